@@ -1,0 +1,141 @@
+/**
+ * The discrete adjoint of the stepper: the statements of tangent.ts, transposed and in reverse order. A bar marks the
+ * derivative of the weighted sum of readings. For each step, from the last:
+ *
+ *   1. Ū gets ū of the next step (at its last stage), the probes' share, and the memory's: the memory was fed
+ *      v = D U + d u − u̇₀, so its transpose gives v̄, and Ū += Dᵀ v̄, ū += dᵀ v̄, u̇₀-bar −= v̄.
+ *   2. For each group of stages, from the last: solve the transposed matrix for the multiplier λ from Ū. Then
+ *      k̄_i = −M_iᵀ λ_i, p̄ −= (∂R/∂p)ᵀ λ_i and t̄_i = −(∂R/∂t)·λ_i, and earlier stages get Ū_j += W_ij k̄_i.
+ *   3. k̄ goes where k came from: ū += wᵀ k̄, u̇₀-bar += rᵀ k̄, θ̄ += k̄·∂z/∂θ, and into the transposed memory.
+ *
+ * The sweep's vectors hold the barred quantities; λ takes the place of Ū.
+ */
+import { axpy } from '../src/core/vector.js';
+import type { Solution } from '../src/forward/evolution.js';
+import { addTransposeProduct } from '../src/linalg/sparse.js';
+import { DerivativeSweep } from './derivative-sweep.js';
+import { addTermAdjoint } from './term.js';
+
+class AdjointSweep extends DerivativeSweep {
+  /** Makes the start of the step after the one to come the end of that one. */
+  stepBack(): void {
+    for (const stage of this.unknowns) stage.fill(0);
+    this.unknowns[this.unknowns.length - 1].set(this.start);
+    this.start.fill(0);
+  }
+
+  solve(n: number, gradient: Float64Array): void {
+    this.restore(n);
+    this.enter(n);
+    this.takeFromMemories(n);
+    for (let g = this.groups.length - 1; g >= 0; g--) {
+      this.factor(n, g).solveTranspose(this.groups[g], this.width);
+      const group = this.course.stepper.scheme.groups[g];
+      for (const i of group) {
+        this.addToGradient(n, i, gradient);
+        this.passBack(i, group[0]);
+      }
+    }
+    for (const { operator, known, start, rate, weights, memory } of this.lines) {
+      if (operator.plain) continue;
+      for (let i = 0; i < known.length; i++) {
+        axpy(start, weights.start[i], known[i]);
+        if (operator.usesInitialRate) axpy(rate, weights.rate[i], known[i]);
+      }
+      memory?.record(n, known);
+    }
+    for (let v = 0; v < this.variations.length; v++) {
+      const { parameter, signal } = this.trajectory.variations[v];
+      for (let i = 0; i < this.unknowns.length; i++) {
+        addInner(gradient, parameter, this.variations[v][i], this.lines[signal].known[i], this.width);
+      }
+    }
+  }
+
+  private takeFromMemories(n: number): void {
+    const s = this.unknowns.length;
+    for (const { operator, inner, start, rate, unknowns, weights, memory } of this.lines) {
+      if (!memory) continue;
+      for (const stage of inner) stage.fill(0);
+      memory.recall(n, inner);
+      for (let i = 0; i < s; i++) {
+        for (let j = 0; j < s; j++) {
+          if (weights.inner.stages[i * s + j] !== 0) axpy(unknowns[j], weights.inner.stages[i * s + j], inner[i]);
+        }
+        axpy(start, weights.inner.start[i], inner[i]);
+        if (operator.usesInitialRate) axpy(rate, -1, inner[i]);
+      }
+    }
+  }
+
+  private addToGradient(n: number, i: number, gradient: Float64Array): void {
+    const { course, width, timeChange } = this;
+    for (const term of course.terms) {
+      const frame = term.atNodes ? this.frames[i].atNode : this.frames[i].atPoint;
+      addTermAdjoint(term, 'parameters', frame, this.unknowns[i], width, -1, gradient);
+      if (course.motions.length === 0) continue;
+      timeChange.fill(0);
+      addTermAdjoint(term, 'time', frame, this.unknowns[i], width, -1, timeChange);
+      for (const motion of course.motions) {
+        const speed = this.speed(motion, n, i, term);
+        for (let c = 0; c < width; c++) gradient[motion.parameter * width + c] += speed * timeChange[c];
+      }
+    }
+  }
+
+  /** Forms k̄ at stage i, and passes it to the stages before `first`. */
+  private passBack(i: number, first: number): void {
+    const s = this.unknowns.length;
+    for (let k = 0; k < this.lines.length; k++) {
+      const { operator, known, unknowns, weights } = this.lines[k];
+      if (operator.plain) continue;
+      known[i].fill(0);
+      addTransposeProduct(known[i], -1, this.course.solver.blocks[i][k], this.unknowns[i], this.width);
+      for (let j = 0; j < first; j++) axpy(unknowns[j], weights.stages[i * s + j], known[i]);
+    }
+  }
+}
+
+/** Row `parameter` of gradient += columnᵀ bars. */
+function addInner(
+  gradient: Float64Array,
+  parameter: number,
+  column: Float64Array,
+  bars: Float64Array,
+  width: number,
+): void {
+  for (let c = 0; c < width; c++) {
+    let total = 0;
+    for (let e = 0; e < column.length; e++) total += column[e] * bars[e * width + c];
+    gradient[parameter * width + c] += total;
+  }
+}
+
+/** Adds to `gradient` the gradients of `width` weighted sums of the readings, whose weights are stored side by side. */
+export function addEvolutionAdjoint(
+  solution: Solution,
+  weights: Float64Array,
+  width: number,
+  gradient: Float64Array,
+): void {
+  const { course, schedule } = solution;
+  for (const [m, { parameter }] of course.motions.entries())
+    addInner(gradient, parameter, solution.readingChanges[m], weights, width);
+  const sweep = new AdjointSweep(solution.trajectory, width, true);
+  for (let n = course.steps; n >= 0; n--) {
+    if (n < course.steps) sweep.stepBack();
+    schedule.exchange(n, sweep, weights, true);
+    if (n < course.steps) sweep.solve(n, gradient);
+    const due = solution.doses.get(n);
+    for (let k = 0; due && k < due.length; k++) {
+      for (const [parameter, slope] of due[k].amount.slopes) {
+        for (let c = 0; c < width; c++) gradient[parameter * width + c] += slope * sweep.start[due[k].row * width + c];
+      }
+    }
+  }
+  const first = new AdjointSweep(solution.initialTrajectory, width, true);
+  const [state] = first.unknowns;
+  state.set(sweep.start);
+  state.set(sweep.rate.subarray(0, state.length - sweep.start.length), sweep.start.length);
+  first.solve(0, gradient);
+}

@@ -1,0 +1,49 @@
+import { requireLength } from '../src/core/errors.js';
+import type { DenseMatrix, LinearOperator } from '../src/core/model.js';
+import { denseMatrix, transpose } from '../src/linalg/dense.js';
+
+/** A Jacobian that takes `width` vectors at once, stored side by side. */
+export interface BatchedJacobian {
+  readonly rows: number;
+  readonly columns: number;
+  /** The most vectors that one sweep should carry. */
+  readonly widest: number;
+  tangent(changes: Float64Array, width: number): Float64Array;
+  adjoint(weights: Float64Array, width: number): Float64Array;
+}
+
+/** The matrix whose columns are the images of the `count` unit vectors. */
+function imagesOfUnits(map: BatchedJacobian['tangent'], count: number, length: number, widest: number): DenseMatrix {
+  const matrix = denseMatrix(length, count);
+  const batch = Math.ceil(count / Math.ceil(count / widest));
+  for (let first = 0; first < count; first += batch) {
+    const width = Math.min(batch, count - first);
+    const units = new Float64Array(count * width);
+    for (let c = 0; c < width; c++) units[(first + c) * width + c] = 1;
+    const images = map(units, width);
+    if (width === count) return denseMatrix(length, count, images);
+    for (let i = 0; i < length; i++)
+      for (let c = 0; c < width; c++) matrix.data[i * count + first + c] = images[i * width + c];
+  }
+  return matrix;
+}
+
+/** Its dense form takes one sweep for many columns, or for many rows if there are fewer of those. */
+export function operatorOf({ rows, columns, widest, tangent, adjoint }: BatchedJacobian): LinearOperator {
+  return {
+    rows,
+    columns,
+    apply(x) {
+      requireLength('the change of the parameters', x, columns);
+      return tangent(x, 1);
+    },
+    applyTranspose(y) {
+      requireLength('the vector of weights', y, rows);
+      return adjoint(y, 1);
+    },
+    toDense: () =>
+      rows < columns
+        ? transpose(imagesOfUnits(adjoint, rows, columns, widest))
+        : imagesOfUnits(tangent, columns, rows, widest),
+  };
+}

@@ -1,0 +1,38 @@
+import type { Motion } from '../src/forward/course.js';
+import { Sweep, stageArrays } from '../src/forward/sweep.js';
+import type { Term } from '../src/forward/term.js';
+import type { Trajectory } from '../src/forward/trajectory.js';
+
+/** A sweep that follows a stored forward solution, forwards for the tangent or backwards for the adjoint. */
+export class DerivativeSweep extends Sweep {
+  /** ∂z/∂θ in the present step, for each of the trajectory's variations and each stage. */
+  protected readonly variations: readonly (readonly Float64Array[])[];
+  /** One value per direction, for the time of a stage. */
+  protected readonly timeChange: Float64Array;
+  private readonly restored: readonly Float64Array[];
+
+  constructor(
+    protected readonly trajectory: Trajectory,
+    width: number,
+    transposed: boolean,
+  ) {
+    super(trajectory.course, width, transposed);
+    const { signals } = trajectory.course.stepper.system;
+    this.variations = trajectory.variations.map(({ signal }) =>
+      stageArrays(this.unknowns.length, signals[signal].state.size),
+    );
+    this.timeChange = new Float64Array(width);
+    this.restored = trajectory.arraysOf(this, this.variations);
+  }
+
+  /** Brings back the forward solution of step n. */
+  protected restore(n: number): void {
+    if (this.restored.length > 0) this.trajectory.restore(n, this.restored);
+  }
+
+  /** The derivative, along a motion of the steps, of the time at which a term is taken at a stage of step n. */
+  protected speed(motion: Motion, n: number, stage: number, term: Term): number {
+    const { nodes, points } = this.course.stepper.scheme;
+    return motion.times[n] + (term.atNodes ? nodes : points)[stage] * motion.lengths[n];
+  }
+}

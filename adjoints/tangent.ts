@@ -1,0 +1,88 @@
+/**
+ * The tangent of the stepper. At stage i of a step the forward solve meets R(t_i, z_i; p) = 0, where each signal is
+ *
+ *     z_i = Σ_j W_ij U_j + k_i,    k = w u + r u̇₀ + (what the memory recalls),
+ *
+ * U being the step's unknowns and u its start. Differentiating, with M_i = ∂R/∂z at the stage:
+ *
+ *     Σ_signals M_i Σ_j W_ij δU_j = −Σ_signals M_i (δk_i + Σ_θ (∂z_i/∂θ) δθ) − (∂R/∂p) δp − (∂R/∂t) δt_i.
+ *
+ * The left side is the forward solve's own matrix. k is linear in the past, so δk comes from the same memories, fed with
+ * δU. The θ are the parameters that change the operators themselves: orders, and switching times that move the steps.
+ * ∂z/∂θ is taken at fixed U and was stored by the forward solve, and δt_i follows from the motion of the steps.
+ */
+import { handOver, type Solution } from '../src/forward/evolution.js';
+import { DerivativeSweep } from './derivative-sweep.js';
+import { addTermTangent } from './term.js';
+
+class TangentSweep extends DerivativeSweep {
+  solve(n: number, change: Float64Array): void {
+    const { course, width, timeChange } = this;
+    const { scheme } = course.stepper;
+    this.restore(n);
+    this.begin(n);
+    for (let v = 0; v < this.variations.length; v++) {
+      const { parameter, signal } = this.trajectory.variations[v];
+      for (let i = 0; i < this.unknowns.length; i++) {
+        addOuter(this.lines[signal].known[i], this.variations[v][i], change, parameter, width);
+      }
+    }
+    for (let g = 0; g < this.groups.length; g++) {
+      const factors = this.factor(n, g);
+      this.groups[g].fill(0);
+      for (const i of scheme.groups[g]) {
+        for (const term of course.terms) {
+          const frame = term.atNodes ? this.frames[i].atNode : this.frames[i].atPoint;
+          addTermTangent(term, 'parameters', frame, change, width, -1, this.unknowns[i]);
+          if (course.motions.length === 0) continue;
+          timeChange.fill(0);
+          for (const motion of course.motions) {
+            const speed = this.speed(motion, n, i, term);
+            for (let c = 0; c < width; c++) timeChange[c] += speed * change[motion.parameter * width + c];
+          }
+          addTermTangent(term, 'time', frame, timeChange, width, -1, this.unknowns[i]);
+        }
+      }
+      this.solveLinear(g, factors);
+      this.passOn(g);
+    }
+  }
+}
+
+/** out += column ⊗ (row `parameter` of change). */
+function addOuter(
+  out: Float64Array,
+  column: Float64Array,
+  change: Float64Array,
+  parameter: number,
+  width: number,
+): void {
+  for (let c = 0; c < width; c++) {
+    const factor = change[parameter * width + c];
+    if (factor !== 0) for (let e = 0; e < column.length; e++) out[e * width + c] += factor * column[e];
+  }
+}
+
+/** The change of the readings for each of `width` changes of the parameters, stored side by side. */
+export function evolutionTangent(solution: Solution, change: Float64Array, width: number): Float64Array {
+  const { course, schedule } = solution;
+  const first = new TangentSweep(solution.initialTrajectory, width, false);
+  first.solve(0, change);
+  const sweep = new TangentSweep(solution.trajectory, width, false);
+  handOver(first.unknowns[0], sweep);
+  const readings = new Float64Array(solution.readings.length * width);
+  for (let n = 0; n <= course.steps; n++) {
+    const due = solution.doses.get(n);
+    for (let k = 0; due && k < due.length; k++) {
+      for (const [parameter, slope] of due[k].amount.slopes) {
+        for (let c = 0; c < width; c++) sweep.start[due[k].row * width + c] += slope * change[parameter * width + c];
+      }
+    }
+    if (n < course.steps) sweep.solve(n, change);
+    schedule.exchange(n, sweep, readings, false);
+    if (n < course.steps) sweep.finish(n);
+  }
+  for (const [m, { parameter }] of course.motions.entries())
+    addOuter(readings, solution.readingChanges[m], change, parameter, width);
+  return readings;
+}

@@ -1,0 +1,129 @@
+/**
+ * The tangent and the adjoint of a term Σ Tᵀ f(a), where each input a is a linear image S x of a parameter vector or of
+ * a signal. With the pointwise partials f_a:
+ *
+ *     tangent   δR = Σ Tᵀ (f_a ∘ S δx)            adjoint   x̄ += Sᵀ (f_a ∘ T R̄)
+ *
+ * Both run through the same list of partials, so each is the exact transpose of the other. All vectors hold `width`
+ * directions side by side.
+ */
+import type { FieldInput, Frame, Slot } from '../src/forward/inputs.js';
+import type { Term, Variables } from '../src/forward/term.js';
+import { Scratch } from '../src/linalg/factorization.js';
+import { addProduct, addTransposeProduct } from '../src/linalg/sparse.js';
+
+const [atInput, atOutput] = [new Scratch(), new Scratch()];
+
+/** local += S x for an unknown field, or, `transposed`, x += Sᵀ local. */
+function exchangeField(
+  slot: Slot,
+  input: FieldInput,
+  x: Float64Array,
+  local: Float64Array,
+  width: number,
+  transposed: boolean,
+): void {
+  const { stencil } = input;
+  const offset = input.values instanceof Float64Array ? 0 : input.values.offset;
+  const stride = stencil?.columns ?? 1;
+  const { argument, intervals, fractions } = slot;
+  for (let p = 0; p < slot.values.length; p++) {
+    const at = argument?.varies ? p : 0;
+    for (let end = 0; end < (argument ? 2 : 1); end++) {
+      const share = !argument ? 1 : end === 0 ? 1 - fractions[at] : fractions[at];
+      if (share === 0) continue;
+      const base = offset + (argument ? intervals[at] + end : 0) * stride;
+      for (let k = stencil ? stencil.starts[p] : 0, last = stencil ? stencil.starts[p + 1] : 1; k < last; k++) {
+        const weight = stencil ? share * stencil.values[k] : share;
+        const node = (stencil ? base + stencil.indices[k] : base) * width;
+        if (transposed) for (let c = 0; c < width; c++) x[node + c] += weight * local[p * width + c];
+        else for (let c = 0; c < width; c++) local[p * width + c] += weight * x[node + c];
+      }
+    }
+  }
+}
+
+function exchange(slot: Slot, x: Float64Array, local: Float64Array, width: number, transposed: boolean): void {
+  const { input } = slot;
+  if (input.kind === 'field') {
+    exchangeField(slot, input, x, local, width, transposed);
+  } else if (input.kind === 'signal') {
+    if (transposed) addTransposeProduct(x, 1, input.sample, local, width);
+    else addProduct(local, 1, input.sample, x, width);
+  } else {
+    const at = input.kind === 'number' ? input.index * width : 0;
+    if (transposed) for (let c = 0; c < width; c++) x[at + c] += local[c];
+    else for (let c = 0; c < width; c++) local[c] += x[at + c];
+  }
+}
+
+function cleared(scratch: Scratch, length: number): Float64Array {
+  const buffer = scratch.atLeast(length);
+  for (let e = 0; e < length; e++) buffer[e] = 0;
+  return buffer;
+}
+
+/**
+ * out += factor · (∂term/∂x) δx. The variables x are the parameters, the time, or the signal of a term that has only one.
+ * A zero change has no effect even where the slope is infinite.
+ */
+export function addTermTangent(
+  term: Term,
+  variables: Variables,
+  frame: Frame,
+  change: Float64Array,
+  width: number,
+  factor: number,
+  out: Float64Array,
+): void {
+  const { program, entries } = term.partials(variables);
+  if (entries.length === 0) return;
+  program.run(frame);
+  const { count } = term;
+  let total = cleared(atOutput, count * width);
+  for (let k = 0; k < entries.length; k++) {
+    const { slot, values, test } = entries[k];
+    const local = cleared(atInput, slot.values.length * width);
+    exchange(slot, change, local, width, false);
+    if (slot.varies) {
+      for (let p = 0, e = 0; p < count; p++)
+        for (let c = 0; c < width; c++, e++) if (local[e] !== 0) total[e] += values[p] * local[e];
+    } else {
+      for (let c = 0; c < width; c++)
+        if (local[c] !== 0) for (let p = 0; p < count; p++) total[p * width + c] += values[p] * local[c];
+    }
+    if (k + 1 < entries.length && entries[k + 1].test === test) continue;
+    addTransposeProduct(out, factor, test, total, width);
+    if (k + 1 < entries.length) total = cleared(atOutput, count * width);
+  }
+}
+
+/** gradient += factor · (∂term/∂x)ᵀ multiplier. */
+export function addTermAdjoint(
+  term: Term,
+  variables: Variables,
+  frame: Frame,
+  multiplier: Float64Array,
+  width: number,
+  factor: number,
+  gradient: Float64Array,
+): void {
+  const { program, entries } = term.partials(variables);
+  if (entries.length === 0) return;
+  program.run(frame);
+  const { count } = term;
+  let total = atOutput.atLeast(0);
+  for (let k = 0; k < entries.length; k++) {
+    const { slot, values, test } = entries[k];
+    if (k === 0 || entries[k - 1].test !== test) {
+      total = cleared(atOutput, count * width);
+      addProduct(total, factor, test, multiplier, width);
+    }
+    const local = cleared(atInput, slot.values.length * width);
+    const stride = slot.varies ? width : 0;
+    for (let p = 0, e = 0; p < count; p++) {
+      for (let c = 0; c < width; c++, e++) if (total[e] !== 0) local[p * stride + c] += values[p] * total[e];
+    }
+    exchange(slot, gradient, local, width, true);
+  }
+}

@@ -1,0 +1,15 @@
+title: The net source of CO2, recovered from the Mauna Loa record
+model:
+  type: ode
+  time: { unit: year } # t is 0 in March 1958
+  states:
+    C: { rate: source + a*cos(2*pi*t) + b*sin(2*pi*t) + c*cos(4*pi*t) + d*sin(4*pi*t), initial: C0 }
+unknowns:
+  source: { of: t, points: 63 } # ppm per year, one value a year
+  C0: { start: 315 }
+  a: { start: 0 } # the seasonal uptake and release
+  b: { start: 0 }
+  c: { start: 0 }
+  d: { start: 0 }
+observations:
+  - { file: ../datasets/mauna-loa-co2.csv, column: CO2, at: { t: Date } }

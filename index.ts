@@ -1,0 +1,14 @@
+export { type Check, check } from './problems/description/check.js';
+export type * from './problems/description/problem.js';
+export type * from './problems/description/result.js';
+export { simulate } from './problems/description/simulate.js';
+export { solve } from './problems/description/solve.js';
+export { dotTest, taylorTest } from './src/core/checks.js';
+export { InputError, ModelError } from './src/core/errors.js';
+export type { DenseMatrix, Linearization, LinearOperator, Model } from './src/core/model.js';
+export type { Progress, RunOptions } from './src/core/progress.js';
+export { fit } from './src/inverse/fit.js';
+export type { Fit, FitOptions, InverseProblem, Penalty, Uncertainty, Warning } from './src/inverse/types.js';
+export { mittagLeffler } from './src/special/mittag-leffler.js';
+export { matrixModel } from './src/inverse/matrix-model.js';
+export { type FunctionGrid, lineGrid, rectangleGrid } from './src/space/function-grid.js';

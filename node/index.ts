@@ -1,0 +1,1 @@
+export { loadProblem } from './load.js';

@@ -1,0 +1,73 @@
+import { readFile, stat } from 'node:fs/promises';
+import { dirname, isAbsolute, resolve } from 'node:path';
+import { placed } from '../problems/description/place.js';
+import type { Problem } from '../problems/description/problem.js';
+import { sourcesOf } from '../problems/description/tables.js';
+import { ProblemText } from '../problems/description/text.js';
+import { InputError } from '../src/core/errors.js';
+import { limits } from '../src/core/limits.js';
+import { decodeText } from '../src/data/decode.js';
+import { type DataFile, requireFileSize } from '../src/data/read.js';
+
+const faults: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  ENOTDIR: 'there is no such file',
+  EACCES: 'permission to read it is denied',
+};
+
+/** The bytes of a regular file. `name` is how messages call it. */
+export async function readInputFile(
+  path: string,
+  name: string,
+  limit: number = limits.dataFileBytes,
+): Promise<DataFile> {
+  try {
+    const status = await stat(path);
+    if (!status.isFile())
+      throw new InputError(`cannot read ${name}: it is ${status.isDirectory() ? 'a folder' : 'not a regular file'}`);
+    requireFileSize(name, status.size, limit);
+    return { name, bytes: await readFile(path) };
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === undefined) throw error;
+    throw new InputError(
+      `cannot read ${name}: ${faults[code] ?? code}${name === path ? '' : ` (looked for ${path}; paths are relative to the problem file)`}`,
+    );
+  }
+}
+
+/** A problem file with its data files read. */
+export interface OpenedProblem {
+  readonly problem: Problem;
+  readonly text: string;
+  /** The paths of the problem file and of its data files. */
+  readonly paths: readonly string[];
+  /** Gives an input error the line and column that it concerns. */
+  locate(error: unknown): unknown;
+}
+
+export async function openProblem(path: string): Promise<OpenedProblem> {
+  const { text } = decodeText((await readInputFile(path, path, limits.problemFileBytes)).bytes, path);
+  const source = new ProblemText(text, path);
+  const problem = source.problem();
+  const files = new Map<string, DataFile>();
+  for (const { source: entry, place } of sourcesOf(problem)) {
+    if (typeof entry.file !== 'string') continue;
+    const name = entry.file.replaceAll('\\', '/');
+    const full = resolve(dirname(path), name);
+    try {
+      if (/^[a-z]:\//i.test(name) && !isAbsolute(name))
+        throw new InputError(`${entry.file} is on a Windows drive. Give its path relative to the problem file`);
+      entry.file = files.get(full) ?? (await readInputFile(full, name));
+    } catch (error) {
+      throw source.locate(placed(error, [...place, 'file']));
+    }
+    files.set(full, entry.file as DataFile);
+  }
+  return { problem, text, paths: [resolve(path), ...files.keys()], locate: (error) => source.locate(error) };
+}
+
+/** Reads a problem file and the data files that it names, ready for `solve`, `simulate` and `check`. */
+export async function loadProblem(path: string): Promise<Problem> {
+  return (await openProblem(path)).problem;
+}

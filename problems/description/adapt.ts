@@ -1,0 +1,82 @@
+import { gather } from '../../src/core/vector.js';
+import type { Evolution } from '../../src/forward/evolution.js';
+import { StepFailure } from '../../src/forward/march.js';
+import type { Description } from './description.js';
+import type { Discretization } from './discretize.js';
+import { isFractional, type Resolution } from './grids.js';
+
+/** A step is halved if the highest term of its polynomial is above this share of the state's largest value. */
+const roughest = 0.02;
+const mostRounds = 120;
+
+/** The middles of the steps in which the solution of an ODE changes too fast for them. */
+function roughSteps(evolution: Evolution, parameters: Float64Array, layered: boolean): number[] {
+  const knots = [0, ...evolution.spec.scheme.nodes];
+  const weights = knots.map(
+    (knot) => 1 / knots.reduce((product, other) => (other === knot ? product : product * (knot - other)), 1),
+  );
+  const sizes = new Float64Array(evolution.spec.system.size);
+  const steps: { middle: number; tops: Float64Array }[] = [];
+  evolution.read(parameters, (n, { start, unknowns, course: { timeline } }) => {
+    const tops = start.map((value, i) =>
+      unknowns.reduce((total, stage, j) => total + weights[j + 1] * stage[i], weights[0] * value),
+    );
+    for (let i = 0; i < sizes.length; i++)
+      sizes[i] = Math.max(sizes[i], Math.abs(start[i]), Math.abs(unknowns[unknowns.length - 1][i]));
+    // A t^α layer is rough on every scale. The graded steps there already suit it.
+    const graded = layered && (n === 0 || timeline.lengths[n] < timeline.lengths[n - 1] / 16);
+    if (!graded) steps.push({ middle: timeline.times[n] + timeline.lengths[n] / 2, tops });
+  });
+  return steps
+    .filter(({ tops }) => tops.some((top, i) => Math.abs(top) > roughest * sizes[i]))
+    .map(({ middle }) => middle);
+}
+
+/**
+ * Adds step ends where a step fails or, for an ODE, is too rough, until the model runs at these parameters. The steps
+ * are then frozen. If the failing step has shrunk to nothing, the solution itself ends there, and that is reported.
+ */
+export function adaptSteps(
+  description: Description,
+  build: (resolution: Resolution) => Discretization,
+  first: Resolution,
+  parameters: Float64Array,
+): Discretization {
+  const { time, start, end, axes } = description;
+  let current = build(first);
+  if (time.steps !== undefined || time.grading !== undefined) return current;
+  let [lastEnd, separate, smoothing] = [-Infinity, 0, 0];
+  for (let round = 0; ; round++) {
+    const marks = new Map(Object.entries(current.resolution.marks));
+    let added = 0;
+    for (const { evolution, columns, run } of current.runs) {
+      if (!evolution) continue;
+      let more: number[] = [];
+      try {
+        if (axes.length === 0 && evolution.spec.scheme.nodes.length > 1 && smoothing < 30)
+          more = roughSteps(evolution, gather(parameters, columns), isFractional(run));
+        else if (!evolution.stepper.linear) evolution.read(gather(parameters, columns));
+      } catch (failure) {
+        if (
+          !(failure instanceof StepFailure) ||
+          failure.to - failure.from < 1e-7 * (end - start) ||
+          round >= mostRounds / (axes.length + 1)
+        )
+          throw failure;
+        more = [0, 0.25, 0.5, 0.75, 1].map((share) => failure.from + share * (failure.to - failure.from));
+        if (failure.from >= lastEnd) separate++;
+        lastEnd = failure.to;
+        smoothing--;
+      }
+      const known = marks.get(run.scope.group) ?? [];
+      const fresh = more.filter((mark) => !known.some((other) => Math.abs(other - mark) < 1e-10 * (end - start)));
+      marks.set(run.scope.group, [...known, ...fresh]);
+      added += fresh.length;
+    }
+    smoothing += added > 2000 ? 30 : 1;
+    if (added === 0) return current;
+    // Failures all along the run mean that every step is too long.
+    const level = Math.max(first.time, Math.min(5, Math.floor(separate / 6)));
+    current = build({ ...current.resolution, time: level, marks: Object.fromEntries(marks) });
+  }
+}

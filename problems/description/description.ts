@@ -1,0 +1,255 @@
+import { brief, InputError, type Place } from '../../src/core/errors.js';
+import { limits } from '../../src/core/limits.js';
+import { quote, suggest } from '../../src/core/suggest.js';
+import { extent } from '../../src/core/vector.js';
+import { foldName } from '../../src/data/layout.js';
+import { type Expression, namesIn } from '../../src/expression/node.js';
+import { Clock } from './clock.js';
+import { Constants } from './constants.js';
+import { spaceAxes } from './field.js';
+import { type KnownInput, readInput } from './known-inputs.js';
+import { mapOf } from './place.js';
+import type { Formula, Observation, OdeState, PdeState, Problem, TimeSettings, Unknown } from './problem.js';
+import { Rows } from './rows.js';
+import { describeDatum, readSeries, type Series } from './series.js';
+import { pointShape, type Shape, shapeOf } from './shape.js';
+import { loadTables } from './tables.js';
+import { validateProblem } from './validate.js';
+
+export interface State {
+  readonly given: Partial<OdeState> & PdeState;
+  readonly place: Place;
+  readonly shape: Shape;
+}
+
+/** The names that a problem declares. */
+export interface Declarations {
+  readonly problem: Problem;
+  readonly constants: Constants;
+  readonly clock: Clock;
+  readonly time: TimeSettings;
+  readonly states: ReadonlyMap<string, State>;
+  readonly unknowns: ReadonlyMap<string, Unknown>;
+  readonly inputs: ReadonlyMap<string, KnownInput>;
+  /** The coordinates of space: none, x, or x and y. */
+  readonly axes: readonly string[];
+}
+
+/** A problem with its form checked and its data read. Nothing in it depends on a grid. */
+export interface Description extends Declarations {
+  readonly series: readonly Series[];
+  /** The labels of the groups, or just "". */
+  readonly groups: readonly string[];
+  readonly start: number;
+  readonly end: number;
+}
+
+export function argumentsOf(unknown: Unknown | undefined): readonly string[] {
+  return [unknown?.of ?? []].flat();
+}
+
+function statesOf(problem: Problem, constants: Constants): Map<string, State> {
+  const { model } = problem;
+  if (model.type === 'curve') return new Map();
+  const entries = Object.entries<State['given']>(model.states);
+  if (entries.length === 0 || entries.length > limits.states)
+    throw new InputError(`it needs from 1 state up to the limit of ${limits.states}`, ['model', 'states']);
+  const common =
+    model.type === 'ode' ? pointShape : model.domain && shapeOf(model.domain, ['model', 'domain'], constants);
+  const shared = model.type === 'pde' ? model.pointSources : undefined;
+  if (shared && (entries.length > 1 || entries[0][1].pointSources))
+    throw new InputError('put them under the state that they feed', ['model', 'pointSources']);
+  const states = entries.map(([name, given]): [string, State] => {
+    const place = ['model', 'states', name];
+    const shape = given.domain ? shapeOf(given.domain, [...place, 'domain'], constants) : common;
+    if (!shape) throw new InputError('the key "domain" is missing. Give one such as {x: [0, 1]}', ['model']);
+    return [name, { given: shared ? { ...given, pointSources: shared } : given, place, shape }];
+  });
+  const odd = states.find(([, { shape }]) => shape.bounds.length !== states[0][1].shape.bounds.length);
+  if (odd) throw new InputError('all states must have the same number of dimensions', odd[1].shape.place);
+  return new Map(states);
+}
+
+function requireDistinctNames(problem: Problem, states: ReadonlyMap<string, State>, axes: readonly string[]): void {
+  const owners = new Map<string, string>([['pi', 'the number pi']]);
+  if (states.size > 0) for (const axis of ['t', ...axes]) owners.set(axis, 'a coordinate');
+  const sections: [Place, Iterable<string>][] = [
+    [['model', 'states'], states.keys()],
+    ...(['constants', 'inputs', 'unknowns'] as const).map((key): [Place, string[]] => [
+      [key],
+      Object.keys(problem[key] ?? {}),
+    ]),
+  ];
+  for (const [section, names] of sections) {
+    for (const name of names) {
+      if (!/^[\p{L}_][\p{L}\p{N}_]*$/u.test(name))
+        throw new InputError(`${quote(name)} cannot be a name. Use letters, digits and _, starting with a letter`, [
+          ...section,
+          name,
+        ]);
+      if (owners.has(name))
+        throw new InputError(`${quote(name)} is already ${owners.get(name)}. Keep one, or choose another name`, [
+          ...section,
+          name,
+        ]);
+      owners.set(name, `declared under ${section.at(-1)}`);
+    }
+  }
+  const stranger = Object.keys(problem.truth ?? {}).find((name) => !Object.hasOwn(problem.unknowns ?? {}, name));
+  if (stranger !== undefined)
+    throw new InputError(
+      `${quote(stranger)} is not an unknown. ${suggest(stranger, Object.keys(problem.unknowns ?? {}), 'unknowns')}`,
+      ['truth', stranger],
+    );
+}
+
+export function declaredNames({ constants, states, unknowns, inputs }: Declarations): string[] {
+  return [...states.keys(), ...unknowns.keys(), ...constants.names, ...inputs.keys()];
+}
+
+/** What an observation measures, as written, with its place. */
+export function measuredBy(
+  { problem: { model }, states }: Declarations,
+  observation: Observation,
+  place: Place,
+): [Formula, Place] {
+  if (observation.of !== undefined) return [observation.of, [...place, 'of']];
+  if (model.type === 'curve') return [model.formula, ['model', 'formula']];
+  if (states.size === 1) return [[...states.keys()][0], place];
+  throw new InputError(
+    `say which state was measured, with "of". The states are ${[...states.keys()].join(', ')}`,
+    place,
+  );
+}
+
+/** The undeclared names in an expression, and in the functions that it uses. */
+function freeNames(declared: Declarations, expression: Expression): string[] {
+  const known = new Set(declaredNames(declared));
+  const names = [...namesIn(expression)].flatMap((name) => [
+    name,
+    ...argumentsOf(declared.unknowns.get(name)),
+    ...(declared.inputs.get(name)?.variables ?? []),
+  ]);
+  return [...new Set(names)].filter((name) => !known.has(name));
+}
+
+function describeSeries(declared: Declarations, observation: Observation, rows: Rows, name: string): Series {
+  const { problem, constants, axes, states } = declared;
+  const { place, table } = rows;
+  const [formula, where] = measuredBy(declared, observation, place);
+  const weight =
+    observation.integral === undefined
+      ? []
+      : freeNames(declared, constants.expression(observation.integral, [...place, 'integral']));
+  if (observation.integral !== undefined && axes.length === 0)
+    throw new InputError('only a pde has a domain to integrate over', [...place, 'integral']);
+  const free = [...new Set([...freeNames(declared, constants.expression(formula, where)), ...weight])];
+  const given = (key: string): boolean => Object.hasOwn(observation.at ?? {}, key) || table?.find(key) !== undefined;
+  const common = { group: problem.group, numberOf: constants.number.bind(constants) };
+  if (problem.model.type === 'curve') {
+    const lost = free.find((key) => !given(key));
+    if (lost !== undefined) {
+      const hint = suggest(
+        lost,
+        [...declaredNames(declared), ...(table?.headers.filter(Boolean) ?? [])],
+        'names and columns',
+      );
+      throw new InputError(
+        `${quote(lost)} is neither declared nor a column${table ? ` of ${table.name}` : ''}. ${hint} Declare it under unknowns or constants, or say where it comes from with at: {${lost}: ...}`,
+        where,
+      );
+    }
+    return readSeries(observation, rows, name, {
+      ...common,
+      coordinates: [...new Set([...free, ...Object.keys(observation.at ?? {})])],
+      columns: [],
+    });
+  }
+  const steady = [...states.values()].every(({ given: { capacity = 1 }, place: own }) => {
+    const expression = constants.expression(capacity, [...own, 'capacity']);
+    return expression.kind === 'number' && expression.value === 0;
+  });
+  const coordinates = [...(steady && !given('t') ? [] : ['t']), ...(observation.integral === undefined ? axes : [])];
+  return readSeries(observation, rows, name, {
+    ...common,
+    coordinates,
+    columns: free.filter((key) => key !== 't' && !axes.includes(key) && table?.find(key) !== undefined),
+  });
+}
+
+function seriesNames(observations: readonly Observation[]): string[] {
+  const plain = observations.map(
+    ({ name, column, of }) => name ?? (typeof column === 'string' ? column : typeof of === 'string' ? of : 'value'),
+  );
+  return plain.map((name, i) =>
+    plain.filter((other) => foldName(other) === foldName(name)).length > 1 ? `${name} (${i + 1})` : name,
+  );
+}
+
+function timeSpan({ time, clock }: Declarations, series: readonly Series[]): { start: number; end: number } {
+  const place = ['model', 'time'];
+  const timed = series.filter((one) => one.columns.has('t'));
+  const [first, last] = extent(timed.flatMap((one) => extent(one.columns.get('t') ?? [])));
+  const start = time.start === undefined ? 0 : clock.timeOf(time.start, [...place, 'start']);
+  if (
+    time.start === undefined &&
+    time.unit === undefined &&
+    last > first &&
+    first > 10 * (last - first) &&
+    timed.some((one) => one.data)
+  ) {
+    const reason = `the observations run from t = ${brief(first, 8)} to ${brief(last, 8)}, long after 0, so say when the model starts: time: {start: ${brief(first, 8)}}, or start: 0`;
+    throw new InputError(`${reason}. For a spreadsheet's day numbers, give time: {unit: day}`, place);
+  }
+  const end = time.end === undefined ? Math.max(start, last) : clock.timeOf(time.end, [...place, 'end']);
+  if (time.end !== undefined && !(end > start))
+    throw new InputError(`it must lie after the start, which is ${brief(start, 8)}`, [...place, 'end']);
+  const slack = 1e-12 * Math.max(Math.abs(start), Math.abs(end));
+  for (const one of timed) {
+    const times = one.columns.get('t') as Float64Array;
+    const i = times.findIndex((t) => t < start - slack || t > end + slack);
+    if (i < 0) continue;
+    const side =
+      times[i] < start
+        ? `before the start ${brief(start, 8)}. Set model.time.start`
+        : `after the end ${brief(end, 8)}. Move model.time.end`;
+    throw new InputError(
+      `${describeDatum(one, i)}: t = ${brief(times[i], 8)} is ${side}, or leave such rows out with "where"`,
+      one.rows.place,
+    );
+  }
+  return { start, end };
+}
+
+/** Checks a problem and reads its data. */
+export async function describe(given: unknown): Promise<Description> {
+  const problem = validateProblem(given);
+  const constants = new Constants(problem);
+  const time: TimeSettings = problem.model.time ?? {};
+  const clock = new Clock(time, constants);
+  const states = statesOf(problem, constants);
+  const axes = spaceAxes.slice(0, [...states.values()][0]?.shape.bounds.length ?? 0);
+  requireDistinctNames(problem, states, axes);
+  const tables = await loadTables(problem, clock);
+  const context = { constants, clock };
+  const inputs = new Map(
+    [...mapOf(problem.inputs)].map(([name, input]) => [
+      name,
+      readInput(name, input, new Rows(input, tables.get(input), ['inputs', name], context), problem.group),
+    ]),
+  );
+  const declared = { problem, constants, clock, time, states, unknowns: mapOf(problem.unknowns), inputs, axes };
+  const names = seriesNames(problem.observations);
+  const series = problem.observations.map((observation, i) =>
+    describeSeries(
+      declared,
+      observation,
+      new Rows(observation, tables.get(observation), ['observations', i], context),
+      names[i],
+    ),
+  );
+  const groups = [...new Set(series.flatMap((one) => [...new Set(one.groups)]))];
+  // Groups come in one order however the rows are sorted.
+  groups.sort((a, b) => Number(a) - Number(b) || (a < b ? -1 : 1));
+  return { ...declared, series, groups, ...(states.size > 0 ? timeSpan(declared, series) : { start: 0, end: 0 }) };
+}

@@ -1,0 +1,161 @@
+import { withLogarithms } from '../../adjoints/logarithm.js';
+import { observedModel } from '../../adjoints/observed-model.js';
+import { stackModels } from '../../adjoints/stacked-model.js';
+import { InputError, ModelError } from '../../src/core/errors.js';
+import { limits } from '../../src/core/limits.js';
+import type { Model } from '../../src/core/model.js';
+import { concatenate } from '../../src/core/vector.js';
+import { Evolution } from '../../src/forward/evolution.js';
+import type { Mesh } from '../../src/space/mesh.js';
+import { buildTimeline } from '../../src/time/timeline.js';
+import { Binder } from './binder.js';
+import type { Description } from './description.js';
+import type { Run } from './equations.js';
+import { isFractional, meshFor, planFor, type Resolution, schemeFor } from './grids.js';
+import { movingJumps } from './jumps.js';
+import type { Parameters } from './parameters.js';
+import { Sensors } from './sensors.js';
+import { describeDatum } from './series.js';
+import type { Shape } from './shape.js';
+import { systemsOf } from './weak-form.js';
+
+/** One run on its grids. */
+export interface DiscreteRun {
+  readonly run: Run;
+  readonly model: Model;
+  readonly rows: Int32Array;
+  readonly columns: Int32Array;
+  readonly evolution?: Evolution;
+  readonly meshes: readonly Mesh[];
+  /** The number of steps, but for those that unknown switching times add. */
+  readonly steps: number;
+}
+
+/** A problem on its grids. */
+export interface Discretization {
+  readonly resolution: Resolution;
+  readonly model: Model;
+  readonly runs: readonly DiscreteRun[];
+  /** Unknowns × stages × steps, over all runs: a measure of the cost of one solve. */
+  readonly work: number;
+}
+
+const defaultMemory = 600;
+/** By the number of dimensions: the relative accuracy of the fast history. */
+const historyTolerances = [1e-12, 1e-10, 1e-9];
+
+/** Refuses a run whose meshes, factors and memories would not fit. */
+function requireRoom(run: Run, meshes: ReadonlyMap<Shape, Mesh>): void {
+  const d = run.scope.description.axes.length;
+  const unknowns = run.equations.reduce(
+    (total, { shape, power }) => total + (meshes.get(shape)?.nodeCount ?? 1) * (power ? 14 : 1),
+    0,
+  );
+  const coupled = unknowns / Math.max(...[...meshes.values()].map((mesh) => mesh.nodeCount));
+  const bytes = unknowns * ((isFractional(run) ? 2500 : 1200) + coupled * (d < 2 ? 400 : 70 * Math.log2(unknowns)));
+  if (bytes > limits.memoryBytes) {
+    throw new InputError(
+      `the run would need about ${Math.round(bytes / 2 ** 30)} GiB of memory, which is over the limit of ${limits.memoryBytes / 2 ** 30} GiB. Give fewer cells`,
+      run.equations[0].shape.place,
+    );
+  }
+}
+
+function discretizeRun(run: Run, parameters: Parameters | undefined, resolution: Resolution): DiscreteRun {
+  const { scope, equations, readings } = run;
+  const { start, end, time, axes, problem, groups } = scope.description;
+  const { binder, columns } = parameters?.bind(run) ?? {
+    binder: new Binder(scope, new Map(), new Map()),
+    columns: new Int32Array(0),
+  };
+  const rows = Int32Array.from(concatenate(readings.map((reading) => reading.rows)));
+  const scheme = equations.length > 0 ? schemeFor(run) : undefined;
+  const timing = scheme && planFor(run, binder, scheme, resolution);
+  const meshes = new Map(
+    [...new Set(equations.map(({ shape }) => shape))].map((shape) => [shape, meshFor(shape, run, binder, resolution)]),
+  );
+  if (scheme) requireRoom(run, meshes);
+  const systems =
+    scheme && systemsOf(binder, equations, (shape) => meshes.get(shape) as Mesh, scheme.fractional === 'none');
+  const sensors = new Sensors(binder, systems?.blocks ?? new Map(), rows.length);
+  for (const reading of readings) sensors.add(reading);
+  const evolution =
+    systems &&
+    timing &&
+    new Evolution({
+      ...systems,
+      ...timing,
+      scheme,
+      movingJumps: scope.events.length > 0 ? movingJumps(scope.events, start, end, binder.indexOf) : undefined,
+      doses: equations.flatMap(({ name, doses }) =>
+        doses.map((dose) => ({
+          row: systems.blocks.get(name)?.offset ?? 0,
+          time: binder.scalar(dose.time),
+          amount: binder.scalar(dose.amount),
+        })),
+      ),
+      probes: sensors.probes,
+      history: { history: time.history, tolerance: historyTolerances[axes.length] },
+      budget: ((problem.method?.memory ?? defaultMemory) * 2 ** 20) / groups.length,
+    });
+  const model = observedModel({ rows: rows.length, columns: columns.length, sensors: sensors.terms, evolution });
+  const steps = timing ? buildTimeline(timing.plan, timing.fixedJumps).lengths.length : 0;
+  return { run, model, rows, columns, evolution, meshes: [...meshes.values()], steps };
+}
+
+/** The model, failing with the datum's name where it has no finite value. */
+function guarded(model: Model, { series }: Description): Model {
+  const finite = (prediction: Float64Array): Float64Array => {
+    let i = prediction.findIndex((value) => !(Math.abs(value) < 1e150));
+    if (i < 0) return prediction;
+    const value = prediction[i];
+    const one = series.find(({ count }) => {
+      i -= count;
+      return i < 0;
+    }) as Description['series'][number];
+    i += one.count;
+    const place = one.coordinates.map((name) => `${name} = ${one.columns.get(name)?.[i]}`).join(', ');
+    const what =
+      one.observation.transform === 'log' && !(value > 0)
+        ? 'is not positive, and so has no logarithm,'
+        : Number.isNaN(value)
+          ? 'is undefined'
+          : 'blows up';
+    throw new ModelError(
+      `the model of ${one.name} ${what} at ${place || 'its first value'} (${describeDatum(one, i)})`,
+    );
+  };
+  return {
+    linear: model.linear,
+    predict: (parameters) => finite(model.predict(parameters)),
+    linearize(parameters) {
+      const linearization = model.linearize(parameters);
+      finite(linearization.prediction);
+      return linearization;
+    },
+  };
+}
+
+/** Without `parameters` the runs must be those at the truth, which have no unknowns. */
+export function discretize(
+  description: Description,
+  runs: readonly Run[],
+  parameters: Parameters | undefined,
+  resolution: Resolution,
+): Discretization {
+  const parts = runs.map((run) => discretizeRun(run, parameters, resolution));
+  const marked = Uint8Array.from(
+    concatenate(
+      description.series.map(({ count, observation }) =>
+        new Uint8Array(count).fill(Number(observation.transform === 'log')),
+      ),
+    ),
+  );
+  const model = guarded(withLogarithms(stackModels(parts, marked.length, parameters?.size ?? 0), marked), description);
+  const work = parts.reduce(
+    (total, { evolution, steps }) =>
+      total + (evolution ? evolution.spec.system.size * evolution.spec.scheme.nodes.length * Math.max(steps, 1) : 0),
+    0,
+  );
+  return { resolution, model, runs: parts, work };
+}

@@ -1,0 +1,121 @@
+import { createRandom } from '../../src/core/random.js';
+import { filled, linspace } from '../../src/core/vector.js';
+import { evaluate, rewrite } from '../../src/expression/build.js';
+import { evaluateAt } from '../../src/expression/compile.js';
+import { degree } from '../../src/expression/degree.js';
+import { differentiate } from '../../src/expression/differentiate.js';
+import { constant, type Expression, isComparison, mentions, namesIn } from '../../src/expression/node.js';
+import type { Graded } from '../../src/forward/scalar.js';
+
+/** A function that is not affine is searched for changes of sign at this many points. */
+const scanPoints = 8193;
+
+function bisect(f: (x: number) => number, from: number, to: number): number {
+  const positive = f(from) > 0;
+  for (let [low, high] = [from, to]; ; ) {
+    const middle = (low + high) / 2;
+    if (middle === low || middle === high) return middle;
+    if (f(middle) > 0 === positive) low = middle;
+    else high = middle;
+  }
+}
+
+function signChanges(
+  g: Expression,
+  name: string,
+  points: Float64Array,
+  valueOfName: (name: string) => number,
+): number[] {
+  const values = evaluateAt(g, points.length, (other) =>
+    other === name ? points : filled(points.length, valueOfName(other)),
+  );
+  const f = (x: number): number => evaluate(g, (other) => (other === name ? x : valueOfName(other)));
+  const roots: number[] = [];
+  for (let k = 1; k < points.length; k++) {
+    if (values[k - 1] > 0 !== values[k] > 0 && !Number.isNaN(values[k - 1] + values[k]))
+      roots.push(bisect(f, points[k - 1], points[k]));
+  }
+  return roots;
+}
+
+/** The values of `name` in [from, to] at which g changes sign. */
+export function rootsOf(
+  g: Expression,
+  name: string,
+  from: number,
+  to: number,
+  valueOfName: (name: string) => number = () => NaN,
+): number[] {
+  if (degree(g, (other) => other === name) > 1)
+    return signChanges(g, name, linspace(from, to, scanPoints), valueOfName);
+  const atZero = (formula: Expression): number =>
+    evaluate(formula, (other) => (other === name ? 0 : valueOfName(other)));
+  const root = -atZero(g) / atZero(differentiate(g, name));
+  return root >= from && root <= to ? [root] : [];
+}
+
+/** The times at which some g(t; p) changes sign, each with its derivative −(∂g/∂p)/(∂g/∂t). */
+export function movingJumps(
+  events: readonly Expression[],
+  from: number,
+  to: number,
+  indexOf: (name: string) => number,
+): (parameters: Float64Array) => Graded[] {
+  const prepared = events.map((g) => ({
+    g,
+    byTime: differentiate(g, 't'),
+    byNumbers: [...namesIn(g)]
+      .filter((name) => name !== 't')
+      .map((name) => [indexOf(name), differentiate(g, name)] as const),
+  }));
+  return (parameters) => {
+    const jumps = new Map<string, Graded>();
+    for (const { g, byTime, byNumbers } of prepared) {
+      for (const value of rootsOf(g, 't', from, to, (name) => parameters[indexOf(name)])) {
+        const there = (formula: Expression): number =>
+          evaluate(formula, (name) => (name === 't' ? value : parameters[indexOf(name)]));
+        const slopes = new Map(byNumbers.map(([index, slope]) => [index, -there(slope) / there(byTime)]));
+        jumps.set([value, ...slopes].join(), { value, slopes });
+      }
+    }
+    return [...jumps.values()];
+  };
+}
+
+const magnitudes = linspace(-12, 12, 49).map((power) => 10 ** power);
+const wholeLine = Float64Array.from([...magnitudes.map((x) => -x).reverse(), ...magnitudes]);
+
+/**
+ * Whether an expression jumps where g changes sign, as `x > a ? 1 : 0` does and `x > a ? x - a : 0` does not. It is tried
+ * at seeded points on that surface, with the conditions that have nothing to do with g set both ways.
+ */
+export function jumpsAcross(
+  expression: Expression,
+  g: Expression,
+  typical: (name: string) => number | undefined,
+): boolean {
+  const random = createRandom('continuity');
+  const names = [...namesIn(g)];
+  for (let trial = 0; trial < 24; trial++) {
+    const spread = trial < 8 ? 0.1 : 2;
+    const values = new Map(
+      [...namesIn(expression, g)].map((name) => [name, (typical(name) || 1) * Math.exp(spread * random.normal())]),
+    );
+    const forced = rewrite(expression, (node) =>
+      isComparison(node) && !mentions(node, (name) => names.includes(name))
+        ? constant(trial < 2 ? trial : Math.round(random.uniform()))
+        : undefined,
+    );
+    const name = names[trial % names.length];
+    const valueOfName = (other: string): number => values.get(other) ?? 1;
+    for (const root of signChanges(g, name, wholeLine, valueOfName).slice(0, 4)) {
+      const beside = (offset: number): number =>
+        evaluate(forced, (other) =>
+          other === name ? root + offset * Math.max(Math.abs(root), 1e-9) : valueOfName(other),
+        );
+      const [near, far] = [1e-12, 1e-6].map((offset) => Math.abs(beside(offset) - beside(-offset)));
+      if (near > 0.5 * far && near > 1e-9 * Math.abs(beside(1e-6))) return true;
+    }
+  }
+  return false;
+}

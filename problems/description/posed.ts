@@ -1,0 +1,90 @@
+import { InputError } from '../../src/core/errors.js';
+import { quote, suggest } from '../../src/core/suggest.js';
+import { concatenate, indices } from '../../src/core/vector.js';
+import type { FitOptions, InverseProblem } from '../../src/inverse/types.js';
+import type { Description } from './description.js';
+import { type Discretization, discretize } from './discretize.js';
+import { type Run, runsOf } from './equations.js';
+import { Parameters } from './parameters.js';
+import { mapOf } from './place.js';
+import { type Builder, remembering } from './refinement.js';
+import type { Data } from './synthetic.js';
+
+/** Runs of data in the order of time at each place or, where each place has few times, in the order of place. */
+function orderedSeries(runs: readonly Run[]): number[][] {
+  return runs.flatMap(({ readings }) =>
+    readings.flatMap(({ rows, columns, series }) => {
+      const arrange = (along: string | undefined): number[][] => {
+        const others = series.coordinates
+          .filter((name) => name !== along)
+          .map((name) => columns.get(name) as Float64Array);
+        const position = columns.get(along ?? '') ?? rows;
+        const lines = new Map<string, number[]>();
+        for (const i of indices(rows.length)) {
+          const key = others.map((values) => values[i]).join();
+          if (!lines.get(key)?.push(i)) lines.set(key, [i]);
+        }
+        return [...lines.values()].map((line) => line.sort((a, b) => position[a] - position[b]).map((i) => rows[i]));
+      };
+      for (const along of series.coordinates) {
+        const lines = arrange(along);
+        if (rows.length >= 3 * lines.length) return lines;
+      }
+      return series.coordinates.length === 0 ? arrange(undefined) : [];
+    }),
+  );
+}
+
+/** A description as an inverse problem: its parameters and its model, at any resolution. */
+export class Posed {
+  readonly runs: readonly Run[];
+  readonly build: Builder;
+  private readonly layouts = new Map<number, Parameters>();
+  private ordered?: number[][];
+
+  constructor(readonly description: Description) {
+    this.runs = runsOf(description, false);
+    if (description.unknowns.size === 0)
+      throw new InputError('there is nothing to recover. List the unknowns, or use simulate to run the model', [
+        'unknowns',
+      ]);
+    this.build = remembering((resolution) =>
+      discretize(description, this.runs, this.parameters(resolution.functions), resolution),
+    );
+  }
+
+  /** The layout for a level of the functions' grids. */
+  parameters(level: number): Parameters {
+    const layout = this.layouts.get(level) ?? new Parameters(this.description, this.runs, level);
+    this.layouts.set(level, layout);
+    return layout;
+  }
+
+  inverseProblem({ model, resolution }: Discretization, { values, sigma }: Data): InverseProblem {
+    const { start, min, max, penalties, names } = this.parameters(resolution.functions);
+    this.ordered ??= orderedSeries(this.runs);
+    return { model, data: values, sigma, start, min, max, penalties, names, series: this.ordered };
+  }
+
+  fitOptions(level: number): FitOptions {
+    const { problem, states, unknowns } = this.description;
+    const { guess, memory: _, ...method } = problem.method ?? {};
+    const parameters = this.parameters(level);
+    const guesses = mapOf(guess);
+    const stranger = [...guesses.keys()].find((name) => !unknowns.has(name));
+    if (stranger !== undefined)
+      throw new InputError(`${quote(stranger)} is not an unknown. ${suggest(stranger, unknowns.keys(), 'unknowns')}`, [
+        'method',
+        'guess',
+        stranger,
+      ]);
+    const guessed = parameters.entries.map((entry) => {
+      const formula = guesses.get(entry.name);
+      return formula === undefined
+        ? parameters.start.subarray(entry.offset, entry.offset + entry.size)
+        : parameters.valuesOf(entry, formula, ['method', 'guess', entry.name]);
+    });
+    // A discretised model is only good to a share of a standard error, so its minimum need not be found to round-off.
+    return { ...method, guess: guess && concatenate(guessed), tolerance: states.size > 0 ? 1e-4 : undefined };
+  }
+}

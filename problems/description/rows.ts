@@ -1,0 +1,223 @@
+import { InputError, type Place } from '../../src/core/errors.js';
+import { limits } from '../../src/core/limits.js';
+import { quote } from '../../src/core/suggest.js';
+import { filled, gather, linspace, tabulate } from '../../src/core/vector.js';
+import { parseStamp } from '../../src/data/dates.js';
+import { Table } from '../../src/data/table.js';
+import { rewrite } from '../../src/expression/build.js';
+import { evaluateAt } from '../../src/expression/compile.js';
+import { builtins } from '../../src/expression/functions.js';
+import { type Expression, isComparison, type Operation, variable, visit } from '../../src/expression/node.js';
+import type { Clock } from './clock.js';
+import type { Constants } from './constants.js';
+import { at, mapOf } from './place.js';
+import type { Coordinate, DataSource, Formula } from './problem.js';
+
+export interface ReadingContext {
+  readonly constants: Constants;
+  readonly clock: Clock;
+}
+
+export function isList<T>(value: unknown): value is readonly T[] {
+  return Array.isArray(value);
+}
+
+/** Refuses what only the model's own formulas may hold. */
+export function requirePlain(expression: Expression, place: Place): void {
+  visit([expression], (node) => {
+    if (node.kind === 'text') throw new InputError(`the text ${quote(node.text)} can only be used in "where"`, place);
+    if (node.kind === 'operation' && !builtins.has(node.operator))
+      throw new InputError(`${node.operator}() cannot be used here`, place);
+  });
+}
+
+/** The rows of one observation or input that `where` keeps, and the columns and coordinates of those rows. */
+export class Rows {
+  /** The kept rows of the table. */
+  readonly kept: Int32Array;
+  /** How many rows `where` could not judge, for want of a value. */
+  readonly undecided: number = 0;
+  private readonly given: Map<string, Coordinate>;
+
+  constructor(
+    readonly source: DataSource,
+    readonly table: Table | undefined,
+    readonly place: Place,
+    private readonly context: ReadingContext,
+  ) {
+    this.given = mapOf(source.at);
+    this.kept = new Int32Array(table?.rowCount ?? 0).map((_, row) => row);
+    if (source.where === undefined) return;
+    const here = [...place, 'where'];
+    const gaps = new Uint8Array(this.kept.length);
+    const truth = this.evaluate(source.where, here, (values) => {
+      for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) gaps[row] = 1;
+    });
+    this.undecided = gaps.filter((gap, row) => gap && !truth[row]).length;
+    this.kept = this.kept.filter((row) => truth[row]);
+    if (this.kept.length === 0)
+      throw new InputError(`${quote(source.where)} keeps none of the ${truth.length} rows of ${table?.name}`, here);
+  }
+
+  requireTable(place: Place): Table {
+    if (this.table) return this.table;
+    throw new InputError('this needs a table, but no "file" is given', place);
+  }
+
+  /** The numbers of a column in the kept rows. Dates come as times. */
+  column(reference: string | number, place: Place): Float64Array {
+    const table = this.requireTable(place);
+    return at(place, () => {
+      const column = table.column(reference);
+      const times = this.context.clock.times(table, column);
+      return times ? gather(times, this.kept) : table.numbers(column, this.kept, this.source);
+    });
+  }
+
+  /** A comparison with text, as a column of zeros and ones. Dates compare as dates, and numbers as numbers. */
+  private compareText({ operator, operands }: Operation, place: Place): Float64Array | undefined {
+    const table = this.requireTable(place);
+    const columns = operands.map((side) => (side.kind === 'name' ? table.find(side.name) : undefined));
+    const kinds = columns.map((column) => (column === undefined ? undefined : table.kind(column, this.source)));
+    const literal = operands.find((side) => side.kind === 'text');
+    if (!literal && !kinds.includes('text')) return undefined;
+    const asDates = literal && kinds.includes('date') && parseStamp(literal.text.trim());
+    const asNumbers =
+      literal && kinds.includes('number') && literal.text.trim() !== '' && !Number.isNaN(Number(literal.text));
+    const sides = operands.map((side, k): ((row: number) => string | number) => {
+      const column = columns[k];
+      if (side.kind === 'number') return () => String(side.value);
+      if (side.kind === 'text') {
+        const value = asDates
+          ? new Table('where', ['date'], [[side.text]]).seconds(0, { dates: this.source.dates }).values[0]
+          : asNumbers
+            ? Number(side.text)
+            : side.text.trim();
+        return () => value;
+      }
+      if (column === undefined) {
+        const name = side.kind === 'name' ? side.name : '';
+        throw new InputError(
+          name
+            ? `${table.name} has no column ${quote(name)}. If it is text, put it in quotes. ${table.advice(name)}`
+            : 'text can only be compared with a column',
+        );
+      }
+      const values = asDates
+        ? table.seconds(column, this.source).values
+        : asNumbers
+          ? table.numbers(column, this.kept, this.source)
+          : undefined;
+      return (row) => (values ? values[row] : table.text(column, row));
+    });
+    const holds = builtins.get(operator)?.evaluate ?? (() => 0);
+    return tabulate(this.kept.length, (k) => {
+      const [a, b] = [sides[0](this.kept[k]), sides[1](this.kept[k])];
+      return holds(a < b ? -1 : a > b ? 1 : a === b ? 0 : NaN, 0);
+    });
+  }
+
+  /** A header, or else an expression in the columns and constants, in the kept rows. */
+  evaluate(formula: Formula, place: Place, onColumn?: (values: Float64Array) => void): Float64Array {
+    const { table, kept } = this;
+    if (typeof formula === 'string' && at(place, () => table?.find(formula)) !== undefined)
+      return this.column(formula, place);
+    const compared = new Map<string, Float64Array>();
+    let parsed: Expression;
+    try {
+      parsed = this.context.constants.expression(formula, place);
+    } catch (error) {
+      if (!table || /[<>=*]/.test(String(formula)) || !(error instanceof InputError)) throw error;
+      throw new InputError(
+        `${table.name} has no column ${quote(String(formula))}, nor is that a formula. ${table.advice(String(formula))}`,
+        place,
+      );
+    }
+    const expression = rewrite(parsed, (node) => {
+      const values = isComparison(node) ? at(place, () => this.compareText(node, place)) : undefined;
+      const name = `\u0000${compared.size}`;
+      if (values) compared.set(name, values);
+      return values && variable(name);
+    });
+    requirePlain(expression, place);
+    this.requireTable(place);
+    return evaluateAt(expression, kept.length, (name) => {
+      const values = compared.get(name) ?? this.column(name, place);
+      onColumn?.(values);
+      return values;
+    });
+  }
+
+  /** The coordinate's value, its list, or its values by row. */
+  private read(name: string): number | { list: Float64Array } | Float64Array {
+    const { constants, clock } = this.context;
+    const place = [...this.place, 'at', name];
+    const spec = this.given.get(name);
+    const numberOf = (formula: Formula, where: Place): number =>
+      name === 't' ? clock.timeOf(formula, where) : constants.number(formula, where);
+    if (spec === undefined) {
+      if (at(this.place, () => this.table?.find(name)) !== undefined) return this.column(name, this.place);
+      const example =
+        this.table?.headers.find((header) => header.toLowerCase().startsWith(name)) ?? this.table?.headers[0];
+      const lack = this.table ? `${this.table.name} has no column ${quote(name)}` : `no ${name} is given`;
+      throw new InputError(
+        `${lack}. Say where it comes from, as in at: {${name}: ${this.table ? example || '{column: 1}' : '[0, 1, 2]'}}`,
+        this.place,
+      );
+    }
+    if (isList<number>(spec)) return { list: Float64Array.from(spec) };
+    if (typeof spec === 'object' && 'column' in spec) return this.column(spec.column, place);
+    if (typeof spec === 'object' && 'from' in spec)
+      return {
+        list: linspace(numberOf(spec.from, [...place, 'from']), numberOf(spec.to, [...place, 'to']), spec.count),
+      };
+    const formula = spec as Formula;
+    const header = typeof formula === 'string' && at(place, () => this.table?.find(formula)) !== undefined;
+    if (!header && (typeof formula === 'number' || !this.table || parseStamp(formula))) return numberOf(formula, place);
+    return this.evaluate(formula, place);
+  }
+
+  /**
+   * The coordinates of `count` data, where that is known. Lists form a product in which the first varies slowest; but
+   * lists that are each as long as the data pair with them.
+   */
+  coordinates(
+    names: readonly string[],
+    count: number | undefined,
+  ): { count: number; values: Map<string, Float64Array> } {
+    const ordered = [...this.given.keys()].filter((name) => names.includes(name));
+    const read = new Map([...new Set([...ordered, ...names])].map((name) => [name, this.read(name)]));
+    const lists = [...read.values()].flatMap((entry) =>
+      typeof entry === 'object' && 'list' in entry ? [entry.list] : [],
+    );
+    const byRow = [...read.values()].some((entry) => entry instanceof Float64Array);
+    const paired = lists.every((list) => list.length === count);
+    const product = paired ? (count ?? 1) : lists.reduce((total, list) => total * list.length, 1);
+    const total = count ?? product * (byRow ? this.kept.length : 1);
+    const here = [...this.place, 'at'];
+    if (total > limits.observations)
+      throw new InputError(`it makes ${total} points, which is over the limit of ${limits.observations}`, here);
+    if (total === 0) throw new InputError('it makes no points', here);
+    if (count !== undefined && (product !== count || (byRow && this.kept.length !== count))) {
+      throw new InputError(
+        `it makes ${product !== count ? product : this.kept.length} points, but there are ${count} values`,
+        here,
+      );
+    }
+    const values = new Map<string, Float64Array>();
+    let repeat = product;
+    for (const [name, entry] of read) {
+      if (typeof entry === 'number') values.set(name, filled(total, entry));
+      else if (entry instanceof Float64Array)
+        values.set(name, total === entry.length ? entry : tabulate(total, (i) => entry[Math.floor(i / product)]));
+      else {
+        repeat = paired ? 1 : repeat / entry.list.length;
+        values.set(
+          name,
+          tabulate(total, (i) => entry.list[Math.floor(i / repeat) % entry.list.length]),
+        );
+      }
+    }
+    return { count: total, values: new Map(names.map((name) => [name, values.get(name) as Float64Array])) };
+  }
+}

@@ -1,0 +1,160 @@
+import { brief, InputError, type Place } from '../../src/core/errors.js';
+import { quote, suggest } from '../../src/core/suggest.js';
+import { filled, gather, indices } from '../../src/core/vector.js';
+import { findSentinel, isMissing } from '../../src/data/numbers.js';
+import type { Warning } from '../../src/inverse/types.js';
+import { at } from './place.js';
+import type { Observation } from './problem.js';
+import { isList, type Rows } from './rows.js';
+
+/** One entry of `observations`, read: the rows that have every value they need. */
+export interface Series {
+  readonly name: string;
+  readonly observation: Observation;
+  readonly rows: Rows;
+  readonly count: number;
+  /** The coordinates, and after them any column that its formulas use. */
+  readonly columns: ReadonlyMap<string, Float64Array>;
+  readonly coordinates: readonly string[];
+  /** The data, on the scale on which they are compared. Absent if they are to be simulated. */
+  readonly data?: Float64Array;
+  readonly sigma?: Float64Array;
+  /** For each datum its group, or "" without groups. */
+  readonly groups: readonly string[];
+  /** For each datum its row in the table, if there is one. */
+  readonly tableRows?: Int32Array;
+  readonly skipped: number;
+  readonly warnings: Warning[];
+}
+
+export function sentinelWarnings(values: Float64Array, what: string): Warning[] {
+  const sentinel = findSentinel(values);
+  if (sentinel === undefined) return [];
+  const message = `${what} holds ${sentinel}, which loggers write for a missing value. It was used as data. If it is not, add missing: ${sentinel} beside the file.`;
+  return [{ code: 'suspect-value', message }];
+}
+
+/** A label in the one spelling by which groups are matched, so that 1 and 1.0 are one group. */
+export function groupLabel(text: string): string {
+  const value = Number(text.replace(',', '.'));
+  return text !== '' && String(value).length < 16 && Number.isFinite(value) ? String(value) : text;
+}
+
+export function labelsOf(rows: Rows, group: string | number, place: Place): (string | undefined)[] {
+  const table = rows.requireTable(place);
+  const column = at(place, () => table.column(group));
+  return Array.from(rows.kept, (row) => table.text(column, row)).map((text) =>
+    isMissing(text) ? undefined : groupLabel(text),
+  );
+}
+
+function readData(observation: Observation, rows: Rows): Float64Array | undefined {
+  const { column, values } = observation;
+  if (values && column !== undefined) throw new InputError('give "column" or "values", not both', rows.place);
+  const list = values ?? column;
+  if (isList<number | null>(list)) return Float64Array.from(list, (value) => value ?? NaN);
+  return list === undefined ? undefined : rows.column(list as string | number, [...rows.place, 'column']);
+}
+
+function readSigma(
+  { sigma }: Observation,
+  rows: Rows,
+  count: number,
+  numberOf: (formula: string | number, place: Place) => number,
+): Float64Array | undefined {
+  const place = [...rows.place, 'sigma'];
+  if (sigma === undefined) return undefined;
+  let values: Float64Array;
+  if (isList<number>(sigma)) values = Float64Array.from(sigma);
+  else if (typeof sigma === 'object') values = rows.column((sigma as { column: string | number }).column, place);
+  else
+    values =
+      typeof sigma === 'string' && rows.table ? rows.evaluate(sigma, place) : filled(count, numberOf(sigma, place));
+  if (values.length !== count)
+    throw new InputError(`it has ${values.length} entries, but there are ${count} values`, place);
+  return values;
+}
+
+export interface SeriesNeeds {
+  /** The coordinates that locate a datum. */
+  readonly coordinates: readonly string[];
+  /** Further names that are to be read as columns. */
+  readonly columns: readonly string[];
+  readonly group?: string | number;
+  readonly numberOf: (formula: string | number, place: Place) => number;
+}
+
+export function readSeries(observation: Observation, rows: Rows, name: string, needs: SeriesNeeds): Series {
+  const { place, table, kept } = rows;
+  const stranger = Object.keys(observation.at ?? {}).find((key) => !needs.coordinates.includes(key));
+  if (stranger !== undefined) {
+    throw new InputError(
+      `${quote(stranger)} is not a coordinate of this observation. ${suggest(stranger, needs.coordinates, 'coordinates')}`,
+      [...place, 'at', stranger],
+    );
+  }
+  const raw = readData(observation, rows);
+  const { count, values: columns } = rows.coordinates([...needs.coordinates, ...needs.columns], raw?.length);
+  const sigma = readSigma(observation, rows, count, needs.numberOf);
+  const repeat = count / kept.length;
+  const tableRows =
+    table && Number.isInteger(repeat) ? new Int32Array(count).map((_, i) => kept[Math.floor(i / repeat)]) : undefined;
+  const labels = needs.group === undefined ? undefined : labelsOf(rows, needs.group, ['group']);
+  if (labels && !tableRows)
+    throw new InputError(`its ${count} values do not pair with the ${kept.length} rows that give their groups`, place);
+  const groupOf = (i: number): string | undefined => (labels ? labels[Math.floor(i / repeat)] : '');
+  const all = [...columns.values(), ...(raw ? [raw] : []), ...(sigma ? [sigma] : [])];
+  const whole = indices(count).filter(
+    (i) => groupOf(i) !== undefined && all.every((values) => !Number.isNaN(values[i])),
+  );
+  if (whole.length === 0) throw new InputError('every row has a missing value', place);
+  const refuse = (
+    values: Float64Array | undefined,
+    bad: (value: number) => boolean,
+    key: string,
+    reason: string,
+  ): void => {
+    const i = values && whole.find((row) => bad(values[row]));
+    if (values && i !== undefined)
+      throw new InputError(
+        `${table && tableRows ? table.where(tableRows[i]) : `value ${i + 1}`}: ${brief(values[i])} ${reason}`,
+        [...place, key],
+      );
+  };
+  for (const values of columns.values())
+    refuse(values, (value) => !Number.isFinite(value), 'at', 'is not a finite coordinate');
+  refuse(
+    sigma,
+    (value) => !(value > 1e-150 && value < 1e150),
+    'sigma',
+    'cannot be a standard deviation, which must be above 0',
+  );
+  refuse(
+    raw,
+    (value) => Math.abs(value) > 1e150,
+    'column',
+    'is too large to be squared. Change its unit, or list it under "missing"',
+  );
+  const logarithms = observation.transform === 'log';
+  if (logarithms) refuse(raw, (value) => value <= 0, 'transform', 'has no logarithm. Leave such rows out with "where"');
+  const data = raw && gather(raw, whole);
+  return {
+    name,
+    observation,
+    rows,
+    count: whole.length,
+    columns: new Map([...columns].map(([key, values]) => [key, gather(values, whole)])),
+    coordinates: needs.coordinates,
+    data: logarithms ? data?.map(Math.log) : data,
+    sigma: sigma && gather(sigma, whole),
+    groups: whole.map((i) => groupOf(i) ?? ''),
+    tableRows: tableRows && Int32Array.from(whole, (i) => tableRows[i]),
+    skipped: count - whole.length + rows.undecided,
+    warnings: data ? sentinelWarnings(data, `The series ${name}`) : [],
+  };
+}
+
+/** The place of a datum, for messages. */
+export function describeDatum({ rows: { table }, tableRows }: Series, i: number): string {
+  return table && tableRows ? table.where(tableRows[i]) : `value ${i + 1}`;
+}

@@ -1,0 +1,282 @@
+import { brief, InputError, type Place } from '../../src/core/errors.js';
+import { limits } from '../../src/core/limits.js';
+import { quote } from '../../src/core/suggest.js';
+import { extent, tabulate } from '../../src/core/vector.js';
+import { evaluateAt } from '../../src/expression/compile.js';
+import { namesIn } from '../../src/expression/node.js';
+import { locate, nearestFacet } from '../../src/space/locate.js';
+import { facetCentres, gridMesh, lineMesh, Mesh, type Points, pointMesh } from '../../src/space/mesh.js';
+import { fillBreaks, mergeBreaks } from '../../src/space/partition.js';
+import {
+  crossingEdges,
+  discMesh,
+  insidePolygon,
+  nearestEdge,
+  polygonMesh,
+  signedArea,
+  type Vertex,
+} from '../../src/space/triangulate.js';
+import type { Constants } from './constants.js';
+import { spaceAxes } from './field.js';
+import { at, mapOf } from './place.js';
+import type { Domain, Formula } from './problem.js';
+import { isList, requirePlain } from './rows.js';
+
+/** Per axis, the coordinates at which a grid should have nodes, in lists of falling priority. */
+export type Breaks = readonly (readonly { points: ArrayLike<number>; gap: number }[])[];
+
+/** A domain, before it is meshed. */
+export interface Shape {
+  readonly place: Place;
+  readonly bounds: readonly (readonly [number, number])[];
+  /** The cells along each axis, if they are given. */
+  readonly cells?: readonly number[];
+  /** False for a mesh that the user gave. */
+  readonly refinable: boolean;
+  readonly sideNames: readonly string[];
+  /** About `cells` cells along the longest axis, or those given along each, every one then cut into `split`. */
+  mesh(cells: number | readonly number[], split: number, breaks?: Breaks): Mesh;
+  /** The names of each boundary facet of one of its meshes, the most specific first. */
+  sidesOf(mesh: Mesh): string[][];
+  /** How far each point lies outside, and how far from the boundary. */
+  distances(points: Points): { outside: Float64Array; toBoundary: Float64Array };
+}
+
+const boxSides = [
+  ['left', 'right'],
+  ['bottom', 'top'],
+];
+
+export const pointShape: Shape = {
+  place: ['model'],
+  bounds: [],
+  refinable: false,
+  sideNames: [],
+  mesh: pointMesh,
+  sidesOf: () => [],
+  distances: () => ({ outside: new Float64Array(0), toBoundary: new Float64Array(0) }),
+};
+
+export function sizeOf({ bounds }: Pick<Shape, 'bounds'>): number {
+  return Math.max(...bounds.map(([low, high]) => high - low));
+}
+
+export function describeShape({ bounds }: Shape): string {
+  return bounds.map(([low, high], a) => `${spaceAxes[a]} from ${brief(low, 8)} to ${brief(high, 8)}`).join(', ');
+}
+
+interface Geometry extends Pick<Shape, 'bounds' | 'mesh'> {
+  /** The signed distance from the boundary, positive outside. */
+  readonly distance: (point: readonly number[]) => number;
+  readonly polygon?: readonly Vertex[];
+}
+
+function requireCells(count: number, place: Place): void {
+  if (count > limits.cells)
+    throw new InputError(
+      `the mesh would have ${Math.round(count)} cells, which is over the limit of ${limits.cells}`,
+      place,
+    );
+}
+
+function box(bounds: [number, number][], place: Place): Geometry {
+  return {
+    bounds,
+    mesh(cells, split, breaks = []) {
+      // A long thin domain keeps a few cells across it.
+      const counts =
+        typeof cells === 'number'
+          ? bounds.map(([low, high]) => Math.max(cells / 4, (cells * (high - low)) / sizeOf({ bounds })))
+          : cells;
+      requireCells(
+        counts.reduce((product, count) => product * count * split, bounds.length),
+        place,
+      );
+      const [xs, ys] = bounds.map(([low, high], a) =>
+        fillBreaks(mergeBreaks(low, high, breaks[a] ?? []), (high - low) / counts[a], split),
+      );
+      requireCells(xs.length * (ys?.length ?? 1), place);
+      return ys ? gridMesh(xs, ys) : lineMesh(xs);
+    },
+    distance: (point) => Math.max(...bounds.flatMap(([low, high], a) => [low - point[a], point[a] - high])),
+  };
+}
+
+function across(cells: number | readonly number[], split: number, place: Place): number {
+  const count = Math.max(...[cells].flat()) * split;
+  requireCells(1.5 * count ** 2, place);
+  return count;
+}
+
+function disc(centre: Vertex, radius: number, place: Place): Geometry {
+  if (!(radius > 0)) throw new InputError(`the radius must be above 0, not ${radius}`, [...place, 'disc']);
+  return {
+    bounds: centre.map((middle) => [middle - radius, middle + radius]),
+    mesh: (cells, split) => discMesh(centre, radius, Math.ceil(across(cells, split, place) / 2)),
+    distance: ([x, y]) => Math.hypot(x - centre[0], y - centre[1]) - radius,
+  };
+}
+
+function polygonOf(corners: Vertex[], place: Place): Geometry {
+  const polygon = corners[0].join() === corners[corners.length - 1].join() ? corners.slice(0, -1) : corners;
+  const bounds = [0, 1].map((a) => extent(polygon.map((corner) => corner[a])));
+  const crossing = crossingEdges(polygon);
+  const repeated = polygon.some((corner, i) => corner.join() === polygon[(i + 1) % polygon.length].join());
+  if (crossing || repeated || !(Math.abs(signedArea(polygon)) > 1e-6 * sizeOf({ bounds }) ** 2)) {
+    const fault = repeated
+      ? 'a corner is given twice'
+      : crossing
+        ? `its edges ${crossing[0] + 1} and ${crossing[1] + 1} meet`
+        : 'it has no area';
+    throw new InputError(`${fault}. List the corners once each, in order round the boundary`, [...place, 'polygon']);
+  }
+  return {
+    bounds,
+    polygon,
+    mesh: (cells, split) => polygonMesh(polygon, sizeOf({ bounds }) / across(cells, split, place)),
+    distance: ([x, y]) => nearestEdge(polygon, [x, y]).distance * (insidePolygon(polygon, [x, y]) ? -1 : 1),
+  };
+}
+
+/** Each triangle cut into four. Only simulated data and the check of the resolution use it. */
+function quarter({ coordinates, cells, nodeCount }: Mesh): Mesh {
+  const axes = coordinates.map((axis) => [...axis]);
+  const middles = new Map<number, number>();
+  const middle = (a: number, b: number): number => {
+    const key = Math.min(a, b) * nodeCount + Math.max(a, b);
+    if (!middles.has(key)) middles.set(key, axes.map((axis) => axis.push((axis[a] + axis[b]) / 2))[0] - 1);
+    return middles.get(key) as number;
+  };
+  const finer: number[] = [];
+  for (let k = 0; k < cells.length; k += 3) {
+    const [a, b, c] = cells.subarray(k, k + 3);
+    const [ab, bc, ca] = [middle(a, b), middle(b, c), middle(c, a)];
+    finer.push(a, ab, ca, ab, b, bc, ca, bc, c, ab, bc, ca);
+  }
+  return new Mesh(
+    axes.map((axis) => Float64Array.from(axis)),
+    Int32Array.from(finer),
+  );
+}
+
+function givenMesh({ nodes, triangles }: NonNullable<Domain['mesh']>, place: Place): Geometry {
+  const here = [...place, 'mesh'];
+  const cells = Int32Array.from(triangles.flat());
+  const beyond = cells.findIndex((node) => node >= nodes.length);
+  if (beyond >= 0)
+    throw new InputError(`there is no node ${cells[beyond]}. The ${nodes.length} nodes are counted from 0`, [
+      ...here,
+      'triangles',
+      Math.floor(beyond / 3),
+    ]);
+  const mesh = at(
+    here,
+    () =>
+      new Mesh(
+        [0, 1].map((a) => Float64Array.from(nodes, (node) => node[a])),
+        cells,
+      ),
+  );
+  const unused = mesh.nodeWeights.indexOf(0);
+  if (unused >= 0)
+    throw new InputError('this node is in no triangle. Nodes are counted from 0', [...here, 'nodes', unused]);
+  const refined = (split: number): Mesh => (split > 1 ? quarter(refined(split / 2)) : mesh);
+  return {
+    bounds: mesh.bounds,
+    mesh(_, split) {
+      requireCells(mesh.cellCount * split ** 2, place);
+      return refined(split);
+    },
+    distance: (point) =>
+      locate(
+        mesh,
+        point.map((x) => Float64Array.of(x)),
+      ).outside[0] || -nearestFacet(mesh, point).distance,
+  };
+}
+
+function geometryOf(domain: Domain, place: Place, constants: Constants): Geometry {
+  const kinds = (['x', 'disc', 'polygon', 'mesh'] as const).filter((key) => domain[key]);
+  if (kinds.length !== 1 || (domain.y && !domain.x))
+    throw new InputError('give one of: x (with y for a rectangle), disc, polygon, mesh', place);
+  const pair = (formulas: readonly Formula[], ...keys: Place): [number, number] =>
+    [0, 1].map((k) => constants.number(formulas[k], [...place, ...keys, k])) as [number, number];
+  if (domain.disc)
+    return disc(
+      pair(domain.disc.center ?? [0, 0], 'disc', 'center'),
+      constants.number(domain.disc.radius, [...place, 'disc', 'radius']),
+      place,
+    );
+  if (domain.polygon)
+    return polygonOf(
+      domain.polygon.map((corner, i) => pair(corner, 'polygon', i)),
+      place,
+    );
+  if (domain.mesh) return givenMesh(domain.mesh, place);
+  const bounds = (['x', 'y'] as const).flatMap((axis) => {
+    const range = domain[axis] && pair(domain[axis], axis);
+    if (range && !(range[1] - range[0] > 1e-9 * Math.abs(range[0])))
+      throw new InputError(`its end ${range[1]} must lie above its start ${range[0]}`, [...place, axis]);
+    return range ? [range] : [];
+  });
+  return box(bounds, place);
+}
+
+export function shapeOf(domain: Domain, place: Place, constants: Constants): Shape {
+  const geometry = geometryOf(domain, place, constants);
+  const { bounds, polygon } = geometry;
+  const axes = spaceAxes.slice(0, bounds.length);
+  const edgeNames = isList<string>(domain.sides) ? domain.sides : undefined;
+  if (edgeNames && edgeNames.length !== polygon?.length) {
+    throw new InputError(
+      polygon
+        ? `it needs one name for each of the ${polygon.length} edges`
+        : 'only a polygon takes a list. Give a condition in x and y for each name',
+      [...place, 'sides'],
+    );
+  }
+  const conditions = [...mapOf(edgeNames ? undefined : (domain.sides as Record<string, string> | undefined))].map(
+    ([name, formula]) => {
+      const here = [...place, 'sides', name];
+      const condition = constants.expression(formula, here);
+      requirePlain(condition, here);
+      const stranger = [...namesIn(condition)].find((other) => !axes.includes(other));
+      if (stranger !== undefined)
+        throw new InputError(`it can use ${axes.join(' and ')} and constants, not ${quote(stranger)}`, here);
+      return { name, condition };
+    },
+  );
+  const cells = typeof domain.cells === 'number' ? bounds.map(() => domain.cells as number) : domain.cells;
+  if (cells && (domain.mesh || cells.length !== bounds.length))
+    throw new InputError(domain.mesh ? 'a given mesh has its own cells' : `it needs one number, or ${bounds.length}`, [
+      ...place,
+      'cells',
+    ]);
+  const standard = domain.disc ? [] : boxSides.slice(0, bounds.length);
+  return {
+    place,
+    bounds,
+    cells,
+    refinable: !domain.mesh,
+    sideNames: [...new Set([...conditions.map(({ name }) => name), ...(edgeNames ?? []), ...standard.flat(), 'all'])],
+    mesh: geometry.mesh,
+    sidesOf(mesh) {
+      const centres = facetCentres(mesh, mesh.boundary);
+      const met = conditions.map(({ condition }) =>
+        evaluateAt(condition, mesh.boundary.length, (axis) => centres[axes.indexOf(axis)]),
+      );
+      return mesh.boundary.map((_, f) => [
+        ...conditions.filter((_, k) => met[k][f]).map(({ name }) => name),
+        ...(edgeNames && polygon ? [edgeNames[nearestEdge(polygon, [centres[0][f], centres[1][f]]).edge]] : []),
+        ...standard.flatMap((names, a) =>
+          names.filter((_, end) => Math.abs(centres[a][f] - bounds[a][end]) <= 1e-9 * sizeOf(geometry)),
+        ),
+        'all',
+      ]);
+    },
+    distances(points) {
+      const signed = tabulate(points[0].length, (p) => geometry.distance(points.map((axis) => axis[p])));
+      return { outside: signed.map((distance) => Math.max(distance, 0)), toBoundary: signed.map(Math.abs) };
+    },
+  };
+}

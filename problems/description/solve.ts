@@ -1,0 +1,165 @@
+import { InputError, ModelError } from '../../src/core/errors.js';
+import type { RunOptions } from '../../src/core/progress.js';
+import { judge, type Minimum, minimize } from '../../src/inverse/fit.js';
+import type { Fit } from '../../src/inverse/types.js';
+import { adaptSteps } from './adapt.js';
+import { describe } from './description.js';
+import type { Discretization } from './discretize.js';
+import { coarsest, type Resolution } from './grids.js';
+import { Posed } from './posed.js';
+import type { Problem } from './problem.js';
+import { type Axis, axesOf, buildIfAllowed, finer, nextResolution, settle } from './refinement.js';
+import { checkResolution, coarseFunction, type Excess, resolutionWarnings } from './resolution-check.js';
+import type { Result } from './result.js';
+import { summarize } from './summarize.js';
+import { assembleData, type Data, isSimulated, noiseOf, Truth } from './synthetic.js';
+
+/** The first fit runs on grids that get the prediction at the start right to this share. */
+const roughAccuracy = 0.03;
+
+/** Runs `work`, and says of a model that fails that it did so at the start. */
+export function atStart<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof ModelError)
+      error.message = `At the start values, ${error.message}. Check the equation, or start from other values`;
+    throw error;
+  }
+}
+
+export function firstGrids(posed: Posed): Discretization {
+  const { start } = posed.parameters(0);
+  return atStart(() => settle(posed.description, posed.build, coarsest, start, roughAccuracy, 200).discretization);
+}
+
+/** The grids for the next fit, or undefined if these will do or nothing finer is affordable. */
+function refine(
+  posed: Posed,
+  current: Discretization,
+  minimum: Minimum,
+  excess: ReadonlyMap<Axis, Excess>,
+): Resolution | undefined {
+  const { description } = posed;
+  const automatic = axesOf(description).filter((entry) => entry.automatic);
+  const { forward, tangent, adjoint } = minimum.task.solves;
+  // Directions that share a sweep cost a fraction of a solve each. A fit from a good start takes about two iterations.
+  const sweeps =
+    4 +
+    ((forward + (tangent + adjoint) / 3) * Math.min(2, minimum.outcome.iterations)) /
+      Math.max(1, minimum.outcome.iterations);
+  const wanted = new Map(automatic.map(({ axis }) => [axis, excess.get(axis)?.times ?? 0]));
+  let next = nextResolution(description, current, wanted, sweeps);
+  if (coarseFunction(posed, current, minimum)?.space?.refinable) {
+    const d = description.axes.length;
+    // In two dimensions a function is no finer than the mesh. On a line the mesh takes in the function's points.
+    const held =
+      d === 2 &&
+      automatic.some(({ axis }) => axis === 'space') &&
+      (next ?? current.resolution).space <= current.resolution.functions;
+    const base = held
+      ? nextResolution(description, current, new Map([['space', 2]]), 2 * sweeps)
+      : (next ?? current.resolution);
+    const affordable = nextResolution(description, current, new Map([['time', 2]]), 2 * sweeps) || current.work === 0;
+    if (base && affordable) next = finer(base, 'functions');
+  }
+  return next && buildIfAllowed(posed.build, next) ? next : undefined;
+}
+
+export interface Solved {
+  readonly fit: Fit;
+  readonly grids: Discretization;
+  readonly data: Data;
+}
+
+/** Fits on ever finer grids, until a finer one would not move the estimates. */
+export async function fitAndRefine(
+  posed: Posed,
+  dataFor: (resolution: Resolution) => Data,
+  options: RunOptions,
+): Promise<Solved> {
+  const { description } = posed;
+  let grids = firstGrids(posed);
+  let from: Float64Array | undefined;
+  const earlier: Minimum[] = [];
+  for (;;) {
+    const { functions } = grids.resolution;
+    const data = dataFor(grids.resolution);
+    const settings = posed.fitOptions(functions);
+    const minimum = await minimize(posed.inverseProblem(grids, data), {
+      ...settings,
+      ...options,
+      from,
+      starts: from ? 1 : settings.starts,
+    });
+    const { stopReason, point } = minimum.outcome;
+    const interrupted = stopReason === 'cancelled' || stopReason === 'iteration-limit';
+    const excess = interrupted ? new Map<Axis, Excess>() : checkResolution(posed, grids, minimum);
+    const next = interrupted ? undefined : refine(posed, grids, minimum, excess);
+    if (next) {
+      const moved = posed.parameters(next.functions).transfer(posed.parameters(functions), point.x);
+      grids = adaptSteps(description, posed.build, next, moved);
+      // Stopping early regularises only from the start itself.
+      from =
+        minimum.driver === 'conjugate-gradient' && minimum.outcome.rule
+          ? posed.parameters(next.functions).start
+          : moved;
+      earlier.push(minimum);
+      continue;
+    }
+    const fit = await judge({ ...minimum, warnings: (earlier[0] ?? minimum).warnings });
+    const all = [...earlier, minimum];
+    const total = (count: (one: Minimum) => number): number => all.reduce((sum, one) => sum + count(one), 0);
+    const crowded = interrupted ? undefined : coarseFunction(posed, grids, minimum);
+    const message = `The grid of ${crowded?.label} is too coarse for all that the data show of it. Give it more "points".`;
+    return {
+      grids,
+      data,
+      fit: {
+        ...fit,
+        iterations: total((one) => one.outcome.iterations),
+        history: all.flatMap((one, k) => one.outcome.history.slice(k === 0 ? 0 : 1)),
+        solves: {
+          forward: total((one) => one.task.solves.forward),
+          tangent: total((one) => one.task.solves.tangent),
+          adjoint: total((one) => one.task.solves.adjoint),
+        },
+        warnings: [
+          ...fit.warnings,
+          ...resolutionWarnings(posed, grids, excess),
+          ...(crowded ? [{ code: 'under-resolved' as const, message }] : []),
+        ],
+      },
+    };
+  }
+}
+
+/** The data for each resolution: measured, or simulated on finer grids. */
+export function dataSource({ description }: Posed): (resolution: Resolution) => Data {
+  const { noise, seed } = noiseOf(description);
+  const simulated = description.series.find((series) => isSimulated(description, series));
+  if (simulated && !description.problem.truth) {
+    throw new InputError(
+      `it has no data. Give ${simulated.rows.table ? 'the "column" that holds them' : 'a "file" and a "column", or "values"'}; or give "truth" to simulate them`,
+      simulated.rows.place,
+    );
+  }
+  const truth = simulated && new Truth(description);
+  return (resolution) => assembleData(description, truth?.cleanFor(resolution, noise.level), noise, seed);
+}
+
+/** Recovers the unknowns of a problem. Bad input throws an `InputError`, and a model that cannot start a `ModelError`. */
+export async function solve(problem: Problem, { signal, onProgress }: RunOptions = {}): Promise<Result> {
+  const description = await describe(problem);
+  const posed = new Posed(description);
+  const { fit, grids, data } = await fitAndRefine(posed, dataSource(posed), { signal, onProgress });
+  const { noise, method } = description.problem;
+  return summarize(
+    description,
+    posed.parameters(grids.resolution.functions),
+    grids,
+    data,
+    fit,
+    (noise ? noise.seed : method?.seed) ?? 1,
+  );
+}

@@ -1,0 +1,149 @@
+import { dot, subtract, sum } from '../../src/core/vector.js';
+import { version } from '../../src/core/version.js';
+import { partOf } from '../../src/inverse/prior.js';
+import type { Fit, Warning } from '../../src/inverse/types.js';
+import type { Description } from './description.js';
+import type { Discretization } from './discretize.js';
+import type { Entry, Parameters } from './parameters.js';
+import type { Estimate, GridSummary, Result, SeriesValues } from './result.js';
+import type { Series } from './series.js';
+import { type Data, isSimulated, splitBySeries } from './synthetic.js';
+
+/** The object without its undefined entries, so that a result equals its own JSON wherever it is finite. */
+export function defined<T extends object>(object: T): T {
+  return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as T;
+}
+
+/** The error in L2 relative to the truth, or the absolute one where the truth is zero. */
+export function relativeError(
+  values: Float64Array,
+  truth: Float64Array,
+  weights: Float64Array = Float64Array.of(1),
+): number {
+  const square = (f: Float64Array): number =>
+    dot(
+      weights,
+      f.map((value) => value * value),
+    );
+  return Math.sqrt(square(subtract(values, truth)) / (square(truth) || sum(weights)));
+}
+
+function estimateOf(entry: Entry, { parameters, uncertainty }: Fit, truth: Float64Array | undefined): Estimate {
+  const { space, offset } = entry;
+  const values = partOf(entry, parameters);
+  const error = truth && relativeError(values, truth, space?.grid.weights);
+  if (!space) {
+    const k = uncertainty?.numbers.indexOf(offset) ?? -1;
+    return defined({
+      value: values[0],
+      standardError: uncertainty?.standardErrors[offset],
+      interval: uncertainty && [uncertainty.lower[offset], uncertainty.upper[offset]],
+      correctedStandardError: uncertainty?.correctedStandardErrors?.[k],
+      profileInterval: uncertainty?.profileIntervals?.[k],
+      truth: truth?.[0],
+      error,
+    });
+  }
+  return defined({
+    points: Object.fromEntries(space.names.map((name, a) => [name, [...space.grid.coordinates[a]]])),
+    values: [...values],
+    lower: uncertainty && [...partOf(entry, uncertainty.lower)],
+    upper: uncertainty && [...partOf(entry, uncertainty.upper)],
+    triangles: space.cells && [...space.cells],
+    truth: truth && [...truth],
+    error,
+  });
+}
+
+export function gridSummary({ runs }: Discretization): GridSummary {
+  const scheme = runs[0].evolution?.spec.scheme.name;
+  const most = (count: (run: (typeof runs)[number]) => number): number | undefined =>
+    runs.reduce((largest, run) => Math.max(largest, count(run)), 0) || undefined;
+  const steps = most((run) => run.steps);
+  return defined({
+    scheme: steps ? (scheme === 'grunwald' ? 'grunwald-letnikov' : scheme) : undefined,
+    steps,
+    cells: most(({ meshes }) => sum(meshes.map((mesh) => (mesh.dimension > 0 ? mesh.cellCount : 0)))),
+  });
+}
+
+/** Values that were compared as logarithms, back on the scale of the data. */
+export function onDataScale({ observation }: Series, values: Float64Array): number[] {
+  return Array.from(values, observation.transform === 'log' ? Math.exp : (value) => value);
+}
+
+export function seriesValues(
+  { problem }: Description,
+  series: Series,
+  values: Float64Array,
+  sigma?: Float64Array,
+): SeriesValues {
+  return defined({
+    name: series.name,
+    at: Object.fromEntries([...series.columns].map(([name, column]) => [name, Array.from(column)])),
+    groups: problem.group === undefined ? undefined : [...series.groups],
+    transform: series.observation.transform === 'log' ? 'log' : undefined,
+    values: onDataScale(series, values),
+    sigma: sigma && Array.from(sigma),
+  });
+}
+
+export function dataWarnings({ series, inputs }: Description): Warning[] {
+  return [...series, ...inputs.values()].flatMap(({ warnings }) => warnings);
+}
+
+export function summarize(
+  description: Description,
+  parameters: Parameters,
+  grids: Discretization,
+  data: Data,
+  fit: Fit,
+  seed: number,
+): Result {
+  const { uncertainty } = fit;
+  const { entries } = parameters;
+  const functions = entries.filter(({ space }) => space);
+  const [values, fitted, sigma] = [data.values, fit.prediction, data.sigma].map(
+    (all) => all && splitBySeries(description, all),
+  );
+  const numbers = entries.filter(({ space }) => !space).map(({ label }) => label);
+  return defined({
+    format: 1,
+    version,
+    converged: fit.converged,
+    stopReason: fit.stopReason,
+    estimates: Object.fromEntries(
+      entries.map((entry) => [entry.label, estimateOf(entry, fit, parameters.truthOf(entry))]),
+    ),
+    fit: defined({
+      observations: data.values.length,
+      skipped: sum(description.series.map(({ skipped }) => skipped)),
+      residualSumOfSquares: fit.residualSumOfSquares,
+      effectiveParameters: uncertainty?.effectiveParameters,
+      sigma: uncertainty?.sigma,
+      aic: uncertainty?.aic,
+    }),
+    warnings: [...fit.warnings, ...dataWarnings(description)],
+    method: defined({
+      driver: fit.driver,
+      regularization: fit.rule,
+      weights:
+        functions.length > 0 ? Object.fromEntries(functions.map(({ label }, j) => [label, fit.weights[j]])) : undefined,
+    }),
+    resolution: gridSummary(grids),
+    iterations: fit.iterations,
+    solves: fit.solves,
+    correlations:
+      uncertainty && numbers.length > 0 ? { names: numbers, matrix: uncertainty.correlations.to2DArray() } : undefined,
+    seed,
+    history: fit.history,
+    weightCurve: fit.weightCurve,
+    series: description.series.map((series, k) =>
+      defined({
+        ...seriesValues(description, series, values?.[k] ?? new Float64Array(0), sigma?.[k]),
+        fitted: onDataScale(series, fitted?.[k] ?? new Float64Array(0)),
+        simulated: isSimulated(description, series) ? (true as const) : undefined,
+      }),
+    ),
+  });
+}

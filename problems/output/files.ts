@@ -1,0 +1,93 @@
+import { formatCsv } from '../../src/data/csv.js';
+import { isFunctionEstimate, type Result, type SeriesValues, type Simulation } from '../description/result.js';
+
+type Column = readonly [string, readonly (number | string | undefined)[]];
+
+/** File names made from users' labels, with only letters, digits, - and _ in them, and no two alike. */
+export function fileNamer(): (label: string, extension: string) => string {
+  const taken = new Set<string>();
+  return (label, extension) => {
+    const stem = label
+      .replace(/[^\p{L}\p{N}_]+/gu, '-')
+      .replace(/^-|-$/g, '')
+      .slice(0, 80);
+    let name = `${stem}.${extension}`;
+    for (let k = 2; taken.has(name.toLowerCase()); k++) name = `${stem}-${k}.${extension}`;
+    taken.add(name.toLowerCase());
+    return name;
+  };
+}
+
+/** All series in one long table: what locates each value, and then the given columns. */
+function longTable<Series extends SeriesValues>(
+  all: readonly Series[],
+  last: readonly (readonly [string, (series: Series) => readonly number[] | undefined])[],
+): string {
+  const coordinates = [...new Set(all.flatMap(({ at }) => Object.keys(at)))];
+  const join = (cells: (series: Series) => readonly (number | string)[] | undefined): Column[1] =>
+    all.flatMap((series): Column[1] => cells(series) ?? series.values.map(() => undefined));
+  const columns: Column[] = [
+    ['series', join(({ name, values }) => (all.length > 1 ? values.map(() => name) : undefined))],
+    ['group', join(({ groups }) => groups)],
+    ...coordinates.map((name): Column => [name, join(({ at }) => (Object.hasOwn(at, name) ? at[name] : undefined))]),
+    ...last.map(([name, cells]): Column => [name, join(cells)]),
+  ];
+  return formatCsv(columns.filter(([, cells]) => cells.some((cell) => cell !== undefined)));
+}
+
+export function simulationCsv({ series }: Simulation): string {
+  return longTable(series, [
+    ['sigma', ({ sigma }) => sigma],
+    ['value', ({ values }) => values],
+  ]);
+}
+
+export function toJson(value: unknown): string {
+  // Lists of numbers stay on one line, which keeps a long result short and a short one readable.
+  const lists: string[] = [];
+  const marker = `\u0000${Math.random()}`;
+  const text = JSON.stringify(
+    value,
+    (_, entry) =>
+      Array.isArray(entry) && entry.every((item) => typeof item === 'number')
+        ? marker + (lists.push(JSON.stringify(entry)) - 1)
+        : entry,
+    2,
+  );
+  return `${text.replace(new RegExp(`"\\\\u0000${marker.slice(1)}(\\d+)"`, 'g'), (_, k) => lists[Number(k)])}\n`;
+}
+
+/** The JSON and CSV files of a result, by name. */
+export function resultFiles(result: Result): Map<string, string> {
+  const files = new Map([['result.json', toJson(result)]]);
+  const entries = Object.entries(result.estimates);
+  const numbers = entries.flatMap(([name, estimate]) => (isFunctionEstimate(estimate) ? [] : [{ name, ...estimate }]));
+  if (numbers.length > 0) {
+    const columns: Column[] = [
+      ['name', numbers.map(({ name }) => name)],
+      ['value', numbers.map(({ value }) => value)],
+      ['standardError', numbers.map(({ standardError }) => standardError)],
+      ['lower', numbers.map(({ interval }) => interval?.[0])],
+      ['upper', numbers.map(({ interval }) => interval?.[1])],
+    ];
+    files.set('estimates.csv', formatCsv(columns));
+  }
+  const nameFile = fileNamer();
+  for (const [name, estimate] of entries) {
+    if (!isFunctionEstimate(estimate)) continue;
+    const { points, values, lower, upper, truth } = estimate;
+    const rest = Object.entries({ value: values, lower, upper, truth }).flatMap(([key, cells]): Column[] =>
+      cells ? [[key, cells]] : [],
+    );
+    files.set(nameFile(`function-${name}`, 'csv'), formatCsv([...Object.entries(points), ...rest]));
+  }
+  files.set(
+    'fit.csv',
+    longTable(result.series, [
+      ['observed', ({ values }) => values],
+      ['fitted', ({ fitted }) => fitted],
+      ['residual', ({ values, fitted }) => values.map((value, i) => value - fitted[i])],
+    ]),
+  );
+  return files;
+}

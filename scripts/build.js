@@ -1,0 +1,68 @@
+/** Builds dist/: the library, its types, and the command as a bundle that needs nothing else to start. */
+import { execFileSync } from 'node:child_process';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { build } from 'esbuild';
+
+const { dependencies, peerDependencies = {} } = JSON.parse(readFileSync('package.json', 'utf8'));
+const common = {
+  bundle: true,
+  format: 'esm',
+  splitting: true,
+  target: 'es2022',
+  metafile: true,
+  legalComments: 'none',
+  logLevel: 'warning',
+};
+const withRequire =
+  "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);";
+
+rmSync('dist', { recursive: true, force: true });
+const builds = await Promise.all([
+  // The special functions come as hundreds of small files, so the library takes them in.
+  build({
+    ...common,
+    entryPoints: ['index.ts', 'node/index.ts'],
+    outdir: 'dist',
+    chunkNames: 'chunks/[name]-[hash]',
+    platform: 'neutral',
+    mainFields: ['module', 'main'],
+    external: ['node:*', ...Object.keys({ ...dependencies, ...peerDependencies })],
+  }),
+  build({
+    ...common,
+    entryPoints: { retrodict: 'cli/main.ts' },
+    outdir: 'dist/bin',
+    platform: 'node',
+    mainFields: ['module', 'main'],
+    minifyWhitespace: true,
+    minifySyntax: true,
+    external: Object.keys(peerDependencies),
+    banner: { js: withRequire },
+  }),
+]);
+const command = 'dist/bin/retrodict.js';
+writeFileSync(command, `#!/usr/bin/env node\n${readFileSync(command, 'utf8')}`);
+chmodSync(command, 0o755);
+
+/** The licence of every package that went into a bundle. Packages with the same text share one copy of it. */
+function notices() {
+  const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  const folders = new Set(inputs.flatMap((path) => /^(.*node_modules\/(?:@[^/]+\/)?[^/]+)\//.exec(path)?.[1] ?? []));
+  const byText = new Map();
+  for (const folder of [...folders].filter((path) => existsSync(path)).sort()) {
+    const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+    const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
+    const text =
+      files.map((file) => readFileSync(`${folder}/${file}`, 'utf8').trim()).join('\n\n') || `Licence: ${license}`;
+    byText.set(text, [...(byText.get(text) ?? []), name]);
+  }
+  return [...byText].map(([text, names]) => `${names.join(', ')}\n\n${text}\n`).join(`\n${'-'.repeat(80)}\n\n`);
+}
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices());
+
+if (!process.argv.includes('--no-types')) {
+  execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc'), '--noCheck'], {
+    stdio: 'inherit',
+  });
+}

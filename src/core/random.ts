@@ -1,0 +1,18 @@
+import seedrandom from 'seedrandom';
+import { tabulate } from './vector.js';
+
+export interface Random {
+  /** Uniform on [0, 1). */
+  uniform(): number;
+  /** Standard normal. */
+  normal(): number;
+  normals(count: number): Float64Array;
+}
+
+/** A generator whose stream depends on the parts of its seed alone. */
+export function createRandom(...seed: (string | number)[]): Random {
+  const source = seedrandom.alea(seed.join('/'));
+  const uniform = (): number => source.double();
+  const normal = (): number => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
+  return { uniform, normal, normals: (count) => tabulate(count, normal) };
+}

@@ -1,0 +1,145 @@
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** The largest magnitude; NaN if any entry is NaN. */
+export function maxAbs(a: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i]));
+  return largest;
+}
+
+/** The Euclidean norm, free of overflow and underflow. */
+export function norm(a: Float64Array): number {
+  const square = dot(a, a);
+  if (square > 1e-280 && square < 1e280) return Math.sqrt(square);
+  const scale = maxAbs(a);
+  if (scale === 0 || !Number.isFinite(scale)) return scale;
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += (a[i] / scale) ** 2;
+  return scale * Math.sqrt(sum);
+}
+
+export function rootMeanSquare(a: Float64Array): number {
+  return a.length === 0 ? 0 : norm(a) / Math.sqrt(a.length);
+}
+
+export function sum(a: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i];
+  return total;
+}
+
+/** y += factor · x, in place. */
+export function axpy(y: Float64Array, factor: number, x: Float64Array): Float64Array {
+  for (let i = 0; i < x.length; i++) y[i] += factor * x[i];
+  return y;
+}
+
+/** a + factor · b, as a new vector. */
+export function plus(a: Float64Array, factor: number, b: Float64Array): Float64Array {
+  return axpy(a.slice(), factor, b);
+}
+
+export function subtract(a: Float64Array, b: Float64Array): Float64Array {
+  return plus(a, -1, b);
+}
+
+export function scaled(a: Float64Array, factor: number): Float64Array {
+  const result = new Float64Array(a.length);
+  for (let i = 0; i < a.length; i++) result[i] = factor * a[i];
+  return result;
+}
+
+/** The entrywise product. */
+export function times(a: Float64Array, b: Float64Array): Float64Array {
+  const result = new Float64Array(a.length);
+  for (let i = 0; i < a.length; i++) result[i] = a[i] * b[i];
+  return result;
+}
+
+export function allFinite(a: Float64Array): boolean {
+  return Number.isFinite(maxAbs(a));
+}
+
+export function filled(length: number, value: number): Float64Array {
+  return new Float64Array(length).fill(value);
+}
+
+export function tabulate(length: number, entry: (i: number) => number): Float64Array {
+  const result = new Float64Array(length);
+  for (let i = 0; i < length; i++) result[i] = entry(i);
+  return result;
+}
+
+export function unitVector(length: number, index: number): Float64Array {
+  const result = new Float64Array(length);
+  result[index] = 1;
+  return result;
+}
+
+/** `count` evenly spaced values; the last is exactly `to`. */
+export function linspace(from: number, to: number, count: number): Float64Array {
+  return tabulate(count, (i) => (i === 0 ? from : i === count - 1 ? to : from + ((to - from) * i) / (count - 1)));
+}
+
+export function gather(a: ArrayLike<number>, indices: ArrayLike<number>): Float64Array {
+  return tabulate(indices.length, (i) => a[indices[i]]);
+}
+
+export function concatenate(parts: readonly ArrayLike<number>[]): Float64Array {
+  const result = new Float64Array(parts.reduce((total, part) => total + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    result.set(part, at);
+    at += part.length;
+  }
+  return result;
+}
+
+export function extent(a: ArrayLike<number>): [number, number] {
+  let [low, high] = [Infinity, -Infinity];
+  for (let i = 0; i < a.length; i++) {
+    if (a[i] < low) low = a[i];
+    if (a[i] > high) high = a[i];
+  }
+  return [low, high];
+}
+
+/** The distinct values, in increasing order. */
+export function distinct(a: ArrayLike<number>): Float64Array {
+  return Float64Array.from(a)
+    .sort()
+    .filter((value, i, all) => i === 0 || value !== all[i - 1]);
+}
+
+/** The index i of the interval [knots[i], knots[i + 1]) that holds x, clamped to the first and last intervals. */
+export function findInterval(knots: ArrayLike<number>, x: number): number {
+  let low = 0;
+  let high = knots.length - 1;
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (knots[middle] <= x) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The quantile at `fraction`, interpolated linearly between order statistics. */
+export function quantile(values: ArrayLike<number>, fraction: number): number {
+  const sorted = Float64Array.from(values).sort();
+  const position = fraction * (sorted.length - 1);
+  const below = Math.floor(position);
+  return position === below ? sorted[below] : sorted[below] + (position - below) * (sorted[below + 1] - sorted[below]);
+}
+
+export function median(values: ArrayLike<number>): number {
+  return quantile(values, 0.5);
+}
+
+/** 0, 1, ..., length − 1. */
+export function indices(length: number): number[] {
+  return Array.from({ length }, (_, i) => i);
+}

@@ -1,0 +1,84 @@
+import { add, call, divide, minus, multiply, negate } from './build.js';
+import { constant, type Expression, isCondition, isConstant, type Operation, one, zero } from './node.js';
+
+function square(a: Expression): Expression {
+  return multiply(a, a);
+}
+
+/** The derivative of a function of one argument `a`, whose value is `f`. */
+const unarySlopes: Record<string, (a: Expression, f: Expression) => Expression> = {
+  exp: (_, f) => f,
+  log: (a) => divide(one, a),
+  sqrt: (_, f) => divide(constant(0.5), f),
+  abs: (a) => call('sign', a),
+  sin: (a) => call('cos', a),
+  cos: (a) => negate(call('sin', a)),
+  tan: (_, f) => add(one, square(f)),
+  atan: (a) => divide(one, add(one, square(a))),
+  sinh: (a) => call('cosh', a),
+  cosh: (a) => call('sinh', a),
+  tanh: (_, f) => minus(one, square(f)),
+  erf: (a) => multiply(constant(2 / Math.sqrt(Math.PI)), call('exp', negate(square(a)))),
+  erfc: (a) => multiply(constant(-2 / Math.sqrt(Math.PI)), call('exp', negate(square(a)))),
+  gamma: (a, f) => multiply(f, call('digamma', a)),
+};
+
+/** The derivative of an operation, given the derivatives `d` of its operands. */
+function applyRule(node: Operation, d: Expression[]): Expression {
+  const [a, b] = node.operands;
+  const chain = (outer: Expression, inner: Expression): Expression => call('chain', outer, inner);
+  switch (node.operator) {
+    case '+':
+    case '-':
+    case 'neg':
+      return call(node.operator, ...d);
+    case '*':
+    case 'chain':
+      return add(chain(b, d[0]), chain(a, d[1]));
+    case '/':
+      return minus(divide(d[0], b), chain(divide(node, b), d[1]));
+    case '^':
+      return add(chain(chain(b, call('^', a, minus(b, one))), d[0]), chain(chain(node, call('log', a)), d[1]));
+    case '?':
+      return call('?', a, d[1], d[2]);
+    case 'min':
+      return call('?', call('<=', a, b), d[0], d[1]);
+    case 'max':
+      return call('?', call('>=', a, b), d[0], d[1]);
+    case 'sign':
+      return zero;
+    case 'mittagLeffler':
+      return add(
+        ...['ByAlpha', 'ByBeta', 'ByArgument'].map((by, i) =>
+          chain(call(`mittagLeffler${by}`, ...node.operands), d[i]),
+        ),
+      );
+    default:
+      return chain(unarySlopes[node.operator](a, node), d[0]);
+  }
+}
+
+/**
+ * The symbolic derivative along a direction: `seed` gives each name's own derivative, or nothing for zero.
+ * Conditions count as constant, so a jump that moves with the direction needs separate treatment.
+ */
+export function differentiateAlong(root: Expression, seed: (name: string) => Expression | undefined): Expression {
+  const done = new Map<Expression, Expression>();
+  const walk = (node: Expression): Expression => {
+    if (node.kind === 'name') return seed(node.name) ?? zero;
+    if (node.kind !== 'operation' || isCondition(node)) return zero;
+    let result = done.get(node);
+    if (!result) {
+      const d = node.operands.map(walk);
+      result = d.every((slope) => isConstant(slope, 0)) ? zero : applyRule(node, d);
+      done.set(node, result);
+    }
+    return result;
+  };
+  return walk(root);
+}
+
+/** The partial derivative with respect to one name. */
+export function differentiate(root: Expression, name: string): Expression {
+  return differentiateAlong(root, (other) => (other === name ? one : undefined));
+}

@@ -1,0 +1,95 @@
+import type { Factorization } from '../linalg/factorization.js';
+import type { SparseMatrix } from '../linalg/sparse.js';
+import type { Scheme } from '../time/schemes.js';
+import type { Frame } from './inputs.js';
+import { isPlain } from './signal-operator.js';
+import { StepMatrix } from './step-matrix.js';
+import type { System } from './system.js';
+import { type Term, variablesOf } from './term.js';
+
+/** What follows from a system and a scheme alone. It is worked out once and serves every parameter value. */
+export class Stepper {
+  readonly matrix: StepMatrix;
+  /** True if the equations are affine in the signals, so that a step is one linear solve. */
+  readonly linear: boolean;
+  /** True if ∂R/∂z is the same at every step. */
+  readonly invariant: boolean;
+  /** For a linear system, the equations with all signals zero. */
+  readonly loads: readonly Term[];
+  private readonly shared?: StageSolver;
+
+  /** `cacheBytes` bounds the factorisations that are kept for step lengths that come again. */
+  constructor(
+    readonly system: System,
+    readonly scheme: Scheme,
+    readonly cacheBytes: number,
+    fixedSteps: boolean,
+  ) {
+    const { terms, signals } = system;
+    this.matrix = new StepMatrix(system, scheme.groups[0].length, (k) => !isPlain(signals[k], scheme));
+    this.linear = terms.every((term) => term.isAffineIn('signals'));
+    const read = terms.flatMap((term) => term.partials('signals').program.slots);
+    this.invariant = read.every((slot) => slot.steady);
+    this.loads = this.linear
+      ? terms.map((term) => term.withoutSignals()).filter((term) => term.outputs.length > 0)
+      : [];
+    const fixedOrders = signals.every((signal) => !('order' in signal) || signal.order.fixed);
+    if (this.invariant && fixedSteps && fixedOrders && read.every((slot) => variablesOf(slot.input) !== 'parameters')) {
+      this.shared = new StageSolver(this);
+    }
+  }
+
+  /** A solver for one parameter value. Where no parameter enters the matrices, all values share one. */
+  solver(): StageSolver {
+    return this.shared ?? new StageSolver(this);
+  }
+}
+
+/** The frames of one stage: where the scheme takes the equation, and at the time of the stage's unknown. */
+export interface StageFrames {
+  readonly atPoint: Frame;
+  readonly atNode: Frame;
+}
+
+/** Assembles and factors the matrices of steps. Those of an invariant system are kept, by step length. */
+export class StageSolver {
+  /** ∂R/∂z, by stage and then by signal. */
+  readonly blocks: readonly (readonly SparseMatrix[])[];
+  private readonly values: Float64Array;
+  private readonly kept = new Map<number, Factorization>();
+  private spare?: Factorization;
+  private assembled = false;
+
+  constructor(private readonly stepper: Stepper) {
+    const { matrix, scheme, invariant } = stepper;
+    const common = invariant ? matrix.emptyBlocks() : undefined;
+    this.blocks = scheme.nodes.map(() => common ?? matrix.emptyBlocks());
+    this.values = new Float64Array(matrix.entryCount);
+  }
+
+  /** The factors of the matrix of a group of stages in a step of length h. They are good until the next call. */
+  factor(
+    group: readonly number[],
+    h: number,
+    frames: readonly StageFrames[],
+    weights: readonly Float64Array[],
+  ): Factorization {
+    const { matrix, invariant, cacheBytes } = this.stepper;
+    const known = this.kept.get(h);
+    if (known) return known;
+    for (let k = 0; k < group.length && !this.assembled; k++) {
+      matrix.assemble(this.blocks[group[k]], frames[group[k]].atPoint, frames[group[k]].atNode);
+      this.assembled = invariant;
+    }
+    matrix.combine(this.values, this.blocks, weights, group[0]);
+    this.spare ??= matrix.factorizer();
+    const factors = this.spare;
+    for (const [length, old] of this.kept) if (old === factors) this.kept.delete(length);
+    factors.factor(this.values);
+    if (invariant) {
+      this.kept.set(h, factors);
+      if ((this.kept.size + 1) * factors.bytes <= cacheBytes && this.kept.size < 200) this.spare = undefined;
+    }
+    return factors;
+  }
+}

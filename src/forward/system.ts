@@ -1,0 +1,29 @@
+import type { Points } from '../space/mesh.js';
+import type { Scalar } from './scalar.js';
+import type { Term } from './term.js';
+
+/** The nodal values of one state, which lie together in the vector of unknowns. */
+export interface StateBlock {
+  readonly name: string;
+  readonly offset: number;
+  readonly size: number;
+  readonly coordinates: Points;
+}
+
+/**
+ * A linear operator in time, applied to one state. `unknown` is a step's unknown itself, and `value` is the state where
+ * the scheme takes the equation; for most schemes the two are the same.
+ */
+export type Signal =
+  | { readonly kind: 'unknown' | 'value'; readonly state: StateBlock }
+  | { readonly kind: 'caputo' | 'riemannLiouville'; readonly state: StateBlock; readonly order: Scalar };
+
+/** Equations R(t, z; p) = 0 in signals z, one for each nodal value of each state. */
+export interface System {
+  readonly size: number;
+  readonly states: readonly StateBlock[];
+  readonly signals: readonly Signal[];
+  readonly terms: readonly Term[];
+  /** Loads whose points move with the parameters. They do not depend on the signals. */
+  readonly movingLoads?: (parameters: Float64Array) => Term[];
+}

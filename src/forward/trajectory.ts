@@ -1,0 +1,128 @@
+import { InputError } from '../core/errors.js';
+import type { Course, Variation } from './course.js';
+import { March } from './march.js';
+import type { Sweep } from './sweep.js';
+import { SignalVariation } from './variation.js';
+
+/** The signals whose forward values enter some derivative. For an affine model there are none. */
+function signalsNeeded({ terms, motions }: Course): number[] {
+  const kinds = ['signals', 'parameters', ...(motions.length > 0 ? (['time'] as const) : [])] as const;
+  const slots = terms.flatMap((term) => kinds.flatMap((kind) => term.partials(kind).program.slots));
+  return [...new Set(slots.flatMap(({ input }) => (input.kind === 'signal' ? [input.signal] : [])))];
+}
+
+function totalLength(arrays: readonly Float64Array[]): number {
+  return arrays.reduce((total, array) => total + array.length, 0);
+}
+
+function pack(arrays: readonly Float64Array[], into: Float64Array, from: number): void {
+  for (let k = 0, at = from; k < arrays.length; k++) {
+    const array = arrays[k];
+    for (let e = 0; e < array.length; e++) into[at++] = array[e];
+  }
+}
+
+function unpack(arrays: readonly Float64Array[], packed: Float64Array, from: number): void {
+  for (let k = 0, at = from; k < arrays.length; k++) {
+    const array = arrays[k];
+    for (let e = 0; e < array.length; e++) array[e] = packed[at++];
+  }
+}
+
+/**
+ * The part of a forward solution that its derivatives need. If that is over `budget` bytes, only checkpoints are kept,
+ * and the stretch of steps after one is solved again when a sweep comes to it.
+ */
+export class Trajectory {
+  readonly march: March;
+  readonly variations: readonly Variation[];
+  private readonly varied: readonly SignalVariation[];
+  private readonly needed: readonly number[];
+  private readonly recorded: readonly Float64Array[];
+  private readonly resumable: readonly Float64Array[];
+  private readonly recordLength: number;
+  private readonly stretchLength: number;
+  private readonly records: Float64Array;
+  private readonly checkpoints: Float64Array[] = [];
+  private held = 0;
+
+  /** `beforeStep` applies what happens between steps, and is called again whenever a step is solved again. */
+  constructor(
+    readonly course: Course,
+    budget: number,
+    private readonly beforeStep: (n: number, march: March) => void = () => {},
+  ) {
+    this.needed = signalsNeeded(course);
+    this.march = new March(course, this.needed.length > 0);
+    this.variations = course.variations();
+    this.varied = this.variations.map((variation) => new SignalVariation(variation, this.march));
+    this.recorded = this.arraysOf(
+      this.march,
+      this.varied.map(({ values }) => values),
+    );
+    const memories = [
+      ...this.march.lines.flatMap((line) => line.memory ?? []),
+      ...this.varied.flatMap((one) => one.memories),
+    ];
+    this.resumable = [this.march.start, ...memories.map((memory) => memory.state)];
+    this.recordLength = totalLength(this.recorded);
+    this.stretchLength = this.chooseStretch(budget / 8);
+    this.records = new Float64Array(this.stretchLength * this.recordLength);
+  }
+
+  private chooseStretch(room: number): number {
+    const { steps } = this.course;
+    if (steps * this.recordLength <= room) return Math.max(steps, 1);
+    const checkpoint = totalLength(this.resumable);
+    const stretch = Math.min(steps, Math.ceil(Math.sqrt((steps * checkpoint) / this.recordLength)));
+    const least = Math.min(
+      steps * this.recordLength,
+      stretch * this.recordLength + Math.ceil(steps / stretch) * checkpoint,
+    );
+    if (least <= room) return stretch;
+    throw new InputError(
+      `derivatives on this grid need more memory than is allowed. Allow at least ${Math.ceil((least * 8 * 4) / 3 / 2 ** 20)} MiB, or take fewer steps or cells`,
+      ['method', 'memory'],
+    );
+  }
+
+  /** The arrays that `restore` fills for a sweep that keeps the variations in `variations`. */
+  arraysOf(sweep: Sweep, variations: readonly (readonly Float64Array[])[]): Float64Array[] {
+    return [...sweep.signals.flatMap((stage) => this.needed.map((k) => stage[k])), ...variations.flat()];
+  }
+
+  /** Solves and records step n of the first pass. The caller then finishes it. */
+  solve(n: number): void {
+    if (n % this.stretchLength === 0 && this.stretchLength < this.course.steps) {
+      const checkpoint = new Float64Array(totalLength(this.resumable));
+      pack(this.resumable, checkpoint, 0);
+      this.held = this.checkpoints.push(checkpoint) - 1;
+    }
+    this.solveAndRecord(n);
+  }
+
+  private solveAndRecord(n: number): void {
+    this.beforeStep(n, this.march);
+    this.march.solve(n);
+    for (const variation of this.varied) variation.update(n);
+    pack(this.recorded, this.records, (n % this.stretchLength) * this.recordLength);
+  }
+
+  /** Fills `arrays`, from `arraysOf`, with their values in step n. */
+  restore(n: number, arrays: readonly Float64Array[]): void {
+    const stretch = Math.floor(n / this.stretchLength);
+    if (stretch !== this.held) {
+      unpack(this.resumable, this.checkpoints[stretch], 0);
+      for (
+        let k = stretch * this.stretchLength;
+        k < Math.min(this.course.steps, (stretch + 1) * this.stretchLength);
+        k++
+      ) {
+        this.solveAndRecord(k);
+        this.march.finish(k);
+      }
+      this.held = stretch;
+    }
+    unpack(arrays, this.records, (n % this.stretchLength) * this.recordLength);
+  }
+}

@@ -1,0 +1,73 @@
+import { axpy } from '../core/vector.js';
+import type { History, Memory } from '../time/history.js';
+import type { Variation } from './course.js';
+import { type Line, type Sweep, stageArrays } from './sweep.js';
+
+/** out += the operator applied to `input` at step n, which is then recorded. */
+function run(
+  history: History,
+  memory: Memory,
+  n: number,
+  input: readonly Float64Array[],
+  out: readonly Float64Array[],
+): void {
+  const local = history.local(n);
+  const s = input.length;
+  for (let i = 0; i < s; i++) for (let j = 0; j < s; j++) axpy(out[i], local[i * s + j], input[j]);
+  memory.recall(n, out);
+  memory.record(n, input);
+}
+
+/**
+ * The derivative of a signal with respect to one parameter θ, with the state held fixed. For z = H(v − u̇₀), where v is
+ * the state's rate over a step of length h, it is (∂H/∂θ)(v − u̇₀) + H(∂v/∂θ), with ∂v/∂θ = −v·(∂h/∂θ)/h.
+ */
+export class SignalVariation {
+  /** The derivative at each stage of the present step. */
+  readonly values: readonly Float64Array[];
+  private readonly line: Line;
+  private readonly rateChange: readonly Float64Array[];
+  private readonly ofOperator?: Memory;
+  private readonly ofInput?: Memory;
+
+  constructor(
+    private readonly variation: Variation,
+    private readonly sweep: Sweep,
+  ) {
+    this.line = sweep.lines[variation.signal];
+    const { operator, start, unknowns } = this.line;
+    this.values = stageArrays(unknowns.length, start.length);
+    this.rateChange = operator.history
+      ? stageArrays(unknowns.length, variation.stretch ? start.length : 0)
+      : this.values;
+    this.ofOperator = variation.history?.open(start.length, false);
+    this.ofInput = variation.stretch && operator.history?.open(start.length, false);
+  }
+
+  get memories(): Memory[] {
+    return [this.ofOperator, this.ofInput].filter((memory) => memory !== undefined);
+  }
+
+  /** Call it once step n is solved, before it is finished. */
+  update(n: number): void {
+    const { line, values, rateChange, variation } = this;
+    const { history, stretch } = variation;
+    const s = values.length;
+    for (const stage of values) stage.fill(0);
+    if (history && this.ofOperator) {
+      this.sweep.fillInner(line);
+      run(history, this.ofOperator, n, line.inner, values);
+    }
+    if (!stretch) return;
+    const factor = -stretch[n] / this.sweep.course.timeline.lengths[n];
+    const { stages } = line.weights.inner;
+    for (let i = 0; i < s; i++) {
+      for (let e = 0; e < line.start.length; e++) {
+        let rate = 0;
+        for (let j = 0; j < s; j++) rate += stages[i * s + j] * (line.unknowns[j][e] - line.start[e]);
+        rateChange[i][e] = factor * rate;
+      }
+    }
+    if (line.operator.history && this.ofInput) run(line.operator.history, this.ofInput, n, rateChange, values);
+  }
+}

@@ -1,0 +1,133 @@
+import type { DenseMatrix } from '../core/model.js';
+import { createRandom } from '../core/random.js';
+import { axpy, dot, subtract, tabulate } from '../core/vector.js';
+import { applyDense, applyDenseTranspose, denseMatrix, matrixOf, multiply, rowOf, transpose } from '../linalg/dense.js';
+import { diagonalMatrix, scaleRows, stack } from '../linalg/sparse.js';
+import { asColumn } from '../linalg/svd.js';
+import { balancedStrengths, Linearized, regularizersOf } from './linearized.js';
+import { type Block, isQuadratic, partOf, Quadratic, steepness } from './prior.js';
+import { pathPoint, type Spectrum, spectralPath } from './spectrum.js';
+import type { Regularizer, StandardForm } from './standard-form.js';
+import type { Outcome, Task } from './task.js';
+import { type PathPoint, weightForMisfit } from './weight-rules.js';
+
+/**
+ * The Gaussian prior that stands in for one that is not quadratic. The density exp(−b|v|) becomes a normal one of
+ * precision b/√(v² + (2/b)²): as stiff as the true one at the estimate, and of the same variance where that is zero.
+ */
+function surrogate(block: Block, weight: number, d: Float64Array, noise: number): Regularizer {
+  const { offset, size, grid, quadratic } = block;
+  const stiffness = (measure: number, v: number): number => {
+    const rate = weight * measure;
+    return rate / Math.hypot(v, (2 * noise) / rate);
+  };
+  const root =
+    block.prior === 'sparse'
+      ? diagonalMatrix(grid.weights.map((w, i) => Math.sqrt(stiffness(w, d[i]) + 2 * weight * (block.ridge ?? 0) * w)))
+      : stack(
+          grid.slopes().flatMap(({ components, weights }) => {
+            const factors = steepness(components, d).map((slope, k) => Math.sqrt(stiffness(weights[k], slope)));
+            return components.map((part) => scaleRows(part, factors));
+          }),
+        );
+  return { offset, size, quadratic: new Quadratic(root, quadratic.nullSpace), strength: 1 };
+}
+
+/** Unit vectors span the unexplored directions exactly up to this size. Beyond it, random vectors sample them. */
+const largestExact = 1200;
+const samples = 128;
+
+/** The Gaussian approximation to the posterior at a solution, for residuals of unit variance. */
+export class Posterior {
+  readonly form: StandardForm;
+  /** The weights; after an early stop, those with which Tikhonov's solution has the same misfit. */
+  readonly weights: number[];
+  readonly freedom: number;
+  private readonly spectrum: Spectrum;
+  private readonly multiple: number;
+
+  constructor(task: Task, outcome: Outcome) {
+    const { point, blocks = task.blocks } = outcome;
+    const stoppedEarly = outcome.weights.some((weight, j) => weight === 0 && blocks[j].weight === undefined);
+    let linearized = blocks.every(isQuadratic) ? outcome.factored?.linearized : undefined;
+    const given = linearized ? (outcome.factored?.multiple ?? 1) : 1;
+    if (!linearized) {
+      const balanced = outcome.weights.includes(0) ? balancedStrengths(blocks, point) : [];
+      const strengths = outcome.weights.map((weight, j) => 2 * weight || (stoppedEarly ? 1 : 1e-26) * balanced[j] || 1);
+      const d = subtract(point.x, task.start);
+      const noise = task.knownNoise ? 1 : point.misfit / task.data.length;
+      const regularizers = regularizersOf(blocks, strengths).map((plain, j) =>
+        isQuadratic(blocks[j]) || outcome.weights[j] === 0
+          ? plain
+          : surrogate(blocks[j], outcome.weights[j], partOf(blocks[j], d), noise),
+      );
+      linearized = new Linearized(task, point, regularizers);
+    }
+    const { form } = linearized;
+    const pick = (path: PathPoint[]): number => (stoppedEarly ? weightForMisfit(path, point.misfit) : given);
+    this.form = form;
+    this.spectrum = linearized.spectrum(
+      pick,
+      Math.max(2 * outcome.iterations, 40, Math.min(400, Math.round(1e6 / point.x.length))),
+    );
+    this.multiple = pick(spectralPath(this.spectrum, form.rank));
+    this.freedom = pathPoint(this.spectrum, this.multiple, form.rank).freedom;
+    this.weights = stoppedEarly
+      ? form.regularizers.map(({ strength }) => (this.multiple * strength) / 2)
+      : outcome.weights;
+  }
+
+  /** Σ g, where Σ is the covariance with the priors' weights multiplied by `slack`. */
+  covarianceTimes(g: Float64Array, slack: number = 1): Float64Array {
+    const { form, spectrum } = this;
+    const result = applyDenseTranspose(form.freeDirections, applyDense(form.freeDirections, g));
+    if (form.regularizers.length === 0) return result;
+    const multiple = slack * this.multiple;
+    const y = form.contract(g);
+    const along = applyDenseTranspose(spectrum.vectors(), y);
+    const unexplored = this.removeExplored(asColumn(y)).data;
+    const explored = applyDense(
+      spectrum.vectors(),
+      along.map((part, i) => part / (spectrum.values[i] ** 2 + multiple)),
+    );
+    return axpy(result, 1, form.expand(asColumn(axpy(explored, 1 / multiple, unexplored))).data);
+  }
+
+  private removeExplored(y: DenseMatrix): DenseMatrix {
+    const vectors = this.spectrum.vectors();
+    axpy(y.data, -1, multiply(vectors, multiply(transpose(vectors), y)).data);
+    return y;
+  }
+
+  /** The variance of each parameter. Directions that the spectrum does not hold keep the prior's, which errs wide. */
+  variances(): Float64Array {
+    const { form, spectrum, multiple } = this;
+    const n = form.freeDirections.columns;
+    const squares = (matrix: DenseMatrix, weight: (column: number) => number): Float64Array => {
+      const weights = tabulate(matrix.columns, weight);
+      return tabulate(n, (i) =>
+        dot(
+          weights,
+          rowOf(matrix, i).map((entry) => entry * entry),
+        ),
+      );
+    };
+    const total = squares(transpose(form.freeDirections), () => 1);
+    if (form.regularizers.length === 0) return total;
+    axpy(
+      total,
+      1,
+      squares(form.expand(spectrum.vectors()), (i) => 1 / (spectrum.values[i] ** 2 + multiple)),
+    );
+    if (spectrum.values.length === n) return total;
+    const exact = n <= largestExact;
+    const probes = exact
+      ? matrixOf(n, n, (i, j) => (i === j ? 1 : 0))
+      : denseMatrix(n, samples, createRandom('bands').normals(n * samples));
+    return axpy(
+      total,
+      1,
+      squares(form.expand(this.removeExplored(probes)), () => 1 / (multiple * (exact ? 1 : samples))),
+    );
+  }
+}

@@ -1,0 +1,148 @@
+import type { Matrix } from 'ml-matrix';
+import type { Model } from '../core/model.js';
+import type { RunOptions } from '../core/progress.js';
+import type { FunctionGrid } from '../space/function-grid.js';
+
+export const driverNames = [
+  'gauss-newton',
+  'tikhonov',
+  'conjugate-gradient',
+  'semismooth-newton',
+  'quasilinearization',
+  'levenberg-marquardt',
+] as const;
+export type DriverName = (typeof driverNames)[number];
+
+export const ruleNames = ['likelihood', 'discrepancy', 'gcv', 'l-curve', 'quasi-optimality'] as const;
+export type RuleName = (typeof ruleNames)[number];
+
+export const priorNames = ['small', 'smooth', 'smoother', 'sparse', 'piecewise'] as const;
+export type PriorName = (typeof priorNames)[number];
+
+/** Marks a run of parameters as the values of a function f, and penalises d = f − start. */
+export interface Penalty {
+  /** The function's name in warnings. */
+  name?: string;
+  /** The index of its first value among the parameters. Default 0. */
+  offset?: number;
+  grid: FunctionGrid;
+  /** `small` ∫d², `smooth` ∫|∇d|² (default), `smoother` ∫|∇∇d|², `sparse` ∫|d| + ridge·∫d², `piecewise` ∫|∇d|. */
+  prior?: PriorName;
+  /** Its factor in the objective. Default: chosen by rule. */
+  weight?: number;
+  /** For `sparse`. Default: small enough to act only as a tie-break. */
+  ridge?: number;
+}
+
+/** Minimise ½ Σ ((model − data)/sigma)² + Σ weight × penalty within the bounds. */
+export interface InverseProblem {
+  model: Model;
+  data: ArrayLike<number>;
+  /** The standard deviation of the noise, taken as known. Without it one pooled value is estimated. */
+  sigma?: number | ArrayLike<number>;
+  /** The first guess, and the centre of the penalties. */
+  start: ArrayLike<number>;
+  min?: ArrayLike<number>;
+  max?: ArrayLike<number>;
+  /** Parameters that no penalty covers are plain numbers. */
+  penalties?: readonly Penalty[];
+  /** The names of the plain numbers in warnings, by the index of the parameter. */
+  names?: readonly string[];
+  /** Runs of data in their natural order, along which residuals are tested for correlation. Default: all, as given. */
+  series?: readonly ArrayLike<number>[];
+}
+
+export interface FitOptions extends RunOptions {
+  /** Default: chosen from the problem. */
+  driver?: DriverName;
+  /** A weight for every penalty that has none, or the rule that chooses those. Default `likelihood`. */
+  regularization?: number | RuleName;
+  maxIterations?: number;
+  /** A driver has converged when its next step is shorter than this many standard errors. Default 1e-7. */
+  tolerance?: number;
+  /** Where to begin, if not at `start`. */
+  from?: ArrayLike<number>;
+  /** The number of starting points, the given one included. Default 1. */
+  starts?: number;
+  seed?: number;
+  /** Adds profile-likelihood intervals for the numbers. */
+  profile?: boolean;
+  /** False skips standard errors, bands and the warnings that need them. */
+  uncertainty?: boolean;
+  /** For `quasilinearization`: the ε added to the diagonal of the Gram matrix. */
+  damping?: number;
+  /** For `quasilinearization`: the parameters towards which `damping` pulls. Without it, damping only shortens steps. */
+  guess?: ArrayLike<number>;
+}
+
+export type StopReason = 'converged' | 'discrepancy' | 'iteration-limit' | 'no-progress' | 'cancelled';
+
+export type WarningCode =
+  | 'not-converged'
+  | 'not-identifiable'
+  | 'at-bound'
+  | 'correlated-residuals'
+  | 'poor-fit'
+  | 'under-resolved'
+  | 'unobserved'
+  | 'several-minima'
+  | 'no-error-estimate'
+  | 'unstable-scheme'
+  | 'suspect-value';
+
+export interface Warning {
+  readonly code: WarningCode;
+  /** What was found, and what to do about it. */
+  readonly message: string;
+}
+
+/** The curve on which a rule chose: for each weight (of the first function), the misfit, the penalty and the score. */
+export interface WeightCurve {
+  readonly weights: number[];
+  readonly misfits: number[];
+  readonly penalties: number[];
+  readonly scores: number[];
+}
+
+export interface Fit {
+  readonly converged: boolean;
+  readonly stopReason: StopReason;
+  readonly driver: DriverName;
+  readonly iterations: number;
+  /** ½ Σ (residual/sigma)² at the start and after each iteration. */
+  readonly history: number[];
+  readonly solves: { forward: number; tangent: number; adjoint: number };
+  readonly parameters: Float64Array;
+  readonly prediction: Float64Array;
+  /** The objective at `parameters`, penalties included. */
+  readonly objective: number;
+  /** Unweighted. */
+  readonly residualSumOfSquares: number;
+  /** The weight of each penalty. After an early stop, the weight that would have given the same misfit. */
+  readonly weights: number[];
+  /** How the weights were set. Absent without penalties. */
+  readonly rule?: RuleName | 'fixed';
+  readonly weightCurve?: WeightCurve;
+  /** Absent if `uncertainty` is false, or the run was cancelled. */
+  readonly uncertainty?: Uncertainty;
+  readonly warnings: Warning[];
+}
+
+export interface Uncertainty {
+  /** For every parameter. Infinite where the data do not determine it. */
+  readonly standardErrors: Float64Array;
+  /** The 95 % interval of every parameter; for a function, its pointwise band. */
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  /** The indices of the plain numbers, in the order that the fields below use. */
+  readonly numbers: number[];
+  readonly covariance: Matrix;
+  readonly correlations: Matrix;
+  /** Standard errors that allow for correlation between residuals. Present when that is found. */
+  readonly correctedStandardErrors?: number[];
+  readonly profileIntervals?: [number, number][];
+  readonly effectiveParameters: number;
+  /** The pooled noise level, if `sigma` was not given. */
+  readonly sigma?: number;
+  readonly aic: number;
+}

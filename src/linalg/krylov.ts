@@ -1,0 +1,131 @@
+import type { DenseMatrix, LinearOperator } from '../core/model.js';
+import { axpy, dot, norm, plus, scaled } from '../core/vector.js';
+import { matrixOf } from './dense.js';
+
+/** Removes from `vector` its parts along an orthonormal basis, and returns them. */
+export function orthogonalize(vector: Float64Array, basis: readonly Float64Array[]): Float64Array {
+  const parts = new Float64Array(basis.length);
+  for (let pass = 0, before = norm(vector); pass < 2; pass++) {
+    for (let k = 0; k < basis.length; k++) {
+      const part = dot(basis[k], vector);
+      parts[k] += part;
+      axpy(vector, -part, basis[k]);
+    }
+    if (norm(vector) > 0.5 * before) break;
+  }
+  return parts;
+}
+
+/**
+ * Golub-Kahan bidiagonalisation from a right-hand side b, with full reorthogonalisation: A V = U B and b = |b| U e₁.
+ * Least squares over the span of V gives the iterates of CGLS and LSQR.
+ */
+export class Bidiagonalization {
+  readonly right: Float64Array[] = [];
+  readonly dataNorm: number;
+  /** True once the basis holds all that b reaches. */
+  exhausted = false;
+  private readonly left: Float64Array[] = [];
+  private readonly diagonal: number[] = [];
+  private readonly below: number[] = [];
+  private size = 0;
+
+  constructor(
+    private readonly operator: LinearOperator,
+    b: Float64Array,
+  ) {
+    this.dataNorm = norm(b);
+    this.append(b.slice(), this.left);
+    this.size = 0;
+  }
+
+  private append(vector: Float64Array, basis: Float64Array[]): number {
+    orthogonalize(vector, basis);
+    const length = norm(vector);
+    this.exhausted = !(length > 1e-14 * this.size) || basis.length >= vector.length;
+    if (this.exhausted) return 0;
+    this.size = Math.max(this.size, length);
+    basis.push(scaled(vector, 1 / length));
+    return length;
+  }
+
+  /** Takes one adjoint and one tangent solve. False if there was nothing left to add. */
+  extend(): boolean {
+    const k = this.right.length;
+    if (this.exhausted) return false;
+    const back = this.operator.applyTranspose(this.left[k]);
+    const alpha = this.append(k > 0 ? plus(back, -this.below[k - 1], this.right[k - 1]) : back.slice(), this.right);
+    if (alpha === 0) return false;
+    this.diagonal.push(alpha);
+    this.below.push(this.append(plus(this.operator.apply(this.right[k]), -alpha, this.left[k]), this.left));
+    return true;
+  }
+
+  /** B, with one row more than columns. */
+  matrix(): DenseMatrix {
+    const k = this.right.length;
+    return matrixOf(k + 1, k, (i, j) => (i === j ? this.diagonal[j] : i === j + 1 ? this.below[j] : 0));
+  }
+
+  /**
+   * Minimises |A x − b|² + damping |x|² over the first k basis vectors, by the rotations of LSQR (Paige and Saunders,
+   * ACM Trans. Math. Softw. 8, 1982). Returns the coordinates of x, and |A x − b|².
+   */
+  solve(k: number, damping: number): { coordinates: Float64Array; misfit: number } {
+    const { diagonal, below } = this;
+    const [pivots, above, coordinates] = [0, 1, 2].map(() => new Float64Array(k));
+    for (let j = 0, pivot = diagonal[0], rest = this.dataNorm; j < k; j++) {
+      const damped = Math.hypot(pivot, Math.sqrt(damping));
+      rest *= pivot / damped;
+      pivots[j] = Math.hypot(damped, below[j]);
+      const [cosine, sine] = [damped / pivots[j], below[j] / pivots[j]];
+      coordinates[j] = cosine * rest;
+      rest *= -sine;
+      above[j] = sine * (diagonal[j + 1] ?? 0);
+      pivot = cosine * (diagonal[j + 1] ?? 0);
+    }
+    for (let j = k - 1; j >= 0; j--)
+      coordinates[j] = (coordinates[j] - (j + 1 < k ? above[j] * coordinates[j + 1] : 0)) / pivots[j];
+    let misfit = 0;
+    for (let i = 0; i <= k; i++) {
+      misfit +=
+        ((i < k ? diagonal[i] * coordinates[i] : 0) + (i > 0 ? below[i - 1] * coordinates[i - 1] : -this.dataNorm)) **
+        2;
+    }
+    return { coordinates, misfit };
+  }
+
+  /** Σ coordinates · basis vectors. */
+  combine(coordinates: Float64Array): Float64Array {
+    const x = new Float64Array(this.operator.columns);
+    for (let j = 0; j < coordinates.length; j++) axpy(x, coordinates[j], this.right[j]);
+    return x;
+  }
+}
+
+/** Solves H x = b for a symmetric positive definite H by preconditioned conjugate gradients. */
+export function conjugateGradients(
+  apply: (x: Float64Array) => Float64Array,
+  precondition: (r: Float64Array) => Float64Array,
+  b: Float64Array,
+  tolerance: number,
+  mostSteps: number,
+): Float64Array {
+  const x = new Float64Array(b.length);
+  const residual = b.slice();
+  let direction = precondition(residual);
+  let size = dot(residual, direction);
+  const goal = tolerance ** 2 * size;
+  for (let step = 0; step < mostSteps && size > goal; step++) {
+    const image = apply(direction);
+    const curvature = dot(direction, image);
+    if (!(curvature > 0)) break;
+    axpy(x, size / curvature, direction);
+    axpy(residual, -size / curvature, image);
+    const smoothed = precondition(residual);
+    const next = dot(residual, smoothed);
+    direction = plus(smoothed, next / size, direction);
+    size = next;
+  }
+  return x;
+}

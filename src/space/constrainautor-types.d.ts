@@ -1,0 +1,7 @@
+// The package points its types at its own source, which does not compile under this project's settings.
+export default class Constrainautor {
+  constructor(
+    triangulation: { coords: ArrayLike<number>; triangles: Uint32Array },
+    edges?: readonly [number, number][],
+  );
+}

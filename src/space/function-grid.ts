@@ -1,0 +1,108 @@
+import { InputError } from '../core/errors.js';
+import { filled, sum, tabulate } from '../core/vector.js';
+import { buildSparse, diagonalMatrix, kronecker, type SparseMatrix, scaleRows, stack } from '../linalg/sparse.js';
+import { gridMesh, lineMesh, type Mesh } from './mesh.js';
+
+/** Slopes at the points of a quadrature rule: one matrix per component, and the rule's weights. */
+export interface SlopeRule {
+  readonly components: readonly SparseMatrix[];
+  readonly weights: Float64Array;
+}
+
+/** What penalties need to know of the grid that holds a function's values. It makes them integrals, not sums. */
+export interface FunctionGrid {
+  readonly coordinates: readonly Float64Array[];
+  /** ∫ f ≈ Σ weights · f. */
+  readonly weights: Float64Array;
+  /** ∫ |∇f|² is the sum over these rules of Σ weights · |components f|². */
+  slopes(): readonly SlopeRule[];
+  /** ∫ |∇∇f|² ≈ |curvature f|². It vanishes on affine functions and no others. */
+  curvature(): SparseMatrix;
+}
+
+/** Curvature is the jump of the normal slope across each inner facet, spread over the cells beside it. */
+export function meshGrid(mesh: Mesh): FunctionGrid {
+  const { dimension: d, cells, hatSlopes, volumes } = mesh;
+  return {
+    coordinates: mesh.coordinates,
+    weights: mesh.nodeWeights,
+    slopes: () => [{ components: mesh.gradient, weights: volumes }],
+    curvature() {
+      const facets = mesh.interiorFacets;
+      return buildSparse(facets.length, mesh.nodeCount, (add) =>
+        facets.forEach(({ cell, neighbour, normal, measure }, f) => {
+          const weight = measure * Math.sqrt((d + 1) / (d * (volumes[cell] + volumes[neighbour])));
+          for (const side of [cell, neighbour]) {
+            for (let corner = side * (d + 1); corner <= side * (d + 1) + d; corner++) {
+              const slope = normal.reduce((total, component, a) => total + component * hatSlopes[corner * d + a], 0);
+              add(f, cells[corner], (side === cell ? weight : -weight) * slope);
+            }
+          }
+        }),
+      );
+    },
+  };
+}
+
+/** The slope matrices with the root of each quadrature weight folded into its row. */
+export function weightedSlopes(rules: readonly SlopeRule[]): SparseMatrix {
+  return stack(
+    rules.flatMap(({ components, weights }) => components.map((part) => scaleRows(part, weights.map(Math.sqrt)))),
+  );
+}
+
+/**
+ * A function of a line (time) and of space, with value (k, i) at k·(size of space) + i. Slopes along the line are
+ * measured as if it were as long as the space is wide, so that neither unit matters.
+ */
+export function productGrid(line: FunctionGrid, space: FunctionGrid): FunctionGrid {
+  const [outer, inner] = [line.weights.length, space.weights.length];
+  const stretch = sum(line.weights) / sum(space.weights) ** (1 / space.coordinates.length);
+  const pairs = (a: Float64Array, b: Float64Array): Float64Array =>
+    tabulate(a.length * b.length, (k) => a[Math.floor(k / b.length)] * b[k % b.length]);
+  const constant = (size: number, value: number): SparseMatrix => diagonalMatrix(filled(size, value));
+  const root = (weights: Float64Array, factor: number): SparseMatrix =>
+    diagonalMatrix(weights.map((w) => factor * Math.sqrt(w)));
+  const alongLine = weightedSlopes(line.slopes());
+  return {
+    coordinates: [
+      ...space.coordinates.map((axis) => pairs(filled(outer, 1), axis)),
+      pairs(line.coordinates[0], filled(inner, 1)),
+    ],
+    weights: pairs(line.weights, space.weights),
+    slopes: () => [
+      ...space.slopes().map((rule) => ({
+        components: rule.components.map((part) => kronecker(constant(outer, 1), part)),
+        weights: pairs(line.weights, rule.weights),
+      })),
+      ...line.slopes().map((rule) => ({
+        components: rule.components.map((part) => kronecker(part, constant(inner, stretch))),
+        weights: pairs(rule.weights, space.weights),
+      })),
+    ],
+    curvature: () =>
+      stack([
+        kronecker(root(line.weights, 1), space.curvature()),
+        kronecker(line.curvature(), root(space.weights, stretch ** 2)),
+        kronecker(scaleRows(alongLine, filled(alongLine.rows, Math.SQRT2 * stretch)), weightedSlopes(space.slopes())),
+      ]),
+  };
+}
+
+function increasing(name: string, points: ArrayLike<number>): Float64Array {
+  const axis = Float64Array.from(points);
+  const fault = axis.findIndex((x, i) => !Number.isFinite(x) || (i > 0 && x <= axis[i - 1]));
+  if (axis.length < 2) throw new InputError(`${name} needs at least 2 points, not ${axis.length}`);
+  if (fault >= 0) throw new InputError(`${name} must be finite and increasing, but entry ${fault} is ${axis[fault]}`);
+  return axis;
+}
+
+/** The grid of a function of one variable, linear between increasing points. */
+export function lineGrid(points: ArrayLike<number>): FunctionGrid {
+  return meshGrid(lineMesh(increasing('points', points)));
+}
+
+/** The grid of a function of x and y, whose value at (xs[i], ys[j]) has the index j·xs.length + i. */
+export function rectangleGrid(xs: ArrayLike<number>, ys: ArrayLike<number>): FunctionGrid {
+  return meshGrid(gridMesh(increasing('xs', xs), increasing('ys', ys)));
+}

@@ -1,0 +1,120 @@
+import { findInterval } from '../core/vector.js';
+import { buildSparse, type SparseMatrix, selection } from '../linalg/sparse.js';
+import type { Facet, Mesh, Points } from './mesh.js';
+import { nearestOnSegment, type Vertex } from './triangulate.js';
+
+export interface Location {
+  /** Nodal values to values at the points. A point outside the mesh takes the value at the nearest point of it. */
+  readonly matrix: SparseMatrix;
+  /** How far outside the mesh each point lies. */
+  readonly outside: Float64Array;
+}
+
+/** The value at `point` of the hat function of one corner of a cell, continued linearly beyond the cell. */
+function hatValue(mesh: Mesh, corner: number, point: readonly number[]): number {
+  let value = 1;
+  for (let a = 0; a < mesh.dimension; a++) {
+    value += mesh.hatSlopes[corner * mesh.dimension + a] * (point[a] - mesh.coordinates[a][mesh.cells[corner]]);
+  }
+  return value;
+}
+
+type CellFinder = (point: readonly number[]) => number;
+const finders = new WeakMap<Mesh, CellFinder>();
+
+/** Finds the cell that holds a point, or −1, through a grid of buckets. */
+function cellFinder(mesh: Mesh): CellFinder {
+  const { dimension: d, cells, coordinates, bounds } = mesh;
+  const side = Math.ceil((mesh.cellCount / 8) ** (1 / d));
+  const bin = (a: number, x: number): number =>
+    Math.max(0, Math.min(side - 1, Math.floor((side * (x - bounds[a][0])) / (bounds[a][1] - bounds[a][0]))));
+  const buckets: number[][] = Array.from({ length: side ** d }, () => []);
+  const file = (cell: number, a: number, bucket: number): void => {
+    if (a === d) return void buckets[bucket].push(cell);
+    let low = side;
+    let high = 0;
+    for (let k = 0; k <= d; k++) {
+      const at = bin(a, coordinates[a][cells[cell * (d + 1) + k]]);
+      low = Math.min(low, at);
+      high = Math.max(high, at);
+    }
+    for (let at = low; at <= high; at++) file(cell, a + 1, bucket * side + at);
+  };
+  for (let cell = 0; cell < mesh.cellCount; cell++) file(cell, 0, 0);
+  return (point) => {
+    for (const cell of buckets[point.reduce((bucket, x, a) => bucket * side + bin(a, x), 0)]) {
+      let k = 0;
+      while (k <= d && hatValue(mesh, cell * (d + 1) + k, point) > -1e-11) k++;
+      if (k > d) return cell;
+    }
+    return -1;
+  };
+}
+
+/** The boundary facet nearest to a point, with the weights of its nodes at the nearest place on it. */
+export function nearestFacet(
+  mesh: Mesh,
+  point: readonly number[],
+): { facet: Facet; weights: number[]; distance: number } {
+  const vertex = (node: number): Vertex => [mesh.coordinates[0][node], mesh.coordinates[1][node]];
+  let best = { facet: mesh.boundary[0], weights: [1], distance: Infinity };
+  for (const facet of mesh.boundary) {
+    const [a, b] = facet.nodes;
+    const { along, distance } =
+      mesh.dimension === 1
+        ? { along: 0, distance: Math.abs(point[0] - mesh.coordinates[0][a]) }
+        : nearestOnSegment([point[0], point[1]], vertex(a), vertex(b));
+    if (distance < best.distance) best = { facet, weights: [1 - along, along].slice(0, mesh.dimension), distance };
+  }
+  return best;
+}
+
+/** Linear interpolation between increasing knots, holding the end values beyond them. */
+export function locateOnLine(knots: Float64Array, xs: Float64Array): Location {
+  const last = knots.length - 1;
+  const matrix = buildSparse(xs.length, knots.length, (add) =>
+    xs.forEach((x, p) => {
+      const i = findInterval(knots, x);
+      const along = last === 0 ? 0 : Math.min(1, Math.max(0, (x - knots[i]) / (knots[i + 1] - knots[i])));
+      add(p, i, 1 - along);
+      add(p, i + 1, along);
+    }),
+  );
+  return { matrix, outside: xs.map((x) => Math.max(0, knots[0] - x, x - knots[last])) };
+}
+
+/** Piecewise-linear interpolation at `count` points. */
+export function locate(mesh: Mesh, points: Points, count: number = points[0].length): Location {
+  const { dimension: d, cells } = mesh;
+  const outside = new Float64Array(count);
+  if (d === 0) return { matrix: selection(1, new Int32Array(count)), outside };
+  if (d === 1) return locateOnLine(mesh.coordinates[0], points[0]);
+  if (points.every((axis, a) => axis.length === mesh.nodeCount && axis.every((x, i) => x === mesh.coordinates[a][i]))) {
+    return {
+      matrix: selection(
+        count,
+        new Int32Array(count).map((_, i) => i),
+      ),
+      outside,
+    };
+  }
+  const find = finders.get(mesh) ?? cellFinder(mesh);
+  finders.set(mesh, find);
+  const matrix = buildSparse(count, mesh.nodeCount, (add) => {
+    for (let p = 0; p < count; p++) {
+      const point = points.map((axis) => axis[p]);
+      const cell = find(point);
+      if (cell >= 0) {
+        for (let corner = cell * (d + 1); corner <= cell * (d + 1) + d; corner++) {
+          const weight = hatValue(mesh, corner, point);
+          if (Math.abs(weight) > 1e-14) add(p, cells[corner], weight);
+        }
+      } else {
+        const { facet, weights, distance } = nearestFacet(mesh, point);
+        for (const [k, node] of facet.nodes.entries()) add(p, node, weights[k]);
+        outside[p] = distance;
+      }
+    }
+  });
+  return { matrix, outside };
+}

@@ -1,0 +1,71 @@
+import { gather, indices, tabulate } from '../core/vector.js';
+import { buildSparse, diagonalMatrix, type SparseMatrix, scaleRows, selection } from '../linalg/sparse.js';
+import { type Facet, facetCentres, type Mesh, type Points } from './mesh.js';
+
+/** Points at which a formula is evaluated, with the maps between them and the nodes. */
+export interface PointSet {
+  readonly count: number;
+  readonly coordinates: Points;
+  /** For each point, a place strictly inside the cell that it stands for. It says on which side of a jump it lies. */
+  readonly sides: Points;
+  /** The mesh that `sample` and `test` refer to. */
+  readonly mesh: Mesh;
+  /** Nodal values to values at the points. */
+  readonly sample: SparseMatrix;
+  /** Its transpose turns values at the points into their integrals against each hat function. */
+  readonly test: SparseMatrix;
+  /** For points on the boundary, the outward normal. */
+  readonly normals?: Points;
+}
+
+function atNodes(mesh: Mesh, nodes: ArrayLike<number>, test: SparseMatrix, sides?: Points): PointSet {
+  const coordinates = mesh.coordinates.map((axis) => gather(axis, nodes));
+  return {
+    count: nodes.length,
+    coordinates,
+    sides: sides ?? coordinates,
+    mesh,
+    sample: selection(mesh.nodeCount, nodes),
+    test,
+  };
+}
+
+/** The nodes, integrated with the lumped or the consistent mass. */
+export function nodePoints(mesh: Mesh, consistent: boolean): PointSet {
+  return atNodes(mesh, indices(mesh.nodeCount), consistent ? mesh.consistentMass() : diagonalMatrix(mesh.nodeWeights));
+}
+
+/** As `nodePoints`, but each node once for every cell around it, so that a formula may jump between cells. */
+export function cornerPoints(mesh: Mesh, consistent: boolean): PointSet {
+  const { cells, volumes } = mesh;
+  const corners = mesh.dimension + 1;
+  const test = buildSparse(cells.length, mesh.nodeCount, (add) =>
+    cells.forEach((node, k) => {
+      const cell = Math.floor(k / corners);
+      const share = volumes[cell] / (consistent ? corners * (corners + 1) : corners);
+      add(k, node, share);
+      if (consistent) for (let j = 0; j < corners; j++) add(k, cells[cell * corners + j], share);
+    }),
+  );
+  const sides = mesh.centres.map((axis) => tabulate(cells.length, (k) => axis[Math.floor(k / corners)]));
+  return atNodes(mesh, cells, test, sides);
+}
+
+/** The centre of each cell. */
+export function centrePoints(mesh: Mesh): PointSet {
+  const coordinates = mesh.centres;
+  const test = scaleRows(mesh.toCentres, mesh.volumes);
+  return { count: mesh.cellCount, coordinates, sides: coordinates, mesh, sample: mesh.toCentres, test };
+}
+
+/** The nodes of each of these boundary facets, integrated by the trapezoid rule. */
+export function facetPoints(mesh: Mesh, facets: readonly Facet[]): PointSet {
+  const d = mesh.dimension;
+  const nodes = facets.flatMap((facet) => facet.nodes);
+  const each = (entry: (facet: number) => number): Float64Array =>
+    tabulate(nodes.length, (k) => entry(Math.floor(k / d)));
+  const weights = each((f) => facets[f].measure / d);
+  const sides = facetCentres(mesh, facets).map((axis) => each((f) => axis[f]));
+  const normals = mesh.coordinates.map((_, a) => each((f) => facets[f].normal[a]));
+  return { ...atNodes(mesh, nodes, selection(mesh.nodeCount, nodes, weights), sides), normals };
+}
