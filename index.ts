@@ -1,4 +1,5 @@
 export { type Check, check } from './problems/description/check.js';
+export { buildModel, type DescribedModel } from './problems/description/model.js';
 export type * from './problems/description/problem.js';
 export type * from './problems/description/result.js';
 export { simulate } from './problems/description/simulate.js';
@@ -8,7 +9,9 @@ export { InputError, ModelError } from './src/core/errors.js';
 export type { DenseMatrix, Linearization, LinearOperator, Model } from './src/core/model.js';
 export type { Progress, RunOptions } from './src/core/progress.js';
 export { fit } from './src/inverse/fit.js';
-export type { Fit, FitOptions, InverseProblem, Penalty, Uncertainty, Warning } from './src/inverse/types.js';
-export { mittagLeffler } from './src/special/mittag-leffler.js';
 export { matrixModel } from './src/inverse/matrix-model.js';
+export type { Fit, FitOptions, InverseProblem, Penalty, Uncertainty, Warning } from './src/inverse/types.js';
+export type { Figure } from './src/report/figure.js';
+export { renderFigure } from './src/report/render.js';
 export { type FunctionGrid, lineGrid, rectangleGrid } from './src/space/function-grid.js';
+export { mittagLeffler } from './src/special/mittag-leffler.js';

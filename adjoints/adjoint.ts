@@ -10,8 +10,10 @@
  *
  * The sweep's vectors hold the barred quantities; λ takes the place of Ū.
  */
-import { axpy } from '../src/core/vector.js';
+
+import { axpy, concatenate } from '../src/core/vector.js';
 import type { Solution } from '../src/forward/evolution.js';
+import type { Trajectory } from '../src/forward/trajectory.js';
 import { addTransposeProduct } from '../src/linalg/sparse.js';
 import { DerivativeSweep } from './derivative-sweep.js';
 import { addTermAdjoint } from './term.js';
@@ -133,9 +135,17 @@ export function addEvolutionAdjoint(
       }
     }
   }
-  const first = new AdjointSweep(solution.initialTrajectory, width, true);
-  const [state] = first.unknowns;
-  state.set(sweep.start);
-  state.set(sweep.rate.subarray(0, state.length - sweep.start.length), sweep.start.length);
-  first.solve(0, gradient);
+  addInitialAdjoint(solution.initialTrajectory, concatenate([sweep.start, sweep.rate]), width, gradient);
+}
+
+/** Adds to `gradient` what the initial state owes it. `bars` holds the state's, and after them any initial rate's. */
+export function addInitialAdjoint(
+  trajectory: Trajectory,
+  bars: Float64Array,
+  width: number,
+  gradient: Float64Array,
+): void {
+  const sweep = new AdjointSweep(trajectory, width, true);
+  sweep.unknowns[0].set(bars.subarray(0, sweep.start.length));
+  sweep.solve(0, gradient);
 }

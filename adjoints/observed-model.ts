@@ -1,12 +1,13 @@
 import { requireLength } from '../src/core/errors.js';
 import type { Model } from '../src/core/model.js';
-import type { Evolution, Solution } from '../src/forward/evolution.js';
+import type { Evolution } from '../src/forward/evolution.js';
 import type { Frame } from '../src/forward/inputs.js';
 import type { Term } from '../src/forward/term.js';
-import { addEvolutionAdjoint } from './adjoint.js';
 import { type BatchedJacobian, operatorOf } from './batched.js';
-import { evolutionTangent } from './tangent.js';
+import { rationalReader } from './rational.js';
+import { type Reader, type ReadingJacobian, steppingReader } from './readings.js';
 import { addTermAdjoint, addTermTangent } from './term.js';
+import { toeplitzJacobian } from './toeplitz.js';
 
 /** Data that are formulas in the parameters and, if there is an evolution, in its readings, which are signal 0. */
 export interface Observed {
@@ -19,23 +20,25 @@ export interface Observed {
 /** The values in one vector of a batched sweep. Beyond this a batch gains nothing and falls out of the cache. */
 const batchValues = 400_000;
 
-function isAffine({ sensors, evolution }: Observed): boolean {
-  const affine = (term: Term): boolean => term.isAffineIn('signals', 'parameters');
-  if (!evolution) return sensors.every(affine);
+function affine(term: Term): boolean {
+  return term.isAffineIn('signals', 'parameters');
+}
+
+function isAffine(evolution: Evolution): boolean {
   const { system, initial, doses } = evolution.spec;
   return (
     evolution.fixedSteps &&
     !system.movingLoads &&
     doses.every((dose) => dose.amount.fixed) &&
     system.signals.every((signal) => !('order' in signal) || signal.order.fixed) &&
-    [...system.terms, ...initial.terms, ...sensors].every(affine)
+    [...system.terms, ...initial.terms].every(affine)
   );
 }
 
 function sensorJacobian(
   { rows, columns, sensors, evolution }: Observed,
   frame: Frame,
-  solution?: Solution,
+  inner?: ReadingJacobian,
 ): BatchedJacobian {
   const size = Math.max(evolution?.spec.system.size ?? 1, ...sensors.map((sensor) => sensor.count / 50));
   return {
@@ -44,7 +47,7 @@ function sensorJacobian(
     widest: Math.max(1, Math.min(64, Math.floor(batchValues / size))),
     tangent(changes, width) {
       const out = new Float64Array(rows * width);
-      const readings = solution && evolutionTangent(solution, changes, width);
+      const readings = inner?.tangent(changes, width);
       for (const sensor of sensors) {
         addTermTangent(sensor, 'parameters', frame, changes, width, 1, out);
         if (readings) addTermTangent(sensor, 'signals', frame, readings, width, 1, out);
@@ -53,25 +56,25 @@ function sensorJacobian(
     },
     adjoint(weights, width) {
       const gradient = new Float64Array(columns * width);
-      const readings = new Float64Array((solution?.readings.length ?? 0) * width);
+      const readings = new Float64Array((frame.signals[0]?.length ?? 0) * width);
       for (const sensor of sensors) {
         addTermAdjoint(sensor, 'parameters', frame, weights, width, 1, gradient);
         addTermAdjoint(sensor, 'signals', frame, weights, width, 1, readings);
       }
-      if (solution) addEvolutionAdjoint(solution, readings, width, gradient);
+      inner?.addAdjoint(readings, width, gradient);
       return gradient;
     },
   };
 }
 
-/** The forward solver, its tangent and its adjoint, as a `Model`. */
-export function observedModel(observed: Observed): Model {
+/** The forward solver, its tangent and its adjoint, as a `Model`. Without `shortcuts` it always takes every step. */
+export function observedModel(observed: Observed, shortcuts: boolean = true): Model {
   const { rows, columns, sensors, evolution } = observed;
   const frameOf = (parameters: Float64Array, readings?: Float64Array): Frame => ({
     parameters: Float64Array.from(parameters),
     time: 0,
     side: 0,
-    movingSide: 0,
+    delays: [],
     signals: readings ? [readings] : [],
   });
   const sense = (frame: Frame): Float64Array => {
@@ -79,17 +82,25 @@ export function observedModel(observed: Observed): Model {
     for (const sensor of sensors) sensor.addValue(frame, 1, prediction);
     return prediction;
   };
+  const affineReadings = !evolution || isAffine(evolution);
+  let reader: Reader | undefined;
+  const readerOf = (): Reader | undefined => {
+    if (evolution && !shortcuts) reader ??= steppingReader(evolution);
+    if (evolution)
+      reader ??= (affineReadings && rationalReader(evolution, columns)) || steppingReader(evolution, toeplitzJacobian);
+    return reader;
+  };
   return {
-    linear: isAffine(observed),
+    linear: affineReadings && sensors.every(affine),
     predict(parameters) {
       requireLength('the parameter vector', parameters, columns);
-      return sense(frameOf(parameters, evolution?.read(parameters)));
+      return sense(frameOf(parameters, readerOf()?.read(parameters)));
     },
     linearize(parameters) {
       requireLength('the parameter vector', parameters, columns);
-      const solution = evolution?.solve(parameters);
+      const solution = readerOf()?.linearize(parameters);
       const frame = frameOf(parameters, solution?.readings);
-      return { prediction: sense(frame), jacobian: operatorOf(sensorJacobian(observed, frame, solution)) };
+      return { prediction: sense(frame), jacobian: operatorOf(sensorJacobian(observed, frame, solution?.jacobian)) };
     },
   };
 }

@@ -12,6 +12,8 @@
  * ∂z/∂θ is taken at fixed U and was stored by the forward solve, and δt_i follows from the motion of the steps.
  */
 import { handOver, type Solution } from '../src/forward/evolution.js';
+import type { Sweep } from '../src/forward/sweep.js';
+import type { Trajectory } from '../src/forward/trajectory.js';
 import { DerivativeSweep } from './derivative-sweep.js';
 import { addTermTangent } from './term.js';
 
@@ -63,13 +65,24 @@ function addOuter(
   }
 }
 
+/** The change of the initial state, and after it of the initial rate. */
+export function initialTangent(trajectory: Trajectory, change: Float64Array, width: number): Float64Array {
+  const sweep = new TangentSweep(trajectory, width, false);
+  sweep.solve(0, change);
+  return sweep.unknowns[0];
+}
+
 /** The change of the readings for each of `width` changes of the parameters, stored side by side. */
-export function evolutionTangent(solution: Solution, change: Float64Array, width: number): Float64Array {
+export function evolutionTangent(
+  solution: Solution,
+  change: Float64Array,
+  width: number,
+  watch?: (n: number, sweep: Sweep) => void,
+): Float64Array {
   const { course, schedule } = solution;
-  const first = new TangentSweep(solution.initialTrajectory, width, false);
-  first.solve(0, change);
+
   const sweep = new TangentSweep(solution.trajectory, width, false);
-  handOver(first.unknowns[0], sweep);
+  handOver(initialTangent(solution.initialTrajectory, change, width), sweep);
   const readings = new Float64Array(solution.readings.length * width);
   for (let n = 0; n <= course.steps; n++) {
     const due = solution.doses.get(n);
@@ -79,6 +92,7 @@ export function evolutionTangent(solution: Solution, change: Float64Array, width
       }
     }
     if (n < course.steps) sweep.solve(n, change);
+    watch?.(n, sweep);
     schedule.exchange(n, sweep, readings, false);
     if (n < course.steps) sweep.finish(n);
   }

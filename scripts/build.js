@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { build } from 'esbuild';
+import { buildKernels } from './kernels.js';
 
 const { dependencies, peerDependencies = {} } = JSON.parse(readFileSync('package.json', 'utf8'));
 const common = {
@@ -17,6 +18,7 @@ const common = {
 const withRequire =
   "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);";
 
+await buildKernels();
 rmSync('dist', { recursive: true, force: true });
 const builds = await Promise.all([
   // The special functions come as hundreds of small files, so the library takes them in.

@@ -7,7 +7,7 @@ import { type Output, Term } from '../../src/forward/term.js';
 import { diagonalMatrix } from '../../src/linalg/sparse.js';
 import { roundingSlack } from './equations.js';
 import type { Field } from './field.js';
-import { movingSideName, type Scope, sideName } from './scope.js';
+import { type Scope, sideName } from './scope.js';
 
 /** Where a term's formulas are evaluated. */
 export interface Site {
@@ -96,7 +96,8 @@ export class Binder {
     const field = this.field(name);
     if (field) return this.fieldInput(name, field, site);
     if (name === 't') return { kind: 'time' };
-    if (name === sideName('t') || name === movingSideName) return { kind: 'side', moving: name === movingSideName };
+    if (name.startsWith(sideName('t')))
+      return { kind: 'side', event: name === sideName('t') ? undefined : Number(name.split(' ')[1]) };
     if (!site.stateInput) throw new Error(`The name ${name} has no meaning here`);
     return site.stateInput(name);
   }
@@ -109,7 +110,7 @@ export class Binder {
   values(expression: Expression, site: Site, parameters: Float64Array = new Float64Array(0)): Float64Array {
     const result = new Float64Array(site.count);
     const term = this.term(site, [{ expression, test: diagonalMatrix(filled(site.count, 1)) }]);
-    term.addValue({ parameters, time: 0, side: 0, movingSide: 0, signals: [] }, 1, result);
+    term.addValue({ parameters, time: 0, side: 0, delays: [], signals: [] }, 1, result);
     return result;
   }
 }

@@ -1,19 +1,24 @@
 import { withLogarithms } from '../../adjoints/logarithm.js';
-import { observedModel } from '../../adjoints/observed-model.js';
+import { type Observed, observedModel } from '../../adjoints/observed-model.js';
 import { stackModels } from '../../adjoints/stacked-model.js';
 import { InputError, ModelError } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import type { Model } from '../../src/core/model.js';
 import { concatenate } from '../../src/core/vector.js';
 import { Evolution } from '../../src/forward/evolution.js';
+import { isPlain } from '../../src/forward/signal-operator.js';
 import type { Mesh } from '../../src/space/mesh.js';
-import { buildTimeline } from '../../src/time/timeline.js';
+import type { HistoryOptions } from '../../src/time/fractional.js';
+import { memoryRule } from '../../src/time/memory-rules.js';
+import { Thinning } from '../../src/time/thinned-history.js';
+import { buildTimeline, type Timeline } from '../../src/time/timeline.js';
 import { Binder } from './binder.js';
 import type { Description } from './description.js';
 import type { Run } from './equations.js';
 import { isFractional, meshFor, planFor, type Resolution, schemeFor } from './grids.js';
 import { movingJumps } from './jumps.js';
 import type { Parameters } from './parameters.js';
+import type { TimeSettings } from './problem.js';
 import { Sensors } from './sensors.js';
 import { describeDatum } from './series.js';
 import type { Shape } from './shape.js';
@@ -22,6 +27,7 @@ import { systemsOf } from './weak-form.js';
 /** One run on its grids. */
 export interface DiscreteRun {
   readonly run: Run;
+  readonly observed: Observed;
   readonly model: Model;
   readonly rows: Int32Array;
   readonly columns: Int32Array;
@@ -61,6 +67,23 @@ function requireRoom(run: Run, meshes: ReadonlyMap<Shape, Mesh>): void {
   }
 }
 
+function historyOf({ history }: TimeSettings, { lengths }: Timeline): HistoryOptions['history'] {
+  if (typeof history !== 'object') return history;
+  if (lengths.some((h) => h !== lengths[0]))
+    throw new InputError('a memory rule needs even steps, but a jump falls between two of them', [
+      'model',
+      'time',
+      'history',
+    ]);
+  if (lengths.length > limits.thinnedSteps)
+    throw new InputError(`${lengths.length} steps are over the limit of ${limits.thinnedSteps} for a memory rule`, [
+      'model',
+      'time',
+      'history',
+    ]);
+  return new Thinning(memoryRule(history, lengths.length), lengths.length);
+}
+
 function discretizeRun(run: Run, parameters: Parameters | undefined, resolution: Resolution): DiscreteRun {
   const { scope, equations, readings } = run;
   const { start, end, time, axes, problem, groups } = scope.description;
@@ -76,12 +99,14 @@ function discretizeRun(run: Run, parameters: Parameters | undefined, resolution:
   );
   if (scheme) requireRoom(run, meshes);
   const systems =
-    scheme && systemsOf(binder, equations, (shape) => meshes.get(shape) as Mesh, scheme.fractional === 'none');
+    scheme && systemsOf(binder, equations, (shape) => meshes.get(shape) as Mesh, !isPlain('value', scheme));
   const sensors = new Sensors(binder, systems?.blocks ?? new Map(), rows.length);
   for (const reading of readings) sensors.add(reading);
+  const timeline = timing && buildTimeline(timing.plan, timing.fixedJumps);
   const evolution =
     systems &&
     timing &&
+    timeline &&
     new Evolution({
       ...systems,
       ...timing,
@@ -95,12 +120,21 @@ function discretizeRun(run: Run, parameters: Parameters | undefined, resolution:
         })),
       ),
       probes: sensors.probes,
-      history: { history: time.history, tolerance: historyTolerances[axes.length] },
+      history: { history: historyOf(time, timeline), tolerance: historyTolerances[axes.length] },
       budget: ((problem.method?.memory ?? defaultMemory) * 2 ** 20) / groups.length,
     });
-  const model = observedModel({ rows: rows.length, columns: columns.length, sensors: sensors.terms, evolution });
-  const steps = timing ? buildTimeline(timing.plan, timing.fixedJumps).lengths.length : 0;
-  return { run, model, rows, columns, evolution, meshes: [...meshes.values()], steps };
+  const observed = { rows: rows.length, columns: columns.length, sensors: sensors.terms, evolution };
+  const steps = timeline?.lengths.length ?? 0;
+  return {
+    run,
+    observed,
+    model: observedModel(observed),
+    rows,
+    columns,
+    evolution,
+    meshes: [...meshes.values()],
+    steps,
+  };
 }
 
 /** The model, failing with the datum's name where it has no finite value. */

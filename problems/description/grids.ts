@@ -57,8 +57,11 @@ export function schemeFor(run: Run): Scheme {
   const name =
     time.scheme ??
     (time.theta !== undefined ? 'theta' : axes.length < 2 ? (waves ? 'gauss' : 'radau') : waves ? 'newmark' : 'dirk');
-  if (time.theta !== undefined && name !== 'theta')
-    throw new InputError(`it belongs to the scheme theta, not to ${name}`, [...place, 'theta']);
+  if (time.theta !== undefined && !['theta', 'l1', 'grunwald-letnikov'].includes(name))
+    throw new InputError(`it belongs to the schemes theta, l1 and grunwald-letnikov, not to ${name}`, [
+      ...place,
+      'theta',
+    ]);
   const theta = name === 'backward-euler' ? 1 : name === 'crank-nicolson' ? 0.5 : time.theta;
   const scheme = schemeOf(
     name === 'grunwald-letnikov' ? 'grunwald' : name === 'backward-euler' || name === 'crank-nicolson' ? 'theta' : name,
@@ -70,8 +73,15 @@ export function schemeFor(run: Run): Scheme {
   if (scheme.fractional === 'none' && isFractional(run)) refuse('cannot take fractional or unknown orders');
   const aboveOne = ordersOf(run).caputo.some((order) => order.kind === 'number' && order.value > 1);
   if (scheme.fractional === 'l1' && aboveOne) refuse('takes orders up to 1 only');
-  if (scheme.points[0] === 0 && (aboveOne || moving.length < run.equations.length))
+  if (scheme.points[0] === 0 && ((aboveOne && name === 'theta') || moving.length < run.equations.length))
     refuse('with theta 0 takes neither second derivatives nor steady states');
+  const even = time.steps !== undefined && (time.grading ?? 1) === 1 && run.scope.events.length === 0;
+  if (typeof time.history === 'object' && !(name === 'grunwald-letnikov' && even)) {
+    throw new InputError('a memory rule needs scheme: grunwald-letnikov and a given number of even steps', [
+      ...place,
+      'history',
+    ]);
+  }
   return scheme;
 }
 
@@ -146,7 +156,7 @@ export function planFor(
       return { plan: powerPlan(start, end, steps, time.grading), fixedJumps };
     // The default schemes keep their order on a t^α layer by cutting the first of the even steps finer.
     const layer = fractional && multistage && time.grading === undefined;
-    const perOctave = layer ? Math.min(8, 2 ** Math.max(0, Math.floor(Math.log2(steps) / 2 - 1))) : 1;
+    const perOctave = layer ? Math.min(8, 2 ** Math.max(0, Math.floor(Math.log2(steps / 8)))) : 1;
     const plan = {
       start,
       end,

@@ -5,7 +5,7 @@ import { evaluateAt } from '../../src/expression/compile.js';
 import { degree } from '../../src/expression/degree.js';
 import { differentiate } from '../../src/expression/differentiate.js';
 import { constant, type Expression, isComparison, mentions, namesIn } from '../../src/expression/node.js';
-import type { Graded } from '../../src/forward/scalar.js';
+import type { MovingJump } from '../../src/forward/evolution.js';
 
 /** A function that is not affine is searched for changes of sign at this many points. */
 const scanPoints = 8193;
@@ -60,7 +60,7 @@ export function movingJumps(
   from: number,
   to: number,
   indexOf: (name: string) => number,
-): (parameters: Float64Array) => Graded[] {
+): (parameters: Float64Array) => MovingJump[] {
   const prepared = events.map((g) => ({
     g,
     byTime: differentiate(g, 't'),
@@ -69,13 +69,14 @@ export function movingJumps(
       .map((name) => [indexOf(name), differentiate(g, name)] as const),
   }));
   return (parameters) => {
-    const jumps = new Map<string, Graded>();
-    for (const { g, byTime, byNumbers } of prepared) {
+    const jumps = new Map<string, MovingJump>();
+    for (const [event, { g, byTime, byNumbers }] of prepared.entries()) {
       for (const value of rootsOf(g, 't', from, to, (name) => parameters[indexOf(name)])) {
         const there = (formula: Expression): number =>
           evaluate(formula, (name) => (name === 't' ? value : parameters[indexOf(name)]));
         const slopes = new Map(byNumbers.map(([index, slope]) => [index, -there(slope) / there(byTime)]));
-        jumps.set([value, ...slopes].join(), { value, slopes });
+        const key = [value, ...slopes].join();
+        jumps.set(key, { value, slopes, events: [...(jumps.get(key)?.events ?? []), event] });
       }
     }
     return [...jumps.values()];

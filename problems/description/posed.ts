@@ -60,10 +60,14 @@ export class Posed {
     return layout;
   }
 
+  get series(): number[][] {
+    this.ordered ??= orderedSeries(this.runs);
+    return this.ordered;
+  }
+
   inverseProblem({ model, resolution }: Discretization, { values, sigma }: Data): InverseProblem {
     const { start, min, max, penalties, names } = this.parameters(resolution.functions);
-    this.ordered ??= orderedSeries(this.runs);
-    return { model, data: values, sigma, start, min, max, penalties, names, series: this.ordered };
+    return { model, data: values, sigma, start, min, max, penalties, names, series: this.series };
   }
 
   fitOptions(level: number): FitOptions {

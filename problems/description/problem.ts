@@ -2,6 +2,7 @@ import type { NoiseOptions } from '../../src/core/noise.js';
 import type { Columns, DataFile, FileOptions } from '../../src/data/read.js';
 import type { CellOptions } from '../../src/data/table.js';
 import type { DriverName, PriorName, RuleName } from '../../src/inverse/types.js';
+import type { MemorySettings } from '../../src/time/memory-rules.js';
 
 /** A number, or an expression such as `"k*exp(-t)"`. */
 export type Formula = number | string;
@@ -109,12 +110,12 @@ export interface TimeSettings {
   steps?: number;
   /** Default: chosen from the equation. */
   scheme?: (typeof timeSchemes)[number];
-  /** For the scheme `theta`. Default 0.5. */
+  /** Where in a step the right side is taken; 0 is explicit. Default 0.5 for `theta`, 1 for `l1` and `grunwald-letnikov`. */
   theta?: number;
   /** Step k of N ends at the fraction (k/N)^grading of the interval. */
   grading?: number;
-  /** For fractional orders: the sum of exponentials, or the sum over all steps. */
-  history?: 'fast' | 'full';
+  /** For fractional orders: the sum of exponentials, the sum over all steps, or a rule that thins that sum. */
+  history?: 'fast' | 'full' | MemorySettings;
   /** The unit of t, for columns of dates or clock times: `second`, `minute`, `hour`, `day`, `week` or `year`. */
   unit?: string;
 }

@@ -4,6 +4,7 @@ import { adaptSteps } from './adapt.js';
 import type { Description } from './description.js';
 import type { Discretization } from './discretize.js';
 import type { Resolution } from './grids.js';
+import { blamingInstability } from './stability.js';
 
 export type Axis = 'time' | 'space';
 export type Builder = (resolution: Resolution) => Discretization;
@@ -62,7 +63,7 @@ export function nextResolution(
   solves: number,
 ): Resolution | undefined {
   const d = description.axes.length;
-  const room = Math.min(mostWork[d], (20 * mostWork[d]) / solves) / current.work;
+  const room = Math.min(mostWork[d], (2.5 * mostWork[d]) / solves) / current.work;
   const orders = { time: Math.min(4, current.runs[0].evolution?.spec.scheme.order(1) ?? 1), space: 2 };
   const left = new Map([...excess].filter(([, times]) => times > 1));
   let [resolution, growth] = [current.resolution, 1];
@@ -73,7 +74,7 @@ export function nextResolution(
     if (growth * cost > room) break;
     [resolution, growth] = [finer(resolution, axis), growth * cost];
     const rest = times / 2 ** orders[axis];
-    if (rest > 1 && resolution[axis] - current.resolution[axis] < 3) left.set(axis, rest);
+    if (rest > 1 && resolution[axis] - current.resolution[axis] < (solves > 16 ? 2 : 3)) left.set(axis, rest);
     else left.delete(axis);
   }
   return resolution === current.resolution ? undefined : resolution;
@@ -111,7 +112,7 @@ export function settle(
 ): Settled {
   const automatic = axesOf(description).filter((entry) => entry.automatic);
   for (let current = adaptSteps(description, build, from, parameters); ; ) {
-    const plain = current.model.predict(parameters);
+    const plain = blamingInstability(current, parameters, () => current.model.predict(parameters));
     const prediction = plain.slice();
     const excess = new Map<Axis, number>();
     for (const { axis } of automatic) {

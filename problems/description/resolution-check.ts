@@ -9,7 +9,7 @@ import type { Entry } from './parameters.js';
 import type { Posed } from './posed.js';
 import { type Axis, accuracyFloors, axesOf, buildIfAllowed, finer } from './refinement.js';
 
-/** All grids together may move an estimate by this share of its standard error, or of the half-width of its band. */
+/** All grids together may move an estimate by this share of its standard error, or of the width of its band. */
 const allowedShare = 0.1;
 /** They may move the fitted values by this share of the noise, so that the sum of squares is right too. */
 const allowedNoiseShare = 0.15;
@@ -25,7 +25,7 @@ function allowance(entry: Entry, { outcome, spread }: Minimum, share: number, fl
   const size = floor * maxAbs(partOf(entry, outcome.point.x));
   const errors = partOf(entry, spread?.uncertainty.standardErrors ?? new Float64Array(outcome.point.x.length));
   const unjudged = spread?.uncertainty.sigma === Infinity;
-  return errors.map((error) => Math.max(size, unjudged ? 0 : share * error * (entry.space ? 1.96 : 1)));
+  return errors.map((error) => Math.max(size, unjudged ? 0 : share * error * (entry.space ? 2 * 1.96 : 1)));
 }
 
 /** What halving one grid would do to the estimates, by one Gauss-Newton step on the finer grid. */

@@ -97,7 +97,20 @@ export function problemSchema(lenient: boolean): Schema<Problem> {
     scheme: maybe(z.enum(timeSchemes)),
     theta: maybe(number(z.gte(0), z.lte(1))),
     grading: maybe(number(z.gte(1), z.lte(20))),
-    history: maybe(z.enum(['fast', 'full'])),
+    history: maybe(
+      z.union([
+        z.enum(['fast', 'full']),
+        object({ rule: z.literal('short'), length: whole(1, limits.steps) }),
+        object({ rule: z.literal('adaptive'), base: whole(2, limits.steps) }),
+        object({ rule: z.literal('power-law'), count: whole(2, limits.steps) }),
+        object({
+          rule: z.literal('random'),
+          block: whole(1, limits.thinnedSteps),
+          decay: number(z.gte(0)),
+          seed: maybe(seed),
+        }),
+      ]),
+    ),
     unit: maybe(text),
   };
   const cells = whole(1, limits.cells);

@@ -46,8 +46,6 @@ export function sideName(name: string): string {
   return `${name}\u0000side`;
 }
 
-export const movingSideName = 't\u0000moving side';
-
 /** One group's entry in a value that may be given per group. */
 export function forGroup(value: PerGroup, group: string, place: Place): [Formula, Place] {
   if (typeof value !== 'object') return [value, place];
@@ -261,7 +259,7 @@ export class Scope {
     if (
       comparison.operator === '==' ||
       comparison.operator === '!=' ||
-      names.some((name) => name.includes('\u0000side') || name === movingSideName)
+      names.some((name) => name.includes('\u0000side'))
     )
       return undefined;
     const sole = this.soleCoordinate(g);
@@ -275,7 +273,7 @@ export class Scope {
     if (sole?.name === 't' && allowed.stepped) {
       if (sole.moves) this.events.push(g);
       else this.note(this.jumps, 't', g);
-      return seenFrom(() => (sole.moves ? movingSideName : sideName('t')));
+      return seenFrom(() => (sole.moves ? `${sideName('t')} ${this.events.length - 1}` : sideName('t')));
     }
     if (states.size > 0 && names.every((name) => axes.includes(name))) {
       if (sole) this.note(this.jumps, sole.name, g);

@@ -4,6 +4,7 @@ import { describe } from './description.js';
 import type { Problem } from './problem.js';
 import { accuracyFloors } from './refinement.js';
 import type { Simulation } from './result.js';
+import { stabilityWarnings } from './stability.js';
 import { dataWarnings, gridSummary, seriesValues } from './summarize.js';
 import { type Data, noiseOf, noisySeries, splitBySeries, Truth } from './synthetic.js';
 
@@ -21,6 +22,7 @@ export async function simulate(problem: Problem): Promise<Simulation> {
   const message = `The automatic refinement stopped at its limit of work, with an error of about ${brief(error, 2)} of the largest value. Set steps and cells to go further.`;
   const warnings = [
     ...(error > tolerance ? [{ code: 'under-resolved' as const, message }] : []),
+    ...stabilityWarnings(discretization, new Float64Array(0)),
     ...dataWarnings(description),
   ];
   return { format: 1, version, series, resolution: gridSummary(discretization), seed, warnings };

@@ -11,6 +11,7 @@ import type { Problem } from './problem.js';
 import { type Axis, axesOf, buildIfAllowed, finer, nextResolution, settle } from './refinement.js';
 import { checkResolution, coarseFunction, type Excess, resolutionWarnings } from './resolution-check.js';
 import type { Result } from './result.js';
+import { blamingInstability, stabilityWarnings } from './stability.js';
 import { summarize } from './summarize.js';
 import { assembleData, type Data, isSimulated, noiseOf, Truth } from './synthetic.js';
 
@@ -30,7 +31,8 @@ export function atStart<T>(work: () => T): T {
 
 export function firstGrids(posed: Posed): Discretization {
   const { start } = posed.parameters(0);
-  return atStart(() => settle(posed.description, posed.build, coarsest, start, roughAccuracy, 200).discretization);
+  if (!axesOf(posed.description).some(({ automatic }) => automatic)) return posed.build(coarsest);
+  return atStart(() => settle(posed.description, posed.build, coarsest, start, roughAccuracy, 100).discretization);
 }
 
 /** The grids for the next fit, or undefined if these will do or nothing finer is affordable. */
@@ -46,11 +48,12 @@ function refine(
   // Directions that share a sweep cost a fraction of a solve each. A fit from a good start takes about two iterations.
   const sweeps =
     4 +
-    ((forward + (tangent + adjoint) / 3) * Math.min(2, minimum.outcome.iterations)) /
+    ((forward + (tangent + adjoint) / 2) * Math.min(2, minimum.outcome.iterations)) /
       Math.max(1, minimum.outcome.iterations);
   const wanted = new Map(automatic.map(({ axis }) => [axis, excess.get(axis)?.times ?? 0]));
-  let next = nextResolution(description, current, wanted, sweeps);
-  if (coarseFunction(posed, current, minimum)?.space?.refinable) {
+  const crowded = coarseFunction(posed, current, minimum)?.space?.refinable;
+  let next = nextResolution(description, current, wanted, crowded ? 2 * sweeps : sweeps);
+  if (crowded) {
     const d = description.axes.length;
     // In two dimensions a function is no finer than the mesh. On a line the mesh takes in the function's points.
     const held =
@@ -86,11 +89,17 @@ export async function fitAndRefine(
     const { functions } = grids.resolution;
     const data = dataFor(grids.resolution);
     const settings = posed.fitOptions(functions);
-    const minimum = await minimize(posed.inverseProblem(grids, data), {
+    const problem = posed.inverseProblem(grids, data);
+    const minimum = await minimize(problem, {
       ...settings,
       ...options,
       from,
       starts: from ? 1 : settings.starts,
+    }).catch((error) => {
+      // Drivers step round a failure anywhere else, so this one came at the first point.
+      const first = from ?? Float64Array.from(problem.start);
+      atStart(() => blamingInstability(grids, first, () => grids.model.predict(first)));
+      throw error;
     });
     const { stopReason, point } = minimum.outcome;
     const interrupted = stopReason === 'cancelled' || stopReason === 'iteration-limit';
@@ -125,6 +134,7 @@ export async function fitAndRefine(
           adjoint: total((one) => one.task.solves.adjoint),
         },
         warnings: [
+          ...stabilityWarnings(grids, point.x),
           ...fit.warnings,
           ...resolutionWarnings(posed, grids, excess),
           ...(crowded ? [{ code: 'under-resolved' as const, message }] : []),

@@ -14,11 +14,11 @@ export function spectralPower(mesh: Mesh, power: Expression): { shift: number; w
   const { dimension: d, hatSlopes } = mesh;
   const lowest = (1 / mesh.diameter) ** 2;
   const highest = (d + 1) * (d + 2) * d * hatSlopes.reduce((most, slope) => Math.max(most, slope * slope), 0);
-  const [spacing, margin] = d === 1 ? [1.1, 2.5] : [1.5, 2];
+  const spacing = d === 1 ? 0.85 : 1.3;
   const [from, to] = [Math.log(lowest), Math.log(highest)];
-  const count = Math.ceil((to - from + 2 * margin) / spacing);
-  // The last shift lies so far out that its term is a multiple of A itself.
-  const shifts = [...linspace(from - margin / 2, to + margin, count).map(Math.exp), 1e6 * highest];
+  const count = Math.ceil((to - from) / spacing) + 5;
+  // Beyond the spectrum the terms change slowly with the shift, so a few widely spaced ones stand for all.
+  const shifts = [from - 3, from - 1, ...linspace(from, to, count - 5), to + 1, to + 2.5, to + 5.5].map(Math.exp);
   const samples = tabulate(3 * count, (j) =>
     Math.exp(from + (to - from) * Math.sin((Math.PI * j) / (6 * count - 2)) ** 2),
   );

@@ -9,6 +9,7 @@ export const limits = {
   states: 200,
   cells: 2_500_000,
   steps: 2_000_000,
+  thinnedSteps: 20_000,
   observations: 20_000_000,
   numberUnknowns: 2000,
   unknownValues: 2_000_000,

@@ -31,9 +31,10 @@ export class Course {
   constructor(
     readonly stepper: Stepper,
     readonly parameters: Float64Array,
-    readonly timeline: Pick<Timeline, 'times' | 'lengths' | 'sides' | 'movingSides'>,
+    readonly timeline: Pick<Timeline, 'times' | 'lengths' | 'sides'>,
     readonly motions: readonly Motion[],
     options: HistoryOptions,
+    readonly delays: readonly number[] = [],
   ) {
     const { system, scheme } = stepper;
     this.operators = system.signals.map(

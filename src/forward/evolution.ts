@@ -18,6 +18,11 @@ export interface Dose {
   readonly amount: Scalar;
 }
 
+/** A time at which the equations jump, and the events, by number, that happen then. */
+export interface MovingJump extends Graded {
+  readonly events?: readonly number[];
+}
+
 /** An initial-value problem, discretised in space, with what is to be read from its solution. */
 export interface EvolutionSpec {
   readonly system: System;
@@ -29,7 +34,7 @@ export interface EvolutionSpec {
   readonly plan: TimePlan;
   /** The times at which the equations jump: those that are known, and those that move with the parameters. */
   readonly fixedJumps: readonly number[];
-  readonly movingJumps?: (parameters: Float64Array) => Graded[];
+  readonly movingJumps?: (parameters: Float64Array) => MovingJump[];
   readonly doses: readonly Dose[];
   readonly probes: Probes;
   readonly history: HistoryOptions;
@@ -96,7 +101,10 @@ export class Evolution {
     const fixedDoses = spec.doses.filter((dose) => dose.time.fixed);
     const movingDoses = spec.doses.filter((dose) => !dose.time.fixed);
     const fixed = [...fixedDoses.map((dose) => dose.time.at(parameters).value), ...spec.fixedJumps];
-    const moving = [...movingDoses.map((dose) => dose.time.at(parameters)), ...(spec.movingJumps?.(parameters) ?? [])];
+    const moving: MovingJump[] = [
+      ...movingDoses.map((dose) => dose.time.at(parameters)),
+      ...(spec.movingJumps?.(parameters) ?? []),
+    ];
     const timeline =
       this.frozen?.timeline ??
       buildTimeline(
@@ -104,7 +112,10 @@ export class Evolution {
         fixed,
         moving.map((jump) => jump.value),
       );
-    const course = new Course(this.stepper, parameters, timeline, motionsOf(timeline, moving), spec.history);
+    const delays: number[] = [];
+    for (const [k, { events = [] }] of moving.entries())
+      for (const event of events) delays[event] ||= timeline.delays[k];
+    const course = new Course(this.stepper, parameters, timeline, motionsOf(timeline, moving), spec.history, delays);
     const schedule = this.frozen?.schedule ?? new ProbeSchedule(spec.probes, course);
     if (this.fixedSteps) this.frozen = { timeline, schedule };
     const doses = new Map<number, { row: number; amount: Graded }[]>();
@@ -114,7 +125,7 @@ export class Evolution {
     });
     const { start } = spec.plan;
     const sides = Float64Array.of(timeline.sides[0] ?? start);
-    const instant = { times: Float64Array.of(start, start), lengths: Float64Array.of(0), sides, movingSides: sides };
+    const instant = { times: Float64Array.of(start, start), lengths: Float64Array.of(0), sides };
     return { initial: new Course(this.initialStepper, parameters, instant, [], spec.history), course, schedule, doses };
   }
 
@@ -146,13 +157,18 @@ export class Evolution {
     return readings;
   }
 
+  solveInitial({ initial }: Setting): Trajectory {
+    const trajectory = new Trajectory(initial, Infinity);
+    this.seed(trajectory.march);
+    trajectory.solve(0);
+    return trajectory;
+  }
+
   /** As `read`, but keeping what the tangent and the adjoint need. */
   solve(parameters: Float64Array): Solution {
     const setting = this.at(parameters);
     const { course, schedule } = setting;
-    const initialTrajectory = new Trajectory(setting.initial, Infinity);
-    this.seed(initialTrajectory.march);
-    initialTrajectory.solve(0);
+    const initialTrajectory = this.solveInitial(setting);
     const trajectory = new Trajectory(course, (3 * this.spec.budget) / 4, (n, march) => giveDoses(setting, n, march));
     const { march } = trajectory;
     handOver(initialTrajectory.march.unknowns[0], march);

@@ -8,8 +8,8 @@ export interface Frame {
   time: number;
   /** A time on the same side of every jump as the step that is being taken. */
   side: number;
-  /** The same for jumps whose time is unknown. */
-  movingSide: number;
+  /** For each event, a condition whose time is unknown, how much later than that time the steps let it happen. */
+  delays: readonly number[];
   /** The nodal values of each signal. */
   signals: readonly Float64Array[];
 }
@@ -37,7 +37,7 @@ export type Input =
   | { readonly kind: 'signal'; readonly signal: number; readonly sample: SparseMatrix }
   | { readonly kind: 'number'; readonly index: number }
   | { readonly kind: 'time' }
-  | { readonly kind: 'side'; readonly moving: boolean }
+  | { readonly kind: 'side'; readonly event?: number }
   | FieldInput;
 
 /** The name under which a field's slope along its axis is known to formulas. */
@@ -91,7 +91,7 @@ export class Slot {
         values[0] = frame.time;
         break;
       case 'side':
-        values[0] = input.moving ? frame.movingSide : frame.side;
+        values[0] = frame.side - (input.event === undefined ? 0 : (frame.delays[input.event] ?? 0));
         break;
       case 'field':
         this.interpolate(input, frame.parameters);

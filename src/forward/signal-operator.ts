@@ -6,6 +6,7 @@ import type { DifferentiableHistory } from '../time/history.js';
 import { modalHistory } from '../time/modal-history.js';
 import { derivativeRule } from '../time/modes.js';
 import type { Scheme, StageMap } from '../time/schemes.js';
+import { byLength } from '../time/timeline.js';
 import type { Graded } from './scalar.js';
 import type { Signal } from './system.js';
 
@@ -17,11 +18,8 @@ export interface StepWeights extends StageMap {
 }
 
 /** True if the signal is nothing but the step's unknown at the same stage. */
-export function isPlain(signal: Signal, scheme: Scheme): boolean {
-  return (
-    signal.kind === 'unknown' ||
-    (signal.kind === 'value' && scheme.points.every((point, i) => point === scheme.nodes[i]))
-  );
+export function isPlain(kind: Signal['kind'], scheme: Scheme): boolean {
+  return kind === 'unknown' || (kind === 'value' && scheme.points.every((point, i) => point === scheme.nodes[i]));
 }
 
 /**
@@ -33,7 +31,7 @@ export class SignalOperator {
   readonly order?: Graded;
   readonly history?: DifferentiableHistory;
   readonly usesInitialRate: boolean;
-  private readonly known = new Map<number, StepWeights>();
+  readonly weights: (n: number) => StepWeights;
 
   constructor(
     readonly signal: Signal,
@@ -42,8 +40,9 @@ export class SignalOperator {
     parameters: Float64Array,
     options: HistoryOptions,
   ) {
-    this.plain = isPlain(signal, scheme);
+    this.plain = isPlain(signal.kind, scheme);
     this.usesInitialRate = false;
+    this.weights = byLength('order' in signal ? lengths : new Float64Array(lengths.length + 1), (n) => this.derive(n));
     if (signal.kind !== 'caputo' && signal.kind !== 'riemannLiouville') return;
     this.order = signal.order.at(parameters);
     const caputo = signal.kind === 'caputo';
@@ -60,17 +59,7 @@ export class SignalOperator {
     this.history =
       signal.order.fixed && beta === 1
         ? modalHistory(derivativeRule(scheme), lengths)
-        : fractionalHistory(scheme, beta, lengths, exactOnSteps, options);
-  }
-
-  weights(n: number): StepWeights {
-    const key = this.signal.kind === 'caputo' || this.history ? this.lengths[n] : 0;
-    let weights = this.known.get(key);
-    if (!weights) {
-      weights = this.derive(n);
-      this.known.set(key, weights);
-    }
-    return weights;
+        : fractionalHistory(scheme, beta, lengths, caputo, options);
   }
 
   private derive(n: number): StepWeights {

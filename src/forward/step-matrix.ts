@@ -1,6 +1,6 @@
 import { indices } from '../core/vector.js';
 import { bandFactorizer } from '../linalg/banded.js';
-import type { Factorizer } from '../linalg/factorization.js';
+import type { Factorization, Factorizer } from '../linalg/factorization.js';
 import { sparseFactorizer } from '../linalg/multifrontal.js';
 import { type Pattern, patternOf, type SparseMatrix, withValues } from '../linalg/sparse.js';
 import type { Frame } from './inputs.js';
@@ -56,10 +56,11 @@ function join(parts: readonly Int32Array[]): Int32Array {
  * Σ_signals W_ij ∂R_i/∂z, where W is the signal's weight of unknown j at stage i.
  */
 export class StepMatrix {
-  readonly factorizer: Factorizer;
   readonly entryCount: number;
   /** True where a factorisation costs many solves. */
   readonly costly: boolean;
+  private factorizer?: Factorizer;
+  private readonly pattern: Pattern;
   private readonly patterns: Pattern[] = [];
   private readonly scatters: Scatter[] = [];
   /** By signal, then stage pair i·width + j: where each entry of ∂R/∂z goes. Absent for a block that is always zero. */
@@ -116,7 +117,13 @@ export class StepMatrix {
     );
     this.entryCount = pattern.indices.length;
     this.costly = system.states.some((state) => state.coordinates.length > 1);
-    this.factorizer = this.costly ? sparseFactorizer(pattern) : bandFactorizer(pattern, this.alongLine());
+    this.pattern = pattern;
+  }
+
+  /** An empty factorisation. The pattern is analysed when the first is asked for. */
+  factorization(): Factorization {
+    this.factorizer ??= this.costly ? sparseFactorizer(this.pattern) : bandFactorizer(this.pattern, this.alongLine());
+    return this.factorizer();
   }
 
   /** The unknowns of all states and stages by position, which makes the matrix of an ODE or of a line banded. */

@@ -26,7 +26,7 @@ export class Stepper {
     fixedSteps: boolean,
   ) {
     const { terms, signals } = system;
-    this.matrix = new StepMatrix(system, scheme.groups[0].length, (k) => !isPlain(signals[k], scheme));
+    this.matrix = new StepMatrix(system, scheme.groups[0].length, (k) => !isPlain(signals[k].kind, scheme));
     this.linear = terms.every((term) => term.isAffineIn('signals'));
     const read = terms.flatMap((term) => term.partials('signals').program.slots);
     this.invariant = read.every((slot) => slot.steady);
@@ -82,7 +82,7 @@ export class StageSolver {
       this.assembled = invariant;
     }
     matrix.combine(this.values, this.blocks, weights, group[0]);
-    this.spare ??= matrix.factorizer();
+    this.spare ??= matrix.factorization();
     const factors = this.spare;
     for (const [length, old] of this.kept) if (old === factors) this.kept.delete(length);
     factors.factor(this.values);

@@ -71,21 +71,20 @@ export class Sweep {
     this.stageWeights = this.lines.map((line) => line.weights.stages);
     this.signals = scheme.nodes.map(() => system.signals.map(({ state }) => new Float64Array(state.size)));
     this.frames = this.signals.map((signals) => ({
-      atPoint: { parameters: course.parameters, time: 0, side: 0, movingSide: 0, signals },
-      atNode: { parameters: course.parameters, time: 0, side: 0, movingSide: 0, signals },
+      atPoint: { parameters: course.parameters, time: 0, side: 0, delays: course.delays, signals },
+      atNode: { parameters: course.parameters, time: 0, side: 0, delays: course.delays, signals },
     }));
   }
 
   /** Sets the times and weights of step n. */
   enter(n: number): void {
-    const { times, lengths, sides, movingSides } = this.course.timeline;
+    const { times, lengths, sides } = this.course.timeline;
     const { points, nodes } = this.course.stepper.scheme;
     for (let i = 0; i < nodes.length; i++) {
       const { atPoint, atNode } = this.frames[i];
       atPoint.time = points[i] === 1 ? times[n + 1] : times[n] + points[i] * lengths[n];
       atNode.time = nodes[i] === 1 ? times[n + 1] : times[n] + nodes[i] * lengths[n];
       atPoint.side = atNode.side = sides[n];
-      atPoint.movingSide = atNode.movingSide = movingSides[n];
     }
     for (let k = 0; k < this.lines.length; k++) {
       this.lines[k].weights = this.lines[k].operator.weights(n);

@@ -17,6 +17,9 @@ export class Program {
   readonly results: readonly Float64Array[];
   private readonly kernel: Kernel;
   private readonly arrays: readonly Float64Array[];
+  /** True if the results depend on the parameters alone, so that they need not be computed at every step. */
+  private readonly steady: boolean;
+  private ranFor?: Float64Array;
 
   constructor(
     private readonly count: number,
@@ -30,6 +33,7 @@ export class Program {
         { name: slopeName(name), varies, values: slopes },
       ])
       .filter(({ name }) => names.has(name));
+    this.steady = slots.every((slot) => slot.steady);
     this.kernel = compile(expressions, inputs);
     this.arrays = inputs.map((input) => input.values);
     this.results = expressions.map(() => new Float64Array(count));
@@ -37,6 +41,8 @@ export class Program {
 
   run(frame: Frame): void {
     const { slots } = this;
+    if (this.steady && this.ranFor === frame.parameters) return;
+    this.ranFor = frame.parameters;
     for (let k = 0; k < slots.length; k++) slots[k].load(frame);
     this.kernel(this.count, this.arrays, this.results);
   }
@@ -47,6 +53,8 @@ export interface Partial {
   readonly test: SparseMatrix;
   readonly slot: Slot;
   readonly values: Float64Array;
+  /** True if it is the same at all times. */
+  readonly steady: boolean;
 }
 
 export interface Partials {
@@ -145,10 +153,20 @@ export class Term {
     );
     const partials = {
       program,
-      entries: found.map(({ test, slot }, k) => ({ test, slot, values: program.results[k] })),
+      entries: found.map(({ test, slot, slope }, k) => ({
+        test,
+        slot,
+        values: program.results[k],
+        steady: this.isSteady(slope),
+      })),
     };
     this.derivatives.set(variables, partials);
     return partials;
+  }
+
+  private isSteady(expression: Expression): boolean {
+    const names = namesIn(expression);
+    return this.slots.every((slot) => slot.steady || !(names.has(slot.name) || names.has(slopeName(slot.name))));
   }
 
   /** True if every output is affine in the given variables, taken together. */

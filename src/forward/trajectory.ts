@@ -64,20 +64,23 @@ export class Trajectory {
       ...this.march.lines.flatMap((line) => line.memory ?? []),
       ...this.varied.flatMap((one) => one.memories),
     ];
-    this.resumable = [this.march.start, ...memories.map((memory) => memory.state)];
+    this.resumable = [this.march.start, ...memories.flatMap((memory) => (memory.state ? [memory.state] : []))];
     this.recordLength = totalLength(this.recorded);
-    this.stretchLength = this.chooseStretch(budget / 8);
+    this.stretchLength = this.chooseStretch(
+      budget / 8,
+      memories.every((memory) => memory.state),
+    );
     this.records = new Float64Array(this.stretchLength * this.recordLength);
   }
 
-  private chooseStretch(room: number): number {
+  private chooseStretch(room: number, resumes: boolean): number {
     const { steps } = this.course;
     if (steps * this.recordLength <= room) return Math.max(steps, 1);
     const checkpoint = totalLength(this.resumable);
     const stretch = Math.min(steps, Math.ceil(Math.sqrt((steps * checkpoint) / this.recordLength)));
     const least = Math.min(
       steps * this.recordLength,
-      stretch * this.recordLength + Math.ceil(steps / stretch) * checkpoint,
+      resumes ? stretch * this.recordLength + Math.ceil(steps / stretch) * checkpoint : Infinity,
     );
     if (least <= room) return stretch;
     throw new InputError(

@@ -103,22 +103,25 @@ class ActiveSet {
     let u = from;
     let gradient = this.gradientAt(u);
     let best = { u, cost: this.cost(u, gradient) };
-    const seen = new Set<string>();
+    const seen: string[] = [];
     while (this.gaps.length < mostPlainSteps) {
       const guess = this.proximal(u, gradient);
       const free = indices(u.length).filter((i) => this.isFree(guess, i));
       const key = Array.from(guess, (value, i) =>
         this.isFree(guess, i) ? Math.sign(value * this.problem.absolute[i]) + 2 : `=${value}`,
       ).join();
-      if (seen.has(key)) break;
-      seen.add(key);
+      // The same sets twice running mean that only the round-off of the last solve is left, which this one refines.
+      const settled = seen.at(-1) === key;
+      if (!settled && seen.includes(key)) break;
+      seen.push(key);
       const held = guess.map((value, i) => (this.isFree(guess, i) ? u[i] : value));
       u = this.newton(held, this.gradientAt(held), free, guess);
       gradient = this.gradientAt(u);
       this.gaps.push(this.gap(u, gradient));
       const inside = this.confine(u, guess);
-      if (this.gaps[this.gaps.length - 1] <= gapTolerance && inside.every((value, i) => value === u[i]))
-        return { u, optimal: true };
+      const feasible = inside.every((value, i) => value === u[i]);
+      if (feasible && (settled || this.gaps[this.gaps.length - 1] <= gapTolerance)) return { u, optimal: true };
+      if (settled) break;
       const cost = this.cost(inside, this.gradientAt(inside));
       if (cost < best.cost) best = { u: inside, cost };
     }
@@ -144,7 +147,8 @@ class ActiveSet {
           this.isFree(u, i) ? 0 : Math.abs(guess[i] - value) * Math.sqrt(this.problem.hessian.diagonal[i]),
         );
         const keenest = urge.reduce((best, value, i) => (value > urge[best] ? i : best), 0);
-        if (urge[keenest] > 0) free.push(keenest);
+        if (urge[keenest] <= gapTolerance * this.scale) return { u, optimal: true };
+        free.push(keenest);
         if (u[keenest] === 0) signs[keenest] = guess[keenest];
       }
       const target = this.newton(u, gradient, free, signs);
@@ -156,7 +160,8 @@ class ActiveSet {
         signs,
       );
       const [shortCost, cutCost] = [short, cut].map((point) => this.cost(point, this.gradientAt(point)));
-      idle = Math.min(shortCost, cutCost) < this.cost(u, gradient) ? 0 : idle + 1;
+      const before = this.cost(u, gradient);
+      idle = share < 1 || Math.min(shortCost, cutCost) < before - 1e-14 * Math.abs(before) ? 0 : idle + 1;
       u = cutCost < shortCost ? cut : short;
       stationary = share === 1;
     }

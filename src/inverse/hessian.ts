@@ -88,7 +88,7 @@ export class Gram {
     for (let shift = 1e-15; shift < 1e3; shift *= 100) {
       const factor = denseMatrix(k, k);
       for (let i = 0; i < k; i++)
-        for (let j = 0, row = rowOf(matrix, free[i]); j <= i; j++) factor.data[i * k + j] = row[free[j]];
+        for (let j = i, row = rowOf(matrix, free[i]); j < k; j++) factor.data[i * k + j] = row[free[j]];
       forEachEntry(penalty, (i, j, value) => {
         factor.data[i * k + j] += value;
       });

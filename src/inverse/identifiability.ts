@@ -94,7 +94,7 @@ function bestMeasure(block: Block, { jacobian }: Point): Float64Array {
 
 /**
  * Unknowns that the prior holds in place of the data. Loosening the priors a thousandfold hardly widens the error of
- * what the data fix, while an unknown that some function can make up for gets an error that grows in step.
+ * what the data fix, while an unknown that some function can make up for gets one many times as wide.
  */
 function heldByPrior(task: Task, point: Point, posterior: Posterior): string[] {
   if (!posterior.form.dense || task.blocks.length === 0 || task.blocks.length + task.numbers.length < 2) return [];
@@ -104,7 +104,7 @@ function heldByPrior(task: Task, point: Point, posterior: Posterior): string[] {
   ];
   const held = measures.filter(({ measure }) => {
     const [tight, loose] = [1, 1e-6].map((slack) => dot(measure, posterior.covarianceTimes(measure, slack)));
-    return loose > 900 * tight;
+    return loose > 36 * tight;
   });
   if (held.length === 0) return [];
   const others = task.blocks.map((block) => block.name).filter((name) => held.length > 1 || name !== held[0].name);

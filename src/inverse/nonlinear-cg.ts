@@ -6,7 +6,7 @@ import { factorSparse } from '../linalg/multifrontal.js';
 import { applySparse, applySparseTranspose, buildSparse, forEachEntry } from '../linalg/sparse.js';
 import { solveLeastSquares } from '../linalg/svd.js';
 import { penaltyRows } from './augment.js';
-import { backtrack } from './line-search.js';
+import { backtrack, Leash } from './line-search.js';
 import { scaledColumns } from './local-model.js';
 import { type Block, partOf, priorOrders, widthOf } from './prior.js';
 import type { Outcome, Point, Task } from './task.js';
@@ -78,6 +78,7 @@ export async function nonlinearConjugateGradient(task: Task, first: Point, early
   const weights = task.blocks.map((block) => block.weight ?? 0);
   const rows = penaltyRows(task.blocks, weights, first.x.length);
   const search = new Directions(task);
+  const leash = new Leash(task);
   const m = task.data.length;
   let point = first;
   let previous: Float64Array | undefined;
@@ -130,7 +131,9 @@ export async function nonlinearConjugateGradient(task: Task, first: Point, early
       stopReason = 'converged';
       break;
     }
-    const next = backtrack(task, point, plus(x, 1, step), (trial) => task.objective(trial, weights));
+    const next = backtrack(task, point, leash.shorten(x, task.clamp(plus(x, 1, step))), (trial) =>
+      task.objective(trial, weights),
+    );
     if (!next && !previous) stopReason = task.verdictOnStall(point, reach);
     previous = next && subtract(next.x, x);
     point = next ?? point;

@@ -1,6 +1,6 @@
 import { createHeartbeat } from '../core/progress.js';
 import { dot, subtract } from '../core/vector.js';
-import { backtrack } from './line-search.js';
+import { backtrack, Leash } from './line-search.js';
 import { isQuadratic, partOf } from './prior.js';
 import { SemismoothSteps } from './semismooth.js';
 import type { Outcome, Point, Task } from './task.js';
@@ -16,6 +16,7 @@ export async function penalizedGaussNewton(task: Task, first: Point, stage: stri
   const ruled = task.blocks.some((block) => block.weight === undefined);
   // A weight from a rule is itself uncertain by far more than a hundredth of a standard error in the solution.
   const tolerance = ruled ? Math.max(task.tolerance, 0.01) : task.tolerance;
+  const leash = new Leash(task);
   let point = first;
   const history = [point.misfit / 2];
   if (await heartbeat(0, history[0]))
@@ -41,7 +42,9 @@ export async function penalizedGaussNewton(task: Task, first: Point, stage: stri
       if (settled && (task.negligible(point, reach, tolerance) || stuck)) {
         stopReason = inexact ? 'no-progress' : 'converged';
       } else {
-        const next = backtrack(task, point, target, (trial) => task.objective(trial, weights, blocks));
+        const next = backtrack(task, point, leash.shorten(point.x, target), (trial) =>
+          task.objective(trial, weights, blocks),
+        );
         if (!next && settled) stopReason = task.verdictOnStall(point, reach);
         [point, current, before] = [next ?? point, !next, reach];
       }

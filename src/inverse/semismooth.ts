@@ -31,7 +31,7 @@ export class SemismoothSteps {
     this.blocks = task.blocks;
     const smooth = task.blocks.every(isQuadratic);
     const stand = task.blocks.map((block) => (isQuadratic(block) ? block : { ...block, weight: undefined }));
-    this.pilot = new TikhonovSteps(task, stand, smooth ? task.rule : 'likelihood');
+    this.pilot = new TikhonovSteps(task, stand, smooth ? task.rule : 'risk');
   }
 
   propose(point: Point): Proposal {
@@ -121,13 +121,10 @@ export class SemismoothSteps {
             partOf(block, change).map((entry) => entry * entry),
           ),
         ),
-        cost: solution.misfit,
-        // These priors have no closed marginal likelihood, so Schwarz's approximation to it stands in.
-        complexity: freedom * Math.log(m),
       });
-      const scores = scoresOf(path, 'likelihood', context);
+      const scores = scoresOf(path, 'risk', context);
       const best = scores.indexOf(Math.min(...scores));
-      const past = path.length - best > (task.rule === 'likelihood' || task.rule === 'discrepancy' ? 5 : 10);
+      const past = path.length - best > (task.rule === 'risk' || task.rule === 'discrepancy' ? 5 : 10);
       // Between the weights at which features come in, the misfit can rest for a while above what smoothing reaches.
       const fitted = solution.misfit < 1.5 * (rough.misfit ?? Infinity) || level < 1e-7;
       if ((past && fitted && arrived) || freedom > 0.9 * m) break;

@@ -100,8 +100,7 @@ export function pathPoint(
     drift += kept * kept * part;
   }
   const freedom = rank + sum(density.values.map((s, i) => (density.counts[i] * s * s) / (s * s + damping)));
-  const complexity = sum(density.values.map((s, i) => density.counts[i] * Math.log1p((s * s) / damping)));
-  return { weight: damping, misfit, penalty, freedom, drift, complexity, cost: misfit + damping * penalty };
+  return { weight: damping, misfit, penalty, freedom, drift };
 }
 
 /** Dampings from far above the largest squared value to far below the smallest that is not round-off. */

@@ -141,7 +141,7 @@ export class Task {
   }
 
   get rule(): RuleName {
-    return typeof this.options.regularization === 'string' ? this.options.regularization : 'likelihood';
+    return typeof this.options.regularization === 'string' ? this.options.regularization : 'risk';
   }
 
   nameOf(index: number): string {

@@ -11,9 +11,6 @@ export interface PathPoint {
   readonly freedom: number;
   /** The squared change of the solution per unit of log weight. */
   readonly drift: number;
-  /** With known noise, cost + complexity is −2 log of the marginal likelihood, up to a constant. */
-  readonly cost: number;
-  readonly complexity: number;
 }
 
 export interface RuleContext {
@@ -22,6 +19,12 @@ export interface RuleContext {
   readonly rank: number;
   readonly knownNoise: boolean;
 }
+
+/**
+ * What the rule `risk` charges for one effective parameter, in units of the noise variance. Mallows' C_p and GCV charge
+ * 2, which is best for predicting data. An ill-posed unknown pays far more for fitted noise than its prediction does.
+ */
+const freedomCost = 3.5;
 
 /** The weight at a fractional index, interpolated in its logarithm. */
 function weightAt(path: readonly PathPoint[], index: number): number {
@@ -71,11 +74,9 @@ export function scoresOf(
   return path.map((point) => {
     if (rule === 'discrepancy') return point.misfit / m;
     if (rule === 'quasi-optimality') return Math.sqrt(point.drift);
-    if (rule === 'likelihood' && knownNoise) return point.cost + point.complexity;
+    if (rule === 'risk' && knownNoise) return (point.misfit + freedomCost * point.freedom) / m;
     if (interpolates(point)) return Infinity;
-    return rule === 'gcv'
-      ? (m * point.misfit) / (m - point.freedom) ** 2
-      : (m - rank) * Math.log(point.cost) + point.complexity;
+    return point.misfit / m / (1 - point.freedom / m) ** (rule === 'gcv' ? 2 : freedomCost);
   });
 }
 
@@ -91,20 +92,27 @@ function quasiOptimal(scores: readonly number[]): number {
 export function chooseWeight(path: readonly PathPoint[], rule: RuleName, context: RuleContext): number {
   const scores = scoresOf(path, rule, context);
   if (rule === 'quasi-optimality') return weightAt(path, quasiOptimal(scores));
-  if (rule === 'l-curve' && !scores.some((score) => score < 0)) return chooseWeight(path, 'likelihood', context);
+  if (rule === 'l-curve' && !scores.some((score) => score < 0)) return chooseWeight(path, 'risk', context);
+  if (rule === 'gcv') {
+    // GCV now and then has a second, deeper minimum that fits the noise. The risk tells the two apart.
+    const risks = scoresOf(path, 'risk', context);
+    const minima = [...scores.keys()].filter((k) => !(scores[k - 1] <= scores[k]) && !(scores[k + 1] < scores[k]));
+    const best = minima.reduce((a, b) => (risks[b] < risks[a] ? b : a));
+    return weightAt(path, lowest(scores, best, best));
+  }
   if (rule !== 'discrepancy') return weightAt(path, lowest(scores));
   if (!context.knownNoise) {
-    throw new InputError('the discrepancy principle needs the noise level. Give sigma, or use gcv or likelihood', [
+    throw new InputError('the discrepancy principle needs the noise level. Give sigma, or use gcv or risk', [
       'method',
       'regularization',
     ]);
   }
   // By chance the noise may exceed its expected size. Its misfit can then be reached only by fitting the noise itself, so
-  // the weight stays above the one that is most likely for noise of whatever size.
-  const likeliest = chooseWeight(path, 'likelihood', { ...context, knownNoise: false });
+  // the weight stays above the one that the risk picks without knowing sigma.
+  const blind = chooseWeight(path, 'risk', { ...context, knownNoise: false });
   const weight = weightForMisfit(path, context.observations);
-  const there = path.find((point) => point.weight <= likeliest) ?? path[0];
-  return there.misfit > context.observations ? Math.max(weight, likeliest) : weight;
+  const there = path.find((point) => point.weight <= blind) ?? path[0];
+  return there.misfit > context.observations ? Math.max(weight, blind) : weight;
 }
 
 /** The path near the chosen weight, with its weights multiplied by `factor`. */

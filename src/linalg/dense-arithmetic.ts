@@ -1,8 +1,46 @@
 import type { DenseMatrix } from '../core/model.js';
+import { arenaFor, type Workspace } from './workspace.js';
+
+/** A matrix that has been copied to the kernels' memory, with room beside it for a vector and for totals. */
+interface Resident extends DenseMatrix {
+  readonly inside?: { readonly arena: Workspace; readonly spare: Float64Array; readonly totals: number };
+}
+
+const leastResident = 2500;
+const rotationsAtOnce = 4096;
+
+/** Runs `work` on the matrix, or on a copy that the kernels can reach and that is then copied back. */
+export function residently<T>(matrix: DenseMatrix, work: (resident: Resident) => T): T {
+  const { rows, columns, data } = matrix;
+  const spare = Math.max(rows, columns, 4 * rotationsAtOnce);
+  const arena = data.length >= leastResident && columns > 1 && arenaFor(data.length + spare + columns);
+  if (!arena) return work(matrix);
+  const copy = arena.copy(data);
+  const result = work({
+    rows,
+    columns,
+    data: copy,
+    inside: { arena, spare: arena.floats(spare), totals: arena.floats(columns).byteOffset },
+  });
+  data.set(copy);
+  return result;
+}
 
 /** Applies I − v vᵀ to the rows from `first` on, in the columns from `left` on. */
-export function reflect({ columns, data }: DenseMatrix, v: Float64Array, first: number, left: number): void {
+export function reflect({ columns, data, inside }: Resident, v: Float64Array, first: number, left: number): void {
   const width = columns - left;
+  if (inside) {
+    inside.spare.set(v);
+    inside.arena.kernels.reflect(
+      data.byteOffset + 8 * (first * columns + left),
+      columns,
+      v.length,
+      width,
+      inside.spare.byteOffset,
+      inside.totals,
+    );
+    return;
+  }
   if (width === 1) {
     let total = 0;
     for (let i = 0, at = first * columns + left; i < v.length; i++, at += columns) total += v[i] * data[at];
@@ -20,11 +58,22 @@ export function reflect({ columns, data }: DenseMatrix, v: Float64Array, first: 
 
 /** Applies I − v vᵀ from the right to the columns from `left` on, in the rows from `first` on. */
 export function reflectFromRight(
-  { rows, columns, data }: DenseMatrix,
+  { rows, columns, data, inside }: Resident,
   v: Float64Array,
   first: number,
   left: number,
 ): void {
+  if (inside) {
+    inside.spare.set(v);
+    inside.arena.kernels.reflectFromRight(
+      data.byteOffset + 8 * (first * columns + left),
+      columns,
+      rows - first,
+      v.length,
+      inside.spare.byteOffset,
+    );
+    return;
+  }
   for (let i = first, at = first * columns + left; i < rows; i++, at += columns) {
     let total = 0;
     for (let j = 0; j < v.length; j++) total += v[j] * data[at + j];
@@ -33,7 +82,16 @@ export function reflectFromRight(
 }
 
 /** Rotates pairs of rows, (a, b) ← (c a + s b, c b − s a), for each (row, row, c, s). `undo` applies the inverse. */
-export function rotate({ columns, data }: DenseMatrix, rotations: Float64Array, undo: boolean): void {
+export function rotate({ columns, data, inside }: Resident, rotations: Float64Array, undo: boolean): void {
+  if (inside) {
+    for (let done = 0; done < rotations.length; done += 4 * rotationsAtOnce) {
+      const length = Math.min(4 * rotationsAtOnce, rotations.length - done);
+      const from = undo ? rotations.length - done - length : done;
+      inside.spare.set(rotations.subarray(from, from + length));
+      inside.arena.kernels.rotate(data.byteOffset, columns, inside.spare.byteOffset, length / 4, Number(undo));
+    }
+    return;
+  }
   for (let k = 0; k < rotations.length; k += 4) {
     const at = undo ? rotations.length - 4 - k : k;
     const cosine = rotations[at + 2];
@@ -47,29 +105,31 @@ export function rotate({ columns, data }: DenseMatrix, rotations: Float64Array, 
   }
 }
 
-/** Overwrites the lower triangle of a symmetric matrix with its Cholesky factor. False if it is not positive definite. */
-export function choleskyInPlace({ rows: n, data }: DenseMatrix): boolean {
-  for (let i = 0; i < n; i++) {
-    for (let j = 0; j <= i; j++) {
-      let rest = data[i * n + j];
-      for (let k = 0; k < j; k++) rest -= data[i * n + k] * data[j * n + k];
-      if (i === j && !(rest > 0)) return false;
-      data[i * n + j] = i === j ? Math.sqrt(rest) : rest / data[j * n + j];
+/** Overwrites the upper triangle of a symmetric matrix with U, where UᵀU is the matrix. False if there is no such U. */
+export function choleskyInPlace(matrix: DenseMatrix): boolean {
+  return residently(matrix, ({ rows: n, data, inside }) => {
+    if (inside) return inside.arena.kernels.cholesky(data.byteOffset, n) === 1;
+    for (let k = 0; k < n; k++) {
+      const root = Math.sqrt(data[k * n + k]);
+      if (!(root > 0)) return false;
+      for (let j = k; j < n; j++) data[k * n + j] /= root;
+      for (let i = k + 1; i < n; i++)
+        for (let j = i, factor = data[k * n + i]; j < n; j++) data[i * n + j] -= factor * data[k * n + j];
     }
-  }
-  return true;
+    return true;
+  });
 }
 
-/** x ← (L Lᵀ)⁻¹ x for the factor that `choleskyInPlace` left. */
+/** x ← (UᵀU)⁻¹ x for the factor that `choleskyInPlace` left. */
 export function solveCholesky({ rows: n, data }: DenseMatrix, x: Float64Array): Float64Array {
-  for (let i = 0; i < n; i++) {
-    let rest = x[i];
-    for (let k = 0; k < i; k++) rest -= data[i * n + k] * x[k];
-    x[i] = rest / data[i * n + i];
+  for (let k = 0; k < n; k++) {
+    x[k] /= data[k * n + k];
+    for (let j = k + 1, value = x[k]; j < n; j++) x[j] -= data[k * n + j] * value;
   }
-  for (let i = n - 1; i >= 0; i--) {
-    x[i] /= data[i * n + i];
-    for (let k = 0, value = x[i]; k < i; k++) x[k] -= data[i * n + k] * value;
+  for (let k = n - 1; k >= 0; k--) {
+    let rest = x[k];
+    for (let j = k + 1; j < n; j++) rest -= data[k * n + j] * x[j];
+    x[k] = rest / data[k * n + k];
   }
   return x;
 }

@@ -2,6 +2,8 @@ import { requireLength } from '../core/errors.js';
 import type { DenseMatrix, LinearOperator } from '../core/model.js';
 import { tabulate, unitVector } from '../core/vector.js';
 
+import { arenaFor } from './workspace.js';
+
 export function denseMatrix(rows: number, columns: number, data?: Float64Array): DenseMatrix {
   return { rows, columns, data: data ?? new Float64Array(rows * columns) };
 }
@@ -40,7 +42,28 @@ export function transpose({ rows, columns, data }: DenseMatrix): DenseMatrix {
   return denseMatrix(columns, rows, result);
 }
 
+/** Below this many multiplications, copying to the kernels costs more than they save. */
+const leastKernelProduct = 4000;
+
 export function multiply(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
+  const result = denseMatrix(a.rows, b.columns);
+  const arena =
+    a.data.length * b.columns >= leastKernelProduct && arenaFor(a.data.length + b.data.length + result.data.length);
+  if (!arena) return multiplyPlainly(a, b);
+  const product = arena.floats(result.data.length).fill(0);
+  arena.kernels.multiply(
+    product.byteOffset,
+    arena.copy(a.data).byteOffset,
+    arena.copy(b.data).byteOffset,
+    a.rows,
+    b.columns,
+    a.columns,
+  );
+  result.data.set(product);
+  return result;
+}
+
+function multiplyPlainly(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
   const { rows, columns: inner, data: left } = a;
   const { columns, data: right } = b;
   const result = new Float64Array(rows * columns);

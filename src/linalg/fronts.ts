@@ -26,6 +26,9 @@ export interface FrontTree {
   readonly entryRows: Int32Array;
   readonly entryColumns: Int32Array;
   readonly largestFront: number;
+  /** Where on a stack each front leaves the update for its parent, and the height that the stack reaches. */
+  readonly updateStarts: Int32Array;
+  readonly stackSize: number;
 }
 
 /** The pattern of A + Aᵀ without its diagonal, among the rows and columns that are not skipped. */
@@ -64,7 +67,8 @@ export function analyzeFronts(pattern: Pattern, skipped: Uint8Array): FrontTree 
   const found: number[] = [];
   const mark = new Int32Array(size).fill(-1);
   const border = new Int32Array(size);
-  let largestFront = 0;
+  const updateStarts = new Int32Array(count);
+  let [largestFront, top, stackSize] = [0, 0, 0];
   for (let f = 0; f < count; f++) {
     let length = 0;
     const take = (unknown: number): void => {
@@ -83,6 +87,10 @@ export function analyzeFronts(pattern: Pattern, skipped: Uint8Array): FrontTree 
     const pivots = first[f + 1] - first[f];
     panelStarts[f + 1] = panelStarts[f] + pivots * (pivots + length);
     largestFront = Math.max(largestFront, pivots + length);
+    for (let c = child[f]; c >= 0; c = sibling[c]) top = Math.min(top, updateStarts[c]);
+    updateStarts[f] = top;
+    top += length * length;
+    stackSize = Math.max(stackSize, top);
     if (length > 0) {
       sibling[f] = child[frontOf[border[0]]];
       child[frontOf[border[0]]] = f;
@@ -139,5 +147,7 @@ export function analyzeFronts(pattern: Pattern, skipped: Uint8Array): FrontTree 
     entryRows,
     entryColumns,
     largestFront,
+    updateStarts,
+    stackSize,
   };
 }

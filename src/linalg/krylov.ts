@@ -103,7 +103,44 @@ export class Bidiagonalization {
   }
 }
 
-/** Solves H x = b for a symmetric positive definite H by preconditioned conjugate gradients. */
+export interface ConjugateGradientOptions {
+  precondition?: (residual: Float64Array) => Float64Array;
+  /** The inner product in which H is self-adjoint. Default: the Euclidean one. */
+  inner?: (a: Float64Array, b: Float64Array) => number;
+  from?: Float64Array;
+}
+
+/** One iterate of conjugate gradients. Its arrays are its own. */
+export interface ConjugateGradientStep {
+  readonly x: Float64Array;
+  /** b − H x. */
+  readonly residual: Float64Array;
+  /** ⟨residual, preconditioned residual⟩. */
+  readonly size: number;
+}
+
+/** The iterates for H x = b, from the start on, until the residual or the curvature along a direction is zero. */
+export function* conjugateGradientSteps(
+  apply: (x: Float64Array) => Float64Array,
+  b: Float64Array,
+  { precondition = (r) => r, inner = dot, from }: ConjugateGradientOptions = {},
+): Generator<ConjugateGradientStep> {
+  let x = from ?? new Float64Array(b.length);
+  let residual = from ? plus(b, -1, apply(from)) : b;
+  let direction: Float64Array | undefined;
+  for (let before = 0; ; ) {
+    const smoothed = precondition(residual);
+    const size = inner(residual, smoothed);
+    yield { x, residual, size };
+    direction = direction ? plus(smoothed, size / before, direction) : smoothed;
+    const image = size > 0 ? apply(direction) : direction;
+    const length = size / inner(direction, image);
+    if (!Number.isFinite(length) || length === 0) return;
+    [x, residual, before] = [plus(x, length, direction), plus(residual, -length, image), size];
+  }
+}
+
+/** Solves H x = b for a symmetric positive definite H, until the residual has fallen by the factor `tolerance`. */
 export function conjugateGradients(
   apply: (x: Float64Array) => Float64Array,
   precondition: (r: Float64Array) => Float64Array,
@@ -111,21 +148,11 @@ export function conjugateGradients(
   tolerance: number,
   mostSteps: number,
 ): Float64Array {
-  const x = new Float64Array(b.length);
-  const residual = b.slice();
-  let direction = precondition(residual);
-  let size = dot(residual, direction);
-  const goal = tolerance ** 2 * size;
-  for (let step = 0; step < mostSteps && size > goal; step++) {
-    const image = apply(direction);
-    const curvature = dot(direction, image);
-    if (!(curvature > 0)) break;
-    axpy(x, size / curvature, direction);
-    axpy(residual, -size / curvature, image);
-    const smoothed = precondition(residual);
-    const next = dot(residual, smoothed);
-    direction = plus(smoothed, next / size, direction);
-    size = next;
+  let [solution, goal, steps] = [b, -1, 0];
+  for (const { x, size } of conjugateGradientSteps(apply, b, { precondition })) {
+    solution = x;
+    if (goal < 0) goal = tolerance ** 2 * size;
+    if (size <= goal || ++steps > mostSteps) break;
   }
-  return x;
+  return solution;
 }

@@ -1,13 +1,6 @@
-import {
-  type Factorization,
-  type Factorizer,
-  permute,
-  Scratch,
-  SingularMatrixError,
-  unpermute,
-} from './factorization.js';
-import { factorFronts, solveLower, solveUpper } from './front-arithmetic.js';
+import { type Factorization, type Factorizer, SingularMatrixError } from './factorization.js';
 import { analyzeFronts, type FrontTree } from './fronts.js';
+import { Panels } from './panels.js';
 import type { Pattern } from './sparse.js';
 
 /** What factorisations of one pattern share. */
@@ -20,7 +13,6 @@ interface Analysis {
   readonly couplings: Int32Array;
   /** For each entry in the tree its mirror image across the diagonal, or −1. */
   readonly mirrors: Int32Array;
-  readonly scratch: Scratch;
 }
 
 function findEntry({ starts, indices }: Pattern, row: number, column: number): number {
@@ -49,28 +41,28 @@ function analyze(pattern: Pattern): Analysis {
     loneEntries: lone.map((i) => starts[i]),
     couplings: Int32Array.from(couplings),
     mirrors,
-    scratch: new Scratch(),
   };
 }
 
 /** A = L D U with unit triangles, and U = Lᵀ when the values are symmetric. Pivots are taken from the diagonal. */
 export class SparseFactors implements Factorization {
-  private lower: Float64Array;
-  private upper: Float64Array;
-  private readonly pivots: Float64Array;
+  private panels?: Panels;
   private readonly lonePivots: Float64Array;
   private readonly couplingValues: Float64Array;
 
   constructor(private readonly analysis: Analysis) {
-    const { tree, lone, couplings } = analysis;
-    this.lower = this.upper = new Float64Array(tree.panelStarts[tree.panelStarts.length - 1]);
-    this.pivots = new Float64Array(tree.size);
+    const { lone, couplings } = analysis;
     this.lonePivots = new Float64Array(lone.length);
     this.couplingValues = new Float64Array(couplings.length / 3);
   }
 
   get bytes(): number {
-    return this.lower.byteLength * (this.upper === this.lower ? 1 : 2) + this.pivots.byteLength;
+    return this.panels?.bytes ?? 0;
+  }
+
+  /** True if the matrix is symmetric and all its pivots are positive. */
+  get positiveDefinite(): boolean {
+    return Boolean(this.panels?.symmetric && this.panels.pivots.every((pivot) => pivot > 0));
   }
 
   factor(values: Float64Array): void {
@@ -79,25 +71,24 @@ export class SparseFactors implements Factorization {
     for (let k = 0; k < mirrors.length && symmetric; k++) {
       symmetric = Math.abs(values[k] - (mirrors[k] < 0 ? 0 : values[mirrors[k]])) <= 2e-15 * Math.abs(values[k]);
     }
-    if (symmetric) this.upper = this.lower;
-    else if (this.upper === this.lower) this.upper = new Float64Array(this.lower.length);
+    if (this.panels?.symmetric !== symmetric) this.panels = new Panels(tree, symmetric);
     for (let k = 0; k < lone.length; k++) {
       this.lonePivots[k] = values[loneEntries[k]];
       if (!Number.isFinite(1 / this.lonePivots[k])) throw new SingularMatrixError(lone[k]);
     }
     for (let k = 0; k < this.couplingValues.length; k++) this.couplingValues[k] = values[couplings[3 * k + 2]];
-    const failed = factorFronts(tree, values, this.lower, this.upper, this.pivots);
+    const failed = this.panels.factor(values);
     if (failed >= 0) throw new SingularMatrixError(tree.order[failed]);
   }
 
   solve(x: Float64Array, width: number): void {
     this.divideLone(x, width, 1);
     this.subtractCouplings(x, width, 0, 1);
-    this.sweep(x, width, this.lower, 1, this.upper);
+    this.panels?.sweep(x, width, 'lower', 1, 'upper');
   }
 
   solveTranspose(x: Float64Array, width: number): void {
-    this.sweep(x, width, this.upper, 1, this.lower);
+    this.panels?.sweep(x, width, 'upper', 1, 'lower');
     this.subtractCouplings(x, width, 1, 0);
     this.divideLone(x, width, 1);
   }
@@ -105,32 +96,13 @@ export class SparseFactors implements Factorization {
   /** x ← G x, where G Gᵀ is the inverse of this symmetric positive definite matrix. */
   applyInverseRoot(x: Float64Array, width: number): void {
     this.divideLone(x, width, 0.5);
-    this.sweep(x, width, undefined, 0.5, this.lower);
+    this.panels?.sweep(x, width, undefined, 0.5, 'lower');
   }
 
   /** x ← Gᵀ x. */
   applyInverseRootTranspose(x: Float64Array, width: number): void {
     this.divideLone(x, width, 0.5);
-    this.sweep(x, width, this.lower, 0.5, undefined);
-  }
-
-  private sweep(
-    x: Float64Array,
-    width: number,
-    down: Float64Array | undefined,
-    power: number,
-    up: Float64Array | undefined,
-  ): void {
-    const { tree, scratch } = this.analysis;
-    const y = scratch.atLeast(tree.size * width);
-    permute(y, x, tree.order, width);
-    if (down) solveLower(tree, down, y, width);
-    for (let k = 0; k < tree.size; k++) {
-      const factor = 1 / (power === 1 ? this.pivots[k] : Math.sqrt(this.pivots[k]));
-      for (let c = 0; c < width; c++) y[k * width + c] *= factor;
-    }
-    if (up) solveUpper(tree, up, y, width);
-    unpermute(x, y, tree.order, width);
+    this.panels?.sweep(x, width, 'lower', 0.5, undefined);
   }
 
   private divideLone(x: Float64Array, width: number, power: number): void {

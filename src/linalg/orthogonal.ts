@@ -1,6 +1,6 @@
 import type { DenseMatrix } from '../core/model.js';
 import { norm } from '../core/vector.js';
-import { reflect, rotate } from './dense-arithmetic.js';
+import { reflect, residently, rotate } from './dense-arithmetic.js';
 
 /** A square orthogonal matrix, kept as the reflections and then the rotations whose product it is. */
 export class Orthogonal {
@@ -38,15 +38,19 @@ export class Orthogonal {
 
   /** x ← Q x, in place. */
   apply(x: DenseMatrix): DenseMatrix {
-    rotate(x, this.rotations.subarray(0, this.used), true);
-    for (const { vector, first } of this.reflections.toReversed()) reflect(x, vector, first, 0);
+    residently(x, (resident) => {
+      rotate(resident, this.rotations.subarray(0, this.used), true);
+      for (const { vector, first } of this.reflections.toReversed()) reflect(resident, vector, first, 0);
+    });
     return x;
   }
 
   /** x ← Qᵀ x, in place. */
   applyTranspose(x: DenseMatrix): DenseMatrix {
-    for (const { vector, first } of this.reflections) reflect(x, vector, first, 0);
-    rotate(x, this.rotations.subarray(0, this.used), false);
+    residently(x, (resident) => {
+      for (const { vector, first } of this.reflections) reflect(resident, vector, first, 0);
+      rotate(resident, this.rotations.subarray(0, this.used), false);
+    });
     return x;
   }
 }

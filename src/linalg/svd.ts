@@ -1,7 +1,7 @@
 import type { DenseMatrix } from '../core/model.js';
 import { maxAbs, scaled, tabulate } from '../core/vector.js';
 import { denseMatrix, transpose } from './dense.js';
-import { reflect, reflectFromRight } from './dense-arithmetic.js';
+import { reflect, reflectFromRight, residently } from './dense-arithmetic.js';
 import { Orthogonal } from './orthogonal.js';
 
 /**
@@ -102,18 +102,20 @@ export function svd(matrix: DenseMatrix): Svd {
     return { values, left: right, right: left };
   }
   const scale = maxAbs(matrix.data) || 1;
-  const a = denseMatrix(rows, columns, scaled(matrix.data, 1 / scale));
+
   const [d, e] = [new Float64Array(columns), new Float64Array(Math.max(columns - 1, 0))];
   const result = { values: d, left: new Orthogonal(), right: new Orthogonal() };
-  for (let k = 0; k < columns; k++) {
-    const column = tabulate(rows - k, (i) => a.data[(k + i) * columns + k]);
-    d[k] = result.left.addReflection(column, k);
-    if (k + 1 === columns) break;
-    reflect(a, column, k, k + 1);
-    const row = a.data.slice(k * columns + k + 1, (k + 1) * columns);
-    e[k] = result.right.addReflection(row, k + 1);
-    reflectFromRight(a, row, k + 1, k + 1);
-  }
+  residently(denseMatrix(rows, columns, scaled(matrix.data, 1 / scale)), (a) => {
+    for (let k = 0; k < columns; k++) {
+      const column = tabulate(rows - k, (i) => a.data[(k + i) * columns + k]);
+      d[k] = result.left.addReflection(column, k);
+      if (k + 1 === columns) break;
+      reflect(a, column, k, k + 1);
+      const row = a.data.slice(k * columns + k + 1, (k + 1) * columns);
+      e[k] = result.right.addReflection(row, k + 1);
+      reflectFromRight(a, row, k + 1, k + 1);
+    }
+  });
   diagonalize(d, e, result);
   for (let k = 0; k < columns; k++) d[k] *= scale;
   return result;

@@ -83,8 +83,13 @@ export function locateOnLine(knots: Float64Array, xs: Float64Array): Location {
   return { matrix, outside: xs.map((x) => Math.max(0, knots[0] - x, x - knots[last])) };
 }
 
-/** Piecewise-linear interpolation at `count` points. */
-export function locate(mesh: Mesh, points: Points, count: number = points[0].length): Location {
+/** Piecewise-linear interpolation at `count` points. Without `nearest`, points outside get no value. */
+export function locate(
+  mesh: Mesh,
+  points: Points,
+  count: number = points[0].length,
+  nearest: boolean = true,
+): Location {
   const { dimension: d, cells } = mesh;
   const outside = new Float64Array(count);
   if (d === 0) return { matrix: selection(1, new Int32Array(count)), outside };
@@ -109,6 +114,8 @@ export function locate(mesh: Mesh, points: Points, count: number = points[0].len
           const weight = hatValue(mesh, corner, point);
           if (Math.abs(weight) > 1e-14) add(p, cells[corner], weight);
         }
+      } else if (!nearest) {
+        outside[p] = Infinity;
       } else {
         const { facet, weights, distance } = nearestFacet(mesh, point);
         for (const [k, node] of facet.nodes.entries()) add(p, node, weights[k]);

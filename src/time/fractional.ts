@@ -5,10 +5,12 @@ import type { DifferentiableHistory } from './history.js';
 import { modalHistory } from './modal-history.js';
 import { l1Rule, powerRule } from './modes.js';
 import type { Scheme } from './schemes.js';
+import { type Thinning, thinnedHistory } from './thinned-history.js';
 
 export interface HistoryOptions {
-  /** `fast` is the sum of exponentials and `full` the sum over all steps. Default: `full` only for short runs. */
-  readonly history?: 'fast' | 'full';
+  /** `fast` is the sum of exponentials and `full` the sum over all steps. Default: `full` only for short runs.
+   * A thinning needs the Grünwald-Letnikov scheme on even steps. */
+  readonly history?: 'fast' | 'full' | Thinning;
   /** The relative accuracy of the fast history. */
   readonly tolerance: number;
 }
@@ -31,15 +33,17 @@ function sumFor(lengths: Float64Array, tolerance: number, fastTail: boolean): Ex
 
 /**
  * The Riemann-Liouville derivative of order −1 < β ≤ 1, an integral where β is negative. Applied to the rate of a state
- * it gives the Caputo derivative of order 1 + β. `exactOnSteps` asks for the L1 rule.
+ * it gives the Caputo derivative of order 1 + β. `ofRate` says that it is used so, and the l1 scheme then takes the L1 rule.
  */
 export function fractionalHistory(
   scheme: Scheme,
   beta: number,
   lengths: Float64Array,
-  exactOnSteps: boolean,
+  ofRate: boolean,
   options: HistoryOptions,
 ): DifferentiableHistory {
+  if (typeof options.history === 'object') return thinnedHistory(options.history, beta, lengths[0], ofRate);
+  const exactOnSteps = ofRate && scheme.fractional === 'l1';
   const closedForm = exactOnSteps || (scheme.nodes.length === 1 && lengths.every((h) => h === lengths[0]));
   const full = options.history ? options.history === 'full' : closedForm && lengths.length <= shortRun;
   const exponentials = sumFor(lengths, full ? roundOff : options.tolerance, !exactOnSteps);

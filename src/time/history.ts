@@ -6,8 +6,8 @@ export interface Memory {
   /** Adds to `out` what the steps recorded so far contribute to step n. */
   recall(n: number, out: readonly Float64Array[]): void;
   record(n: number, input: readonly Float64Array[]): void;
-  /** What must be saved to resume from the present step. */
-  readonly state: Float64Array;
+  /** What must be saved to resume from the present step. Undefined if the memory cannot resume. */
+  readonly state: Float64Array | undefined;
 }
 
 /** A change of the order and of the step lengths. */

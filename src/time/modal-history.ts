@@ -1,53 +1,32 @@
 import { axpy, scaled } from '../core/vector.js';
 import type { DifferentiableHistory, History, HistoryChange, Memory } from './history.js';
-import { readModes, writeModes } from './mode-arithmetic.js';
+import { modeStore, readModes, writeModes } from './mode-arithmetic.js';
 import type { ModeRule, ModeStep } from './modes.js';
+import { byLength } from './timeline.js';
 
 /** The coefficients of step n, worked out once for each distinct length. */
 export function stepsByLength(lengths: Float64Array, make: (h: number) => ModeStep): (n: number) => ModeStep {
-  const known = new Map<number, ModeStep>();
-  return (n) => {
-    let step = known.get(lengths[n]);
-    if (!step) {
-      step = make(lengths[n]);
-      known.set(lengths[n], step);
-    }
-    return step;
-  };
+  return byLength(lengths, (n) => make(lengths[n]));
 }
 
 /** Walked backwards with `read` and `write` exchanged, the recurrence of the modes is its own transpose. */
-class ModalMemory implements Memory {
-  readonly state: Float64Array;
-
-  constructor(
-    private readonly stepAt: (n: number) => ModeStep,
-    private readonly modes: number,
-    size: number,
-    private readonly transposed: boolean,
-  ) {
-    this.state = new Float64Array(size * modes);
-  }
-
-  recall(n: number, out: readonly Float64Array[]): void {
-    const step = this.stepAt(n);
-    readModes(this.state, this.modes, this.transposed ? step.write : step.read, out);
-  }
-
-  record(n: number, input: readonly Float64Array[]): void {
-    const step = this.stepAt(n);
-    writeModes(this.state, step.decay, this.transposed ? step.read : step.write, input);
-  }
+function modalMemory(stepAt: (n: number) => ModeStep, modes: number, size: number, transposed: boolean): Memory {
+  const store = modeStore(size, modes);
+  return {
+    state: store.state,
+    recall: (n, out) => store.read(transposed ? stepAt(n).write : stepAt(n).read, out),
+    record: (n, input) => store.write(stepAt(n).decay, transposed ? stepAt(n).read : stepAt(n).write, input),
+  };
 }
 
 /** The derivative of a modal history when its steps change length: the modes y, and beside them their derivatives. */
 function stretchedHistory(rule: ModeRule, lengths: Float64Array, order: number, stretch: Float64Array): History {
   const { modes } = rule;
-  const [stepAt, byOrder, byLength] = [rule.step, rule.byOrder, rule.byLength].map((make) =>
+  const [stepAt, byOrder, byStretch] = [rule.step, rule.byOrder, rule.byLength].map((make) =>
     stepsByLength(lengths, make),
   );
   const change = (n: number, part: 'local' | 'read'): Float64Array => {
-    const result = scaled(byLength(n)[part], stretch[n]);
+    const result = scaled(byStretch(n)[part], stretch[n]);
     return order === 0 ? result : axpy(result, order, byOrder(n)[part]);
   };
   const ones = new Float64Array(modes).fill(1);
@@ -63,7 +42,7 @@ function stretchedHistory(rule: ModeRule, lengths: Float64Array, order: number, 
           readModes(dy, modes, stepAt(n).read, out);
         },
         record(n, input) {
-          const [step, slope] = [stepAt(n), byLength(n)];
+          const [step, slope] = [stepAt(n), byStretch(n)];
           for (let k = 0; k < y.length; k++)
             dy[k] = step.decay[k % modes] * dy[k] + stretch[n] * slope.decay[k % modes] * y[k];
           writeModes(dy, ones, scaled(slope.write, stretch[n]), input);
@@ -77,7 +56,7 @@ function stretchedHistory(rule: ModeRule, lengths: Float64Array, order: number, 
 function historyOf(stepAt: (n: number) => ModeStep, modes: number): History {
   return {
     local: (n) => stepAt(n).local,
-    open: (size, transposed) => new ModalMemory(stepAt, modes, size, transposed),
+    open: (size, transposed) => modalMemory(stepAt, modes, size, transposed),
   };
 }
 

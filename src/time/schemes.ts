@@ -130,19 +130,28 @@ function build(name: SchemeName, theta: number): Scheme {
     case 'theta':
       return collocation(name, [1], [theta], theta === 0.5 ? 2 : 1);
     case 'grunwald':
-      return collocation(name, [1], [1], 1);
-    case 'l1':
-      return { ...collocation(name, [1], [1], 1), fractional: 'l1', order: (alpha) => 2 - alpha };
+    case 'l1': {
+      const { points, value } = collocation(name, [1], [theta], 1);
+      const exact = name === 'l1';
+      return {
+        ...collocation(name, [1], [1], 1),
+        points,
+        value,
+        fractional: exact ? 'l1' : 'power',
+        order: (alpha) => (exact && theta === 1 ? 2 - alpha : 1),
+      };
+    }
   }
 }
 
 /**
  * `gauss` and `newmark` (average acceleration, in midpoint form) conserve the energy of a wave. `theta` takes the
  * equation at t + θh. `grunwald` is the fractional power of backward Euler, which has the Grünwald-Letnikov weights.
+ * It and `l1` take the right side at t + θh too, with θ = 1 unless it is given; θ = 0 makes them explicit.
  */
-export function schemeOf(name: SchemeName, theta: number = 0.5): Scheme {
-  if (name === 'theta') return build(name, theta);
-  const scheme = fixedSchemes.get(name) ?? build(name, theta);
+export function schemeOf(name: SchemeName, theta?: number): Scheme {
+  if (theta !== undefined) return build(name, theta);
+  const scheme = fixedSchemes.get(name) ?? build(name, name === 'theta' ? 0.5 : 1);
   fixedSchemes.set(name, scheme);
   return scheme;
 }

@@ -24,8 +24,8 @@ export interface Timeline {
   readonly lengths: Float64Array;
   /** For each step a time well inside the same smooth stretch, which says on which side of each jump the step lies. */
   readonly sides: Float64Array;
-  /** The same for moving jumps. It differs in the short step that separates one of them from a jump that it meets. */
-  readonly movingSides: Float64Array;
+  /** For each moving jump, how far it was put off to separate it from another. */
+  readonly delays: readonly number[];
   /** For each moving jump, the derivatives of `times` and `lengths` with respect to its time. */
   readonly motion: readonly { times: Float64Array; lengths: Float64Array }[];
   /** The index in `times` of each fixed jump and then each moving one; −1 if it lies outside. */
@@ -132,13 +132,8 @@ export function buildTimeline(plan: TimePlan, fixed: readonly number[] = [], mov
       for (let n = firstStep[k - 1]; n < firstStep[k + 1] - 1; n++) change.times[n + 1] = change.times[n] + stretch(n);
     return change;
   });
-  const movingSides = Float64Array.from(sides);
-  placed.forEach((time, j) => {
-    const k = breakOf(time);
-    if (k > 0 && time !== moving[j]) movingSides.fill(2 * moving[j] - time, firstStep[k - 1], firstStep[k]);
-  });
   return {
-    movingSides,
+    delays: placed.map((time, j) => time - moving[j]),
     times: Float64Array.from(times),
     lengths: Float64Array.from(lengths),
     sides: Float64Array.from(sides),
@@ -151,4 +146,19 @@ export function buildTimeline(plan: TimePlan, fixed: readonly number[] = [], mov
 export function powerPlan(start: number, end: number, steps: number, grading: number = 1): TimePlan {
   const points = tabulate(steps, (k) => start + (end - start) * (k / steps) ** grading);
   return { start, end, spacing: Infinity, marks: [{ points, gap: 0 }], split: 1, octaves: 0, perOctave: 1 };
+}
+
+/** A function of the step that depends on its length alone, worked out once for each distinct length. */
+export function byLength<T>(lengths: Float64Array, make: (n: number) => T): (n: number) => T {
+  const known = new Map<number, T>();
+  let lastLength = NaN;
+  let last: T | undefined;
+  return (n) => {
+    if (lengths[n] !== lastLength) {
+      last = known.get(lengths[n]) ?? make(n);
+      lastLength = lengths[n];
+      known.set(lastLength, last);
+    }
+    return last as T;
+  };
 }

@@ -99,3 +99,12 @@ test('a switching time that starts at the start has its one-sided derivative', a
     largestGap(model.linearize(start).jacobian.apply(Float64Array.of(1)), [-Math.exp(-1), -Math.exp(-2)]),
   ).toBeLessThan(1e-5);
 });
+
+test('two switching times that coincide keep their own derivatives', async () => {
+  const { model, start } = await modelOf({
+    model: { type: 'ode', states: { u: { rate: '(t > a) + 3*(t > b)', initial: 0 } } },
+    unknowns: { a: { start: 0.5 }, b: { start: 0.5 } },
+    observations: [{ at: { t: 1 } }],
+  });
+  expect(largestGap(model.linearize(start).jacobian.applyTranspose(Float64Array.of(1)), [-1, -3])).toBeLessThan(1e-6);
+});

@@ -94,7 +94,9 @@ function draft(seed, dimension) {
         : spread();
     if (power) state.power = number(0.5, 0.9);
     else if (!whole && chance(0.2)) state.memory = number(0.1, 0.4);
-    if (chance(0.4)) state.velocity = axes.map(() => `${pick(1, 20)}*${coefficient(axes, ['t'])}`);
+    // A fast flow piles up against a wall, and makes a wave grow.
+    const speed = 'value' in state.boundary.all && !state.initialRate ? pick(0.3, 20) : 0.3;
+    if (chance(0.4)) state.velocity = axes.map(() => `${speed}*${coefficient(axes, ['t'])}`);
     if (chance(0.15) && state.capacity !== 0) state.rateDiffusivity = `0.1*${coefficient(['t'])}`;
     if (chance(0.35))
       state.pointSources = [{ at: axes.map(() => number(0.3, 0.7)), strength: `${coefficient(['t'])}*${switched()}` }];

@@ -1,0 +1,52 @@
+import type { Evolution, Solution } from '../src/forward/evolution.js';
+import { addEvolutionAdjoint } from './adjoint.js';
+import { evolutionTangent } from './tangent.js';
+
+/** The derivative of the probes' readings with respect to the parameters, for `width` vectors side by side. */
+export interface ReadingJacobian {
+  tangent(changes: Float64Array, width: number): Float64Array;
+  addAdjoint(weights: Float64Array, width: number, gradient: Float64Array): void;
+}
+
+/** A way to get the readings and their derivative. */
+export interface Reader {
+  read(parameters: Float64Array): Float64Array;
+  linearize(parameters: Float64Array): { readings: Float64Array; jacobian: ReadingJacobian };
+}
+
+export function steppedJacobian(solution: Solution): ReadingJacobian {
+  return {
+    tangent: (changes, width) => evolutionTangent(solution, changes, width),
+    addAdjoint: (weights, width, gradient) => addEvolutionAdjoint(solution, weights, width, gradient),
+  };
+}
+
+/** Reads by stepping. `shortcut` may offer a faster form of the derivative at a solution. */
+export function steppingReader(
+  evolution: Evolution,
+  shortcut?: (solution: Solution) => ReadingJacobian | undefined,
+): Reader {
+  return {
+    read: (parameters) => evolution.read(parameters),
+    linearize(parameters) {
+      const solution = evolution.solve(parameters);
+      return { readings: solution.readings, jacobian: shortcut?.(solution) ?? steppedJacobian(solution) };
+    },
+  };
+}
+
+/** Runs a map on single vectors over each of `width` vectors that lie side by side. */
+export function byColumns(
+  input: Float64Array,
+  width: number,
+  map: (column: Float64Array) => Float64Array,
+  out: Float64Array,
+): Float64Array {
+  const column = new Float64Array(input.length / width);
+  for (let c = 0; c < width; c++) {
+    for (let i = 0; i < column.length; i++) column[i] = input[i * width + c];
+    const image = map(column);
+    for (let i = 0; i < image.length; i++) out[i * width + c] += image[i];
+  }
+  return out;
+}

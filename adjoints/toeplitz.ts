@@ -1,0 +1,224 @@
+/**
+ * A shortcut for an unknown function of time in a linear time-invariant system. On even steps the response to each of
+ * its hat functions is the response to the one before, delayed. So one tangent sweep gives the whole Jacobian: the
+ * response of one hat at every step, and ordinary columns for the few parameters that are not delayed copies. Products
+ * with it are convolutions, and its transpose is the same sums read the other way.
+ */
+import { findInterval, indices } from '../src/core/vector.js';
+import type { Course } from '../src/forward/course.js';
+import type { Solution } from '../src/forward/evolution.js';
+import { Convolver } from '../src/linalg/convolution.js';
+import { timeTolerance } from '../src/time/timeline.js';
+import { byColumns, type ReadingJacobian } from './readings.js';
+import { evolutionTangent } from './tangent.js';
+
+/** The parameters `first` up to `first + count`, each of which acts `period` steps after the one before. */
+interface Delayed {
+  readonly first: number;
+  readonly count: number;
+  readonly period: number;
+  /** The step in which the first of them begins to act. */
+  readonly onset: number;
+}
+
+const leastDelayed = 12;
+const mostColumns = 48;
+const mostChannels = 64;
+/** Up to this many nonzero changes, sums are quicker than transforms. */
+const mostSummed = 24;
+
+/** The longest run of last knots that lie on step ends, with the steps between them repeating. */
+function repeatingKnots(
+  knots: Float64Array,
+  offset: number,
+  { timeline: { times, lengths }, steps }: Course,
+): Delayed | undefined {
+  const tolerance = timeTolerance(times[0], times[steps]);
+  const levelOf = (time: number): number => {
+    const n = findInterval(times, time + tolerance);
+    return Math.abs(times[n + 1] - time) <= tolerance ? n + 1 : Math.abs(times[n] - time) <= tolerance ? n : NaN;
+  };
+  const last = knots.length - 1;
+  const period = steps - levelOf(knots[last - 1]);
+  if (levelOf(knots[last]) !== steps || !(period > 0)) return undefined;
+  let k = last - 1;
+  const repeats = (onset: number): boolean =>
+    indices(period).every((i) => lengths[onset + i] === lengths[onset + period + i]);
+  while (k > 0 && levelOf(knots[k - 1]) === steps - (last - k + 1) * period && repeats(steps - (last - k + 1) * period))
+    k--;
+  return { first: offset + k + 1, count: last - k, period, onset: steps - (last - k) * period };
+}
+
+/** The functions of time alone that enter only as loads of a fixed shape. */
+function delayedParameters(course: Course): Delayed[] {
+  const functions = new Map<number, Float64Array | undefined>();
+  for (const { slot, steady } of course.terms.flatMap((term) => term.partials('parameters').entries)) {
+    const { input, argument } = slot;
+    if (input.kind !== 'field' || input.values instanceof Float64Array) continue;
+    const plain = steady && !input.stencil && argument?.input.kind === 'time';
+    functions.set(
+      input.values.offset,
+      plain && (functions.get(input.values.offset) || !functions.has(input.values.offset))
+        ? input.axis?.knots
+        : undefined,
+    );
+  }
+  return [...functions]
+    .flatMap(([offset, knots]) => (knots && repeatingKnots(knots, offset, course)) ?? [])
+    .filter(({ count }) => count >= leastDelayed);
+}
+
+/** One functional at the start, or at one stage, of every step, and the probes that read it. */
+interface Channel {
+  readonly row: number;
+  readonly place: number;
+  readonly probes: number[];
+  readonly steps: number[];
+  readonly weights: number[];
+}
+
+function channelsOf({ schedule, course }: Solution): Channel[] | undefined {
+  const span = course.stepper.scheme.nodes.length + 1;
+  const channels = new Map<number, Channel>();
+  for (let n = 0; n <= course.steps; n++) {
+    for (let at = schedule.starts[n]; at < schedule.starts[n + 1]; at++) {
+      const k = schedule.order[at];
+      const row = schedule.probes.rows[k];
+      for (let place = 0; place < span; place++) {
+        if (schedule.weights[k * span + place] === 0) continue;
+        const channel = channels.get(row * span + place) ?? { row, place, probes: [], steps: [], weights: [] };
+        if (channels.set(row * span + place, channel).size > mostChannels) return undefined;
+        channel.probes.push(k);
+        channel.steps.push(n);
+        channel.weights.push(schedule.weights[k * span + place]);
+      }
+    }
+  }
+  return [...channels.values()];
+}
+
+class ToeplitzJacobian implements ReadingJacobian {
+  private readonly convolver: Convolver;
+  private readonly length: number;
+  private readonly width: number;
+  /** The plain columns side by side, with the first hat of each function after them. */
+  private columns?: Float64Array;
+  /** By function and channel: the response to the first hat, from its onset on, and that response's spectrum. */
+  private responses: Float64Array[][] = [];
+  private spectra?: Float64Array[][];
+
+  constructor(
+    private readonly solution: Solution,
+    private readonly delayed: readonly Delayed[],
+    private readonly plain: readonly number[],
+    private readonly channels: readonly Channel[],
+  ) {
+    this.length = solution.course.steps + 1;
+    this.convolver = new Convolver(this.length);
+    this.width = plain.length + delayed.length;
+  }
+
+  private sweep(): Float64Array {
+    const { solution, delayed, plain, channels, width } = this;
+    const { starts, indices: nodes, values } = solution.schedule.probes.functionals;
+    const changes = new Float64Array(solution.course.parameters.length * width);
+    for (const [c, parameter] of [...plain, ...delayed.map(({ first }) => first)].entries())
+      changes[parameter * width + c] = 1;
+    this.responses = delayed.map(() => channels.map(() => new Float64Array(this.length)));
+    return evolutionTangent(solution, changes, width, (n, sweep) => {
+      for (let f = 0; f < delayed.length; f++) {
+        for (let h = 0; h < channels.length && n >= delayed[f].onset; h++) {
+          const { row, place } = channels[h];
+          const state = place === 0 ? sweep.start : sweep.unknowns[place - 1];
+          let total = 0;
+          for (let e = starts[row]; e < starts[row + 1]; e++)
+            total += values[e] * state[nodes[e] * width + plain.length + f];
+          this.responses[f][h][n - delayed[f].onset] = place > 0 && n === this.length - 1 ? 0 : total;
+        }
+      }
+    });
+  }
+
+  private transformed(): Float64Array[][] {
+    this.spectra ??= this.responses.map((own) => own.map((response) => this.convolver.transform(response)));
+    return this.spectra;
+  }
+
+  private forward(change: Float64Array, columns: Float64Array): Float64Array {
+    const { plain, delayed, channels, convolver, width } = this;
+    const readings = new Float64Array(this.solution.readings.length);
+    plain.forEach((parameter, c) => {
+      if (change[parameter] !== 0)
+        for (let k = 0; k < readings.length; k++) readings[k] += columns[k * width + c] * change[parameter];
+    });
+    delayed.forEach(({ first, count, period, onset }, f) => {
+      const active = indices(count).filter((j) => change[first + j] !== 0);
+      const pulses = new Float64Array(this.length);
+      for (const j of active) pulses[onset + j * period] = change[first + j];
+      const spectrum = active.length > mostSummed ? convolver.transform(pulses) : undefined;
+      channels.forEach(({ probes, steps, weights }, h) => {
+        const response = this.responses[f][h];
+        const levels =
+          spectrum &&
+          convolver.invert(convolver.addProduct(convolver.blank(), spectrum, this.transformed()[f][h], false));
+        for (let i = 0; levels && i < probes.length; i++) readings[probes[i]] += weights[i] * levels[steps[i]];
+        for (const j of levels ? [] : active) {
+          const start = onset + j * period;
+          for (let i = probes.length - 1; i >= 0 && steps[i] >= start; i--)
+            readings[probes[i]] += weights[i] * pulses[start] * response[steps[i] - start];
+        }
+      });
+    });
+    return readings;
+  }
+
+  private backward(bars: Float64Array, columns: Float64Array): Float64Array {
+    const { plain, delayed, channels, convolver, width } = this;
+    const gradient = new Float64Array(this.solution.course.parameters.length);
+    plain.forEach((parameter, c) => {
+      for (let k = 0; k < bars.length; k++) gradient[parameter] += columns[k * width + c] * bars[k];
+    });
+    const totals = delayed.map(() => convolver.blank());
+    channels.forEach(({ probes, steps, weights }, h) => {
+      const levels = new Float64Array(this.length);
+      for (let i = 0; i < probes.length; i++) levels[steps[i]] += weights[i] * bars[probes[i]];
+      if (levels.every((value) => value === 0)) return;
+      const spectrum = convolver.transform(levels);
+      for (const [f, total] of totals.entries()) convolver.addProduct(total, spectrum, this.transformed()[f][h], true);
+    });
+    delayed.forEach(({ first, count, period, onset }, f) => {
+      const pulses = convolver.invert(totals[f]);
+      for (let j = 0; j < count; j++) gradient[first + j] = pulses[onset + j * period];
+    });
+    return gradient;
+  }
+
+  tangent(changes: Float64Array, width: number): Float64Array {
+    this.columns ??= this.sweep();
+    const { columns } = this;
+    return byColumns(
+      changes,
+      width,
+      (change) => this.forward(change, columns),
+      new Float64Array(this.solution.readings.length * width),
+    );
+  }
+
+  addAdjoint(weights: Float64Array, width: number, gradient: Float64Array): void {
+    this.columns ??= this.sweep();
+    const { columns } = this;
+    byColumns(weights, width, (bars) => this.backward(bars, columns), gradient);
+  }
+}
+
+/** The Jacobian of the readings in Toeplitz form, if the system and its steps allow that. */
+export function toeplitzJacobian(solution: Solution): ReadingJacobian | undefined {
+  const { course } = solution;
+  if (!course.stepper.invariant || course.motions.length > 0) return undefined;
+  const delayed = delayedParameters(course);
+  const plain = indices(course.parameters.length).filter(
+    (i) => !delayed.some(({ first, count }) => i >= first && i < first + count),
+  );
+  const channels = delayed.length > 0 && plain.length <= mostColumns ? channelsOf(solution) : undefined;
+  return channels && new ToeplitzJacobian(solution, delayed, plain, channels);
+}

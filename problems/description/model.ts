@@ -1,0 +1,42 @@
+import type { InverseProblem } from '../../src/inverse/types.js';
+import { describe } from './description.js';
+import { Posed } from './posed.js';
+import type { Problem } from './problem.js';
+import { firstGrids } from './solve.js';
+
+/** Where one unknown lies among the parameters. */
+export interface UnknownLayout {
+  readonly offset: number;
+  readonly size: number;
+  /** For a function, its coordinates at each value. */
+  readonly points?: Record<string, Float64Array>;
+}
+
+/** A description's model with its start, bounds and penalties: an `InverseProblem` but for the data. */
+export interface DescribedModel extends Required<Omit<InverseProblem, 'data' | 'sigma' | 'start'>> {
+  readonly start: Float64Array;
+  readonly unknowns: Record<string, UnknownLayout>;
+}
+
+/**
+ * The `Model` of a problem, for use with `fit` or a method of one's own. It predicts the observations one series after
+ * another. Its grids are fixed: those that the problem gives, and else ones that are right to a few percent at the start.
+ */
+export async function buildModel(problem: Problem): Promise<DescribedModel> {
+  const posed = new Posed(await describe(problem));
+  const { start, min, max, penalties, names, entries } = posed.parameters(0);
+  const layouts = entries.map(({ label, offset, size, space }) => {
+    const points = space && Object.fromEntries(space.names.map((name, a) => [name, space.grid.coordinates[a]]));
+    return [label, { offset, size, points }] as const;
+  });
+  return {
+    model: firstGrids(posed).model,
+    start,
+    min,
+    max,
+    penalties,
+    names,
+    series: posed.series,
+    unknowns: Object.fromEntries(layouts),
+  };
+}

@@ -1,0 +1,110 @@
+import { brief } from '../../src/core/errors.js';
+import { createRandom, type Random } from '../../src/core/random.js';
+import { indices, median } from '../../src/core/vector.js';
+import type { Figure } from '../../src/report/figure.js';
+
+/** One target of a publication, computed afresh. */
+export interface PublishedCheck {
+  readonly name: string;
+  /** The figure that the publication prints, or null if it prints none. */
+  readonly published: number | null;
+  readonly measured: number;
+  /** What `measured` must meet, in words. */
+  readonly target: string;
+  readonly passed: boolean;
+  /** Why the published figure is not the target, where it is not. */
+  readonly note?: string;
+}
+
+export interface Publication {
+  readonly title: string;
+  readonly citation: string;
+  /** The checks. The slow ones are run only with `full`. */
+  checks(options: { full: boolean }): Promise<PublishedCheck[]>;
+  /** Its picture in the gallery. */
+  figure(): Promise<Figure>;
+}
+
+interface Remarks {
+  published?: number;
+  note?: string;
+}
+
+function judged(
+  name: string,
+  measured: number,
+  target: string,
+  passed: boolean,
+  { published, note }: Remarks,
+): PublishedCheck {
+  return { name, published: published ?? null, measured, target, passed, ...(note && { note }) };
+}
+
+export function atMost(name: string, measured: number, limit: number, remarks: Remarks = {}): PublishedCheck {
+  return judged(name, measured, `≤ ${brief(limit, 10)}`, measured <= limit, remarks);
+}
+
+export function atLeast(name: string, measured: number, limit: number, remarks: Remarks = {}): PublishedCheck {
+  return judged(name, measured, `≥ ${brief(limit, 10)}`, measured >= limit, remarks);
+}
+
+export function between(
+  name: string,
+  measured: number,
+  low: number,
+  high: number,
+  remarks: Remarks = {},
+): PublishedCheck {
+  return judged(
+    name,
+    measured,
+    `${brief(low, 10)} to ${brief(high, 10)}`,
+    measured >= low && measured <= high,
+    remarks,
+  );
+}
+
+/** Within an absolute `tolerance` of `value`. */
+export function near(
+  name: string,
+  measured: number,
+  value: number,
+  tolerance: number,
+  remarks: Remarks = {},
+): PublishedCheck {
+  return judged(
+    name,
+    measured,
+    tolerance === 0 ? `= ${value}` : `${brief(value, 10)} ± ${brief(tolerance)}`,
+    Math.abs(measured - value) <= tolerance,
+    remarks,
+  );
+}
+
+/** Within a `share` of `value`, such as 0.02 for 2 %. */
+export function within(
+  name: string,
+  measured: number,
+  value: number,
+  share: number,
+  remarks: Remarks = {},
+): PublishedCheck {
+  return judged(
+    name,
+    measured,
+    `${brief(value, 10)} ± ${brief(100 * share)} %`,
+    Math.abs(measured - value) <= share * Math.abs(value),
+    remarks,
+  );
+}
+
+/** The median of each figure that `draw` returns, over draws whose noise is seeded by `label` and their number. */
+export async function medianOfDraws(
+  label: string,
+  draw: (random: Random) => readonly number[] | Promise<readonly number[]>,
+  count: number = 20,
+): Promise<number[]> {
+  const results: (readonly number[])[] = [];
+  for (const k of indices(count)) results.push(await draw(createRandom(label, k)));
+  return results[0].map((_, j) => median(results.map((figures) => figures[j])));
+}

@@ -1,0 +1,94 @@
+import { filled, maxAbs, tabulate } from '../core/vector.js';
+import { add, minus, multiply } from '../expression/build.js';
+import { variable } from '../expression/node.js';
+import { diagonalMatrix } from '../linalg/sparse.js';
+import { Course } from './course.js';
+import type { EvolutionSpec } from './evolution.js';
+import type { Input } from './inputs.js';
+import { March } from './march.js';
+import { ProbeSchedule } from './probes.js';
+import type { Scalar } from './scalar.js';
+import { Stepper } from './stepper.js';
+import { Term } from './term.js';
+
+/** What sets a mode going: its initial value, its initial rate, or a constant load. */
+export const causes = ['initial', 'rate', 'load'] as const;
+export type Cause = (typeof causes)[number];
+
+/** The scheme's own solution of D^α y + λ y = load for each λ, with the one cause set to 1, at each of `times`. */
+export function modalResponses(
+  spec: EvolutionSpec,
+  timeline: Course['timeline'],
+  order: Scalar,
+  eigenvalues: Float64Array,
+  cause: Cause,
+  times: Float64Array,
+): Float64Array[] {
+  const size = eigenvalues.length;
+  const state = { name: 'a mode', offset: 0, size, coordinates: [] };
+  const unit = diagonalMatrix(filled(size, 1));
+  const inputs = new Map<string, Input>([
+    ['value', { kind: 'signal', signal: 0, sample: unit }],
+    ['derivative', { kind: 'signal', signal: 1, sample: unit }],
+    ['eigenvalue', { kind: 'fixed', values: eigenvalues }],
+    ['load', { kind: 'fixed', values: filled(size, cause === 'load' ? 1 : 0) }],
+  ]);
+  const [value, derivative, eigenvalue, load] = [...inputs.keys()].map(variable);
+  const term = new Term(
+    size,
+    [{ expression: minus(add(derivative, multiply(eigenvalue, value)), load), test: unit }],
+    (name) => inputs.get(name) as Input,
+  );
+  const system = {
+    size,
+    states: [state],
+    signals: [
+      { kind: 'value' as const, state },
+      { kind: 'caputo' as const, state, order },
+    ],
+    terms: [term],
+  };
+  const course = new Course(
+    new Stepper(system, spec.scheme, spec.budget, true),
+    new Float64Array(0),
+    timeline,
+    [],
+    spec.history,
+  );
+  const count = size * times.length;
+  const probes = {
+    times: tabulate(count, (k) => times[Math.floor(k / size)]),
+    rows: new Int32Array(count).map((_, k) => k % size),
+    functionals: unit,
+  };
+  const schedule = new ProbeSchedule(probes, course);
+  const march = new March(course, false);
+  march.start.fill(cause === 'initial' ? 1 : 0);
+  march.rate.fill(cause === 'rate' ? 1 : 0);
+  const readings = new Float64Array(count);
+  for (let n = 0; n <= course.steps; n++) {
+    if (n < course.steps) march.solve(n);
+    schedule.exchange(n, march, readings, false);
+    if (n < course.steps) march.finish(n);
+  }
+  return Array.from(times, (_, k) => readings.subarray(k * size, (k + 1) * size));
+}
+
+/** The points cos(π(j + ½)/count), at which `chebyshevSeries` wants its values. */
+export function chebyshevPoints(count: number): Float64Array {
+  return tabulate(count, (j) => Math.cos((Math.PI * (j + 0.5)) / count));
+}
+
+/** The coefficients of Σ c_k T_k through the values, up to the last that is above `tolerance` times the largest value. */
+export function chebyshevSeries(values: Float64Array, tolerance: number): Float64Array {
+  const count = values.length;
+  const series = tabulate(
+    count,
+    (k) =>
+      (values.reduce((total, value, j) => total + value * Math.cos((Math.PI * k * (j + 0.5)) / count), 0) *
+        (k === 0 ? 1 : 2)) /
+      count,
+  );
+  const least = tolerance * maxAbs(values);
+  return series.slice(0, series.findLastIndex((coefficient) => !(Math.abs(coefficient) <= least)) + 1);
+}

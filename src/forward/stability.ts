@@ -1,0 +1,72 @@
+import { extent } from '../core/vector.js';
+import { gamma } from '../special/elementary.js';
+import type { Evolution } from './evolution.js';
+import { handOver } from './evolution.js';
+import { March } from './march.js';
+
+/** Σ (−1)^k ((k + 1)^e − k^e), by repeated averaging of its partial sums. */
+function alternatingL1Sum(exponent: number): number {
+  let total = 0;
+  let sums = Array.from({ length: 60 }, (_, k) => {
+    total += (-1) ** k * ((k + 1) ** exponent - (k === 0 ? 0 : k ** exponent));
+    return total;
+  }).slice(20);
+  while (sums.length > 1) sums = sums.slice(1).map((sum, k) => (sum + sums[k]) / 2);
+  return sums[0];
+}
+
+/**
+ * The longest stable step of a scheme that takes the equation before the middle of a step, beside its longest step.
+ * Instability begins with a solution that changes sign at every step. Each signal multiplies that by a known factor,
+ * and it cannot arise while, in every row of the Jacobian at the start, the time derivative outweighs the rest.
+ */
+export function stabilityOf(
+  evolution: Evolution,
+  parameters: Float64Array,
+): { longest: number; stable: number } | undefined {
+  const { scheme } = evolution.spec;
+  const [theta] = scheme.points;
+  if (scheme.points.length > 1 || theta >= 0.5) return undefined;
+  const setting = evolution.at(parameters);
+  const { course } = setting;
+  if (course.steps === 0) return undefined;
+  const march = new March(course, true);
+  handOver(evolution.solveInitial(setting).march.unknowns[0], march);
+  march.enter(0);
+  for (const [k, line] of march.lines.entries()) if (!line.operator.order) march.signals[0][k].set(line.start);
+  const blocks = evolution.stepper.matrix.emptyBlocks();
+  evolution.stepper.matrix.assemble(blocks, march.frames[0].atPoint, march.frames[0].atNode);
+  const rows = blocks.map(({ rows: count, starts, indices, values }, k) => {
+    const { offset } = course.operators[k].signal.state;
+    const [own, rest] = [new Float64Array(count), new Float64Array(count)];
+    for (let i = 0; i < count; i++) {
+      for (let e = starts[i]; e < starts[i + 1]; e++) {
+        if (indices[e] + offset === i) own[i] = values[e];
+        else rest[i] += Math.abs(values[e]);
+      }
+    }
+    return { own, rest };
+  });
+  const isStable = (h: number): boolean => {
+    const factors = course.operators.map(({ signal: { kind }, order }) => {
+      const power = order?.value ?? 0;
+      if (kind !== 'caputo') return kind === 'unknown' ? 1 : (2 * theta - 1) * (2 / h) ** power;
+      return scheme.fractional === 'l1'
+        ? (2 * alternatingL1Sum(1 - power)) / (gamma(2 - power) * h ** power)
+        : (2 / h) ** power;
+    });
+    return rows[0].own.every(
+      (_, i) =>
+        rows.reduce((margin, { own, rest }, k) => margin + factors[k] * own[i] - Math.abs(factors[k]) * rest[i], 0) >=
+        0,
+    );
+  };
+  const [, longest] = extent(course.timeline.lengths);
+  let [low, high] = [Math.log(longest) - 200, Math.log(longest) + 50];
+  for (let pass = 0; pass < 60; pass++) {
+    const middle = (low + high) / 2;
+    if (isStable(Math.exp(middle))) low = middle;
+    else high = middle;
+  }
+  return { longest, stable: Math.exp(low) };
+}

@@ -1,0 +1,4 @@
+// The WebAssembly kernels, in AssemblyScript. Arrays are byte addresses, and workspace.ts describes each export.
+export { cholesky, multiply, reflect, reflectFromRight, rotate } from './dense';
+export { factorFronts, solveLower, solveUpper } from './fronts';
+export { readModes, writeModes } from './modes';

@@ -1,0 +1,127 @@
+import { kernelBinary } from './kernel-binary.js';
+
+/** The kernels. Each does what its plain TypeScript twin does, on arrays that are given as byte addresses. */
+export interface Kernels {
+  multiply(c: number, a: number, b: number, rows: number, columns: number, inner: number): void;
+  cholesky(a: number, size: number): number;
+  reflect(a: number, stride: number, rows: number, columns: number, v: number, totals: number): void;
+  reflectFromRight(a: number, stride: number, rows: number, columns: number, v: number): void;
+  rotate(a: number, columns: number, rotations: number, count: number, undo: number): void;
+  factorFronts(count: number, ...arrays: number[]): number;
+  solveLower: FrontSolve;
+  solveUpper: FrontSolve;
+  readModes(state: number, size: number, modes: number, rows: number, out: number, stages: number): void;
+  writeModes(
+    state: number,
+    size: number,
+    modes: number,
+    decay: number,
+    rows: number,
+    input: number,
+    stages: number,
+  ): void;
+}
+
+type FrontSolve = (
+  count: number,
+  first: number,
+  borderStarts: number,
+  borders: number,
+  panelStarts: number,
+  panels: number,
+  y: number,
+  local: number,
+  width: number,
+) => void;
+
+/**
+ * The kernels with a memory of their own, from which arrays are dealt out in order. The memory never grows, so its
+ * arrays stay valid, and it is freed as a whole once nothing refers to it. Data that many kernel calls read, such as
+ * factors and history, live in one. Short jobs share the arena.
+ */
+export class Workspace {
+  readonly kernels: Kernels;
+  readonly buffer: ArrayBuffer;
+  private used = 0;
+
+  constructor(module: WebAssembly.Module, bytes: number) {
+    const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / 65_536) });
+    this.kernels = new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Kernels;
+    this.buffer = memory.buffer;
+  }
+
+  private take(bytes: number): number {
+    const start = this.used;
+    this.used += 64 * Math.ceil(bytes / 64);
+    return start;
+  }
+
+  floats(length: number): Float64Array {
+    return new Float64Array(this.buffer, this.take(8 * length), length);
+  }
+
+  copy(values: Float64Array): Float64Array {
+    const array = this.floats(values.length);
+    array.set(values);
+    return array;
+  }
+
+  /** The address of a copy. */
+  integers(values: Int32Array): number {
+    const array = new Int32Array(this.buffer, this.take(values.byteLength), values.length);
+    array.set(values);
+    return array.byteOffset;
+  }
+
+  reset(): this {
+    this.used = 0;
+    return this;
+  }
+}
+
+const mostBytes = 2 ** 31 - 2 ** 20;
+/** Room for rounding each array up to a cache line. */
+const slack = 4096;
+const largestKeptArena = 2 ** 26;
+
+let compiled: WebAssembly.Module | false | undefined;
+let arena: Workspace | undefined;
+
+function kernelModule(): WebAssembly.Module | false {
+  try {
+    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(kernelBinary), (character) => character.charCodeAt(0)));
+  } catch {
+    compiled = false;
+  }
+  return compiled;
+}
+
+/** A new workspace, all zero, for this many doubles. Undefined where there is no WebAssembly, or no room in it. */
+export function workspaceFor(doubles: number): Workspace | undefined {
+  const module = kernelModule();
+  try {
+    return module && 8 * doubles + slack <= mostBytes ? new Workspace(module, 8 * doubles + slack) : undefined;
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+/** The shared workspace, with whatever its last user left in it. It is the caller's until the next call. */
+export function arenaFor(doubles: number): Workspace | undefined {
+  if (compiled && arena && arena.buffer.byteLength >= 8 * doubles + slack) return arena.reset();
+  if (8 * doubles > largestKeptArena) return workspaceFor(doubles);
+  arena = workspaceFor(Math.min(largestKeptArena / 8, Math.max(2 * doubles, 2 ** 17)));
+  return arena;
+}
+
+/** Runs `work` on the plain TypeScript versions alone, which is how the kernels are tested. */
+export function withoutKernels<T>(work: () => T): T {
+  const module = kernelModule();
+  compiled = false;
+  try {
+    return work();
+  } finally {
+    compiled = module;
+  }
+}

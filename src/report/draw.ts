@@ -1,0 +1,329 @@
+import * as Plot from '@observablehq/plot';
+import { extent, indices, linspace } from '../core/vector.js';
+import { applySparse } from '../linalg/sparse.js';
+import { locate } from '../space/locate.js';
+import { Mesh } from '../space/mesh.js';
+import { triangulate, type Vertex } from '../space/triangulate.js';
+import type { Axis, Chart, CorrelationMap, Figure, HeatMap, Layer } from './figure.js';
+import { paletteImage } from './png.js';
+import { figureWidth, frame, ink, type Key, palette, shorten, tickLabel } from './svg.js';
+
+const marginLeft = 68;
+const marginBottom = 44;
+const marginTop = 12;
+
+function scaleOf({ log, range }: Axis, values: readonly number[]): Plot.ScaleOptions {
+  const [low, high] = range ?? (values.length > 0 ? extent(values) : [1, 1]);
+  const pad = log ? 0 : high > low ? 0 : Math.abs(low) / 10 || 1;
+  const domain = log && high === low ? [low / 2, 2 * low] : [low - pad, high + pad];
+  return { type: log ? 'log' : 'linear', domain, label: null };
+}
+
+/** On a log axis: powers of ten, thinned out over many decades and filled in over few. */
+function logTicks([low, high]: readonly number[]): number[] | undefined {
+  const [first, last] = [Math.floor(Math.log10(low)), Math.ceil(Math.log10(high))];
+  const stride = Math.ceil((last - first) / 8);
+  const powers = indices(last - first + 1)
+    .map((k) => first + k)
+    .filter((power) => power % stride === 0);
+  const ticks = powers
+    .flatMap((power) => (high < 300 * low ? [1, 2, 5] : [1]).map((digit) => Number(`${digit}e${power}`)))
+    .filter((tick) => tick >= 0.999 * low && tick <= 1.001 * high);
+  return ticks.length > 1 ? ticks : undefined;
+}
+
+function axisMarks(
+  x: Axis,
+  y: Axis,
+  scales: { x: Plot.ScaleOptions; y: Plot.ScaleOptions },
+  grid: boolean,
+): Plot.Markish[] {
+  const options = (
+    axis: Axis,
+    scale: Plot.ScaleOptions,
+  ): Plot.AxisXOptions & Plot.AxisYOptions & { ticks: number | number[] } => ({
+    ticks: (axis.log && logTicks(scale.domain as number[])) || 6,
+    tickFormat: tickLabel,
+    label: shorten(axis.label, 52),
+    labelAnchor: 'center',
+    labelArrow: 'none',
+    tickSize: 4,
+  });
+  const [across, up] = [options(x, scales.x), options(y, scales.y)];
+  return [
+    grid ? Plot.gridY({ ticks: up.ticks }) : null,
+    Plot.axisX({ ...across, labelOffset: 38 }),
+    Plot.axisY({ ...up, labelOffset: 62 }),
+    Plot.frame({ strokeOpacity: 0.5 }),
+  ];
+}
+
+/** The indices of the points worth drawing: for a long series, one in each small cell, or a line's extremes in each column. */
+function visible(layer: Layer, chart: Chart, budget: number): number[] {
+  const { x, y } = layer;
+  const usable = (value: number, { log }: Axis): boolean => Number.isFinite(value) && (!log || value > 0);
+  const all = indices(x.length).filter((i) => usable(x[i], chart.x) && usable(y[i], chart.y));
+  if (all.length <= budget) return all;
+  const binner = (values: ArrayLike<number>, { log }: Axis, count: number): ((i: number) => number) => {
+    const scale = log ? Math.log : (value: number): number => value;
+    const [low, high] = extent(all.map((i) => scale(values[i])));
+    return (i) => Math.floor((count * (scale(values[i]) - low)) / (high - low || 1));
+  };
+  const kept = new Map<number, number>();
+  if (layer.style === 'points') {
+    const [column, row] = [binner(x, chart.x, 1.6 * Math.sqrt(budget)), binner(y, chart.y, Math.sqrt(budget))];
+    for (const i of all) kept.set(1000 * column(i) + row(i), i);
+  } else {
+    const column = binner(x, chart.x, Math.min(500, budget / 2));
+    for (const i of all)
+      for (const [key, sign] of [
+        [2 * column(i), 1],
+        [2 * column(i) + 1, -1],
+      ])
+        if (!(sign * y[kept.get(key) ?? -1] >= sign * y[i])) kept.set(key, i);
+  }
+  return [...new Set(kept.values())].sort((a, b) => a - b);
+}
+
+function drawChart(chart: Chart, document: Document): string {
+  const keys: Key[] = [];
+  const [bands, marks, xs, ys]: [Plot.Markish[], Plot.Markish[], number[], number[]] = [[], [], [], []];
+  chart.layers.forEach((layer, k) => {
+    const { name, style, lower, upper, color = k } = layer;
+    const paint = color === 'black' ? ink : palette[color % palette.length];
+    const shown = visible(layer, chart, Math.max(150, 5000 / chart.layers.length));
+    const at = { x: (i: number): number => layer.x[i], y: (i: number): number => layer.y[i] };
+    const banded =
+      lower && upper ? shown.filter((i) => Number.isFinite(lower[i] + upper[i]) && (!chart.y.log || lower[i] > 0)) : [];
+    for (const i of shown) xs.push(layer.x[i]) && ys.push(layer.y[i]);
+    if (lower && upper) {
+      for (const i of banded) ys.push(lower[i], upper[i]);
+      const ends = { x: at.x, y1: (i: number): number => lower[i], y2: (i: number): number => upper[i], clip: true };
+      bands.push(
+        style === 'points' || banded.length === 1
+          ? Plot.ruleX(banded, { ...ends, stroke: paint })
+          : Plot.areaY(banded, { ...ends, fill: paint, fillOpacity: 0.18 }),
+      );
+    }
+    const [dots, dash] = [
+      style === 'points' || style === 'joined' || shown.length === 1,
+      style === 'dashed' ? '5,3' : undefined,
+    ];
+    if (style !== 'points')
+      marks.push(
+        Plot.line(shown, {
+          ...at,
+          stroke: paint,
+          strokeWidth: 1.7,
+          strokeDasharray: dash,
+          clip: Boolean(chart.y.range),
+        }),
+      );
+    if (dots)
+      (style === 'points' ? bands : marks).push(
+        Plot.dot(shown, {
+          ...at,
+          fill: paint,
+          r: shown.length > 400 ? 1.4 : 2.6,
+          fillOpacity: style === 'points' ? 0.6 : 1,
+          clip: Boolean(chart.y.range),
+        }),
+      );
+    const line =
+      style === 'points'
+        ? ''
+        : `<path d="M-9,0H9" stroke="${paint}" stroke-width="1.7"${dash ? ` stroke-dasharray="${dash}"` : ''}/>`;
+    const band =
+      banded.length > 1 && style !== 'points'
+        ? `<rect x="-9" y="-5" width="18" height="10" fill="${paint}" fill-opacity="0.18"/>`
+        : '';
+    if (name) keys.push({ name, sample: band + line + (dots ? `<circle r="2.8" fill="${paint}"/>` : '') });
+  });
+  for (const { x, y, label } of chart.guides ?? []) {
+    const style = { stroke: ink, strokeOpacity: 0.6, strokeDasharray: label ? '2,3' : undefined };
+    if (x !== undefined) xs.push(x) && marks.push(Plot.ruleX([x], style));
+    if (y !== undefined) ys.push(y) && marks.push(Plot.ruleY([y], style));
+    if (label) keys.push({ name: label, sample: `<path d="M-9,0H9" stroke="${ink}" stroke-dasharray="2,3"/>` });
+  }
+  const scales = { x: { ...scaleOf(chart.x, xs), inset: 6 }, y: { ...scaleOf(chart.y, ys), inset: 8 } };
+  const height = 300;
+  const plot = Plot.plot({
+    document,
+    width: figureWidth,
+    height,
+    marginLeft,
+    marginBottom,
+    marginTop,
+    marginRight: 22,
+    ...scales,
+    marks: [axisMarks(chart.x, chart.y, scales, true), bands, marks],
+  });
+  return frame(chart.title, keys, plot.outerHTML, height);
+}
+
+const resolution = 240;
+const markerStyles: { symbol: Plot.SymbolType; sample: string }[] = [
+  { symbol: 'circle', sample: '<circle r="3.5"' },
+  { symbol: 'triangle', sample: '<path d="M0,-5L4.5,3H-4.5Z"' },
+  { symbol: 'square', sample: '<rect x="-3.5" y="-3.5" width="7" height="7"' },
+];
+
+function rasterize({ points, values, triangles }: HeatMap, bounds: readonly (readonly number[])[]): Float64Array {
+  const unit = points.map((axis, a) =>
+    Float64Array.from(axis, (x) => (x - bounds[a][0]) / (bounds[a][1] - bounds[a][0])),
+  );
+  const mesh = triangles
+    ? new Mesh(unit, Int32Array.from(triangles))
+    : triangulate(Array.from(unit[0], (x, i): Vertex => [x, unit[1][i]]));
+  const centres = linspace(0.5 / resolution, 1 - 0.5 / resolution, resolution);
+  const pixels = [
+    Float64Array.from(indices(resolution ** 2), (k) => centres[k % resolution]),
+    Float64Array.from(indices(resolution ** 2), (k) => 1 - centres[Math.floor(k / resolution)]),
+  ];
+  if (mesh.cellCount === 0) return pixels[0].fill(NaN);
+  const { matrix, outside } = locate(mesh, pixels, resolution ** 2, false);
+  return applySparse(matrix, Float64Array.from(values)).map((value, k) => (outside[k] > 0 ? NaN : value));
+}
+
+/** Viridis, or blue to red about zero, as 255 colours after a transparent one. */
+function colorsOf(diverging: boolean | undefined): number[][] {
+  const { apply } = Plot.scale({ color: { type: 'linear', scheme: diverging ? 'burd' : 'viridis', domain: [0, 254] } });
+  const channels = (color: string): number[] =>
+    color[0] === '#'
+      ? [1, 3, 5].map((at) => Number.parseInt(color.slice(at, at + 2), 16))
+      : (color.match(/\d+/g) ?? []).map(Number);
+  return [[255, 255, 255], ...indices(255).map((k) => channels(apply(k)))];
+}
+
+function drawMap(map: HeatMap, document: Document): string {
+  const bounds = map.points.map((axis, a) => [map.x, map.y][a].range ?? extent(axis));
+  const spans = bounds.map(([low, high]) => high - low);
+  const [least, most] = map.value.range ?? extent(map.values);
+  const reach = Math.max(-least, most) || 1;
+  const [low, high] = map.diverging
+    ? [-reach, reach]
+    : most > least
+      ? [least, most]
+      : [least - reach / 10, most + reach / 10];
+  const colors = colorsOf(map.diverging);
+  const shades = Uint8Array.from(rasterize(map, bounds), (value) =>
+    Number.isNaN(value) ? 0 : 1 + Math.round(254 * Math.min(1, Math.max(0, (value - low) / (high - low)))),
+  );
+  const shape = map.toScale === false ? 0.75 : Math.min(4, Math.max(0.25, spans[1] / spans[0]));
+  const [wide, tall] = shape > 1 ? [350 / shape, 350] : [350, 350 * shape];
+  const height = Math.round(tall + marginTop + marginBottom);
+  const left = marginLeft + (350 - wide) / 2;
+  const scales = {
+    x: scaleOf({ ...map.x, range: [bounds[0][0], bounds[0][1]] }, []),
+    y: scaleOf({ ...map.y, range: [bounds[1][0], bounds[1][1]] }, []),
+  };
+  const markers = (map.markers ?? []).map((set, k) => ({
+    ...set,
+    ...markerStyles[k % 3],
+    fill: ['#fff', '#d55e00', 'none'][k % 3],
+    edge: k % 3 === 2 ? '#f0f' : '#000',
+  }));
+  const dots = markers.map(({ x, y, symbol, fill, edge }) =>
+    Plot.dot(indices(x.length), {
+      x: (i) => x[i],
+      y: (i) => y[i],
+      symbol,
+      fill,
+      stroke: edge,
+      strokeWidth: x.length > 60 ? 0.4 : 1.2,
+      r: x.length > 60 ? 1.2 : 4.5,
+    }),
+  );
+  const sizes = { document, width: figureWidth, height, marginTop, marginBottom };
+  const plot = Plot.plot({
+    ...sizes,
+    marginLeft: left,
+    marginRight: figureWidth - left - wide,
+    ...scales,
+    marks: [axisMarks(map.x, map.y, scales, false), dots],
+  });
+  const barLeft = left + wide + 12;
+  const axis = Plot.axisY({
+    anchor: 'right',
+    ticks: tall < 150 ? 3 : 6,
+    tickFormat: tickLabel,
+    tickSize: 3,
+    label: shorten(map.value.label, Math.max(12, tall / 7)),
+    labelAnchor: 'center',
+    labelArrow: 'none',
+    labelOffset: 72,
+  });
+  const bar = Plot.plot({
+    ...sizes,
+    marginLeft: barLeft,
+    marginRight: figureWidth - barLeft - 12,
+    y: { domain: [low, high] },
+    marks: [axis, Plot.frame({ strokeOpacity: 0.5 })],
+  });
+  const image = (x: number, width: number, source: string): string =>
+    `<image x="${x}" y="${marginTop}" width="${width}" height="${tall}" preserveAspectRatio="none" href="${source}"/>`;
+  const pictures =
+    image(left, wide, paletteImage(resolution, resolution, shades, colors)) +
+    image(
+      barLeft,
+      12,
+      paletteImage(
+        1,
+        255,
+        Uint8Array.from(indices(255), (k) => 255 - k),
+        colors,
+      ),
+    );
+  const content = (svg: Element): string => svg.innerHTML.replace(/<style>.*?<\/style>/s, '');
+  const keys = markers.map(({ name, sample, fill, edge }) => ({
+    name,
+    sample: `${sample} fill="${fill}" stroke="${edge}"/>`,
+  }));
+  return frame(map.title, keys, `<svg>${pictures}${content(plot)}${content(bar)}</svg>`, height);
+}
+
+function drawCorrelations({ title, names, matrix }: CorrelationMap, document: Document): string {
+  const cells = matrix.flatMap((row, i) => row.map((value, j) => ({ i, j, value })));
+  const side = Math.min(360, 64 * names.length);
+  const [height, left] = [side + marginTop + (names.length > 5 ? 76 : 30), (figureWidth - side) / 2 + 20];
+  const axis = { label: null, tickSize: 0, tickFormat: (k: number): string => shorten(names[k], 12) };
+  const labels = Plot.text(cells, {
+    x: 'j',
+    y: 'i',
+    text: ({ value }) =>
+      value
+        .toFixed(2)
+        .replace(/^-(?=0\.00)/, '')
+        .replace('-', '−'),
+    fill: ({ value }) => (Math.abs(value) > 0.65 ? '#fff' : '#000'),
+    fontSize: names.length > 8 ? 9 : 12,
+  });
+  const plot = Plot.plot({
+    document,
+    width: figureWidth,
+    height,
+    marginTop,
+    marginLeft: left,
+    marginRight: figureWidth - left - side,
+    marginBottom: height - side - marginTop,
+    padding: 0.03,
+    x: { ...axis, tickRotate: names.length > 5 ? -50 : 0 },
+    y: axis,
+    color: { type: 'linear', scheme: 'burd', domain: [-1, 1] },
+    marks: [Plot.cell(cells, { x: 'j', y: 'i', fill: 'value' }), names.length <= 12 ? labels : null],
+  });
+  const keys =
+    names.length <= 12
+      ? []
+      : [
+          ['−1', '#053061'],
+          ['0', '#f2efee'],
+          ['+1', '#67001f'],
+        ].map(([name, fill]) => ({ name, sample: `<rect x="-5" y="-5" width="10" height="10" fill="${fill}"/>` }));
+  return frame(title, keys, plot.outerHTML, height);
+}
+
+export function draw(figure: Figure, document: Document): string {
+  if (figure.kind === 'chart') return drawChart(figure, document);
+  return figure.kind === 'map' ? drawMap(figure, document) : drawCorrelations(figure, document);
+}

@@ -1,0 +1,58 @@
+export interface Axis {
+  readonly label: string;
+  readonly log?: boolean;
+  readonly range?: readonly [number, number];
+}
+
+/** One curve or set of points. Layers that share a `color`, a place in the palette, belong together. */
+export interface Layer {
+  /** Its entry in the legend. Without one it has none. */
+  readonly name?: string;
+  readonly style: 'line' | 'dashed' | 'points' | 'joined';
+  readonly x: ArrayLike<number>;
+  readonly y: ArrayLike<number>;
+  /** A band about it. */
+  readonly lower?: ArrayLike<number>;
+  readonly upper?: ArrayLike<number>;
+  readonly color?: number | 'black';
+}
+
+export interface Chart {
+  readonly kind: 'chart';
+  readonly title: string;
+  readonly x: Axis;
+  readonly y: Axis;
+  readonly layers: readonly Layer[];
+  /** Thin straight lines at an x or a y. */
+  readonly guides?: readonly { readonly x?: number; readonly y?: number; readonly label?: string }[];
+}
+
+/** A field over two variables, linear between its points. */
+export interface HeatMap {
+  readonly kind: 'map';
+  readonly title: string;
+  readonly x: Axis;
+  readonly y: Axis;
+  /** The label, and any fixed range, of the colour scale. */
+  readonly value: Axis;
+  readonly points: readonly [ArrayLike<number>, ArrayLike<number>];
+  readonly values: ArrayLike<number>;
+  /** Three points for each triangle. Default: those of Delaunay. */
+  readonly triangles?: ArrayLike<number>;
+  /** Centres the colours on zero. */
+  readonly diverging?: boolean;
+  /** False if the two axes have different units, so that the map need not be to scale. */
+  readonly toScale?: boolean;
+  readonly markers?: readonly { readonly name: string; readonly x: ArrayLike<number>; readonly y: ArrayLike<number> }[];
+}
+
+/** A square table of numbers from −1 to 1. */
+export interface CorrelationMap {
+  readonly kind: 'correlations';
+  readonly title: string;
+  readonly names: readonly string[];
+  readonly matrix: readonly (readonly number[])[];
+}
+
+/** What a figure shows, as plain data. `renderFigure` draws it. */
+export type Figure = Chart | HeatMap | CorrelationMap;

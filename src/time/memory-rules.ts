@@ -1,0 +1,96 @@
+import { createRandom } from '../core/random.js';
+import { indices } from '../core/vector.js';
+
+/** The earlier steps that a sum keeps, by their lag from 1 on, and how many steps each stands for. */
+export interface KeptLags {
+  readonly lags: readonly number[];
+  readonly counts: readonly number[];
+}
+
+/** A way of thinning a sum over the past. It is asked for steps n = 0, 1, ... in order, and step n has lags up to n. */
+export type MemoryRule = (n: number) => KeptLags;
+
+export type MemorySettings =
+  /** The newest `length` steps alone. */
+  | { rule: 'short'; length: number }
+  /** Lags beyond base^(s−1) in groups of 2s − 1, of which the middle one stands for all (Sprouse, MacDonald and Silva). */
+  | { rule: 'adaptive'; base: number }
+  /** At most `count` steps of each weight 1, 2, 4, ... (Bhattacharya, 2014). */
+  | { rule: 'power-law'; count: number }
+  /** A random share, falling exponentially at the rate `decay`, of each older block of `block` steps (Somathilake, 2022). */
+  | { rule: 'random'; block: number; decay: number; seed?: number };
+
+function newest(count: number): { lags: number[]; counts: number[] } {
+  return { lags: indices(count).map((k) => k + 1), counts: new Array(count).fill(1) };
+}
+
+function adaptiveMemory(base: number): MemoryRule {
+  return (n) => {
+    const { lags, counts } = newest(Math.min(n, base));
+    for (let s = 2, lag = base + 1; lag <= n; s++) {
+      const end = Math.min(base ** s, n);
+      for (let width = 2 * s - 1; lag <= end; lag += width) {
+        if (lag + width - 1 > end) width = 1;
+        lags.push(lag + (width - 1) / 2);
+        counts.push(width);
+      }
+    }
+    return { lags, counts };
+  };
+}
+
+function powerLawMemory(count: number): MemoryRule {
+  /** The kept steps of each weight, oldest first. */
+  const byWeight: number[][] = [[]];
+  return (n) => {
+    byWeight[0].push(n);
+    for (let power = 0; byWeight[power].length > count; power++) {
+      byWeight[power + 1] ??= [];
+      byWeight[power + 1].push(byWeight[power].splice(0, 2)[0]);
+    }
+    const kept = byWeight.flatMap((steps, power) =>
+      steps.filter((step) => step < n).map((step) => [n - step, 2 ** power]),
+    );
+    return { lags: kept.map(([lag]) => lag), counts: kept.map(([, weight]) => weight) };
+  };
+}
+
+function randomMemory(block: number, decay: number, seed: number, steps: number): MemoryRule {
+  const random = createRandom('memory', seed);
+  const offsets: number[][] = [];
+  const draw = (age: number): number[] => {
+    const keys = indices(block).map(() => random.uniform());
+    return indices(block)
+      .sort((a, b) => keys[a] - keys[b])
+      .slice(0, Math.ceil(block * Math.exp((-decay * age * block) / steps)));
+  };
+  return (n) => {
+    const old = Math.max(0, Math.floor((n + 1) / block) - 1);
+    const exact = n + 1 - block * old;
+    const { lags, counts } = newest(Math.min(n, exact));
+    for (let age = 1; age <= old; age++) {
+      offsets[age] ??= draw(age);
+      for (const lag of offsets[age]
+        .map((offset) => exact + (age - 1) * block + offset + 1)
+        .filter((lag) => lag <= n)) {
+        lags.push(lag);
+        counts.push(block / offsets[age].length);
+      }
+    }
+    return { lags, counts };
+  };
+}
+
+/** A fresh rule for a run of `steps` steps. */
+export function memoryRule(settings: MemorySettings, steps: number): MemoryRule {
+  switch (settings.rule) {
+    case 'short':
+      return (n) => newest(Math.min(n, settings.length));
+    case 'adaptive':
+      return adaptiveMemory(settings.base);
+    case 'power-law':
+      return powerLawMemory(settings.count);
+    case 'random':
+      return randomMemory(settings.block, settings.decay, settings.seed ?? 1, steps);
+  }
+}

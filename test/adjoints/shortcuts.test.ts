@@ -1,0 +1,94 @@
+import { expect, test } from 'vitest';
+import { observedModel } from '../../adjoints/observed-model.js';
+import { rationalReader } from '../../adjoints/rational.js';
+import { toeplitzJacobian } from '../../adjoints/toeplitz.js';
+import { dotTest } from '../../index.js';
+import { coarsest } from '../../problems/description/grids.js';
+import { createRandom } from '../../src/core/random.js';
+import { toDense } from '../../src/linalg/dense.js';
+import { modelOf, range, relativeGap } from '../support.js';
+
+/** Checks the model against plain stepping, and says which shortcuts it has. */
+async function compare(problem, dense = false) {
+  const { posed, start } = await modelOf(problem);
+  const [{ observed, evolution, model }] = posed.build(coarsest).runs;
+  const [quick, plain] = [model, observedModel(observed, false)].map((one) => one.linearize(start));
+  const random = createRandom('shortcut');
+  const [x, y] = [random.normals(start.length), random.normals(quick.prediction.length)];
+  expect(relativeGap(quick.prediction, plain.prediction)).toBeLessThan(1e-8);
+  expect(relativeGap(quick.jacobian.apply(x), plain.jacobian.apply(x))).toBeLessThan(1e-8);
+  expect(relativeGap(quick.jacobian.applyTranspose(y), plain.jacobian.applyTranspose(y))).toBeLessThan(1e-8);
+  if (dense) expect(relativeGap(toDense(quick.jacobian).data, toDense(plain.jacobian).data)).toBeLessThan(1e-8);
+  expect(dotTest(quick.jacobian).error).toBeLessThan(1e-12);
+  return {
+    toeplitz: Boolean(toeplitzJacobian(evolution.solve(start))),
+    rational: Boolean(model.linear && rationalReader(evolution, start.length)),
+  };
+}
+
+const rod = (u, time, unknowns = {}) => ({
+  model: {
+    type: 'pde',
+    domain: { x: [0, 1], cells: 12 },
+    time,
+    states: { u: { diffusivity: 0.3, initial: 'x', boundary: { left: { flux: 'q' } }, ...u } },
+  },
+  unknowns: { q: { of: 't', start: '1 + t', points: 41 }, ...unknowns },
+  observations: [{ at: { x: [0.13, 0.6], t: range(0, 2, 58) } }],
+});
+
+test.each([
+  ['automatic steps', rod({}, {})],
+  [
+    'a fractional order and an unknown diffusivity',
+    rod({ order: 'a', diffusivity: 'k' }, { steps: 80 }, { a: { start: 0.6 }, k: { start: 0.3 } }),
+  ],
+  ['a wave', rod({ order: 2, boundary: { left: { value: 'q' } } }, { steps: 120 })],
+  ['two functions', rod({ source: 'f*x' }, { steps: 40, scheme: 'l1' }, { f: { of: 't', points: 21 } })],
+])('the Toeplitz response agrees with stepping for %s', async (_, problem) => {
+  expect((await compare(problem, true)).toeplitz).toBe(true);
+});
+
+test.each([
+  ['a coefficient that changes in time', rod({ diffusivity: '0.3 + t' }, { steps: 40 })],
+  ['a load whose shape changes', rod({ source: 'q*sin(x*t)' }, { steps: 40 })],
+  ['graded steps', rod({}, { steps: 40, grading: 2 })],
+  ['a nonlinear equation', rod({ source: '-u^3' }, { steps: 40 })],
+])('it is not taken for %s', async (_, problem) => {
+  expect((await compare(problem)).toeplitz).toBe(false);
+});
+
+const plate = (u, time, t = 1, domain = { x: [0, 1], y: [0, 1] }) => ({
+  model: {
+    type: 'pde',
+    domain: { ...domain, cells: 12 },
+    time,
+    states: { u: { diffusivity: '0.1 + 0.1*x*y', source: 'f', initial: 0, boundary: { all: { value: 0 } }, ...u } },
+  },
+  unknowns: { f: { of: ['x', 'y'], start: '1 + x*y' } },
+  observations: [{ at: { t, x: range(0, 0.7, 5), y: range(0, 0.7, 5) } }],
+});
+
+test.each([
+  ['a source in subdiffusion', plate({ order: 0.6 }, { steps: 200, scheme: 'l1' })],
+  [
+    'an initial state, seen at several times',
+    plate({ source: '-u', initial: 'f', boundary: { left: { value: 'f' } } }, { steps: 60 }, [0.33, 0.5, 1]),
+  ],
+  [
+    'a diffusion-wave on a disc',
+    plate({ order: 1.2, initialRate: 'f', initial: 'x' }, { steps: 50 }, 1, { disc: { radius: 1 } }),
+  ],
+])('the Krylov evaluation agrees with stepping for %s', async (_, problem) => {
+  expect((await compare(problem)).rational).toBe(true);
+});
+
+test.each([
+  ['growth', plate({ source: 'f + 9*u' }, { steps: 60 })],
+  ['a flow', plate({ velocity: [1, 0] }, { steps: 60 })],
+  ['slopes in the source', plate({ source: 'f + dx(u)' }, { steps: 60 })],
+  ['a source that changes in time', plate({ source: 'f*t' }, { steps: 60 })],
+  ['a wave', plate({ order: 2, diffusivity: 5 }, { steps: 60 })],
+])('it is not taken for %s', async (_, problem) => {
+  expect((await compare(problem)).rational).toBe(false);
+});

@@ -1,0 +1,89 @@
+import { expect, test } from 'vitest';
+import { createRandom } from '../../src/core/random.js';
+import { linspace } from '../../src/core/vector.js';
+import { denseMatrix, identity, multiply, transpose } from '../../src/linalg/dense.js';
+import { choleskyInPlace, solveCholesky } from '../../src/linalg/dense-arithmetic.js';
+import { factorSparse } from '../../src/linalg/multifrontal.js';
+import { buildSparse, forEachEntry } from '../../src/linalg/sparse.js';
+import { svd } from '../../src/linalg/svd.js';
+import { withoutKernels, workspaceFor } from '../../src/linalg/workspace.js';
+import { gridMesh } from '../../src/space/mesh.js';
+import { modeStore } from '../../src/time/mode-arithmetic.js';
+import { relativeGap } from '../support.js';
+
+/** `work` draws the same random numbers with the kernels and without. */
+function expectSameAsPlain(work, tolerance = 1e-13) {
+  expect(workspaceFor(1)).toBeDefined();
+  const run = () => work(createRandom('kernels'));
+  expect(relativeGap(run(), withoutKernels(run))).toBeLessThan(tolerance);
+}
+
+const matrix = (random, rows, columns) => denseMatrix(rows, columns, random.normals(rows * columns));
+
+test.each([
+  [64, 64, 64],
+  [37, 70, 259],
+  [3, 500, 5],
+  [130, 1, 67],
+])('product of %d × %d × %d', (rows, inner, columns) => {
+  expectSameAsPlain((random) => multiply(matrix(random, rows, inner), matrix(random, inner, columns)).data);
+});
+
+test.each([64, 101])('Cholesky of size %d', (size) => {
+  expectSameAsPlain((random) => {
+    const a = matrix(random, 2 * size, size);
+    const gram = multiply(transpose(a), a);
+    expect(
+      choleskyInPlace(
+        denseMatrix(
+          size,
+          size,
+          gram.data.map((entry) => -entry),
+        ),
+      ),
+    ).toBe(false);
+    expect(choleskyInPlace(gram)).toBe(true);
+    return solveCholesky(gram, random.normals(size));
+  });
+});
+
+test('singular values and vectors', () => {
+  expectSameAsPlain((random) => {
+    const { values, right } = svd(matrix(random, 150, 77));
+    return [
+      ...values,
+      ...right.applyTranspose(right.apply(identity(77))).data,
+      ...right.apply(identity(77)).data.map(Math.abs),
+    ];
+  }, 1e-11);
+});
+
+test.each([
+  [0, 1],
+  [0, 7],
+  [0.2, 1],
+  [0.2, 70],
+])('sparse factors with a skew of %d, on %d vectors', (skew, width) => {
+  const mass = gridMesh(linspace(0, 50, 51), linspace(0, 45, 46)).consistentMass();
+  const system = buildSparse(mass.rows, mass.rows, (add) =>
+    forEachEntry(mass, (i, j, value) => add(i, j, value + skew * Math.sign(i - j))),
+  );
+  expectSameAsPlain((random) => {
+    const x = random.normals(mass.rows * width);
+    const factors = factorSparse(system);
+    factors.solve(x, width);
+    factors.solveTranspose(x, width);
+    return x;
+  });
+});
+
+test.each([1, 2, 3])('history sums with %d stages', (stages) => {
+  expectSameAsPlain((random) => {
+    const store = modeStore(53, 21);
+    const vectors = () => Array.from({ length: stages }, () => random.normals(53));
+    const out = vectors();
+    for (let step = 0; step < 3; step++) store.write(random.normals(21), random.normals(21 * stages), vectors());
+    store.read(random.normals(21 * stages), out);
+    return out.flatMap((stage) => [...stage]);
+  });
+});
