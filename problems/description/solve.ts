@@ -4,7 +4,7 @@ import { judge, type Minimum, minimize } from '../../src/inverse/fit.js';
 import type { Fit } from '../../src/inverse/types.js';
 import { adaptSteps } from './adapt.js';
 import { describe } from './description.js';
-import type { Discretization } from './discretize.js';
+import type { DiscreteRun, Discretization } from './discretize.js';
 import { coarsest, type Resolution } from './grids.js';
 import { Posed } from './posed.js';
 import type { Problem } from './problem.js';
@@ -33,6 +33,19 @@ export function firstGrids(posed: Posed): Discretization {
   const { start } = posed.parameters(0);
   if (!axesOf(posed.description).some(({ automatic }) => automatic)) return posed.build(coarsest);
   return atStart(() => settle(posed.description, posed.build, coarsest, start, roughAccuracy, 100).discretization);
+}
+
+/** The functions' grids halved. The model's grids run through their points, and where that halves those too it is undone. */
+function withFinerFunctions(posed: Posed, base: Resolution): Resolution {
+  const next = finer(base, 'functions');
+  const [before, after] = [base, next].map((resolution) => buildIfAllowed(posed.build, resolution)?.runs[0]);
+  const halved = (count: (run: DiscreteRun) => number): number =>
+    before && after && count(after) > 1.6 * count(before) ? 1 : 0;
+  return {
+    ...next,
+    time: Math.max(0, base.time - halved(({ steps }) => steps)),
+    space: Math.max(0, base.space - halved(({ meshes }) => meshes[0]?.cellCount ?? 0)),
+  };
 }
 
 /** The grids for the next fit, or undefined if these will do or nothing finer is affordable. */
@@ -64,7 +77,7 @@ function refine(
       ? nextResolution(description, current, new Map([['space', 2]]), 2 * sweeps)
       : (next ?? current.resolution);
     const affordable = nextResolution(description, current, new Map([['time', 2]]), 2 * sweeps) || current.work === 0;
-    if (base && affordable) next = finer(base, 'functions');
+    if (base && affordable) next = withFinerFunctions(posed, base);
   }
   return next && buildIfAllowed(posed.build, next) ? next : undefined;
 }

@@ -68,7 +68,10 @@ export function dissect(graph: Pattern, vertices: Int32Array): Dissection {
   const splitConnected = (queue: Int32Array): void => {
     if (queue.length > largestLeaf) search(queue[queue.length - 1], queue);
     const cut = queue.length > largestLeaf ? bestLevel(queue) : undefined;
-    if (!cut) return emit(queue);
+    if (!cut) {
+      emit(queue);
+      return;
+    }
     const own = part[queue[0]];
     const separator: number[] = [];
     let near = cut[0];

@@ -80,7 +80,10 @@ export class Panels {
   private substitute(triangle: Triangle, downwards: boolean, width: number): void {
     const { tree, y, resident } = this;
     const panels = this.triangles[triangle];
-    if (!resident) return (downwards ? solveLower : solveUpper)(tree, panels, y, width);
+    if (!resident) {
+      (downwards ? solveLower : solveUpper)(tree, panels, y, width);
+      return;
+    }
     const { workspace, shape, local } = resident;
     const solve = downwards ? workspace.kernels.solveLower : workspace.kernels.solveUpper;
     solve(tree.child.length, shape[0], shape[1], shape[2], shape[3], panels.byteOffset, y.byteOffset, local, width);
