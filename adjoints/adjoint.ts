@@ -11,7 +11,7 @@
  * The sweep's vectors hold the barred quantities; λ takes the place of Ū.
  */
 
-import { axpy, concatenate } from '../src/core/vector.js';
+import { axpy, clear, concatenate } from '../src/core/vector.js';
 import type { Solution } from '../src/forward/evolution.js';
 import type { Trajectory } from '../src/forward/trajectory.js';
 import { addTransposeProduct } from '../src/linalg/sparse.js';
@@ -21,9 +21,9 @@ import { addTermAdjoint } from './term.js';
 class AdjointSweep extends DerivativeSweep {
   /** Makes the start of the step after the one to come the end of that one. */
   stepBack(): void {
-    for (const stage of this.unknowns) stage.fill(0);
+    for (const stage of this.unknowns) clear(stage);
     this.unknowns[this.unknowns.length - 1].set(this.start);
-    this.start.fill(0);
+    clear(this.start);
   }
 
   solve(n: number, gradient: Float64Array): void {
@@ -58,7 +58,7 @@ class AdjointSweep extends DerivativeSweep {
     const s = this.unknowns.length;
     for (const { operator, inner, start, rate, unknowns, weights, memory } of this.lines) {
       if (!memory) continue;
-      for (const stage of inner) stage.fill(0);
+      for (const stage of inner) clear(stage);
       memory.recall(n, inner);
       for (let i = 0; i < s; i++) {
         for (let j = 0; j < s; j++) {
@@ -76,7 +76,7 @@ class AdjointSweep extends DerivativeSweep {
       const frame = term.atNodes ? this.frames[i].atNode : this.frames[i].atPoint;
       addTermAdjoint(term, 'parameters', frame, this.unknowns[i], width, -1, gradient);
       if (course.motions.length === 0) continue;
-      timeChange.fill(0);
+      clear(timeChange);
       addTermAdjoint(term, 'time', frame, this.unknowns[i], width, -1, timeChange);
       for (const motion of course.motions) {
         const speed = this.speed(motion, n, i, term);
@@ -91,7 +91,7 @@ class AdjointSweep extends DerivativeSweep {
     for (let k = 0; k < this.lines.length; k++) {
       const { operator, known, unknowns, weights } = this.lines[k];
       if (operator.plain) continue;
-      known[i].fill(0);
+      clear(known[i]);
       addTransposeProduct(known[i], -1, this.course.solver.blocks[i][k], this.unknowns[i], this.width);
       for (let j = 0; j < first; j++) axpy(unknowns[j], weights.stages[i * s + j], known[i]);
     }

@@ -1,3 +1,4 @@
+import { clear } from '../src/core/vector.js';
 /**
  * The tangent of the stepper. At stage i of a step the forward solve meets R(t_i, z_i; p) = 0, where each signal is
  *
@@ -31,13 +32,13 @@ class TangentSweep extends DerivativeSweep {
     }
     for (let g = 0; g < this.groups.length; g++) {
       const factors = this.factor(n, g);
-      this.groups[g].fill(0);
+      clear(this.groups[g]);
       for (const i of scheme.groups[g]) {
         for (const term of course.terms) {
           const frame = term.atNodes ? this.frames[i].atNode : this.frames[i].atPoint;
           addTermTangent(term, 'parameters', frame, change, width, -1, this.unknowns[i]);
           if (course.motions.length === 0) continue;
-          timeChange.fill(0);
+          clear(timeChange);
           for (const motion of course.motions) {
             const speed = this.speed(motion, n, i, term);
             for (let c = 0; c < width; c++) timeChange[c] += speed * change[motion.parameter * width + c];

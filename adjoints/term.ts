@@ -7,6 +7,7 @@
  * Both run through the same list of partials, so each is the exact transpose of the other. All vectors hold `width`
  * directions side by side.
  */
+import { clear } from '../src/core/vector.js';
 import type { FieldInput, Frame, Slot } from '../src/forward/inputs.js';
 import type { Term, Variables } from '../src/forward/term.js';
 import { Scratch } from '../src/linalg/factorization.js';
@@ -58,9 +59,7 @@ function exchange(slot: Slot, x: Float64Array, local: Float64Array, width: numbe
 }
 
 function cleared(scratch: Scratch, length: number): Float64Array {
-  const buffer = scratch.atLeast(length);
-  for (let e = 0; e < length; e++) buffer[e] = 0;
-  return buffer;
+  return clear(scratch.atLeast(length), length);
 }
 
 /**

@@ -141,7 +141,7 @@ export interface PdeModel {
   /** For a model with one state, these may stand here in place of under it. */
   pointSources?: readonly PointSource[];
   time?: TimeSettings;
-  /** Default: consistent where there is a velocity, and else lumped. */
+  /** Default: consistent where there is a velocity, the mean of both for a wave on automatic cells, and else lumped. */
   mass?: 'lumped' | 'consistent';
   /** Default `streamline`: streamline-upwind weighting, wherever there is a velocity. */
   stabilization?: 'streamline' | 'none';

@@ -63,7 +63,7 @@ export function nextResolution(
   solves: number,
 ): Resolution | undefined {
   const d = description.axes.length;
-  const room = Math.min(mostWork[d], (2.5 * mostWork[d]) / solves) / current.work;
+  const room = Math.min(mostWork[d], (2 * mostWork[d]) / solves) / current.work;
   const orders = { time: Math.min(4, current.runs[0].evolution?.spec.scheme.order(1) ?? 1), space: 2 };
   const left = new Map([...excess].filter(([, times]) => times > 1));
   let [resolution, growth] = [current.resolution, 1];

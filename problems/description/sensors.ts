@@ -156,7 +156,7 @@ export class Sensors {
         'integral',
       ]);
     const [mesh = [...this.blocks.values()][0].mesh] = meshes;
-    const points = (jumpsInSpace(binder, expression) ? cornerPoints : nodePoints)(mesh, false);
+    const points = (jumpsInSpace(binder, expression) ? cornerPoints : nodePoints)(mesh, 0);
     const weights = applySparse(points.test, filled(mesh.nodeCount, 1));
     const inSpace = new Map(
       axes.flatMap((axis, a) => [[axis, points.coordinates[a]] as const, [sideName(axis), points.sides[a]] as const]),

@@ -32,7 +32,11 @@ export function atStart<T>(work: () => T): T {
 export function firstGrids(posed: Posed): Discretization {
   const { start } = posed.parameters(0);
   if (!axesOf(posed.description).some(({ automatic }) => automatic)) return posed.build(coarsest);
-  return atStart(() => settle(posed.description, posed.build, coarsest, start, roughAccuracy, 100).discretization);
+  const { description, build } = posed;
+  // The steps of an ODE are fitted to its solution as they are chosen, which is already as good.
+  if (description.axes.length === 0 && !description.time.scheme)
+    return atStart(() => adaptSteps(description, build, coarsest, start));
+  return atStart(() => settle(description, build, coarsest, start, roughAccuracy, 100).discretization);
 }
 
 /** The functions' grids halved. The model's grids run through their points, and where that halves those too it is undone. */
@@ -58,11 +62,10 @@ function refine(
   const { description } = posed;
   const automatic = axesOf(description).filter((entry) => entry.automatic);
   const { forward, tangent, adjoint } = minimum.task.solves;
-  // Directions that share a sweep cost a fraction of a solve each. A fit from a good start takes about two iterations.
+  // A fit from a good start takes about two iterations.
   const sweeps =
     4 +
-    ((forward + (tangent + adjoint) / 2) * Math.min(2, minimum.outcome.iterations)) /
-      Math.max(1, minimum.outcome.iterations);
+    ((forward + tangent + adjoint) * Math.min(2, minimum.outcome.iterations)) / Math.max(1, minimum.outcome.iterations);
   const wanted = new Map(automatic.map(({ axis }) => [axis, excess.get(axis)?.times ?? 0]));
   const crowded = coarseFunction(posed, current, minimum)?.space?.refinable;
   let next = nextResolution(description, current, wanted, crowded ? 2 * sweeps : sweeps);

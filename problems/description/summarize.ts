@@ -1,7 +1,8 @@
-import { dot, subtract, sum } from '../../src/core/vector.js';
+import { sum } from '../../src/core/vector.js';
 import { version } from '../../src/core/version.js';
 import { partOf } from '../../src/inverse/prior.js';
 import type { Fit, Warning } from '../../src/inverse/types.js';
+import { relativeError } from '../../src/study/trial.js';
 import type { Description } from './description.js';
 import type { Discretization } from './discretize.js';
 import type { Entry, Parameters } from './parameters.js';
@@ -12,20 +13,6 @@ import { type Data, isSimulated, splitBySeries } from './synthetic.js';
 /** The object without its undefined entries, so that a result equals its own JSON wherever it is finite. */
 export function defined<T extends object>(object: T): T {
   return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined)) as T;
-}
-
-/** The error in L2 relative to the truth, or the absolute one where the truth is zero. */
-export function relativeError(
-  values: Float64Array,
-  truth: Float64Array,
-  weights: Float64Array = Float64Array.of(1),
-): number {
-  const square = (f: Float64Array): number =>
-    dot(
-      weights,
-      f.map((value) => value * value),
-    );
-  return Math.sqrt(square(subtract(values, truth)) / (square(truth) || sum(weights)));
 }
 
 function estimateOf(entry: Entry, { parameters, uncertainty }: Fit, truth: Float64Array | undefined): Estimate {

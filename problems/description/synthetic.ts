@@ -90,7 +90,7 @@ export function assembleData(
   description: Description,
   clean: Float64Array | undefined,
   noise: NoiseOptions,
-  seed: number,
+  seed: number | string,
 ): Data {
   const { series } = description;
   const parts = series.map((one, k): Data => {

@@ -43,7 +43,7 @@ class WeakForm {
   readonly assembly: Assembly;
   private readonly pointSets = new Map<Mesh, Map<string, PointSet>>();
   private readonly shifts = new Map<string, ReturnType<typeof spectralPower>>();
-  private readonly consistent: boolean;
+  private readonly consistency: number;
   private readonly upwind: boolean;
 
   constructor(
@@ -54,7 +54,10 @@ class WeakForm {
   ) {
     const { model } = binder.scope.description.problem;
     const flows = equations.some(({ velocity }) => velocity.some((component) => !isConstant(component, 0)));
-    this.consistent = model.type === 'pde' && (model.mass ? model.mass === 'consistent' : flows);
+    const waves = equations.some(({ order, shape }) => isConstant(order, 2) && !shape.cells && shape.refinable);
+    const given = model.type === 'pde' ? model.mass : 'lumped';
+    // The two masses make a wave too slow and too fast by the same leading amount, so their mean does neither.
+    this.consistency = given ? Number(given === 'consistent') : flows ? 1 : waves ? 0.5 : 0;
     this.upwind = model.type === 'pde' && model.stabilization !== 'none';
     this.assembly = new Assembly(binder, instant);
     for (const { name, shape } of equations) this.assembly.addBlock(name, meshOf(shape));
@@ -71,9 +74,11 @@ class WeakForm {
     return known.get(key) as PointSet;
   }
 
-  private nodes(mesh: Mesh, expression: Expression, consistent: boolean = this.consistent): PointSet {
+  private nodes(mesh: Mesh, expression: Expression, consistency: number = this.consistency): PointSet {
     const corners = jumpsInSpace(this.binder, expression);
-    return this.points(mesh, `${corners} ${consistent}`, () => (corners ? cornerPoints : nodePoints)(mesh, consistent));
+    return this.points(mesh, `${corners} ${consistency}`, () =>
+      (corners ? cornerPoints : nodePoints)(mesh, consistency),
+    );
   }
 
   private signal(state: string, rest: SignalName): Expression {
@@ -205,7 +210,7 @@ class WeakForm {
 
   /** The points and the test with which a formula gives nodal values. At a jump it gives the mean of the sides. */
   private interpolation({ mesh }: MeshBlock, expression: Expression): [PointSet, SparseMatrix] {
-    const points = this.nodes(mesh, expression, false);
+    const points = this.nodes(mesh, expression, 0);
     const shares = points.test.values.map((weight, p) => weight / mesh.nodeWeights[points.test.indices[p]]);
     return [
       points,

@@ -11,6 +11,8 @@ export const limits = {
   steps: 2_000_000,
   thinnedSteps: 20_000,
   observations: 20_000_000,
+  studyCells: 10_000,
+  draws: 5_000_000,
   numberUnknowns: 2000,
   unknownValues: 2_000_000,
   memoryBytes: 8 * 2 ** 30,

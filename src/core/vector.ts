@@ -1,7 +1,12 @@
 export function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
+  let even = 0;
+  let odd = 0;
+  let i = 0;
+  for (; i + 1 < a.length; i += 2) {
+    even += a[i] * b[i];
+    odd += a[i + 1] * b[i + 1];
+  }
+  return even + odd + (i < a.length ? a[i] * b[i] : 0);
 }
 
 /** The largest magnitude; NaN if any entry is NaN. */
@@ -32,9 +37,32 @@ export function sum(a: ArrayLike<number>): number {
   return total;
 }
 
+/** Below this length a loop is quicker than a call of the built-in `fill` or `set`. */
+const short = 48;
+
+/** Sets the first `length` entries to zero. It is for the inner loops of steps, whose vectors may be tiny. */
+export function clear(a: Float64Array, length: number = a.length): Float64Array {
+  if (length > short) a.fill(0, 0, length);
+  else for (let i = 0; i < length; i++) a[i] = 0;
+  return a;
+}
+
+export function copy(to: Float64Array, from: Float64Array): void {
+  if (from.length > short) to.set(from);
+  else for (let i = 0; i < from.length; i++) to[i] = from[i];
+}
+
 /** y += factor · x, in place. */
 export function axpy(y: Float64Array, factor: number, x: Float64Array): Float64Array {
-  for (let i = 0; i < x.length; i++) y[i] += factor * x[i];
+  const length = x.length;
+  let i = 0;
+  for (; i + 3 < length; i += 4) {
+    y[i] += factor * x[i];
+    y[i + 1] += factor * x[i + 1];
+    y[i + 2] += factor * x[i + 2];
+    y[i + 3] += factor * x[i + 3];
+  }
+  for (; i < length; i++) y[i] += factor * x[i];
   return y;
 }
 
@@ -61,7 +89,9 @@ export function times(a: Float64Array, b: Float64Array): Float64Array {
 }
 
 export function allFinite(a: Float64Array): boolean {
-  return Number.isFinite(maxAbs(a));
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] - a[i];
+  return total === 0;
 }
 
 export function filled(length: number, value: number): Float64Array {
@@ -141,5 +171,7 @@ export function median(values: ArrayLike<number>): number {
 
 /** 0, 1, ..., length − 1. */
 export function indices(length: number): number[] {
-  return Array.from({ length }, (_, i) => i);
+  const all: number[] = [];
+  for (let i = 0; i < length; i++) all.push(i);
+  return all;
 }

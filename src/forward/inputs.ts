@@ -1,4 +1,4 @@
-import { findInterval } from '../core/vector.js';
+import { clear, findInterval } from '../core/vector.js';
 import { addProduct, type SparseMatrix } from '../linalg/sparse.js';
 
 /** Everything that a formula can see at one moment. */
@@ -81,8 +81,7 @@ export class Slot {
     }
     switch (input.kind) {
       case 'signal':
-        for (let p = 0; p < values.length; p++) values[p] = 0;
-        addProduct(values, 1, input.sample, frame.signals[input.signal], 1);
+        addProduct(clear(values), 1, input.sample, frame.signals[input.signal], 1);
         break;
       case 'number':
         values[0] = frame.parameters[input.index];
@@ -103,7 +102,7 @@ export class Slot {
     const table = source instanceof Float64Array ? source : parameters;
     const offset = source instanceof Float64Array ? 0 : source.offset;
     if (!axis || !argument) {
-      values.fill(0);
+      clear(values);
       if (stencil) addProduct(values, 1, stencil, table.subarray(offset), 1);
       return;
     }

@@ -1,5 +1,5 @@
 import { brief, ModelError } from '../core/errors.js';
-import { allFinite, axpy } from '../core/vector.js';
+import { allFinite, axpy, clear, copy } from '../core/vector.js';
 import { type Factorization, SingularMatrixError } from '../linalg/factorization.js';
 import type { Course } from './course.js';
 import { Sweep } from './sweep.js';
@@ -16,8 +16,10 @@ export class StepFailure extends ModelError {
   }
 }
 
-const newtonTolerance = 2e-14;
+const newtonTolerance = 1e-13;
 const mostNewtonSteps = 60;
+/** From an extrapolated guess Newton's method gets this many steps. If it needs more, the guess was no good. */
+const stepsFromGuess = 7;
 
 /** The forward solve: each group of stages by one linear solve, or by Newton's method to round-off. */
 export class March extends Sweep {
@@ -26,6 +28,11 @@ export class March extends Sweep {
   private readonly lastCorrection: Float64Array;
   /** The largest correction over the largest value, all states taken together. */
   private overallChange = 0;
+
+  /** The start and the unknowns of the last step, one after another. Empty where no guess is made from them. */
+  readonly past: Float64Array;
+  private guessWeights: number[][] = [];
+  private guessRatio = NaN;
 
   /** Without `keepsSignals`, a linear system does not fill `signals`. */
   constructor(
@@ -38,6 +45,7 @@ export class March extends Sweep {
     this.correction = new Float64Array(linear ? 0 : this.groups[0].length);
     this.corrections = scheme.groups[0].map((_, k) => this.correction.subarray(k * size, (k + 1) * size));
     this.lastCorrection = this.correction.slice();
+    this.past = new Float64Array(linear || scheme.groups.length > 1 ? 0 : size + this.groups[0].length);
   }
 
   /** Solves step n for `unknowns`. `finish` then moves on. */
@@ -48,11 +56,12 @@ export class March extends Sweep {
       const group = stepper.scheme.groups[g];
       if (stepper.linear) {
         const factors = this.factorOrFail(n, g);
-        this.groups[g].fill(0);
+        clear(this.groups[g]);
         for (const i of group) this.subtractTerms(loads, i, this.unknowns[i]);
         this.solveLinear(g, factors);
-      } else {
-        this.newton(n, g);
+      } else if (!this.extrapolate(n) || !this.tryNewton(n)) {
+        for (const i of group) copy(this.unknowns[i], g === 0 ? this.start : this.unknowns[group[0] - 1]);
+        this.newton(n, g, mostNewtonSteps);
       }
       if (this.keepsSignals) this.fillSignals(group);
       this.passOn(g);
@@ -61,20 +70,70 @@ export class March extends Sweep {
     if (!allFinite(end)) throw this.failure(n, 'is not finite', this.culprit(n));
   }
 
+  override finish(n: number): void {
+    const { past, start } = this;
+    const all = this.groups[0];
+    for (let e = 0; e < past.length; e++) past[e] = e < start.length ? start[e] : all[e - start.length];
+    super.finish(n);
+  }
+
+  /** Continues the last step's polynomial into this one, unless the state has jumped or the step has grown much. */
+  private extrapolate(n: number): boolean {
+    const { past, start, unknowns } = this;
+    const { timeline, stepper } = this.course;
+    const ratio = n > 0 && past.length > 0 ? timeline.lengths[n] / timeline.lengths[n - 1] : NaN;
+    const size = start.length;
+    if (!(ratio <= 2.01)) return false;
+    for (let e = 0; e < size; e++) if (start[e] !== past[past.length - size + e]) return false;
+    if (ratio !== this.guessRatio) {
+      this.guessRatio = ratio;
+      this.guessWeights = stepper.scheme.nodes.map((node) => stepper.scheme.between(1 + ratio * node).values);
+    }
+    for (let i = 0; i < unknowns.length; i++) {
+      const weights = this.guessWeights[i];
+      const stage = clear(unknowns[i]);
+      for (let j = 0; j < weights.length; j++)
+        for (let e = 0; e < size; e++) stage[e] += weights[j] * past[j * size + e];
+    }
+    // A guess far from the start speaks of a layer, beyond which it could lead to another root.
+    const end = unknowns[unknowns.length - 1];
+    for (const { offset, size: count } of stepper.system.states) {
+      let change = 0;
+      let largest = 0;
+      for (let e = offset; e < offset + count; e++) {
+        change = Math.max(change, Math.abs(end[e] - start[e]) - 3 * Math.abs(start[e] - past[e]));
+        largest = Math.max(largest, Math.abs(start[e]));
+      }
+      if (change > 0.3 * largest) return false;
+    }
+    return true;
+  }
+
+  private tryNewton(n: number): boolean {
+    try {
+      this.newton(n, 0, stepsFromGuess);
+      return true;
+    } catch (error) {
+      if (error instanceof ModelError) return false;
+      throw error;
+    }
+  }
+
   private subtractTerms(terms: readonly Term[], stage: number, out: Float64Array): void {
     const { atPoint, atNode } = this.frames[stage];
     for (let k = 0; k < terms.length; k++) terms[k].addValue(terms[k].atNodes ? atNode : atPoint, -1, out);
   }
 
   private fillSignals(group: readonly number[]): void {
+    const first = group[0];
+    const end = first + group.length;
     const s = this.unknowns.length;
     for (let k = 0; k < this.lines.length; k++) {
       const { operator, known, unknowns, weights } = this.lines[k];
-      for (const i of group) {
+      for (let i = first; i < end; i++) {
         const signal = this.signals[i][k];
-        const source = operator.plain ? unknowns[i] : known[i];
-        for (let e = 0; e < signal.length; e++) signal[e] = source[e];
-        if (!operator.plain) for (const j of group) axpy(signal, weights.stages[i * s + j], unknowns[j]);
+        copy(signal, operator.plain ? unknowns[i] : known[i]);
+        if (!operator.plain) for (let j = first; j < end; j++) axpy(signal, weights.stages[i * s + j], unknowns[j]);
       }
     }
   }
@@ -91,7 +150,7 @@ export class March extends Sweep {
   /** Sets `correction` to minus the residual of a group, and says whether that is finite. */
   private fillResidual(group: readonly number[]): boolean {
     this.fillSignals(group);
-    this.correction.fill(0);
+    clear(this.correction);
     for (let k = 0; k < group.length; k++) this.subtractTerms(this.course.terms, group[k], this.corrections[k]);
     return allFinite(this.correction);
   }
@@ -120,17 +179,16 @@ export class March extends Sweep {
     return worst;
   }
 
-  private newton(n: number, g: number): void {
+  private newton(n: number, g: number, mostSteps: number): void {
     const { scheme, matrix } = this.course.stepper;
     const group = scheme.groups[g];
     const { correction, lastCorrection } = this;
-    for (const i of group) this.unknowns[i].set(g === 0 ? this.start : this.unknowns[group[0] - 1]);
     let factors: Factorization | undefined;
     let previous = Infinity;
-    for (let iteration = 0; iteration < mostNewtonSteps; iteration++) {
+    for (let iteration = 0; iteration < mostSteps; iteration++) {
       if (!this.fillResidual(group)) {
         const row = correction.findIndex((value) => !Number.isFinite(value));
-        if (iteration === 0 || iteration === mostNewtonSteps - 1)
+        if (iteration === 0 || iteration === mostSteps - 1)
           throw this.failure(n, 'has an equation that is not finite', row);
         for (let e = 0; e < correction.length; e++) lastCorrection[e] /= 2;
         axpy(this.groups[g], -1, lastCorrection);
@@ -152,7 +210,7 @@ export class March extends Sweep {
       for (let e = 0; e < correction.length; e++) lastCorrection[e] = damping * correction[e];
       axpy(this.groups[g], 1, lastCorrection);
       if (atRoundOff || size * (rate > 0 && rate < 0.5 && size < 1e-6 ? 2 * rate : 1) < newtonTolerance) return;
-      if (matrix.costly ? rate > 0.05 : size > 1e-5 || rate > 0.01) factors = undefined;
+      if (matrix.costly ? rate > 0.05 : size > 3e-4 || rate > 0.01) factors = undefined;
       previous = size;
     }
     const moved = lastCorrection.map(Math.abs);

@@ -1,15 +1,14 @@
-import { indices } from '../core/vector.js';
+import { clear, indices } from '../core/vector.js';
 import { bandFactorizer } from '../linalg/banded.js';
 import type { Factorization, Factorizer } from '../linalg/factorization.js';
 import { sparseFactorizer } from '../linalg/multifrontal.js';
 import { type Pattern, patternOf, type SparseMatrix, withValues } from '../linalg/sparse.js';
 import type { Frame } from './inputs.js';
 import type { System } from './system.js';
-import type { Partial, Term } from './term.js';
+import type { Partial } from './term.js';
 
 /** How one partial derivative enters ∂R/∂z: value[point] · weight is added to an entry, for each of its triples. */
 interface Scatter {
-  readonly term: Term;
   readonly values: Float64Array;
   readonly signal: number;
   readonly points: Int32Array;
@@ -78,7 +77,7 @@ export class StepMatrix {
         term
           .partials('signals')
           .entries.filter(({ slot: { input } }) => input.kind === 'signal' && input.signal === signal)
-          .map((partial) => ({ term, values: partial.values, ...listProducts(partial) })),
+          .map((partial) => ({ values: partial.values, ...listProducts(partial) })),
       );
       const { pattern, slots } = patternOf(
         size,
@@ -88,8 +87,8 @@ export class StepMatrix {
       );
       this.patterns.push(pattern);
       let at = 0;
-      for (const { term, values, points, weights } of parts) {
-        this.scatters.push({ term, values, signal, points, weights, entries: slots.subarray(at, at + points.length) });
+      for (const { values, points, weights } of parts) {
+        this.scatters.push({ values, signal, points, weights, entries: slots.subarray(at, at + points.length) });
         at += points.length;
       }
     });
@@ -147,8 +146,9 @@ export class StepMatrix {
     const { terms } = this.system;
     for (let k = 0; k < terms.length; k++)
       terms[k].partials('signals').program.run(terms[k].atNodes ? atNode : atPoint);
-    for (let k = 0; k < blocks.length; k++) blocks[k].values.fill(0);
-    for (const { values, signal, points, weights, entries } of this.scatters) {
+    for (let k = 0; k < blocks.length; k++) clear(blocks[k].values);
+    for (let at = 0; at < this.scatters.length; at++) {
+      const { values, signal, points, weights, entries } = this.scatters[at];
       const block = blocks[signal].values;
       for (let k = 0; k < points.length; k++) {
         const slope = values[points[k]];
@@ -166,7 +166,7 @@ export class StepMatrix {
   ): void {
     const { width, targets } = this;
     const stages = blocks.length;
-    values.fill(0);
+    clear(values);
     for (let signal = 0; signal < targets.length; signal++) {
       for (let i = 0; i < width; i++) {
         const block = blocks[first + i][signal].values;

@@ -59,6 +59,8 @@ export class StageSolver {
   private readonly kept = new Map<number, Factorization>();
   private spare?: Factorization;
   private assembled = false;
+  private lastLength = NaN;
+  private last?: Factorization;
 
   constructor(private readonly stepper: Stepper) {
     const { matrix, scheme, invariant } = stepper;
@@ -75,8 +77,8 @@ export class StageSolver {
     weights: readonly Float64Array[],
   ): Factorization {
     const { matrix, invariant, cacheBytes } = this.stepper;
-    const known = this.kept.get(h);
-    if (known) return known;
+    const known = invariant && (h === this.lastLength ? this.last : this.kept.get(h));
+    if (known) return this.remember(h, known);
     for (let k = 0; k < group.length && !this.assembled; k++) {
       matrix.assemble(this.blocks[group[k]], frames[group[k]].atPoint, frames[group[k]].atNode);
       this.assembled = invariant;
@@ -84,12 +86,23 @@ export class StageSolver {
     matrix.combine(this.values, this.blocks, weights, group[0]);
     this.spare ??= matrix.factorization();
     const factors = this.spare;
-    for (const [length, old] of this.kept) if (old === factors) this.kept.delete(length);
+    if (invariant) this.forget(factors);
     factors.factor(this.values);
     if (invariant) {
       this.kept.set(h, factors);
       if ((this.kept.size + 1) * factors.bytes <= cacheBytes && this.kept.size < 200) this.spare = undefined;
     }
+    return this.remember(h, factors);
+  }
+
+  private remember(h: number, factors: Factorization): Factorization {
+    this.lastLength = h;
+    this.last = factors;
     return factors;
+  }
+
+  private forget(factors: Factorization): void {
+    this.lastLength = NaN;
+    for (const [length, old] of this.kept) if (old === factors) this.kept.delete(length);
   }
 }

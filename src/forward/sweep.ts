@@ -1,4 +1,4 @@
-import { axpy } from '../core/vector.js';
+import { axpy, copy } from '../core/vector.js';
 import type { Factorization } from '../linalg/factorization.js';
 import { addProduct } from '../linalg/sparse.js';
 import type { Memory } from '../time/history.js';
@@ -100,7 +100,8 @@ export class Sweep {
   /** Enters step n and sets `known` to what the past gives each signal. */
   begin(n: number): void {
     this.enter(n);
-    for (const { operator, known, start, rate, weights, memory } of this.lines) {
+    for (let k = 0; k < this.lines.length; k++) {
+      const { operator, known, start, rate, weights, memory } = this.lines[k];
       if (operator.plain) continue;
       for (let i = 0; i < known.length; i++) {
         const stage = known[i];
@@ -115,7 +116,8 @@ export class Sweep {
   /** Solves a group of stages whose unknowns hold the right-hand side, less what is due to `known`. */
   solveLinear(g: number, factors: Factorization): void {
     const { blocks } = this.course.solver;
-    for (const i of this.course.stepper.scheme.groups[g]) {
+    const group = this.course.stepper.scheme.groups[g];
+    for (let i = group[0]; i < group[0] + group.length; i++) {
       for (let k = 0; k < this.lines.length; k++) {
         if (!this.lines[k].operator.plain)
           addProduct(this.unknowns[i], -1, blocks[i][k], this.lines[k].known[i], this.width);
@@ -156,6 +158,6 @@ export class Sweep {
       this.fillInner(line);
       line.memory.record(n, line.inner);
     }
-    this.start.set(this.unknowns[this.unknowns.length - 1]);
+    copy(this.start, this.unknowns[this.unknowns.length - 1]);
   }
 }

@@ -83,7 +83,11 @@ export class Term {
   /** Every input that the outputs need, a field after its argument. */
   readonly slots: readonly Slot[];
   private values?: Program;
-  private readonly derivatives = new Map<Variables, Partials>();
+  private readonly derivatives: Record<Variables, Partials | undefined> = {
+    signals: undefined,
+    parameters: undefined,
+    time: undefined,
+  };
 
   /** With `atNodes` the term holds at the times of a step's unknowns, not where the scheme takes the equation. */
   constructor(
@@ -135,8 +139,17 @@ export class Term {
 
   /** The nonzero partial derivatives. A field that is a function of an input counts towards that input's. */
   partials(variables: Variables): Partials {
-    const known = this.derivatives.get(variables);
-    if (known) return known;
+    const { derivatives } = this;
+    return (
+      (variables === 'signals'
+        ? derivatives.signals
+        : variables === 'time'
+          ? derivatives.time
+          : derivatives.parameters) ?? this.derive(variables)
+    );
+  }
+
+  private derive(variables: Variables): Partials {
     const wanted = this.slots.filter((slot) => variablesOf(slot.input) === variables);
     const seeds = wanted.map((slot) => {
       const dependents = this.slots.filter((other) => other.argument === slot);
@@ -160,7 +173,7 @@ export class Term {
         steady: this.isSteady(slope),
       })),
     };
-    this.derivatives.set(variables, partials);
+    this.derivatives[variables] = partials;
     return partials;
   }
 

@@ -64,7 +64,11 @@ export class Trajectory {
       ...this.march.lines.flatMap((line) => line.memory ?? []),
       ...this.varied.flatMap((one) => one.memories),
     ];
-    this.resumable = [this.march.start, ...memories.flatMap((memory) => (memory.state ? [memory.state] : []))];
+    this.resumable = [
+      this.march.start,
+      this.march.past,
+      ...memories.flatMap((memory) => (memory.state ? [memory.state] : [])),
+    ];
     this.recordLength = totalLength(this.recorded);
     this.stretchLength = this.chooseStretch(
       budget / 8,

@@ -1,4 +1,4 @@
-import { axpy } from '../core/vector.js';
+import { axpy, clear } from '../core/vector.js';
 import type { History, Memory } from '../time/history.js';
 import type { Variation } from './course.js';
 import { type Line, type Sweep, stageArrays } from './sweep.js';
@@ -53,7 +53,7 @@ export class SignalVariation {
     const { line, values, rateChange, variation } = this;
     const { history, stretch } = variation;
     const s = values.length;
-    for (const stage of values) stage.fill(0);
+    for (const stage of values) clear(stage);
     if (history && this.ofOperator) {
       this.sweep.fillInner(line);
       run(history, this.ofOperator, n, line.inner, values);

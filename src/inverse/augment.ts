@@ -63,7 +63,7 @@ export async function withPenaltyRows(
       min: task.min,
       max: task.max,
     },
-    task.options,
+    { ...task.options, reuse: undefined },
   );
   const outcome = await driver(wider, wider.at(first.x));
   for (const kind of ['forward', 'tangent', 'adjoint'] as const) task.solves[kind] += wider.solves[kind];

@@ -5,7 +5,7 @@ import { identifiabilityWarnings, unobservedWarnings } from './identifiability.j
 import { multistart, spreadStarts } from './multistart.js';
 import { Posterior } from './posterior.js';
 import { profileIntervals } from './profile.js';
-import { type Outcome, Task } from './task.js';
+import { type Outcome, Task, type TaskOptions } from './task.js';
 import type { DriverName, Fit, FitOptions, InverseProblem, Uncertainty, Warning } from './types.js';
 import { correctedErrors, serialCorrelation, uncertaintyOf } from './uncertainty.js';
 import { boundWarnings, convergenceWarnings, correlationWarning, fitWarnings } from './warnings.js';
@@ -20,7 +20,7 @@ export interface Minimum {
   readonly spread?: { readonly posterior: Posterior; readonly uncertainty: Uncertainty };
 }
 
-export async function minimize(problem: InverseProblem, options: FitOptions): Promise<Minimum> {
+export async function minimize(problem: InverseProblem, options: TaskOptions): Promise<Minimum> {
   const task = new Task(problem, options);
   const driver = chooseDriver(task);
   const { from = task.start, starts = 1 } = options;

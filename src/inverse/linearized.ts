@@ -12,7 +12,7 @@ import {
   spectralPath,
 } from './spectrum.js';
 import { isSmall, type Regularizer, StandardForm } from './standard-form.js';
-import type { Point, Task } from './task.js';
+import type { Jacobian, Point, Task } from './task.js';
 import type { PathPoint, RuleContext } from './weight-rules.js';
 
 const mostKrylovSteps = 500;
@@ -33,6 +33,32 @@ export function regularizersOf(blocks: readonly Block[], strengths: readonly num
   return blocks.map(({ offset, size, quadratic }, j) => ({ offset, size, quadratic, strength: strengths[j] }));
 }
 
+interface Factored {
+  readonly form: StandardForm;
+  spectra?: ReturnType<typeof denseSpectra>;
+}
+
+const lastFactored = new WeakMap<Jacobian, Factored>();
+
+/** A linear model keeps one Jacobian through all its fits, so its last factorisation is often the one wanted. */
+function factor(
+  jacobian: Jacobian,
+  numbers: readonly number[],
+  regularizers: readonly Regularizer[],
+  dense: boolean,
+): Factored {
+  const last = lastFactored.get(jacobian);
+  const same =
+    last?.form.dense === dense &&
+    last.form.numbers.join() === numbers.join() &&
+    last.form.regularizers.every(
+      ({ quadratic, strength }, j) => quadratic === regularizers[j].quadratic && strength === regularizers[j].strength,
+    );
+  const factored = same ? last : { form: new StandardForm(jacobian, numbers, regularizers, dense) };
+  lastFactored.set(jacobian, factored);
+  return factored;
+}
+
 /**
  * The problem linearised at a point, with quadratic penalties, for every common multiple μ of their strengths. A small
  * one is factored outright. A large one is projected on a Krylov space, which grows as the question asked requires.
@@ -42,6 +68,7 @@ export class Linearized {
   readonly context: RuleContext;
   /** Qᵀ b, where b = A (x − start) − residual is what A (solution − start) should equal. */
   private readonly rotated: Float64Array;
+  private readonly factored: Factored;
   private space?: Bidiagonalization;
   private known?: Spectrum;
 
@@ -53,7 +80,8 @@ export class Linearized {
   ) {
     const { jacobian, x, residual } = point;
     const numbers = task.numbers.filter((i) => task.min[i] < task.max[i]);
-    this.form = new StandardForm(jacobian, numbers, regularizers, dense);
+    this.factored = factor(jacobian, numbers, regularizers, dense);
+    this.form = this.factored.form;
     this.context = { observations: jacobian.rows, rank: this.form.rank, knownNoise: task.knownNoise };
     const offset = subtract(x, this.origin);
     this.rotated = this.form.rotate(
@@ -78,7 +106,8 @@ export class Linearized {
     const { operator, rank, regularizers } = this.form;
     if (this.form.dense) {
       const none = { ...operator, toDense: () => ({ rows: operator.rows, columns: 0, data: new Float64Array(0) }) };
-      this.known ??= denseSpectra(regularizers.length > 0 ? operator : none)(this.rotated.subarray(rank));
+      this.factored.spectra ??= denseSpectra(regularizers.length > 0 ? operator : none);
+      this.known ??= this.factored.spectra(this.rotated.subarray(rank));
       return this.known;
     }
     const { krylov } = this;

@@ -1,7 +1,7 @@
 import type { DenseMatrix } from '../core/model.js';
 import { createRandom } from '../core/random.js';
-import { axpy, dot, subtract, tabulate } from '../core/vector.js';
-import { applyDense, applyDenseTranspose, denseMatrix, matrixOf, multiply, rowOf, transpose } from '../linalg/dense.js';
+import { axpy, filled, subtract, times } from '../core/vector.js';
+import { applyDense, applyDenseTranspose, denseMatrix, identity, multiply, transpose } from '../linalg/dense.js';
 import { diagonalMatrix, scaleRows, stack } from '../linalg/sparse.js';
 import { asColumn } from '../linalg/svd.js';
 import { balancedStrengths, Linearized, regularizersOf } from './linearized.js';
@@ -37,6 +37,15 @@ function surrogate(block: Block, weight: number, d: Float64Array, noise: number)
 const largestExact = 1200;
 const samples = 128;
 
+interface Shares {
+  readonly free: Float64Array;
+  readonly explored: DenseMatrix;
+  readonly unexplored: Float64Array;
+}
+
+/** By the singular values of a factorisation, which every fit that uses it shares. */
+const knownShares = new WeakMap<Float64Array, Shares>();
+
 /** The Gaussian approximation to the posterior at a solution, for residuals of unit variance. */
 export class Posterior {
   readonly form: StandardForm;
@@ -70,7 +79,7 @@ export class Posterior {
       pick,
       Math.max(2 * outcome.iterations, 40, Math.min(400, Math.round(1e6 / point.x.length))),
     );
-    this.multiple = pick(spectralPath(this.spectrum, form.rank));
+    this.multiple = stoppedEarly ? pick(spectralPath(this.spectrum, form.rank)) : given;
     this.freedom = pathPoint(this.spectrum, this.multiple, form.rank).freedom;
     this.weights = stoppedEarly
       ? form.regularizers.map(({ strength }) => (this.multiple * strength) / 2)
@@ -85,7 +94,7 @@ export class Posterior {
     const multiple = slack * this.multiple;
     const y = form.contract(g);
     const along = applyDenseTranspose(spectrum.vectors(), y);
-    const unexplored = this.removeExplored(asColumn(y)).data;
+    const unexplored = subtract(y, applyDense(spectrum.vectors(), along));
     const explored = applyDense(
       spectrum.vectors(),
       along.map((part, i) => part / (spectrum.values[i] ** 2 + multiple)),
@@ -99,35 +108,39 @@ export class Posterior {
     return y;
   }
 
+  /** Each parameter's squared part in every direction. Those that the spectrum does not hold come summed, last. */
+  private shares(): Shares {
+    const { form, spectrum } = this;
+    const n = form.freeDirections.columns;
+    const squared = ({ rows, columns, data }: DenseMatrix): DenseMatrix =>
+      denseMatrix(rows, columns, times(data, data));
+    const summed = (matrix: DenseMatrix, factor: number): Float64Array =>
+      applyDense(squared(matrix), filled(matrix.columns, factor));
+    const free = summed(transpose(form.freeDirections), 1);
+    if (form.regularizers.length === 0) return { free, explored: denseMatrix(n, 0), unexplored: new Float64Array(n) };
+    const exact = n <= largestExact;
+    const probes =
+      spectrum.values.length === n
+        ? denseMatrix(n, 0)
+        : exact
+          ? identity(n)
+          : denseMatrix(n, samples, createRandom('bands').normals(n * samples));
+    return {
+      free,
+      explored: squared(form.expand(spectrum.vectors())),
+      unexplored: summed(form.expand(this.removeExplored(probes)), exact ? 1 : 1 / samples),
+    };
+  }
+
   /** The variance of each parameter. Directions that the spectrum does not hold keep the prior's, which errs wide. */
   variances(): Float64Array {
-    const { form, spectrum, multiple } = this;
-    const n = form.freeDirections.columns;
-    const squares = (matrix: DenseMatrix, weight: (column: number) => number): Float64Array => {
-      const weights = tabulate(matrix.columns, weight);
-      return tabulate(n, (i) =>
-        dot(
-          weights,
-          rowOf(matrix, i).map((entry) => entry * entry),
-        ),
-      );
-    };
-    const total = squares(transpose(form.freeDirections), () => 1);
-    if (form.regularizers.length === 0) return total;
-    axpy(
-      total,
-      1,
-      squares(form.expand(spectrum.vectors()), (i) => 1 / (spectrum.values[i] ** 2 + multiple)),
+    const { spectrum, multiple } = this;
+    const shares = knownShares.get(spectrum.values) ?? this.shares();
+    knownShares.set(spectrum.values, shares);
+    const explored = applyDense(
+      shares.explored,
+      spectrum.values.map((s) => 1 / (s * s + multiple)),
     );
-    if (spectrum.values.length === n) return total;
-    const exact = n <= largestExact;
-    const probes = exact
-      ? matrixOf(n, n, (i, j) => (i === j ? 1 : 0))
-      : denseMatrix(n, samples, createRandom('bands').normals(n * samples));
-    return axpy(
-      total,
-      1,
-      squares(form.expand(this.removeExplored(probes)), () => 1 / (multiple * (exact ? 1 : samples))),
-    );
+    return axpy(axpy(explored, 1, shares.free), 1 / multiple, shares.unexplored);
   }
 }

@@ -1,6 +1,6 @@
 import type { DenseMatrix, LinearOperator } from '../core/model.js';
 import { createRandom } from '../core/random.js';
-import { concatenate, dot, filled, sum, tabulate, unitVector } from '../core/vector.js';
+import { concatenate, dot, filled, tabulate, unitVector } from '../core/vector.js';
 import { denseMatrix, fromRows, matrixOf, multiply, toDense, transpose } from '../linalg/dense.js';
 import { Bidiagonalization } from '../linalg/krylov.js';
 import { asColumn, type Svd, svd } from '../linalg/svd.js';
@@ -91,7 +91,9 @@ export function pathPoint(
   damping: number,
   rank: number,
 ): PathPoint {
-  let [misfit, penalty, drift] = [outside, 0, 0];
+  let misfit = outside;
+  let penalty = 0;
+  let drift = 0;
   for (let i = 0; i < values.length; i++) {
     const kept = damping / (values[i] ** 2 + damping);
     const part = ((values[i] * coefficients[i] * kept) / damping) ** 2;
@@ -99,7 +101,9 @@ export function pathPoint(
     penalty += part;
     drift += kept * kept * part;
   }
-  const freedom = rank + sum(density.values.map((s, i) => (density.counts[i] * s * s) / (s * s + damping)));
+  let freedom = rank;
+  for (let i = 0; i < density.values.length; i++)
+    freedom += density.counts[i] / (1 + damping / (density.values[i] * density.values[i]));
   return { weight: damping, misfit, penalty, freedom, drift };
 }
 

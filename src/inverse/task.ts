@@ -4,6 +4,7 @@ import { allFinite, dot, filled, norm, subtract, tabulate, times } from '../core
 import { denseMatrix, denseOperator, toDense } from '../linalg/dense.js';
 import type { Linearized } from './linearized.js';
 import { type Block, blocksOf, numbersOf, partOf, penaltyOf } from './prior.js';
+import type { Reuse } from './reuse.js';
 import type { FitOptions, InverseProblem, RuleName, StopReason, WeightCurve } from './types.js';
 
 /** The Jacobian of the residuals. Once its matrix has been formed, that is what it applies. */
@@ -86,7 +87,11 @@ function vectorOf(
     if (typeof values[i] !== 'number' || !valid(values[i]))
       throw new InputError(`it must be ${wanted}, not ${values[i]}`, [name, i]);
   }
-  return Float64Array.from(values);
+  return new Float64Array(values);
+}
+
+export interface TaskOptions extends FitOptions {
+  readonly reuse?: Reuse;
 }
 
 /** A checked inverse problem, in terms of residuals of unit variance. Every driver works on one. */
@@ -108,7 +113,7 @@ export class Task {
 
   constructor(
     readonly problem: InverseProblem,
-    readonly options: FitOptions,
+    readonly options: TaskOptions,
   ) {
     const { data, sigma, start, min, max } = problem;
     const [m, n] = [data.length, start.length];
@@ -154,6 +159,13 @@ export class Task {
 
   /** Throws a `ModelError` where the model fails. */
   at(x: Float64Array): Point {
+    const { reuse } = this.options;
+    if (!reuse || !this.model.linear) return this.evaluate(x);
+    const { prediction, jacobian } = reuse.at(this, x, (origin) => this.evaluate(origin));
+    return this.pointOf(x, prediction, jacobian);
+  }
+
+  private evaluate(x: Float64Array): Point {
     this.solves.forward++;
     const known = this.constantJacobian;
     const { prediction, jacobian } = known
@@ -165,21 +177,20 @@ export class Task {
         `the model's Jacobian is ${jacobian.rows} by ${jacobian.columns}, not ${prediction.length} by ${x.length}`,
       );
     }
-    const residual = times(subtract(Float64Array.from(prediction), this.data), this.precision);
+    const weighted = known ?? new Jacobian(jacobian, this);
+    if (this.model.linear) this.constantJacobian = weighted;
+    return this.pointOf(x, new Float64Array(prediction), weighted);
+  }
+
+  private pointOf(x: Float64Array, prediction: Float64Array, jacobian: Jacobian): Point {
+    const residual = times(subtract(prediction, this.data), this.precision);
     const misfit = dot(residual, residual);
-    if (!Number.isFinite(misfit)) {
-      const row = residual.findIndex((value) => !Number.isFinite(value * value));
-      throw new ModelError(`the model gives ${prediction[Math.max(row, 0)]} for datum ${row + 1}`);
-    }
-    const point = {
-      x,
-      prediction: Float64Array.from(prediction),
-      residual,
-      misfit,
-      jacobian: known ?? new Jacobian(jacobian, this),
-    };
-    if (this.model.linear) this.constantJacobian = point.jacobian;
-    return point;
+    if (Number.isFinite(misfit)) return { x, prediction, residual, misfit, jacobian };
+    const row = Math.max(
+      0,
+      residual.findIndex((value) => !Number.isFinite(value * value)),
+    );
+    throw new ModelError(`the model gives ${prediction[row]} for datum ${row + 1}`);
   }
 
   /** Undefined where the model fails. */

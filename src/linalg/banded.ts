@@ -1,3 +1,4 @@
+import { clear } from '../core/vector.js';
 import {
   type Factorization,
   type Factorizer,
@@ -8,6 +9,7 @@ import {
   unpermute,
 } from './factorization.js';
 import type { Pattern } from './sparse.js';
+import { arenaForBatch } from './workspace.js';
 
 interface BandLayout {
   readonly size: number;
@@ -41,7 +43,7 @@ class BandFactors implements Factorization {
   factor(values: Float64Array): void {
     const { size, below, above, stride, slots, order } = this.layout;
     const { band, pivots, ends, rowScale } = this;
-    band.fill(0);
+    clear(band);
     for (let k = 0; k < slots.length; k++) band[slots[k]] = values[k];
     for (let i = 0; i < size; i++) {
       const base = i * stride + below;
@@ -99,7 +101,30 @@ class BandFactors implements Factorization {
     rowScale[pivot] = rowScale[k];
   }
 
+  /** False if the plain loops are the quicker. */
+  private solvedByKernel(x: Float64Array, width: number, transposed: number): boolean {
+    const { size, below, stride, order } = this.layout;
+    const arena = arenaForBatch(size * width, width, this.band.length + size);
+    if (!arena) return false;
+    const y = arena.floats(size * width);
+    permute(y, x, order, width);
+    arena.kernels.solveBand(
+      size,
+      below,
+      stride,
+      arena.copy(this.band).byteOffset,
+      arena.integers(this.pivots),
+      arena.integers(this.ends),
+      y.byteOffset,
+      width,
+      transposed,
+    );
+    unpermute(x, y, order, width);
+    return true;
+  }
+
   solve(x: Float64Array, width: number): void {
+    if (width > 1 && this.solvedByKernel(x, width, 0)) return;
     const { size, below, stride, order, scratch } = this.layout;
     const { band, pivots, ends } = this;
     const y = scratch.atLeast(size * width);
@@ -125,6 +150,7 @@ class BandFactors implements Factorization {
   }
 
   solveTranspose(x: Float64Array, width: number): void {
+    if (width > 1 && this.solvedByKernel(x, width, 1)) return;
     const { size, below, stride, order, scratch } = this.layout;
     const { band, pivots, ends } = this;
     const y = scratch.atLeast(size * width);

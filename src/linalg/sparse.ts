@@ -1,3 +1,5 @@
+import { arenaForBatch } from './workspace.js';
+
 /** Compressed rows: row i holds the entries from `starts[i]` up to `starts[i + 1]`. */
 export interface Pattern {
   readonly rows: number;
@@ -176,6 +178,36 @@ export function weightedGram(matrix: SparseMatrix, weights?: Float64Array): Spar
   );
 }
 
+/** Either product below, for a matrix with enough entries in a row to pay for the copying. False if it was not done. */
+function multipliedByKernel(
+  y: Float64Array,
+  factor: number,
+  a: SparseMatrix,
+  x: Float64Array,
+  width: number,
+  transposed: boolean,
+): boolean {
+  const { rows, columns, starts, indices, values } = a;
+  const arena =
+    values.length > rows + columns / 2 && arenaForBatch((rows + columns) * width, width, rows + 2 * values.length);
+  if (!arena) return false;
+  const [left, right] = [arena.copy(y.subarray(0, rows * width)), arena.copy(x.subarray(0, columns * width))];
+  arena.kernels.sparseProduct(
+    left.byteOffset,
+    factor,
+    rows,
+    arena.integers(starts),
+    arena.integers(indices),
+    arena.copy(values).byteOffset,
+    right.byteOffset,
+    width,
+    Number(transposed),
+  );
+  if (transposed) x.set(right);
+  else y.set(left);
+  return true;
+}
+
 /** y += factor · A x, for `width` vectors stored side by side: entry i of vector c is at i·width + c. */
 export function addProduct(y: Float64Array, factor: number, a: SparseMatrix, x: Float64Array, width: number): void {
   const { rows, starts, indices, values } = a;
@@ -187,6 +219,7 @@ export function addProduct(y: Float64Array, factor: number, a: SparseMatrix, x: 
     }
     return;
   }
+  if (multipliedByKernel(y, factor, a, x, width, false)) return;
   for (let i = 0, k = 0; i < rows; i++) {
     for (const end = starts[i + 1]; k < end; k++) {
       const value = factor * values[k];
@@ -211,6 +244,7 @@ export function addTransposeProduct(
     }
     return;
   }
+  if (multipliedByKernel(y, factor, a, x, width, true)) return;
   for (let i = 0, k = 0; i < rows; i++) {
     for (const end = starts[i + 1]; k < end; k++) {
       const value = factor * values[k];

@@ -7,6 +7,28 @@ export interface Kernels {
   reflect(a: number, stride: number, rows: number, columns: number, v: number, totals: number): void;
   reflectFromRight(a: number, stride: number, rows: number, columns: number, v: number): void;
   rotate(a: number, columns: number, rotations: number, count: number, undo: number): void;
+  sparseProduct(
+    y: number,
+    factor: number,
+    rows: number,
+    starts: number,
+    indices: number,
+    values: number,
+    x: number,
+    width: number,
+    transposed: number,
+  ): void;
+  solveBand(
+    size: number,
+    below: number,
+    stride: number,
+    band: number,
+    pivots: number,
+    ends: number,
+    y: number,
+    width: number,
+    transposed: number,
+  ): void;
   factorFronts(count: number, ...arrays: number[]): number;
   solveLower: FrontSolve;
   solveUpper: FrontSolve;
@@ -113,6 +135,11 @@ export function arenaFor(doubles: number): Workspace | undefined {
   if (8 * doubles > largestKeptArena) return workspaceFor(doubles);
   arena = workspaceFor(Math.min(largestKeptArena / 8, Math.max(2 * doubles, 2 ** 17)));
   return arena;
+}
+
+/** The arena, for `length` numbers in vectors that lie `width` side by side, if they are enough to pay for the copying. */
+export function arenaForBatch(length: number, width: number, others: number): Workspace | undefined {
+  return width >= 6 && length >= 1500 ? arenaFor(length + others) : undefined;
 }
 
 /** Runs `work` on the plain TypeScript versions alone, which is how the kernels are tested. */

@@ -1,5 +1,12 @@
 import { gather, indices, tabulate } from '../core/vector.js';
-import { buildSparse, diagonalMatrix, type SparseMatrix, scaleRows, selection } from '../linalg/sparse.js';
+import {
+  buildSparse,
+  diagonalMatrix,
+  forEachEntry,
+  type SparseMatrix,
+  scaleRows,
+  selection,
+} from '../linalg/sparse.js';
 import { type Facet, facetCentres, type Mesh, type Points } from './mesh.js';
 
 /** Points at which a formula is evaluated, with the maps between them and the nodes. */
@@ -30,21 +37,27 @@ function atNodes(mesh: Mesh, nodes: ArrayLike<number>, test: SparseMatrix, sides
   };
 }
 
-/** The nodes, integrated with the lumped or the consistent mass. */
-export function nodePoints(mesh: Mesh, consistent: boolean): PointSet {
-  return atNodes(mesh, indices(mesh.nodeCount), consistent ? mesh.consistentMass() : diagonalMatrix(mesh.nodeWeights));
+/** The nodes, integrated with the lumped mass (`consistency` 0), the consistent one (1) or a blend. */
+export function nodePoints(mesh: Mesh, consistency: number): PointSet {
+  const blend = (): SparseMatrix =>
+    buildSparse(mesh.nodeCount, mesh.nodeCount, (add) =>
+      forEachEntry(mesh.consistentMass(), (i, j, value) =>
+        add(i, j, consistency * value + (i === j ? (1 - consistency) * mesh.nodeWeights[i] : 0)),
+      ),
+    );
+  return atNodes(mesh, indices(mesh.nodeCount), consistency > 0 ? blend() : diagonalMatrix(mesh.nodeWeights));
 }
 
 /** As `nodePoints`, but each node once for every cell around it, so that a formula may jump between cells. */
-export function cornerPoints(mesh: Mesh, consistent: boolean): PointSet {
+export function cornerPoints(mesh: Mesh, consistency: number): PointSet {
   const { cells, volumes } = mesh;
   const corners = mesh.dimension + 1;
   const test = buildSparse(cells.length, mesh.nodeCount, (add) =>
     cells.forEach((node, k) => {
       const cell = Math.floor(k / corners);
-      const share = volumes[cell] / (consistent ? corners * (corners + 1) : corners);
-      add(k, node, share);
-      if (consistent) for (let j = 0; j < corners; j++) add(k, cells[cell * corners + j], share);
+      const share = (consistency * volumes[cell]) / (corners * (corners + 1));
+      add(k, node, share + ((1 - consistency) * volumes[cell]) / corners);
+      for (let j = 0; j < corners; j++) add(k, cells[cell * corners + j], share);
     }),
   );
   const sides = mesh.centres.map((axis) => tabulate(cells.length, (k) => axis[Math.floor(k / corners)]));

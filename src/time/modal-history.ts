@@ -1,6 +1,6 @@
 import { axpy, scaled } from '../core/vector.js';
 import type { DifferentiableHistory, History, HistoryChange, Memory } from './history.js';
-import { modeStore, readModes, writeModes } from './mode-arithmetic.js';
+import { type ModeStore, modeStore, readModes, writeModes } from './mode-arithmetic.js';
 import type { ModeRule, ModeStep } from './modes.js';
 import { byLength } from './timeline.js';
 
@@ -10,8 +10,7 @@ export function stepsByLength(lengths: Float64Array, make: (h: number) => ModeSt
 }
 
 /** Walked backwards with `read` and `write` exchanged, the recurrence of the modes is its own transpose. */
-function modalMemory(stepAt: (n: number) => ModeStep, modes: number, size: number, transposed: boolean): Memory {
-  const store = modeStore(size, modes);
+function modalMemory(stepAt: (n: number) => ModeStep, store: ModeStore, transposed: boolean): Memory {
   return {
     state: store.state,
     recall: (n, out) => store.read(transposed ? stepAt(n).write : stepAt(n).read, out),
@@ -53,24 +52,24 @@ function stretchedHistory(rule: ModeRule, lengths: Float64Array, order: number, 
   };
 }
 
-function historyOf(stepAt: (n: number) => ModeStep, modes: number): History {
+function historyOf(stepAt: (n: number) => ModeStep, modes: number, steps: number): History {
   return {
     local: (n) => stepAt(n).local,
-    open: (size, transposed) => modalMemory(stepAt, modes, size, transposed),
+    open: (size, transposed) => modalMemory(stepAt, modeStore(size, modes, steps), transposed),
   };
 }
 
 /** A history whose cost per step, and whose storage, do not grow with the number of steps. */
 export function modalHistory(rule: ModeRule, lengths: Float64Array): DifferentiableHistory {
   return {
-    ...historyOf(stepsByLength(lengths, rule.step), rule.modes),
+    ...historyOf(stepsByLength(lengths, rule.step), rule.modes, lengths.length),
     derivative({ order, lengths: stretch }: HistoryChange): History {
       if (stretch) return stretchedHistory(rule, lengths, order, stretch);
       const byOrder = (h: number): ModeStep => {
         const step = rule.byOrder(h);
         return { ...step, local: scaled(step.local, order), read: scaled(step.read, order) };
       };
-      return historyOf(stepsByLength(lengths, byOrder), rule.modes);
+      return historyOf(stepsByLength(lengths, byOrder), rule.modes, lengths.length);
     },
   };
 }

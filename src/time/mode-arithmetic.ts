@@ -1,10 +1,17 @@
+import { axpy, copy } from '../core/vector.js';
 import { workspaceFor } from '../linalg/workspace.js';
 
 /** out[i][e] += Σ_q rows[i·modes + q] · y[e·modes + q], for up to three stages i. */
 export function readModes(y: Float64Array, modes: number, rows: Float64Array, out: readonly Float64Array[]): void {
   const size = out[0].length;
+  if (modes === 1) {
+    for (let i = 0; i < out.length; i++) axpy(out[i], rows[i], y);
+    return;
+  }
   if (out.length === 3) {
-    const [first, second, third] = out;
+    const first = out[0];
+    const second = out[1];
+    const third = out[2];
     for (let e = 0, at = 0; e < size; e++, at += modes) {
       let a = 0;
       let b = 0;
@@ -40,6 +47,11 @@ export function writeModes(
 ): void {
   const modes = decay.length;
   const size = input[0].length;
+  if (modes === 1) {
+    for (let e = 0; e < size; e++) y[e] *= decay[0];
+    for (let i = 0; i < input.length; i++) axpy(y, rows[i], input[i]);
+    return;
+  }
   for (let e = 0, at = 0; e < size; e++, at += modes) {
     const a = input[0][e];
     if (input.length === 3) {
@@ -62,16 +74,17 @@ export interface ModeStore {
   write(decay: Float64Array, rows: Float64Array, input: readonly Float64Array[]): void;
 }
 
-/** From this many stored numbers on, the kernels gain more than a memory of their own costs. */
-const leastResident = 600;
+/** From this many stored numbers times steps on, the kernels gain more than a memory of their own costs. */
+const leastResident = 40_000;
 const mostStages = 3;
 
-export function modeStore(size: number, modes: number): ModeStore {
+export function modeStore(size: number, modes: number, steps: number): ModeStore {
   const padded = modes + (modes % 2);
   const workspace =
-    size * modes >= leastResident &&
+    size * modes >= 128 &&
+    size * modes * steps >= leastResident &&
     modes > 4 &&
-    workspaceFor(size * (padded + mostStages) + padded * (mostStages + 1));
+    workspaceFor(size * (padded + mostStages) + padded * (2 * mostStages + 1));
   if (!workspace) {
     const state = new Float64Array(size * modes);
     return {
@@ -81,34 +94,34 @@ export function modeStore(size: number, modes: number): ModeStore {
     };
   }
   const { kernels } = workspace;
-  const [state, coefficients, decays] = [size, mostStages, 1].map((count) => workspace.floats(count * padded));
+  const [state, readers, writers, decays] = [size, mostStages, mostStages, 1].map((count) =>
+    workspace.floats(count * padded),
+  );
   const values = workspace.floats(mostStages * size);
+  const [stateAt, readersAt, writersAt, decaysAt, valuesAt] = [state, readers, writers, decays, values].map(
+    (array) => array.byteOffset,
+  );
   const stages = Array.from({ length: mostStages }, (_, i) => values.subarray(i * size, (i + 1) * size));
-  const load = (rows: Float64Array, vectors: readonly Float64Array[]): void => {
+  const loaded = new Map<Float64Array, Float64Array>();
+  const load = (coefficients: Float64Array, rows: Float64Array, vectors: readonly Float64Array[]): void => {
+    const known = loaded.get(coefficients) === rows;
+    loaded.set(coefficients, rows);
     for (let i = 0; i < vectors.length; i++) {
-      for (let q = 0; q < modes; q++) coefficients[i * padded + q] = rows[i * modes + q];
-      stages[i].set(vectors[i]);
+      if (!known) for (let q = 0; q < modes; q++) coefficients[i * padded + q] = rows[i * modes + q];
+      copy(stages[i], vectors[i]);
     }
   };
   return {
     state,
     read(rows, out) {
-      load(rows, out);
-      kernels.readModes(state.byteOffset, size, padded, coefficients.byteOffset, values.byteOffset, out.length);
-      for (let i = 0; i < out.length; i++) out[i].set(stages[i]);
+      load(readers, rows, out);
+      kernels.readModes(stateAt, size, padded, readersAt, valuesAt, out.length);
+      for (let i = 0; i < out.length; i++) copy(out[i], stages[i]);
     },
     write(decay, rows, input) {
-      load(rows, input);
-      decays.set(decay);
-      kernels.writeModes(
-        state.byteOffset,
-        size,
-        padded,
-        decays.byteOffset,
-        coefficients.byteOffset,
-        values.byteOffset,
-        input.length,
-      );
+      if (loaded.get(writers) !== rows) decays.set(decay);
+      load(writers, rows, input);
+      kernels.writeModes(stateAt, size, padded, decaysAt, writersAt, valuesAt, input.length);
     },
   };
 }

@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
 import { createRandom } from '../../src/core/random.js';
 import { linspace } from '../../src/core/vector.js';
+import { bandFactorizer } from '../../src/linalg/banded.js';
 import { denseMatrix, identity, multiply, transpose } from '../../src/linalg/dense.js';
 import { choleskyInPlace, solveCholesky } from '../../src/linalg/dense-arithmetic.js';
 import { factorSparse } from '../../src/linalg/multifrontal.js';
-import { buildSparse, forEachEntry } from '../../src/linalg/sparse.js';
+import { addProduct, addTransposeProduct, buildSparse, forEachEntry } from '../../src/linalg/sparse.js';
 import { svd } from '../../src/linalg/svd.js';
 import { withoutKernels, workspaceFor } from '../../src/linalg/workspace.js';
 import { gridMesh } from '../../src/space/mesh.js';
@@ -79,11 +80,32 @@ test.each([
 
 test.each([1, 2, 3])('history sums with %d stages', (stages) => {
   expectSameAsPlain((random) => {
-    const store = modeStore(53, 21);
+    const store = modeStore(53, 21, 1000);
     const vectors = () => Array.from({ length: stages }, () => random.normals(53));
     const out = vectors();
     for (let step = 0; step < 3; step++) store.write(random.normals(21), random.normals(21 * stages), vectors());
     store.read(random.normals(21 * stages), out);
     return out.flatMap((stage) => [...stage]);
+  });
+});
+
+test('band solves and sparse products on many vectors', () => {
+  expectSameAsPlain((random) => {
+    const band = buildSparse(200, 200, (add) => {
+      for (let i = 0; i < 200; i++)
+        for (let j = Math.max(0, i - 2); j < Math.min(200, i + 3); j++)
+          add(i, j, j === (i ^ 1) ? 9 : 0.5 * random.normal());
+    });
+    const factors = bandFactorizer(
+      band,
+      new Int32Array(200).map((_, i) => i),
+    )();
+    const [x, y] = [random.normals(200 * 11), random.normals(200 * 11)];
+    factors.factor(band.values);
+    factors.solve(x, 11);
+    factors.solveTranspose(x, 11);
+    addProduct(y, 2, band, x, 11);
+    addTransposeProduct(x, -3, band, y, 11);
+    return x;
   });
 });

@@ -1,0 +1,144 @@
+/** Our side of one piece of work: `node ours.js NAME FOLDER [SIZE...]` prints its figures as JSON. */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Matrix, SingularValueDecomposition } from 'ml-matrix';
+import { buildModel, simulate, solve } from '../index.ts';
+import { loadProblem } from '../node/index.ts';
+import { createRandom } from '../src/core/random.ts';
+import { linspace, median, norm, subtract } from '../src/core/vector.ts';
+import { denseSpectra } from '../src/inverse/spectrum.ts';
+import { denseMatrix, denseOperator, matrixOf, multiply, toDense } from '../src/linalg/dense.ts';
+import { factorSparse } from '../src/linalg/multifrontal.ts';
+import { toMatrix } from '../src/linalg/small.ts';
+import { applySparse, buildSparse } from '../src/linalg/sparse.ts';
+import { diffusivityField, fractionalOde, slowDecay } from './problems.js';
+
+const [name, folder, ...sizes] = process.argv.slice(2);
+const [first, second] = sizes.map(Number);
+const random = createRandom('bench');
+
+/** The median time of `repeats` runs after as many to warm up, or the time of one cold run. */
+async function timed(work, repeats = 0) {
+  const times = [];
+  let value;
+  for (let k = 0; k < Math.max(1, 2 * repeats); k++) {
+    const began = performance.now();
+    value = await work();
+    times.push((performance.now() - began) / 1000);
+  }
+  return { seconds: median(times.slice(repeats)), value };
+}
+
+async function solved(file, repeats) {
+  const problem = await loadProblem(join(folder, file));
+  const { seconds, value } = await timed(() => solve(problem), repeats);
+  const estimates = Object.values(value.estimates);
+  return {
+    seconds,
+    iterations: value.iterations,
+    error: estimates[0].error,
+    values: estimates[0].values ? undefined : estimates.map((estimate) => estimate.value),
+  };
+}
+
+async function sensitivities(time, repeats) {
+  const { seconds, value } = await timed(async () => {
+    const { model, start } = await buildModel(fractionalOde(time));
+    const { prediction, jacobian } = model.linearize(start);
+    return [...prediction, ...toDense(jacobian).data];
+  }, repeats);
+  return { seconds, values: value };
+}
+
+async function gradient(problem) {
+  const { model, start } = await buildModel(problem);
+  const { prediction, jacobian } = model.linearize(start);
+  const slope = jacobian.applyTranspose(prediction);
+  return [prediction[24], slope.reduce((total, entry) => total + entry, 0)];
+}
+
+function gridLaplacian(n) {
+  return buildSparse(n * n, n * n, (add) => {
+    for (let k = 0; k < n * n; k++) {
+      add(k, k, 4.001);
+      for (const other of [k % n > 0 ? k - 1 : -1, k % n < n - 1 ? k + 1 : -1, k - n, k + n])
+        if (other >= 0 && other < n * n) add(k, other, -1);
+    }
+  });
+}
+
+/** A blur of size 500, its data, and 50 weights. */
+function blur() {
+  const a = matrixOf(500, 500, (i, j) => Math.exp(-Math.abs(i - j) / 20));
+  return { a, b: random.normals(500), weights: linspace(-6, 2, 50).map((power) => 10 ** power) };
+}
+
+const work = {
+  'predator-prey': () => solved('predator-prey.json', 150),
+  'boundary-flux': () => solved('boundary-flux.json', 3),
+  'final-source': () => solved(`final-source-${first}.json`, first < 100 ? 4 : 0),
+  'fractional-l1': () => sensitivities({ scheme: 'l1', steps: 10_000 }, 4),
+  'fractional-default': () => sensitivities({ steps: first }, first > 100 ? 0 : 20),
+  gradient: async () =>
+    timed(() => gradient(diffusivityField(first, second))).then(({ seconds, value }) => ({ seconds, values: value })),
+  'gradient-default': async () =>
+    timed(() => gradient(diffusivityField(first, second, {}))).then(({ seconds, value }) => ({
+      seconds,
+      values: value,
+    })),
+  async 'gradient-cost'() {
+    const { model, start } = await buildModel(diffusivityField(first, second));
+    const forward = await timed(() => model.predict(start), 2);
+    const both = await timed(() => model.linearize(start).jacobian.applyTranspose(forward.value), 2);
+    return { seconds: both.seconds, forward: forward.seconds };
+  },
+  async sparse() {
+    const matrix = gridLaplacian(256);
+    const x = random.normals(matrix.rows);
+    const b = applySparse(matrix, x);
+    const { seconds, value } = await timed(() => {
+      const solution = b.slice();
+      factorSparse(matrix).solve(solution, 1);
+      return solution;
+    }, 3);
+    return { seconds, error: norm(subtract(value, x)) / norm(x) };
+  },
+  async product() {
+    const [a, b] = [0, 1].map(() => denseMatrix(500, 500, random.normals(250_000)));
+    const [left, right] = [a, b].map(toMatrix);
+    const { seconds, value } = first ? await timed(() => left.mmul(right), 2) : await timed(() => multiply(a, b), 10);
+    return { seconds, values: [norm(first ? Float64Array.from(value.to1DArray()) : value.data)] };
+  },
+  async tikhonov() {
+    const { a, b, weights } = blur();
+    const filtered = (values, along) =>
+      matrixOf(500, 50, (i, k) => (values[i] * along[i]) / (values[i] ** 2 + weights[k]));
+    const ours = () => {
+      const { values, coefficients, combine } = denseSpectra(denseOperator(a))(b);
+      return combine(filtered(values, coefficients)).data;
+    };
+    const theirs = () => {
+      const { diagonal, leftSingularVectors, rightSingularVectors } = new SingularValueDecomposition(toMatrix(a));
+      const along = Matrix.rowVector(b).mmul(leftSingularVectors).to1DArray();
+      return Float64Array.from(rightSingularVectors.mmul(toMatrix(filtered(diagonal, along))).to1DArray());
+    };
+    const { seconds, value } = await timed(first ? theirs : ours, first ? 1 : 4);
+    return { seconds, values: [norm(value)] };
+  },
+  async forward() {
+    const { unknowns: _, ...problem } = diffusivityField(first, second, { scheme: 'l1', history: 'fast' });
+    return {
+      seconds: (
+        await timed(() =>
+          simulate({ ...problem, constants: { k: '1 + 0.5*x' }, model: { ...problem.model, mass: 'consistent' } }),
+        )
+      ).seconds,
+    };
+  },
+  async rows() {
+    const file = { name: 'rows.csv', bytes: readFileSync(join(folder, `rows-${first}.csv`)) };
+    return { seconds: (await timed(() => solve({ ...slowDecay, observations: [{ file, column: 'y' }] }))).seconds };
+  },
+};
+
+console.log(JSON.stringify({ ...(await work[name]()), megabytes: process.resourceUsage().maxRSS / 1024 }));

@@ -1,0 +1,81 @@
+/** The problems of the benchmark. Their data are simulated once, on finer grids, and both sides read the same files. */
+
+const square = (cells) => ({ x: [0, 1], y: [0, 1], cells });
+const fixed = { all: { value: 0 } };
+const span = (from, to, count) => ({ from, to, count });
+
+export const predatorPrey = {
+  model: {
+    type: 'ode',
+    states: { H: { rate: 'a*H - b*H*L', initial: 'H0' }, L: { rate: '-c*L + d*H*L', initial: 'L0' } },
+  },
+  unknowns: Object.fromEntries(
+    Object.entries({ a: 0.55, b: 0.028, c: 0.84, d: 0.026, H0: 30, L0: 4 }).map(([name, start]) => [
+      name,
+      { start, min: 0 },
+    ]),
+  ),
+  observations: ['H', 'L'].map((of) => ({ of, at: { t: span(0, 20, 21) } })),
+  truth: { a: 0.48, b: 0.025, c: 0.93, d: 0.0275, H0: 35, L0: 3.9 },
+  noise: { level: 0.1 },
+};
+
+export const fractionalOde = (time) => ({
+  model: {
+    type: 'ode',
+    time,
+    states: {
+      S: { order: 0.8, rate: 'm*(1 - S) - b*S*I', initial: 0.98 },
+      E: { order: 0.8, rate: 'b*S*I - (m + s)*E', initial: 0.01 },
+      I: { order: 0.8, rate: 's*E - (m + g)*I', initial: 0.01 },
+    },
+  },
+  unknowns: { b: { start: 2 }, s: { start: 1 }, g: { start: 0.4 }, m: { start: 0.05 } },
+  observations: [{ of: 'I', at: { t: span(1, 20, 20) } }],
+});
+
+export const boundaryFlux = {
+  model: {
+    type: 'pde',
+    domain: { x: [0, 1], cells: 100 },
+    time: { steps: 1000, scheme: 'crank-nicolson' },
+    states: { u: { diffusivity: 1, initial: 0, boundary: { left: { flux: 'q' } } } },
+  },
+  unknowns: { q: { of: 't' } },
+  observations: [0.1, 0.4].map((x) => ({ at: { x, t: span(0.001, 1, 1000) } })),
+  truth: { q: 'sin(pi*t)^2 + 0.5*sin(5*pi*t)^2' },
+  noise: { level: 0.005 },
+  method: { regularization: 'gcv' },
+};
+
+export const finalSource = (cells, steps) => ({
+  model: {
+    type: 'pde',
+    domain: square(cells),
+    time: { steps, scheme: 'l1' },
+    states: { u: { order: 0.6, diffusivity: '1 + 0.5*sin(2*x + 3*y)', source: 'f', initial: 0, boundary: fixed } },
+  },
+  unknowns: { f: { of: ['x', 'y'], prior: 'small' } },
+  observations: [
+    { at: { t: 1, y: span(1 / cells, 1 - 1 / cells, cells - 1), x: span(1 / cells, 1 - 1 / cells, cells - 1) } },
+  ],
+  truth: { f: 'exp(-40*((x - 0.35)^2 + (y - 0.4)^2)) + 0.6*exp(-60*((x - 0.7)^2 + (y - 0.65)^2))' },
+  noise: { level: 0.01 },
+  method: { driver: 'conjugate-gradient', uncertainty: false },
+});
+
+export const diffusivityField = (cells, steps, time = { scheme: 'l1' }) => ({
+  model: {
+    type: 'pde',
+    domain: square(cells),
+    time: { steps, ...time },
+    states: { u: { order: 0.6, diffusivity: 'k', source: 1, initial: 0, boundary: fixed } },
+  },
+  unknowns: { k: { of: ['x', 'y'], start: '1 + 0.5*sin(2*x + 3*y)' } },
+  observations: [{ at: { t: 1, y: span(0.125, 0.875, 7), x: span(0.125, 0.875, 7) } }],
+});
+
+export const slowDecay = {
+  model: { type: 'curve', formula: 'a*exp(-k*t) + c' },
+  unknowns: { a: { start: 1 }, k: { start: 1 }, c: { start: 0 } },
+};
