@@ -4,7 +4,7 @@ model:
   domain: { x: [0, 1] } # add y: [0, 1] for a duct
   states:
     u:
-      diffusivity: 1 # add power: 0.8 for a fractional power of the Laplacian
+      diffusivity: 1 # add power: 0.8 for a fractional Laplacian; that is slower, so fix domain.cells too
       source: forcing + f*profile
       initial: 0
       boundary: { all: { value: 0 } }
