@@ -1,0 +1,165 @@
+import { dotTest } from '../../../src/core/checks.js';
+import { maxAbs } from '../../../src/core/vector.js';
+import { atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
+import { type Case, Experiment, lineCase, squareCase, strengths } from './cases.js';
+import { discrepancyRule, paperRule, recover, type Settings } from './method.js';
+import { SplittingModel } from './splitting.js';
+
+/** One noise level of one table. Each list has an entry for each example or test. */
+interface Row {
+  readonly level: number;
+  /** γ. */
+  readonly weight: number;
+  /** As printed. */
+  readonly errors: readonly number[];
+  readonly iterations?: readonly number[];
+  readonly objectives?: readonly number[];
+  /** The reference values of J, where the printed ones are not the target. */
+  readonly referenceObjectives?: readonly number[];
+  readonly errorLimits: readonly number[];
+  readonly discrepancyLimits?: readonly number[];
+  readonly note: string;
+}
+
+interface Table {
+  readonly label: string;
+  readonly cases: readonly Case[];
+  /** The reference errors of the minimiser without noise. */
+  readonly converged: { readonly weight: number; readonly errors: readonly number[]; readonly share: number };
+  readonly rows: readonly Row[];
+}
+
+const lineNote: string = 'The printed 1-D errors do not reproduce; they may be squared norms.';
+
+function tables(): Table[] {
+  return [
+    {
+      label: 'Table 1, example',
+      cases: strengths.map((strength) => lineCase(1, strength)),
+      converged: { weight: 0.01, errors: [9.111e-4, 7.806e-4, 1.349e-2], share: 0.02 },
+      rows: [
+        {
+          level: 0.01,
+          weight: 0.01,
+          errors: [2.0e-4, 5.9e-5, 8.4e-4],
+          iterations: [10, 15, 29],
+          objectives: [2.4957e-3, 1.6665e-3, 2.541e-3],
+          errorLimits: [0.024, 0.024, 0.03],
+          discrepancyLimits: [0.007, 0.007, 0.035],
+          note: lineNote,
+        },
+        {
+          level: 0.1,
+          weight: 0.05,
+          errors: [9.7e-3, 8.9e-3, 9.8e-3],
+          iterations: [8, 13, 18],
+          objectives: [1.501e-2, 8.4764e-3, 1.2768e-2],
+          referenceObjectives: [1.308e-2, 0.894e-2, 1.292e-2],
+          errorLimits: [0.15, 0.15, 0.15],
+          discrepancyLimits: [0.027, 0.027, 0.12],
+          note: lineNote,
+        },
+      ],
+    },
+    {
+      label: 'Table 2, example',
+      cases: strengths.map((strength) => lineCase(2, strength)),
+      converged: { weight: 0.01, errors: [7.301e-4, 6.446e-4, 1.871e-2], share: 0.02 },
+      rows: [
+        {
+          level: 0.01,
+          weight: 0.01,
+          errors: [2.92e-4, 7.8e-5, 1.0e-3],
+          iterations: [9, 14, 29],
+          objectives: [2.4757e-3, 1.6667e-3, 2.5384e-3],
+          errorLimits: [0.026, 0.026, 0.038],
+          note: lineNote,
+        },
+        {
+          level: 0.1,
+          weight: 0.05,
+          errors: [7.8e-3, 8.5e-3, 9.5e-2],
+          iterations: [8, 13, 17],
+          errorLimits: [0.15, 0.15, 0.15],
+          note: lineNote,
+        },
+      ],
+    },
+    {
+      label: 'Table 3, test',
+      cases: [1, 2, 3, 4].map(squareCase),
+      converged: { weight: 1e-3, errors: [3.106e-4, 1.34e-2, 2.13e-4, 6.738e-4], share: 0.05 },
+      rows: [
+        {
+          level: 0.01,
+          weight: 1e-3,
+          errors: [7.4166e-3, 9.0889e-2, 7.8597e-3, 5.9735e-3],
+          errorLimits: [0.03, 0.09, 0.025, 0.025],
+          discrepancyLimits: [0.005, 0.025, 0.0045, 0.026],
+          note: 'Only the order of magnitude agrees: the paper gives neither its grid nor its noise law.',
+        },
+        {
+          level: 0.1,
+          weight: 1e-3,
+          errors: [1.9874e-2, 1.0061e-1, 1.8166e-2, 2.2472e-2],
+          errorLimits: [0.27, 0.8, 0.19, 0.19],
+          discrepancyLimits: [0.017, 0.125, 0.016, 0.1],
+          note: 'The printed error is several times smaller than uniform noise of this size gives.',
+        },
+      ],
+    },
+  ];
+}
+
+/** The exact u vanishes at t = 1, so what is left there is the scheme's error. */
+function forwardCheck({ equation, strength }: Case, size: number, reference: number, share: number): PublishedCheck {
+  const model = new SplittingModel(equation, { cells: equation.lengths.map(() => size), steps: size });
+  const { final } = model.run(model.halfSteps.map(strength));
+  return within(`${equation.lengths.length}-D, N = M = ${size}: largest |u(T)|`, maxAbs(final), reference, share);
+}
+
+async function noisyChecks(label: string, experiment: Experiment, row: Row, k: number): Promise<PublishedCheck[]> {
+  const name = `${label}, δ = ${row.level}`;
+  const medians = (settings: Settings): Promise<number[]> =>
+    medianOfDraws(name, (random) => {
+      const found = recover(experiment.response, experiment.noisy(row.level, random), settings);
+      return [experiment.error(found.strength), found.iterations, found.objective];
+    });
+  const [error, iterations, objective] = await medians(paperRule(row.weight));
+  const checks = [atMost(`${name}: error`, error, row.errorLimits[k], { published: row.errors[k], note: row.note })];
+  if (row.iterations) {
+    const note = 'The count depends on the grid and the noise law, which the paper does not give.';
+    checks.push(atMost(`${name}: iterations`, iterations, 30, { published: row.iterations[k], note }));
+  }
+  if (row.objectives) {
+    const note = row.referenceObjectives && 'At this level J depends on the noise law, which the paper does not give.';
+    const target = (row.referenceObjectives ?? row.objectives)[k];
+    checks.push(within(`${name}: J`, objective, target, 0.03, { published: row.objectives[k], ...(note && { note }) }));
+  }
+  if (row.discrepancyLimits) {
+    const [stopped] = await medians(discrepancyRule(row.level));
+    checks.push(atMost(`${name}: error with the discrepancy stop`, stopped, row.discrepancyLimits[k]));
+  }
+  return checks;
+}
+
+export async function checks(): Promise<PublishedCheck[]> {
+  const [line, square] = [lineCase(1, strengths[0]), squareCase(1)];
+  const results = [
+    forwardCheck(line, 50, 3.333e-5, 0.01),
+    forwardCheck(line, 100, 8.33e-6, 0.01),
+    forwardCheck(square, 25, 1.62e-3, 0.02),
+    forwardCheck(square, 50, 4.092e-4, 0.02),
+    forwardCheck(square, 100, 1.026e-4, 0.02),
+  ];
+  for (const { label, cases, converged, rows } of tables()) {
+    for (const [k, given] of cases.entries()) {
+      const [name, experiment] = [`${label} ${k + 1}`, new Experiment(given)];
+      if (k === 0) results.push(atMost(`${name}: gap in the dot test`, dotTest(experiment.model).error, 1e-11));
+      const { strength } = recover(experiment.response, experiment.exact, { weight: converged.weight, tolerance: 1e-10 });
+      results.push(within(`${name}, no noise: error`, experiment.error(strength), converged.errors[k], converged.share));
+      for (const row of rows) results.push(...(await noisyChecks(name, experiment, row, k)));
+    }
+  }
+  return results;
+}

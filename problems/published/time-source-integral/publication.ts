@@ -1,0 +1,32 @@
+import { createRandom } from '../../../src/core/random.js';
+import type { Figure } from '../../../src/report/figure.js';
+import type { Publication } from '../publication.js';
+import { Experiment, squareCase } from './cases.js';
+import { checks } from './checks.js';
+import { discrepancyRule, paperRule, recover, type Settings } from './method.js';
+
+async function figure(): Promise<Figure> {
+  const experiment = new Experiment(squareCase(3));
+  const data = experiment.noisy(0.1, createRandom('figure'));
+  const found = (settings: Settings): Float64Array => recover(experiment.response, data, settings).strength;
+  const x = experiment.model.halfSteps;
+  return {
+    kind: 'chart',
+    title: 'The source from one small window in a square (test 3, δ = 0.1)',
+    x: { label: 't' },
+    y: { label: 'f(t)' },
+    layers: [
+      { name: 'The paper’s rule, γ = 0.001', style: 'joined', x, y: found(paperRule(1e-3)), color: 1 },
+      { name: 'Discrepancy stop', style: 'line', x, y: found(discrepancyRule(0.1)), color: 0 },
+      { name: 'True', style: 'dashed', x, y: experiment.truth, color: 'black' },
+    ],
+  };
+}
+
+export const publication: Publication = {
+  title: 'The time factor of a parabolic source from an integral observation',
+  citation:
+    'Nguyen Thi Ngoc Oanh and Bui Viet Huong, Determination of a Time-Dependent Term in the Right-Hand Side of Linear Parabolic Equations, Institute of Mathematics (VAST) and Springer, published online 9 July 2015',
+  checks,
+  figure,
+};
