@@ -64,7 +64,9 @@ export function squareCase(test: number): Case {
   const cross = (x: number, y: number): number => sin(3 * PI * x) * cos(3 * PI * y) * cos(PI * x) * sin(PI * y);
   const background: Field = (p, t) => {
     const gradients = 0.75 * PI * PI * (1 - t) * (cross(p[0], p[1]) + cross(p[1], p[0]));
-    return ((1 - t) * (2 * PI * PI * a(p, t) + b(p, t)) - 1) * mode(p) - (1 - t) * gradients - strength(t) * shape(p, t);
+    return (
+      ((1 - t) * (2 * PI * PI * a(p, t) + b(p, t)) - 1) * mode(p) - (1 - t) * gradients - strength(t) * shape(p, t)
+    );
   };
   return {
     strength,

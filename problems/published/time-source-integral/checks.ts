@@ -156,8 +156,13 @@ export async function checks(): Promise<PublishedCheck[]> {
     for (const [k, given] of cases.entries()) {
       const [name, experiment] = [`${label} ${k + 1}`, new Experiment(given)];
       if (k === 0) results.push(atMost(`${name}: gap in the dot test`, dotTest(experiment.model).error, 1e-11));
-      const { strength } = recover(experiment.response, experiment.exact, { weight: converged.weight, tolerance: 1e-10 });
-      results.push(within(`${name}, no noise: error`, experiment.error(strength), converged.errors[k], converged.share));
+      const { strength } = recover(experiment.response, experiment.exact, {
+        weight: converged.weight,
+        tolerance: 1e-10,
+      });
+      results.push(
+        within(`${name}, no noise: error`, experiment.error(strength), converged.errors[k], converged.share),
+      );
       for (const row of rows) results.push(...(await noisyChecks(name, experiment, row, k)));
     }
   }

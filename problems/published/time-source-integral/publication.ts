@@ -12,7 +12,7 @@ async function figure(): Promise<Figure> {
   const x = experiment.model.halfSteps;
   return {
     kind: 'chart',
-    title: 'The source from one small window in a square (test 3, δ = 0.1)',
+    title: 'Test 3 in two dimensions, δ = 0.1',
     x: { label: 't' },
     y: { label: 'f(t)' },
     layers: [

@@ -55,13 +55,17 @@ function lineFactors(
   const stride = cells.slice(0, axis).reduce((product, n) => product * (n - 1), 1);
   const place = (k: number): number => Math.floor(k / stride) % count;
   const all = indices(nodes.length);
-  const order = Int32Array.from(all.filter((k) => place(k) === 0).flatMap((k) => indices(count).map((j) => k + j * stride)));
+  const order = Int32Array.from(
+    all.filter((k) => place(k) === 0).flatMap((k) => indices(count).map((j) => k + j * stride)),
+  );
   const lower = all.filter((k) => place(k) < count - 1);
   const upper = lower.map((k) => k + stride);
   const size = nodes.length;
   const { pattern, slots } = patternOf(size, size, [...all, ...lower, ...upper], [...all, ...upper, ...lower]);
   const factorizer = bandFactorizer(pattern, order);
-  const [before, after] = [-0.5, 0.5].map((side) => nodes.map((p) => p.map((x, i) => (i === axis ? x + side * width : x))));
+  const [before, after] = [-0.5, 0.5].map((side) =>
+    nodes.map((p) => p.map((x, i) => (i === axis ? x + side * width : x))),
+  );
   const values = new Float64Array(slots.length);
   return (t) => {
     const conductance = (face: Point): number => (scale * diffusivity[axis](face, t)) / width ** 2;
@@ -187,7 +191,8 @@ export class SplittingModel implements Model, LinearOperator {
 
   applyTranspose(residual: Float64Array): Float64Array {
     const [eta, gradient] = [new Float64Array(this.nodes.length), new Float64Array(this.columns)];
-    for (let m = this.rows - 1; m >= 0; m--) gradient[m] = this.step * this.retreat(m, axpy(eta, residual[m], this.weights));
+    for (let m = this.rows - 1; m >= 0; m--)
+      gradient[m] = this.step * this.retreat(m, axpy(eta, residual[m], this.weights));
     return gradient;
   }
 }
