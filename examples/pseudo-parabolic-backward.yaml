@@ -3,7 +3,8 @@ title: The initial state of a time-fractional pseudo-parabolic equation, from it
 # and its x, and remove truth and noise. The sensors need not be evenly spaced.
 model:
   type: pde
-  domain: { x: [0, length] }
+  domain: { x: [0, length], cells: 32 }
+  time: { steps: 12 } # without cells and steps the grids are refined automatically
   states:
     u:
       order: alpha
@@ -11,7 +12,7 @@ model:
       rateDiffusivity: mu
       source: (gamma(alpha + 2)*t + k^2*(1 + t^(alpha + 1)) + mu*k^2*(alpha + 1)*t^alpha)*sin(k*x)
       # Zero at the ends, like u: the final state says nothing about a straight line added to the initial one.
-      initial: u0*(x > 0 && x < length)
+      initial: u0*(x > 1e-6*length && x < (1 - 1e-6)*length)
       boundary: { all: { value: 0 } }
 constants: { alpha: 0.5, length: 2, mu: 1 + t, k: pi/length }
 unknowns:

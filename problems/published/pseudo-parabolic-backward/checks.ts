@@ -33,6 +33,16 @@ const tableTwo: readonly NoisyRow[] = [
   { level: 0.05, published: [0.3753, 0.1823], largestLimit: 0.45, meanRange: [0.175, 0.22], smoothLimit: 0.055 },
 ];
 
+/** The rest of Table 2: each order with its E2 of u0 at each level. */
+const otherOrders: readonly (readonly [number, readonly number[]])[] = [
+  [0.1, [3.655e-2, 0.109, 0.1815]],
+  [0.3, [3.727e-2, 0.1095, 0.1819]],
+  [0.7, [3.936e-2, 0.1106, 0.1828]],
+  [0.9, [4.12e-2, 0.1115, 0.1835]],
+];
+
+const oneDraw: string = 'The published figure is one draw of the noise. This is the median of 20.';
+
 /** The estimate from the exact final state, and E∞ of the final state that it leads to. */
 async function fromExactData(setting: Setting): Promise<{ initial: Float64Array; misfit: number }> {
   const map = await finalStateMap(setting);
@@ -64,7 +74,9 @@ export async function exactDataChecks(full: boolean): Promise<PublishedCheck[]> 
         checks.push(within(`Table 1, ${label}: E2 of u0`, mean, 7.46e-3, 1e-3, { published: 7.46e-3 }));
       if (size === 200) {
         const note = 'The figure prints no number. The error is largest at t = 0, where Table 1 gives it.';
-        checks.push(within(`Figure 2, ${label}: E∞ of u(x, t)`, await trajectoryError(setting, initial), row[k], 1e-3, { note }));
+        checks.push(
+          within(`Figure 2, ${label}: E∞ of u(x, t)`, await trajectoryError(setting, initial), row[k], 1e-3, { note }),
+        );
       }
     }
   }
@@ -75,7 +87,12 @@ export async function exactDataChecks(full: boolean): Promise<PublishedCheck[]> 
       published: full ? 2.028e-10 : 1.931e-10,
       note: 'The misfit is near λ, so rounding moves its digits.',
     }),
-    within('even steps, α = 0.5, N = 50: E∞ of u0', errors(even, (await fromExactData(even)).initial, 0)[0], 1.8315e-2, 1e-3),
+    within(
+      'even steps, α = 0.5, N = 50: E∞ of u0',
+      errors(even, (await fromExactData(even)).initial, 0)[0],
+      1.8315e-2,
+      1e-3,
+    ),
   ];
 }
 
@@ -105,7 +122,6 @@ export async function operatorChecks(): Promise<PublishedCheck[]> {
 export async function noisyDataChecks(): Promise<PublishedCheck[]> {
   const setting = noisySetting();
   const map = assembled(await finalStateMap(setting));
-  const note = 'The published figure is one draw of the noise. This is the median of 20.';
   const checks: PublishedCheck[] = [];
   for (const { level, published, largestLimit, meanRange, smoothLimit } of tableTwo) {
     const [largest, mean, smooth] = await medianOfDraws('pseudo-parabolic-backward', async (random) => {
@@ -114,14 +130,35 @@ export async function noisyDataChecks(): Promise<PublishedCheck[]> {
       return [...errors(setting, initial, 0), errors(setting, await smoothEstimate(map, final), 0)[1]];
     });
     const label = `α = 0.5, ${100 * level} % noise`;
-    const { initial } = tikhonovEstimate(map, noisyFinalState(setting, level, createRandom('pseudo-parabolic-backward', 0)), noisyWeight);
+    const { initial } = tikhonovEstimate(
+      map,
+      noisyFinalState(setting, level, createRandom('pseudo-parabolic-backward', 0)),
+      noisyWeight,
+    );
     const growth = (await trajectoryError(setting, initial)) / errors(setting, initial, 0)[0];
     checks.push(
-      between(`Table 2, ${label}: E2 of u0`, mean, ...meanRange, { published: published[1], note }),
-      atMost(`Table 2, ${label}: E∞ of u0`, largest, largestLimit, { published: published[0], note }),
+      between(`Table 2, ${label}: E2 of u0`, mean, ...meanRange, { published: published[1], note: oneDraw }),
+      atMost(`Table 2, ${label}: E∞ of u0`, largest, largestLimit, { published: published[0], note: oneDraw }),
       near(`Figure 4, ${label}: E∞ of u(x, t) over that of u0`, growth, 1, 1e-9),
       atMost(`curvature penalty and GCV, ${label}: E2 of u0`, smooth, smoothLimit),
     );
+  }
+  return checks;
+}
+
+/** The noise decides these errors and the order hardly matters, so they are held to the ranges for α = 0.5. */
+export async function otherOrderChecks(): Promise<PublishedCheck[]> {
+  const checks: PublishedCheck[] = [];
+  for (const [order, row] of otherOrders) {
+    const setting = manufactured(order, 100, 2);
+    const map = assembled(await finalStateMap(setting));
+    for (const [k, { level, meanRange }] of tableTwo.entries()) {
+      const [, mean] = await medianOfDraws('pseudo-parabolic-backward', (random) =>
+        errors(setting, tikhonovEstimate(map, noisyFinalState(setting, level, random), noisyWeight).initial, 0),
+      );
+      const name = `Table 2, α = ${order}, ${100 * level} % noise: E2 of u0`;
+      checks.push(between(name, mean, ...meanRange, { published: row[k], note: oneDraw }));
+    }
   }
   return checks;
 }

@@ -105,7 +105,11 @@ export function tikhonovEstimate(
 export async function smoothEstimate({ operator, forced }: FinalStateMap, final: Float64Array): Promise<Float64Array> {
   const cells = operator.columns + 1;
   const x = linspace(0, 1, cells + 1);
-  const green = matrixOf(cells - 1, cells + 1, (i, j) => (Math.min(x[i + 1], x[j]) * (1 - Math.max(x[i + 1], x[j]))) / cells);
+  const green = matrixOf(
+    cells - 1,
+    cells + 1,
+    (i, j) => (Math.min(x[i + 1], x[j]) * (1 - Math.max(x[i + 1], x[j]))) / cells,
+  );
   const { parameters } = await fit(
     {
       model: matrixModel(toMatrix(multiply(toDense(operator), green))),
