@@ -3,8 +3,7 @@ title: The initial state of a time-fractional pseudo-parabolic equation, from it
 # and its x, and remove truth and noise. The sensors need not be evenly spaced.
 model:
   type: pde
-  domain: { x: [0, length], cells: 32 }
-  time: { steps: 12 } # without cells and steps the grids are refined automatically
+  domain: { x: [0, length] }
   states:
     u:
       order: alpha
