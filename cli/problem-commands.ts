@@ -1,5 +1,4 @@
-import { type OpenedProblem, openProblem } from '../node/load.js';
-import { makeFolder, protectInputs, writeFiles } from '../node/write.js';
+import { onProblem, save } from './output.js';
 import { check } from '../problems/description/check.js';
 import { simulate } from '../problems/description/simulate.js';
 import { solve } from '../problems/description/solve.js';
@@ -9,52 +8,29 @@ import { brief } from '../src/core/errors.js';
 import { alignColumns } from '../src/report/digits.js';
 import { exitStatus, inform, type OutputFlags, print, printWarnings, withProgress } from './terminal.js';
 
-/** Runs a command on a problem file. Its errors get their line and column, and a folder that cannot be used fails first. */
-export async function onProblem(
-  path: string,
-  out: string | undefined,
-  names: string[],
-  work: (opened: OpenedProblem) => Promise<number>,
-): Promise<number> {
-  const opened = await openProblem(path);
-  if (out !== undefined) {
-    await protectInputs(out, names, opened.paths);
-    await makeFolder(out);
-  }
-  try {
-    return await work(opened);
-  } catch (error) {
-    throw opened.locate(error);
-  }
-}
-
-export async function save(
-  folder: string,
-  files: ReadonlyMap<string, string>,
-  inputs: readonly string[],
-): Promise<void> {
-  await writeFiles(folder, files, inputs);
-  inform(`Wrote ${files.size} files to ${folder}${files.has('report.html') ? '; open report.html there' : ''}.`);
-}
-
 export function solveCommand(path: string, { json, out }: OutputFlags): Promise<number> {
-  return onProblem(path, out, ['result.json', 'estimates.csv', 'fit.csv'], async ({ problem, paths }) => {
+  return onProblem(path, out, ['result.json', 'estimates.csv', 'fit.csv'], async ({ problem, paths, text }) => {
     const result = await withProgress((options) => solve(problem, options));
     print(json ? toJson(result) : formatResult(result));
     printWarnings(result.warnings);
-    if (out !== undefined) await save(out, resultFiles(result), paths);
+    if (out !== undefined) {
+const { resultReport } = await import('../problems/output/reports.js');
+await save(out, new Map([...resultFiles(result), ...(await resultReport(result, { title: problem.title, text }))]), paths);
+}
     return result.converged ? exitStatus.done : exitStatus.unfinished;
   });
 }
 
 export function simulateCommand(path: string, { json, out }: OutputFlags): Promise<number> {
-  return onProblem(path, out, ['simulation.json', 'observations.csv'], async ({ problem, paths }) => {
+  return onProblem(path, out, ['simulation.json', 'observations.csv'], async ({ problem, paths, text }) => {
     const simulation = await simulate(problem);
     if (json || out === undefined) print(json ? toJson(simulation) : simulationCsv(simulation));
     printWarnings(simulation.warnings);
-    const files = (): Map<string, string> =>
-      new Map(Object.entries({ 'simulation.json': toJson(simulation), 'observations.csv': simulationCsv(simulation) }));
-    if (out !== undefined) await save(out, files(), paths);
+    if (out !== undefined) {
+const { simulationReport } = await import('../problems/output/reports.js');
+const report = await simulationReport(simulation, { title: problem.title, text });
+await save(out, new Map([['simulation.json', toJson(simulation)], ['observations.csv', simulationCsv(simulation)], ...report]), paths);
+}
     return exitStatus.done;
   });
 }

@@ -18,8 +18,9 @@ export function print(text: string): void {
   process.stdout.write(printable(text));
 }
 
+/** Writes to standard error, with the user and password of any URL left out. */
 export function inform(text: string): void {
-  process.stderr.write(`${printable(text)}\n`);
+  process.stderr.write(`${printable(text).replace(/(:\/\/)\S*@/g, '$1***@')}\n`);
 }
 
 export function printWarnings(warnings: readonly Warning[]): void {

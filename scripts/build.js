@@ -18,13 +18,23 @@ const common = {
 const withRequire =
   "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);";
 
+/** The examples with their data, for the playground, which fetches nothing. */
+function readExamples() {
+  const texts = readdirSync('examples').filter((name) => name.endsWith('.yaml')).map((name) => [name.slice(0, -5), readFileSync(`examples/${name}`, 'utf8')]);
+  const used = readdirSync('datasets').filter((name) => texts.some(([, text]) => text.includes(`../datasets/${name}`)));
+  return {
+    problems: Object.fromEntries(texts.map(([name, text]) => [name, text.replaceAll('../datasets/', '')])),
+    data: Object.fromEntries(used.map((name) => [name, readFileSync(`datasets/${name}`, 'utf8')])),
+  };
+}
+
 await buildKernels();
 rmSync('dist', { recursive: true, force: true });
 const builds = await Promise.all([
   // The special functions come as hundreds of small files, so the library takes them in.
   build({
     ...common,
-    entryPoints: ['index.ts', 'node/index.ts'],
+    entryPoints: ['index.ts', 'node/index.ts', 'node/worker.ts'],
     outdir: 'dist',
     chunkNames: 'chunks/[name]-[hash]',
     platform: 'neutral',
@@ -39,8 +49,17 @@ const builds = await Promise.all([
     mainFields: ['module', 'main'],
     minifyWhitespace: true,
     minifySyntax: true,
-    external: Object.keys(peerDependencies),
+    external: ['piscina', ...Object.keys(peerDependencies)],
     banner: { js: withRequire },
+  }),
+  build({
+    ...common,
+    entryPoints: ['playground/main.ts', 'playground/solver.ts', 'playground/index.html', 'playground/style.css'],
+    outdir: 'dist/playground',
+    loader: { '.html': 'copy' },
+    minify: true,
+    external: ['linkedom'],
+    define: { bundledExamples: JSON.stringify(readExamples()) },
   }),
 ]);
 const command = 'dist/bin/retrodict.js';
@@ -61,7 +80,7 @@ function notices() {
   }
   return [...byText].map(([text, names]) => `${names.join(', ')}\n\n${text}\n`).join(`\n${'-'.repeat(80)}\n\n`);
 }
-writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices());
+writeFileSync('dist/playground/THIRD-PARTY-NOTICES.txt', notices());
 
 if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc'), '--noCheck'], {

@@ -6,7 +6,7 @@ import { describe } from './description.js';
 import { coarsest } from './grids.js';
 import { Posed } from './posed.js';
 import type { Problem } from './problem.js';
-import { atStart } from './solve.js';
+import { atStart } from './fitting.js';
 
 export interface Check {
   readonly dotTest: DotTest;

@@ -10,8 +10,8 @@ import { type Description, describe } from './description.js';
 import type { Discretization } from './discretize.js';
 import { Posed } from './posed.js';
 import type { Problem } from './problem.js';
-import { dataSource, fitAndRefine, type Solved } from './solve.js';
-import { assembleData, type Data, splitBySeries, Truth } from './synthetic.js';
+import { fitAndRefine, type Solved } from './fitting.js';
+import { assembleData, type Data, dataSource, splitBySeries, Truth } from './synthetic.js';
 import { validateProblem } from './validate.js';
 
 const defaultRepeats = 20;
@@ -115,7 +115,7 @@ async function prepare(problem: Problem, { levels, seed }: StudyPlan): Promise<P
     assembleData(description, clean, { ...problem.noise, level: task.level ?? 0 }, drawSeed(seed, task));
   const pilot = await fitAndRefine(
     posed,
-    truth ? (resolution) => draw(truth.cleanFor(resolution, lowest), { level: lowest, repeat: -1 }) : dataSource(posed),
+    truth ? (resolution) => draw(truth.cleanFor(resolution, lowest), { level: lowest, repeat: -1 }) : dataSource(description),
     {},
   );
   const { grids, fit } = pilot;

@@ -2,7 +2,7 @@ import type { InverseProblem } from '../../src/inverse/types.js';
 import { describe } from './description.js';
 import { Posed } from './posed.js';
 import type { Problem } from './problem.js';
-import { firstGrids } from './solve.js';
+import { firstGrids } from './fitting.js';
 
 /** Where one unknown lies among the parameters. */
 export interface UnknownLayout {

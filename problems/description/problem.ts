@@ -44,6 +44,15 @@ export interface PointSource {
   strength: Formula;
 }
 
+export interface SourceSearch {
+  /** The most sources to look for. Default 6. */
+  most?: number;
+  /** Each one's strength, as an unknown. Default `{of: t, min: 0}`, on 25 points. */
+  strength?: Pick<Unknown, 'of' | 'prior' | 'weight' | 'points'> & { min?: number; max?: number };
+  /** The stem of their names in the result. Default `source`, which gives `source1`, `source1_x` and so on. */
+  name?: string;
+}
+
 /** An interval (`x`), a rectangle (`x` and `y`), a `disc`, a `polygon` or a `mesh`. */
 export interface Domain {
   x?: readonly Formula[];
@@ -69,6 +78,8 @@ export interface PdeState extends StateBase {
   /** By side: `left`, `right`, `bottom`, `top`, a name from the domain, or `all` for the rest. Default: no flux. */
   boundary?: Readonly<Record<string, BoundaryCondition>>;
   pointSources?: readonly PointSource[];
+  /** Asks `solve` to find further point sources: how many, where, and how strong. */
+  unknownSources?: SourceSearch;
   /** μ in the further term div(μ grad ∂u/∂t). */
   rateDiffusivity?: Formula;
   /** Diffusion acts on the Riemann-Liouville derivative of u of this order, in (−1, 1]. */

@@ -90,6 +90,18 @@ export interface Result {
   readonly history: number[];
   readonly weightCurve?: WeightCurve;
   readonly series: FittedSeries[];
+  /** Where the point sources are, known ones included. */
+  readonly pointSources?: { readonly state: string; readonly at: number[] }[];
+  /** After a search for sources: how many there are, and how well each number from 0 on fitted. */
+  readonly sourceSearch?: { readonly count: number; readonly residualSumsOfSquares: number[] };
+  /** For point sources in two dimensions: the state that they feed, at the end of the run. */
+  readonly finalState?: {
+    readonly name: string;
+    readonly t?: number;
+    readonly points: { readonly x: number[]; readonly y: number[] };
+    readonly values: number[];
+    readonly triangles: number[];
+  };
 }
 
 export interface Simulation {

@@ -90,6 +90,14 @@ export function problemSchema(lenient: boolean): Schema<Problem> {
   const perGroup = z.union([z.number(), text, names(formula)]);
   const limit = before((value) => (value === Infinity || value === -Infinity ? undefined : value), maybe(formula));
 
+  const weight = number(z.gte(0));
+  const shapeOfFunction = {
+    of: maybe(z.union([text, list(text, z.minLength(1), z.maxLength(3))])),
+    prior: maybe(z.enum(priorNames)),
+    weight: maybe(weight),
+    points: maybe(z.union([whole(2, limits.unknownValues), list(number(), z.minLength(2))])),
+  };
+
   const time = {
     start: maybe(formula),
     end: maybe(formula),
@@ -153,6 +161,7 @@ export function problemSchema(lenient: boolean): Schema<Problem> {
           source: maybe(formula),
           boundary: maybe(names(object({ value: maybe(formula), flux: maybe(formula), totalFlux: maybe(formula) }))),
           pointSources,
+unknownSources: maybe(object({ most: maybe(whole(1, 30)), name: maybe(text), strength: maybe(object({ ...shapeOfFunction, min: maybe(number()), max: maybe(number()) })) })),
           rateDiffusivity: maybe(formula),
           memory: maybe(formula),
           power: maybe(formula),
@@ -200,7 +209,6 @@ export function problemSchema(lenient: boolean): Schema<Problem> {
     header: maybe(z.union([whole(1, 1e9), z.literal(false)])),
     sheet: maybe(z.union([text, z.number()])),
   };
-  const weight = number(z.gte(0));
   return object({
     format: maybe(
       before(
@@ -229,11 +237,8 @@ export function problemSchema(lenient: boolean): Schema<Problem> {
           min: maybe(limit),
           max: maybe(limit),
           per: maybe(z.enum(['group'])),
-          of: maybe(z.union([text, list(text, z.minLength(1), z.maxLength(3))])),
-          prior: maybe(z.enum(priorNames)),
-          weight: maybe(weight),
-          ridge: maybe(weight),
-          points: maybe(z.union([whole(2, limits.unknownValues), list(number(), z.minLength(2))])),
+...shapeOfFunction,
+ridge: maybe(weight),
           range: maybe(pair),
         }),
       ),

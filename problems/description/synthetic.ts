@@ -118,3 +118,18 @@ export function noiseOf({ problem }: Description): { noise: NoiseOptions; seed: 
     );
   return { noise: { ...problem.noise, level: problem.noise?.level ?? 0 }, seed: problem.noise?.seed ?? 1 };
 }
+
+/** The data for each resolution: measured, or simulated on finer grids. */
+export function dataSource(description: Description): (resolution: Resolution) => Data {
+  const { noise, seed } = noiseOf(description);
+  const simulated = description.series.find((series) => isSimulated(description, series));
+  if (simulated && !description.problem.truth) {
+    throw new InputError(
+      `it has no data. Give ${simulated.rows.table ? 'the "column" that holds them' : 'a "file" and a "column", or "values"'}; or give "truth" to simulate them`,
+      simulated.rows.place,
+    );
+  }
+  const truth = simulated && new Truth(description);
+  return (resolution) => assembleData(description, truth?.cleanFor(resolution, noise.level), noise, seed);
+}
+

@@ -1,4 +1,6 @@
 import { formatCsv } from '../../src/data/csv.js';
+import type { StudyResult } from '../../src/study/statistics.js';
+import { studyCsv, studyLatex, studyMarkdown } from '../../src/study/tables.js';
 import { isFunctionEstimate, type Result, type SeriesValues, type Simulation } from '../description/result.js';
 
 type Column = readonly [string, readonly (number | string | undefined)[]];
@@ -90,4 +92,8 @@ export function resultFiles(result: Result): Map<string, string> {
     ]),
   );
   return files;
+}
+
+export function studyFiles(study: StudyResult): Map<string, string> {
+  return new Map(Object.entries({ 'study.json': toJson(study), 'study.csv': studyCsv(study), 'study.md': studyMarkdown(study), 'study.tex': studyLatex(study) }));
 }

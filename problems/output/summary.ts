@@ -8,8 +8,9 @@ import {
   type NumberEstimate,
   type Result,
 } from '../description/result.js';
+import type { PublishedCheck } from '../published/publication.js';
 
-export function percent(share: number): string {
+function percent(share: number): string {
   return `${brief(100 * share, 2)} %`;
 }
 
@@ -56,13 +57,14 @@ export function describeGrids({ scheme, steps, cells }: GridSummary): string[] {
 }
 
 /** Sentences on the data, the method and the end of the run. */
-export function runNotes({ fit, method, resolution, converged, stopReason, iterations, series }: Result): string[] {
+export function runNotes({ fit, method, resolution, converged, stopReason, iterations, series, sourceSearch }: Result): string[] {
   const data = `${fit.observations} ${series.some((one) => one.simulated) ? 'simulated ' : ''}observations${fit.skipped > 0 ? ` (${fit.skipped} more skipped for a missing value)` : ''}`;
   const noise = fit.sigma !== undefined && Number.isFinite(fit.sigma) ? `, noise about ${brief(fit.sigma, 3)}` : '';
   const weights = Object.entries(method.weights ?? {}).map(([name, weight]) => `${name} ${brief(weight, 3)}`);
   const rule = weights.length > 0 ? [`weight ${weights.slice(0, 6).join(', ')} (${method.regularization})`] : [];
   const count = `${iterations} iteration${iterations === 1 ? '' : 's'}`;
   return [
+ ...(sourceSearch ? [`Found ${sourceSearch.count} source${sourceSearch.count === 1 ? '' : 's'}. Residual sums of squares with 0, 1, ... sources: ${sourceSearch.residualSumsOfSquares.map((value) => brief(value, 3)).join(', ')}.`] : []),
     `${data}, residual sum of squares ${brief(fit.residualSumOfSquares)}${noise}.`,
     `${converged ? 'Converged' : `Not converged (${stopReason})`} after ${count}: ${[method.driver, ...rule, ...describeGrids(resolution)].join(', ')}.`,
   ];
@@ -71,4 +73,9 @@ export function runNotes({ fit, method, resolution, converged, stopReason, itera
 /** A result as a short aligned table. */
 export function formatResult(result: Result): string {
   return `${alignColumns(estimateRows(result))}\n\n${runNotes(result).join('\n')}\n`;
+}
+
+export function checkRows(checks: readonly PublishedCheck[]): string[][] {
+  const rows = checks.map(({ name, published, measured, target, passed }) => [name, published === null ? '' : brief(published, 10), brief(measured, 8), target, passed ? 'passed' : 'FAILED']);
+  return [['check', 'published', 'measured', 'target', 'verdict'], ...rows];
 }

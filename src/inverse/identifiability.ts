@@ -138,13 +138,21 @@ export function unobservedWarnings(task: Task, point: Point, uncertainty: Uncert
   return task.blocks.flatMap((block) => {
     const { weights, coordinates } = block.grid;
     const own = partOf(block, effects);
-    const amplitude = Math.max(maxAbs(partOf(block, subtract(point.x, task.start))), maxAbs(partOf(block, point.x)));
+    const change = new Float64Array(point.x.length);
+    partOf(block, change).set(partOf(block, subtract(point.x, task.start)));
+    // An estimate that explains no more than noise would may be of any size, and says nothing of the function's.
+    const chance = norm(point.jacobian.apply(change)) ** 2 < (8 + 4 * uncertainty.effectiveParameters) * noise ** 2;
+    const amplitude = Math.max(maxAbs(partOf(block, task.start)), chance ? 0 : maxAbs(partOf(block, point.x)));
+    if (chance && amplitude === 0) {
+      const message = `The data cannot tell ${block.name} from zero, so its estimate is noise. It may be zero, or the observations may hardly depend on it; its band says which.`;
+      return [{ code: 'unobserved' as const, message }];
+    }
     let effect = 0;
     const blind = indices(block.size)
       .sort((a, b) => own[a] / weights[a] - own[b] / weights[b])
       .filter((i) => {
         effect += own[i];
-        return amplitude > 0 ? effect * amplitude <= 0.3 * noise : effect === 0;
+        return effect * amplitude <= 0.3 * noise;
       })
       .sort((a, b) => a - b);
     const runs: number[][] = [];

@@ -91,7 +91,7 @@ export async function nonlinearConjugateGradient(task: Task, first: Point, early
     const fall = k < patience ? Infinity : (2 * (history[k - patience] - history[k])) / patience;
     const enough = task.knownNoise
       ? meetsDiscrepancy(point.misfit, point.misfit + fall, m)
-      : fall < (0.25 * insignificant * point.misfit) / m;
+      : fall < (0.15 * insignificant * point.misfit) / m;
     if (early && enough) stopReason = 'discrepancy';
     else if (await heartbeat(k, point.misfit / 2)) stopReason = 'cancelled';
     else if (k >= (task.options.maxIterations ?? 1000)) stopReason = 'iteration-limit';

@@ -88,6 +88,7 @@ export type WarningCode =
   | 'several-minima'
   | 'no-error-estimate'
   | 'unstable-scheme'
+  | 'source-count'
   | 'suspect-value';
 
 export interface Warning {

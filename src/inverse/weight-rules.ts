@@ -137,12 +137,12 @@ export function curveOf(
 }
 
 /** An iteration that lowers Σ (residual/sigma)² by less than this has fitted no more than noise would. */
-export const insignificant = 2;
+export const insignificant = freedomCost;
 
-/** The discrepancy principle as a rule for stopping. A misfit within the scatter of its expected value passes too, once it has levelled off. */
+/** The discrepancy principle as a rule for stopping. A misfit somewhat above its expected value passes too, once it has levelled off. */
 export function meetsDiscrepancy(misfit: number, before: number, observations: number): boolean {
   return (
     misfit <= observations ||
-    (misfit <= observations + 3 * Math.sqrt(2 * observations) && before - misfit < insignificant)
+    (misfit <= 1.3 * observations + 3 * Math.sqrt(2 * observations) && before - misfit < insignificant)
   );
 }

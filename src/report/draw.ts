@@ -43,7 +43,7 @@ function axisMarks(
     scale: Plot.ScaleOptions,
   ): Plot.AxisXOptions & Plot.AxisYOptions & { ticks: number | number[] } => ({
     ticks: (axis.log && logTicks(scale.domain as number[])) || 6,
-    tickFormat: tickLabel,
+    tickFormat: (tick: number) => (axis.whole && !Number.isInteger(tick) ? '' : tickLabel(tick)),
     label: shorten(axis.label, 52),
     labelAnchor: 'center',
     labelArrow: 'none',
@@ -275,7 +275,7 @@ function drawMap(map: HeatMap, document: Document): string {
       ),
     );
   const content = (svg: Element): string => svg.innerHTML.replace(/<style>.*?<\/style>/s, '');
-  const keys = markers.map(({ name, sample, fill, edge }) => ({
+  const keys = markers.filter(({ x }) => x.length > 0).map(({ name, sample, fill, edge }) => ({
     name,
     sample: `${sample} fill="${fill}" stroke="${edge}"/>`,
   }));

@@ -1,6 +1,8 @@
 export interface Axis {
   readonly label: string;
   readonly log?: boolean;
+  /** True if only whole numbers have a meaning on it. */
+  readonly whole?: boolean;
   readonly range?: readonly [number, number];
 }
 

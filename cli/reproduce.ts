@@ -1,0 +1,25 @@
+import { makeFolder } from '../node/write.js';
+import { toJson } from '../problems/output/files.js';
+import { checkRows } from '../problems/output/summary.js';
+import { type ReproducedProblem, reproduce } from '../problems/published/index.js';
+import { alignColumns } from '../src/report/digits.js';
+import { save } from './output.js';
+import { exitStatus, type OutputFlags, print } from './terminal.js';
+
+function show({ slug, title, checks }: ReproducedProblem): void {
+  const notes = [...new Set(checks.flatMap(({ note }) => note ?? []))].map((note) => `Note: ${note}\n`);
+  print(`${slug}: ${title}\n\n${alignColumns(checkRows(checks))}\n${notes.join('')}\n`);
+}
+
+export async function reproduceCommand(slug: string | undefined, { json, out, full }: OutputFlags & { full?: boolean }): Promise<number> {
+  if (out !== undefined) await makeFolder(out);
+  const reproduction = await reproduce(slug, { full, onProblem: json ? undefined : show });
+  const checks = reproduction.problems.flatMap((problem) => problem.checks);
+  const failed = checks.filter((check) => !check.passed).length;
+  print(json ? toJson(reproduction) : `${checks.length - failed} passed, ${failed} failed\n`);
+  if (out !== undefined) {
+    const { reproductionReport } = await import('../problems/output/reproduction-report.js');
+    await save(out, new Map([['reproduction.json', toJson(reproduction)], ...(await reproductionReport(reproduction))]), []);
+  }
+  return reproduction.passed ? exitStatus.done : exitStatus.unfinished;
+}

@@ -1,0 +1,48 @@
+import { InputError } from '../../src/core/errors.js';
+import { quote, suggest } from '../../src/core/suggest.js';
+import { version } from '../../src/core/version.js';
+import type { Figure } from '../../src/report/figure.js';
+import type { Publication, PublishedCheck } from './publication.js';
+
+/** Each publication's code is loaded only when it is asked for. */
+const loaders = new Map<string, () => Promise<{ publication: Publication }>>([
+  ['pseudo-parabolic-backward', () => import('./pseudo-parabolic-backward/publication.js')],
+  ['time-source-integral', () => import('./time-source-integral/publication.js')],
+  ['flux-driven-source', () => import('./flux-driven-source/publication.js')],
+]);
+
+export const publishedSlugs: readonly string[] = [...loaders.keys()];
+
+export interface ReproducedProblem extends Pick<Publication, 'title' | 'citation'> {
+  readonly slug: string;
+  readonly checks: PublishedCheck[];
+}
+
+export interface Reproduction {
+  readonly format: 1;
+  readonly version: string;
+  readonly full: boolean;
+  readonly passed: boolean;
+  readonly problems: ReproducedProblem[];
+}
+
+async function load(slug: string): Promise<Publication> {
+  const loader = loaders.get(slug);
+  if (!loader) throw new InputError(`there is no published problem ${quote(slug)}. ${suggest(slug, publishedSlugs, 'problems')}`);
+  return (await loader()).publication;
+}
+
+export async function galleryFigure(slug: string): Promise<Figure> {
+  return (await load(slug)).figure();
+}
+
+/** Computes the targets of one published problem, or of all, afresh. `full` adds the slow ones. */
+export async function reproduce(slug?: string, { full = false, onProblem }: { full?: boolean; onProblem?: (problem: ReproducedProblem) => void } = {}): Promise<Reproduction> {
+  const problems: ReproducedProblem[] = [];
+  for (const each of slug === undefined ? publishedSlugs : [slug]) {
+    const publication = await load(each);
+    problems.push({ slug: each, title: publication.title, citation: publication.citation, checks: await publication.checks({ full }) });
+    onProblem?.(problems[problems.length - 1]);
+  }
+  return { format: 1, version, full, passed: problems.every(({ checks }) => checks.every((check) => check.passed)), problems };
+}

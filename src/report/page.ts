@@ -1,0 +1,66 @@
+import { escapeText } from './svg.js';
+
+/** The look of reports, which the playground shares. */
+export const pageStyle = `
+:root { color-scheme: light; font: 16px/1.5 system-ui, sans-serif; color: #1f2933; background: #f5f7fa; }
+body { margin: 0; }
+.page { max-width: 1120px; margin: 0 auto; padding: 20px 16px 48px; }
+h1 { font-size: 1.5rem; line-height: 1.25; margin: 0 0 12px; overflow-wrap: anywhere; }
+h2 { font-size: 1.1rem; margin: 28px 0 8px; }
+p { margin: 8px 0; overflow-wrap: anywhere; }
+.panel, figure, pre { background: #fff; border: 1px solid #d9dee5; border-radius: 6px; }
+.panel { overflow-x: auto; margin: 12px 0; }
+table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
+th, td { padding: 6px 12px; text-align: left; white-space: nowrap; }
+td[colspan], td.long { white-space: normal; min-width: 14em; }
+thead th { font-size: 0.85rem; color: #52606d; }
+tbody tr { border-top: 1px solid #e9edf2; }
+.notice { border-left: 4px solid #e69f00; background: #fff8e8; padding: 8px 12px; border-radius: 0 6px 6px 0; }
+.notice.bad { border-color: #d55e00; background: #fdeee6; }
+.quiet { color: #52606d; font-size: 0.92rem; }
+.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 420px), 1fr)); gap: 12px; margin-top: 16px; }
+figure { margin: 0; padding: 4px; }
+figure svg { display: block; width: 100%; height: auto; }
+pre { padding: 12px; overflow-x: auto; font-size: 0.85rem; }
+@media (max-width: 520px) { .page { padding: 12px 8px 32px; } th, td { padding: 6px 8px; font-size: 0.9rem; } figure { padding: 0; } }
+`;
+
+export function paragraph(text: string, className: string = ''): string {
+  return `<p class="${className}">${escapeText(text)}</p>`;
+}
+
+export function heading(text: string): string {
+  return `<h2>${escapeText(text)}</h2>`;
+}
+
+export function notice(title: string, text: string, bad: boolean = false): string {
+  return `<p class="notice${bad ? ' bad' : ''}"><b>${escapeText(title)}</b> ${escapeText(text)}</p>`;
+}
+
+export function listing(text: string): string {
+  return `<pre>${escapeText(text)}</pre>`;
+}
+
+/** A table under its first row. The last cell of a short row spans the rest. */
+export function table([header, ...rows]: readonly (readonly string[])[]): string {
+  const cell = (text: string, k: number, row: readonly string[]): string => {
+    const span = k === row.length - 1 && row.length < header.length ? ` colspan="${header.length - k}"` : text.length > 40 ? ' class="long"' : '';
+    return `<td${span}>${escapeText(text)}</td>`;
+  };
+  const head = header.map((text) => `<th scope="col">${escapeText(text)}</th>`).join('');
+  return `<div class="panel"><table><thead><tr>${head}</tr></thead><tbody>${rows.map((row) => `<tr>${row.map(cell).join('')}</tr>`).join('')}</tbody></table></div>`;
+}
+
+export function gallery(drawings: Iterable<string>): string {
+  return `<div class="figures">${[...drawings].map((svg) => `<figure>${svg}</figure>`).join('')}</div>`;
+}
+
+/** One file that works offline. Its policy forbids scripts and every request. */
+export function page(title: string, body: string): string {
+  return `<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<link rel="icon" href="data:,"><title>${escapeText(title)}</title><style>${pageStyle}</style></head>
+<body><main class="page"><h1>${escapeText(title)}</h1>${body}</main></body></html>
+`;
+}
