@@ -1,0 +1,84 @@
+import { dotTest } from '../../../src/core/checks.js';
+import { createRandom } from '../../../src/core/random.js';
+import { concatenate, maxAbs, plus, subtract } from '../../../src/core/vector.js';
+import { matrixOf, toDense } from '../../../src/linalg/dense.js';
+import { svd } from '../../../src/linalg/svd.js';
+import { buildModel } from '../../description/model.js';
+import { solve } from '../../description/solve.js';
+import { atLeast, atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
+import {
+  exactState, exampleRods, firstGuess, type Measurement, measure, measuredProblem, publishedAmplitudes, publishedGrid, shortGrid,
+} from './cases.js';
+import { type Backward, poseBackward, type Recovery, recoverByConjugateGradients, recoverByLeastSquares, weightedNorm } from './method.js';
+import { type Grid, rodsProblem } from './rods.js';
+
+type Method = (backward: Backward, measurement: Measurement) => Recovery;
+
+const plain: Method = (backward, { raw }) => recoverByConjugateGradients(backward, raw);
+const afterSmoothing: Method = (backward, { smoothed }) => recoverByConjugateGradients(backward, smoothed);
+const leastSquares: Method = (backward, { raw, sigma }) =>
+  recoverByLeastSquares(backward, raw, weightedNorm(backward.weights, sigma));
+
+/** Medians over noise draws: the relative error of the initial state, and the largest error of the final state from it. */
+async function medianErrors(
+  grid: Grid,
+  backward: Backward,
+  method: Method,
+  amplitudes: readonly number[] = publishedAmplitudes,
+): Promise<{ initial: number; final: number }> {
+  const { start, prediction, propagator, weights } = backward;
+  const [first, last] = [0, grid.end].map((t) => concatenate(exactState(grid, t)));
+  const [initial, final] = await medianOfDraws('disjoint-intervals-backward', (random) => {
+    const found = method(backward, measure(grid, amplitudes, random)).initial;
+    return [
+      weightedNorm(weights, subtract(found, first)) / weightedNorm(weights, first),
+      maxAbs(subtract(plus(prediction, 1, propagator.apply(subtract(found, start))), last)),
+    ];
+  });
+  return { initial, final };
+}
+
+/** The norm of A in the weighted inner product: that of W^½ A W^−½. */
+function largestSingularValue({ propagator, weights }: Backward): number {
+  const { rows, data } = toDense(propagator);
+  return maxAbs(svd(matrixOf(rows, rows, (i, j) => data[i * rows + j] * Math.sqrt(weights[i] / weights[j]))).values);
+}
+
+async function adjointDefect(grid: Grid): Promise<number> {
+  const { model, start } = await buildModel(rodsProblem(exampleRods(), grid, firstGuess));
+  return dotTest(model.linearize(Float64Array.from(start)).jacobian).error;
+}
+
+/** How many of the warnings of `solve` say that the data do not determine the initial state. */
+async function warningsAtPublishedTime(): Promise<number> {
+  const { warnings } = await solve(measuredProblem(publishedGrid, createRandom('disjoint-intervals-backward', 0)));
+  return warnings.filter(({ code }) => code === 'unobserved' || code === 'not-identifiable').length;
+}
+
+/** Example 2, and the same measured at t = 0.01. */
+export async function inverseChecks(): Promise<PublishedCheck[]> {
+  const centredGrid: Grid = { ...publishedGrid, theta: 0.5 };
+  const pose = (grid: Grid): Promise<Backward> => poseBackward(exampleRods(), grid, firstGuess);
+  const [late, centred, short] = [await pose(publishedGrid), await pose(centredGrid), await pose(shortGrid)];
+  const lost = await medianErrors(publishedGrid, late, plain);
+  const centredError = async (method: Method): Promise<number> => (await medianErrors(centredGrid, centred, method)).final;
+  const shortError = async (method: Method, amplitudes?: readonly number[]): Promise<number> =>
+    (await medianErrors(shortGrid, short, method, amplitudes)).initial;
+  return [
+    atMost('Example 2, θ = 1: adjoint defect', await adjointDefect(publishedGrid), 1e-11),
+    atMost('Example 2, θ = ½: adjoint defect', await adjointDefect(centredGrid), 1e-11),
+    within('Example 2, θ = 1: largest singular value', largestSingularValue(late), 7.13e-6, 0.02),
+    atMost('Example 2, θ = 1: largest error of the final state', lost.final, 3e-4),
+    atMost('Example 2, θ = 1: error of the initial state', lost.initial, 0.8, {
+      note: 'This is the error of the first guess. The data at t = 1 say nothing of the initial state, so the published plots of it cannot be reproduced.',
+    }),
+    atMost('Example 2, θ = ½: largest error of the final state', await centredError(plain), 0.08),
+    atMost('Example 2, θ = ½, smoothed data: largest error of the final state', await centredError(afterSmoothing), 0.03),
+    atLeast('Example 2: warnings from solve that the initial state is not determined', await warningsAtPublishedTime(), 1),
+    atMost('Short time: adjoint defect', await adjointDefect(shortGrid), 1e-11),
+    atMost('Short time, CG: error of the initial state', await shortError(plain), 0.21),
+    atMost('Short time, CG, smoothed data: error of the initial state', await shortError(afterSmoothing), 0.16),
+    atMost('Short time, CGLS: error of the initial state', await shortError(leastSquares), 0.12),
+    atMost('Short time, CGLS, a tenth of the noise: error of the initial state', await shortError(leastSquares, [0.003, 0.005]), 0.075),
+  ];
+}
