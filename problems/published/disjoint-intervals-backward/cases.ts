@@ -1,5 +1,5 @@
 import type { Random } from '../../../src/core/random.js';
-import { concatenate, norm, subtract } from '../../../src/core/vector.js';
+import { concatenate, norm, rootMeanSquare, subtract } from '../../../src/core/vector.js';
 import { smoothByPolynomial } from '../../../src/linalg/polynomial.js';
 import { buildModel } from '../../description/model.js';
 import type { Problem } from '../../description/problem.js';
@@ -88,10 +88,26 @@ export function measure(grid: Grid, amplitudes: readonly number[], random: Rando
   };
 }
 
-/** Example 2 as a user would give it to `solve`: one draw of its data, with neither a method nor a noise level. */
+/** One draw of Example 2's data as a problem for `solve`, with no method and no noise level. */
 export function measuredProblem(grid: Grid, random: Random): Problem {
   const problem = rodsProblem(exampleRods(), grid, firstGuess);
   const { raw } = measure(grid, publishedAmplitudes, random);
   const parts = [raw.slice(0, grid.cells[0]), raw.slice(grid.cells[0])];
   return { ...problem, observations: problem.observations.map((series, j) => ({ ...series, values: parts[j] })) };
+}
+
+/** The same for CGLS, with a weight as in the example file, or stopped at 1.1 times the noise. */
+export function regularizedProblem(grid: Grid, random: Random, regularization: number | 'discrepancy'): Problem {
+  const { model, unknowns = {}, observations } = measuredProblem(grid, random);
+  const noise = exactState(grid, grid.end).map(
+    (part, j) => (publishedAmplitudes[j] * rootMeanSquare(part)) / Math.sqrt(3),
+  );
+  return {
+    model,
+    unknowns: Object.fromEntries(
+      Object.entries(unknowns).map(([name, unknown]) => [name, { ...unknown, prior: 'small' }]),
+    ),
+    observations: observations.map((series, j) => ({ ...series, sigma: 1.1 * noise[j] })),
+    method: { driver: 'conjugate-gradient', regularization },
+  };
 }

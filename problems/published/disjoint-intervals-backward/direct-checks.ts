@@ -20,14 +20,25 @@ const backwardEuler: readonly Row[] = [
 ];
 /** The published orders of both rods, from the second row of each table on. */
 const publishedOrders: readonly (readonly (readonly number[])[])[] = [
-  [[2.004, 2.135], [2.006, 2.072], [2.004, 2.032], [2.002, 2.013]],
-  [[2.022, 2.044], [2.011, 2.022], [2.006, 2.011], [2.002, 2.005]],
+  [
+    [2.004, 2.135],
+    [2.006, 2.072],
+    [2.004, 2.032],
+    [2.002, 2.013],
+  ],
+  [
+    [2.022, 2.044],
+    [2.011, 2.022],
+    [2.006, 2.011],
+    [2.002, 2.005],
+  ],
 ];
 const lifted: readonly (readonly [cells: number, reference: readonly number[]])[] = [
   [40, [9.7617e-5, 1.9635e-4]],
   [80, [2.4255e-5, 4.8766e-5]],
 ];
-const note = 'The coefficients at the gap are not published, and ours were chosen to bring the errors near these tables.';
+const note =
+  'The coefficients at the gap are not published, and ours were chosen to bring the errors near these tables.';
 
 /** Example 1, and the same with a solution that is not zero at the gap. */
 export async function directChecks(full: boolean): Promise<PublishedCheck[]> {
@@ -49,7 +60,9 @@ export async function directChecks(full: boolean): Promise<PublishedCheck[]> {
   }
   for (const [cells, reference] of lifted) {
     const errors = await directErrors(evenGrid(cells, cells, 0.5), 1);
-    checks.push(...errors.map((error, j) => within(`Lifted, ${cells} cells, rod ${j + 1}: error`, error, reference[j], 0.01)));
+    checks.push(
+      ...errors.map((error, j) => within(`Lifted, ${cells} cells, rod ${j + 1}: error`, error, reference[j], 0.01)),
+    );
   }
   return checks;
 }

@@ -1,7 +1,15 @@
 import { createRandom } from '../../../src/core/random.js';
 import { concatenate } from '../../../src/core/vector.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import { exactState, exampleRods, firstGuess, measure, publishedAmplitudes, publishedGrid, shortGrid } from './cases.js';
+import {
+  exactState,
+  exampleRods,
+  firstGuess,
+  measure,
+  publishedAmplitudes,
+  publishedGrid,
+  shortGrid,
+} from './cases.js';
 import { poseBackward, recoverByConjugateGradients, recoverByLeastSquares, weightedNorm } from './method.js';
 import { nodesOf } from './rods.js';
 
@@ -14,7 +22,10 @@ export async function figure(): Promise<Figure> {
     { name, style, color, x: nodes[0], y: state.slice(0, nodes[0].length) },
     { style, color, x: nodes[1], y: state.slice(nodes[0].length) },
   ];
-  const [short, late] = [await poseBackward(rods, shortGrid, firstGuess), await poseBackward(rods, publishedGrid, firstGuess)];
+  const [short, late] = [
+    await poseBackward(rods, shortGrid, firstGuess),
+    await poseBackward(rods, publishedGrid, firstGuess),
+  ];
   const [early, final] = [shortGrid, publishedGrid].map((grid) => measure(grid, publishedAmplitudes, random));
   const noise = weightedNorm(short.weights, early.sigma);
   return {
@@ -26,7 +37,12 @@ export async function figure(): Promise<Figure> {
       ...onBothRods('true', concatenate(exactState(shortGrid, 0)), 'dashed', 'black'),
       ...onBothRods('CGLS from t = 0.01', recoverByLeastSquares(short, early.raw, noise).initial, 'line', 0),
       ...onBothRods('CG from t = 0.01', recoverByConjugateGradients(short, early.raw).initial, 'points', 1),
-      ...onBothRods('CG from t = 1: still the first guess', recoverByConjugateGradients(late, final.raw).initial, 'line', 2),
+      ...onBothRods(
+        'CG from t = 1: still the first guess',
+        recoverByConjugateGradients(late, final.raw).initial,
+        'line',
+        2,
+      ),
     ],
   };
 }

@@ -7,9 +7,25 @@ import { buildModel } from '../../description/model.js';
 import { solve } from '../../description/solve.js';
 import { atLeast, atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
 import {
-  exactState, exampleRods, firstGuess, type Measurement, measure, measuredProblem, publishedAmplitudes, publishedGrid, shortGrid,
+  exactState,
+  exampleRods,
+  firstGuess,
+  type Measurement,
+  measure,
+  measuredProblem,
+  publishedAmplitudes,
+  publishedGrid,
+  regularizedProblem,
+  shortGrid,
 } from './cases.js';
-import { type Backward, poseBackward, type Recovery, recoverByConjugateGradients, recoverByLeastSquares, weightedNorm } from './method.js';
+import {
+  type Backward,
+  poseBackward,
+  type Recovery,
+  recoverByConjugateGradients,
+  recoverByLeastSquares,
+  weightedNorm,
+} from './method.js';
 import { type Grid, rodsProblem } from './rods.js';
 
 type Method = (backward: Backward, measurement: Measurement) => Recovery;
@@ -49,9 +65,12 @@ async function adjointDefect(grid: Grid): Promise<number> {
   return dotTest(model.linearize(Float64Array.from(start)).jacobian).error;
 }
 
-/** How many of the warnings of `solve` say that the data do not determine the initial state. */
-async function warningsAtPublishedTime(): Promise<number> {
-  const { warnings } = await solve(measuredProblem(publishedGrid, createRandom('disjoint-intervals-backward', 0)));
+/** How many warnings of `solve` say that the data do not determine the initial state, by default or with CGLS. */
+async function blindWarnings(grid: Grid, regularization?: number | 'discrepancy'): Promise<number> {
+  const random = createRandom('disjoint-intervals-backward', 0);
+  const { warnings } = await solve(
+    regularization ? regularizedProblem(grid, random, regularization) : measuredProblem(grid, random),
+  );
   return warnings.filter(({ code }) => code === 'unobserved' || code === 'not-identifiable').length;
 }
 
@@ -61,7 +80,8 @@ export async function inverseChecks(): Promise<PublishedCheck[]> {
   const pose = (grid: Grid): Promise<Backward> => poseBackward(exampleRods(), grid, firstGuess);
   const [late, centred, short] = [await pose(publishedGrid), await pose(centredGrid), await pose(shortGrid)];
   const lost = await medianErrors(publishedGrid, late, plain);
-  const centredError = async (method: Method): Promise<number> => (await medianErrors(centredGrid, centred, method)).final;
+  const centredError = async (method: Method): Promise<number> =>
+    (await medianErrors(centredGrid, centred, method)).final;
   const shortError = async (method: Method, amplitudes?: readonly number[]): Promise<number> =>
     (await medianErrors(shortGrid, short, method, amplitudes)).initial;
   return [
@@ -73,12 +93,36 @@ export async function inverseChecks(): Promise<PublishedCheck[]> {
       note: 'This is the error of the first guess. The data at t = 1 say nothing of the initial state, so the published plots of it cannot be reproduced.',
     }),
     atMost('Example 2, θ = ½: largest error of the final state', await centredError(plain), 0.08),
-    atMost('Example 2, θ = ½, smoothed data: largest error of the final state', await centredError(afterSmoothing), 0.03),
-    atLeast('Example 2: warnings from solve that the initial state is not determined', await warningsAtPublishedTime(), 1),
+    atMost(
+      'Example 2, θ = ½, smoothed data: largest error of the final state',
+      await centredError(afterSmoothing),
+      0.03,
+    ),
+    atLeast('Example 2, solve by default: warnings that the start is lost', await blindWarnings(publishedGrid), 1),
+    atLeast(
+      'Example 2, solve with a weight: warnings that the start is lost',
+      await blindWarnings(publishedGrid, 10),
+      1,
+    ),
+    atLeast(
+      'Example 2, solve by discrepancy: warnings that the start is lost',
+      await blindWarnings(publishedGrid, 'discrepancy'),
+      1,
+    ),
+    atMost('Short time, solve with a weight: warnings that the start is lost', await blindWarnings(shortGrid, 10), 0),
+    atMost(
+      'Short time, solve by discrepancy: warnings that the start is lost',
+      await blindWarnings(shortGrid, 'discrepancy'),
+      0,
+    ),
     atMost('Short time: adjoint defect', await adjointDefect(shortGrid), 1e-11),
     atMost('Short time, CG: error of the initial state', await shortError(plain), 0.21),
     atMost('Short time, CG, smoothed data: error of the initial state', await shortError(afterSmoothing), 0.16),
     atMost('Short time, CGLS: error of the initial state', await shortError(leastSquares), 0.12),
-    atMost('Short time, CGLS, a tenth of the noise: error of the initial state', await shortError(leastSquares, [0.003, 0.005]), 0.075),
+    atMost(
+      'Short time, CGLS, a tenth of the noise: error of the initial state',
+      await shortError(leastSquares, [0.003, 0.005]),
+      0.075,
+    ),
   ];
 }
