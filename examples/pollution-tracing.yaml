@@ -10,4 +10,4 @@ model:
       initial: 0
       unknownSources: {most: 4, strength: {of: t, min: 0}}
 observations:
-  - {file: ../datasets/lake-sensors.csv, column: concentration, at: {t: hours}, sigma: 0.01}
+  - {file: ../datasets/lake-sensors.csv, column: concentration, at: {t: hours}, sigma: 0.002}

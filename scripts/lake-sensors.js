@@ -15,5 +15,5 @@ const { series } = await simulate({
 });
 const uniform = seedrandom('lake');
 const normal = () => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
-const rows = series.flatMap(({ at, values }) => values.map((value, i) => [at.x[i], at.y[i], Math.round(at.t[i]), (value + 0.01 * normal()).toFixed(4)].join()));
+const rows = series.flatMap(({ at, values }) => values.map((value, i) => [at.x[i], at.y[i], Math.round(at.t[i]), (value + 0.002 * normal()).toFixed(4)].join()));
 writeFileSync('datasets/lake-sensors.csv', `x,y,hours,concentration\n${rows.join('\n')}\n`);
