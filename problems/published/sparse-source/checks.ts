@@ -1,0 +1,153 @@
+import { maxAbs, subtract } from '../../../src/core/vector.js';
+import { simulate } from '../../description/simulate.js';
+import { atLeast, atMost, medianOfDraws, near, type PublishedCheck, within } from '../publication.js';
+import { bump, crossedSquare, diagonalSquare, fiveSpikes, hat, line, meshNodes, nineSpikes, perturb, type Spike, sample, threeSpikes } from './cases.js';
+import { nonZeros, relativeError, spikeErrors } from './measures.js';
+import { ElasticNet } from './method.js';
+import { type Setting, type SourceMap, sourceMap } from './source-map.js';
+
+type Measure = 'error' | 'non-zeros' | 'offset' | 'strength';
+
+interface Bench {
+  readonly map: SourceMap;
+  readonly net: ElasticNet;
+}
+
+/** A source, and for each measure the limit of its median at each noise level. */
+interface Trial {
+  readonly name: string;
+  readonly source: Parameters<typeof sample>[1];
+  /** β/γ. Default: by quasi-optimality. */
+  readonly ratio?: number;
+  readonly percents: readonly number[];
+  readonly limits: Partial<Record<Measure, readonly number[]>>;
+}
+
+async function benchOf(setting: Setting): Promise<Bench> {
+  const map = await sourceMap(setting);
+  return { map, net: new ElasticNet(map.matrix) };
+}
+
+async function medians({ map, net }: Bench, { name, source, ratio }: Omit<Trial, 'percents' | 'limits'>, percent: number, measures: readonly Measure[]): Promise<number[]> {
+  const truth = sample(map, source);
+  return medianOfDraws(`sparse-source/${name}/${percent}`, (random) => {
+    const { data, noise } = perturb(net.predict(truth), percent / 100, random);
+    const found = ratio ? net.byDiscrepancy(data, noise, ratio) : net.quasiOptimal(data, noise).source;
+    return measures.map((measure) => {
+      if (measure === 'error') return relativeError(found, truth);
+      return measure === 'non-zeros' ? nonZeros(found) : spikeErrors(map, source as readonly Spike[], found)[measure];
+    });
+  });
+}
+
+async function noisy(bench: Bench, ...trials: readonly Trial[]): Promise<PublishedCheck[]> {
+  const checks: PublishedCheck[] = [];
+  for (const trial of trials) {
+    const limits = Object.entries(trial.limits) as [Measure, readonly number[]][];
+    for (const [k, percent] of trial.percents.entries()) {
+      const found = await medians(bench, trial, percent, limits.map(([measure]) => measure));
+      const label = `${trial.name}, ${trial.ratio ? `η = ${trial.ratio}` : 'quasi-optimal η'}, ${percent} % noise`;
+      checks.push(...limits.map(([measure, most], j) => atMost(`${label}: median ${measure}`, found[j], most[k])));
+    }
+  }
+  return checks;
+}
+
+/** u at the centre for the lowest eigenfunction as source, by plain steps. */
+async function forward(name: string, { mesh, order, end, steps }: Setting, reference: number): Promise<PublishedCheck> {
+  const plane = mesh.dimension === 2;
+  const triangles = Array.from({ length: mesh.cellCount }, (_, c) => [...mesh.cells.subarray(3 * c, 3 * c + 3)]);
+  const source = plane ? 'sin(pi*x)*sin(pi*y)' : 'sin(pi*x)';
+  const { series } = await simulate({
+    model: {
+      type: 'pde',
+      domain: plane ? { mesh: { nodes: meshNodes(mesh), triangles } } : { x: [0, 1], cells: mesh.cellCount },
+      mass: 'consistent',
+      time: { scheme: 'l1', steps },
+      states: { u: { order, diffusivity: 1, source, initial: 0, boundary: { all: { value: 0 } } } },
+    },
+    observations: [{ at: { t: end, x: 0.5, ...(plane && { y: 0.5 }) } }],
+  });
+  return near(`sine source, ${name}: u at the centre`, series[0].values[0], reference, 1e-7);
+}
+
+function exactHat({ map, net }: Bench): PublishedCheck[] {
+  const truth = sample(map, hat);
+  const data = net.predict(truth);
+  const [sparsity, ridge] = [1e-6, 1e-7];
+  const { u, gaps } = net.minimize(data, sparsity, ridge);
+  const fixedPoint = net
+    .pullBack(subtract(data, net.predict(u)))
+    .map((p) => (Math.sign(p) * Math.max(Math.abs(p) - sparsity, 0)) / ridge);
+  return [
+    within('4.1, no noise: max g', maxAbs(data), 5.8529809e-2, 1e-6),
+    within('4.1, no noise: max |Ψᵀg|', maxAbs(net.pullBack(data)), 4.824201e-3, 1e-6),
+    within('4.1, no noise: objective', net.objective(data, sparsity, ridge, u), 2.8809013e-5, 1e-5),
+    near('4.1, no noise: non-zeros', nonZeros(u), 11, 0),
+    within('4.1, no noise: max f', maxAbs(u), 3.673267, 1e-5),
+    within('4.1, no noise: error', relativeError(u, truth), 0.1979, 1e-5),
+    atMost('4.1, no noise: Newton steps from f = 0', gaps.length, 15),
+    atMost('4.1, no noise: optimality gap', maxAbs(subtract(u, fixedPoint)), 1e-8),
+  ];
+}
+
+function exactBump({ map, net }: Bench): PublishedCheck[] {
+  const data = net.predict(sample(map, bump));
+  const { u } = net.minimize(data, 1e-8, 1e-8);
+  return [
+    within('4.4 crossed, no noise: objective', net.objective(data, 1e-8, 1e-8, u), 9.5119593e-8, 1e-5),
+    near('4.4 crossed, no noise: non-zeros', nonZeros(u), 41, 0),
+  ];
+}
+
+export async function lineChecks(): Promise<PublishedCheck[]> {
+  const bench = await benchOf(line(100));
+  const coarse = await benchOf({ ...line(50), sourceMesh: line(100).mesh });
+  const points = { ratio: 1000, percents: [0.5, 1, 2] };
+  return [
+    await forward('50 cells and steps', line(50, 50), 0.09754241),
+    await forward('100 cells and steps', line(100, 100), 0.09758118),
+    await forward('200 cells and steps', line(200, 200), 0.09759458),
+    ...exactHat(bench),
+    ...(await noisy(
+      bench,
+      { name: '4.1', source: hat, ratio: 100, percents: [1, 2, 5], limits: { error: [0.22, 0.28, 0.38], 'non-zeros': [15, 15, 15] } },
+      { name: '4.1', source: hat, percents: [1], limits: { error: [0.27] } },
+      { name: '4.2', source: nineSpikes, ...points, limits: { offset: [0.015, 0.03, 0.055], strength: [0.19, 0.36, 0.75] } },
+      { name: '4.3', source: threeSpikes, ...points, limits: { offset: [0.0025, 0.005, 0.011], strength: [0.013, 0.028, 0.06], error: [0.62, 0.72, 0.82] } },
+    )),
+    ...(await noisy(coarse, { name: '4.3, state on 50 cells', source: threeSpikes, ...points, limits: { offset: [0.003, 0.006, 0.013] } })),
+  ];
+}
+
+const patch = { source: bump, ratio: 1, percents: [1, 5] } as const;
+const scattered = { source: fiveSpikes, ratio: 1000, percents: [1, 5] } as const;
+
+export async function squareChecks(full: boolean): Promise<PublishedCheck[]> {
+  const crossed = await benchOf(crossedSquare());
+  const checks = [
+    await forward('crossed mesh', crossedSquare(), 0.04940155),
+    await forward('diagonal mesh', diagonalSquare(), 0.04936177),
+    ...exactBump(crossed),
+  ];
+  if (!full) return checks;
+  checks.push(...(await noisy(crossed, { name: '4.5 crossed', ...scattered, limits: { error: [0.025, 0.12] } })));
+  const weighted = { map: crossed.map, net: new ElasticNet(crossed.map.matrix, crossed.map.sizes) };
+  const repaired = await noisy(weighted, { name: '4.4 crossed, weighted', ...patch, limits: { error: [0.15, 0.33] } });
+  checks.push(...repaired);
+  for (const [k, percent] of patch.percents.entries()) {
+    const [error] = await medians(crossed, { name: '4.4 crossed', ...patch }, percent, ['error']);
+    checks.push(
+      atLeast(`4.4 crossed, η = 1, ${percent} % noise: median error`, error, repaired[k].measured, {
+        note: 'Unweighted penalties favour the larger hat functions, so the error exceeds that with weighted ones.',
+      }),
+    );
+  }
+  return checks.concat(
+    await noisy(
+      await benchOf(diagonalSquare()),
+      { name: '4.4 diagonal', ...patch, limits: { error: [0.11, 0.24] } },
+      { name: '4.5 diagonal', ...scattered, limits: { error: [0.04, 0.18] } },
+    ),
+  );
+}
