@@ -55,9 +55,29 @@ function spikes(divisions: number, rows: readonly (readonly number[])[]): Spike[
 }
 
 // Examples 4.2, 4.3 and 4.5 draw their nodes and heights at random. These fixed ones are the project's own.
-export const nineSpikes: readonly Spike[] = spikes(100, [[9, 8], [13, 19], [6, 31], [11, 40], [14, 52], [7, 61], [10, 73], [12, 82], [8, 93]]);
-export const threeSpikes: readonly Spike[] = spikes(100, [[8, 22], [13, 51], [10, 80]]);
-export const fiveSpikes: readonly Spike[] = spikes(16, [[8, 4, 4], [12, 12, 5], [6, 8, 8], [14, 3, 11], [10, 11, 13]]);
+export const nineSpikes: readonly Spike[] = spikes(100, [
+  [9, 8],
+  [13, 19],
+  [6, 31],
+  [11, 40],
+  [14, 52],
+  [7, 61],
+  [10, 73],
+  [12, 82],
+  [8, 93],
+]);
+export const threeSpikes: readonly Spike[] = spikes(100, [
+  [8, 22],
+  [13, 51],
+  [10, 80],
+]);
+export const fiveSpikes: readonly Spike[] = spikes(16, [
+  [8, 4, 4],
+  [12, 12, 5],
+  [6, 8, 8],
+  [14, 3, 11],
+  [10, 11, 13],
+]);
 
 /** The values of a profile, or of spikes that each sit on one node. */
 export function sample({ points }: SourceMap, source: Profile | readonly Spike[]): Float64Array {

@@ -1,7 +1,20 @@
 import { maxAbs, subtract } from '../../../src/core/vector.js';
 import { simulate } from '../../description/simulate.js';
 import { atLeast, atMost, medianOfDraws, near, type PublishedCheck, within } from '../publication.js';
-import { bump, crossedSquare, diagonalSquare, fiveSpikes, hat, line, meshNodes, nineSpikes, perturb, type Spike, sample, threeSpikes } from './cases.js';
+import {
+  bump,
+  crossedSquare,
+  diagonalSquare,
+  fiveSpikes,
+  hat,
+  line,
+  meshNodes,
+  nineSpikes,
+  perturb,
+  type Spike,
+  sample,
+  threeSpikes,
+} from './cases.js';
 import { nonZeros, relativeError, spikeErrors } from './measures.js';
 import { ElasticNet } from './method.js';
 import { type Setting, type SourceMap, sourceMap } from './source-map.js';
@@ -28,7 +41,12 @@ async function benchOf(setting: Setting): Promise<Bench> {
   return { map, net: new ElasticNet(map.matrix) };
 }
 
-async function medians({ map, net }: Bench, { name, source, ratio }: Omit<Trial, 'percents' | 'limits'>, percent: number, measures: readonly Measure[]): Promise<number[]> {
+async function medians(
+  { map, net }: Bench,
+  { name, source, ratio }: Omit<Trial, 'percents' | 'limits'>,
+  percent: number,
+  measures: readonly Measure[],
+): Promise<number[]> {
   const truth = sample(map, source);
   return medianOfDraws(`sparse-source/${name}/${percent}`, (random) => {
     const { data, noise } = perturb(net.predict(truth), percent / 100, random);
@@ -45,7 +63,12 @@ async function noisy(bench: Bench, ...trials: readonly Trial[]): Promise<Publish
   for (const trial of trials) {
     const limits = Object.entries(trial.limits) as [Measure, readonly number[]][];
     for (const [k, percent] of trial.percents.entries()) {
-      const found = await medians(bench, trial, percent, limits.map(([measure]) => measure));
+      const found = await medians(
+        bench,
+        trial,
+        percent,
+        limits.map(([measure]) => measure),
+      );
       const label = `${trial.name}, ${trial.ratio ? `η = ${trial.ratio}` : 'quasi-optimal η'}, ${percent} % noise`;
       checks.push(...limits.map(([measure, most], j) => atMost(`${label}: median ${measure}`, found[j], most[k])));
     }
@@ -111,12 +134,33 @@ export async function lineChecks(): Promise<PublishedCheck[]> {
     ...exactHat(bench),
     ...(await noisy(
       bench,
-      { name: '4.1', source: hat, ratio: 100, percents: [1, 2, 5], limits: { error: [0.22, 0.28, 0.38], 'non-zeros': [15, 15, 15] } },
+      {
+        name: '4.1',
+        source: hat,
+        ratio: 100,
+        percents: [1, 2, 5],
+        limits: { error: [0.22, 0.28, 0.38], 'non-zeros': [15, 15, 15] },
+      },
       { name: '4.1', source: hat, percents: [1], limits: { error: [0.27] } },
-      { name: '4.2', source: nineSpikes, ...points, limits: { offset: [0.015, 0.03, 0.055], strength: [0.19, 0.36, 0.75] } },
-      { name: '4.3', source: threeSpikes, ...points, limits: { offset: [0.0025, 0.005, 0.011], strength: [0.013, 0.028, 0.06], error: [0.62, 0.72, 0.82] } },
+      {
+        name: '4.2',
+        source: nineSpikes,
+        ...points,
+        limits: { offset: [0.015, 0.03, 0.055], strength: [0.19, 0.36, 0.75] },
+      },
+      {
+        name: '4.3',
+        source: threeSpikes,
+        ...points,
+        limits: { offset: [0.0025, 0.005, 0.011], strength: [0.013, 0.028, 0.06], error: [0.62, 0.72, 0.82] },
+      },
     )),
-    ...(await noisy(coarse, { name: '4.3, state on 50 cells', source: threeSpikes, ...points, limits: { offset: [0.003, 0.006, 0.013] } })),
+    ...(await noisy(coarse, {
+      name: '4.3, state on 50 cells',
+      source: threeSpikes,
+      ...points,
+      limits: { offset: [0.003, 0.006, 0.013] },
+    })),
   ];
 }
 

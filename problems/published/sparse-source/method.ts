@@ -111,6 +111,9 @@ export class ElasticNet {
     const from =
       support.length > 0 ? hessian.restrict(support)(subtract(pull, times(absolute, last.map(Math.sign)))) : last;
     const [lower, upper] = [filled(n, -Infinity), filled(n, Infinity)];
-    return solveActiveSet({ hessian, at: new Float64Array(n), gradient: scaled(pull, -1), absolute, lower, upper }, from);
+    return solveActiveSet(
+      { hessian, at: new Float64Array(n), gradient: scaled(pull, -1), absolute, lower, upper },
+      from,
+    );
   }
 }

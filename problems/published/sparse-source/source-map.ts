@@ -79,7 +79,9 @@ export async function sourceMap(setting: Setting): Promise<SourceMap> {
   const { mesh, sourceMesh = mesh, diffusivity = (): number => 1 } = setting;
   const inner = innerNodes(mesh);
   const n = inner.length;
-  const spread = buildSparse(mesh.nodeCount, n, (add) => inner.forEach((node, i) => add(node, i, 1)));
+  const spread = buildSparse(mesh.nodeCount, n, (add) => {
+    for (const [i, node] of inner.entries()) add(node, i, 1);
+  });
   const mass = sparseProduct(selection(mesh.nodeCount, inner), sparseProduct(mesh.consistentMass(), spread));
   const centres = pointsAt(mesh.centres, indices(mesh.cellCount));
   const conductances = tabulate(mesh.cellCount, (c) => mesh.volumes[c] * diffusivity(centres[c]));
