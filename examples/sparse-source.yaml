@@ -2,7 +2,7 @@ title: A sparse source in subdiffusion, from a simulated final state
 model:
   type: pde
   domain: { x: [0, 1], cells: 100 }
-  time: { scheme: l1, steps: 40, grading: 2 }
+  time: { scheme: l1, steps: 24, grading: 2 }
   states:
     u: { order: 0.7, diffusivity: 1, source: f, initial: 0, boundary: { all: { value: 0 } } }
 unknowns:
