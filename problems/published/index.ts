@@ -10,6 +10,7 @@ const loaders = new Map<string, () => Promise<{ publication: Publication }>>([
   ['disjoint-intervals-backward', () => import('./disjoint-intervals-backward/publication.js')],
   ['time-source-integral', () => import('./time-source-integral/publication.js')],
   ['flux-driven-source', () => import('./flux-driven-source/publication.js')],
+  ['sparse-source', () => import('./sparse-source/publication.js')],
 ]);
 
 export const publishedSlugs: readonly string[] = [...loaders.keys()];
