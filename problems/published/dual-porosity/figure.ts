@@ -1,0 +1,31 @@
+import { createRandom } from '../../../src/core/random.js';
+import { subtract } from '../../../src/core/vector.js';
+import type { Figure, Layer } from '../../../src/report/figure.js';
+import { equalOrders, exampleTwo, exchangeNames } from './cases.js';
+import { activePart, activePoints, experimentOf, noisyData, perturbedTruth } from './experiment.js';
+import { descend } from './method.js';
+
+/** The errors of the exchange rates before and after the joint fit of Example 2a. */
+export async function figure(): Promise<Figure> {
+  const experiment = await experimentOf(exampleTwo(equalOrders), { sought: 'everything' });
+  const { model, metric, start, unknowns } = experiment;
+  const random = createRandom('dual-porosity');
+  const [data, guess] = [noisyData(experiment, random), perturbedTruth(experiment, 0.15, random)];
+  const { parameters } = descend(model, data, guess, { rule: 'conjugate', metric, tolerance: 1e-3 });
+  const layers = exchangeNames.flatMap((name, color): Layer[] => {
+    const x = activePoints(unknowns[name]);
+    const error = (found: Float64Array): Float64Array => activePart(unknowns[name], subtract(found, start));
+    return [
+      { name, style: 'line', x, y: error(parameters), color },
+      { style: 'dashed', x, y: error(guess), color },
+    ];
+  });
+  return {
+    kind: 'chart',
+    title: 'Exchange rates: the joint fit (solid) and its first guess (dashed)',
+    x: { label: 't' },
+    y: { label: 'estimate − truth' },
+    layers,
+    guides: [{ y: 0 }, { x: 0.825, label: 'last reading' }],
+  };
+}

@@ -1,0 +1,125 @@
+import { createRandom } from '../../../src/core/random.js';
+import type { Problem } from '../../description/problem.js';
+import { solve } from '../../description/solve.js';
+import { atLeast, atMost, medianOfDraws, type PublishedCheck } from '../publication.js';
+import {
+  diffusivityNames,
+  equalOrders,
+  exampleOne,
+  exampleTwo,
+  exchangeNames,
+  fallingOrders,
+  initialNames,
+  noiseAmplitudes,
+  pressureNames,
+  problemOf,
+  type Reservoir,
+  risingOrders,
+  type Setting,
+} from './cases.js';
+import { errorsOf, experimentOf, noisyData, perturbedTruth, pressureErrors } from './experiment.js';
+import { descend } from './method.js';
+
+export const singleDraw = 'The published figure is one draw of unknown seed; this is the median of 20.';
+
+/** Example 1 by the paper's iteration: orders, spread of the guess, published RMSE × 1e4, and the limit. */
+const cleanRows = [
+  [equalOrders, 0.05, [6.72, 14.57, 0.692], 6],
+  [risingOrders, 0.05, [13.27, 21.5, 1.7], 6],
+  [equalOrders, 0.01, [7.88, 2.81, 8.49], 1.5],
+  [risingOrders, 0.01, [16.08, 28.99, 4.84], 1.5],
+  [equalOrders, 0.1, [11.82, 59.89, 8.74], 12],
+  [risingOrders, 0.1, [36.92, 13.89, 9.29], 12],
+] as const;
+
+export async function cleanChecks(): Promise<PublishedCheck[]> {
+  const checks: PublishedCheck[] = [];
+  for (const [orders, spread, published, limit] of cleanRows) {
+    const experiment = await experimentOf(exampleOne(orders), { sought: 'everything' });
+    const { model, clean, metric } = experiment;
+    const label = `Example 1, orders ${orders.join(', ')}, guess ± ${spread}`;
+    const errors = await medianOfDraws(label, (random) => {
+      const guess = perturbedTruth(experiment, spread, random);
+      const { prediction } = descend(model, clean, guess, { rule: 'minimal-error', metric, tolerance: 1e-4 });
+      return pressureErrors(experiment, prediction);
+    });
+    for (const [i, name] of pressureNames.entries()) {
+      const remarks = { published: published[i], note: singleDraw };
+      checks.push(atMost(`${label}: RMSE of ${name} × 1e4`, 1e4 * errors[i], limit, remarks));
+    }
+  }
+  return checks;
+}
+
+/** Example 2: orders, the published RMSE × 1e3, and the published errors of k. */
+const noisyRows = {
+  '2a': [equalOrders, [3.519, 3.282, 18.26], [0.04251, 0.03325, 0.009864]],
+  '2b': [fallingOrders, [19.84, 8.395, 6.16], [0.1947, 0.08218, 0.1597]],
+} as const;
+
+/** The published largest errors of the three η and the three φ in Example 2a. */
+const functionErrors: readonly number[] = [0.007954, 0.06261, 0.0146, 0.01536, 0.01593, 0.04388];
+
+export async function noisyChecks(example: keyof typeof noisyRows): Promise<PublishedCheck[]> {
+  const [orders, pressures, diffusivities] = noisyRows[example];
+  const experiment = await experimentOf(exampleTwo(orders), { sought: 'everything' });
+  const { model, metric } = experiment;
+  const label = `Example ${example}, CG`;
+  const functions = [...exchangeNames, ...initialNames];
+  const errors = await medianOfDraws(label, (random) => {
+    const [data, guess] = [noisyData(experiment, random), perturbedTruth(experiment, 0.15, random)];
+    const { parameters, prediction } = descend(model, data, guess, { rule: 'conjugate', metric, tolerance: 1e-3 });
+    return [
+      ...pressureErrors(experiment, prediction),
+      ...errorsOf(experiment, [...diffusivityNames, ...functions], parameters),
+    ];
+  });
+  const reported = (name: string, i: number): PublishedCheck => ({
+    name: `${label}: largest error of ${name}`,
+    published: functionErrors[i],
+    measured: errors[6 + i],
+    target: 'none: not identifiable',
+    passed: Number.isFinite(errors[6 + i]),
+    note: 'The data do not determine this function, so its error reflects the first guess and is only reported.',
+  });
+  return [
+    ...pressureNames.map((name, i) =>
+      atMost(`${label}: RMSE of ${name} × 1e3`, 1e3 * errors[i], 8, { published: pressures[i], note: singleDraw }),
+    ),
+    ...diffusivityNames.map((name, i) =>
+      atMost(`${label}: error of ${name}`, errors[3 + i], 0.09, { published: diffusivities[i], note: singleDraw }),
+    ),
+    ...(example === '2a' ? functions.map(reported) : []),
+  ];
+}
+
+/** The problem as a user poses it: the paper's noisy readings from 80 cells and steps, and no `method`. */
+export async function posedWithData(reservoir: Reservoir, setting: Setting): Promise<Problem> {
+  const data = noisyData(await experimentOf(reservoir, { sought: 'diffusivities' }), createRandom('dual-porosity'));
+  const problem = problemOf(reservoir, setting);
+  const count = data.length / 3;
+  return {
+    ...problem,
+    observations: problem.observations.map((observation, i) => ({
+      ...observation,
+      values: data.slice(i * count, (i + 1) * count),
+      sigma: noiseAmplitudes[i] / Math.sqrt(3),
+    })),
+  };
+}
+
+export async function identifiabilityWarningCount(reservoir: Reservoir, setting: Setting): Promise<number> {
+  const { warnings } = await solve(await posedWithData(reservoir, setting));
+  return warnings.filter(({ code }) => code === 'not-identifiable').length;
+}
+
+/** `solve` must say that the joint fit cannot be solved as posed, and must not say so of the three k alone. */
+export async function warningChecks(): Promise<PublishedCheck[]> {
+  const reservoir = exampleTwo(equalOrders);
+  const joint = await identifiabilityWarningCount(reservoir, { sought: 'everything', size: 20 });
+  const alone = await identifiabilityWarningCount(reservoir, { sought: 'diffusivities' });
+  return [
+    atLeast('Example 2a, solve for k, η and φ: not-identifiable warnings', joint, 1),
+    atMost('Example 2a, solve for k alone: not-identifiable warnings', alone, 0),
+  ];
+}
