@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { equalOrders, exampleTwo, problemOf } from '../../problems/published/dual-porosity/cases.js';
 import { simulate } from '../../problems/description/simulate.js';
+import { equalOrders, exampleTwo, problemOf } from '../../problems/published/dual-porosity/cases.js';
 import { experimentOf } from '../../problems/published/dual-porosity/experiment.js';
 import { manufacturedError } from '../../problems/published/dual-porosity/forward-checks.js';
 import { descend } from '../../problems/published/dual-porosity/method.js';
 import { dotTest, taylorTest } from '../../src/core/checks.js';
-import { fromRows } from '../../src/linalg/dense.js';
 import { matrixModel } from '../../src/inverse/matrix-model.js';
+import { fromRows } from '../../src/linalg/dense.js';
 import { largestGap, orders } from '../support.js';
 
 test('the scheme converges to the manufactured solution', async () => {

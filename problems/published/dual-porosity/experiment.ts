@@ -42,7 +42,9 @@ export function perturbedTruth({ start, unknowns }: Experiment, spread: number, 
 
 /** The data with the noise of Example 2. */
 export function noisyData({ clean }: Experiment, random: Random): Float64Array {
-  return clean.map((value, j) => value + noiseAmplitudes[Math.floor((3 * j) / clean.length)] * (2 * random.uniform() - 1));
+  return clean.map(
+    (value, j) => value + noiseAmplitudes[Math.floor((3 * j) / clean.length)] * (2 * random.uniform() - 1),
+  );
 }
 
 /** For each pressure, the root mean square of its difference from the clean data. */

@@ -1,5 +1,5 @@
 import { createRandom } from '../../../src/core/random.js';
-import type { Problem } from '../../description/problem.js';
+import type { Method, Problem } from '../../description/problem.js';
 import { solve } from '../../description/solve.js';
 import { atLeast, atMost, medianOfDraws, type PublishedCheck } from '../publication.js';
 import {
@@ -20,10 +20,10 @@ import {
 import { errorsOf, experimentOf, noisyData, perturbedTruth, pressureErrors } from './experiment.js';
 import { descend } from './method.js';
 
-export const singleDraw = 'The published figure is one draw of unknown seed; this is the median of 20.';
+const singleDraw = 'The published figure is one draw of unknown seed; this is the median of 20.';
 
 /** Example 1 by the paper's iteration: orders, spread of the guess, published RMSE × 1e4, and the limit. */
-const cleanRows = [
+export const cleanRows = [
   [equalOrders, 0.05, [6.72, 14.57, 0.692], 6],
   [risingOrders, 0.05, [13.27, 21.5, 1.7], 6],
   [equalOrders, 0.01, [7.88, 2.81, 8.49], 1.5],
@@ -32,23 +32,20 @@ const cleanRows = [
   [risingOrders, 0.1, [36.92, 13.89, 9.29], 12],
 ] as const;
 
-export async function cleanChecks(): Promise<PublishedCheck[]> {
-  const checks: PublishedCheck[] = [];
-  for (const [orders, spread, published, limit] of cleanRows) {
-    const experiment = await experimentOf(exampleOne(orders), { sought: 'everything' });
-    const { model, clean, metric } = experiment;
-    const label = `Example 1, orders ${orders.join(', ')}, guess ± ${spread}`;
-    const errors = await medianOfDraws(label, (random) => {
-      const guess = perturbedTruth(experiment, spread, random);
-      const { prediction } = descend(model, clean, guess, { rule: 'minimal-error', metric, tolerance: 1e-4 });
-      return pressureErrors(experiment, prediction);
-    });
-    for (const [i, name] of pressureNames.entries()) {
-      const remarks = { published: published[i], note: singleDraw };
-      checks.push(atMost(`${label}: RMSE of ${name} × 1e4`, 1e4 * errors[i], limit, remarks));
-    }
-  }
-  return checks;
+export async function cleanChecks([orders, spread, published, limit]: (typeof cleanRows)[number]): Promise<
+  PublishedCheck[]
+> {
+  const experiment = await experimentOf(exampleOne(orders), { sought: 'everything' });
+  const { model, clean, metric } = experiment;
+  const label = `Example 1, orders ${orders.join(', ')}, guess ± ${spread}`;
+  const errors = await medianOfDraws(label, (random) => {
+    const guess = perturbedTruth(experiment, spread, random);
+    const { prediction } = descend(model, clean, guess, { rule: 'minimal-error', metric, tolerance: 1e-4 });
+    return pressureErrors(experiment, prediction);
+  });
+  return pressureNames.map((name, i) =>
+    atMost(`${label}: RMSE of ${name} × 1e4`, 1e4 * errors[i], limit, { published: published[i], note: singleDraw }),
+  );
 }
 
 /** Example 2: orders, the published RMSE × 1e3, and the published errors of k. */
@@ -108,18 +105,23 @@ export async function posedWithData(reservoir: Reservoir, setting: Setting): Pro
   };
 }
 
-export async function identifiabilityWarningCount(reservoir: Reservoir, setting: Setting): Promise<number> {
-  const { warnings } = await solve(await posedWithData(reservoir, setting));
+async function warningCount(setting: Setting, method?: Method): Promise<number> {
+  const { warnings } = await solve({ ...(await posedWithData(exampleTwo(equalOrders), setting)), method });
   return warnings.filter(({ code }) => code === 'not-identifiable').length;
 }
 
 /** `solve` must say that the joint fit cannot be solved as posed, and must not say so of the three k alone. */
 export async function warningChecks(): Promise<PublishedCheck[]> {
-  const reservoir = exampleTwo(equalOrders);
-  const joint = await identifiabilityWarningCount(reservoir, { sought: 'everything', size: 20 });
-  const alone = await identifiabilityWarningCount(reservoir, { sought: 'diffusivities' });
+  const joint = await warningCount({ sought: 'everything', size: 20 });
+  const alone = await warningCount({ sought: 'diffusivities' });
   return [
-    atLeast('Example 2a, solve for k, η and φ: not-identifiable warnings', joint, 1),
+    atLeast('Example 2a, solve for k, η and φ, 20 cells: not-identifiable warnings', joint, 1),
     atMost('Example 2a, solve for k alone: not-identifiable warnings', alone, 0),
   ];
+}
+
+/** The same warning on the paper's grid, with its kind of driver. */
+export async function fineWarningCheck(): Promise<PublishedCheck> {
+  const count = await warningCount({ sought: 'everything' }, { driver: 'conjugate-gradient' });
+  return atLeast('Example 2a, solve for k, η and φ by CG, 80 cells: not-identifiable warnings', count, 1);
 }

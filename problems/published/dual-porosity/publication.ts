@@ -2,7 +2,7 @@ import type { Publication, PublishedCheck } from '../publication.js';
 import { diffusivityChecks, noisyDiffusivityChecks } from './diffusivity-checks.js';
 import { figure } from './figure.js';
 import { forwardChecks } from './forward-checks.js';
-import { cleanChecks, noisyChecks, warningChecks } from './joint-checks.js';
+import { cleanChecks, cleanRows, fineWarningCheck, noisyChecks, warningChecks } from './joint-checks.js';
 
 export const publication: Publication = {
   title: 'Coefficients and initial data of a time-fractional system in porous media',
@@ -15,7 +15,9 @@ export const publication: Publication = {
       ...(await diffusivityChecks()),
       ...(await noisyChecks('2a')),
     ];
-    if (full) checks.push(...(await noisyChecks('2b')), ...(await noisyDiffusivityChecks()), ...(await cleanChecks()));
+    if (!full) return checks;
+    checks.push(await fineWarningCheck(), ...(await noisyChecks('2b')), ...(await noisyDiffusivityChecks()));
+    for (const row of cleanRows) checks.push(...(await cleanChecks(row)));
     return checks;
   },
   figure,
