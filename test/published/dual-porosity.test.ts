@@ -6,7 +6,6 @@ import { manufacturedError } from '../../problems/published/dual-porosity/forwar
 import { descend } from '../../problems/published/dual-porosity/method.js';
 import { dotTest, taylorTest } from '../../src/core/checks.js';
 import { matrixModel } from '../../src/inverse/matrix-model.js';
-import { fromRows } from '../../src/linalg/dense.js';
 import { largestGap, orders } from '../support.js';
 
 test('the scheme converges to the manufactured solution', async () => {
@@ -38,7 +37,7 @@ test('other exchange rates give the very same pressures in Example 2', async () 
 
 test.each(['minimal-error', 'conjugate'])('%s finds the solution of least L2 norm', (rule) => {
   // The least a² + 4b² on a + b = 5 is at (4, 1).
-  const model = matrixModel(fromRows([[1, 1]]));
+  const model = matrixModel([[1, 1]]);
   const settings = { rule, metric: Float64Array.of(1, 4), tolerance: 1e-12 };
   expect(largestGap(descend(model, Float64Array.of(5), new Float64Array(2), settings).parameters, [4, 1])).toBeLessThan(
     1e-12,

@@ -22,7 +22,7 @@ export async function figure(): Promise<Figure> {
   });
   return {
     kind: 'chart',
-    title: 'Exchange rates: the joint fit (solid) and its first guess (dashed)',
+    title: 'Exchange rates: fit (solid), first guess (dashed)',
     x: { label: 't' },
     y: { label: 'estimate − truth' },
     layers,
