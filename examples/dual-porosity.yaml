@@ -1,6 +1,5 @@
 title: Three diffusivities of a fractured reservoir, from simulated pressures
-# The exchange rates and the initial pressures are known here. These data cannot determine them as well:
-# with all nine unknown, solve warns "not-identifiable".
+# The exchange rates and the initial pressures are known here. These data cannot determine them as well.
 model:
   type: pde
   domain: { x: [0, 1] }
