@@ -6,6 +6,7 @@ import type { Publication, PublishedCheck } from './publication.js';
 
 /** Each publication's code is loaded only when it is asked for. */
 const loaders = new Map<string, () => Promise<{ publication: Publication }>>([
+  ['dual-porosity', () => import('./dual-porosity/publication.js')],
   ['pseudo-parabolic-backward', () => import('./pseudo-parabolic-backward/publication.js')],
   ['disjoint-intervals-backward', () => import('./disjoint-intervals-backward/publication.js')],
   ['time-source-integral', () => import('./time-source-integral/publication.js')],
