@@ -40,10 +40,11 @@ export async function sisCase(
   solution: Solution,
   orders: Orders,
   count: number = 320,
+  end: number = 1,
 ): Promise<Case & { readonly exact: Float64Array }> {
   const [births, infection, death, recovery] = [0.4, 0.8, 0.4, 0.43];
   const grading = solution === 'smooth' ? 1 : gradingFor(orders);
-  const t = gradedNodes(1, count, grading);
+  const t = gradedNodes(end, count, grading);
   const [[S, rateS], [I, rateI]] = orders.map((order, state) => manufactured(solution, state, order, t));
   const { model } = await buildModel({
     model: {
@@ -52,7 +53,7 @@ export async function sisCase(
         S: { order: orders[0], initial: S[0], rate: 'births - (beta*I + mu)*S + forceS' },
         I: { order: orders[1], initial: I[0], rate: 'beta*S*I - gamma*I + forceI' },
       },
-      time: { scheme: 'l1', end: 1, steps: count - 1, grading },
+      time: { scheme: 'l1', end, steps: count - 1, grading },
     },
     constants: { births },
     inputs: {

@@ -12,7 +12,9 @@ export function measlesData(seir: Case, example: 4 | 5): (random: Random) => Flo
     const data = plus(clean, 1, times(atEveryNode(seir, measles.sigma), random.normals(clean.length)));
     if (example === 4) return data;
     const knots = gather(seir.nodes, kept);
-    return concatenate(measles.sigma.map((_, i) => interpolate(knots, gather(stateOf(seir, data, i), kept), seir.nodes)));
+    return concatenate(
+      measles.sigma.map((_, i) => interpolate(knots, gather(stateOf(seir, data, i), kept), seir.nodes)),
+    );
   };
 }
 

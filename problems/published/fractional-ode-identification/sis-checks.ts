@@ -1,6 +1,7 @@
-import { maxAbs, plus, subtract, times } from '../../../src/core/vector.js';
+import { ModelError } from '../../../src/core/errors.js';
+import { concatenate, maxAbs, plus, subtract, times } from '../../../src/core/vector.js';
 import { atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
-import { atEveryNode, type Orders, type Solution, sisCase, stateOf } from './cases.js';
+import { atEveryNode, type Case, type Orders, type Solution, sisCase, stateOf } from './cases.js';
 import { type Estimate, type Identification, quasilinearize, quasilinearizeWithHalving } from './method.js';
 
 interface Run {
@@ -86,6 +87,25 @@ export async function forwardChecks(): Promise<PublishedCheck[]> {
   return checks;
 }
 
+/** Where the start has no solution up to t = 1, a fit to the first half of the nodes supplies one that has. */
+async function halvingInStages(
+  { solution, orders }: Run,
+  problem: Case & Identification,
+): Promise<Estimate & { note?: string }> {
+  try {
+    return await quasilinearizeWithHalving(problem, 1e-10);
+  } catch (error) {
+    if (!(error instanceof ModelError)) throw error;
+    const count = problem.nodes.length / 2;
+    const early = await sisCase(solution, orders, count, problem.nodes[count - 1]);
+    const data = concatenate([0, 1].map((state) => stateOf(problem, problem.data, state).subarray(0, count)));
+    const first = await quasilinearizeWithHalving({ ...early, data, start: problem.start }, 1e-4);
+    const { parameters, iterations } = await quasilinearizeWithHalving({ ...problem, start: first.parameters }, 1e-10);
+    const note = `At the published start, ${error.message}. So the first half of the data is fitted first. Both stages count.`;
+    return { parameters, iterations: first.iterations + iterations, note };
+  }
+}
+
 /** Example 2: data without noise. */
 export async function cleanChecks(): Promise<PublishedCheck[]> {
   const checks: PublishedCheck[] = [];
@@ -101,10 +121,11 @@ export async function cleanChecks(): Promise<PublishedCheck[]> {
         atMost(`Example 2${row}, Algorithm 1: iterations`, found.iterations, most, { published: iterations }),
       );
     }
-    const halved = await quasilinearizeWithHalving(problem, 1e-10);
+    const halved = await halvingInStages(runs[row], problem);
+    const remarks = { note: halved.note };
     checks.push(
-      atMost(`Example 2${row}, halving: parameter error`, maxAbs(errorsOf(halved)), 1e-8),
-      atMost(`Example 2${row}, halving: iterations`, halved.iterations, 15),
+      atMost(`Example 2${row}, halving: parameter error`, maxAbs(errorsOf(halved)), 1e-8, remarks),
+      atMost(`Example 2${row}, halving: iterations`, halved.iterations, 15, remarks),
     );
     if (row !== 'b') continue;
     const errors = errorsOf(await quasilinearizeWithHalving({ ...problem, data: sis.exact }, 1e-10));
