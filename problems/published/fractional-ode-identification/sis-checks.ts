@@ -167,7 +167,7 @@ export async function noisyChecks(row: 'b' | 'e', method: 'halving' | 'Algorithm
     checks.push(
       atMost(`${label}, ${method}: error of γ`, error, tableFour[row].limits[level], {
         published: tableFour[row].errors[level],
-        note: 'The published figure is one favourable draw. This is the median of 20.',
+        note: 'The published figure is one draw. This is the median of 20.',
       }),
     );
   }
