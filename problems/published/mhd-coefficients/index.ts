@@ -1,0 +1,1 @@
+export { type HartmannField, type HartmannProblem, type HartmannResult, recoverHartmannCoefficients } from './recover.js';

@@ -1,0 +1,43 @@
+import { createRandom } from '../../../src/core/random.js';
+import type { Figure, Layer } from '../../../src/report/figure.js';
+import type { Publication } from '../publication.js';
+import { cleanData, noisyCases, paperChannel, perturb, smoothed } from './cases.js';
+import type { Pair } from './channel.js';
+import { adjointCheck, forwardChecks, noisyChecks, paperIteration, penalizedChecks, tableChecks } from './checks.js';
+import { describedChannel, fitPenalized } from './tikhonov.js';
+
+async function figure(): Promise<Figure> {
+  const { name, truth, noise } = noisyCases[2];
+  const channel = paperChannel(320, 320);
+  const data = perturb(cleanData(channel, truth), noise, createRandom(name, 0));
+  const { levels } = await paperIteration(channel, smoothed(channel, data));
+  const penalized = await fitPenalized(await describedChannel(40, 320, 21), data, noise);
+  const x = channel.times.subarray(1);
+  const curves = (label: string, style: Layer['style'], color: Layer['color'], pairs: Pair[]): Layer[] =>
+    [0, 1].map((c) => ({ name: c === 0 ? label : undefined, style, color, x, y: pairs.map((pair) => pair[c]) }));
+  return {
+    kind: 'chart',
+    title: 'β (from 1.5) and f (from −1), with 1 % and 3 % noise on the integrals',
+    x: { label: 't' },
+    y: { label: 'β, f' },
+    layers: [
+      ...curves('true', 'dashed', 'black', Array.from(x, truth.at)),
+      ...curves('fixed point, degree-7 smoothing', 'line', 0, levels.map((level) => [level.coupling, level.pressureGradient])),
+      ...curves('Tikhonov', 'line', 1, Array.from(x, penalized)),
+    ],
+  };
+}
+
+export const publication: Publication = {
+  title: 'Coupling coefficient and pressure gradient in Hartmann flow',
+  citation:
+    'M. N. Koleva, L. G. Vulkov, "A Galerkin Finite Element Method for the Reconstruction of a Time-Dependent Convection Coefficient and Source in a 1D Model of Magnetohydrodynamics", Applied Sciences 14 (2024) 5949, doi:10.3390/app14135949',
+  checks: async ({ full }) => [
+    ...forwardChecks(),
+    ...(await tableChecks(full)),
+    ...(await noisyChecks()),
+    ...(full ? await penalizedChecks() : []),
+    await adjointCheck(),
+  ],
+  figure,
+};
