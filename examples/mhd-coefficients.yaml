@@ -21,8 +21,8 @@ unknowns:
 # For measured data, give each series a file, a column and its times, and remove truth and noise.
 # With equal wall speeds the plain integral of B says little about beta. Measure half the channel: integral: x < 0.5
 observations:
-  - {name: flow_rate, of: u, integral: 1, at: {t: {from: 0.0125, to: 1, count: 80}}}
-  - {name: magnetic_flux, of: B, integral: 1, at: {t: {from: 0.0125, to: 1, count: 80}}}
+  - {name: flow_rate, of: u, integral: 1, at: {t: {from: 0.025, to: 1, count: 40}}}
+  - {name: magnetic_flux, of: B, integral: 1, at: {t: {from: 0.025, to: 1, count: 40}}}
 method: {driver: gauss-newton, regularization: gcv}
 truth: {beta: t^3 - 2*t + 1, f: t^2 + t - 1}
 noise: {level: 0.002, seed: 1}

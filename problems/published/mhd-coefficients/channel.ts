@@ -1,4 +1,4 @@
-import { indices, linspace, sum, tabulate } from '../../../src/core/vector.js';
+import { indices, linspace, tabulate } from '../../../src/core/vector.js';
 import { bandFactorizer } from '../../../src/linalg/banded.js';
 import type { Factorization } from '../../../src/linalg/factorization.js';
 import { buildSparse, forEachEntry } from '../../../src/linalg/sparse.js';
@@ -107,17 +107,24 @@ export class Channel {
 
   /** ∫u and ∫B by the trapezoid rule. */
   integrals(state: Float64Array): Pair {
-    const totals = [0, 1].map((c) => -(state[c] + state[2 * this.cells + c]) / 2);
-    for (let i = 0; i < state.length; i++) totals[i % 2] += state[i];
-    return [this.spacing * totals[0], this.spacing * totals[1]];
+    const end = 2 * this.cells;
+    let [u, B] = [(state[0] + state[end]) / 2, (state[1] + state[end + 1]) / 2];
+    for (let i = 2; i < end; i += 2) {
+      u += state[i];
+      B += state[i + 1];
+    }
+    return [this.spacing * u, this.spacing * B];
   }
 
   /** ν [u_x] and ν_m [B_x], right wall minus left, by one-sided differences of second order. */
   wallFluxes(state: Float64Array): Pair {
-    const flux = (c: number): number =>
-      (this.fields[c].viscosity / (2 * this.spacing)) *
-      sum([3, -4, 1].map((weight, i) => weight * (state[2 * i + c] + state[2 * (this.cells - i) + c])));
-    return [flux(0), flux(1)];
+    return [this.wallFlux(state, 0), this.wallFlux(state, 1)];
+  }
+
+  private wallFlux(z: Float64Array, c: number): number {
+    const end = 2 * this.cells + c;
+    const stencil = 3 * (z[c] + z[end]) - 4 * (z[c + 2] + z[end - 2]) + z[c + 4] + z[end - 4];
+    return (this.fields[c].viscosity * stencil) / (2 * this.spacing);
   }
 
   /** g_u and g_B at level n: the value at the right wall minus that at the left. */

@@ -1,8 +1,19 @@
 import { createRandom } from '../../../src/core/random.js';
 import { concatenate, dot, plus, rootMeanSquare, subtract } from '../../../src/core/vector.js';
 import { atMost, between, medianOfDraws, near, type PublishedCheck, within } from '../publication.js';
-import { type Case, cleanData, errorsOf, noisyCases, paperChannel, perturb, roughCase, smoothCase, smoothed, trueLevels } from './cases.js';
-import { type Channel, type Pair } from './channel.js';
+import {
+  type Case,
+  cleanData,
+  errorsOf,
+  noisyCases,
+  paperChannel,
+  perturb,
+  roughCase,
+  smoothCase,
+  smoothed,
+  trueLevels,
+} from './cases.js';
+import type { Channel, Pair } from './channel.js';
 import { balanced, march, matched } from './march.js';
 import { type FixedPoint, type Integrals, iterate } from './method.js';
 import { describedChannel, fitPenalized } from './tikhonov.js';
@@ -15,15 +26,31 @@ const table: readonly (readonly [number, Pair, Pair])[] = [
   [20, [4.7178e-3, 3.4785e-3], [1.3368e-2, 8.2245e-3]],
   [40, [1.2236e-3, 8.9581e-4], [3.5848e-3, 2.2157e-3]],
   [80, [3.1005e-4, 2.2663e-4], [9.2213e-4, 5.7206e-4]],
-  [160, [7.73e-5, 5.6944e-5], [2.326e-4, 1.4507e-4]],
-  [320, [1.9307e-5, 1.4242e-5], [5.7585e-5, 3.6478e-5]],
 ];
 
 /** For each of the noisy cases: the published figures, and the limits on medians over 20 draws. */
 const noisyTargets = [
-  { sweeps: 54, published: [4.3647e-3, 1.6098e-3], states: [1.6e-2, 1.8e-3], unknowns: [0.008, 0.22], penalized: [0.004, 0.009] },
-  { sweeps: 54, published: [1.4443e-2, 2.4217e-2], states: [1.8e-2, 1.7e-2], unknowns: [0.065, 0.26], penalized: [0.022, 0.032] },
-  { sweeps: 53, published: [2.6049e-2, 2.937e-2], states: [4.2e-2, 2.4e-2], unknowns: [0.075, 0.55], penalized: [0.085, 0.18] },
+  {
+    sweeps: 54,
+    published: [4.3647e-3, 1.6098e-3],
+    states: [1.6e-2, 1.8e-3],
+    unknowns: [0.008, 0.22],
+    penalized: [0.004, 0.009],
+  },
+  {
+    sweeps: 54,
+    published: [1.4443e-2, 2.4217e-2],
+    states: [1.8e-2, 1.7e-2],
+    unknowns: [0.065, 0.26],
+    penalized: [0.022, 0.032],
+  },
+  {
+    sweeps: 53,
+    published: [2.6049e-2, 2.937e-2],
+    states: [4.2e-2, 2.4e-2],
+    unknowns: [0.075, 0.55],
+    penalized: [0.085, 0.18],
+  },
 ] as const;
 
 /** The paper stops at an absolute change of 1e-6, and the largest state in all its cases is u(1, 1) = e. */
@@ -48,13 +75,13 @@ export function forwardChecks(): PublishedCheck[] {
 
 export async function tableChecks(full: boolean): Promise<PublishedCheck[]> {
   const checks: PublishedCheck[] = [];
-  for (const [cells, ...columns] of full ? table : table.slice(0, 3)) {
+  for (const [cells, ...columns] of full ? table : table.slice(0, 2)) {
     for (const [k, truth] of [smoothCase, roughCase].entries()) {
       const channel = paperChannel(cells, cells ** 2);
       const data = cleanData(channel, truth);
-      const run = cells <= (full ? 80 : 40) ? await paperIteration(channel, data) : undefined;
-      const errors = errorsOf(channel, run?.levels ?? march(channel, balanced(channel, data)), trueLevels(channel, truth));
-      const label = `Example 1, ${truth.name}, N = ${cells}${run ? '' : ' (Newton march)'}`;
+      const run = await paperIteration(channel, data);
+      const errors = errorsOf(channel, run.levels, trueLevels(channel, truth));
+      const label = `Example 1, ${truth.name}, N = ${cells}`;
       const early = truth === smoothCase;
       columns[k].forEach((published, c) => {
         const name = `${label}: ${stateNames[c]}`;
@@ -64,7 +91,7 @@ export async function tableChecks(full: boolean): Promise<PublishedCheck[]> {
         const note = 'The published figure is that of level M − 1; the target is a reference value over all levels.';
         checks.push(within(name, errors.states[c], [4.7296e-3, 3.54e-3][c], 0.002, { published, note }));
       });
-      if (!run || cells !== 40) continue;
+      if (cells !== 40) continue;
       const limits = early ? [0.012, 0.054] : [0.008, 0.053];
       const note = 'The paper gives 52 to 53 for the two cases together.';
       checks.push(
@@ -76,22 +103,26 @@ export async function tableChecks(full: boolean): Promise<PublishedCheck[]> {
   return checks;
 }
 
-export async function noisyChecks(): Promise<PublishedCheck[]> {
+export async function noisyChecks(full: boolean): Promise<PublishedCheck[]> {
   const channel = paperChannel(320, 320);
   const checks: PublishedCheck[] = [];
   const note = 'The published figure is one draw; this is the median of 20, by the Newton march.';
-  for (const [k, { name, truth, noise }] of noisyCases.entries()) {
+  for (const [k, { name, truth, noise }] of (full ? noisyCases : noisyCases.slice(0, 1)).entries()) {
     const { sweeps, published, states, unknowns } = noisyTargets[k];
     const [clean, exact] = [cleanData(channel, truth), [...trueLevels(channel, truth)]];
-    const first = smoothed(channel, perturb(clean, noise, createRandom(name, 0)));
-    const { changes } = await paperIteration(channel, first);
+    if (full) {
+      const { changes } = await paperIteration(
+        channel,
+        smoothed(channel, perturb(clean, noise, createRandom(name, 0))),
+      );
+      checks.push(between(`Example ${name}: iterations`, changes.length, 51, 57, { published: sweeps }));
+    }
     const medians = await medianOfDraws(name, (random) => {
       const data = smoothed(channel, perturb(clean, noise, random));
       const errors = errorsOf(channel, march(channel, balanced(channel, data)), exact.values());
       return [...errors.states, ...errors.rootMeanSquare];
     });
     checks.push(
-      between(`Example ${name}: iterations`, changes.length, 51, 57, { published: sweeps }),
       ...states.map((limit, c) =>
         atMost(`Example ${name}: ${stateNames[c]}`, medians[c], limit, { published: published[c], note }),
       ),

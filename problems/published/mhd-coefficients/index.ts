@@ -1,1 +1,6 @@
-export { type HartmannField, type HartmannProblem, type HartmannResult, recoverHartmannCoefficients } from './recover.js';
+export {
+  type HartmannField,
+  type HartmannProblem,
+  type HartmannResult,
+  recoverHartmannCoefficients,
+} from './recover.js';

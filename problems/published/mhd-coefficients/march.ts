@@ -1,5 +1,5 @@
 import { ModelError } from '../../../src/core/errors.js';
-import { maxAbs } from '../../../src/core/vector.js';
+import { axpy, maxAbs } from '../../../src/core/vector.js';
 import type { Channel, Level, Pair } from './channel.js';
 import { balance, type Integrals } from './method.js';
 
@@ -26,10 +26,11 @@ export function matched(channel: Channel, data: Integrals): Condition {
 export function* march(channel: Channel, condition: Condition): Generator<Level> {
   const zero: Level = { coupling: 0, pressureGradient: 0, state: new Float64Array(channel.initial.length) };
   let before: Level = { ...zero, state: channel.initial };
+  let trend: Pair = [0, 0];
   for (let n = 1; n <= channel.steps; n++) {
     const offset = condition(n, zero);
     const linearPart = (direction: Level): number[] => condition(n, direction).map((value, k) => value - offset[k]);
-    let level = channel.step(n, before.state, before.coupling, before.pressureGradient);
+    let level = channel.step(n, before.state, before.coupling + trend[0], before.pressureGradient + trend[1]);
     for (let attempt = 0, settled = false; !settled; attempt++) {
       if (attempt === 30) throw new ModelError(`Newton's method did not converge at level ${n}`);
       const [byCoupling, byPressure] = channel.sensitivities(level);
@@ -37,10 +38,14 @@ export function* march(channel: Channel, condition: Condition): Generator<Level>
       const [b, d] = linearPart({ ...zero, pressureGradient: 1, state: byPressure });
       const [r, s] = condition(n, level);
       const [beta, f] = [(b * s - d * r) / (a * d - b * c), (c * r - a * s) / (a * d - b * c)];
-      // The error after a step is of the order of its square.
+      // The error after a step is of the order of its square, so the last one can move the state linearly.
       settled = Math.abs(beta) * maxAbs(byCoupling) + Math.abs(f) * maxAbs(byPressure) <= 1e-7 * maxAbs(level.state);
-      level = channel.step(n, before.state, level.coupling + beta, level.pressureGradient + f);
+      const [coupling, pressureGradient] = [level.coupling + beta, level.pressureGradient + f];
+      level = settled
+        ? { coupling, pressureGradient, state: axpy(axpy(level.state, beta, byCoupling), f, byPressure) }
+        : channel.step(n, before.state, coupling, pressureGradient);
     }
+    if (n > 1) trend = [level.coupling - before.coupling, level.pressureGradient - before.pressureGradient];
     before = level;
     yield level;
   }

@@ -22,7 +22,12 @@ async function figure(): Promise<Figure> {
     y: { label: 'β, f' },
     layers: [
       ...curves('true', 'dashed', 'black', Array.from(x, truth.at)),
-      ...curves('fixed point, degree-7 smoothing', 'line', 0, levels.map((level) => [level.coupling, level.pressureGradient])),
+      ...curves(
+        'fixed point, degree-7 smoothing',
+        'line',
+        0,
+        levels.map((level) => [level.coupling, level.pressureGradient]),
+      ),
       ...curves('Tikhonov', 'line', 1, Array.from(x, penalized)),
     ],
   };
@@ -35,7 +40,7 @@ export const publication: Publication = {
   checks: async ({ full }) => [
     ...forwardChecks(),
     ...(await tableChecks(full)),
-    ...(await noisyChecks()),
+    ...(await noisyChecks(full)),
     ...(full ? await penalizedChecks() : []),
     await adjointCheck(),
   ],
