@@ -5,7 +5,7 @@ model:
   states:
     C: { rate: source + a*cos(2*pi*t) + b*sin(2*pi*t) + c*cos(4*pi*t) + d*sin(4*pi*t), initial: C0 }
 unknowns:
-  source: { of: t, points: 63 } # ppm per year, one value a year
+  source: { of: t } # ppm per year
   C0: { start: 315 }
   a: { start: 0 } # the seasonal uptake and release
   b: { start: 0 }

@@ -10,8 +10,7 @@ model:
       diffusivity: 1
       rateDiffusivity: mu
       source: (gamma(alpha + 2)*t + k^2*(1 + t^(alpha + 1)) + mu*k^2*(alpha + 1)*t^alpha)*sin(k*x)
-      # Zero at the ends, like u: the final state says nothing about a straight line added to the initial one.
-      initial: u0*(x > 1e-6*length && x < (1 - 1e-6)*length)
+      initial: u0
       boundary: { all: { value: 0 } }
 constants: { alpha: 0.5, length: 2, mu: 1 + t, k: pi/length }
 unknowns:

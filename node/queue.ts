@@ -20,10 +20,12 @@ interface QueueJob {
 
 async function loadBullMq(): Promise<typeof import('bullmq')> {
   try {
-    return await import('bullmq');
+    // BullMQ loads its Redis client only when it connects.
+await import('ioredis');
+return await import('bullmq');
   } catch (error) {
     if (!/MODULE_NOT_FOUND/.test(String((error as NodeJS.ErrnoException).code))) throw error;
-    throw new InputError('a queue needs the optional package bullmq. Install it beside retrodict: npm install bullmq');
+    throw new InputError('a queue needs two optional packages. Install them beside retrodict: npm install bullmq ioredis');
   }
 }
 

@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { buildKernels } from './kernels.js';
 
@@ -26,6 +27,15 @@ function readExamples() {
     problems: Object.fromEntries(texts.map(([name, text]) => [name, text.replaceAll('../datasets/', '')])),
     data: Object.fromEntries(used.map((name) => [name, readFileSync(`datasets/${name}`, 'utf8')])),
   };
+}
+
+/** The JSON Schema of a problem file, from the schema that checks one. */
+async function problemJsonSchema() {
+  const contents = `import { toJSONSchema } from 'zod/mini'; import { problemSchema } from './problems/description/schema.ts';
+    export default JSON.stringify({ title: 'Retrodict problem file', ...toJSONSchema(problemSchema(false), { io: 'input', reused: 'ref', target: 'draft-7' }) });`;
+  const outfile = 'node_modules/.cache/retrodict-schema.mjs';
+  await build({ stdin: { contents, resolveDir: '.' }, outfile, bundle: true, format: 'esm', platform: 'node', packages: 'external' });
+  return (await import(pathToFileURL(outfile).href)).default;
 }
 
 await buildKernels();
@@ -62,6 +72,7 @@ const builds = await Promise.all([
     define: { bundledExamples: JSON.stringify(readExamples()) },
   }),
 ]);
+writeFileSync('dist/problem.schema.json', await problemJsonSchema());
 const command = 'dist/bin/retrodict.js';
 writeFileSync(command, `#!/usr/bin/env node\n${readFileSync(command, 'utf8')}`);
 chmodSync(command, 0o755);

@@ -15,10 +15,13 @@ function percent(share: number): string {
 }
 
 function describeFunction({ points, values, lower, upper, error }: FunctionEstimate): string {
-  const band = lower && upper ? median(upper.map((high, i) => (high - lower[i]) / 2)) : undefined;
+  const widths = lower && upper?.map((high, i) => (high - lower[i]) / 2);
+const band = widths && median(widths);
   const [low, high] = extent(values).map((value) => toPrecisionOf(value, band));
   const parts = [`${values.length} values over ${Object.keys(points).join(', ')}, from ${low} to ${high}`];
-  if (band !== undefined) parts.push(`95 % band about ± ${toPrecisionOf(band, band)}`);
+  if (widths && band !== undefined) {
+const [typical, widest] = [band, extent(widths)[1]].map((width) => toPrecisionOf(width, width));
+parts.push(`95 % band about ± ${typical}, at most ± ${widest}`);}
   if (error !== undefined) parts.push(`${percent(error)} from the truth`);
   return parts.join('; ');
 }

@@ -6,11 +6,13 @@ import type { Publication, PublishedCheck } from './publication.js';
 
 /** Each publication's code is loaded only when it is asked for. */
 const loaders = new Map<string, () => Promise<{ publication: Publication }>>([
+  ['fractional-ode-identification', () => import('./fractional-ode-identification/publication.js')],
   ['dual-porosity', () => import('./dual-porosity/publication.js')],
   ['pseudo-parabolic-backward', () => import('./pseudo-parabolic-backward/publication.js')],
   ['disjoint-intervals-backward', () => import('./disjoint-intervals-backward/publication.js')],
   ['time-source-integral', () => import('./time-source-integral/publication.js')],
   ['flux-driven-source', () => import('./flux-driven-source/publication.js')],
+  ['mhd-coefficients', () => import('./mhd-coefficients/publication.js')],
   ['sparse-source', () => import('./sparse-source/publication.js')],
 ]);
 

@@ -20,6 +20,12 @@ export interface Minimum {
   readonly spread?: { readonly posterior: Posterior; readonly uncertainty: Uncertainty };
 }
 
+/** A number that has run off towards infinity leaves the objective flat, which a driver takes for a minimum. */
+function checkedForRunaway(task: Task, outcome: Outcome): Outcome {
+  const away = task.numbers.some((i) => Math.abs(outcome.point.x[i]) > 1e40 * (Math.abs(task.start[i]) || 1));
+  return away && outcome.stopReason === 'converged' ? { ...outcome, stopReason: 'no-progress' } : outcome;
+}
+
 export async function minimize(problem: InverseProblem, options: TaskOptions): Promise<Minimum> {
   const task = new Task(problem, options);
   const driver = chooseDriver(task);
@@ -28,7 +34,7 @@ export async function minimize(problem: InverseProblem, options: TaskOptions): P
   if (!(Number.isInteger(starts) && starts >= 1))
     throw new InputError(`it must be a whole number from 1 up, not ${starts}`, ['method', 'starts']);
   const firsts = [task.clamp(Float64Array.from(from)), ...spreadStarts(task, starts - 1)];
-  const { outcome, warnings } = await multistart(task, firsts, (first) => runDriver(driver, task, first));
+  const { outcome, warnings } = await multistart(task, firsts, async (first) => checkedForRunaway(task, await runDriver(driver, task, first)));
   if (options.uncertainty === false || outcome.stopReason === 'cancelled') return { task, driver, outcome, warnings };
   const posterior = new Posterior(task, outcome);
   return {

@@ -93,23 +93,28 @@ function bestMeasure(block: Block, { jacobian }: Point): Float64Array {
 }
 
 /**
- * Unknowns that the prior holds in place of the data. Loosening the priors a thousandfold hardly widens the error of
- * what the data fix, while an unknown that some function can make up for gets one many times as wide.
+ * Unknowns that the prior holds in place of the data. Loosening the priors hardly widens the error of what the data fix,
+ * while an unknown that some function can make up for gets one many times as wide. Wild enough functions can make up
+ * for a little of anything, so under the loosest priors only an error beyond the unknown's own size counts.
  */
-function heldByPrior(task: Task, point: Point, posterior: Posterior): string[] {
+function heldByPrior(task: Task, point: Point, posterior: Posterior, noise: number): string[] {
   if (!posterior.form.dense || task.blocks.length === 0 || task.blocks.length + task.numbers.length < 2) return [];
-  const measures = [
-    ...task.numbers.map((i) => ({ name: task.nameOf(i), measure: unitVector(point.x.length, i) })),
-    ...task.blocks.map((block) => ({ name: block.name, measure: bestMeasure(block, point) })),
-  ];
-  const held = measures.filter(({ measure }) => {
-    const [tight, loose] = [1, 1e-6].map((slack) => dot(measure, posterior.covarianceTimes(measure, slack)));
-    return loose > 36 * tight;
+  const error = (measure: Float64Array, slack: number): number =>
+    noise * Math.sqrt(dot(measure, posterior.covarianceTimes(measure, slack)));
+  const widens = (measure: Float64Array, slack: number): boolean => error(measure, slack) > 6 * error(measure, 1);
+  const lost = (measure: Float64Array, slack: number): boolean =>
+    widens(measure, slack) &&
+    error(measure, slack) > Math.max(Math.abs(dot(measure, point.x)), Math.abs(dot(measure, task.start)));
+  const numbers = task.numbers.filter((i) => {
+    const measure = unitVector(point.x.length, i);
+    return widens(measure, 1e-6) || lost(measure, 1e-9);
   });
+  const functions = task.blocks.filter((block) => lost(bestMeasure(block, point), 1e-6));
+  const held = [...numbers.map((i) => task.nameOf(i)), ...functions.map(({ name }) => name)];
   if (held.length === 0) return [];
-  const others = task.blocks.map((block) => block.name).filter((name) => held.length > 1 || name !== held[0].name);
+  const others = task.blocks.map(({ name }) => name).filter((name) => !held.includes(name));
   return [
-    `The data do not determine ${listOf(held.map(({ name }) => name))}: a change can be made up for by ${listOf(others.length > 0 ? others : task.numbers.map((i) => task.nameOf(i)))}. ` +
+    `The data do not determine ${listOf(held)}: a change can be made up for by ${others.length > 0 ? listOf(others) : 'the other unknowns'}. ` +
       'The estimates and their errors come from the priors and the start. Make some of the unknowns known, or add sensors.',
   ];
 }
@@ -122,7 +127,7 @@ export function identifiabilityWarnings(
 ): Warning[] {
   const messages = [
     ...dependentColumns(task, point, posterior, uncertainty.standardErrors),
-    ...heldByPrior(task, point, posterior),
+    ...heldByPrior(task, point, posterior, uncertainty.sigma ?? 1),
   ];
   return messages.map((message) => ({ code: 'not-identifiable', message }));
 }

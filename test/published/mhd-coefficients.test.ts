@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { cleanData, errorsOf, paperChannel, roughCase } from '../../problems/published/mhd-coefficients/cases.js';
-import { recoverHartmannCoefficients as recover } from '../../problems/published/mhd-coefficients/index.js';
+import { recoverHartmannCoefficients as recover } from '../../problems/published/mhd-coefficients/recover.js';
 import { balanced, march } from '../../problems/published/mhd-coefficients/march.js';
 import { iterate } from '../../problems/published/mhd-coefficients/method.js';
 import { describedChannel } from '../../problems/published/mhd-coefficients/tikhonov.js';

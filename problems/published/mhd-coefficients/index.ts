@@ -1,6 +1,0 @@
-export {
-  type HartmannField,
-  type HartmannProblem,
-  type HartmannResult,
-  recoverHartmannCoefficients,
-} from './recover.js';

@@ -1,0 +1,89 @@
+import { spawn } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { commandPath, folderWith, retrodict } from '../support.js';
+
+const data = 't,level\n0.5,1.22\n1,0.73\n1.5,0.45\n2,0.27\n';
+const decay = `model:
+  type: ode
+  states:
+    u: {rate: -k*u, initial: 2}
+unknowns:
+  k: {start: 0.5, min: 0}
+observations:
+  - {file: data.csv, column: level}
+`;
+const rod = `model: {type: pde, domain: {x: [0, 1]}, states: {u: {diffusivity: k, initial: x}}}
+unknowns: {k: {start: 1}}
+observations:
+  - {file: data.csv, column: level, at: {x: 1.5}}
+`;
+const run = (problem, ...args) => retrodict(folderWith({ 'p.yaml': problem, 'data.csv': data }), ...args);
+
+test('solve prints a table, or the result alone, and is quiet on standard error', async () => {
+  const [plain, json] = await Promise.all([run(decay, 'solve', 'p.yaml'), run(decay, 'solve', 'p.yaml', '--json')]);
+  expect([plain.status, plain.stderr]).toEqual([0, '']);
+  expect(plain.stdout).toMatch(/^k +0\.99\d\d +0\.00\d\d +0\.9\d+ to 1\.0\d+$/m);
+  expect(JSON.parse(json.stdout)).toMatchObject({ format: 1, converged: true, fit: { observations: 4 }, warnings: [] });
+});
+
+test.each([
+  ['a misspelt key', decay.replace('initial', 'intial'), /p\.yaml:4:\d+.*"intial".*Did you mean "initial"/],
+  ['an undeclared name', decay.replace('-k*u', '-kk*u'), /p\.yaml:4:\d+.*"kk".*"k"/],
+  ['a missing column', decay.replace('level', 'levle'), /p\.yaml:8:\d+.*no column "levle".*"level"/],
+  ['a missing file', decay.replace('data.csv', 'date.csv'), /p\.yaml:8:\d+.*date\.csv/],
+  ['a sensor outside the domain', rod, /p\.yaml:4:\d+.*1\.5.*outside/],
+  ['a start outside its bounds', decay.replace('start: 0.5', 'start: -1'), /p\.yaml:6:\d+.*unknowns\.k.*-1/],
+  ['broken YAML', decay.replace('2}', '2'), /p\.yaml:\d+:\d+/],
+  ['a model that blows up', decay.replace('-k*u', 'k*u^3'), /t = 0\.2\d/],
+])('%s exits with 2 and one message', async (_, problem, message) => {
+  const { status, stdout, stderr } = await run(problem, 'solve', 'p.yaml');
+  expect(stderr).toMatch(message);
+  expect([status, stdout, stderr.trimEnd().split('\n').length]).toEqual([2, '', 1]);
+});
+
+test('a fit that is cut short exits with 3, and still writes its result', async () => {
+  const folder = folderWith({ 'p.yaml': `${decay}method: {maxIterations: 1}\n`, 'data.csv': data });
+  expect((await retrodict(folder, 'solve', 'p.yaml', '--out', 'out')).status).toBe(3);
+  expect(JSON.parse(readFileSync(join(folder, 'out/result.json'), 'utf8')).converged).toBe(false);
+  expect(readdirSync(join(folder, 'out'))).toEqual(expect.arrayContaining(['report.html', 'fit.csv', 'estimates.csv']));
+});
+
+test('output never replaces an input', async () => {
+  const folder = folderWith({ 'p.yaml': decay.replace('data.csv', 'fit.csv'), 'fit.csv': data });
+  expect((await retrodict(folder, 'solve', 'p.yaml', '--out', '.')).status).toBe(2);
+  expect(readFileSync(join(folder, 'fit.csv'), 'utf8')).toBe(data);
+});
+
+test('a problem file may be UTF-16, with a Windows path and quoted numbers', async () => {
+  const text = `\ufeff${decay.replace('data.csv', '.\\data.csv').replace('0.5', '"0.5"').replaceAll('\n', '\r\n')}`;
+  const [odd, plain] = await Promise.all([Buffer.from(text, 'utf16le'), decay].map((problem) => run(problem, 'solve', 'p.yaml')));
+  expect(odd).toEqual(plain);
+});
+
+test('simulate, check and inspect answer', async () => {
+  const synthetic = `${decay.replace(/\{file.*/, '{at: {t: [1]}}')}truth: {k: 1}\n`;
+  const [simulated, checked, inspected] = await Promise.all([run(synthetic, 'simulate', 'p.yaml'), run(decay, 'check', 'p.yaml', '--json'), run(decay, 'inspect', 'data.csv', '--json')]);
+  expect(simulated.stdout).toContain('0.735758');
+  expect(JSON.parse(checked.stdout).passed).toBe(true);
+  expect(JSON.parse(inspected.stdout)).toMatchObject({ rows: 4, columns: [{ header: 't' }, { header: 'level', greatest: 1.22 }] });
+});
+
+test('init copies an example with its data, and replaces nothing', async () => {
+  const folder = folderWith();
+  await retrodict(folder, 'init', 'co2-curve');
+  expect((await retrodict(folder, 'solve', 'co2-curve.yaml')).stdout).toMatch(/^doubling +3\d\./m);
+  expect((await retrodict(folderWith({ 'co2-curve.yaml': 'mine' }), 'init', 'co2-curve')).status).toBe(2);
+});
+
+test('Ctrl-C keeps the best point so far', async () => {
+  const cwd = folderWith({ 'p.yaml': `${decay.replace('  states', '  time: {steps: 3000}\n  states')}method: {starts: 10000}\n`, 'data.csv': data });
+  // The preloaded script says when the command has begun to listen for the signal.
+  const ready = 'data:text/javascript,process.on("newListener",(name)=>name==="SIGINT"&&setTimeout(()=>console.error("ready"),300))';
+  const child = spawn(process.execPath, ['--import', ready, commandPath, 'solve', 'p.yaml', '--json'], { cwd });
+  child.stderr.once('data', () => child.kill('SIGINT'));
+  const [output, status] = await Promise.all([child.stdout.toArray(), new Promise((done) => child.on('close', done))]);
+  expect(status).toBe(3);
+  expect(JSON.parse(output.join(''))).toMatchObject({ converged: false, stopReason: 'cancelled', estimates: { k: { value: expect.any(Number) } } });
+});
