@@ -9,15 +9,18 @@ import { isFractional, type Resolution } from './grids.js';
 const roughest = 0.02;
 const mostRounds = 120;
 
-/** The middles of the steps in which the solution of an ODE changes too fast for them. */
-function roughSteps(evolution: Evolution, parameters: Float64Array, layered: boolean): number[] {
+/**
+ * Adds to `found` the middles of the steps in which the solution of an ODE changes too fast for them. It does so also when
+ * a later step fails, since a long step can leap over the true end of a solution.
+ */
+function findRoughSteps(evolution: Evolution, parameters: Float64Array, layered: boolean, found: number[]): void {
   const knots = [0, ...evolution.spec.scheme.nodes];
   const weights = knots.map(
     (knot) => 1 / knots.reduce((product, other) => (other === knot ? product : product * (knot - other)), 1),
   );
   const sizes = new Float64Array(evolution.spec.system.size);
   const steps: { middle: number; tops: Float64Array }[] = [];
-  evolution.read(parameters, (n, { start, unknowns, course: { timeline } }) => {
+  const visit: Parameters<Evolution['read']>[1] = (n, { start, unknowns, course: { timeline } }) => {
     const tops = start.map((value, i) =>
       unknowns.reduce((total, stage, j) => total + weights[j + 1] * stage[i], weights[0] * value),
     );
@@ -26,10 +29,9 @@ function roughSteps(evolution: Evolution, parameters: Float64Array, layered: boo
     // A t^α layer is rough on every scale. The graded steps there already suit it.
     const graded = layered && (n === 0 || timeline.lengths[n] < timeline.lengths[n - 1] / 16);
     if (!graded) steps.push({ middle: timeline.times[n] + timeline.lengths[n] / 2, tops });
-  });
-  return steps
-    .filter(({ tops }) => tops.some((top, i) => Math.abs(top) > roughest * sizes[i]))
-    .map(({ middle }) => middle);
+  };
+  try { evolution.read(parameters, visit); } finally {
+  for (const { middle, tops } of steps) if (tops.some((top, i) => Math.abs(top) > roughest * sizes[i])) found.push(middle); }
 }
 
 /**
@@ -51,10 +53,10 @@ export function adaptSteps(
     let added = 0;
     for (const { evolution, columns, run } of current.runs) {
       if (!evolution) continue;
-      let more: number[] = [];
+      const more: number[] = [];
       try {
         if (axes.length === 0 && evolution.spec.scheme.nodes.length > 1 && smoothing < 30)
-          more = roughSteps(evolution, gather(parameters, columns), isFractional(run));
+          findRoughSteps(evolution, gather(parameters, columns), isFractional(run), more);
         else if (!evolution.stepper.linear) evolution.read(gather(parameters, columns));
       } catch (failure) {
         if (
@@ -63,7 +65,7 @@ export function adaptSteps(
           round >= mostRounds / (axes.length + 1)
         )
           throw failure;
-        more = [0, 0.25, 0.5, 0.75, 1].map((share) => failure.from + share * (failure.to - failure.from));
+        more.push(...[0, 0.25, 0.5, 0.75, 1].map((share) => failure.from + share * (failure.to - failure.from)));
         if (failure.from >= lastEnd) separate++;
         lastEnd = failure.to;
         smoothing--;

@@ -1,7 +1,7 @@
 import { withLogarithms } from '../../adjoints/logarithm.js';
 import { type Observed, observedModel } from '../../adjoints/observed-model.js';
 import { stackModels } from '../../adjoints/stacked-model.js';
-import { InputError, ModelError } from '../../src/core/errors.js';
+import { brief, InputError, ModelError } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import type { Model } from '../../src/core/model.js';
 import { concatenate } from '../../src/core/vector.js';
@@ -50,14 +50,15 @@ const defaultMemory = 600;
 /** By the number of dimensions: the relative accuracy of the fast history. */
 const historyTolerances = [1e-12, 1e-10, 1e-9];
 
-/** Refuses a run whose meshes, factors and memories would not fit. */
-function requireRoom(run: Run, meshes: ReadonlyMap<Shape, Mesh>): void {
-  const d = run.scope.description.axes.length;
+/** Refuses a run whose meshes, factors and memories would not fit, or that would never end. */
+function requireRoom(run: Run, nodesOf: (shape: Shape) => number): void {
+  const { axes, time } = run.scope.description; const d = axes.length;
   const unknowns = run.equations.reduce(
-    (total, { shape, power }) => total + (meshes.get(shape)?.nodeCount ?? 1) * (power ? 14 : 1),
+    (total, { shape, power }) => total + nodesOf(shape) * (power ? 14 : 1),
     0,
   );
-  const coupled = unknowns / Math.max(...[...meshes.values()].map((mesh) => mesh.nodeCount));
+  const coupled = unknowns / Math.max(...run.equations.map(({ shape }) => nodesOf(shape)));
+if (unknowns * (time.steps ?? 1) > limits.nodeSteps) throw new InputError(`nodes × steps is over the limit of ${brief(limits.nodeSteps)}. Give fewer cells or steps`, ['model', 'time', 'steps']);
   const bytes = unknowns * ((isFractional(run) ? 2500 : 1200) + coupled * (d < 2 ? 400 : 70 * Math.log2(unknowns)));
   if (bytes > limits.memoryBytes) {
     throw new InputError(
@@ -94,10 +95,13 @@ function discretizeRun(run: Run, parameters: Parameters | undefined, resolution:
   const rows = Int32Array.from(concatenate(readings.map((reading) => reading.rows)));
   const scheme = equations.length > 0 ? schemeFor(run) : undefined;
   const timing = scheme && planFor(run, binder, scheme, resolution);
-  const meshes = new Map(
+  // The given cells tell the size well enough to refuse a run before its mesh is made.
+const givenNodes = ({ cells }: Shape): number => [cells ?? 1].flat().reduce((a, b) => a * b, 1) ** (typeof cells === 'number' ? axes.length : 1);
+if (scheme && equations.every(({ shape }) => givenNodes(shape) < limits.cells)) requireRoom(run, givenNodes);
+const meshes = new Map(
     [...new Set(equations.map(({ shape }) => shape))].map((shape) => [shape, meshFor(shape, run, binder, resolution)]),
   );
-  if (scheme) requireRoom(run, meshes);
+  if (scheme) requireRoom(run, (shape) => meshes.get(shape)?.nodeCount ?? 1);
   const systems =
     scheme && systemsOf(binder, equations, (shape) => meshes.get(shape) as Mesh, !isPlain('value', scheme));
   const sensors = new Sensors(binder, systems?.blocks ?? new Map(), rows.length);

@@ -91,6 +91,7 @@ export function problemSchema(lenient: boolean): Schema<Problem> {
   const limit = before((value) => (value === Infinity || value === -Infinity ? undefined : value), maybe(formula));
 
   const weight = number(z.gte(0));
+const level = number(z.gte(0), z.lte(1e6));
   const shapeOfFunction = {
     of: maybe(z.union([text, list(text, z.minLength(1), z.maxLength(3))])),
     prior: maybe(z.enum(priorNames)),
@@ -273,7 +274,7 @@ ridge: maybe(weight),
     truth: maybe(names(perGroup)),
     noise: maybe(
       object({
-        level: maybe(weight),
+        level: maybe(level),
         kind: maybe(z.enum(noiseKinds)),
         seed: maybe(seed),
         correlation: maybe(number(z.gt(-1), z.lt(1))),
@@ -283,7 +284,7 @@ ridge: maybe(weight),
     ),
     study: maybe(
       object({
-        noise: maybe(z.union([weight, list(weight, z.minLength(1))])),
+        noise: maybe(z.union([level, list(level, z.minLength(1))])),
         repeats: maybe(whole(1, 1e7)),
         seed: maybe(seed),
         vary: maybe(names(list(z.unknown(), z.minLength(1)))),

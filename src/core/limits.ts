@@ -9,6 +9,8 @@ export const limits = {
   states: 200,
   cells: 2_500_000,
   steps: 2_000_000,
+  nodeSteps: 1e11,
+  timeSpan: 1e100,
   thinnedSteps: 20_000,
   observations: 20_000_000,
   studyCells: 10_000,

@@ -30,13 +30,13 @@ test('solve prints a table, or the result alone, and is quiet on standard error'
 
 test.each([
   ['a misspelt key', decay.replace('initial', 'intial'), /p\.yaml:4:\d+.*"intial".*Did you mean "initial"/],
-  ['an undeclared name', decay.replace('-k*u', '-kk*u'), /p\.yaml:4:\d+.*"kk".*"k"/],
+  ['an undeclared name', decay.replace('-k*u', '-kk*u'), /p\.yaml:4:\d+.*"kk" is not declared.*u, k, t/],
   ['a missing column', decay.replace('level', 'levle'), /p\.yaml:8:\d+.*no column "levle".*"level"/],
   ['a missing file', decay.replace('data.csv', 'date.csv'), /p\.yaml:8:\d+.*date\.csv/],
   ['a sensor outside the domain', rod, /p\.yaml:4:\d+.*1\.5.*outside/],
   ['a start outside its bounds', decay.replace('start: 0.5', 'start: -1'), /p\.yaml:6:\d+.*unknowns\.k.*-1/],
   ['broken YAML', decay.replace('2}', '2'), /p\.yaml:\d+:\d+/],
-  ['a model that blows up', decay.replace('-k*u', 'k*u^3'), /t = 0\.2\d/],
+  ['a model that blows up', decay.replace('-k*u', 'k*u^3'), /u blows up.* t = 0\.2(5|49)/],
 ])('%s exits with 2 and one message', async (_, problem, message) => {
   const { status, stdout, stderr } = await run(problem, 'solve', 'p.yaml');
   expect(stderr).toMatch(message);
@@ -73,7 +73,7 @@ test('simulate, check and inspect answer', async () => {
 test('init copies an example with its data, and replaces nothing', async () => {
   const folder = folderWith();
   await retrodict(folder, 'init', 'co2-curve');
-  expect((await retrodict(folder, 'solve', 'co2-curve.yaml')).stdout).toMatch(/^doubling +3\d\./m);
+  expect((await retrodict(folder, 'solve', 'co2-curve.yaml')).stdout).toMatch(/^baseline +258\./m);
   expect((await retrodict(folderWith({ 'co2-curve.yaml': 'mine' }), 'init', 'co2-curve')).status).toBe(2);
 });
 

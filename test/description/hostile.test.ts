@@ -48,7 +48,7 @@ test('names that JavaScript keeps for itself are plain names', async () => {
 });
 
 test('a label that a spreadsheet would run is written as text', async () => {
-  const result = await solve({ ...sound[0], observations: [{ file, column: 'y', name: '=1+1' }] });
+  const result = await solve({ ...sound[0], observations: [{ file, column: 'y', name: '=1+1' }, { file, column: 'y' }] });
   expect(resultFiles(result).get('fit.csv')).toMatch(/^"?'=1\+1/m);
 });
 
@@ -60,7 +60,8 @@ test.each([
   ['too many cells', heat({ x: [0, 1], y: [0, 1], cells: 100_000 }, {}, { observations: [{ at: { x: 0.5, y: 0.5, t: 1 } }] }), /limit of 2500000/],
   ['too many steps', heat({ x: [0, 1] }, { steps: 1e9 }), /2000000/],
   ['too many observations', heat({ x: [0, 1] }, {}, { observations: [{ at: { x: { from: 0, to: 1, count: 1e6 }, t: { from: 0, to: 1, count: 1e6 } } }] }), /limit of 20000000/],
-  ['too much memory', heat({ x: [0, 1], cells: 2e6 }, { steps: 2e6 }), /limit/],
+  ['too much work', heat({ x: [0, 1], cells: 2e6 }, { steps: 2e6 }), /nodes × steps is over the limit/],
+['too much memory', { ...heat(), model: { type: 'pde', domain: { x: [0, 1], cells: 2e6 }, states: Object.fromEntries(['u', 'v', 'w'].map((name) => [name, { diffusivity: 'k', initial: 'f' }])) }, observations: [{ of: 'u', at: { x: 0.5, t: 1 } }] }, /limit of 8 GiB/],
 ])('%s is refused with its limit', async (_, problem, message) => {
   await expect(solve(problem)).rejects.toThrow(message);
 });
