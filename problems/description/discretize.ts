@@ -96,7 +96,7 @@ function discretizeRun(run: Run, parameters: Parameters | undefined, resolution:
   const scheme = equations.length > 0 ? schemeFor(run) : undefined;
   const timing = scheme && planFor(run, binder, scheme, resolution);
   // The given cells tell the size well enough to refuse a run before its mesh is made.
-const givenNodes = ({ cells }: Shape): number => [cells ?? 1].flat().reduce((a, b) => a * b, 1) ** (typeof cells === 'number' ? axes.length : 1);
+const givenNodes = ({ cells }: Shape): number => cells?.reduce((a, b) => a * b, 1) ?? 1;
 if (scheme && equations.every(({ shape }) => givenNodes(shape) < limits.cells)) requireRoom(run, givenNodes);
 const meshes = new Map(
     [...new Set(equations.map(({ shape }) => shape))].map((shape) => [shape, meshFor(shape, run, binder, resolution)]),

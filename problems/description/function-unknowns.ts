@@ -19,7 +19,9 @@ export interface FunctionSpace {
   /** The names of the grid's coordinates. */
   readonly names: readonly string[];
   readonly field: Omit<Field, 'values'>;
-  /** For a function of x and y, its triangles. */
+  /** Its mesh in space, if it depends on space. */
+readonly mesh?: Mesh;
+/** For a function of x and y, its triangles. */
   readonly cells?: Int32Array;
   /** True if its grid is automatic and may be refined again. */
   readonly refinable: boolean;
@@ -166,7 +168,8 @@ export function functionSpace(
         locate: (at) => locate(own, at),
       },
     },
-    cells: mesh?.dimension === 2 && !axis ? mesh.cells : undefined,
+    mesh,
+cells: mesh?.dimension === 2 && !axis ? mesh.cells : undefined,
     refinable,
   };
 }

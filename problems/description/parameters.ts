@@ -5,6 +5,8 @@ import { concatenate, filled } from '../../src/core/vector.js';
 import { evaluate } from '../../src/expression/build.js';
 import { isConstant, namesIn, variable } from '../../src/expression/node.js';
 import type { Penalty } from '../../src/inverse/types.js';
+import { partOf } from '../../src/inverse/prior.js';
+import { anchorsOf } from './anchors.js';
 import { Binder, type Site } from './binder.js';
 import type { Description } from './description.js';
 import type { Run } from './equations.js';
@@ -50,6 +52,7 @@ export class Parameters {
   readonly min: Float64Array;
   readonly max: Float64Array;
   readonly size: number = 0;
+private knownPenalties?: Penalty[];
 
   /** `level` is that of the grids of functions. */
   constructor(
@@ -200,9 +203,15 @@ export class Parameters {
   }
 
   get penalties(): Penalty[] {
-    return this.entries.flatMap(({ label, offset, space, unknown: { prior, weight, ridge } }) =>
-      space ? { name: label, offset, grid: space.grid, prior, weight, ridge } : [],
-    );
+    this.knownPenalties ??= this.entries.flatMap((entry) => {
+const { name, label, group, offset, space, unknown: { prior, weight, ridge } } = entry;
+if (!space) return [];
+const runs = this.runs.filter(({ scope }) => group === undefined || scope.group === group);
+const [first, ...others] = runs.map((run) => new Set(anchorsOf(name, space, partOf(entry, this.start), run)));
+const anchors = [...first].filter((node) => others.every((own) => own.has(node)));
+return { name: label, offset, grid: anchors.length > 0 ? { ...space.grid, anchors } : space.grid, prior, weight, ridge };
+});
+return this.knownPenalties;
   }
 
   /** The name of each parameter. */

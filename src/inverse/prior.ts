@@ -1,5 +1,5 @@
 import { InputError } from '../core/errors.js';
-import { dot, extent, filled, indices, sum, tabulate } from '../core/vector.js';
+import { axpy, dot, extent, filled, indices, maxAbs, sum, tabulate } from '../core/vector.js';
 import { orthogonalize } from '../linalg/krylov.js';
 import { factorSparse, type SparseFactors } from '../linalg/multifrontal.js';
 import {
@@ -7,7 +7,7 @@ import {
   buildSparse,
   diagonalMatrix,
   forEachEntry,
-  type SparseMatrix,
+  type SparseMatrix, stack,
   weightedGram,
 } from '../linalg/sparse.js';
 import { type FunctionGrid, weightedSlopes } from '../space/function-grid.js';
@@ -70,12 +70,30 @@ export class Quadratic {
   }
 }
 
+/** The penalty with stiff springs at the anchors. What is left of its null space vanishes at all of them. */
+function anchored({ root, nullSpace }: Quadratic, anchors: readonly number[]): Quadratic {
+  const stiffness = 1e3 * maxAbs(root.values);
+  const springs = buildSparse(anchors.length, root.columns, (add) => {
+    for (const [k, node] of anchors.entries()) add(k, node, stiffness);
+  });
+  let free = [...nullSpace];
+  for (const node of anchors) {
+    const [pivot, ...rest] = free.sort((f, g) => Math.abs(g[node]) - Math.abs(f[node]));
+    if (pivot && Math.abs(pivot[node]) > 1e-9) free = rest.map((f) => axpy(f.slice(), -f[node] / pivot[node], pivot));
+  }
+  return new Quadratic(stack([root, springs]), free);
+}
+
 const quadratics = new WeakMap<FunctionGrid, Quadratic[]>();
 
 /** ∫ d², ∫ |∇d|² or ∫ |∇∇d|², for `order` 0, 1 or 2. */
-export function quadraticOf(grid: FunctionGrid, order: number): Quadratic {
+export function quadraticOf(grid: FunctionGrid, order: number, withAnchors: boolean = false): Quadratic {
   const known = quadratics.get(grid) ?? [];
   quadratics.set(grid, known);
+  if (withAnchors && grid.anchors?.length) {
+    known[3 + order] ??= anchored(quadraticOf(grid, order), grid.anchors);
+    return known[3 + order];
+  }
   if (!known[order]) {
     const centred = grid.coordinates.map((axis) => {
       const [low, high] = extent(axis);
@@ -136,7 +154,7 @@ export function blocksOf(penalties: readonly Penalty[], parameters: number, comm
       size,
       grid,
       prior,
-      quadratic: quadraticOf(grid, priorOrders[prior]),
+      quadratic: quadraticOf(grid, priorOrders[prior], prior === 'smooth' || prior === 'smoother'),
       weight,
       ridge,
     };

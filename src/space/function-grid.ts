@@ -14,7 +14,9 @@ export interface FunctionGrid {
   readonly coordinates: readonly Float64Array[];
   /** ∫ f ≈ Σ weights · f. */
   readonly weights: Float64Array;
-  /** ∫ |∇f|² is the sum over these rules of Σ weights · |components f|². */
+  /** Nodes at which the priors `smooth` and `smoother` hold the function to its start. */
+readonly anchors?: readonly number[];
+/** ∫ |∇f|² is the sum over these rules of Σ weights · |components f|². */
   slopes(): readonly SlopeRule[];
   /** ∫ |∇∇f|² ≈ |curvature f|². It vanishes on affine functions and no others. */
   curvature(): SparseMatrix;
