@@ -1,0 +1,95 @@
+import { stabilityOf } from '../../../src/forward/stability.js';
+import { describe } from '../../description/description.js';
+import { coarsest } from '../../description/grids.js';
+import { Posed } from '../../description/posed.js';
+import type { Formula, Observation, PdeModel, PdeState, Problem, TimeSettings } from '../../description/problem.js';
+import { simulate } from '../../description/simulate.js';
+
+/** ᶜD^order u = diffusivity · u_xx + source on an interval, with given values at its ends. */
+export interface Equation {
+  readonly order: number;
+  readonly interval: readonly [number, number];
+  readonly initial: Formula;
+  readonly initialRate?: Formula;
+  readonly diffusivity?: Formula;
+  /** Not for `yuste-acedo`, where it would stand under the memory. `gorenflo` gives the same values and takes it. */
+  readonly source?: Formula;
+  /** The value at the left end. At the right end it is zero. */
+  readonly left?: Formula;
+  /** With `yuste-acedo`, adds −D^(1 − leakOrder) u to u_t, which makes the cable equation. */
+  readonly leakOrder?: number;
+}
+
+export interface Grid {
+  readonly cells: number;
+  readonly steps: number;
+  readonly end: number;
+  readonly grading?: number;
+  readonly history?: TimeSettings['history'];
+}
+
+/** All but the last are explicit. */
+export type SchemeName = 'yuste-acedo' | 'gorenflo' | 'l1' | 'l2' | 'implicit-l1';
+
+function statesOf(scheme: SchemeName, equation: Equation, step: number): Record<string, PdeState> {
+  const { order, initial, initialRate = 0, diffusivity = 1, source = 0, left = 0, leakOrder } = equation;
+  const common = { diffusivity, initial, boundary: { left: { value: left }, right: { value: 0 } } };
+  const rate = order > 1 ? { initialRate } : {};
+  if (scheme === 'yuste-acedo') {
+    const whole = Math.ceil(order);
+    const leak = leakOrder === undefined ? 0 : leakOrder === 1 ? '-u' : `-riemannLiouville(${1 - leakOrder}, u)`;
+    return { u: { ...common, ...rate, order: whole, memory: whole - order, source: leak } };
+  }
+  if (scheme !== 'l2') return { u: { ...common, ...rate, order, source } };
+  // L2 is L1 of order γ − 1 on the difference quotient w. The equation of w says w^(m+1) = (u^(m+1) − u^m)/Δt, and
+  // the first two terms of the source of u add up to that, so they cancel the u_t on its left.
+  return {
+    u: { ...common, source: `w + ${step}*caputo(1, w) - caputo(${order - 1}, w) + (${source})` },
+    w: { capacity: step, initial: initialRate, source: 'caputo(1, u) - w' },
+  };
+}
+
+/** The model whose discretisation is one of the thesis's finite-difference schemes. */
+export function schemeModel(scheme: SchemeName, equation: Equation, { cells, ...time }: Grid): PdeModel {
+  return {
+    type: 'pde',
+    domain: { x: equation.interval, cells },
+    mass: 'lumped',
+    states: statesOf(scheme, equation, time.end / time.steps),
+    time: {
+      ...time,
+      scheme: scheme === 'yuste-acedo' || scheme === 'gorenflo' ? 'grunwald-letnikov' : 'l1',
+      theta: scheme === 'implicit-l1' ? 1 : 0,
+    },
+  };
+}
+
+/** The values at all nodes, for each of `times`. */
+export async function profiles(
+  scheme: SchemeName,
+  equation: Equation,
+  grid: Grid,
+  times: readonly number[] = [grid.end],
+): Promise<Float64Array[]> {
+  const [from, to] = equation.interval;
+  const observations = times.map((t): Observation => ({ of: 'u', at: { t, x: { from, to, count: grid.cells + 1 } } }));
+  const { series } = await simulate({ model: schemeModel(scheme, equation, grid), observations });
+  return series.map(({ values }) => Float64Array.from(values));
+}
+
+/**
+ * The bound S× on S = Δt^γ/Δx², from the longest stable step that the engine finds for a unit diffusivity. That of L2
+ * is twice that of L1 at order γ − 1, since the sawtooth's difference quotient has twice its size.
+ */
+export async function stabilityBound(scheme: SchemeName, equation: Equation, cells: number): Promise<number> {
+  if (scheme === 'l2') return 2 * (await stabilityBound('l1', { ...equation, order: equation.order - 1 }, cells));
+  const [from, to] = equation.interval;
+  const problem: Problem = {
+    model: schemeModel(scheme, { ...equation, diffusivity: 'K' }, { cells, steps: 1, end: 1 }),
+    unknowns: { K: { start: 1 } },
+    observations: [{ at: { t: 1, x: (from + to) / 2 } }],
+  };
+  const [{ evolution }] = new Posed(await describe(problem)).build(coarsest).runs;
+  const step = (evolution && stabilityOf(evolution, Float64Array.of(1)))?.stable ?? Infinity;
+  return step ** equation.order * (cells / (to - from)) ** 2;
+}
