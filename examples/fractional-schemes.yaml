@@ -5,7 +5,7 @@ model:
   states:
     u: { order: alpha, diffusivity: K, initial: sin(x), boundary: { all: { value: 0 } } }
   # Implicit L1 is stable at every trial order and diffusivity. A grading of (2 - alpha)/alpha follows the early layer.
-  time: { scheme: l1, steps: 120, grading: 3 }
+  time: { scheme: l1, steps: 240, grading: 3 }
 unknowns:
   alpha: { start: 0.8, min: 0.05, max: 1 }
   K: { start: 0.4, min: 0 }

@@ -75,7 +75,8 @@ export function simulateSubdiffusion(problem: SubdiffusionProblem): Subdiffusion
   const rule: StepControl | StepRule =
     typeof control === 'function' ? (t, values) => positive(control(t, values), 'control') : control;
   const stops = [...distinct([...injections.map(({ t }) => t), ...landings, end])];
-  const result = { nodes: scheme.nodes, times: [0], values: [scheme.state.slice()], trials: 0, stalls: 0 };
+  const states: Float64Array[] = [scheme.state.slice()];
+  const result = { nodes: scheme.nodes, times: [0], values: states, trials: 0, stalls: 0 };
   for (const { time, values, trials, stalled } of levelsOf(scheme, rule, stops)) {
     if (result.times.length >= maxSteps && time < end)
       throw new ModelError(`${maxSteps} steps reach only t = ${brief(time)}. Raise the tolerance, or maxSteps`);
