@@ -14,6 +14,8 @@ export { resultFigures, simulationFigures, studyFigures } from './problems/outpu
 export { resultReport, simulationReport, studyReport } from './problems/output/reports.js';
 export { formatResult } from './problems/output/summary.js';
 export { galleryFigure, publishedSlugs, type Reproduction, reproduce } from './problems/published/index.js';
+export type { StepControl } from './problems/published/fractional-schemes/controllers.js';
+export { type SubdiffusionProblem, type SubdiffusionResult, simulateSubdiffusion } from './problems/published/fractional-schemes/subdiffusion.js';
 export { type HartmannField, type HartmannProblem, type HartmannResult, recoverHartmannCoefficients } from './problems/published/mhd-coefficients/recover.js';
 export { type DotTest, dotTest, type TaylorTest, taylorTest } from './src/core/checks.js';
 export { InputError, ModelError } from './src/core/errors.js';

@@ -43,7 +43,8 @@ function axisMarks(
     scale: Plot.ScaleOptions,
   ): Plot.AxisXOptions & Plot.AxisYOptions & { ticks: number | number[] } => ({
     ticks: (axis.log && logTicks(scale.domain as number[])) || 6,
-    tickFormat: (tick: number) => (axis.whole && !Number.isInteger(tick) ? '' : tickLabel(tick)),
+    // As `tickFormat`, Plot would thin the labels of a log axis again.
+text: (tick: number) => (axis.whole && !Number.isInteger(tick) ? '' : tickLabel(tick)),
     label: shorten(axis.label, 52),
     labelAnchor: 'center',
     labelArrow: 'none',

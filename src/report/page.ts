@@ -4,7 +4,7 @@ import { escapeText } from './svg.js';
 export const pageStyle = `
 :root { color-scheme: light; font: 16px/1.5 system-ui, sans-serif; color: #1f2933; background: #f5f7fa; }
 body { margin: 0; }
-.page { max-width: 1120px; margin: 0 auto; padding: 20px 16px 48px; }
+.page { max-width: 1100px; margin: 0 auto; padding: 20px 16px 48px; }
 h1 { font-size: 1.5rem; line-height: 1.25; margin: 0 0 12px; overflow-wrap: anywhere; }
 h2 { font-size: 1.1rem; margin: 28px 0 8px; }
 p { margin: 8px 0; overflow-wrap: anywhere; }
@@ -18,11 +18,11 @@ tbody tr { border-top: 1px solid #e9edf2; }
 .notice { border-left: 4px solid #e69f00; background: #fff8e8; padding: 8px 12px; border-radius: 0 6px 6px 0; }
 .notice.bad { border-color: #d55e00; background: #fdeee6; }
 .quiet { color: #52606d; font-size: 0.92rem; }
-.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 420px), 1fr)); gap: 12px; margin-top: 16px; }
+.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 360px), 1fr)); gap: 12px; margin-top: 16px; }
 figure { margin: 0; padding: 4px; }
 figure svg { display: block; width: 100%; height: auto; }
 pre { padding: 12px; overflow-x: auto; font-size: 0.85rem; }
-@media (max-width: 520px) { .page { padding: 12px 8px 32px; } th, td { padding: 6px 8px; font-size: 0.9rem; } figure { padding: 0; } }
+@media (max-width: 520px) { .page { padding: 12px 8px 32px; } th, td { padding: 6px 5px; font-size: 0.8rem; } thead th { font-size: 0.75rem; } figure { padding: 0; } }
 `;
 
 export function paragraph(text: string, className: string = ''): string {

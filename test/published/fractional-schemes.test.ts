@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { cable, sine } from '../../problems/published/fractional-schemes/cases.js';
-import { simulateSubdiffusion } from '../../problems/published/fractional-schemes/index.js';
+import { simulateSubdiffusion } from '../../problems/published/fractional-schemes/subdiffusion.js';
 import { profiles } from '../../problems/published/fractional-schemes/schemes.js';
 import { InputError } from '../../src/core/errors.js';
 import { sum } from '../../src/core/vector.js';

@@ -1,2 +1,0 @@
-export type { StepControl, StepRule } from './controllers.js';
-export { type SubdiffusionProblem, type SubdiffusionResult, simulateSubdiffusion } from './subdiffusion.js';
