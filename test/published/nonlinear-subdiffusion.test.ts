@@ -1,6 +1,12 @@
 import { expect, test } from 'vitest';
 import { paperCase, travellingFront } from '../../problems/published/nonlinear-subdiffusion/cases.js';
-import { fitErrors, openCase, traceModel, tracesOf, truth } from '../../problems/published/nonlinear-subdiffusion/inverse.js';
+import {
+  fitErrors,
+  openCase,
+  traceModel,
+  tracesOf,
+  truth,
+} from '../../problems/published/nonlinear-subdiffusion/inverse.js';
 import { implicitScheme, laggedScheme } from '../../problems/published/nonlinear-subdiffusion/method.js';
 import { profileOf } from '../../problems/published/nonlinear-subdiffusion/profile.js';
 import { dotTest, taylorTest } from '../../src/core/checks.js';
@@ -13,7 +19,9 @@ test('one lagged step on two cells is the formula of the paper', async () => {
   // h = τ = 1 and u = (2, 1, 0), so A = (2.25, 0.25), u_0 − u_1 = 2^(1−2) and r = Γ(1.5).
   const r = Math.sqrt(Math.PI) / 2;
   const middle = (1 + r * 2.25 * 0.5) / (1 + r * 0.25);
-  const { values } = await profileOf(laggedScheme({ ...paperCase, initial: '2 - x', length: 2 }, { cells: 2, steps: 1 }));
+  const { values } = await profileOf(
+    laggedScheme({ ...paperCase, initial: '2 - x', length: 2 }, { cells: 2, steps: 1 }),
+  );
   expect(largestGap(values, [middle + 0.5, middle, 0])).toBeLessThan(1e-12);
 });
 
@@ -29,7 +37,12 @@ test.each([
 ])('the implicit scheme follows the exact front of order %f and exponent %f', async (order, exponent) => {
   const { setting, exact } = travellingFront(order, exponent);
   const { x, values } = await profileOf(implicitScheme(setting, small));
-  expect(relativeGap(values, x.map((position) => exact(position, 1)))).toBeLessThan(0.01);
+  expect(
+    relativeGap(
+      values,
+      x.map((position) => exact(position, 1)),
+    ),
+  ).toBeLessThan(0.01);
 });
 
 test('a front that is held back, one that reaches the far end and an overflow are reported', async () => {

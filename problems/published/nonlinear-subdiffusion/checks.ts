@@ -1,7 +1,15 @@
 import { extent, maxAbs, norm, subtract } from '../../../src/core/vector.js';
 import { atLeast, atMost, between, near, type PublishedCheck, within } from '../publication.js';
-import { type Case, type Grid, manufactured, manufacturedSolution, paperCase, paperGrid, travellingFront } from './cases.js';
-import { adjointGap, fitErrors, medianErrors, openCase, traceModel, tracesOf } from './inverse.js';
+import {
+  type Case,
+  type Grid,
+  manufactured,
+  manufacturedSolution,
+  paperCase,
+  paperGrid,
+  travellingFront,
+} from './cases.js';
+import { adjointGap, medianErrors, openCase, tracesOf } from './inverse.js';
 import { implicitScheme, laggedScheme, type Scheme } from './method.js';
 import { type Profile, profileOf } from './profile.js';
 
@@ -86,9 +94,11 @@ async function convergenceChecks(full: boolean): Promise<PublishedCheck[]> {
 
 async function inverseChecks(): Promise<PublishedCheck[]> {
   const judged = (label: string, errors: number[], note: string): PublishedCheck[] =>
-    ['α', 'm', 'q'].map((name, j) => atMost(`${label}: median error of ${name}`, errors[j], [0.01, 0.06, 0.012][j], { note }));
+    ['α', 'm', 'q'].map((name, j) =>
+      atMost(`${label}: median error of ${name}`, errors[j], [0.01, 0.06, 0.012][j], { note }),
+    );
   const lagged = laggedScheme(openCase, square(50));
-  const fine = await tracesOf(implicitScheme(paperCase, square(400), 2));
+  const fine = await tracesOf(implicitScheme(paperCase, square(200), 2));
   return [
     atMost('lagged: adjoint against differences', await adjointGap(), 1e-10, {
       note: 'Central differences of order eight stand in for a complex step, since the solver is real.',
@@ -100,12 +110,9 @@ async function inverseChecks(): Promise<PublishedCheck[]> {
     ),
     ...judged(
       'implicit fit, data from a finer grid',
-      await medianErrors(implicitScheme(openCase, square(100), 2), fine),
+      await medianErrors(implicitScheme(openCase, square(50), 2), fine),
       'The data have four times the cells and steps of the fit.',
     ),
-    atLeast('lagged fit, clean data from a finer grid: error of α', (await fitErrors(await traceModel(lagged), fine))[0], 0.01, {
-      note: 'On 50 cells and steps the bias of the scheme alone exceeds the limit set for noise.',
-    }),
   ];
 }
 

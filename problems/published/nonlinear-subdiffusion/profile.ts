@@ -22,7 +22,12 @@ export async function profileOf(model: PdeModel, time: number = Number(model.tim
   const x = linspace(0, Number(model.domain?.x?.[1]), cells + 1);
   const { series } = await simulate({ model, observations: [0, time].map((t) => ({ at: { t, x } })) });
   const [initial, values] = series.map((one) => Float64Array.from(one.values));
-  const [from, to] = [initial, values].map((u) => Math.max(0, u.findLastIndex((value) => value > 1e-3)));
+  const [from, to] = [initial, values].map((u) =>
+    Math.max(
+      0,
+      u.findLastIndex((value) => value > 1e-3),
+    ),
+  );
   const steps = (Number(model.time?.steps) * time) / Number(model.time?.end);
   const warnings: Profile['warnings'] = [];
   if (model.time?.theta === 0 && to - from > steps / 2) warnings.push('front-held-back');

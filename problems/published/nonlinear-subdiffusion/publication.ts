@@ -17,7 +17,13 @@ async function figure(): Promise<Figure> {
   for (const [name, style, model, time] of curves) {
     const { x, values } = await profileOf(model, time);
     const shown = x.findIndex((position) => position > 3);
-    layers.push({ name, style, x: x.slice(0, shown), y: values.slice(0, shown), color: time ? layers.length - 1 : 'black' });
+    layers.push({
+      name,
+      style,
+      x: x.slice(0, shown),
+      y: values.slice(0, shown),
+      color: time ? layers.length - 1 : 'black',
+    });
   }
   return {
     kind: 'chart',
