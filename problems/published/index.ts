@@ -14,6 +14,7 @@ const loaders = new Map<string, () => Promise<{ publication: Publication }>>([
   ['flux-driven-source', () => import('./flux-driven-source/publication.js')],
   ['mhd-coefficients', () => import('./mhd-coefficients/publication.js')],
   ['sparse-source', () => import('./sparse-source/publication.js')],
+  ['nonlinear-subdiffusion', () => import('./nonlinear-subdiffusion/publication.js')],
   ['fractional-schemes', () => import('./fractional-schemes/publication.js')],
 ]);
 

@@ -1,0 +1,75 @@
+import { copyFileSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Ajv } from 'ajv';
+import ts from 'typescript';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { resultReport, solve } from '../index.js';
+import { loadProblem, mergeJournals, study } from '../node/index.js';
+import { folderWith, retrodict } from './support.js';
+
+const stored = (name) => join('test/stored/format-1', name);
+const storedJson = (name) => JSON.parse(readFileSync(stored(name), 'utf8'));
+
+/** The declarations of the exports, and of every type of ours that they mention. */
+function publicTypes(entries) {
+  const program = ts.createProgram(entries, { module: ts.ModuleKind.NodeNext, types: [], noLib: true });
+  const checker = program.getTypeChecker();
+  const printer = ts.createPrinter({ removeComments: true });
+  const texts = new Map();
+  const add = (symbol) => {
+    const own = symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+    for (const node of own?.declarations ?? []) {
+      const file = node.getSourceFile();
+      const topLevel = ts.isSourceFile(node.parent) || ts.isVariableDeclaration(node);
+      if (texts.has(node) || !topLevel || file.fileName.includes('node_modules')) continue;
+      texts.set(node, printer.printNode(ts.EmitHint.Unspecified, node, file).replace(/^(export |declare )+/, ''));
+      const visit = (child) => {
+        if (ts.isIdentifier(child)) add(checker.getSymbolAtLocation(child));
+        ts.forEachChild(child, visit);
+      };
+      visit(node);
+    }
+  };
+  const lists = entries.map((entry) => {
+    const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)));
+    exported.forEach(add);
+    return [entry, ...exported.map(({ name }) => `  ${name}`).sort()].join('\n');
+  });
+  return `${[...lists, ...[...texts.values()].sort()].join('\n\n')}\n`;
+}
+
+test('the public types are those that were released', async () => {
+  await expect(publicTypes(['dist/index.d.ts', 'dist/node/index.d.ts'])).toMatchFileSnapshot('stored/public-types.txt');
+});
+
+test('so are the commands and their flags', async () => {
+  const commands = ['solve', 'simulate', 'check', 'study', 'merge', 'worker', 'reproduce', 'inspect', 'playground', 'init'];
+  const helps = await Promise.all(commands.map((command) => retrodict('.', 'help', command)));
+  const lines = helps.map(({ stdout }) => stdout.match(/^Usage: .*|--[\w-]+( <.*?>)?/gm).join(' '));
+  await expect(`${lines.join('\n')}\n`).toMatchFileSnapshot('stored/commands.txt');
+});
+
+test('a problem file of format 1 still gives its result, which can still be drawn', async () => {
+  const [then, now] = [storedJson('result.json'), await solve(await loadProblem(stored('problem.yaml')))];
+  expect(Object.keys(now)).toEqual(expect.arrayContaining(Object.keys(then)));
+  expect(Math.abs(now.estimates.k.value - then.estimates.k.value)).toBeLessThan(0.1 * then.estimates.k.standardError);
+  expect([...(await resultReport(then)).keys()]).toEqual(expect.arrayContaining(['report.html', 'estimate-q.svg']));
+});
+
+test('a journal of format 1 still opens whole, and still belongs to its problem', async () => {
+  expect(await mergeJournals([stored('journal.jsonl')])).toMatchObject({ complete: true, cells: storedJson('study.json').cells });
+  const journal = join(folderWith(), 'journal.jsonl');
+  copyFileSync(stored('journal.jsonl'), journal);
+  expect((await study(await loadProblem(stored('problem.yaml')), { journal })).cells).toEqual(storedJson('study.json').cells);
+});
+
+test('the JSON Schema takes a sound problem, and refuses a misspelt key', () => {
+  const validate = new Ajv({ strict: false }).compile(JSON.parse(readFileSync('dist/problem.schema.json', 'utf8')));
+  const text = readFileSync(stored('problem.yaml'), 'utf8');
+  expect([text, text.replace('initial', 'intial')].map((one) => validate(parse(one)))).toEqual([true, false]);
+});
+
+test('the package and the code name one version', async () => {
+  expect((await retrodict('.', '--version')).stdout.trim()).toBe(JSON.parse(readFileSync('package.json', 'utf8')).version);
+});
