@@ -1,9 +1,10 @@
 /** Our side of one piece of work: `node ours.js NAME FOLDER [SIZE...]` prints its figures as JSON. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { buildModel, simulate, solve } from '../index.ts';
-import { loadProblem } from '../node/index.ts';
+import { loadProblem, study } from '../node/index.ts';
 import { createRandom } from '../src/core/random.ts';
 import { linspace, median, norm, subtract } from '../src/core/vector.ts';
 import { denseSpectra } from '../src/inverse/spectrum.ts';
@@ -11,7 +12,7 @@ import { denseMatrix, denseOperator, matrixOf, multiply, toDense } from '../src/
 import { factorSparse } from '../src/linalg/multifrontal.ts';
 import { toMatrix } from '../src/linalg/small.ts';
 import { applySparse, buildSparse } from '../src/linalg/sparse.ts';
-import { diffusivityField, fractionalOde, slowDecay } from './problems.js';
+import { boundaryFlux, diffusivityField, fractionalOde, predatorPrey, slowDecay } from './problems.js';
 
 const [name, folder, ...sizes] = process.argv.slice(2);
 const [first, second] = sizes.map(Number);
@@ -81,11 +82,7 @@ const work = {
   'fractional-default': () => sensitivities({ steps: first }, first > 100 ? 0 : 20),
   gradient: async () =>
     timed(() => gradient(diffusivityField(first, second))).then(({ seconds, value }) => ({ seconds, values: value })),
-  'gradient-default': async () =>
-    timed(() => gradient(diffusivityField(first, second, {}))).then(({ seconds, value }) => ({
-      seconds,
-      values: value,
-    })),
+  
   async 'gradient-cost'() {
     const { model, start } = await buildModel(diffusivityField(first, second));
     const forward = await timed(() => model.predict(start), 2);
@@ -135,7 +132,19 @@ const work = {
       ).seconds,
     };
   },
-  async rows() {
+  async 'nonlinear-study'() {
+// Threads load their code from the build.
+const built = await import(pathToFileURL('dist/node/index.js').href);
+const problem = { ...predatorPrey, study: { noise: 0.1, repeats: 2000 } };
+return { seconds: (await timed(() => built.study(problem, { workers: first }))).seconds };
+},
+async 'linear-study'() {
+const { method: _, model, ...rest } = boundaryFlux;
+const observations = [0.1, 0.4].map((x) => ({ at: { x, t: { from: 0.01, to: 1, count: 100 } } }));
+const problem = { ...rest, observations, model: { ...model, domain: { x: [0, 1] }, time: {} }, study: { repeats: Math.max(1, first) } };
+return { seconds: (await timed(() => (first ? study(problem, { workers: 1 }) : solve(problem)))).seconds };
+},
+async rows() {
     const file = { name: 'rows.csv', bytes: readFileSync(join(folder, `rows-${first}.csv`)) };
     return { seconds: (await timed(() => solve({ ...slowDecay, observations: [{ file, column: 'y' }] }))).seconds };
   },
