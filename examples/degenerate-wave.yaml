@@ -1,8 +1,8 @@
 title: The reaction coefficient and initial state of a degenerate wave, from two simulated snapshots
 model:
   type: pde
-  domain: { x: [0, 1], cells: 50 }
-  time: { steps: 50, scheme: newmark }
+  domain: { x: [0, 1], cells: 100 }
+  time: { steps: 60, scheme: newmark }
   states:
     u:
       order: 2
@@ -12,8 +12,8 @@ model:
       initialRate: 0
       boundary: { all: { value: 0 } }
 unknowns:
-  b: { of: x, start: 1, prior: smooth, points: 26 }
-  u0: { of: x, prior: smoother, points: 26 }
+  b: { of: x, start: 1, prior: smooth, points: 21 }
+  u0: { of: x, prior: smoother }
 observations: # for measured data: { file: snapshots.csv, column: u, sigma: 0.001 }, with columns t and x
   - at: { t: [0.3, 1], x: { from: 0.02, to: 0.98, count: 49 } }
 method: { driver: gauss-newton }

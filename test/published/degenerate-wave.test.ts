@@ -1,5 +1,11 @@
 import { expect, test } from 'vitest';
-import { errorsOf, exactData, examples, forwardError, prepare } from '../../problems/published/degenerate-wave/cases.js';
+import {
+  errorsOf,
+  exactData,
+  examples,
+  forwardError,
+  prepare,
+} from '../../problems/published/degenerate-wave/cases.js';
 import { halvingGaussNewton, twoStepConjugateGradient } from '../../problems/published/degenerate-wave/method.js';
 import { halves, parametersOf, sample, waveModel } from '../../problems/published/degenerate-wave/model.js';
 import { dotTest, taylorTest } from '../../src/core/checks.js';
@@ -19,7 +25,12 @@ test('a weighted integral of a standing wave on the square has its exact value',
   const w = Math.sqrt(0.1 * Math.PI ** 2 + 1);
   const integral = Math.sin(w) / w + (Math.cos(w) - 1) / w ** 2;
   const found = (await waveModel(wave)).predict(parametersOf(wave, () => 1, mode));
-  expect(relativeGap(found, sample(wave, (x, y) => integral * mode(x, y)))).toBeLessThan(0.01);
+  expect(
+    relativeGap(
+      found,
+      sample(wave, (x, y) => integral * mode(x, y)),
+    ),
+  ).toBeLessThan(0.01);
 });
 
 test('the published pulses are a snapshot, and at the end half of one', async () => {
@@ -29,7 +40,12 @@ test('the published pulses are a snapshot, and at the end half of one', async ()
   const snapshots = halves((await waveModel(wave)).predict(parameters));
   const integrals = halves((await waveModel({ ...wave, measurements: [pulse(0.3), pulse(1)] })).predict(parameters));
   expect(relativeGap(integrals[0], snapshots[0])).toBeLessThan(1e-4);
-  expect(relativeGap(integrals[1].map((value) => 2 * value), snapshots[1])).toBeLessThan(5e-3);
+  expect(
+    relativeGap(
+      integrals[1].map((value) => 2 * value),
+      snapshots[1],
+    ),
+  ).toBeLessThan(5e-3);
 });
 
 test.each([1, 2])('the derivatives are exact in %i dimensions', async (dimension) => {

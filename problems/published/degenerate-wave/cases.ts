@@ -16,7 +16,12 @@ const line: Wave = { dimension: 1, cells: 100, steps: 100, end: 1, stiffness: '(
 
 export const examples: readonly Example[] = [
   { name: 'Example 1', wave: line, reaction: (x) => 1 + x * x, initial: (x) => x * (1 - x) },
-  { name: 'Example 2', wave: line, reaction: (x) => x ** 3 + Math.sin(Math.PI * x), initial: (x) => Math.sin(Math.PI * x) },
+  {
+    name: 'Example 2',
+    wave: line,
+    reaction: (x) => x ** 3 + Math.sin(Math.PI * x),
+    initial: (x) => Math.sin(Math.PI * x),
+  },
   {
     name: 'Example 3',
     wave: { ...line, dimension: 2, cells: 40, steps: 80, stiffness: 'sqrt((x - 0.3)^2 + (y - 0.3)^2)' },
@@ -50,7 +55,12 @@ export function exactData({ wave, model, clean }: Experiment, iterations: number
 }
 
 /** ψ + η N(0, 1) at each node, with η = percent/100 · max |ψ|. The stop is at `margin` times the norm of that noise. */
-export function noisyData({ wave, model, clean }: Experiment, percent: number, random: Random, margin: number = 1): Inversion {
+export function noisyData(
+  { wave, model, clean }: Experiment,
+  percent: number,
+  random: Random,
+  margin: number = 1,
+): Inversion {
   const noise = scaled(random.normals(clean.length), (percent / 100) * maxAbs(clean));
   return { wave, model, data: plus(clean, 1, noise), noise: margin * norm(noise), maxIterations: 200 };
 }

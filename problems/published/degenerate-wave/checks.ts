@@ -69,7 +69,10 @@ async function inversionChecks(row: Row, prepared: Experiment): Promise<Publishe
   const stop = 'percent' in run ? ` The median stop is at iteration ${measured[2]}; the published one is 3.` : '';
   return limits.flatMap((limit, k) => {
     if (limit === null) return [];
-    const unjudged = limits[0] === null ? ` The error of b is ${measured[0].toPrecision(3)}, against a published ${published?.[0]}.` : '';
+    const unjudged =
+      limits[0] === null
+        ? ` The error of b is ${measured[0].toPrecision(3)}, against a published ${published?.[0]}.`
+        : '';
     const remarks = published && { published: published[k], note: reasons[k] + stop + unjudged };
     return atMost(`${label}: error of ${['b', 'u0'][k]}`, measured[k], limit, remarks);
   });
@@ -97,6 +100,7 @@ export async function checks({ full }: { full: boolean }): Promise<PublishedChec
       ),
     );
   }
-  for (const row of rows) if (full || !row.slow) results.push(...(await inversionChecks(row, experiments[row.example - 1])));
+  for (const row of rows)
+    if (full || !row.slow) results.push(...(await inversionChecks(row, experiments[row.example - 1])));
   return results;
 }

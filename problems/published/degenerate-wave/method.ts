@@ -47,7 +47,11 @@ function smoother(wave: Wave, c: number, boundary: 'neumann' | 'dirichlet'): (g:
 export function twoStepConjugateGradient(
   { wave, model, data, noise, maxIterations }: Inversion,
   smoothing: readonly [number, number] = [0, 0],
-  start: Float64Array = parametersOf(wave, () => 1, () => 0),
+  start: Float64Array = parametersOf(
+    wave,
+    () => 1,
+    () => 0,
+  ),
 ): Reconstruction {
   const parameters = start.slice();
   const smoothers = [smoother(wave, smoothing[0], 'neumann'), smoother(wave, smoothing[1], 'dirichlet')];

@@ -87,7 +87,9 @@ function timeRule({ steps, end }: Wave, measurement: Measurement): [number, numb
       weights[n + 1] += share * weight;
     }
   }
-  return indices(steps + 1).flatMap((n): [number, number][] => (weights[n] === 0 ? [] : [[end * (n / steps), weights[n]]]));
+  return indices(steps + 1).flatMap((n): [number, number][] =>
+    weights[n] === 0 ? [] : [[end * (n / steps), weights[n]]],
+  );
 }
 
 /**
@@ -147,7 +149,8 @@ export async function waveModel(wave: Wave): Promise<Model> {
           rows: integrate.rows,
           columns: spread.columns,
           apply: (x) => applySparse(integrate, jacobian.apply(applySparse(spread, x))),
-          applyTranspose: (y) => applySparseTranspose(spread, jacobian.applyTranspose(applySparseTranspose(integrate, y))),
+          applyTranspose: (y) =>
+            applySparseTranspose(spread, jacobian.applyTranspose(applySparseTranspose(integrate, y))),
           toDense: () => multiplyBoth(integrate, toDense(jacobian), spread),
         },
       };

@@ -8,7 +8,12 @@ import { halves, sample } from './model.js';
 async function figure(): Promise<Figure> {
   const experiment = await prepare(examples[0], 4);
   const x = sample(experiment.wave, (position) => position);
-  const curve = (name: string, parameters: Float64Array): Layer => ({ name, style: 'line', x, y: halves(parameters)[0] });
+  const curve = (name: string, parameters: Float64Array): Layer => ({
+    name,
+    style: 'line',
+    x,
+    y: halves(parameters)[0],
+  });
   const inversion = exactData(experiment, 200);
   return {
     kind: 'chart',
