@@ -1,8 +1,8 @@
 title: The reaction coefficient and initial state of a degenerate wave, from two simulated snapshots
 model:
   type: pde
-  domain: { x: [0, 1], cells: 100 }
-  time: { steps: 60, scheme: newmark }
+  domain: { x: [0, 1] }
+  time: { steps: 80, scheme: newmark }
   states:
     u:
       order: 2
@@ -20,4 +20,4 @@ method: { driver: gauss-newton }
 truth:
   b: 1 + x^2
   u0: x*(1 - x)
-noise: { level: 0.01, seed: 1 }
+noise: { level: 0.02, seed: 1 }
