@@ -2,7 +2,7 @@ title: A point source in a disc with changing absorption, from three simulated s
 model:
   type: pde
   domain: { disc: { radius: 1 }, cells: 24 }
-  time: { steps: 50, scheme: crank-nicolson }
+  time: { steps: 25, scheme: crank-nicolson }
   states:
     u:
       diffusivity: 1
@@ -26,8 +26,8 @@ unknowns:
   c4: { start: 0 }
 # For measured data, give each sensor a file and a column, name the column of t, and delete truth and noise.
 observations:
-  - at: { x: -0.85, y: -0.475, t: { from: 0.02, to: 1, count: 50 } }
-  - at: { x: 0, y: 0.95, t: { from: 0.02, to: 1, count: 50 } }
-  - at: { x: 0.85, y: -0.475, t: { from: 0.02, to: 1, count: 50 } }
+  - at: { x: -0.85, y: -0.475, t: { from: 0.04, to: 1, count: 25 } }
+  - at: { x: 0, y: 0.95, t: { from: 0.04, to: 1, count: 25 } }
+  - at: { x: 0.85, y: -0.475, t: { from: 0.04, to: 1, count: 25 } }
 truth: { sx: 0.3, sy: 0.4, c0: 11/12, c1: 0, c2: -1/6, c3: 0, c4: 0 } # the intensity 1 - (t - 1/2)^2
-noise: { level: 0.01, seed: 1 }
+noise: { level: 0.03, seed: 1 } # about 1 % of the largest reading

@@ -1,7 +1,16 @@
 import { expect, test } from 'vitest';
 import { disc, parabola, sensors } from '../../problems/published/point-source-asymptotic/cases.js';
-import { asymptoticPosition, distance, duhamelIntensity } from '../../problems/published/point-source-asymptotic/method.js';
-import { fitSource, legendreFormulas, legendreSum, tabulatedModel } from '../../problems/published/point-source-asymptotic/polynomial-fit.js';
+import {
+  asymptoticPosition,
+  distance,
+  duhamelIntensity,
+} from '../../problems/published/point-source-asymptotic/method.js';
+import {
+  fitSource,
+  legendreFormulas,
+  legendreSum,
+  tabulatedModel,
+} from '../../problems/published/point-source-asymptotic/polynomial-fit.js';
 import { readingsAt, responses, responseTables } from '../../problems/published/point-source-asymptotic/responses.js';
 import { dotTest, taylorTest } from '../../src/core/checks.js';
 import { linspace } from '../../src/core/vector.js';
@@ -31,7 +40,12 @@ test('sensors on a line are refused', () => {
 test("Duhamel's formula recovers N = t from w' + w = N, as its mean over each step", () => {
   const ends = linspace(0.02, 1, 50);
   const found = duhamelIntensity([ends.map((t) => 1 - Math.exp(-t))], [ends.map((t) => t - 1 + Math.exp(-t))], 1e-12);
-  expect(largestGap(found, ends.map((t) => t - 0.01))).toBeLessThan(1e-4);
+  expect(
+    largestGap(
+      found,
+      ends.map((t) => t - 0.01),
+    ),
+  ).toBeLessThan(1e-4);
 });
 
 test('tables agree with a direct run, have exact derivatives, and fit data from a finer mesh', async () => {

@@ -33,7 +33,12 @@ async function means(
 
 async function ownDataChecks({ times, ownData, byAsymptotics }: Recovery): Promise<PublishedCheck[]> {
   const checks = [0.11411, 0.29704, 0.18787].map((value, j) =>
-    within(`A, source at (0.3, 0.4): sensor ${j + 1} at t = 1`, ownData([0.3, 0.4])[(j + 1) * times.length - 1], value, 0.01),
+    within(
+      `A, source at (0.3, 0.4): sensor ${j + 1} at t = 1`,
+      ownData([0.3, 0.4])[(j + 1) * times.length - 1],
+      value,
+      0.01,
+    ),
   );
   for (const [c, circle] of circles.entries()) {
     const [miss, whole, part] = await means(circle, (truth) => {
@@ -42,7 +47,10 @@ async function ownDataChecks({ times, ownData, byAsymptotics }: Recovery): Promi
     });
     const [name, published] = [`A, own data, circle ${c + 1}`, printed.intensity[c]];
     checks.push(
-      atMost(`${name}: position error`, miss, 1.2 * printed.coarse[c], { published: printed.coarse[c], note: sameMesh }),
+      atMost(`${name}: position error`, miss, 1.2 * printed.coarse[c], {
+        published: printed.coarse[c],
+        note: sameMesh,
+      }),
       atMost(`${name}: intensity error, t from 0.1 to 0.8`, part, published, { published, note: inner }),
       reported(`${name}: intensity error, all t`, whole, published, 'The last steps barely reach the sensors.'),
     );
@@ -93,12 +101,19 @@ async function exactDataChecks(recovery: Recovery): Promise<PublishedCheck[]> {
 
 async function checksOfB({ setting, times, byAsymptotics }: Recovery): Promise<PublishedCheck[]> {
   const truth: Vertex = [0, 0.7];
-  const data = await responses(setting, caseB.map(({ formula }) => formula), [truth]);
+  const data = await responses(
+    setting,
+    caseB.map(({ formula }) => formula),
+    [truth],
+  );
   return caseB.flatMap((row, k) => {
     const { position, intensity } = byAsymptotics(data[k][0]);
     const name = `B, own data, N = ${row.formula}`;
     return [
-      atMost(`${name}: position error`, distance(position, truth), 0.085, { published: row.positionError, note: sameMesh }),
+      atMost(`${name}: position error`, distance(position, truth), 0.085, {
+        published: row.positionError,
+        note: sameMesh,
+      }),
       atMost(`${name}: intensity error, t from 0.1 to 0.8`, intensityErrors(times, intensity, row)[1], 0.2, {
         published: row.intensityError,
         note: inner,
@@ -128,7 +143,10 @@ async function noiseChecks({ times, byFit }: Recovery): Promise<PublishedCheck[]
       const { position, intensity } = await byFit(withNoise(clean, random), 4);
       return [distance(position, positions[i]), norm(subtract(intensity, exact)) / norm(exact)];
     });
-    checks.push(atMost(`${name}: position error`, miss, 0.01), atMost(`${name}: relative intensity error`, error, 0.035));
+    checks.push(
+      atMost(`${name}: position error`, miss, 0.01),
+      atMost(`${name}: relative intensity error`, error, 0.035),
+    );
   }
   return checks;
 }
@@ -139,16 +157,16 @@ export async function checks({ full }: { full: boolean }): Promise<PublishedChec
   const quick = [
     ...(await ownDataChecks(coarse)),
     ...(await fitChecks(coarse, 'own data', coarse.ownData, [1e-4, 1e-4])),
-    ...(await exactDataChecks(coarse)),
     ...(await checksOfB(coarse)),
     await checkOfC(100, 0.135, 0.134),
-    await checkOfC(400, 0.11, 0.066),
-    ...(await noiseChecks(coarse)),
   ];
   if (!full) return quick;
   const fine = await recoveryOn(30);
   return [
     ...quick,
+    ...(await exactDataChecks(coarse)),
+    await checkOfC(400, 0.11, 0.066),
+    ...(await noiseChecks(coarse)),
     ...(await fineMeshChecks(fine)),
     ...(await fitChecks(fine, 'exact data, 2791 nodes', await exactData(fine.setting), [0.006, 0.09])),
   ];

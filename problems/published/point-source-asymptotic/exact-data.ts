@@ -65,7 +65,11 @@ export async function exactData(setting: Setting): Promise<(position: Vertex) =>
   ]);
   const bowl = (x: number, y: number): number => x * x + y * y + 1;
   const bowlLoad = areaLoad(mesh, bowl);
-  const growingLoad = axpy(fluxLoad(mesh, (x, y) => [2 * x, 2 * y]), -4, mesh.nodeWeights);
+  const growingLoad = axpy(
+    fluxLoad(mesh, (x, y) => [2 * x, 2 * y]),
+    -4,
+    mesh.nodeWeights,
+  );
   const smooth = applyDenseTranspose(firstStep, bowlLoad);
   axpy(smooth, 2, applyDenseTranspose(constant, bowlLoad));
   axpy(smooth, 1, applyDenseTranspose(growing, growingLoad));

@@ -1,7 +1,8 @@
+import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { InputError, requireLength } from '../../../src/core/errors.js';
 import { axpy, dot, extent, linspace } from '../../../src/core/vector.js';
-import { matrixOf } from '../../../src/linalg/dense.js';
-import { solveLeastSquares } from '../../../src/linalg/svd.js';
+import { applyDenseTranspose, identity, matrixOf, multiply, transpose } from '../../../src/linalg/dense.js';
+import { toMatrix } from '../../../src/linalg/small.js';
 import type { Vertex } from '../../../src/space/triangulate.js';
 
 export function distance(a: Vertex, b: Vertex): number {
@@ -75,7 +76,11 @@ export function duhamelIntensity(
   const mean = new Float64Array(steps);
   for (const [j, beta] of unitReadings.entries()) {
     const duhamel = matrixOf(steps, steps, (n, k) => (k > n ? 0 : beta[n - k] - (k < n ? beta[n - k - 1] : 0)));
-    axpy(mean, 1 / unitReadings.length, solveLeastSquares(duhamel, readings[j], damping));
+    const gram = multiply(transpose(duhamel), duhamel);
+    axpy(gram.data, damping, identity(steps).data);
+    const right = Matrix.columnVector([...applyDenseTranspose(duhamel, readings[j])]);
+    const intensity = new CholeskyDecomposition(toMatrix(gram)).solve(right);
+    axpy(mean, 1 / unitReadings.length, Float64Array.from(intensity.getColumn(0)));
   }
   return mean;
 }

@@ -1,21 +1,29 @@
-import type { Figure } from '../../../src/report/figure.js';
+import type { Figure, Layer } from '../../../src/report/figure.js';
+import type { Vertex } from '../../../src/space/triangulate.js';
 import type { Publication } from '../publication.js';
-import { parabola } from './cases.js';
+import { circles, disc, parabola } from './cases.js';
 import { checks } from './checks.js';
-import { finerData, recoveryOn } from './recovery.js';
+import { positionFrom } from './recovery.js';
+import { readingsAt, responseTables } from './responses.js';
+
+function markers(name: string, points: readonly Vertex[]): Layer {
+  return { name, style: 'points', x: points.map(([x]) => x), y: points.map(([, y]) => y) };
+}
 
 async function figure(): Promise<Figure> {
-  const { times, byAsymptotics, byFit } = await recoveryOn(15);
-  const [data] = await finerData([[0.3, 0.4]]);
+  const setting = disc(15);
+  const [table] = await responseTables(setting, [parabola.formula]);
+  const sources = circles.flat();
+  const found = sources.map((source) => positionFrom(setting, readingsAt(setting.mesh, table, source)));
   return {
     kind: 'chart',
-    title: 'A source at (0.3, 0.4), from noiseless data of a finer grid',
-    x: { label: 't' },
-    y: { label: 'intensity N' },
+    title: 'Case A: 112 sources, located one at a time without noise',
+    x: { label: 'x', range: [-1, 1] },
+    y: { label: 'y', range: [-1, 1] },
     layers: [
-      { name: 'asymptotics, then Duhamel', style: 'line', x: times, y: byAsymptotics(data).intensity },
-      { name: 'polynomial fit', style: 'line', x: times, y: (await byFit(data, 4)).intensity },
-      { name: 'truth', style: 'dashed', color: 'black', x: times, y: times.map(parabola.at) },
+      { ...markers('true', sources), color: 'black' },
+      markers('found', found),
+      markers('sensors', setting.sensors),
     ],
   };
 }
