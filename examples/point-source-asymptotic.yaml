@@ -3,6 +3,7 @@ model:
   type: pde
   domain: { disc: { radius: 1 }, cells: 24 }
   time: { steps: 25, scheme: crank-nicolson }
+  mass: consistent
   states:
     u:
       diffusivity: 1

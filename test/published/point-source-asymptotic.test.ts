@@ -21,9 +21,9 @@ const times = linspace(0.002, 2, 1000);
 const pulseAt = (source) =>
   sensors.map((sensor) => times.map((t) => Math.exp(-(distance(sensor, source) ** 2) / (4 * t)) / (4 * Math.PI * t)));
 
-test('the asymptotics locate a pulse in the plane', () => {
-  const found = asymptoticPosition(sensors, times, pulseAt([0.3, 0.4]), [10]);
-  expect(distance(found, [0.3, 0.4])).toBeLessThan(0.02);
+test('the asymptotics locate a pulse in the plane, with an error that falls as 1/α', () => {
+  const miss = (alpha) => distance(asymptoticPosition(sensors, times, pulseAt([0.3, 0.4]), [alpha]), [0.3, 0.4]);
+  expect(Math.log2(miss(10) / miss(20))).toBeGreaterThan(0.8);
 });
 
 test('equal readings give the circumcentre, and negative ones no position', () => {
