@@ -2,8 +2,8 @@ title: The train of IP3 pulses that a spine releases into a subdiffusive dendrit
 # Units are µM, µm and s. The dendrite is symmetric about the spine at x = 0, so half of it is solved.
 model:
   type: pde
-  domain: { x: [0, 125], cells: 200 }
-  time: { steps: 150 }
+  domain: { x: [0, 50], cells: 60 }
+  time: { steps: 75 }
   states:
     p:
       diffusivity: 283
@@ -14,10 +14,10 @@ model:
 # A trace fixes only the product of the spine's width and its rate of release.
 constants: { order: 0.7, rest: 0.16, width: 1.25 }
 unknowns:
-  release: { of: t, points: 151 }
+  release: { of: t, points: 76 }
 observations:
   # For measured data: { file: trace.csv, column: ip3, at: { x: 0, t: seconds } }, and no truth or noise.
-  - { name: spine, at: { x: 0, t: { from: 0.001, to: 0.3, count: 300 } } }
+  - { name: spine, at: { x: 0, t: { from: 0.002, to: 0.3, count: 150 } } }
 truth:
   # Twelve pulses, 12 ms apart, each of which decays at the rate 11.88.
   release: >-

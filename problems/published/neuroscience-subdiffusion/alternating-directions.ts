@@ -43,7 +43,11 @@ export function alternatingDirections(plate: Plate): LinearOperator {
     const byLine = new Int32Array(size).map((_, k) => (axis === 0 ? k : (k % height) * width + Math.floor(k / height)));
     const factors = bandFactorizer(implicit, byLine)();
     factors.factor(implicit.values);
-    return { factors, explicit: alongAxis(plate, axis, 1, step ** order / 2), half: alongAxis(plate, axis, 0, step / 2) };
+    return {
+      factors,
+      explicit: alongAxis(plate, axis, 1, step ** order / 2),
+      half: alongAxis(plate, axis, 0, step / 2),
+    };
   });
   const explicitPart = (u: Float64Array): Float64Array => axes.reduce((v, { explicit }) => applySparse(explicit, v), u);
   const sweep = (right: Float64Array): Float64Array => {

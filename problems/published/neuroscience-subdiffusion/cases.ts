@@ -58,7 +58,9 @@ export function explicitPlate({ order, diffusivity, spacing, cells, step, steps,
       type: 'pde',
       domain: { x, y, cells },
       time: explicitScheme(step, steps, history),
-      states: { u: { diffusivity, memory: 1 - order, initial: 'exp(-(x^2 + y^2)/50)', boundary: { all: { value: 0 } } } },
+      states: {
+        u: { diffusivity, memory: 1 - order, initial: 'exp(-(x^2 + y^2)/50)', boundary: { all: { value: 0 } } },
+      },
     },
     observations: [
       { name: 'centre', at: { x: 0, y: 0, t: { from: step, to: step * steps, count: steps } } },
@@ -74,7 +76,9 @@ export function explicitImpulse(history: Plate['history']): Problem {
       type: 'pde',
       domain: { x: ['-101*h', '101*h'], cells: 202 },
       time: explicitScheme(0.1, 2000, history),
-      states: { u: { diffusivity: 1, memory: 0.2, initial: 'max(0, 1 - abs(x)/h)/h', boundary: { all: { value: 0 } } } },
+      states: {
+        u: { diffusivity: 1, memory: 0.2, initial: 'max(0, 1 - abs(x)/h)/h', boundary: { all: { value: 0 } } },
+      },
     },
     constants: { h: 0.69 },
     observations: [{ at: { x: 0, t: 200 } }],

@@ -4,6 +4,11 @@ import type { PdeState, Problem, TimeSettings } from '../../description/problem.
 /** In µM, µm and s. */
 export const ip3 = { diffusivity: 283, degradation: 0.14, rest: 0.16, pulseHeight: 1200, pulseDecay: 11.88 } as const;
 
+export const thesisSteps: TimeSettings = { scheme: 'grunwald-letnikov', theta: 0, steps: 6000 };
+
+/** The spine is observed every 0.5 ms up to 0.6 s. */
+export const spineTrace = { x: 0, t: { from: 0, to: 0.6, count: 1201 } } as const;
+
 /** The onsets of the parallel-fibre pulses. The thesis does not state their number. */
 export function pulseTimes(): number[] {
   return indices(12).map((i) => (12 * i) / 1000);
@@ -36,22 +41,23 @@ export interface Dendrite {
   readonly spacing: number;
   /** Default: the spacing, which makes the spine one node of the grid. */
   readonly spineWidth?: number;
+  /** From the spine to either end. Default 125. */
+  readonly reach?: number;
   /** Default: the thesis's explicit scheme, with steps of 0.1 ms. */
   readonly time?: TimeSettings;
 }
 
 /**
  * Calcium c, IP3 p, the receptor's gate h, parvalbumin (free V, with calcium Vc, with magnesium Vm) and calbindin (free B,
- * with calcium on either site or both). It observes c and p at the spine every 0.5 ms up to 0.6 s.
+ * with calcium on either site or both). It observes c and p at the spine.
  */
-export function dendriteOf({ order, input, spacing, spineWidth = spacing, time }: Dendrite): Problem {
+export function dendriteOf({ order, input, spacing, spineWidth = spacing, reach = 125, time }: Dendrite): Problem {
   const buffer = (diffusivity: number, initial: number, source: string): PdeState => ({ diffusivity, initial, source });
-  const at = { x: 0, t: { from: 0, to: 0.6, count: 1201 } };
   return {
     model: {
       type: 'pde',
-      domain: { x: [0, 125], cells: Math.round(125 / spacing) },
-      time: time ?? { scheme: 'grunwald-letnikov', theta: 0, steps: 6000 },
+      domain: { x: [0, reach], cells: Math.round(reach / spacing) },
+      time: time ?? thesisSteps,
       states: {
         c: {
           diffusivity: 223,
@@ -83,8 +89,8 @@ export function dendriteOf({ order, input, spacing, spineWidth = spacing, time }
       r4: '43.5*c*B1 - 35.8*B12',
     },
     observations: [
-      { of: 'c', at },
-      { of: 'p', at },
+      { of: 'c', at: spineTrace },
+      { of: 'p', at: spineTrace },
     ],
   };
 }

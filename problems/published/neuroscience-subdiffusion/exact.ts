@@ -1,6 +1,12 @@
 import { indices, sum, tabulate } from '../../../src/core/vector.js';
 import { gamma } from '../../../src/special/elementary.js';
-import { complexPower, complexProduct, complexQuotient, complexSum, invertLaplace } from '../../../src/special/laplace.js';
+import {
+  complexPower,
+  complexProduct,
+  complexQuotient,
+  complexSum,
+  invertLaplace,
+} from '../../../src/special/laplace.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
 import { centreNode, type Plate } from './cases.js';
 import { ip3, pulseTimes } from './dendrite.js';
@@ -21,7 +27,10 @@ export function exactCentre({ order, diffusivity, spacing, cells }: Plate, t: nu
   const [across, along] = cells.map((count, a) =>
     indices(count - 1).map((k) => {
       const angle = (Math.PI * (k + 1)) / count;
-      const start = tabulate(count, (i) => Math.sin(angle * i) * Math.exp(-(((i - centreNode) * spacing[a]) ** 2) / 50));
+      const start = tabulate(
+        count,
+        (i) => Math.sin(angle * i) * Math.exp(-(((i - centreNode) * spacing[a]) ** 2) / 50),
+      );
       return {
         share: (2 / count) * sum(start) * Math.sin(angle * centreNode),
         rate: diffusivity[a] * ((2 * Math.sin(angle / 2)) / spacing[a]) ** 2,
@@ -29,7 +38,9 @@ export function exactCentre({ order, diffusivity, spacing, cells }: Plate, t: nu
     }),
   );
   return sum(
-    across.flatMap((p) => along.map((q) => p.share * q.share * mittagLeffler(order, 1, -(p.rate + q.rate) * t ** order))),
+    across.flatMap((p) =>
+      along.map((q) => p.share * q.share * mittagLeffler(order, 1, -(p.rate + q.rate) * t ** order)),
+    ),
   );
 }
 
@@ -41,7 +52,11 @@ export function exactSpine(order: number, width: number, spacing: number, t: num
   const afterPulse = (elapsed: number): number =>
     invertLaplace((s) => {
       const loss = complexSum(s, 1, [ip3.degradation, 0]);
-      const spread = complexSum(complexProduct(loss, [spacing ** 2, 0]), 4 * ip3.diffusivity, complexPower(s, 1 - order));
+      const spread = complexSum(
+        complexProduct(loss, [spacing ** 2, 0]),
+        4 * ip3.diffusivity,
+        complexPower(s, 1 - order),
+      );
       const release = complexQuotient([width * ip3.pulseHeight, 0], complexSum(s, 1, [ip3.pulseDecay, 0]));
       return complexProduct(release, complexProduct(complexPower(loss, -0.5), complexPower(spread, -0.5)));
     }, elapsed);

@@ -4,7 +4,16 @@ import { Thinning } from '../../../src/time/thinned-history.js';
 import { simulate } from '../../description/simulate.js';
 import { atLeast, atMost, between, near, type PublishedCheck, within } from '../publication.js';
 import { alternatingDirections } from './alternating-directions.js';
-import { adaptive, centreNode, explicitImpulse, explicitPlate, gaussianStart, observe, type Plate, plateOf } from './cases.js';
+import {
+  adaptive,
+  centreNode,
+  explicitImpulse,
+  explicitPlate,
+  gaussianStart,
+  observe,
+  type Plate,
+  plateOf,
+} from './cases.js';
 import { exactCentre, impulseResponse } from './exact.js';
 import { alternatingSum, largestStableStep, ratioBound } from './stability.js';
 
@@ -91,7 +100,9 @@ export async function growthChecks(): Promise<PublishedCheck[]> {
     [1.2, 0.55, 0, atMost, 1e-3],
     [1.2, 0.7, 0, atLeast, 1e10],
   ] as const) {
-    const { series, warnings } = await simulate(explicitPlate(plateOf(order, 50, step, 500, base ? adaptive(base) : 'full')));
+    const { series, warnings } = await simulate(
+      explicitPlate(plateOf(order, 50, step, 500, base ? adaptive(base) : 'full')),
+    );
     const name = `γ = ${order}, Δt = ${step}, ${base ? `a = ${base}` : 'full memory'}`;
     const largest = maxAbs(Float64Array.from(series[1].values));
     checks.push(judge(`${name}: max |u| after 500 steps`, largest, limit, base && step === 0.55 ? { note } : {}));
@@ -110,30 +121,34 @@ export async function growthChecks(): Promise<PublishedCheck[]> {
   ];
 }
 
-/** What each memory rule loses over 2000 steps. */
-export async function memoryChecks(): Promise<PublishedCheck[]> {
+/** What each memory rule loses over 2000 steps. Without `full` the sum of exponentials stands in for full memory. */
+export async function memoryChecks(full: boolean): Promise<PublishedCheck[]> {
   const centreBy = async (history: Plate['history']): Promise<Float64Array> =>
     (await observe(explicitPlate(plateOf(0.6, 50, 0.1, 2000, history))))[0];
-  const full = await centreBy('full');
+  const whole = await centreBy(full ? 'full' : 'fast');
   const errorOf = async (history: Plate['history']): Promise<number> =>
-    maxAbs((await centreBy(history)).map((value, n) => percent(value, full[n])));
+    maxAbs((await centreBy(history)).map((value, n) => percent(value, whole[n])));
   const impulseError = async (history: Plate['history']): Promise<number> =>
     percent((await observe(explicitImpulse(history)))[0][0], impulseResponse(0.8, 1, 0, 200));
-  return [
+  const checks = [
     near('impulse response, γ = 0.75, α = x = t = 1', impulseResponse(0.75, 1, 1, 1), 0.2022763488, 1e-9),
-    near('plate: centre at t = 200, full memory', full[1999], 0.02996519, 1e-7),
+    near('impulse: error (%) at t = 200, full memory', await impulseError('full'), 0, 0.02),
+    near('impulse: error (%) at t = 200, a = 20', await impulseError(adaptive(20)), 0, 0.2),
+    between('impulse: error (%) at t = 200, list with η = 20', await impulseError(powerLaw), 17, 20),
+    near('plate: centre at t = 200, whole memory', whole[1999], 0.02996519, 1e-7),
     near('plate: centre at t = 200, exact in time', exactCentre(plateOf(0.6, 50, 0.1, 2000), 200), 0.02997321, 1e-7),
+    within('plate: largest error (%), a = 20', await errorOf(adaptive(20)), 0.643, 0.03, { published: 0.7 }),
+    within('plate: largest error (%), list with η = 20', await errorOf(powerLaw), 21.2, 0.03),
+  ];
+  if (!full) return checks;
+  return [
+    ...checks,
     within('plate: largest error (%), a = 4', await errorOf(adaptive(4)), 9.99, 0.03),
     within('plate: largest error (%), a = 8', await errorOf(adaptive(8)), 2.57, 0.03, {
       published: 1,
       note: 'The printed limit of 1 % does not hold over 2000 steps.',
     }),
-    within('plate: largest error (%), a = 20', await errorOf(adaptive(20)), 0.643, 0.03, { published: 0.7 }),
-    within('plate: largest error (%), list with η = 20', await errorOf(powerLaw), 21.2, 0.03),
     atMost('plate: largest error (%), sum of exponentials', await errorOf('fast'), 1e-3),
-    near('impulse: error (%) at t = 200, full memory', await impulseError('full'), 0, 0.02),
-    near('impulse: error (%) at t = 200, a = 20', await impulseError(adaptive(20)), 0, 0.2),
-    between('impulse: error (%) at t = 200, list with η = 20', await impulseError(powerLaw), 17, 20),
   ];
 }
 
@@ -164,6 +179,11 @@ export async function implicitChecks(): Promise<PublishedCheck[]> {
       within(`ADI: relative error with ${100 * 2 ** k} steps`, Math.abs(ends[k] / exact - 1), error, 0.03),
     ),
     atLeast('α = 50, Δt = 0.5: max |u| by the explicit scheme', maxAbs((await observe(explicitPlate(stiff)))[1]), 1e10),
-    near('α = 50, Δt = 0.5: max |u| by ADI, a = 8', maxAbs(implicitPlate({ ...stiff, history: adaptive(8) })[1]), 0.037245, 1e-5),
+    near(
+      'α = 50, Δt = 0.5: max |u| by ADI, a = 8',
+      maxAbs(implicitPlate({ ...stiff, history: adaptive(8) })[1]),
+      0.037245,
+      1e-5,
+    ),
   ];
 }

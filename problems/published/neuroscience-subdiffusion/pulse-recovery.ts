@@ -1,0 +1,63 @@
+import { addNoise } from '../../../src/core/noise.js';
+import { findInterval, indices, norm, subtract, sum, tabulate } from '../../../src/core/vector.js';
+import { fit } from '../../../src/inverse/fit.js';
+import { matrixModel } from '../../../src/inverse/matrix-model.js';
+import { rowOf, toDense } from '../../../src/linalg/dense.js';
+import { buildModel } from '../../description/model.js';
+import type { Problem } from '../../description/problem.js';
+import { atMost, medianOfDraws, type PublishedCheck } from '../publication.js';
+import { observe } from './cases.js';
+import { ip3, ip3State, pulseTimes, pulseTrain } from './dendrite.js';
+
+const end = 0.3;
+
+/** IP3 at the spine every 2 ms, for γ = 0.7, on grids that are `fineness` times as fine as those of the inversion. */
+function traceOf(release: string, fineness: number): Problem {
+  return {
+    model: {
+      type: 'pde',
+      domain: { x: [0, 50], cells: 60 * fineness },
+      time: { steps: 75 * fineness },
+      states: { p: ip3State(0.7, 1.25, release) },
+    },
+    observations: [{ at: { x: 0, t: { from: 0.002, to: end, count: 150 } } }],
+  };
+}
+
+function trueRelease(t: number): number {
+  return sum(pulseTimes().map((onset) => (t > onset ? ip3.pulseHeight * Math.exp(-ip3.pulseDecay * (t - onset)) : 0)));
+}
+
+/** The rate of release from a noisy trace, by Tikhonov's method. The thesis has no inverse problem. */
+export async function recoveryChecks(): Promise<PublishedCheck[]> {
+  const [clean] = await observe(traceOf(pulseTrain(), 3));
+  const { model, start, penalties, unknowns } = await buildModel({
+    ...traceOf('release', 1),
+    unknowns: { release: { of: 't', points: 76 } },
+  });
+  // The trace is affine in the release, which starts at zero, so one matrix serves every draw.
+  const { prediction: atRest, jacobian } = model.linearize(start);
+  const matrix = toDense(jacobian);
+  const linear = matrixModel(indices(matrix.rows).map((i) => rowOf(matrix, i)));
+  const knots = unknowns.release.points?.t ?? [];
+  const times = tabulate(1200, (k) => (end * (k + 0.5)) / 1200);
+  const truth = times.map(trueRelease);
+  const errorsAt = (level: number): Promise<number[]> =>
+    medianOfDraws('pulse train', async (random) => {
+      const { data, sigma } = addNoise(clean, { level }, random);
+      const problem = { model: linear, data: subtract(data, atRest), sigma, start, penalties };
+      const { parameters } = await fit(problem, { uncertainty: false });
+      const found = times.map((t) => {
+        const k = findInterval(knots, t);
+        return parameters[k] + ((parameters[k + 1] - parameters[k]) * (t - knots[k])) / (knots[k + 1] - knots[k]);
+      });
+      return [(100 * norm(subtract(found, truth))) / norm(truth), 100 * Math.abs(sum(found) / sum(truth) - 1)];
+    });
+  const [[shape, total], [quieter]] = [await errorsAt(0.01), await errorsAt(0.001)];
+  const note = 'Not in the thesis. The median of 20 draws, with data from grids three times as fine.';
+  return [
+    atMost('pulse train from a trace, 1 % noise: L2 error (%)', shape, 10, { note }),
+    atMost('pulse train from a trace, 1 % noise: error (%) of the total release', total, 1, { note }),
+    atMost('pulse train from a trace: L2 error at 0.1 % noise over that at 1 %', quieter / shape, 1, { note }),
+  ];
+}
