@@ -1,7 +1,7 @@
 import { maxAbs } from '../../../src/core/vector.js';
 import { type PublishedCheck, within } from '../publication.js';
 import { observe } from './cases.js';
-import { type Dendrite, dendriteOf, ip3State, pulseTrain, spineTrace, thesisSteps } from './dendrite.js';
+import { type Dendrite, dendriteOf, ip3State, pulseTrain, spineTrace, thesisLag, thesisSteps } from './dendrite.js';
 import { exactSpine } from './exact.js';
 
 /** Implicit steps, which put no lower limit on the spacing, on the 50 µm next to the spine. */
@@ -16,7 +16,7 @@ export async function calciumAtSpine(order: number, input: Dendrite['input'], sp
 
 /** IP3 does not depend on calcium, so it runs alone, by the thesis's scheme. */
 async function ip3AtSpine(order: number, spacing: number, width: number = spacing): Promise<Float64Array> {
-  const states = { p: ip3State(order, width, pulseTrain()) };
+  const states = { p: ip3State(order, width, pulseTrain(thesisLag)) };
   const domain = { x: [0, 125], cells: 125 / spacing };
   return (
     await observe({ model: { type: 'pde', domain, time: thesisSteps, states }, observations: [{ at: spineTrace }] })
@@ -63,13 +63,19 @@ export async function dendriteChecks(full: boolean): Promise<PublishedCheck[]> {
     checks.push(within(`calcium, γ = 1, Δx = 0.25: peak, ${input}`, measured, peak, 0.02, { note }));
   }
   const [explicit] = await observe(dendriteOf({ order: 0.7, input: 'both', spacing: 1.25 }));
-  // This peak comes at the end of the run, when IP3 has spread beyond 50 µm.
-  const [parallel] = await observe(dendriteOf({ order: 0.7, input: 'parallel', spacing: 1.25, time: quick.time }));
+  const parallelPeak = async (time?: Dendrite['time']): Promise<number> =>
+    maxAbs((await observe(dendriteOf({ order: 0.7, input: 'parallel', spacing: 1.25, reach: quick.reach, time })))[0]);
   return [
     ...checks,
-    within('calcium, γ = 0.7: peak, parallel fibres', maxAbs(parallel), 0.483, 0.02, {
-      note: 'Run with implicit steps of 2.5 ms.',
+    within('calcium by the explicit scheme, γ = 0.7: peak, parallel fibres', await parallelPeak(), 0.483, 0.02, {
+      note: 'Run on 50 µm. This peak is sensitive: the reference value is 2.5 % below the limit of short steps.',
     }),
+    within(
+      'the same by implicit steps, against steps half as long',
+      await parallelPeak(quick.time),
+      await parallelPeak({ ...quick.time, steps: 480 }),
+      0.001,
+    ),
     within('IP3, γ = 1, Δx = 0.25: peak', maxAbs(await ip3AtSpine(1, 0.25)), 17.84, 0.02),
     within('IP3, γ = 1, Δx = 0.25, spine 1.25 µm wide: peak', maxAbs(await ip3AtSpine(1, 0.25, 1.25)), 88.58, 0.02),
     within('calcium by the explicit scheme, γ = 0.7: peak, both', maxAbs(explicit), 6.482, 0.02),

@@ -6,6 +6,9 @@ export const ip3 = { diffusivity: 283, degradation: 0.14, rest: 0.16, pulseHeigh
 
 export const thesisSteps: TimeSettings = { scheme: 'grunwald-letnikov', theta: 0, steps: 6000 };
 
+/** Forward Euler first sees a pulse one step after its onset. */
+export const thesisLag = 1e-4;
+
 /** The spine is observed every 0.5 ms up to 0.6 s. */
 export const spineTrace = { x: 0, t: { from: 0, to: 0.6, count: 1201 } } as const;
 
@@ -14,9 +17,9 @@ export function pulseTimes(): number[] {
   return indices(12).map((i) => (12 * i) / 1000);
 }
 
-/** The rate of IP3 release in the spine, Σ_i [t > t_i] J exp(−K (t − t_i)), as a formula. */
-export function pulseTrain(): string {
-  const pulses = pulseTimes().map((onset) => `(t > ${onset})*exp(-${ip3.pulseDecay}*(t - ${onset}))`);
+/** The rate of IP3 release in the spine, Σ_i [t > t_i] J exp(−K (t − t_i)), as a formula. Each switch is `late` by that time. */
+export function pulseTrain(late: number = 0): string {
+  const pulses = pulseTimes().map((onset) => `(t > ${onset + late})*exp(-${ip3.pulseDecay}*(t - ${onset}))`);
   return `${ip3.pulseHeight}*(${pulses.join(' + ')})`;
 }
 
@@ -66,7 +69,7 @@ export function dendriteOf({ order, input, spacing, spineWidth = spacing, reach 
           // The spine has twice the entry of the shaft, and 10 µm² of membrane for each µm³ where the shaft has 2.
           boundary: { left: { flux: `${spineWidth / 2}*(entry - (10 - 2)*pump)` } },
         },
-        p: ip3State(order, spineWidth, input === 'climbing' ? '0' : pulseTrain()),
+        p: ip3State(order, spineWidth, input === 'climbing' ? '0' : pulseTrain(time ? 0 : thesisLag)),
         h: { initial: 0.6, source: '2.7*(0.2 - (c + 0.2)*h)' },
         V: buffer(43, 1.63, '-rc - rm'),
         Vc: buffer(43, 8.14, 'rc'),
