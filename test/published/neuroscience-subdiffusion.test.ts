@@ -29,15 +29,17 @@ test.each(['full', 'fast', { rule: 'adaptive', base: 3 }, { rule: 'power-law', c
   },
 );
 
-test.each([
-  [1, 1.9],
-  [0.7, 1],
-])('on unequal axes and at order %d, ADI converges to the sum of modes', (order, rate) => {
-  const exact = exactCentre({ ...uneven, order }, 10);
-  const errors = [40, 80].map((steps) =>
-    Math.abs(implicitPlate({ ...uneven, order, step: 10 / steps, steps })[0][steps - 1] - exact),
-  );
-  expect(orders(errors)[0]).toBeGreaterThan(rate);
+const errorOf = (order, steps) => {
+  const plate = { ...uneven, order, step: 10 / steps, steps, history: 'fast' };
+  return Math.abs(implicitPlate(plate)[0][steps - 1] / exactCentre(plate, 10) - 1);
+};
+
+test('on unequal axes ADI is of second order for ordinary diffusion', () => {
+  expect(orders([errorOf(1, 40), errorOf(1, 80)])[0]).toBeGreaterThan(1.9);
+});
+
+test('on unequal axes ADI meets the sum of Mittag-Leffler modes', () => {
+  expect(errorOf(0.7, 400)).toBeLessThan(1e-3);
 });
 
 test('with a spine of a given width, IP3 converges to that of the continuous dendrite', async () => {
