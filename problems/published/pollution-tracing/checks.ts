@@ -1,0 +1,147 @@
+import { createRandom } from '../../../src/core/random.js';
+import { indices, maxAbs, tabulate } from '../../../src/core/vector.js';
+import { applyDenseTranspose, fromRows, rowOf } from '../../../src/linalg/dense.js';
+import { simulate } from '../../description/simulate.js';
+import { atLeast, atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
+import { type History, type Position, type Readings, shorePoints } from './basin.js';
+import { gridProblem, lake, publishedPositions, sourcesOf, withNoise } from './cases.js';
+import { cosineResponses, countSources, fitDirectly } from './direct-fit.js';
+import { historyError, match, percentError } from './errors.js';
+import { approximatedHistories, fourierHistories } from './histories.js';
+import { exactReadings, type Responses, totalOf } from './kernel.js';
+import { locateSources, momentsOf, momentTerms, prepare, type Survey } from './method.js';
+
+/** For each case the published errors of positions and totals, and the limit of the first on the 20 m grid, in percent. */
+const cases = [
+  { count: 2, position: 0.2, totals: 1.7, coarse: 0.6 },
+  { count: 4, position: 0.3, totals: 2.7, coarse: 0.3 },
+  { count: 5, position: 0.4, totals: 3.0, coarse: 1.2 },
+  { count: 6, position: 6.7, totals: 29, coarse: 8 },
+] as const;
+
+async function forwardChecks(): Promise<PublishedCheck[]> {
+  const sources = sourcesOf(5);
+  const points: Position[] = [[0, 800], [500, 0], [1000, 1000]];
+  const values = rowOf(exactReadings(lake(20), sources, points), lake(20).activeSteps);
+  const checks = [2.615, 3.231, 3.107].map((value, k) => within(`5 sources: u(${points[k].join(', ')}) at T*`, values[k], value, 0.005));
+  for (const [spacing, limit] of [[20, 1.5e-3], [10, 4e-4]]) {
+    const basin = lake(spacing);
+    const [{ values: grid }] = (await simulate(gridProblem(basin, sources))).series;
+    const exact = exactReadings(basin, sources, shorePoints(basin).slice(0, basin.cells + 1));
+    checks.push(atMost(`5 sources, h = ${spacing}: grid against kernel on y = 0`, percentError(grid, exact.data) / 100, limit));
+  }
+  return checks;
+}
+
+function controlChecks(survey: Survey): PublishedCheck[] {
+  const sources = sourcesOf(5);
+  const [found] = momentsOf(survey, exactReadings(survey.basin, sources));
+  const exact = applyDenseTranspose(
+    fromRows(sources.map(({ position }) => momentTerms(survey, 0).at(position).data)),
+    Float64Array.from(sources, ({ history }) => totalOf(survey.basin, history)),
+  );
+  const errors = tabulate(found.length / 2, (l) => percentError(found.slice(2 * l, 2 * l + 2), exact.slice(2 * l, 2 * l + 2)) / 100);
+  const remarks = { published: 1e-3, note: 'The publication gives only the order of magnitude.' };
+  return [
+    atMost('k = 0, h = 20: worst error of v(T*)', maxAbs(survey.controls.errors.subarray(0, errors.length)), 1.5e-2, remarks),
+    atMost('k = 0, h = 20: worst error of R(v)', maxAbs(errors), 1e-3, remarks),
+  ];
+}
+
+function historyChecks(survey: Survey, readings: Readings, positions: Position[]): PublishedCheck[] {
+  const { basin } = survey;
+  const moments = momentsOf(survey, readings);
+  const sources = sourcesOf(5);
+  const rows = (name: string, found: History[], limits: number[], published?: number[], note?: string): PublishedCheck[] =>
+    found.map((history, j) =>
+      atMost(`${name}: g${j + 1}, %`, historyError(basin, [history], [sources[j]]), limits[j], { published: published?.[j], note }),
+    );
+  const approximated = [3.3, 0.79, 10.28, 2.13, 1.66];
+  return [
+    ...rows('inverse Fourier', fourierHistories(survey, moments, positions, 'zero'), [10, 10, 21, 10, 10], [8.97, 8.36, 20.94, 8.97, 8.02],
+      'Truncating the series of the exact histories already leaves 8 to 11 %.'),
+    ...rows('inverse Fourier, even extension', fourierHistories(survey, moments, positions, 'even'), [5.5, 1.5, 7, 2.5, 2.5]),
+    ...rows('approximation', approximatedHistories(basin, readings, positions), approximated, approximated),
+    ...rows('approximation at the published positions', approximatedHistories(basin, readings, publishedPositions), [4, 1, 11, 2.5, 2.2], approximated,
+      'The published positions are rounded to 1 m.'),
+  ];
+}
+
+/** Positions and totals against the published errors, and with `histories` also the histories of the five sources. */
+async function publishedChecks(survey: Survey, label: string, chosen: readonly (typeof cases)[number][], histories: boolean): Promise<PublishedCheck[]> {
+  const checks: PublishedCheck[] = [];
+  for (const { count, position, totals } of chosen) {
+    const sources = sourcesOf(count);
+    const readings = exactReadings(survey.basin, sources);
+    const { positions, coefficients } = await locateSources(survey, momentsOf(survey, readings), count);
+    const { order, percent } = match(positions, sources);
+    const totalsError = percentError(order.map((j) => coefficients[j][0]), sources.map(({ history }) => totalOf(survey.basin, history)));
+    checks.push(
+      atMost(`${count} sources, ${label}: positions, %`, percent, position, { published: position }),
+      atMost(`${count} sources, ${label}: totals, %`, totalsError, totals, { published: totals }),
+    );
+    if (histories && count === 5) checks.push(...historyChecks(survey, readings, order.map((j) => positions[j])));
+  }
+  return checks;
+}
+
+async function coarseChecks(survey: Survey, responses: Responses): Promise<PublishedCheck[]> {
+  const checks: PublishedCheck[] = [];
+  for (const { count, coarse } of cases) {
+    const sources = sourcesOf(count);
+    const readings = exactReadings(survey.basin, sources);
+    const { positions } = await locateSources(survey, momentsOf(survey, readings), count);
+    const direct = await fitDirectly(survey.basin, responses, readings, positions);
+    checks.push(
+      atMost(`${count} sources, h = 20: positions, %`, match(positions, sources).percent, coarse),
+      atMost(`${count} sources, direct fit: largest miss, m`, match(direct.sources.map(({ position }) => position), sources).largestMiss, 2),
+    );
+  }
+  return checks;
+}
+
+async function noisyChecks(survey: Survey, responses: Responses, count: number, mostMiss: number, mostError: number): Promise<PublishedCheck[]> {
+  const { basin } = survey;
+  const sources = sourcesOf(count);
+  const clean = exactReadings(basin, sources);
+  const [percent, miss, error] = await medianOfDraws(`pollution-tracing ${count}`, async (random) => {
+    const { readings } = withNoise(clean, random);
+    const { positions } = await locateSources(survey, momentsOf(survey, readings), count);
+    const found = (await fitDirectly(basin, responses, readings, positions)).sources;
+    const { order, largestMiss } = match(found.map(({ position }) => position), sources);
+    return [match(positions, sources).percent, largestMiss, historyError(basin, order.map((j) => found[j].history), sources)];
+  });
+  return [
+    atMost(`${count} sources, 1 % noise: positions, %`, percent, 3.5),
+    atMost(`${count} sources, 1 % noise, direct fit: largest miss, m`, miss, mostMiss),
+    atMost(`${count} sources, 1 % noise, direct fit: all histories, %`, error, mostError),
+  ];
+}
+
+async function countingCheck(survey: Survey, responses: Responses, count: number): Promise<PublishedCheck> {
+  const clean = exactReadings(survey.basin, sourcesOf(count));
+  let right = 0;
+  for (const draw of indices(20)) {
+    const { readings, sigma } = withNoise(clean, createRandom(`pollution-tracing ${count}`, draw));
+    if ((await countSources(survey, responses, readings, sigma))?.sources.length === count) right++;
+  }
+  return atLeast(`${count} sources, 1 % noise: draws of 20 with the right count`, right, 17);
+}
+
+export async function checks({ full }: { full: boolean }): Promise<PublishedCheck[]> {
+  const coarse = prepare(lake(20), { frequencies: 0 });
+  const responses = cosineResponses(coarse.basin);
+  const all = [
+    ...(await forwardChecks()),
+    ...controlChecks(coarse),
+    ...(await publishedChecks(prepare(lake(10)), 'h = 10', cases, true)),
+    ...(await coarseChecks(coarse, responses)),
+    ...(await noisyChecks(coarse, responses, 2, 4, 15)),
+  ];
+  if (!full) return all;
+  const iterated = prepare(lake(10), { frequencies: 0, solver: 'lsqr' });
+  all.push(...(await publishedChecks(iterated, 'LSQR controls', cases.slice(0, 2), false)));
+  all.push(...(await noisyChecks(coarse, responses, 5, 7, 11)));
+  for (const { count } of cases) all.push(await countingCheck(coarse, responses, count));
+  return all;
+}

@@ -1,0 +1,96 @@
+import type { DenseMatrix, LinearOperator, Model } from '../../../src/core/model.js';
+import { concatenate, indices, norm, subtract } from '../../../src/core/vector.js';
+import { fit } from '../../../src/inverse/fit.js';
+import type { FitOptions } from '../../../src/inverse/types.js';
+import { applyDense, applyDenseTranspose, denseMatrix, fromRows, transpose } from '../../../src/linalg/dense.js';
+import { asColumn, svd } from '../../../src/linalg/svd.js';
+import type { Position } from './basin.js';
+
+/** Data that are a sum over sources, each linear in some coefficients and nonlinear in its position. */
+export interface Separable {
+  /** What one source adds to the data, with a row for each of its coefficients. */
+  at(position: Position): DenseMatrix;
+  /** The derivative of what it adds by one of its coordinates. */
+  slope(position: Position, coefficients: Float64Array, axis: number): Float64Array;
+}
+
+export interface Placement {
+  readonly positions: Position[];
+  /** For each source. */
+  readonly coefficients: Float64Array[];
+  /** The root mean square of the residuals. */
+  readonly residual: number;
+}
+
+interface Projection extends Placement {
+  readonly prediction: Float64Array;
+  jacobian(): DenseMatrix;
+}
+
+function positionsOf(parameters: Float64Array): Position[] {
+  return indices(parameters.length / 2).map((j) => [parameters[2 * j], parameters[2 * j + 1]]);
+}
+
+/** The least-squares coefficients at fixed positions, without singular values below `cut` times the largest. */
+export function project(terms: Separable, data: Float64Array, positions: Position[], cut: number = 1e-10): Projection {
+  const blocks = positions.map((position) => terms.at(position));
+  const each = blocks[0].rows;
+  const rows = denseMatrix(each * blocks.length, data.length, concatenate(blocks.map((block) => block.data)));
+  const { values, left, right } = svd(transpose(rows));
+  const rank = values.filter((value) => value > cut * values[0]).length;
+  const along = left.applyTranspose(asColumn(data)).data;
+  const all = right.apply(asColumn(along.slice(0, rank).map((entry, i) => entry / values[i]), rows.rows)).data;
+  const coefficients = positions.map((_, j) => all.slice(j * each, (j + 1) * each));
+  const prediction = applyDenseTranspose(rows, all);
+  return {
+    positions,
+    coefficients,
+    prediction,
+    residual: norm(subtract(prediction, data)) / Math.sqrt(data.length),
+    jacobian() {
+      const slopes = positions.flatMap((position, j) => [0, 1].map((axis) => terms.slope(position, coefficients[j], axis)));
+      const turned = left.applyTranspose(transpose(fromRows(slopes)));
+      turned.data.fill(0, 0, rank * turned.columns);
+      return left.apply(turned);
+    },
+  };
+}
+
+/**
+ * s ↦ A(s) A(s)⁺ data: variable projection, with the Jacobian (I − AA⁺) ∂A/∂s A⁺ data of Kaufman (BIT 15, 1975). That
+ * gives the exact gradient of the misfit against these data.
+ */
+export function projectedModel(terms: Separable, data: Float64Array): Model {
+  return {
+    predict: (parameters) => project(terms, data, positionsOf(parameters)).prediction,
+    linearize(parameters) {
+      const projection = project(terms, data, positionsOf(parameters));
+      let matrix: DenseMatrix | undefined;
+      const toDense = (): DenseMatrix => (matrix ??= projection.jacobian());
+      const jacobian: LinearOperator = {
+        rows: data.length,
+        columns: parameters.length,
+        apply: (x) => applyDense(toDense(), x),
+        applyTranspose: (y) => applyDenseTranspose(toDense(), y),
+        toDense,
+      };
+      return { prediction: projection.prediction, jacobian };
+    },
+  };
+}
+
+/** Moves the sources from `start` to a minimum of the misfit, within the box between two `corners`. */
+export async function place(
+  terms: Separable,
+  data: Float64Array,
+  start: readonly Position[],
+  corners: readonly [Position, Position],
+  options: FitOptions,
+): Promise<Placement> {
+  const [min, max] = corners.map((corner) => start.flatMap(() => corner));
+  const { parameters } = await fit(
+    { model: projectedModel(terms, data), data, start: start.flat(), min, max },
+    { ...options, uncertainty: false },
+  );
+  return project(terms, data, positionsOf(parameters));
+}
