@@ -37,7 +37,7 @@ export function withNoise(clean: Readings, random: Random): { readings: Readings
   return { readings: { ...clean, data: plus(clean.data, sigma, random.normals(clean.data.length)) }, sigma };
 }
 
-/** The forward problem for the engine, with Crank-Nicolson steps, observed on y = 0 at every node and level. */
+/** The forward problem for the engine, with Crank-Nicolson steps, observed on y = 0 at every node and level. Its one parameter is κ. */
 export function gridProblem(basin: Basin, sources: readonly Source[]): Problem {
   const { size, cells, step, steps, activeSteps, diffusivity } = basin;
   const t = Array.from({ length: 2 * activeSteps + 1 }, (_, n) => (n * step) / 2);
@@ -46,10 +46,11 @@ export function gridProblem(basin: Basin, sources: readonly Source[]): Problem {
     model: {
       type: 'pde',
       domain: { x: [0, size[0]], y: [0, size[1]], cells },
-      states: { u: { diffusivity, initial: 0, pointSources } },
+      states: { u: { diffusivity: 'kappa', initial: 0, pointSources } },
       time: { steps, scheme: 'theta' },
     },
     inputs: Object.fromEntries(sources.map(({ history }, j) => [`g${j}`, { at: { t }, values: t.map(history), outside: 'hold' }])),
+    unknowns: { kappa: { start: diffusivity } },
     observations: [{ at: { t: { from: 0, to: steps * step, count: steps + 1 }, x: { from: 0, to: size[0], count: cells + 1 }, y: 0 } }],
   };
 }

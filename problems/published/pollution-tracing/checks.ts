@@ -1,15 +1,16 @@
 import { createRandom } from '../../../src/core/random.js';
-import { indices, maxAbs, tabulate } from '../../../src/core/vector.js';
-import { applyDenseTranspose, fromRows, rowOf } from '../../../src/linalg/dense.js';
-import { simulate } from '../../description/simulate.js';
+import { axpy, indices, maxAbs, tabulate } from '../../../src/core/vector.js';
+import { applyDenseTranspose, denseMatrix, fromRows, matrixOf, rowOf } from '../../../src/linalg/dense.js';
+import { buildModel } from '../../description/model.js';
 import { atLeast, atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
-import { type History, type Position, type Readings, shorePoints } from './basin.js';
+import type { Basin, History, Position, Readings } from './basin.js';
 import { gridProblem, lake, publishedPositions, sourcesOf, withNoise } from './cases.js';
 import { cosineResponses, countSources, fitDirectly } from './direct-fit.js';
 import { historyError, match, percentError } from './errors.js';
 import { approximatedHistories, fourierHistories } from './histories.js';
 import { exactReadings, type Responses, totalOf } from './kernel.js';
-import { locateSources, momentsOf, momentTerms, prepare, type Survey } from './method.js';
+import { locateSources } from './locate.js';
+import { momentsOf, momentTerms, prepare, type Survey } from './method.js';
 
 /** For each case the published errors of positions and totals, and the limit of the first on the 20 m grid, in percent. */
 const cases = [
@@ -19,23 +20,42 @@ const cases = [
   { count: 6, position: 6.7, totals: 29, coarse: 8 },
 ] as const;
 
-async function forwardChecks(): Promise<PublishedCheck[]> {
-  const sources = sourcesOf(5);
-  const points: Position[] = [[0, 800], [500, 0], [1000, 1000]];
-  const values = rowOf(exactReadings(lake(20), sources, points), lake(20).activeSteps);
-  const checks = [2.615, 3.231, 3.107].map((value, k) => within(`5 sources: u(${points[k].join(', ')}) at T*`, values[k], value, 0.005));
-  for (const [spacing, limit] of [[20, 1.5e-3], [10, 4e-4]]) {
-    const basin = lake(spacing);
-    const [{ values: grid }] = (await simulate(gridProblem(basin, sources))).series;
-    const exact = exactReadings(basin, sources, shorePoints(basin).slice(0, basin.cells + 1));
-    checks.push(atMost(`5 sources, h = ${spacing}: grid against kernel on y = 0`, percentError(grid, exact.data) / 100, limit));
-  }
-  return checks;
+/** The exact readings of the case with `count` sources. */
+type Observe = (basin: Basin, count: number) => Readings;
+
+/** The cases share their sources, so each source is computed once, on the 10 m grid. */
+function observer(): Observe {
+  const fine = lake(10);
+  const known = new Map<string, Readings>();
+  return (basin, count) => {
+    const total = denseMatrix(fine.steps + 1, 4 * fine.cells);
+    for (const source of sourcesOf(count)) {
+      const own = known.get(`${source.position}`) ?? exactReadings(fine, [source]);
+      known.set(`${source.position}`, own);
+      axpy(total.data, 1, own.data);
+    }
+    const stride = fine.cells / basin.cells;
+    return matrixOf(total.rows, 4 * basin.cells, (n, k) => total.data[n * total.columns + stride * k]);
+  };
 }
 
-function controlChecks(survey: Survey): PublishedCheck[] {
+function kernelChecks(): PublishedCheck[] {
+  const points: Position[] = [[0, 800], [500, 0], [1000, 1000]];
+  const values = rowOf(exactReadings(lake(20), sourcesOf(5), points), lake(20).activeSteps);
+  return [2.615, 3.231, 3.107].map((value, k) => within(`5 sources: u(${points[k].join(', ')}) at T*`, values[k], value, 0.005));
+}
+
+async function gridCheck(observe: Observe, spacing: number, limit: number): Promise<PublishedCheck> {
+  const basin = lake(spacing);
+  const { model, start } = await buildModel(gridProblem(basin, sourcesOf(5)));
+  const { rows, columns, data } = observe(basin, 5);
+  const exact = matrixOf(rows, basin.cells + 1, (n, k) => data[n * columns + k]).data;
+  return atMost(`5 sources, h = ${spacing}: grid against kernel on y = 0`, percentError(model.predict(start), exact) / 100, limit);
+}
+
+function controlChecks(observe: Observe, survey: Survey): PublishedCheck[] {
   const sources = sourcesOf(5);
-  const [found] = momentsOf(survey, exactReadings(survey.basin, sources));
+  const [found] = momentsOf(survey, observe(survey.basin, 5));
   const exact = applyDenseTranspose(
     fromRows(sources.map(({ position }) => momentTerms(survey, 0).at(position).data)),
     Float64Array.from(sources, ({ history }) => totalOf(survey.basin, history)),
@@ -68,11 +88,11 @@ function historyChecks(survey: Survey, readings: Readings, positions: Position[]
 }
 
 /** Positions and totals against the published errors, and with `histories` also the histories of the five sources. */
-async function publishedChecks(survey: Survey, label: string, chosen: readonly (typeof cases)[number][], histories: boolean): Promise<PublishedCheck[]> {
+async function publishedChecks(observe: Observe, survey: Survey, label: string, chosen: readonly (typeof cases)[number][], histories: boolean): Promise<PublishedCheck[]> {
   const checks: PublishedCheck[] = [];
   for (const { count, position, totals } of chosen) {
     const sources = sourcesOf(count);
-    const readings = exactReadings(survey.basin, sources);
+    const readings = observe(survey.basin, count);
     const { positions, coefficients } = await locateSources(survey, momentsOf(survey, readings), count);
     const { order, percent } = match(positions, sources);
     const totalsError = percentError(order.map((j) => coefficients[j][0]), sources.map(({ history }) => totalOf(survey.basin, history)));
@@ -85,11 +105,11 @@ async function publishedChecks(survey: Survey, label: string, chosen: readonly (
   return checks;
 }
 
-async function coarseChecks(survey: Survey, responses: Responses): Promise<PublishedCheck[]> {
+async function coarseChecks(observe: Observe, survey: Survey, responses: Responses): Promise<PublishedCheck[]> {
   const checks: PublishedCheck[] = [];
   for (const { count, coarse } of cases) {
     const sources = sourcesOf(count);
-    const readings = exactReadings(survey.basin, sources);
+    const readings = observe(survey.basin, count);
     const { positions } = await locateSources(survey, momentsOf(survey, readings), count);
     const direct = await fitDirectly(survey.basin, responses, readings, positions);
     checks.push(
@@ -100,10 +120,10 @@ async function coarseChecks(survey: Survey, responses: Responses): Promise<Publi
   return checks;
 }
 
-async function noisyChecks(survey: Survey, responses: Responses, count: number, mostMiss: number, mostError: number): Promise<PublishedCheck[]> {
+async function noisyChecks(observe: Observe, survey: Survey, responses: Responses, count: number, mostMiss: number, mostError: number): Promise<PublishedCheck[]> {
   const { basin } = survey;
   const sources = sourcesOf(count);
-  const clean = exactReadings(basin, sources);
+  const clean = observe(basin, count);
   const [percent, miss, error] = await medianOfDraws(`pollution-tracing ${count}`, async (random) => {
     const { readings } = withNoise(clean, random);
     const { positions } = await locateSources(survey, momentsOf(survey, readings), count);
@@ -118,8 +138,8 @@ async function noisyChecks(survey: Survey, responses: Responses, count: number, 
   ];
 }
 
-async function countingCheck(survey: Survey, responses: Responses, count: number): Promise<PublishedCheck> {
-  const clean = exactReadings(survey.basin, sourcesOf(count));
+async function countingCheck(observe: Observe, survey: Survey, responses: Responses, count: number): Promise<PublishedCheck> {
+  const clean = observe(survey.basin, count);
   let right = 0;
   for (const draw of indices(20)) {
     const { readings, sigma } = withNoise(clean, createRandom(`pollution-tracing ${count}`, draw));
@@ -131,17 +151,18 @@ async function countingCheck(survey: Survey, responses: Responses, count: number
 export async function checks({ full }: { full: boolean }): Promise<PublishedCheck[]> {
   const coarse = prepare(lake(20), { frequencies: 0 });
   const responses = cosineResponses(coarse.basin);
-  const all = [
-    ...(await forwardChecks()),
-    ...controlChecks(coarse),
-    ...(await publishedChecks(prepare(lake(10)), 'h = 10', cases, true)),
-    ...(await coarseChecks(coarse, responses)),
-    ...(await noisyChecks(coarse, responses, 2, 4, 15)),
-  ];
+  const observe = observer();
+  const all = kernelChecks();
+  all.push(...controlChecks(observe, coarse));
+  all.push(...(await publishedChecks(observe, prepare(lake(10)), 'h = 10', cases, true)));
+  all.push(...(await coarseChecks(observe, coarse, responses)));
+  all.push(...(await noisyChecks(observe, coarse, responses, 2, 4, 15)));
+  all.push(await gridCheck(observe, 20, 1.5e-3));
   if (!full) return all;
+  all.push(await gridCheck(observe, 10, 4e-4));
   const iterated = prepare(lake(10), { frequencies: 0, solver: 'lsqr' });
-  all.push(...(await publishedChecks(iterated, 'LSQR controls', cases.slice(0, 2), false)));
-  all.push(...(await noisyChecks(coarse, responses, 5, 7, 11)));
-  for (const { count } of cases) all.push(await countingCheck(coarse, responses, count));
+  all.push(...(await publishedChecks(observe, iterated, 'LSQR controls', cases.slice(0, 2), false)));
+  all.push(...(await noisyChecks(observe, coarse, responses, 5, 7, 11)));
+  for (const { count } of cases) all.push(await countingCheck(observe, coarse, responses, count));
   return all;
 }

@@ -1,7 +1,8 @@
 import { type Basin, type Position, type Readings, type Source, thinned } from './basin.js';
 import { series, waves } from './histories.js';
 import { type Responses, responsesOf } from './kernel.js';
-import { locateSources, momentsOf, type Survey } from './method.js';
+import { locateSources } from './locate.js';
+import { momentsOf, type Survey } from './method.js';
 import { place } from './separable.js';
 
 export interface DirectFit {
@@ -23,8 +24,8 @@ export async function fitDirectly(basin: Basin, responses: Responses, readings: 
     responses,
     thinned(basin, readings),
     start.map(([x, y]) => [inside(x, basin.size[0]), inside(y, basin.size[1])]),
-    [[0, 0], basin.size],
-    { driver: 'gauss-newton', maxIterations: 40, tolerance: 0.01 },
+    basin.size,
+    30,
   );
   return { sources: positions.map((position, j) => ({ position, history: series(responses.basis, coefficients[j]) })), residual };
 }

@@ -1,22 +1,22 @@
 import type { DenseMatrix } from '../../../src/core/model.js';
-import { axpy, concatenate, indices, tabulate } from '../../../src/core/vector.js';
-import { denseMatrix, fromRows, matrixOf, multiply } from '../../../src/linalg/dense.js';
+import { axpy, dot, indices, tabulate, times } from '../../../src/core/vector.js';
+import { denseMatrix, fromRows, multiply, transpose } from '../../../src/linalg/dense.js';
 import { gaussLegendre, lagrangeBasis } from '../../../src/special/quadrature.js';
-import { type Basin, type History, type Position, type Source, shorePoints, thinning } from './basin.js';
+import { activeTime, type Basin, type History, type Position, type Source, shorePoints, thinning } from './basin.js';
 
-/** G(x, s, t) = Σ_n Σ_± exp(−(x ± s − 2nL)²/(4κt))/√(4πκt) for each `spread` 4κt, or with `slope` ∂G/∂s. */
+/** G(x, s, t) = Σ_n Σ_± exp(−(x ± s − 2nL)²/(4κt))/√(4πκt) at the rising `spreads` 4κt, or with `slope` ∂G/∂s. */
 function lineKernel(x: number, s: number, length: number, spreads: Float64Array, slope: boolean): Float64Array {
-  return spreads.map((spread) => {
-    const images = Math.ceil((3 * Math.sqrt(spread)) / length);
-    let total = 0;
-    for (let n = -images; n <= images + 1; n++) {
-      for (let sign = -1; sign <= 1; sign += 2) {
-        const gap = x + sign * s - 2 * n * length;
-        if (gap * gap < 36 * spread) total += Math.exp((-gap * gap) / spread) * (slope ? (-2 * sign * gap) / spread : 1);
-      }
+  const values = new Float64Array(spreads.length);
+  const reach = Math.ceil((3 * Math.sqrt(spreads[spreads.length - 1])) / length);
+  for (let n = -reach; n <= reach + 1; n++) {
+    for (let sign = -1; sign <= 1; sign += 2) {
+      const gap = x + sign * s - 2 * n * length;
+      for (let i = spreads.length - 1; i >= 0 && gap * gap < 30 * spreads[i]; i--)
+        values[i] += Math.exp((-gap * gap) / spreads[i]) * (slope ? (-2 * sign * gap) / spreads[i] : 1);
     }
-    return total / Math.sqrt(Math.PI * spread);
-  });
+  }
+  for (let i = 0; i < values.length; i++) values[i] /= Math.sqrt(Math.PI * spreads[i]);
+  return values;
 }
 
 /** G(x, s_x, t) G(y, s_y, t) by lag and point, or its derivative by the coordinate `along` of the source. */
@@ -33,14 +33,15 @@ function kernel(
     const lines = places.map((x) => lineKernel(x, source[axis], size[axis], spreads, axis === along));
     return points.map((point) => lines[places.indexOf(point[axis])]);
   });
-  return matrixOf(lags.length, points.length, (i, k) => first[k][i] * second[k][i]);
+  return transpose(fromRows(first.map((line, k) => times(line, second[k]))));
 }
 
 const nodesPerStep = 3;
 
 /** The Gauss nodes of every time step. */
 function lagsOf({ steps, step }: Basin): Float64Array {
-  return concatenate(indices(steps).map((n) => gaussLegendre(nodesPerStep, n * step, (n + 1) * step).nodes));
+  const { nodes } = gaussLegendre(nodesPerStep, 0, step);
+  return tabulate(steps * nodesPerStep, (i) => Math.floor(i / nodesPerStep) * step + nodes[i % nodesPerStep]);
 }
 
 /** The matrix that takes a kernel at `lagsOf` to its convolution with g, cut off at T*, at the time `levels`. */
@@ -104,6 +105,6 @@ export function responsesOf(basin: Basin, basis: readonly History[]): Responses 
 
 /** ∫ g over (0, T*). */
 export function totalOf(basin: Basin, history: History): number {
-  const { nodes, weights } = gaussLegendre(100, 0, basin.activeSteps * basin.step);
-  return tabulate(nodes.length, (i) => weights[i] * history(nodes[i])).reduce((a, b) => a + b);
+  const { nodes, weights } = gaussLegendre(100, 0, activeTime(basin));
+  return dot(weights, nodes.map(history));
 }

@@ -1,11 +1,10 @@
 import type { DenseMatrix } from '../../../src/core/model.js';
-import { createRandom } from '../../../src/core/random.js';
-import { dot, indices, tabulate } from '../../../src/core/vector.js';
+import { dot, indices } from '../../../src/core/vector.js';
 import { applyDense, denseMatrix, fromRows, matrixOf, multiply, rowOf, transpose } from '../../../src/linalg/dense.js';
 import { type Complex, complexExp, complexProduct, complexSum } from '../../../src/special/laplace.js';
 import { activeTime, type Basin, type Position, type Readings, shoreWeights } from './basin.js';
 import { type ControlSolver, type Controls, controlsOf, type Probe } from './controls.js';
-import { type Placement, place, type Separable } from './separable.js';
+import type { Separable } from './separable.js';
 
 /** The work that needs no readings. */
 export interface Survey {
@@ -81,33 +80,26 @@ export function momentsOf({ basin, probes, controls, fluxes }: Survey, { data, c
 
 /** The moments of one source at frequency k, by the real and, unless k = 0, the imaginary part of its λ_k. */
 export function momentTerms({ basin, probes }: Survey, frequency: number): Separable {
-  const chosen = probes.filter((probe) => probe.frequency === frequency);
-  const units: Complex[] = frequency === 0 ? [[1, 0]] : [[1, 0], [0, 1]];
-  const row = (position: Position, factor: (probe: Probe) => Complex): Float64Array => {
-    const values = chosen.map((probe) => complexProduct(factor(probe), probeAt(basin, probe, position)));
-    return tabulate(2 * values.length, (i) => values[i >> 1][i % 2]);
+  const directions = probes.filter((probe) => probe.frequency === frequency).map(({ direction }) => direction.flat());
+  /** λ v(s), or with an `axis` its derivative λ ρ_axis v(s). */
+  const row = (position: Position, re: number, im: number, axis?: number): Float64Array => {
+    const [x, y] = [position[0] - basin.size[0] / 2, position[1] - basin.size[1] / 2];
+    const values = new Float64Array(2 * directions.length);
+    for (let l = 0; l < directions.length; l++) {
+      const rho = directions[l];
+      const a = axis === undefined ? re : re * rho[2 * axis] - im * rho[2 * axis + 1];
+      const b = axis === undefined ? im : im * rho[2 * axis] + re * rho[2 * axis + 1];
+      const size = Math.exp(rho[0] * x + rho[2] * y);
+      const cosine = Math.cos(rho[1] * x + rho[3] * y);
+      const sine = Math.sin(rho[1] * x + rho[3] * y);
+      values[2 * l] = size * (a * cosine - b * sine);
+      values[2 * l + 1] = size * (a * sine + b * cosine);
+    }
+    return values;
   };
   return {
-    at: (position) => fromRows(units.map((unit) => row(position, () => unit))),
-    slope: (position, [re, im = 0], axis) => row(position, ({ direction }) => complexProduct([re, im], direction[axis])),
+    at: (position) => fromRows(frequency === 0 ? [row(position, 1, 0)] : [row(position, 1, 0), row(position, 0, 1)]),
+    slope: (position, coefficients, axis) => row(position, coefficients[0], coefficients[1] ?? 0, axis),
   };
 }
 
-/**
- * Minimises Σ_l |Σ_j λ_j0 v_l(s_j) − R(v_l)|² over `count` positions and their totals λ_j0, from ten random starts. Ends
- * inside the basin with positive totals are preferred.
- */
-export async function locateSources(survey: Survey, moments: Moments, count: number): Promise<Placement> {
-  const [width, height] = survey.basin.size;
-  const random = createRandom('source positions');
-  const terms = momentTerms(survey, 0);
-  const ends: Placement[] = [];
-  for (let k = 0; k < 10; k++) {
-    const start = indices(count).map((): Position => [width * random.uniform(), height * random.uniform()]);
-    ends.push(await place(terms, moments[0], start, [[-width, -height], [2 * width, 2 * height]], { driver: 'levenberg-marquardt', maxIterations: 100 }));
-  }
-  const sound = ends.filter(({ positions, coefficients }) =>
-    positions.every(([x, y], j) => x >= 0 && x <= width && y >= 0 && y <= height && coefficients[j][0] > 0),
-  );
-  return (sound.length > 0 ? sound : ends).reduce((a, b) => (b.residual < a.residual ? b : a));
-}

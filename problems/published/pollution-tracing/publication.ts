@@ -7,7 +7,8 @@ import { checks } from './checks.js';
 import { match } from './errors.js';
 import { approximatedHistories, fourierHistories } from './histories.js';
 import { exactReadings } from './kernel.js';
-import { locateSources, momentsOf, prepare } from './method.js';
+import { locateSources } from './locate.js';
+import { momentsOf, prepare } from './method.js';
 
 async function figure(): Promise<Figure> {
   const [basin, sources] = [lake(10), sourcesOf(5)];

@@ -1,9 +1,8 @@
 import type { DenseMatrix, LinearOperator, Model } from '../../../src/core/model.js';
-import { concatenate, indices, norm, subtract } from '../../../src/core/vector.js';
+import { axpy, concatenate, indices, norm, plus, subtract } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
-import type { FitOptions } from '../../../src/inverse/types.js';
-import { applyDense, applyDenseTranspose, denseMatrix, fromRows, transpose } from '../../../src/linalg/dense.js';
-import { asColumn, svd } from '../../../src/linalg/svd.js';
+import { applyDense, applyDenseTranspose, denseMatrix, fromRows, identity, matrixOf, multiply, transpose } from '../../../src/linalg/dense.js';
+import { svd } from '../../../src/linalg/svd.js';
 import type { Position } from './basin.js';
 
 /** Data that are a sum over sources, each linear in some coefficients and nonlinear in its position. */
@@ -27,19 +26,27 @@ interface Projection extends Placement {
   jacobian(): DenseMatrix;
 }
 
-function positionsOf(parameters: Float64Array): Position[] {
+export function positionsOf(parameters: Float64Array): Position[] {
   return indices(parameters.length / 2).map((j) => [parameters[2 * j], parameters[2 * j + 1]]);
 }
 
-/** The least-squares coefficients at fixed positions, without singular values below `cut` times the largest. */
-export function project(terms: Separable, data: Float64Array, positions: Position[], cut: number = 1e-10): Projection {
+/**
+ * The least-squares coefficients at fixed positions, without singular values below `cut` times the largest. These come
+ * from AᵀA, which resolves them down to 1e-7, and one step of refinement restores the digits that squaring loses.
+ */
+export function project(terms: Separable, data: Float64Array, positions: Position[], cut: number = 1e-7): Projection {
   const blocks = positions.map((position) => terms.at(position));
   const each = blocks[0].rows;
   const rows = denseMatrix(each * blocks.length, data.length, concatenate(blocks.map((block) => block.data)));
-  const { values, left, right } = svd(transpose(rows));
-  const rank = values.filter((value) => value > cut * values[0]).length;
-  const along = left.applyTranspose(asColumn(data)).data;
-  const all = right.apply(asColumn(along.slice(0, rank).map((entry, i) => entry / values[i]), rows.rows)).data;
+  const columns = transpose(rows);
+  const { values, right } = svd(multiply(rows, columns));
+  const vectors = right.applyTranspose(identity(rows.rows));
+  const weighted = matrixOf(rows.rows, rows.rows, (i, k) =>
+    values[k] > cut ** 2 * values[0] ? vectors.data[k * rows.rows + i] / values[k] : 0,
+  );
+  const solved = (b: Float64Array): Float64Array => applyDense(weighted, applyDense(vectors, applyDense(rows, b)));
+  const first = solved(data);
+  const all = plus(first, 1, solved(subtract(data, applyDenseTranspose(rows, first))));
   const coefficients = positions.map((_, j) => all.slice(j * each, (j + 1) * each));
   const prediction = applyDenseTranspose(rows, all);
   return {
@@ -49,9 +56,9 @@ export function project(terms: Separable, data: Float64Array, positions: Positio
     residual: norm(subtract(prediction, data)) / Math.sqrt(data.length),
     jacobian() {
       const slopes = positions.flatMap((position, j) => [0, 1].map((axis) => terms.slope(position, coefficients[j], axis)));
-      const turned = left.applyTranspose(transpose(fromRows(slopes)));
-      turned.data.fill(0, 0, rank * turned.columns);
-      return left.apply(turned);
+      const moves = transpose(fromRows(slopes));
+      axpy(moves.data, -1, multiply(columns, multiply(weighted, multiply(vectors, multiply(rows, moves)))).data);
+      return moves;
     },
   };
 }
@@ -79,18 +86,18 @@ export function projectedModel(terms: Separable, data: Float64Array): Model {
   };
 }
 
-/** Moves the sources from `start` to a minimum of the misfit, within the box between two `corners`. */
+/** Moves the sources from `start` to a minimum of the misfit by Gauss-Newton, within a basin of this `size`. */
 export async function place(
   terms: Separable,
   data: Float64Array,
   start: readonly Position[],
-  corners: readonly [Position, Position],
-  options: FitOptions,
+  size: Position,
+  maxIterations: number,
 ): Promise<Placement> {
-  const [min, max] = corners.map((corner) => start.flatMap(() => corner));
+  const [min, max] = [start.flatMap(() => [0, 0]), start.flatMap(() => size)];
   const { parameters } = await fit(
     { model: projectedModel(terms, data), data, start: start.flat(), min, max },
-    { ...options, uncertainty: false },
+    { driver: 'gauss-newton', maxIterations, tolerance: 0.1, uncertainty: false },
   );
   return project(terms, data, positionsOf(parameters));
 }
