@@ -10,7 +10,8 @@ export function lake(spacing: number): Basin {
 
 const duration = 138_240;
 const fading: History = (t) => (1 - Math.tanh((t - 0.9 * duration) / 21_600)) / 2;
-const peak = (t: number, at: number, sharpness: number): number => Math.exp(-(((sharpness * (t - at)) / duration) ** 2));
+const peak = (t: number, at: number, sharpness: number): number =>
+  Math.exp(-(((sharpness * (t - at)) / duration) ** 2));
 const rates: readonly History[] = [
   (t) => 3 + 1.5 * Math.sin((2 * Math.PI * t) / duration) + 3 * peak(t, 36_000, 10) + 2.5 * peak(t, 100_500, 15),
   (t) => 5 + Math.sin((4 * Math.PI * t) / duration),
@@ -20,16 +21,35 @@ const rates: readonly History[] = [
   () => 4,
 ];
 
-const closePair: Position[] = [[200, 800], [200, 650]];
-const scattered: Position[] = [[200, 800], [800, 200], [400, 600], [800, 800], [500, 100], [900, 500]];
+const closePair: Position[] = [
+  [200, 800],
+  [200, 650],
+];
+const scattered: Position[] = [
+  [200, 800],
+  [800, 200],
+  [400, 600],
+  [800, 800],
+  [500, 100],
+  [900, 500],
+];
 
 /** The published case with 2, 4, 5 or 6 sources. */
 export function sourcesOf(count: number): Source[] {
-  return (count === 2 ? closePair : scattered.slice(0, count)).map((position, j) => ({ position, history: (t) => fading(t) * rates[j](t) }));
+  return (count === 2 ? closePair : scattered.slice(0, count)).map((position, j) => ({
+    position,
+    history: (t) => fading(t) * rates[j](t),
+  }));
 }
 
 /** Where the publication finds the five sources. */
-export const publishedPositions: Position[] = [[202, 799], [801, 200], [394, 597], [798, 799], [501, 102]];
+export const publishedPositions: Position[] = [
+  [202, 799],
+  [801, 200],
+  [394, 597],
+  [798, 799],
+  [501, 102],
+];
 
 /** Gaussian noise of 1 % of the largest reading. */
 export function withNoise(clean: Readings, random: Random): { readings: Readings; sigma: number } {
@@ -41,7 +61,10 @@ export function withNoise(clean: Readings, random: Random): { readings: Readings
 export function gridProblem(basin: Basin, sources: readonly Source[]): Problem {
   const { size, cells, step, steps, activeSteps, diffusivity } = basin;
   const t = Array.from({ length: 2 * activeSteps + 1 }, (_, n) => (n * step) / 2);
-  const pointSources = sources.map(({ position }, j) => ({ at: position, strength: `t < ${activeTime(basin)} ? g${j} : 0` }));
+  const pointSources = sources.map(({ position }, j) => ({
+    at: position,
+    strength: `t < ${activeTime(basin)} ? g${j} : 0`,
+  }));
   return {
     model: {
       type: 'pde',
@@ -49,8 +72,14 @@ export function gridProblem(basin: Basin, sources: readonly Source[]): Problem {
       states: { u: { diffusivity: 'kappa', initial: 0, pointSources } },
       time: { steps, scheme: 'theta' },
     },
-    inputs: Object.fromEntries(sources.map(({ history }, j) => [`g${j}`, { at: { t }, values: t.map(history), outside: 'hold' }])),
+    inputs: Object.fromEntries(
+      sources.map(({ history }, j) => [`g${j}`, { at: { t }, values: t.map(history), outside: 'hold' }]),
+    ),
     unknowns: { kappa: { start: diffusivity } },
-    observations: [{ at: { t: { from: 0, to: steps * step, count: steps + 1 }, x: { from: 0, to: size[0], count: cells + 1 }, y: 0 } }],
+    observations: [
+      {
+        at: { t: { from: 0, to: steps * step, count: steps + 1 }, x: { from: 0, to: size[0], count: cells + 1 }, y: 0 },
+      },
+    ],
   };
 }

@@ -40,9 +40,15 @@ function observer(): Observe {
 }
 
 function kernelChecks(): PublishedCheck[] {
-  const points: Position[] = [[0, 800], [500, 0], [1000, 1000]];
+  const points: Position[] = [
+    [0, 800],
+    [500, 0],
+    [1000, 1000],
+  ];
   const values = rowOf(exactReadings(lake(20), sourcesOf(5), points), lake(20).activeSteps);
-  return [2.615, 3.231, 3.107].map((value, k) => within(`5 sources: u(${points[k].join(', ')}) at T*`, values[k], value, 0.005));
+  return [2.615, 3.231, 3.107].map((value, k) =>
+    within(`5 sources: u(${points[k].join(', ')}) at T*`, values[k], value, 0.005),
+  );
 }
 
 async function gridCheck(observe: Observe, spacing: number, limit: number): Promise<PublishedCheck> {
@@ -50,7 +56,11 @@ async function gridCheck(observe: Observe, spacing: number, limit: number): Prom
   const { model, start } = await buildModel(gridProblem(basin, sourcesOf(5)));
   const { rows, columns, data } = observe(basin, 5);
   const exact = matrixOf(rows, basin.cells + 1, (n, k) => data[n * columns + k]).data;
-  return atMost(`5 sources, h = ${spacing}: grid against kernel on y = 0`, percentError(model.predict(start), exact) / 100, limit);
+  return atMost(
+    `5 sources, h = ${spacing}: grid against kernel on y = 0`,
+    percentError(model.predict(start), exact) / 100,
+    limit,
+  );
 }
 
 function controlChecks(observe: Observe, survey: Survey): PublishedCheck[] {
@@ -60,10 +70,18 @@ function controlChecks(observe: Observe, survey: Survey): PublishedCheck[] {
     fromRows(sources.map(({ position }) => momentTerms(survey, 0).at(position).data)),
     Float64Array.from(sources, ({ history }) => totalOf(survey.basin, history)),
   );
-  const errors = tabulate(found.length / 2, (l) => percentError(found.slice(2 * l, 2 * l + 2), exact.slice(2 * l, 2 * l + 2)) / 100);
+  const errors = tabulate(
+    found.length / 2,
+    (l) => percentError(found.slice(2 * l, 2 * l + 2), exact.slice(2 * l, 2 * l + 2)) / 100,
+  );
   const remarks = { published: 1e-3, note: 'The publication gives only the order of magnitude.' };
   return [
-    atMost('k = 0, h = 20: worst error of v(T*)', maxAbs(survey.controls.errors.subarray(0, errors.length)), 1.5e-2, remarks),
+    atMost(
+      'k = 0, h = 20: worst error of v(T*)',
+      maxAbs(survey.controls.errors.subarray(0, errors.length)),
+      1.5e-2,
+      remarks,
+    ),
     atMost('k = 0, h = 20: worst error of R(v)', maxAbs(errors), 1e-3, remarks),
   ];
 }
@@ -72,35 +90,74 @@ function historyChecks(survey: Survey, readings: Readings, positions: Position[]
   const { basin } = survey;
   const moments = momentsOf(survey, readings);
   const sources = sourcesOf(5);
-  const rows = (name: string, found: History[], limits: number[], published?: number[], note?: string): PublishedCheck[] =>
+  const rows = (
+    name: string,
+    found: History[],
+    limits: number[],
+    published?: number[],
+    note?: string,
+  ): PublishedCheck[] =>
     found.map((history, j) =>
-      atMost(`${name}: g${j + 1}, %`, historyError(basin, [history], [sources[j]]), limits[j], { published: published?.[j], note }),
+      atMost(`${name}: g${j + 1}, %`, historyError(basin, [history], [sources[j]]), limits[j], {
+        published: published?.[j],
+        note,
+      }),
     );
   const approximated = [3.3, 0.79, 10.28, 2.13, 1.66];
   return [
-    ...rows('inverse Fourier', fourierHistories(survey, moments, positions, 'zero'), [10, 10, 21, 10, 10], [8.97, 8.36, 20.94, 8.97, 8.02],
-      'Truncating the series of the exact histories already leaves 8 to 11 %.'),
-    ...rows('inverse Fourier, even extension', fourierHistories(survey, moments, positions, 'even'), [5.5, 1.5, 7, 2.5, 2.5]),
+    ...rows(
+      'inverse Fourier',
+      fourierHistories(survey, moments, positions, 'zero'),
+      [10, 10, 21, 10, 10],
+      [8.97, 8.36, 20.94, 8.97, 8.02],
+      'Truncating the series of the exact histories already leaves 8 to 11 %.',
+    ),
+    ...rows(
+      'inverse Fourier, even extension',
+      fourierHistories(survey, moments, positions, 'even'),
+      [5.5, 1.5, 7, 2.5, 2.5],
+    ),
     ...rows('approximation', approximatedHistories(basin, readings, positions), approximated, approximated),
-    ...rows('approximation at the published positions', approximatedHistories(basin, readings, publishedPositions), [4, 1, 11, 2.5, 2.2], approximated,
-      'The published positions are rounded to 1 m.'),
+    ...rows(
+      'approximation at the published positions',
+      approximatedHistories(basin, readings, publishedPositions),
+      [4, 1, 11, 2.5, 2.2],
+      approximated,
+      'The published positions are rounded to 1 m.',
+    ),
   ];
 }
 
 /** Positions and totals against the published errors, and with `histories` also the histories of the five sources. */
-async function publishedChecks(observe: Observe, survey: Survey, label: string, chosen: readonly (typeof cases)[number][], histories: boolean): Promise<PublishedCheck[]> {
+async function publishedChecks(
+  observe: Observe,
+  survey: Survey,
+  label: string,
+  chosen: readonly (typeof cases)[number][],
+  histories: boolean,
+): Promise<PublishedCheck[]> {
   const checks: PublishedCheck[] = [];
   for (const { count, position, totals } of chosen) {
     const sources = sourcesOf(count);
     const readings = observe(survey.basin, count);
     const { positions, coefficients } = await locateSources(survey, momentsOf(survey, readings), count);
     const { order, percent } = match(positions, sources);
-    const totalsError = percentError(order.map((j) => coefficients[j][0]), sources.map(({ history }) => totalOf(survey.basin, history)));
+    const totalsError = percentError(
+      order.map((j) => coefficients[j][0]),
+      sources.map(({ history }) => totalOf(survey.basin, history)),
+    );
     checks.push(
       atMost(`${count} sources, ${label}: positions, %`, percent, position, { published: position }),
       atMost(`${count} sources, ${label}: totals, %`, totalsError, totals, { published: totals }),
     );
-    if (histories && count === 5) checks.push(...historyChecks(survey, readings, order.map((j) => positions[j])));
+    if (histories && count === 5)
+      checks.push(
+        ...historyChecks(
+          survey,
+          readings,
+          order.map((j) => positions[j]),
+        ),
+      );
   }
   return checks;
 }
@@ -114,13 +171,27 @@ async function coarseChecks(observe: Observe, survey: Survey, responses: Respons
     const direct = await fitDirectly(survey.basin, responses, readings, positions);
     checks.push(
       atMost(`${count} sources, h = 20: positions, %`, match(positions, sources).percent, coarse),
-      atMost(`${count} sources, direct fit: largest miss, m`, match(direct.sources.map(({ position }) => position), sources).largestMiss, 2),
+      atMost(
+        `${count} sources, direct fit: largest miss, m`,
+        match(
+          direct.sources.map(({ position }) => position),
+          sources,
+        ).largestMiss,
+        2,
+      ),
     );
   }
   return checks;
 }
 
-async function noisyChecks(observe: Observe, survey: Survey, responses: Responses, count: number, mostMiss: number, mostError: number): Promise<PublishedCheck[]> {
+async function noisyChecks(
+  observe: Observe,
+  survey: Survey,
+  responses: Responses,
+  count: number,
+  mostMiss: number,
+  mostError: number,
+): Promise<PublishedCheck[]> {
   const { basin } = survey;
   const sources = sourcesOf(count);
   const clean = observe(basin, count);
@@ -128,8 +199,19 @@ async function noisyChecks(observe: Observe, survey: Survey, responses: Response
     const { readings } = withNoise(clean, random);
     const { positions } = await locateSources(survey, momentsOf(survey, readings), count);
     const found = (await fitDirectly(basin, responses, readings, positions)).sources;
-    const { order, largestMiss } = match(found.map(({ position }) => position), sources);
-    return [match(positions, sources).percent, largestMiss, historyError(basin, order.map((j) => found[j].history), sources)];
+    const { order, largestMiss } = match(
+      found.map(({ position }) => position),
+      sources,
+    );
+    return [
+      match(positions, sources).percent,
+      largestMiss,
+      historyError(
+        basin,
+        order.map((j) => found[j].history),
+        sources,
+      ),
+    ];
   });
   return [
     atMost(`${count} sources, 1 % noise: positions, %`, percent, 3.5),
@@ -138,7 +220,12 @@ async function noisyChecks(observe: Observe, survey: Survey, responses: Response
   ];
 }
 
-async function countingCheck(observe: Observe, survey: Survey, responses: Responses, count: number): Promise<PublishedCheck> {
+async function countingCheck(
+  observe: Observe,
+  survey: Survey,
+  responses: Responses,
+  count: number,
+): Promise<PublishedCheck> {
   const clean = observe(survey.basin, count);
   let right = 0;
   for (const draw of indices(20)) {

@@ -89,15 +89,29 @@ export function controlsOf(basin: Basin, probes: readonly Probe[], solver: Contr
   const factors = probes.map(({ direction }) =>
     [across, up].map(({ cosines, masses }, axis) => {
       const [re, im] = direction[axis];
-      const wave = indices(cells + 1).map((i) => (i / cells - 0.5) * size[axis]).map((x) => complexExp([re * x, im * x]));
-      return [0, 1].map((part) => applyDense(cosines, masses.map((mass, i) => mass * wave[i][part])));
+      const wave = indices(cells + 1)
+        .map((i) => (i / cells - 0.5) * size[axis])
+        .map((x) => complexExp([re * x, im * x]));
+      return [0, 1].map((part) =>
+        applyDense(
+          cosines,
+          masses.map((mass, i) => mass * wave[i][part]),
+        ),
+      );
     }),
   );
   const blocks = indices(4).map((symmetry) => {
     const modes = pairs(cells + 1).filter((mode) => symmetryOf(mode) === symmetry);
-    const shapes = pairs(order).filter((pair) => symmetryOf(pair) === symmetry).map(([a, b]) => shapeOf(basin, a + 1, b + 1));
-    const onShore = matrixOf(modes.length, nodes.length, (m, k) =>
-      across.cosines.data[modes[m][0] * (cells + 1) + nodes[k][0]] * up.cosines.data[modes[m][1] * (cells + 1) + nodes[k][1]]);
+    const shapes = pairs(order)
+      .filter((pair) => symmetryOf(pair) === symmetry)
+      .map(([a, b]) => shapeOf(basin, a + 1, b + 1));
+    const onShore = matrixOf(
+      modes.length,
+      nodes.length,
+      (m, k) =>
+        across.cosines.data[modes[m][0] * (cells + 1) + nodes[k][0]] *
+        up.cosines.data[modes[m][1] * (cells + 1) + nodes[k][1]],
+    );
     const loads = multiply(onShore, transpose(fromRows(shapes)));
     const decays = modes.map(([p, q]) => {
       const half = (step * (across.rates[p] + up.rates[q])) / 2;
@@ -107,8 +121,11 @@ export function controlsOf(basin: Basin, probes: readonly Probe[], solver: Contr
     });
     const gains = multiply(fromRows(decays), transpose(courses));
     const { values, left, right } = svd(
-      matrixOf(modes.length, shapes.length * order, (m, k) =>
-        loads.data[m * shapes.length + Math.floor(k / order)] * gains.data[m * order + (k % order)]),
+      matrixOf(
+        modes.length,
+        shapes.length * order,
+        (m, k) => loads.data[m * shapes.length + Math.floor(k / order)] * gains.data[m * order + (k % order)],
+      ),
     );
     const targets = matrixOf(modes.length, 2 * probes.length, (m, k) => {
       const [[x, y], [p, q]] = [factors[k >> 1], modes[m]];
@@ -118,22 +135,27 @@ export function controlsOf(basin: Basin, probes: readonly Probe[], solver: Contr
   });
   const values = Float64Array.from(blocks.flatMap((block) => [...block.values]));
   const offsets = indices(4).map((b) => blocks.slice(0, b).reduce((total, block) => total + block.values.length, 0));
-  const parts = indices(2 * probes.length).map((k) => {
-    const columns = blocks.map(({ along }) => columnOf(along, k));
-    const reachable = concatenate(columns.map((column, b) => column.subarray(0, blocks[b].values.length)));
-    const y = regularized(values, reachable, solver);
+  // A complex right side is one real system of twice the size.
+  const doubled = concatenate([values, values]);
+  const fits = probes.map((_, l) => {
+    const columns = [0, 1].flatMap((part) => blocks.map(({ along }) => columnOf(along, 2 * l + part)));
+    const reachable = concatenate(columns.map((column, b) => column.subarray(0, blocks[b % 4].values.length)));
+    const y = regularized(doubled, reachable, solver);
     const size = norm(concatenate(columns)) ** 2;
-    return { y, size, misfit: size - dot(reachable, reachable) + norm(subtract(reachable, times(values, y))) ** 2 };
+    const misfit = size - dot(reachable, reachable) + norm(subtract(reachable, times(doubled, y))) ** 2;
+    return { y, error: Math.sqrt(misfit / size) };
   });
-  const coefficients = blocks.map(({ shapes, values, right }, b) =>
-    right.apply(matrixOf(shapes.length * order, parts.length, (i, k) => (i < values.length ? parts[k].y[offsets[b] + i] : 0))).data);
+  const parts = fits.flatMap(({ y }) => [y.subarray(0, values.length), y.subarray(values.length)]);
+  const coefficients = blocks.map(
+    ({ shapes, values, right }, b) =>
+      right.apply(
+        matrixOf(shapes.length * order, parts.length, (i, k) => (i < values.length ? parts[k][offsets[b] + i] : 0)),
+      ).data,
+  );
   return {
     shapes: fromRows(blocks.flatMap(({ shapes }) => shapes)),
     courses,
     coefficients: transpose(denseMatrix(order ** 3, parts.length, concatenate(coefficients))),
-    errors: tabulate(probes.length, (l) => {
-      const [re, im] = parts.slice(2 * l);
-      return Math.sqrt((re.misfit + im.misfit) / (re.size + im.size));
-    }),
+    errors: Float64Array.from(fits, ({ error }) => error),
   };
 }

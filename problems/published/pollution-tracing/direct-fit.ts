@@ -17,7 +17,12 @@ export function cosineResponses(basin: Basin): Responses {
 }
 
 /** Minimises ‖Σ g_j ∗ G(·, s_j) − readings‖ by Gauss-Newton on the positions, with the histories eliminated. */
-export async function fitDirectly(basin: Basin, responses: Responses, readings: Readings, start: readonly Position[]): Promise<DirectFit> {
+export async function fitDirectly(
+  basin: Basin,
+  responses: Responses,
+  readings: Readings,
+  start: readonly Position[],
+): Promise<DirectFit> {
   // The kernel is even about each side, so a source that starts on one would never leave it.
   const inside = (x: number, length: number): number => Math.min(Math.max(x, 0.02 * length), 0.98 * length);
   const { positions, coefficients, residual } = await place(
@@ -27,11 +32,19 @@ export async function fitDirectly(basin: Basin, responses: Responses, readings: 
     basin.size,
     30,
   );
-  return { sources: positions.map((position, j) => ({ position, history: series(responses.basis, coefficients[j]) })), residual };
+  return {
+    sources: positions.map((position, j) => ({ position, history: series(responses.basis, coefficients[j]) })),
+    residual,
+  };
 }
 
 /** The fewest sources whose direct fit leaves a residual below 1.05 σ, or undefined if the survey's bound is too low. */
-export async function countSources(survey: Survey, responses: Responses, readings: Readings, sigma: number): Promise<DirectFit | undefined> {
+export async function countSources(
+  survey: Survey,
+  responses: Responses,
+  readings: Readings,
+  sigma: number,
+): Promise<DirectFit | undefined> {
   const moments = momentsOf(survey, readings);
   for (let count = 1; count <= survey.mostSources; count++) {
     const { positions } = await locateSources(survey, moments, count);

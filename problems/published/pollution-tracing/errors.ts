@@ -13,10 +13,19 @@ function permutations(items: readonly number[]): number[][] {
 }
 
 /** Pairs found positions with the true sources, by least squares. `order[j]` is the one that belongs to source j. */
-export function match(found: readonly Position[], truth: readonly Source[]): { order: number[]; percent: number; largestMiss: number } {
+export function match(
+  found: readonly Position[],
+  truth: readonly Source[],
+): { order: number[]; percent: number; largestMiss: number } {
   const exact = truth.flatMap(({ position }) => position);
   const { order, percent } = permutations(indices(found.length))
-    .map((order) => ({ order, percent: percentError(order.flatMap((j) => found[j]), exact) }))
+    .map((order) => ({
+      order,
+      percent: percentError(
+        order.flatMap((j) => found[j]),
+        exact,
+      ),
+    }))
     .reduce((a, b) => (b.percent < a.percent ? b : a));
   const misses = truth.map(({ position: [x, y] }, j) => Math.hypot(found[order[j]][0] - x, found[order[j]][1] - y));
   return { order, percent, largestMiss: Math.max(...misses) };
@@ -24,6 +33,7 @@ export function match(found: readonly Position[], truth: readonly Source[]): { o
 
 /** The relative L² error on (0, T*) of some histories together, in percent. */
 export function historyError(basin: Basin, found: readonly History[], truth: readonly Source[]): number {
-  const sampled = (history: History): Float64Array => tabulate(1000, (i) => history(((i + 0.5) * activeTime(basin)) / 1000));
+  const sampled = (history: History): Float64Array =>
+    tabulate(1000, (i) => history(((i + 0.5) * activeTime(basin)) / 1000));
   return percentError(concatenate(found.map(sampled)), concatenate(truth.map(({ history }) => sampled(history))));
 }

@@ -37,7 +37,13 @@ function probesOf(basin: Basin, frequency: number, count: number): Probe[] {
   return indices(count).map((l) => {
     const beta = (2 * Math.PI * (l + 1)) / count;
     const gamma = beta - Math.acos(least / square);
-    return { frequency, direction: [[r * Math.cos(beta), r * Math.cos(gamma)], [r * Math.sin(beta), r * Math.sin(gamma)]] };
+    return {
+      frequency,
+      direction: [
+        [r * Math.cos(beta), r * Math.cos(gamma)],
+        [r * Math.sin(beta), r * Math.sin(gamma)],
+      ],
+    };
   });
 }
 
@@ -52,11 +58,17 @@ function probeAt({ size }: Basin, probe: Probe, [x, y]: Position): Complex {
 }
 
 /** Chooses 3M probes for k = 0 and M for each further k, and finds their controls. */
-export function prepare(basin: Basin, { mostSources = 7, frequencies = 8, solver = 'svd' }: SurveyOptions = {}): Survey {
+export function prepare(
+  basin: Basin,
+  { mostSources = 7, frequencies = 8, solver = 'svd' }: SurveyOptions = {},
+): Survey {
   const probes = indices(frequencies + 1).flatMap((k) => probesOf(basin, k, (k === 0 ? 3 : 1) * mostSources));
   const fluxes = probes.flatMap((probe) =>
     [0, 1].map((part) =>
-      shoreWeights(basin, (point, normal) => basin.diffusivity * complexProduct(along(probe, normal), probeAt(basin, probe, point))[part]),
+      shoreWeights(
+        basin,
+        (point, normal) => basin.diffusivity * complexProduct(along(probe, normal), probeAt(basin, probe, point))[part],
+      ),
     ),
   );
   return { basin, probes, controls: controlsOf(basin, probes, solver), fluxes: fromRows(fluxes), mostSources };
@@ -65,11 +77,21 @@ export function prepare(basin: Basin, { mostSources = 7, frequencies = 8, solver
 /** R(v) = κ ∫₀^T* ∮ u ∂v/∂n + ∫_T*^T ∮ u ω, which by Green's identity is Σ_j λ_jk v(s_j, 0) with λ_jk = ∫ g_j e^(−ikπt/T*). */
 export function momentsOf({ basin, probes, controls, fluxes }: Survey, { data, columns }: Readings): Moments {
   const { step, activeSteps: last, steps } = basin;
-  const means = matrixOf(columns, steps - last, (k, n) => (step * (data[(last + n) * columns + k] + data[(last + n + 1) * columns + k])) / 2);
-  const late = applyDense(controls.coefficients, multiply(multiply(controls.shapes, means), transpose(controls.courses)).data);
+  const means = matrixOf(
+    columns,
+    steps - last,
+    (k, n) => (step * (data[(last + n) * columns + k] + data[(last + n + 1) * columns + k])) / 2,
+  );
+  const late = applyDense(
+    controls.coefficients,
+    multiply(multiply(controls.shapes, means), transpose(controls.courses)).data,
+  );
   const frequencies = [...new Set(probes.map(({ frequency }) => frequency))];
-  const waves = matrixOf(2 * frequencies.length, last + 1, (row, n) =>
-    step * (n % last === 0 ? 0.5 : 1) * complexExp([0, (-(row >> 1) * Math.PI * n) / last])[row % 2]);
+  const waves = matrixOf(
+    2 * frequencies.length,
+    last + 1,
+    (row, n) => step * (n % last === 0 ? 0.5 : 1) * complexExp([0, (-(row >> 1) * Math.PI * n) / last])[row % 2],
+  );
   const spectra = multiply(waves, denseMatrix(last + 1, columns, data.subarray(0, (last + 1) * columns)));
   const moments = probes.map(({ frequency: k }, l) => {
     const part = (a: number, b: number): number => dot(rowOf(fluxes, 2 * l + a), rowOf(spectra, 2 * k + b));
@@ -102,4 +124,3 @@ export function momentTerms({ basin, probes }: Survey, frequency: number): Separ
     slope: (position, coefficients, axis) => row(position, coefficients[0], coefficients[1] ?? 0, axis),
   };
 }
-

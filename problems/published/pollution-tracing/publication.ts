@@ -18,7 +18,10 @@ async function figure(): Promise<Figure> {
   const { positions } = await locateSources(survey, moments, sources.length);
   const [first] = match(positions, sources).order;
   const times = linspace(0, activeTime(basin), 200);
-  const curve = (history: History): Pick<Layer, 'x' | 'y'> => ({ x: times.map((t) => t / 3600), y: times.map(history) });
+  const curve = (history: History): Pick<Layer, 'x' | 'y'> => ({
+    x: times.map((t) => t / 3600),
+    y: times.map(history),
+  });
   return {
     kind: 'chart',
     title: 'The first of five sources, traced from the shore',
@@ -26,8 +29,18 @@ async function figure(): Promise<Figure> {
     y: { label: 'emission rate' },
     layers: [
       { name: 'true', style: 'dashed', color: 'black', ...curve(sources[0].history) },
-      { name: 'inverse Fourier', style: 'line', color: 0, ...curve(fourierHistories(survey, moments, positions, 'zero')[first]) },
-      { name: 'approximation', style: 'line', color: 1, ...curve(approximatedHistories(basin, readings, positions)[first]) },
+      {
+        name: 'inverse Fourier',
+        style: 'line',
+        color: 0,
+        ...curve(fourierHistories(survey, moments, positions, 'zero')[first]),
+      },
+      {
+        name: 'approximation',
+        style: 'line',
+        color: 1,
+        ...curve(approximatedHistories(basin, readings, positions)[first]),
+      },
     ],
   };
 }

@@ -1,7 +1,16 @@
 import type { DenseMatrix, LinearOperator, Model } from '../../../src/core/model.js';
 import { axpy, concatenate, indices, norm, plus, subtract } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
-import { applyDense, applyDenseTranspose, denseMatrix, fromRows, identity, matrixOf, multiply, transpose } from '../../../src/linalg/dense.js';
+import {
+  applyDense,
+  applyDenseTranspose,
+  denseMatrix,
+  fromRows,
+  identity,
+  matrixOf,
+  multiply,
+  transpose,
+} from '../../../src/linalg/dense.js';
 import { svd } from '../../../src/linalg/svd.js';
 import type { Position } from './basin.js';
 
@@ -55,7 +64,9 @@ export function project(terms: Separable, data: Float64Array, positions: Positio
     prediction,
     residual: norm(subtract(prediction, data)) / Math.sqrt(data.length),
     jacobian() {
-      const slopes = positions.flatMap((position, j) => [0, 1].map((axis) => terms.slope(position, coefficients[j], axis)));
+      const slopes = positions.flatMap((position, j) =>
+        [0, 1].map((axis) => terms.slope(position, coefficients[j], axis)),
+      );
       const moves = transpose(fromRows(slopes));
       axpy(moves.data, -1, multiply(columns, multiply(weighted, multiply(vectors, multiply(rows, moves)))).data);
       return moves;
