@@ -3,27 +3,63 @@
 export { type Check, check } from './problems/description/check.js';
 export { buildModel, type DescribedModel } from './problems/description/model.js';
 export type {
-  BoundaryCondition, CurveModel, Domain, Formula, InputDescription, Method, Observation, OdeModel, OdeState, PdeModel, PdeState, Problem, StudySettings, TimeSettings, Unknown,
+  BoundaryCondition,
+  CurveModel,
+  Domain,
+  Formula,
+  InputDescription,
+  Method,
+  Observation,
+  OdeModel,
+  OdeState,
+  PdeModel,
+  PdeState,
+  Problem,
+  StudySettings,
+  TimeSettings,
+  Unknown,
 } from './problems/description/problem.js';
 export {
-  type Estimate, type FunctionEstimate, isFunctionEstimate, type NumberEstimate, type Result, type Simulation,
+  type Estimate,
+  type FunctionEstimate,
+  isFunctionEstimate,
+  type NumberEstimate,
+  type Result,
+  type Simulation,
 } from './problems/description/result.js';
 export { simulate } from './problems/description/simulate.js';
 export { solve } from './problems/description/solve.js';
 export { resultFigures, simulationFigures, studyFigures } from './problems/output/figures.js';
 export { resultReport, simulationReport, studyReport } from './problems/output/reports.js';
 export { formatResult } from './problems/output/summary.js';
-export { galleryFigure, publishedSlugs, type Reproduction, reproduce } from './problems/published/index.js';
 export type { StepControl } from './problems/published/fractional-schemes/controllers.js';
-export { type SubdiffusionProblem, type SubdiffusionResult, simulateSubdiffusion } from './problems/published/fractional-schemes/subdiffusion.js';
-export { type HartmannField, type HartmannProblem, type HartmannResult, recoverHartmannCoefficients } from './problems/published/mhd-coefficients/recover.js';
+export {
+  type SubdiffusionProblem,
+  type SubdiffusionResult,
+  simulateSubdiffusion,
+} from './problems/published/fractional-schemes/subdiffusion.js';
+export { galleryFigure, publishedSlugs, type Reproduction, reproduce } from './problems/published/index.js';
+export {
+  type HartmannField,
+  type HartmannProblem,
+  type HartmannResult,
+  recoverHartmannCoefficients,
+} from './problems/published/mhd-coefficients/recover.js';
 export { type DotTest, dotTest, type TaylorTest, taylorTest } from './src/core/checks.js';
 export { InputError, ModelError } from './src/core/errors.js';
 export type { DenseMatrix, Linearization, LinearOperator, Model } from './src/core/model.js';
 export type { Progress, RunOptions } from './src/core/progress.js';
 export { fit } from './src/inverse/fit.js';
 export { matrixModel } from './src/inverse/matrix-model.js';
-export type { Fit, FitOptions, InverseProblem, Penalty, Uncertainty, Warning, WarningCode } from './src/inverse/types.js';
+export type {
+  Fit,
+  FitOptions,
+  InverseProblem,
+  Penalty,
+  Uncertainty,
+  Warning,
+  WarningCode,
+} from './src/inverse/types.js';
 export type { Figure } from './src/report/figure.js';
 export { renderFigure } from './src/report/render.js';
 export { type FunctionGrid, lineGrid, rectangleGrid } from './src/space/function-grid.js';

@@ -82,7 +82,7 @@ const work = {
   'fractional-default': () => sensitivities({ steps: first }, first > 100 ? 0 : 20),
   gradient: async () =>
     timed(() => gradient(diffusivityField(first, second))).then(({ seconds, value }) => ({ seconds, values: value })),
-  
+
   async 'gradient-cost'() {
     const { model, start } = await buildModel(diffusivityField(first, second));
     const forward = await timed(() => model.predict(start), 2);
@@ -133,18 +133,23 @@ const work = {
     };
   },
   async 'nonlinear-study'() {
-// Threads load their code from the build.
-const built = await import(pathToFileURL('dist/node/index.js').href);
-const problem = { ...predatorPrey, study: { noise: 0.1, repeats: 2000 } };
-return { seconds: (await timed(() => built.study(problem, { workers: first }))).seconds };
-},
-async 'linear-study'() {
-const { method: _, model, ...rest } = boundaryFlux;
-const observations = [0.1, 0.4].map((x) => ({ at: { x, t: { from: 0.01, to: 1, count: 100 } } }));
-const problem = { ...rest, observations, model: { ...model, domain: { x: [0, 1] }, time: {} }, study: { repeats: Math.max(1, first) } };
-return { seconds: (await timed(() => (first ? study(problem, { workers: 1 }) : solve(problem)))).seconds };
-},
-async rows() {
+    // Threads load their code from the build.
+    const built = await import(pathToFileURL('dist/node/index.js').href);
+    const problem = { ...predatorPrey, study: { noise: 0.1, repeats: 2000 } };
+    return { seconds: (await timed(() => built.study(problem, { workers: first }))).seconds };
+  },
+  async 'linear-study'() {
+    const { method: _, model, ...rest } = boundaryFlux;
+    const observations = [0.1, 0.4].map((x) => ({ at: { x, t: { from: 0.01, to: 1, count: 100 } } }));
+    const problem = {
+      ...rest,
+      observations,
+      model: { ...model, domain: { x: [0, 1] }, time: {} },
+      study: { repeats: Math.max(1, first) },
+    };
+    return { seconds: (await timed(() => (first ? study(problem, { workers: 1 }) : solve(problem)))).seconds };
+  },
+  async rows() {
     const file = { name: 'rows.csv', bytes: readFileSync(join(folder, `rows-${first}.csv`)) };
     return { seconds: (await timed(() => solve({ ...slowDecay, observations: [{ file, column: 'y' }] }))).seconds };
   },

@@ -146,13 +146,13 @@ const suites = {
     growth('Ten times the rows: reading and fitting 1,000,000 against 100,000', less, more);
   },
   studies() {
-const [one, two] = [1, 2].map((workers) => ours('nonlinear-study', workers));
-versus('Nonlinear study of 2,000 draws: two workers against one', two, one, '', 1.7);
-const [draws, more] = [1000, 10_000].map((count) => ours('linear-study', count));
-growth('1,000 draws of the boundary flux, against one solve', ours('linear-study', 0), draws, 10);
-growth('Ten times the draws: 10,000 against 1,000', draws, more);
-},
-'long-memory'() {
+    const [one, two] = [1, 2].map((workers) => ours('nonlinear-study', workers));
+    versus('Nonlinear study of 2,000 draws: two workers against one', two, one, '', 1.7);
+    const [draws, more] = [1000, 10_000].map((count) => ours('linear-study', count));
+    growth('1,000 draws of the boundary flux, against one solve', ours('linear-study', 0), draws, 10);
+    growth('Ten times the draws: 10,000 against 1,000', draws, more);
+  },
+  'long-memory'() {
     const us = ours('gradient', 128, 10_000);
     row(
       'Gradient on 128² cells, 10,000 L1 steps, with checkpoints',

@@ -13,15 +13,23 @@ export async function inspectCommand(path: string, flags: OutputFlags & FileOpti
   const options = { ...flags, delimiter: flags.delimiter?.replace('\\t', '\t') };
   const found = describeTable(await readTable(await readInputFile(path, path), options), options);
   const { rows, encoding, delimiter, sheet, headerLine, ignoredLines, columns } = found;
-  const form = sheet === undefined ? `${encoding} text, separated by ${separators.get(delimiter ?? '') ?? `"${delimiter}"`}` : `sheet "${sheet}"`;
-  const cell = (value: number | string | undefined): string => (typeof value === 'number' ? brief(value, 8) : (value ?? ''));
+  const form =
+    sheet === undefined
+      ? `${encoding} text, separated by ${separators.get(delimiter ?? '') ?? `"${delimiter}"`}`
+      : `sheet "${sheet}"`;
+  const cell = (value: number | string | undefined): string =>
+    typeof value === 'number' ? brief(value, 8) : (value ?? '');
   const lines = [
     `${path}: ${form}; ${rows} rows; ${headerLine === undefined ? 'no header' : `header on line ${headerLine}`}.`,
-    ...(ignoredLines.length > 0 ? [`Lines left out: ${ignoredLines.slice(0, 20).join(', ')}${ignoredLines.length > 20 ? ', ...' : ''}.`] : []),
+    ...(ignoredLines.length > 0
+      ? [`Lines left out: ${ignoredLines.slice(0, 20).join(', ')}${ignoredLines.length > 20 ? ', ...' : ''}.`]
+      : []),
     '',
     alignColumns([
       ['column', 'header', 'holds', 'missing', 'first', 'least', 'greatest'],
-      ...columns.map(({ position, header, kind, missing, first, least, greatest }) => [position, header, kind, missing, first, least, greatest].map(cell)),
+      ...columns.map(({ position, header, kind, missing, first, least, greatest }) =>
+        [position, header, kind, missing, first, least, greatest].map(cell),
+      ),
     ]),
     ...columns.flatMap(({ position, note }) => (note ? `\nColumn ${position}: ${note}` : [])),
   ];

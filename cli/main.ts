@@ -1,7 +1,7 @@
-import { dateOrders } from '../src/data/dates.js';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { InputError, ModelError } from '../src/core/errors.js';
 import { version } from '../src/core/version.js';
+import { dateOrders } from '../src/data/dates.js';
 import { exitStatus, inform } from './terminal.js';
 
 const program = new Command('retrodict')

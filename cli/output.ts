@@ -29,4 +29,3 @@ export async function save(
   await writeFiles(folder, files, inputs);
   inform(`Wrote ${files.size} files to ${folder}${files.has('report.html') ? '; open report.html there' : ''}.`);
 }
-

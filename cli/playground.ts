@@ -8,12 +8,18 @@ import { save } from './output.js';
 import { exitStatus, print } from './terminal.js';
 
 const defaultPort = 8731;
-const types = new Map(Object.entries({ '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css', '.txt': 'text/plain' }));
+const types = new Map(
+  Object.entries({ '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css', '.txt': 'text/plain' }),
+);
 
 /** Serves the page's own files, from memory, to this machine alone. */
 export async function playgroundCommand({ port, out }: { port?: number; out?: string }): Promise<number> {
   const names = await readdir(packagePath('dist', 'playground'));
-  const files = new Map(await Promise.all(names.map(async (name) => [name, await readFile(packagePath('dist', 'playground', name), 'utf8')] as const)));
+  const files = new Map(
+    await Promise.all(
+      names.map(async (name) => [name, await readFile(packagePath('dist', 'playground', name), 'utf8')] as const),
+    ),
+  );
   if (out !== undefined) {
     await save(out, files, []);
     return exitStatus.done;
@@ -21,12 +27,17 @@ export async function playgroundCommand({ port, out }: { port?: number; out?: st
   const server = createServer(({ url = '/' }, response) => {
     const name = url.split('?')[0].slice(1) || 'index.html';
     const content = files.get(name);
-    response.writeHead(content === undefined ? 404 : 200, { 'Content-Type': `${types.get(extname(name)) ?? 'text/plain'}; charset=utf-8`, 'X-Content-Type-Options': 'nosniff' });
+    response.writeHead(content === undefined ? 404 : 200, {
+      'Content-Type': `${types.get(extname(name)) ?? 'text/plain'}; charset=utf-8`,
+      'X-Content-Type-Options': 'nosniff',
+    });
     response.end(content ?? 'Not found');
   });
   const listen = (wanted: number): Promise<void> =>
     new Promise((listening, failed) => {
-      server.once('error', (error: NodeJS.ErrnoException) => failed(new InputError(`cannot listen on port ${wanted} (${error.code}). Choose another with --port`)));
+      server.once('error', (error: NodeJS.ErrnoException) =>
+        failed(new InputError(`cannot listen on port ${wanted} (${error.code}). Choose another with --port`)),
+      );
       server.listen(wanted, '127.0.0.1', listening);
     });
   await (port === undefined ? listen(defaultPort).catch(() => listen(0)) : listen(port));

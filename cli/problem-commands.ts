@@ -1,4 +1,3 @@
-import { onProblem, save } from './output.js';
 import { check } from '../problems/description/check.js';
 import { simulate } from '../problems/description/simulate.js';
 import { solve } from '../problems/description/solve.js';
@@ -6,6 +5,7 @@ import { resultFiles, simulationCsv, toJson } from '../problems/output/files.js'
 import { formatResult } from '../problems/output/summary.js';
 import { brief } from '../src/core/errors.js';
 import { alignColumns } from '../src/report/digits.js';
+import { onProblem, save } from './output.js';
 import { exitStatus, inform, type OutputFlags, print, printWarnings, withProgress } from './terminal.js';
 
 export function solveCommand(path: string, { json, out }: OutputFlags): Promise<number> {
@@ -14,9 +14,13 @@ export function solveCommand(path: string, { json, out }: OutputFlags): Promise<
     print(json ? toJson(result) : formatResult(result));
     printWarnings(result.warnings);
     if (out !== undefined) {
-const { resultReport } = await import('../problems/output/reports.js');
-await save(out, new Map([...resultFiles(result), ...(await resultReport(result, { title: problem.title, text }))]), paths);
-}
+      const { resultReport } = await import('../problems/output/reports.js');
+      await save(
+        out,
+        new Map([...resultFiles(result), ...(await resultReport(result, { title: problem.title, text }))]),
+        paths,
+      );
+    }
     return result.converged ? exitStatus.done : exitStatus.unfinished;
   });
 }
@@ -27,10 +31,14 @@ export function simulateCommand(path: string, { json, out }: OutputFlags): Promi
     if (json || out === undefined) print(json ? toJson(simulation) : simulationCsv(simulation));
     printWarnings(simulation.warnings);
     if (out !== undefined) {
-const { simulationReport } = await import('../problems/output/reports.js');
-const report = await simulationReport(simulation, { title: problem.title, text });
-await save(out, new Map([['simulation.json', toJson(simulation)], ['observations.csv', simulationCsv(simulation)], ...report]), paths);
-}
+      const { simulationReport } = await import('../problems/output/reports.js');
+      const report = await simulationReport(simulation, { title: problem.title, text });
+      await save(
+        out,
+        new Map([['simulation.json', toJson(simulation)], ['observations.csv', simulationCsv(simulation)], ...report]),
+        paths,
+      );
+    }
     return exitStatus.done;
   });
 }

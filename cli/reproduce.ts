@@ -11,7 +11,10 @@ function show({ slug, title, checks }: ReproducedProblem): void {
   print(`${slug}: ${title}\n\n${alignColumns(checkRows(checks))}\n${notes.join('')}\n`);
 }
 
-export async function reproduceCommand(slug: string | undefined, { json, out, full }: OutputFlags & { full?: boolean }): Promise<number> {
+export async function reproduceCommand(
+  slug: string | undefined,
+  { json, out, full }: OutputFlags & { full?: boolean },
+): Promise<number> {
   if (out !== undefined) await makeFolder(out);
   const reproduction = await reproduce(slug, { full, onProblem: json ? undefined : show });
   const checks = reproduction.problems.flatMap((problem) => problem.checks);
@@ -19,7 +22,11 @@ export async function reproduceCommand(slug: string | undefined, { json, out, fu
   print(json ? toJson(reproduction) : `${checks.length - failed} passed, ${failed} failed\n`);
   if (out !== undefined) {
     const { reproductionReport } = await import('../problems/output/reproduction-report.js');
-    await save(out, new Map([['reproduction.json', toJson(reproduction)], ...(await reproductionReport(reproduction))]), []);
+    await save(
+      out,
+      new Map([['reproduction.json', toJson(reproduction)], ...(await reproductionReport(reproduction))]),
+      [],
+    );
   }
   return reproduction.passed ? exitStatus.done : exitStatus.unfinished;
 }

@@ -23,7 +23,16 @@ function parseShard(text: string): StudyOptions['shard'] {
 /** A bar with the time that remains, on a terminal. In a pipe there is none. */
 async function progressBar(): Promise<{ onProgress: StudyOptions['onProgress']; stop(): void }> {
   const format = '{bar} {value} of {total} draws, {eta_formatted} left';
-  const bar = process.stderr.isTTY ? new (await import('cli-progress')).default.SingleBar({ format, clearOnComplete: true, etaBuffer: 50, barsize: 30, barCompleteChar: '#', barIncompleteChar: '.' }) : undefined;
+  const bar = process.stderr.isTTY
+    ? new (await import('cli-progress')).default.SingleBar({
+        format,
+        clearOnComplete: true,
+        etaBuffer: 50,
+        barsize: 30,
+        barCompleteChar: '#',
+        barIncompleteChar: '.',
+      })
+    : undefined;
   return {
     onProgress({ done, total, waiting }) {
       if (waiting) inform('No worker is on the queue yet. Start one with: retrodict worker --queue URL');
@@ -35,18 +44,33 @@ async function progressBar(): Promise<{ onProgress: StudyOptions['onProgress']; 
 }
 
 function show(result: StudyResult, json: boolean | undefined): void {
-  print(json ? toJson(result) : `${[alignColumns(studyRows(result)), '', ...studyNotes(result)].join('\n').trimEnd()}\n`);
+  print(
+    json ? toJson(result) : `${[alignColumns(studyRows(result)), '', ...studyNotes(result)].join('\n').trimEnd()}\n`,
+  );
 }
 
-async function saveStudy(folder: string, result: StudyResult, inputs: readonly string[], provenance?: Provenance): Promise<void> {
+async function saveStudy(
+  folder: string,
+  result: StudyResult,
+  inputs: readonly string[],
+  provenance?: Provenance,
+): Promise<void> {
   const { studyReport } = await import('../problems/output/reports.js');
   await save(folder, new Map([...studyFiles(result), ...(await studyReport(result, provenance))]), inputs);
 }
 
-export function studyCommand(path: string, { json, out, shard: share, journal: named, ...flags }: StudyFlags): Promise<number> {
+export function studyCommand(
+  path: string,
+  { json, out, shard: share, journal: named, ...flags }: StudyFlags,
+): Promise<number> {
   const shard = share === undefined ? undefined : parseShard(share);
-  const journal = named ?? (out === undefined ? undefined : join(out, shard ? `journal-${shard.index}-of-${shard.count}.jsonl` : 'journal.jsonl'));
-  if (shard && journal === undefined) throw new InputError('a shard needs a journal to merge later. Add --journal FILE or --out DIR');
+  const journal =
+    named ??
+    (out === undefined
+      ? undefined
+      : join(out, shard ? `journal-${shard.index}-of-${shard.count}.jsonl` : 'journal.jsonl'));
+  if (shard && journal === undefined)
+    throw new InputError('a shard needs a journal to merge later. Add --journal FILE or --out DIR');
   return onProblem(path, out, ['study.json', 'study.csv'], async ({ problem, paths, text }) => {
     const { onProgress, stop } = await progressBar();
     let cancelled = false;
@@ -69,7 +93,13 @@ export async function mergeCommand(journals: string[], { json, out }: OutputFlag
   return result.complete ? exitStatus.done : exitStatus.unfinished;
 }
 
-export async function workerCommand({ queue, workers = availableParallelism() }: { queue: string; workers?: number }): Promise<number> {
+export async function workerCommand({
+  queue,
+  workers = availableParallelism(),
+}: {
+  queue: string;
+  workers?: number;
+}): Promise<number> {
   const { serveQueue } = await import('../node/queue.js');
   await interruptibly((signal) => serveQueue(queue, workers, signal, inform));
   return exitStatus.done;

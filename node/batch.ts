@@ -5,7 +5,10 @@ import { modelExperiment } from '../src/study/model-experiment.js';
 import { type DrawRecord, type Experiment, type Reference, type StudyPlan, taskOf } from '../src/study/plan.js';
 
 /** A study as plain data. `module` is a file URL, and is only ever given to this machine's own threads. */
-export type StudyJob = { readonly fingerprint: string; readonly plan: StudyPlan } & ({ readonly problem: Problem } | { readonly module: string });
+export type StudyJob = { readonly fingerprint: string; readonly plan: StudyPlan } & (
+  | { readonly problem: Problem }
+  | { readonly module: string }
+);
 
 /** The records of some draws of one variant. */
 export interface Batch {

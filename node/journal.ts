@@ -1,4 +1,13 @@
-import { closeSync, existsSync, fdatasyncSync, mkdirSync, openSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  fdatasyncSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError } from '../src/core/errors.js';
 import { version } from '../src/core/version.js';
@@ -28,7 +37,9 @@ function withFile<T>(path: string, work: () => T): T {
     return work();
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    throw code === undefined ? error : new InputError(`cannot use the journal ${path}: ${code === 'ENOENT' ? 'there is no such file' : code}`);
+    throw code === undefined
+      ? error
+      : new InputError(`cannot use the journal ${path}: ${code === 'ENOENT' ? 'there is no such file' : code}`);
   }
 }
 
@@ -53,13 +64,19 @@ export function readJournal(path: string): { ledger: Ledger; wholeBytes: number 
   let at = 0;
   for (let line = 1, end = bytes.indexOf(10); end >= 0; line++, at = end + 1, end = bytes.indexOf(10, at)) {
     const entry = parseLine(bytes.toString('utf8', at, end));
-    if (line === 1 && entry && entry.format !== 1) throw new InputError(`${path} has format ${entry.format}, and this version reads format 1. Use a later version of retrodict`);
+    if (line === 1 && entry && entry.format !== 1)
+      throw new InputError(
+        `${path} has format ${entry.format}, and this version reads format 1. Use a later version of retrodict`,
+      );
     const batch = entry as unknown as Batch | undefined;
     const count = ledger ? drawCount(ledger.plan) : 0;
     const sound = ledger
-      ? Array.isArray(batch?.records) && batch.references && batch.records.every((record) => Number.isInteger(record?.draw) && record.draw >= 0 && record.draw < count)
+      ? Array.isArray(batch?.records) &&
+        batch.references &&
+        batch.records.every((record) => Number.isInteger(record?.draw) && record.draw >= 0 && record.draw < count)
       : Array.isArray((entry?.plan as StudyPlan | undefined)?.variants);
-    if (!sound || !entry) throw new InputError(`${path} is damaged at line ${line}. Remove that line to run its draws again`);
+    if (!sound || !entry)
+      throw new InputError(`${path} is damaged at line ${line}. Remove that line to run its draws again`);
     if (ledger) ledger.add(batch as Batch);
     else ledger = new Ledger(String(entry.fingerprint), entry.plan as StudyPlan);
   }
@@ -80,7 +97,9 @@ export class Journal extends Ledger {
     const present = existsSync(path);
     const found = present ? readJournal(path) : undefined;
     if (found && found.ledger.fingerprint !== fingerprint) {
-      throw new InputError(`the journal ${path} was made for another problem, or other data or settings. Remove it, or name another`);
+      throw new InputError(
+        `the journal ${path} was made for another problem, or other data or settings. Remove it, or name another`,
+      );
     }
     this.descriptor = withFile(path, () => {
       mkdirSync(dirname(path), { recursive: true });

@@ -43,28 +43,45 @@ async function jobOf(source: Problem | ModuleStudy): Promise<StudyJob> {
   if (!(typeof source === 'object' && source !== null && 'module' in source)) {
     return { problem: source, plan: planOf(source), fingerprint: fingerprintOfProblem(encodeProblem(source)) };
   }
-  const path = String(source.module).startsWith('file:') ? fileURLToPath(source.module) : resolve(String(source.module));
+  const path = String(source.module).startsWith('file:')
+    ? fileURLToPath(source.module)
+    : resolve(String(source.module));
   const { bytes } = await readInputFile(path, path);
   // The settings are checked as those of a problem. The variants are the module's to understand.
   const { vary, ...settings } = source.study ?? {};
   const checked = planOf({ model: { type: 'curve', formula: 0 }, observations: [{}], truth: {}, study: settings });
   const plan = makePlan(checked.levels, checked.repeats, checked.seed, vary);
-  return { module: pathToFileURL(path).href, plan, fingerprint: fingerprintOf(Buffer.from(bytes).toString('base64'), plan) };
+  return {
+    module: pathToFileURL(path).href,
+    plan,
+    fingerprint: fingerprintOf(Buffer.from(bytes).toString('base64'), plan),
+  };
 }
 
 function drawsOf(plan: StudyPlan, { shard = { index: 1, count: 1 }, repeat }: StudyOptions): number[] {
   const { index, count } = shard;
-  if (!(Number.isInteger(index) && Number.isInteger(count) && index >= 1 && index <= count)) throw new InputError(`there is no shard ${index}/${count}. Shards are counted from 1`);
-  if (repeat !== undefined && !(Number.isInteger(repeat) && repeat >= 0 && repeat < plan.repeats)) throw new InputError(`there is no repeat ${repeat}. The ${plan.repeats} repeats are counted from 0`);
-  return indices(drawCount(plan)).filter((draw) => draw % count === index - 1 && (repeat === undefined || draw % plan.repeats === repeat));
+  if (!(Number.isInteger(index) && Number.isInteger(count) && index >= 1 && index <= count))
+    throw new InputError(`there is no shard ${index}/${count}. Shards are counted from 1`);
+  if (repeat !== undefined && !(Number.isInteger(repeat) && repeat >= 0 && repeat < plan.repeats))
+    throw new InputError(`there is no repeat ${repeat}. The ${plan.repeats} repeats are counted from 0`);
+  return indices(drawCount(plan)).filter(
+    (draw) => draw % count === index - 1 && (repeat === undefined || draw % plan.repeats === repeat),
+  );
 }
 
-async function executorOf(job: StudyJob, draws: number, { queue, workers = availableParallelism() }: StudyOptions, onIdle: () => void): Promise<Executor> {
+async function executorOf(
+  job: StudyJob,
+  draws: number,
+  { queue, workers = availableParallelism() }: StudyOptions,
+  onIdle: () => void,
+): Promise<Executor> {
   if (queue !== undefined) {
-    if (!('problem' in job)) throw new InputError('a queue carries descriptions and never code, so a module runs on threads or in shards');
+    if (!('problem' in job))
+      throw new InputError('a queue carries descriptions and never code, so a module runs on threads or in shards');
     return (await import('./queue.js')).queueExecutor(queue, encodeProblem(job.problem), onIdle);
   }
-  if (!(Number.isInteger(workers) && workers >= 1 && workers <= 1024)) throw new InputError(`workers must be a whole number from 1 to 1024, not ${workers}`);
+  if (!(Number.isInteger(workers) && workers >= 1 && workers <= 1024))
+    throw new InputError(`workers must be a whole number from 1 to 1024, not ${workers}`);
   if (Math.min(workers, draws) > 1) return threadExecutor(job, Math.min(workers, draws));
   const experiment = experimentFor(job);
   const run: Executor['run'] = async (batch) => {
@@ -75,7 +92,13 @@ async function executorOf(job: StudyJob, draws: number, { queue, workers = avail
 }
 
 /** Hands out the draws in order, in batches of one variant whose size follows the time that a draw takes. */
-async function dispatch(executor: Executor, pending: readonly number[], ledger: Ledger, signal: AbortSignal | undefined, onBatch: (draws: number) => void): Promise<void> {
+async function dispatch(
+  executor: Executor,
+  pending: readonly number[],
+  ledger: Ledger,
+  signal: AbortSignal | undefined,
+  onBatch: (draws: number) => void,
+): Promise<void> {
   const { plan } = ledger;
   // A queue holds many batches at once, so their waiting time says nothing of their cost.
   const least = executor.capacity > 100 ? Math.ceil(pending.length / 2000) : 1;
@@ -118,12 +141,16 @@ export async function study(source: Problem | ModuleStudy, options: StudyOptions
   const job = await jobOf(source);
   const { plan, fingerprint } = job;
   const draws = drawsOf(plan, options);
-  const ledger = options.journal === undefined ? new Ledger(fingerprint, plan) : new Journal(options.journal, fingerprint, plan);
+  const ledger =
+    options.journal === undefined ? new Ledger(fingerprint, plan) : new Journal(options.journal, fingerprint, plan);
   try {
     const pending = draws.filter((draw) => !ledger.records.has(draw));
     const progress = { done: draws.length - pending.length, total: draws.length };
     options.onProgress?.({ ...progress });
-    const executor = pending.length > 0 ? await executorOf(job, pending.length, options, () => options.onProgress?.({ ...progress, waiting: true })) : undefined;
+    const executor =
+      pending.length > 0
+        ? await executorOf(job, pending.length, options, () => options.onProgress?.({ ...progress, waiting: true }))
+        : undefined;
     const count = (finished: number): void => {
       progress.done += finished;
       options.onProgress?.({ ...progress });
@@ -133,7 +160,11 @@ export async function study(source: Problem | ModuleStudy, options: StudyOptions
     if (ledger instanceof Journal) ledger.close();
   }
   const wanted = new Set(draws);
-  return summarizeStudy(plan, ledger.references, new Map([...ledger.records].filter(([draw]) => options.repeat === undefined || wanted.has(draw))));
+  return summarizeStudy(
+    plan,
+    ledger.references,
+    new Map([...ledger.records].filter(([draw]) => options.repeat === undefined || wanted.has(draw))),
+  );
 }
 
 /** The figures of one study from the journals of its shards. */
@@ -143,7 +174,8 @@ export async function mergeJournals(paths: readonly string[]): Promise<StudyResu
     const ledger = readJournal(path)?.ledger;
     if (!ledger) throw new InputError(`the journal ${path} is empty`);
     all ??= ledger;
-    if (ledger.fingerprint !== all.fingerprint) throw new InputError(`${path} and ${paths[0]} are journals of different studies`);
+    if (ledger.fingerprint !== all.fingerprint)
+      throw new InputError(`${path} and ${paths[0]} are journals of different studies`);
     Object.assign(all.references, ledger.references);
     for (const [draw, record] of ledger.records) all.records.set(draw, record);
   }

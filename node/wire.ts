@@ -12,7 +12,8 @@ export interface WireProblem {
 }
 
 function plain(value: unknown): unknown {
-  const replace = (_: string, entry: unknown): unknown => (ArrayBuffer.isView(entry) ? Array.from(entry as Float64Array) : entry);
+  const replace = (_: string, entry: unknown): unknown =>
+    ArrayBuffer.isView(entry) ? Array.from(entry as Float64Array) : entry;
   return JSON.parse(JSON.stringify(value, replace));
 }
 
@@ -20,23 +21,31 @@ export function encodeProblem(given: Problem): WireProblem {
   const problem = validateProblem(given);
   const tables: unknown[] = [];
   for (const { source, place } of sourcesOf(problem)) {
-    if (typeof source.file === 'string') throw new InputError('the file has not been read. Use loadProblem', [...place, 'file']);
+    if (typeof source.file === 'string')
+      throw new InputError('the file has not been read. Use loadProblem', [...place, 'file']);
     if (source.file === undefined) continue;
     if (!tables.includes(source.file)) tables.push(source.file);
     source.file = String(tables.indexOf(source.file));
   }
   return {
     problem: plain(problem),
-    tables: tables.map((table) => (isDataFile(table) ? { name: table.name.replace(/^.*[\\/]/, ''), base64: Buffer.from(table.bytes).toString('base64') } : { columns: plain(table) })),
+    tables: tables.map((table) =>
+      isDataFile(table)
+        ? { name: table.name.replace(/^.*[\\/]/, ''), base64: Buffer.from(table.bytes).toString('base64') }
+        : { columns: plain(table) },
+    ),
   };
 }
 
 /** No path comes out of this: a `file` is one of the tables that came along, or is refused when the problem is read. */
 export function decodeProblem({ problem: given, tables }: WireProblem): Problem {
   const problem = validateProblem(given);
-  const files = tables.map((table) => ('columns' in table ? table.columns : { name: table.name, bytes: Buffer.from(table.base64, 'base64') }));
+  const files = tables.map((table) =>
+    'columns' in table ? table.columns : { name: table.name, bytes: Buffer.from(table.base64, 'base64') },
+  );
   for (const { source } of sourcesOf(problem)) {
-    if (typeof source.file === 'string') source.file = (files[Number(source.file)] as typeof source.file | undefined) ?? source.file;
+    if (typeof source.file === 'string')
+      source.file = (files[Number(source.file)] as typeof source.file | undefined) ?? source.file;
   }
   return problem;
 }
@@ -52,7 +61,9 @@ export function fingerprintOfProblem({ problem, tables }: WireProblem): string {
   const sorted = (value: unknown, ordered: boolean): unknown => {
     if (typeof value !== 'object' || value === null) return value;
     if (Array.isArray(value)) return value.map((entry) => sorted(entry, false));
-    const entries = Object.entries(value).map(([key, entry]) => [key, sorted(entry, ['at', 'vary', 'states', 'unknowns', 'boundary'].includes(key))] as const);
+    const entries = Object.entries(value).map(
+      ([key, entry]) => [key, sorted(entry, ['at', 'vary', 'states', 'unknowns', 'boundary'].includes(key))] as const,
+    );
     return ordered ? entries : entries.sort(([a], [b]) => (a < b ? -1 : 1));
   };
   return fingerprintOf(

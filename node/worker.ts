@@ -6,7 +6,13 @@ import { experimentFor, type Reply, runBatch, type StudyJob } from './batch.js';
 const experiments = new Map<string, Experiment>();
 
 /** A thread's task. The job comes with the task, or else came when the thread was started. */
-export default function work({ draws, job = workerData as StudyJob }: { draws: number[]; job?: StudyJob }): Promise<Reply> {
+export default function work({
+  draws,
+  job = workerData as StudyJob,
+}: {
+  draws: number[];
+  job?: StudyJob;
+}): Promise<Reply> {
   const { fingerprint, plan } = job;
   const experiment = experiments.get(fingerprint) ?? experimentFor(job);
   if (experiments.set(fingerprint, experiment).size > 3) experiments.delete([...experiments.keys()][0]);

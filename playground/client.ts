@@ -20,8 +20,10 @@ export class SolverClient {
             resolve(value);
           };
           this.worker ??= new Worker(new URL('./solver.js', import.meta.url), { type: 'module' });
-          this.worker.onmessage = ({ data }: MessageEvent<Message>) => (data.kind === 'progress' ? onProgress?.(data) : this.finish?.(data));
-          this.worker.onerror = () => this.end({ kind: 'fault', message: 'The solver stopped. It may have run out of memory.' });
+          this.worker.onmessage = ({ data }: MessageEvent<Message>) =>
+            data.kind === 'progress' ? onProgress?.(data) : this.finish?.(data);
+          this.worker.onerror = () =>
+            this.end({ kind: 'fault', message: 'The solver stopped. It may have run out of memory.' });
           this.worker.postMessage(request);
         }),
     );

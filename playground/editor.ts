@@ -48,7 +48,11 @@ export class Editor {
   }
 
   private paint(): void {
-    const lines = this.text.split('\n', mostNumbered).map((_, i) => Object.assign(document.createElement('div'), { className: i + 1 === this.fault?.line ? 'wrong' : '' }));
+    const lines = this.text
+      .split('\n', mostNumbered)
+      .map((_, i) =>
+        Object.assign(document.createElement('div'), { className: i + 1 === this.fault?.line ? 'wrong' : '' }),
+      );
     this.backdrop.replaceChildren(...lines);
     this.backdrop.scrollTo(0, this.area.scrollTop);
   }

@@ -18,7 +18,9 @@ const checkDelay = 350;
 
 document.head.prepend(Object.assign(document.createElement('style'), { textContent: pageStyle }));
 const [solver, checker] = [new SolverClient(), new SolverClient()];
-const files = new Map<string, Uint8Array>(Object.entries(bundledExamples.data).map(([name, text]) => [name, new TextEncoder().encode(text)]));
+const files = new Map<string, Uint8Array>(
+  Object.entries(bundledExamples.data).map(([name, text]) => [name, new TextEncoder().encode(text)]),
+);
 const summaries = new Map<string, string>();
 const [solveButton, cancelButton] = ['solve', 'cancel'].map((id) => element<HTMLButtonElement>(id));
 const [status, output, downloads] = ['status', 'result', 'downloads'].map((id) => element(id));
@@ -36,7 +38,8 @@ function scheduleCheck(): void {
   pendingCheck = setTimeout(async () => {
     const { text } = editor;
     const answer = await checker.ask({ kind: 'check', text, files });
-    if (text === editor.text && (answer?.kind === 'fault' || !solveButton.disabled)) editor.show(answer?.kind === 'fault' ? answer : undefined);
+    if (text === editor.text && (answer?.kind === 'fault' || !solveButton.disabled))
+      editor.show(answer?.kind === 'fault' ? answer : undefined);
   }, checkDelay);
 }
 
@@ -49,7 +52,10 @@ function loadText(text: string): void {
 function offer(name: string, content: () => string | Promise<string>): HTMLButtonElement {
   const button = Object.assign(document.createElement('button'), { type: 'button', textContent: `↓ ${name}` });
   button.addEventListener('click', async () => {
-    const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(new Blob([await content()])), download: name });
+    const link = Object.assign(document.createElement('a'), {
+      href: URL.createObjectURL(new Blob([await content()])),
+      download: name,
+    });
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
   });
@@ -63,7 +69,11 @@ async function showResult(result: Result, text: string, title?: string): Promise
   output.classList.toggle('stale', text !== editor.text);
   const report = async (): Promise<string> => (await resultReport(result, { title, text })).get('report.html') ?? '';
   const data = [...resultFiles(result)].slice(0, 8).map(([name, content]) => offer(name, () => content));
-  downloads.replaceChildren(offer('report.html', report), ...data, offer('problem.yaml', () => text));
+  downloads.replaceChildren(
+    offer('report.html', report),
+    ...data,
+    offer('problem.yaml', () => text),
+  );
   downloads.hidden = false;
 }
 
@@ -94,7 +104,8 @@ async function solveProblem(): Promise<void> {
 
 async function addFile(file: File): Promise<void> {
   const { name } = file;
-  if (file.size > limits.dataFileBytes) throw new Error(`${name} is over the limit of ${limits.dataFileBytes / 2 ** 20} MiB`);
+  if (file.size > limits.dataFileBytes)
+    throw new Error(`${name} is over the limit of ${limits.dataFileBytes / 2 ** 20} MiB`);
   const bytes = new Uint8Array(await file.arrayBuffer());
   if (/\.(ya?ml|json)$/i.test(name)) {
     choice.value = '';
@@ -111,7 +122,13 @@ async function addFile(file: File): Promise<void> {
       return item;
     }),
   );
-  if (answer?.kind === 'table' && answer.starter && choice.value !== '' && editor.text === untouched && !editor.text.includes(name)) {
+  if (
+    answer?.kind === 'table' &&
+    answer.starter &&
+    choice.value !== '' &&
+    editor.text === untouched &&
+    !editor.text.includes(name)
+  ) {
     choice.value = '';
     loadText(answer.starter);
   }
@@ -119,11 +136,15 @@ async function addFile(file: File): Promise<void> {
 }
 
 async function addFiles(added: Iterable<File>): Promise<void> {
-  for (const file of [...added]) await addFile(file).catch((error: Error) => editor.show({ kind: 'fault', message: error.message }));
+  for (const file of [...added])
+    await addFile(file).catch((error: Error) => editor.show({ kind: 'fault', message: error.message }));
 }
 
 const titleOf = (text: string): string => /^title: ["']?(.*?)["']?$/m.exec(text)?.[1] ?? '';
-choice.append(new Option('Your own problem', ''), ...Object.entries(bundledExamples.problems).map(([name, text]) => new Option(`${name}: ${titleOf(text)}`, name)));
+choice.append(
+  new Option('Your own problem', ''),
+  ...Object.entries(bundledExamples.problems).map(([name, text]) => new Option(`${name}: ${titleOf(text)}`, name)),
+);
 choice.addEventListener('change', () => choice.value !== '' && loadText(bundledExamples.problems[choice.value]));
 choice.value = firstExample;
 loadText(bundledExamples.problems[firstExample]);
@@ -143,4 +164,7 @@ for (const name of ['dragover', 'dragleave', 'drop'] as const) {
 }
 solveButton.addEventListener('click', solveProblem);
 cancelButton.addEventListener('click', () => solver.cancel());
-document.addEventListener('keydown', (event) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && solveProblem());
+document.addEventListener(
+  'keydown',
+  (event) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && solveProblem(),
+);

@@ -26,7 +26,11 @@ function attachFiles(problem: Problem, files: Files): Problem {
   for (const { source, place } of sourcesOf(problem)) {
     if (typeof source.file !== 'string') continue;
     const name = source.file.replace(/^.*[\\/]/, '');
-    if (!attached.has(name)) throw new InputError(`${name} has not been added. Drop it on the page. ${suggest(name, files.keys(), 'files')}`, [...place, 'file']);
+    if (!attached.has(name))
+      throw new InputError(`${name} has not been added. Drop it on the page. ${suggest(name, files.keys(), 'files')}`, [
+        ...place,
+        'file',
+      ]);
     source.file = attached.get(name);
   }
   return problem;
@@ -38,7 +42,10 @@ async function inspect(name: string, bytes: Uint8Array): Promise<Answer> {
   const x = columns.find(({ kind }) => kind === 'number' || kind === 'date');
   const y = columns.find((column) => column !== x && column.kind === 'number');
   if (!x || !y) return { kind: 'table', summary };
-  const refer = ({ header, position }: ColumnSummary): string => (header && columns.filter((other) => other.header === header).length === 1 ? JSON.stringify(header) : String(position));
+  const refer = ({ header, position }: ColumnSummary): string =>
+    header && columns.filter((other) => other.header === header).length === 1
+      ? JSON.stringify(header)
+      : String(position);
   const starter = [
     'model:',
     '  type: curve          # or ode, or pde',
@@ -61,7 +68,8 @@ async function run(kind: 'solve' | 'check', text: string, files: Files): Promise
     const problem = attachFiles(source.problem(), files);
     if (kind === 'check') {
       const description = await describe(problem);
-      if (description.unknowns.size > 0 && searchedState(description) === undefined) new Posed(description).parameters(coarsest.functions);
+      if (description.unknowns.size > 0 && searchedState(description) === undefined)
+        new Posed(description).parameters(coarsest.functions);
       return { kind: 'sound' };
     }
     controller = new AbortController();
@@ -71,19 +79,34 @@ async function run(kind: 'solve' | 'check', text: string, files: Files): Promise
       due = performance.now() + 50;
       send({ kind: 'progress', ...progress });
     };
-    return { kind: 'solved', result: await solve(problem, { signal: controller.signal, onProgress }), title: problem.title };
+    return {
+      kind: 'solved',
+      result: await solve(problem, { signal: controller.signal, onProgress }),
+      title: problem.title,
+    };
   } catch (error) {
     throw source.locate(error);
   }
 }
 
 function faultOf(error: unknown): Answer {
-  if (error instanceof ProblemFileError) return { kind: 'fault', line: error.position.line, message: [formatPlace(error.place), error.reason].filter(Boolean).join(': ') };
+  if (error instanceof ProblemFileError)
+    return {
+      kind: 'fault',
+      line: error.position.line,
+      message: [formatPlace(error.place), error.reason].filter(Boolean).join(': '),
+    };
   const known = error instanceof InputError || error instanceof ModelError;
-  return { kind: 'fault', message: known ? error.message : `This is a fault in retrodict, not in your input: ${error}` };
+  return {
+    kind: 'fault',
+    message: known ? error.message : `This is a fault in retrodict, not in your input: ${error}`,
+  };
 }
 
 addEventListener('message', ({ data: request }: MessageEvent<Request>) => {
   if (request.kind === 'cancel') controller.abort();
-  else (request.kind === 'inspect' ? inspect(request.name, request.bytes) : run(request.kind, request.text, request.files)).catch(faultOf).then(send);
+  else
+    (request.kind === 'inspect' ? inspect(request.name, request.bytes) : run(request.kind, request.text, request.files))
+      .catch(faultOf)
+      .then(send);
 });

@@ -21,7 +21,9 @@ const withRequire =
 
 /** The examples with their data, for the playground, which fetches nothing. */
 function readExamples() {
-  const texts = readdirSync('examples').filter((name) => name.endsWith('.yaml')).map((name) => [name.slice(0, -5), readFileSync(`examples/${name}`, 'utf8')]);
+  const texts = readdirSync('examples')
+    .filter((name) => name.endsWith('.yaml'))
+    .map((name) => [name.slice(0, -5), readFileSync(`examples/${name}`, 'utf8')]);
   const used = readdirSync('datasets').filter((name) => texts.some(([, text]) => text.includes(`../datasets/${name}`)));
   return {
     problems: Object.fromEntries(texts.map(([name, text]) => [name, text.replaceAll('../datasets/', '')])),
@@ -34,7 +36,14 @@ async function problemJsonSchema() {
   const contents = `import { toJSONSchema } from 'zod/mini'; import { problemSchema } from './problems/description/schema.ts';
     export default JSON.stringify({ title: 'Retrodict problem file', ...toJSONSchema(problemSchema(false), { io: 'input', reused: 'ref', target: 'draft-7' }) });`;
   const outfile = 'node_modules/.cache/retrodict-schema.mjs';
-  await build({ stdin: { contents, resolveDir: '.' }, outfile, bundle: true, format: 'esm', platform: 'node', packages: 'external' });
+  await build({
+    stdin: { contents, resolveDir: '.' },
+    outfile,
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    packages: 'external',
+  });
   return (await import(pathToFileURL(outfile).href)).default;
 }
 

@@ -44,7 +44,18 @@ test('the public types are those that were released', async () => {
 });
 
 test('so are the commands and their flags', async () => {
-  const commands = ['solve', 'simulate', 'check', 'study', 'merge', 'worker', 'reproduce', 'inspect', 'playground', 'init'];
+  const commands = [
+    'solve',
+    'simulate',
+    'check',
+    'study',
+    'merge',
+    'worker',
+    'reproduce',
+    'inspect',
+    'playground',
+    'init',
+  ];
   const helps = await Promise.all(commands.map((command) => retrodict('.', 'help', command)));
   const lines = helps.map(({ stdout }) => stdout.match(/^Usage: .*|--[\w-]+( <.*?>)?/gm).join(' '));
   await expect(`${lines.join('\n')}\n`).toMatchFileSnapshot('stored/commands.txt');
@@ -58,10 +69,15 @@ test('a problem file of format 1 still gives its result, which can still be draw
 });
 
 test('a journal of format 1 still opens whole, and still belongs to its problem', async () => {
-  expect(await mergeJournals([stored('journal.jsonl')])).toMatchObject({ complete: true, cells: storedJson('study.json').cells });
+  expect(await mergeJournals([stored('journal.jsonl')])).toMatchObject({
+    complete: true,
+    cells: storedJson('study.json').cells,
+  });
   const journal = join(folderWith(), 'journal.jsonl');
   copyFileSync(stored('journal.jsonl'), journal);
-  expect((await study(await loadProblem(stored('problem.yaml')), { journal })).cells).toEqual(storedJson('study.json').cells);
+  expect((await study(await loadProblem(stored('problem.yaml')), { journal })).cells).toEqual(
+    storedJson('study.json').cells,
+  );
 });
 
 test('the JSON Schema takes a sound problem, and refuses a misspelt key', () => {
@@ -71,5 +87,7 @@ test('the JSON Schema takes a sound problem, and refuses a misspelt key', () => 
 });
 
 test('the package and the code name one version', async () => {
-  expect((await retrodict('.', '--version')).stdout.trim()).toBe(JSON.parse(readFileSync('package.json', 'utf8')).version);
+  expect((await retrodict('.', '--version')).stdout.trim()).toBe(
+    JSON.parse(readFileSync('package.json', 'utf8')).version,
+  );
 });

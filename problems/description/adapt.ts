@@ -30,8 +30,12 @@ function findRoughSteps(evolution: Evolution, parameters: Float64Array, layered:
     const graded = layered && (n === 0 || timeline.lengths[n] < timeline.lengths[n - 1] / 16);
     if (!graded) steps.push({ middle: timeline.times[n] + timeline.lengths[n] / 2, tops });
   };
-  try { evolution.read(parameters, visit); } finally {
-  for (const { middle, tops } of steps) if (tops.some((top, i) => Math.abs(top) > roughest * sizes[i])) found.push(middle); }
+  try {
+    evolution.read(parameters, visit);
+  } finally {
+    for (const { middle, tops } of steps)
+      if (tops.some((top, i) => Math.abs(top) > roughest * sizes[i])) found.push(middle);
+  }
 }
 
 /**

@@ -3,10 +3,10 @@ import { concatenate, filled, maxAbs, norm } from '../../src/core/vector.js';
 import { partOf } from '../../src/inverse/prior.js';
 import { adaptSteps } from './adapt.js';
 import { describe } from './description.js';
+import { atStart } from './fitting.js';
 import { coarsest } from './grids.js';
 import { Posed } from './posed.js';
 import type { Problem } from './problem.js';
-import { atStart } from './fitting.js';
 
 export interface Check {
   readonly dotTest: DotTest;

@@ -204,8 +204,9 @@ function timeSpan({ time, clock }: Declarations, series: readonly Series[]): { s
   const end = time.end === undefined ? Math.max(start, last) : clock.timeOf(time.end, [...place, 'end']);
   if (time.end !== undefined && !(end > start))
     throw new InputError(`it must lie after the start, which is ${brief(start, 8)}`, [...place, 'end']);
-  if (end - start > limits.timeSpan) throw new InputError(`the span of time, ${brief(end - start)}, is over the limit of ${limits.timeSpan}`, place);
-const slack = 1e-12 * Math.max(Math.abs(start), Math.abs(end));
+  if (end - start > limits.timeSpan)
+    throw new InputError(`the span of time, ${brief(end - start)}, is over the limit of ${limits.timeSpan}`, place);
+  const slack = 1e-12 * Math.max(Math.abs(start), Math.abs(end));
   for (const one of timed) {
     const times = one.columns.get('t') as Float64Array;
     const i = times.findIndex((t) => t < start - slack || t > end + slack);

@@ -52,13 +52,16 @@ const historyTolerances = [1e-12, 1e-10, 1e-9];
 
 /** Refuses a run whose meshes, factors and memories would not fit, or that would never end. */
 function requireRoom(run: Run, nodesOf: (shape: Shape) => number): void {
-  const { axes, time } = run.scope.description; const d = axes.length;
-  const unknowns = run.equations.reduce(
-    (total, { shape, power }) => total + nodesOf(shape) * (power ? 14 : 1),
-    0,
-  );
+  const { axes, time } = run.scope.description;
+  const d = axes.length;
+  const unknowns = run.equations.reduce((total, { shape, power }) => total + nodesOf(shape) * (power ? 14 : 1), 0);
   const coupled = unknowns / Math.max(...run.equations.map(({ shape }) => nodesOf(shape)));
-if (unknowns * (time.steps ?? 1) > limits.nodeSteps) throw new InputError(`nodes × steps is over the limit of ${brief(limits.nodeSteps)}. Give fewer cells or steps`, ['model', 'time', 'steps']);
+  if (unknowns * (time.steps ?? 1) > limits.nodeSteps)
+    throw new InputError(`nodes × steps is over the limit of ${brief(limits.nodeSteps)}. Give fewer cells or steps`, [
+      'model',
+      'time',
+      'steps',
+    ]);
   const bytes = unknowns * ((isFractional(run) ? 2500 : 1200) + coupled * (d < 2 ? 400 : 70 * Math.log2(unknowns)));
   if (bytes > limits.memoryBytes) {
     throw new InputError(
@@ -96,9 +99,9 @@ function discretizeRun(run: Run, parameters: Parameters | undefined, resolution:
   const scheme = equations.length > 0 ? schemeFor(run) : undefined;
   const timing = scheme && planFor(run, binder, scheme, resolution);
   // The given cells tell the size well enough to refuse a run before its mesh is made.
-const givenNodes = ({ cells }: Shape): number => cells?.reduce((a, b) => a * b, 1) ?? 1;
-if (scheme && equations.every(({ shape }) => givenNodes(shape) < limits.cells)) requireRoom(run, givenNodes);
-const meshes = new Map(
+  const givenNodes = ({ cells }: Shape): number => cells?.reduce((a, b) => a * b, 1) ?? 1;
+  if (scheme && equations.every(({ shape }) => givenNodes(shape) < limits.cells)) requireRoom(run, givenNodes);
+  const meshes = new Map(
     [...new Set(equations.map(({ shape }) => shape))].map((shape) => [shape, meshFor(shape, run, binder, resolution)]),
   );
   if (scheme) requireRoom(run, (shape) => meshes.get(shape)?.nodeCount ?? 1);

@@ -86,7 +86,11 @@ function equationOf(name: string, state: State, scope: Scope): Equation {
     (allowed: Allowed) =>
     (formula: Formula, ...keys: Place): Expression =>
       scope.resolve(formula, [...place, ...keys], allowed);
-  if (given.unknownSources) throw new InputError('only solve can search for sources. Here, list them under pointSources', [...place, 'unknownSources']);
+  if (given.unknownSources)
+    throw new InputError('only solve can search for sources. Here, list them under pointSources', [
+      ...place,
+      'unknownSources',
+    ]);
   const variables = ['t', ...axes];
   const scalar = reader({ variables: [] });
   const coefficient = reader({ variables, states: true, stepped: true });

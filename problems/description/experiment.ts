@@ -8,9 +8,9 @@ import { type DrawTask, drawSeed, type Experiment, makePlan, type StudyPlan } fr
 import { referencesOf, runTrial, type Target } from '../../src/study/trial.js';
 import { type Description, describe } from './description.js';
 import type { Discretization } from './discretize.js';
+import { fitAndRefine, type Solved } from './fitting.js';
 import { Posed } from './posed.js';
 import type { Problem } from './problem.js';
-import { fitAndRefine, type Solved } from './fitting.js';
 import { assembleData, type Data, dataSource, splitBySeries, Truth } from './synthetic.js';
 import { validateProblem } from './validate.js';
 
@@ -115,7 +115,9 @@ async function prepare(problem: Problem, { levels, seed }: StudyPlan): Promise<P
     assembleData(description, clean, { ...problem.noise, level: task.level ?? 0 }, drawSeed(seed, task));
   const pilot = await fitAndRefine(
     posed,
-    truth ? (resolution) => draw(truth.cleanFor(resolution, lowest), { level: lowest, repeat: -1 }) : dataSource(description),
+    truth
+      ? (resolution) => draw(truth.cleanFor(resolution, lowest), { level: lowest, repeat: -1 })
+      : dataSource(description),
     {},
   );
   const { grids, fit } = pilot;

@@ -90,7 +90,10 @@ export interface Solved {
 /** Fits on ever finer grids, until a finer one would not move the estimates. A `tolerance` makes the fits rough. */
 export async function fitAndRefine(
   posed: Posed,
-  dataFor: (resolution: Resolution) => Data, options: RunOptions, tolerance?: number): Promise<Solved> {
+  dataFor: (resolution: Resolution) => Data,
+  options: RunOptions,
+  tolerance?: number,
+): Promise<Solved> {
   const { description } = posed;
   let grids = firstGrids(posed);
   let from: Float64Array | undefined;
@@ -153,4 +156,3 @@ export async function fitAndRefine(
     };
   }
 }
-

@@ -20,8 +20,8 @@ export interface FunctionSpace {
   readonly names: readonly string[];
   readonly field: Omit<Field, 'values'>;
   /** Its mesh in space, if it depends on space. */
-readonly mesh?: Mesh;
-/** For a function of x and y, its triangles. */
+  readonly mesh?: Mesh;
+  /** For a function of x and y, its triangles. */
   readonly cells?: Int32Array;
   /** True if its grid is automatic and may be refined again. */
   readonly refinable: boolean;
@@ -169,7 +169,7 @@ export function functionSpace(
       },
     },
     mesh,
-cells: mesh?.dimension === 2 && !axis ? mesh.cells : undefined,
+    cells: mesh?.dimension === 2 && !axis ? mesh.cells : undefined,
     refinable,
   };
 }

@@ -1,8 +1,8 @@
 import type { InverseProblem } from '../../src/inverse/types.js';
 import { describe } from './description.js';
+import { firstGrids } from './fitting.js';
 import { Posed } from './posed.js';
 import type { Problem } from './problem.js';
-import { firstGrids } from './fitting.js';
 
 /** Where one unknown lies among the parameters. */
 export interface UnknownLayout {

@@ -4,8 +4,8 @@ import { quote, suggest } from '../../src/core/suggest.js';
 import { concatenate, filled } from '../../src/core/vector.js';
 import { evaluate } from '../../src/expression/build.js';
 import { isConstant, namesIn, variable } from '../../src/expression/node.js';
-import type { Penalty } from '../../src/inverse/types.js';
 import { partOf } from '../../src/inverse/prior.js';
+import type { Penalty } from '../../src/inverse/types.js';
 import { anchorsOf } from './anchors.js';
 import { Binder, type Site } from './binder.js';
 import type { Description } from './description.js';
@@ -52,7 +52,7 @@ export class Parameters {
   readonly min: Float64Array;
   readonly max: Float64Array;
   readonly size: number = 0;
-private knownPenalties?: Penalty[];
+  private knownPenalties?: Penalty[];
 
   /** `level` is that of the grids of functions. */
   constructor(
@@ -204,14 +204,28 @@ private knownPenalties?: Penalty[];
 
   get penalties(): Penalty[] {
     this.knownPenalties ??= this.entries.flatMap((entry) => {
-const { name, label, group, offset, space, unknown: { prior, weight, ridge } } = entry;
-if (!space) return [];
-const runs = this.runs.filter(({ scope }) => group === undefined || scope.group === group);
-const [first, ...others] = runs.map((run) => new Set(anchorsOf(name, space, partOf(entry, this.start), run)));
-const anchors = [...first].filter((node) => others.every((own) => own.has(node)));
-return { name: label, offset, grid: anchors.length > 0 ? { ...space.grid, anchors } : space.grid, prior, weight, ridge };
-});
-return this.knownPenalties;
+      const {
+        name,
+        label,
+        group,
+        offset,
+        space,
+        unknown: { prior, weight, ridge },
+      } = entry;
+      if (!space) return [];
+      const runs = this.runs.filter(({ scope }) => group === undefined || scope.group === group);
+      const [first, ...others] = runs.map((run) => new Set(anchorsOf(name, space, partOf(entry, this.start), run)));
+      const anchors = [...first].filter((node) => others.every((own) => own.has(node)));
+      return {
+        name: label,
+        offset,
+        grid: anchors.length > 0 ? { ...space.grid, anchors } : space.grid,
+        prior,
+        weight,
+        ridge,
+      };
+    });
+    return this.knownPenalties;
   }
 
   /** The name of each parameter. */

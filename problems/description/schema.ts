@@ -91,7 +91,7 @@ export function problemSchema(lenient: boolean): Schema<Problem> {
   const limit = before((value) => (value === Infinity || value === -Infinity ? undefined : value), maybe(formula));
 
   const weight = number(z.gte(0));
-const level = number(z.gte(0), z.lte(1e6));
+  const level = number(z.gte(0), z.lte(1e6));
   const shapeOfFunction = {
     of: maybe(z.union([text, list(text, z.minLength(1), z.maxLength(3))])),
     prior: maybe(z.enum(priorNames)),
@@ -162,7 +162,13 @@ const level = number(z.gte(0), z.lte(1e6));
           source: maybe(formula),
           boundary: maybe(names(object({ value: maybe(formula), flux: maybe(formula), totalFlux: maybe(formula) }))),
           pointSources,
-unknownSources: maybe(object({ most: maybe(whole(1, 30)), name: maybe(text), strength: maybe(object({ ...shapeOfFunction, min: maybe(number()), max: maybe(number()) })) })),
+          unknownSources: maybe(
+            object({
+              most: maybe(whole(1, 30)),
+              name: maybe(text),
+              strength: maybe(object({ ...shapeOfFunction, min: maybe(number()), max: maybe(number()) })),
+            }),
+          ),
           rateDiffusivity: maybe(formula),
           memory: maybe(formula),
           power: maybe(formula),
@@ -238,8 +244,8 @@ unknownSources: maybe(object({ most: maybe(whole(1, 30)), name: maybe(text), str
           min: maybe(limit),
           max: maybe(limit),
           per: maybe(z.enum(['group'])),
-...shapeOfFunction,
-ridge: maybe(weight),
+          ...shapeOfFunction,
+          ridge: maybe(weight),
           range: maybe(pair),
         }),
       ),

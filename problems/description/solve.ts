@@ -21,5 +21,12 @@ export async function solve(problem: Problem, { signal, onProgress }: RunOptions
   const posed = new Posed(description);
   const { fit, grids, data } = await fitAndRefine(posed, dataSource(description), options);
   const { noise, method } = description.problem;
-  return summarize(description, posed.parameters(grids.resolution.functions), grids, data, fit, (noise ? noise.seed : method?.seed) ?? 1);
+  return summarize(
+    description,
+    posed.parameters(grids.resolution.functions),
+    grids,
+    data,
+    fit,
+    (noise ? noise.seed : method?.seed) ?? 1,
+  );
 }

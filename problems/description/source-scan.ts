@@ -81,22 +81,31 @@ export class SourceScan {
       });
       return { at: axes.map((_, a) => coordinates[a][node]), responses };
     });
-    this.spacing = Math.max(...axes.map((_, a) => extent(coordinates[a])).map(([low, high]) => high - low)) / count ** (1 / axes.length);
+    this.spacing =
+      Math.max(...axes.map((_, a) => extent(coordinates[a])).map(([low, high]) => high - low)) /
+      count ** (1 / axes.length);
   }
 
   /** The best few places, well apart, by how much of data − prediction a source there explains beyond `reach`. */
   candidates(data: Float64Array, prediction: Float64Array, reach: readonly Float64Array[], count: number): Candidate[] {
-    const known = extendBasis(reach.map((direction) => times(direction, this.precision)), []);
+    const known = extendBasis(
+      reach.map((direction) => times(direction, this.precision)),
+      [],
+    );
     const residual = times(subtract(data, prediction), this.precision);
     const scored = this.nodes.map(({ at, responses }) => {
       const steady = responses[0].slice();
       orthogonalize(steady, known);
-      const score = extendBasis(responses, known).reduce((total, direction) => total + dot(direction, residual) ** 2, 0);
+      const score = extendBasis(responses, known).reduce(
+        (total, direction) => total + dot(direction, residual) ** 2,
+        0,
+      );
       return { at, score, strength: dot(steady, residual) / dot(steady, steady) || 0 };
     });
     const chosen: Candidate[] = [];
     for (const node of scored.sort((a, b) => b.score - a.score)) {
-      if (chosen.every(({ at }) => Math.hypot(...at.map((x, a) => x - node.at[a])) > 2.2 * this.spacing)) chosen.push(node);
+      if (chosen.every(({ at }) => Math.hypot(...at.map((x, a) => x - node.at[a])) > 2.2 * this.spacing))
+        chosen.push(node);
     }
     return chosen.slice(0, count);
   }

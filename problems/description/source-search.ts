@@ -31,16 +31,28 @@ class Search {
     this.place = ['model', 'states', state, 'unknownSources'];
     this.settings = states.get(state)?.given.unknownSources ?? {};
     const { strength = end > start ? { of: 't', min: 0 } : { min: 0 } } = this.settings;
-    if (strength.of !== undefined && [strength.of].flat().join() !== 't') throw new InputError('a strength is a number, or a function of t', [...this.place, 'strength', 'of']);
-    if (problem.group !== undefined || problem.noise) throw new InputError('the search needs measured data and one run, so no "group" and no "noise". Simulate data from a file that lists the sources', this.place);
+    if (strength.of !== undefined && [strength.of].flat().join() !== 't')
+      throw new InputError('a strength is a number, or a function of t', [...this.place, 'strength', 'of']);
+    if (problem.group !== undefined || problem.noise)
+      throw new InputError(
+        'the search needs measured data and one run, so no "group" and no "noise". Simulate data from a file that lists the sources',
+        this.place,
+      );
     this.strength = strength.of === undefined ? strength : { points: defaultPoints, ...strength };
   }
 
   private changed(state: Partial<PdeState>, unknowns: Record<string, Unknown>): Problem {
     const { problem } = this.description;
     const model = problem.model as PdeModel;
-    const states = { ...model.states, [this.state]: { ...model.states[this.state], ...state, unknownSources: undefined } };
-    return { ...problem, model: { ...model, pointSources: 'pointSources' in state ? undefined : model.pointSources, states }, unknowns: { ...problem.unknowns, ...unknowns } };
+    const states = {
+      ...model.states,
+      [this.state]: { ...model.states[this.state], ...state, unknownSources: undefined },
+    };
+    return {
+      ...problem,
+      model: { ...model, pointSources: 'pointSources' in state ? undefined : model.pointSources, states },
+      unknowns: { ...problem.unknowns, ...unknowns },
+    };
   }
 
   async scan(): Promise<{ scan: SourceScan; data: Float64Array; precision: Float64Array }> {
@@ -50,7 +62,11 @@ class Search {
     const posed = new Posed(await describe(this.changed({ source }, { [scanField]: field })));
     const { values, sigma } = dataSource(posed.description)(coarsest);
     const precision = sigma?.map((value) => 1 / value) ?? filled(values.length, 1);
-    return { scan: new SourceScan(posed, scanField, this.strength.of !== undefined, precision), data: values, precision };
+    return {
+      scan: new SourceScan(posed, scanField, this.strength.of !== undefined, precision),
+      data: values,
+      precision,
+    };
   }
 
   nameOf(k: number): string {
@@ -63,10 +79,22 @@ class Search {
     const { given, shape } = states.get(this.state) as NonNullable<ReturnType<typeof states.get>>;
     const { min = -Infinity, max = Infinity } = this.strength;
     const unknowns = sources.flatMap(({ at, strength }, k): [string, Unknown][] => [
-      ...axes.map((axis, a): [string, Unknown] => [`${this.nameOf(k)}_${axis}`, { start: at[a], min: shape.bounds[a][0], max: shape.bounds[a][1] }]),
-      [this.nameOf(k), { ...this.strength, start: Math.min(Number(max), Math.max(Number(min), Number(min) >= 0 ? Math.abs(strength) : strength)) }],
+      ...axes.map((axis, a): [string, Unknown] => [
+        `${this.nameOf(k)}_${axis}`,
+        { start: at[a], min: shape.bounds[a][0], max: shape.bounds[a][1] },
+      ]),
+      [
+        this.nameOf(k),
+        {
+          ...this.strength,
+          start: Math.min(Number(max), Math.max(Number(min), Number(min) >= 0 ? Math.abs(strength) : strength)),
+        },
+      ],
     ]);
-    const added = sources.map((_, k) => ({ at: axes.map((axis) => `${this.nameOf(k)}_${axis}`), strength: this.nameOf(k) }));
+    const added = sources.map((_, k) => ({
+      at: axes.map((axis) => `${this.nameOf(k)}_${axis}`),
+      strength: this.nameOf(k),
+    }));
     return this.changed({ pointSources: [...(given.pointSources ?? []), ...added] }, Object.fromEntries(unknowns));
   }
 
@@ -77,7 +105,10 @@ class Search {
       const values = partOf(entries.find((entry) => entry.label === label) as (typeof entries)[number], fit.parameters);
       return sum(values) / values.length;
     };
-    return Array.from({ length: count }, (_, k) => ({ at: this.description.axes.map((axis) => mean(`${this.nameOf(k)}_${axis}`)), strength: mean(this.nameOf(k)) }));
+    return Array.from({ length: count }, (_, k) => ({
+      at: this.description.axes.map((axis) => mean(`${this.nameOf(k)}_${axis}`)),
+      strength: mean(this.nameOf(k)),
+    }));
   }
 }
 
@@ -92,7 +123,8 @@ export interface FoundSources {
 /** The state that has `unknownSources`, if one has. */
 export function searchedState({ states }: Description): string | undefined {
   const names = [...states].filter(([, { given }]) => given.unknownSources).map(([name]) => name);
-  if (names.length > 1) throw new InputError('only one state can have them', ['model', 'states', names[1], 'unknownSources']);
+  if (names.length > 1)
+    throw new InputError('only one state can have them', ['model', 'states', names[1], 'unknownSources']);
   return names[0];
 }
 
@@ -123,12 +155,24 @@ export async function findSources(description: Description, state: string, optio
     let next: typeof best | undefined;
     for (const candidate of scan.candidates(data, best.prediction, best.reach, tries)) {
       const problem = search.problemWith([...best.sources, candidate]);
-      const posed = new Posed(await describe({ ...problem, method: { memory: problem.method?.memory, uncertainty: false, maxIterations: 25 } }));
-      const solved = await fitAndRefine(posed, dataSource(posed.description), options, 0.3).catch((error) => (error instanceof ModelError ? undefined : Promise.reject(error)));
-      if (!solved || (next && squares(next.prediction, precision) <= squares(solved.fit.prediction, precision))) continue;
+      const posed = new Posed(
+        await describe({
+          ...problem,
+          method: { memory: problem.method?.memory, uncertainty: false, maxIterations: 25 },
+        }),
+      );
+      const solved = await fitAndRefine(posed, dataSource(posed.description), options, 0.3).catch((error) =>
+        error instanceof ModelError ? undefined : Promise.reject(error),
+      );
+      if (!solved || (next && squares(next.prediction, precision) <= squares(solved.fit.prediction, precision)))
+        continue;
       const { jacobian } = solved.grids.model.linearize(solved.fit.parameters);
       const reach = reachOf(posed.parameters(solved.grids.resolution.functions).entries, jacobian.apply);
-      next = { sources: search.sourcesIn(posed, solved, best.sources.length + 1), prediction: solved.fit.prediction, reach };
+      next = {
+        sources: search.sourcesIn(posed, solved, best.sources.length + 1),
+        prediction: solved.fit.prediction,
+        reach,
+      };
       if (knownNoise && squares(next.prediction, precision) <= m + 2 * Math.sqrt(2 * m)) break;
     }
     if (!next) throw new ModelError(`the model fails wherever source ${best.sources.length + 1} is tried`);
@@ -138,14 +182,23 @@ export async function findSources(description: Description, state: string, optio
     // Schwarz's charge for the six or so effective parameters of a source, and room for the error of the grids.
     const chance = Math.max(knownNoise ? 1 : 0, after / m) * (6 * Math.log(m) + 0.03 * m);
     if (before - after < chance) {
-      if (before - after > chance / 2) doubt = 'One more source would fit the data somewhat better, though not beyond chance. More or better placed sensors would settle it.';
+      if (before - after > chance / 2)
+        doubt =
+          'One more source would fit the data somewhat better, though not beyond chance. More or better placed sensors would settle it.';
       break;
     }
     best = next;
   }
   const count = best.sources.length;
-  if (count === 0) doubt = 'The data show no source beyond chance. The one that is reported is the best of its kind, and is not a finding.';
+  if (count === 0)
+    doubt =
+      'The data show no source beyond chance. The one that is reported is the best of its kind, and is not a finding.';
   if (options.signal?.aborted) doubt = 'The search was cancelled, so there may be more sources.';
   const sources = (count === 0 ? single : best.sources).toSorted((a, b) => a.at[0] - b.at[0]);
-  return { problem: search.problemWith(sources), count, residualSumsOfSquares, warnings: doubt ? [{ code: 'source-count', message: doubt }] : [] };
+  return {
+    problem: search.problemWith(sources),
+    count,
+    residualSumsOfSquares,
+    warnings: doubt ? [{ code: 'source-count', message: doubt }] : [],
+  };
 }

@@ -1,9 +1,9 @@
-import type { MeshBlock } from './assembly.js';
 import { gather, sum } from '../../src/core/vector.js';
 import { version } from '../../src/core/version.js';
 import { partOf } from '../../src/inverse/prior.js';
 import type { Fit, Warning } from '../../src/inverse/types.js';
 import { relativeError } from '../../src/study/trial.js';
+import type { MeshBlock } from './assembly.js';
 import type { Description } from './description.js';
 import type { Discretization } from './discretize.js';
 import type { Entry, Parameters } from './parameters.js';
@@ -81,13 +81,21 @@ export function dataWarnings({ series, inputs }: Description): Warning[] {
 }
 
 /** The point sources of the first run, and in two dimensions the state that they have left by its end. */
-function sourcesOf(parameters: Parameters, { runs: [{ run, evolution, columns }] }: Discretization, fit: Fit): Pick<Result, 'pointSources' | 'finalState'> {
+function sourcesOf(
+  parameters: Parameters,
+  { runs: [{ run, evolution, columns }] }: Discretization,
+  fit: Fit,
+): Pick<Result, 'pointSources' | 'finalState'> {
   const fed = run.equations.filter(({ pointSources }) => pointSources.length > 0);
   if (!evolution || fed.length === 0) return {};
   const own = gather(fit.parameters, columns);
   const { binder } = parameters.bind(run);
-  const pointSources = fed.flatMap(({ name, pointSources: sources }) => sources.map(({ position }) => ({ state: name, at: position.map((entry) => binder.scalar(entry).at(own).value) })));
-  const { name, offset, size, mesh } = evolution.spec.system.states.find((state) => state.name === fed[0].name) as MeshBlock;
+  const pointSources = fed.flatMap(({ name, pointSources: sources }) =>
+    sources.map(({ position }) => ({ state: name, at: position.map((entry) => binder.scalar(entry).at(own).value) })),
+  );
+  const { name, offset, size, mesh } = evolution.spec.system.states.find(
+    (state) => state.name === fed[0].name,
+  ) as MeshBlock;
   if (mesh.dimension !== 2) return { pointSources };
   const { start, end } = evolution.spec.plan;
   let last = evolution.solveInitial(evolution.at(own)).march.unknowns[0];
@@ -95,7 +103,16 @@ function sourcesOf(parameters: Parameters, { runs: [{ run, evolution, columns }]
     last = unknowns[unknowns.length - 1];
   });
   const [x, y] = mesh.coordinates.map((axis) => [...axis]);
-  return { pointSources, finalState: defined({ name, t: end > start ? end : undefined, points: { x, y }, values: [...last.subarray(offset, offset + size)], triangles: [...mesh.cells] }) };
+  return {
+    pointSources,
+    finalState: defined({
+      name,
+      t: end > start ? end : undefined,
+      points: { x, y },
+      values: [...last.subarray(offset, offset + size)],
+      triangles: [...mesh.cells],
+    }),
+  };
 }
 
 export function summarize(

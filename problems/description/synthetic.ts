@@ -132,4 +132,3 @@ export function dataSource(description: Description): (resolution: Resolution) =
   const truth = simulated && new Truth(description);
   return (resolution) => assembleData(description, truth?.cleanFor(resolution, noise.level), noise, seed);
 }
-

@@ -240,7 +240,8 @@ class WeakForm {
         continue;
       }
       // A term in the rate's slopes would carry a mismatch at the boundary straight into the interior.
-      if (prescribesAtStart || !isConstant(equation.rateDiffusivity, 0)) this.prescribe(equation, equation.name, (given) => given);
+      if (prescribesAtStart || !isConstant(equation.rateDiffusivity, 0))
+        this.prescribe(equation, equation.name, (given) => given);
       this.assign(equation.name, equation.initial);
       for (const q of this.shifts.get(equation.name)?.keys() ?? []) this.assign(termName(equation.name, q), zero);
     }

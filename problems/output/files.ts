@@ -95,5 +95,12 @@ export function resultFiles(result: Result): Map<string, string> {
 }
 
 export function studyFiles(study: StudyResult): Map<string, string> {
-  return new Map(Object.entries({ 'study.json': toJson(study), 'study.csv': studyCsv(study), 'study.md': studyMarkdown(study), 'study.tex': studyLatex(study) }));
+  return new Map(
+    Object.entries({
+      'study.json': toJson(study),
+      'study.csv': studyCsv(study),
+      'study.md': studyMarkdown(study),
+      'study.tex': studyLatex(study),
+    }),
+  );
 }

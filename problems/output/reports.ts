@@ -34,7 +34,15 @@ const warningTitles: Record<Warning['code'], string> = {
 };
 
 function notices(warnings: readonly Warning[]): string {
-  return warnings.map(({ code, message }) => notice(warningTitles[code], `${message} (${code})`, ['not-converged', 'not-identifiable', 'poor-fit', 'unstable-scheme'].includes(code))).join('');
+  return warnings
+    .map(({ code, message }) =>
+      notice(
+        warningTitles[code],
+        `${message} (${code})`,
+        ['not-converged', 'not-identifiable', 'poor-fit', 'unstable-scheme'].includes(code),
+      ),
+    )
+    .join('');
 }
 
 /** The drawings, by the names of their files. */
@@ -45,8 +53,15 @@ export async function drawAll(figures: Figures): Promise<Map<string, string>> {
   return drawings;
 }
 
-function howToRepeat(command: string, { version, seed }: { version: string; seed: number }, { text }: Provenance): string {
-  const shown = text === undefined ? '' : listing(text.length > longestListing ? `${text.slice(0, longestListing)}\n... (cut short here)` : text);
+function howToRepeat(
+  command: string,
+  { version, seed }: { version: string; seed: number },
+  { text }: Provenance,
+): string {
+  const shown =
+    text === undefined
+      ? ''
+      : listing(text.length > longestListing ? `${text.slice(0, longestListing)}\n... (cut short here)` : text);
   return `${heading('To repeat this run')}${paragraph(`retrodict ${command}, version ${version}, seed ${seed}.`, 'quiet')}${shown}`;
 }
 
@@ -63,20 +78,40 @@ export function resultHtml(result: Result, drawings: ReadonlyMap<string, string>
 /** Each of these gives `report.html` and an SVG file for each of its figures, by file name. */
 export async function resultReport(result: Result, provenance: Provenance = {}): Promise<Map<string, string>> {
   const drawings = await drawAll(resultFigures(result));
-  return filesOf(provenance.title ?? 'Estimates', resultHtml(result, drawings) + howToRepeat('solve', result, provenance), drawings);
+  return filesOf(
+    provenance.title ?? 'Estimates',
+    resultHtml(result, drawings) + howToRepeat('solve', result, provenance),
+    drawings,
+  );
 }
 
-export async function simulationReport(simulation: Simulation, provenance: Provenance = {}): Promise<Map<string, string>> {
+export async function simulationReport(
+  simulation: Simulation,
+  provenance: Provenance = {},
+): Promise<Map<string, string>> {
   const drawings = await drawAll(simulationFigures(simulation));
   const count = simulation.series.reduce((total, { values }) => total + values.length, 0);
-  const note = paragraph(`${[`${count} simulated observations`, ...describeGrids(simulation.resolution)].join(', ')}.`, 'quiet');
-  return filesOf(provenance.title ?? 'Simulation', notices(simulation.warnings) + note + gallery(drawings.values()) + howToRepeat('simulate', simulation, provenance), drawings);
+  const note = paragraph(
+    `${[`${count} simulated observations`, ...describeGrids(simulation.resolution)].join(', ')}.`,
+    'quiet',
+  );
+  return filesOf(
+    provenance.title ?? 'Simulation',
+    notices(simulation.warnings) + note + gallery(drawings.values()) + howToRepeat('simulate', simulation, provenance),
+    drawings,
+  );
 }
 
 export async function studyReport(study: StudyResult, provenance: Provenance = {}): Promise<Map<string, string>> {
   const drawings = await drawAll(studyFigures(study));
   const meaning = `Errors, bias and spread are relative to ${study.bootstrap ? 'the fit to the measured data, whose residuals were resampled' : 'the truth'}.`;
   const notes = [meaning, ...studyNotes(study)].map((note) => paragraph(note, 'quiet')).join('');
-  return filesOf(provenance.title ?? 'Study', table(studyRows(study).slice(0, mostRows)) + notes + gallery(drawings.values()) + howToRepeat('study', study, provenance), drawings);
+  return filesOf(
+    provenance.title ?? 'Study',
+    table(studyRows(study).slice(0, mostRows)) +
+      notes +
+      gallery(drawings.values()) +
+      howToRepeat('study', study, provenance),
+    drawings,
+  );
 }
-

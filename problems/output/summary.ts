@@ -16,12 +16,13 @@ function percent(share: number): string {
 
 function describeFunction({ points, values, lower, upper, error }: FunctionEstimate): string {
   const widths = lower && upper?.map((high, i) => (high - lower[i]) / 2);
-const band = widths && median(widths);
+  const band = widths && median(widths);
   const [low, high] = extent(values).map((value) => toPrecisionOf(value, band));
   const parts = [`${values.length} values over ${Object.keys(points).join(', ')}, from ${low} to ${high}`];
   if (widths && band !== undefined) {
-const [typical, widest] = [band, extent(widths)[1]].map((width) => toPrecisionOf(width, width));
-parts.push(`95 % band about ± ${typical}, at most ± ${widest}`);}
+    const [typical, widest] = [band, extent(widths)[1]].map((width) => toPrecisionOf(width, width));
+    parts.push(`95 % band about ± ${typical}, at most ± ${widest}`);
+  }
   if (error !== undefined) parts.push(`${percent(error)} from the truth`);
   return parts.join('; ');
 }
@@ -60,14 +61,27 @@ export function describeGrids({ scheme, steps, cells }: GridSummary): string[] {
 }
 
 /** Sentences on the data, the method and the end of the run. */
-export function runNotes({ fit, method, resolution, converged, stopReason, iterations, series, sourceSearch }: Result): string[] {
+export function runNotes({
+  fit,
+  method,
+  resolution,
+  converged,
+  stopReason,
+  iterations,
+  series,
+  sourceSearch,
+}: Result): string[] {
   const data = `${fit.observations} ${series.some((one) => one.simulated) ? 'simulated ' : ''}observations${fit.skipped > 0 ? ` (${fit.skipped} more skipped for a missing value)` : ''}`;
   const noise = fit.sigma !== undefined && Number.isFinite(fit.sigma) ? `, noise about ${brief(fit.sigma, 3)}` : '';
   const weights = Object.entries(method.weights ?? {}).map(([name, weight]) => `${name} ${brief(weight, 3)}`);
   const rule = weights.length > 0 ? [`weight ${weights.slice(0, 6).join(', ')} (${method.regularization})`] : [];
   const count = `${iterations} iteration${iterations === 1 ? '' : 's'}`;
   return [
- ...(sourceSearch ? [`Found ${sourceSearch.count} source${sourceSearch.count === 1 ? '' : 's'}. Residual sums of squares with 0, 1, ... sources: ${sourceSearch.residualSumsOfSquares.map((value) => brief(value, 3)).join(', ')}.`] : []),
+    ...(sourceSearch
+      ? [
+          `Found ${sourceSearch.count} source${sourceSearch.count === 1 ? '' : 's'}. Residual sums of squares with 0, 1, ... sources: ${sourceSearch.residualSumsOfSquares.map((value) => brief(value, 3)).join(', ')}.`,
+        ]
+      : []),
     `${data}, residual sum of squares ${brief(fit.residualSumOfSquares)}${noise}.`,
     `${converged ? 'Converged' : `Not converged (${stopReason})`} after ${count}: ${[method.driver, ...rule, ...describeGrids(resolution)].join(', ')}.`,
   ];
@@ -79,6 +93,12 @@ export function formatResult(result: Result): string {
 }
 
 export function checkRows(checks: readonly PublishedCheck[]): string[][] {
-  const rows = checks.map(({ name, published, measured, target, passed }) => [name, published === null ? '' : brief(published, 10), brief(measured, 8), target, passed ? 'passed' : 'FAILED']);
+  const rows = checks.map(({ name, published, measured, target, passed }) => [
+    name,
+    published === null ? '' : brief(published, 10),
+    brief(measured, 8),
+    target,
+    passed ? 'passed' : 'FAILED',
+  ]);
   return [['check', 'published', 'measured', 'target', 'verdict'], ...rows];
 }

@@ -14,7 +14,11 @@ const loaders = new Map<string, () => Promise<{ publication: Publication }>>([
   ['flux-driven-source', () => import('./flux-driven-source/publication.js')],
   ['mhd-coefficients', () => import('./mhd-coefficients/publication.js')],
   ['sparse-source', () => import('./sparse-source/publication.js')],
+  ['degenerate-wave', () => import('./degenerate-wave/publication.js')],
+  ['point-source-asymptotic', () => import('./point-source-asymptotic/publication.js')],
+  ['pollution-tracing', () => import('./pollution-tracing/publication.js')],
   ['nonlinear-subdiffusion', () => import('./nonlinear-subdiffusion/publication.js')],
+  ['neuroscience-subdiffusion', () => import('./neuroscience-subdiffusion/publication.js')],
   ['fractional-schemes', () => import('./fractional-schemes/publication.js')],
 ]);
 
@@ -35,7 +39,8 @@ export interface Reproduction {
 
 async function load(slug: string): Promise<Publication> {
   const loader = loaders.get(slug);
-  if (!loader) throw new InputError(`there is no published problem ${quote(slug)}. ${suggest(slug, publishedSlugs, 'problems')}`);
+  if (!loader)
+    throw new InputError(`there is no published problem ${quote(slug)}. ${suggest(slug, publishedSlugs, 'problems')}`);
   return (await loader()).publication;
 }
 
@@ -44,12 +49,26 @@ export async function galleryFigure(slug: string): Promise<Figure> {
 }
 
 /** Computes the targets of one published problem, or of all, afresh. `full` adds the slow ones. */
-export async function reproduce(slug?: string, { full = false, onProblem }: { full?: boolean; onProblem?: (problem: ReproducedProblem) => void } = {}): Promise<Reproduction> {
+export async function reproduce(
+  slug?: string,
+  { full = false, onProblem }: { full?: boolean; onProblem?: (problem: ReproducedProblem) => void } = {},
+): Promise<Reproduction> {
   const problems: ReproducedProblem[] = [];
   for (const each of slug === undefined ? publishedSlugs : [slug]) {
     const publication = await load(each);
-    problems.push({ slug: each, title: publication.title, citation: publication.citation, checks: await publication.checks({ full }) });
+    problems.push({
+      slug: each,
+      title: publication.title,
+      citation: publication.citation,
+      checks: await publication.checks({ full }),
+    });
     onProblem?.(problems[problems.length - 1]);
   }
-  return { format: 1, version, full, passed: problems.every(({ checks }) => checks.every((check) => check.passed)), problems };
+  return {
+    format: 1,
+    version,
+    full,
+    passed: problems.every(({ checks }) => checks.every((check) => check.passed)),
+    problems,
+  };
 }

@@ -64,8 +64,8 @@ export function stabilityOf(
   const [, longest] = extent(course.timeline.lengths);
   let [low, high] = [Math.log(longest) - 200, Math.log(longest) + 50];
   // A row that ties one state to another's rate fails at every step length, and the test says nothing of such a system.
-if (!isStable(Math.exp(low))) return undefined;
-for (let pass = 0; pass < 60; pass++) {
+  if (!isStable(Math.exp(low))) return undefined;
+  for (let pass = 0; pass < 60; pass++) {
     const middle = (low + high) / 2;
     if (isStable(Math.exp(middle))) low = middle;
     else high = middle;

@@ -34,7 +34,9 @@ export async function minimize(problem: InverseProblem, options: TaskOptions): P
   if (!(Number.isInteger(starts) && starts >= 1))
     throw new InputError(`it must be a whole number from 1 up, not ${starts}`, ['method', 'starts']);
   const firsts = [task.clamp(Float64Array.from(from)), ...spreadStarts(task, starts - 1)];
-  const { outcome, warnings } = await multistart(task, firsts, async (first) => checkedForRunaway(task, await runDriver(driver, task, first)));
+  const { outcome, warnings } = await multistart(task, firsts, async (first) =>
+    checkedForRunaway(task, await runDriver(driver, task, first)),
+  );
   if (options.uncertainty === false || outcome.stopReason === 'cancelled') return { task, driver, outcome, warnings };
   const posterior = new Posterior(task, outcome);
   return {

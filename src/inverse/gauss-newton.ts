@@ -1,6 +1,6 @@
 import { unlessModelFails } from '../core/errors.js';
 import { createHeartbeat } from '../core/progress.js';
-import { norm, plus, subtract, times } from '../core/vector.js';
+import { norm, plus, scaled, subtract, times } from '../core/vector.js';
 import { LocalModel } from './local-model.js';
 import type { Outcome, Point, Task } from './task.js';
 import type { StopReason } from './types.js';
@@ -96,24 +96,36 @@ async function descend(
   return { point, stopReason, iterations: history.length - 1, history, weights: [], fullRank: local.fullRank };
 }
 
+/** The further runs, by their metric and by the factor on their start. */
+const retries: readonly [Metric, number][] = [
+  ['effect', 1],
+  ['size', 0.1],
+  ['size', 10],
+  ['size', 0.01],
+];
+
 /**
  * Gauss-Newton in a trust region, within bounds. A run that stalls, or ends on a plateau where some parameter has lost
- * its effect, is repeated with the other way of measuring steps, and the better end is kept.
+ * its effect, is repeated with the other way of measuring steps. If that does not converge either, the start may be of
+ * the wrong magnitude, and others are tried. The best end is kept.
  */
 export async function gaussNewton(task: Task, first: Point): Promise<Outcome> {
-  const limit = task.options.maxIterations ?? 500;
-  const one = await descend(task, first, 'size', limit);
-  const sound = one.stopReason === 'converged' && one.fullRank;
-  const budget = task.options.maxIterations === undefined ? limit : limit - one.iterations;
-  if (sound || one.stopReason === 'cancelled' || budget <= 0 || task.model.linear) return one;
-  const other = await descend(task, first, 'effect', budget);
-  const better =
-    other.point.misfit <
-    one.point.misfit * (other.stopReason === 'converged' && one.stopReason !== 'converged' ? 1 + 1e-9 : 1 - 1e-9);
-  const kept = better ? other : one;
-  return {
-    ...kept,
-    iterations: one.iterations + other.iterations,
-    stopReason: other.stopReason === 'cancelled' ? 'cancelled' : kept.stopReason,
-  };
+  const { maxIterations } = task.options;
+  let kept = await descend(task, first, 'size', maxIterations ?? 500);
+  for (const [metric, factor] of retries) {
+    const sound = kept.stopReason === 'converged' && (kept.fullRank || factor !== 1);
+    const budget = maxIterations === undefined ? (factor === 1 ? 500 : 200) : maxIterations - kept.iterations;
+    if (sound || kept.stopReason === 'cancelled' || budget <= 0 || task.model.linear) break;
+    const from = factor === 1 ? first : task.tryAt(task.clamp(scaled(first.x, factor)));
+    if (!from || !unlessModelFails(() => new LocalModel(task, from))) continue;
+    const other = await descend(task, from, metric, budget);
+    const margin = other.stopReason === 'converged' && kept.stopReason !== 'converged' ? 1 + 1e-9 : 1 - 1e-9;
+    const best = other.point.misfit < kept.point.misfit * margin ? other : kept;
+    kept = {
+      ...best,
+      iterations: kept.iterations + other.iterations,
+      stopReason: other.stopReason === 'cancelled' ? 'cancelled' : best.stopReason,
+    };
+  }
+  return kept;
 }

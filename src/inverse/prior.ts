@@ -7,7 +7,8 @@ import {
   buildSparse,
   diagonalMatrix,
   forEachEntry,
-  type SparseMatrix, stack,
+  type SparseMatrix,
+  stack,
   weightedGram,
 } from '../linalg/sparse.js';
 import { type FunctionGrid, weightedSlopes } from '../space/function-grid.js';

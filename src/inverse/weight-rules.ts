@@ -52,18 +52,18 @@ export function weightForMisfit(path: readonly PathPoint[], target: number): num
 function bluntness(path: readonly PathPoint[]): number[] {
   const points = path.map(({ misfit, penalty }) => [Math.log(misfit), Math.log(penalty)]);
   const chord = 0.15;
-const distance = (a: number[], b: number[]): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
+  const distance = (a: number[], b: number[]): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
   // Each turn is taken over a chord of some length, or the end at which the points pile up would pass for a corner.
-const chordEnd = (k: number, direction: number): number[] | undefined => {
-let j = k;
-while (points[j] && !(distance(points[j], points[k]) > chord)) j += direction;
-if (!points[j]) return undefined;
-const [near, far] = [points[j - direction], points[j]];
-const share = (chord - distance(near, points[k])) / (distance(far, points[k]) - distance(near, points[k]));
-return near.map((entry, a) => entry + share * (far[a] - entry));
-};
+  const chordEnd = (k: number, direction: number): number[] | undefined => {
+    let j = k;
+    while (points[j] && !(distance(points[j], points[k]) > chord)) j += direction;
+    if (!points[j]) return undefined;
+    const [near, far] = [points[j - direction], points[j]];
+    const share = (chord - distance(near, points[k])) / (distance(far, points[k]) - distance(near, points[k]));
+    return near.map((entry, a) => entry + share * (far[a] - entry));
+  };
   return points.map((at, k) => {
-const [before, after] = [chordEnd(k, -1), chordEnd(k, 1)];
+    const [before, after] = [chordEnd(k, -1), chordEnd(k, 1)];
     if (!before || !after) return Infinity;
     const turn = (at[0] - before[0]) * (after[1] - at[1]) - (at[1] - before[1]) * (after[0] - at[0]);
     return (2 * turn) / (distance(before, at) * distance(at, after) * distance(before, after));

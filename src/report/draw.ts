@@ -44,7 +44,7 @@ function axisMarks(
   ): Plot.AxisXOptions & Plot.AxisYOptions & { ticks: number | number[] } => ({
     ticks: (axis.log && logTicks(scale.domain as number[])) || 6,
     // As `tickFormat`, Plot would thin the labels of a log axis again.
-text: (tick: number) => (axis.whole && !Number.isInteger(tick) ? '' : tickLabel(tick)),
+    text: (tick: number) => (axis.whole && !Number.isInteger(tick) ? '' : tickLabel(tick)),
     label: shorten(axis.label, 52),
     labelAnchor: 'center',
     labelArrow: 'none',
@@ -276,10 +276,12 @@ function drawMap(map: HeatMap, document: Document): string {
       ),
     );
   const content = (svg: Element): string => svg.innerHTML.replace(/<style>.*?<\/style>/s, '');
-  const keys = markers.filter(({ x }) => x.length > 0).map(({ name, sample, fill, edge }) => ({
-    name,
-    sample: `${sample} fill="${fill}" stroke="${edge}"/>`,
-  }));
+  const keys = markers
+    .filter(({ x }) => x.length > 0)
+    .map(({ name, sample, fill, edge }) => ({
+      name,
+      sample: `${sample} fill="${fill}" stroke="${edge}"/>`,
+    }));
   return frame(map.title, keys, `<svg>${pictures}${content(plot)}${content(bar)}</svg>`, height);
 }
 

@@ -44,7 +44,12 @@ export function listing(text: string): string {
 /** A table under its first row. The last cell of a short row spans the rest. */
 export function table([header, ...rows]: readonly (readonly string[])[]): string {
   const cell = (text: string, k: number, row: readonly string[]): string => {
-    const span = k === row.length - 1 && row.length < header.length ? ` colspan="${header.length - k}"` : text.length > 40 ? ' class="long"' : '';
+    const span =
+      k === row.length - 1 && row.length < header.length
+        ? ` colspan="${header.length - k}"`
+        : text.length > 40
+          ? ' class="long"'
+          : '';
     return `<td${span}>${escapeText(text)}</td>`;
   };
   const head = header.map((text) => `<th scope="col">${escapeText(text)}</th>`).join('');

@@ -15,8 +15,8 @@ export interface FunctionGrid {
   /** ∫ f ≈ Σ weights · f. */
   readonly weights: Float64Array;
   /** Nodes at which the priors `smooth` and `smoother` hold the function to its start. */
-readonly anchors?: readonly number[];
-/** ∫ |∇f|² is the sum over these rules of Σ weights · |components f|². */
+  readonly anchors?: readonly number[];
+  /** ∫ |∇f|² is the sum over these rules of Σ weights · |components f|². */
   slopes(): readonly SlopeRule[];
   /** ∫ |∇∇f|² ≈ |curvature f|². It vanishes on affine functions and no others. */
   curvature(): SparseMatrix;

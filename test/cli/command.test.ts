@@ -58,16 +58,25 @@ test('output never replaces an input', async () => {
 
 test('a problem file may be UTF-16, with a Windows path and quoted numbers', async () => {
   const text = `\ufeff${decay.replace('data.csv', '.\\data.csv').replace('0.5', '"0.5"').replaceAll('\n', '\r\n')}`;
-  const [odd, plain] = await Promise.all([Buffer.from(text, 'utf16le'), decay].map((problem) => run(problem, 'solve', 'p.yaml')));
+  const [odd, plain] = await Promise.all(
+    [Buffer.from(text, 'utf16le'), decay].map((problem) => run(problem, 'solve', 'p.yaml')),
+  );
   expect(odd).toEqual(plain);
 });
 
 test('simulate, check and inspect answer', async () => {
   const synthetic = `${decay.replace(/\{file.*/, '{at: {t: [1]}}')}truth: {k: 1}\n`;
-  const [simulated, checked, inspected] = await Promise.all([run(synthetic, 'simulate', 'p.yaml'), run(decay, 'check', 'p.yaml', '--json'), run(decay, 'inspect', 'data.csv', '--json')]);
+  const [simulated, checked, inspected] = await Promise.all([
+    run(synthetic, 'simulate', 'p.yaml'),
+    run(decay, 'check', 'p.yaml', '--json'),
+    run(decay, 'inspect', 'data.csv', '--json'),
+  ]);
   expect(simulated.stdout).toContain('0.735758');
   expect(JSON.parse(checked.stdout).passed).toBe(true);
-  expect(JSON.parse(inspected.stdout)).toMatchObject({ rows: 4, columns: [{ header: 't' }, { header: 'level', greatest: 1.22 }] });
+  expect(JSON.parse(inspected.stdout)).toMatchObject({
+    rows: 4,
+    columns: [{ header: 't' }, { header: 'level', greatest: 1.22 }],
+  });
 });
 
 test('init copies an example with its data, and replaces nothing', async () => {
@@ -78,12 +87,20 @@ test('init copies an example with its data, and replaces nothing', async () => {
 });
 
 test('Ctrl-C keeps the best point so far', async () => {
-  const cwd = folderWith({ 'p.yaml': `${decay.replace('  states', '  time: {steps: 3000}\n  states')}method: {starts: 10000}\n`, 'data.csv': data });
+  const cwd = folderWith({
+    'p.yaml': `${decay.replace('  states', '  time: {steps: 3000}\n  states')}method: {starts: 10000}\n`,
+    'data.csv': data,
+  });
   // The preloaded script says when the command has begun to listen for the signal.
-  const ready = 'data:text/javascript,process.on("newListener",(name)=>name==="SIGINT"&&setTimeout(()=>console.error("ready"),300))';
+  const ready =
+    'data:text/javascript,process.on("newListener",(name)=>name==="SIGINT"&&setTimeout(()=>console.error("ready"),300))';
   const child = spawn(process.execPath, ['--import', ready, commandPath, 'solve', 'p.yaml', '--json'], { cwd });
   child.stderr.once('data', () => child.kill('SIGINT'));
   const [output, status] = await Promise.all([child.stdout.toArray(), new Promise((done) => child.on('close', done))]);
   expect(status).toBe(3);
-  expect(JSON.parse(output.join(''))).toMatchObject({ converged: false, stopReason: 'cancelled', estimates: { k: { value: expect.any(Number) } } });
+  expect(JSON.parse(output.join(''))).toMatchObject({
+    converged: false,
+    stopReason: 'cancelled',
+    estimates: { k: { value: expect.any(Number) } },
+  });
 });

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError, solve } from '../../index.js';
+import { indices } from '../../src/core/vector.js';
 import { describeTable } from '../../src/data/inspection.js';
 import { readTable } from '../../src/data/read.js';
-import { indices } from '../../src/core/vector.js';
 import { codes } from '../support.js';
 import { workbook } from './workbook.js';
 
@@ -14,7 +14,10 @@ const encoders = {
   big: (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
   windows: (text) => Buffer.from(text.replaceAll('−', '-'), 'latin1'),
 };
-const fileOf = (content, name = 'data.csv') => ({ name, bytes: typeof content === 'string' ? Buffer.from(content) : content });
+const fileOf = (content, name = 'data.csv') => ({
+  name,
+  bytes: typeof content === 'string' ? Buffer.from(content) : content,
+});
 const read = (content, options?) => readTable(fileOf(content), options);
 const column = (table, name, options?) => [...table.numbers(table.column(name), indices(table.rowCount), options)];
 
@@ -43,13 +46,20 @@ const forms = fc.record({
 
 function write(form, values) {
   const spaced = form.delimiter.trim() === '' && form.delimiter !== '\t';
-  const swap = (text) => (form.commas && form.delimiter !== ',' ? text.replace(/[.,]/g, (mark) => (mark === '.' ? ',' : '.')) : text);
+  const swap = (text) =>
+    form.commas && form.delimiter !== ',' ? text.replace(/[.,]/g, (mark) => (mark === '.' ? ',' : '.')) : text;
   const quoted = (text) => (text.includes(form.delimiter) ? `"${text}"` : text);
-  const cell = (value) => (Number.isNaN(value) ? form.missing || (spaced ? 'NA' : '') : quoted(swap(spellings[form.spelling](value))));
+  const cell = (value) =>
+    Number.isNaN(value) ? form.missing || (spaced ? 'NA' : '') : quoted(swap(spellings[form.spelling](value)));
   const line = (cells) => cells.join(form.delimiter) + (form.trailing ? form.delimiter : '');
   const rows = values.map((value, i) => line([cell(i + 0.25), `site${i % 2}`, cell(value)]));
   if (form.blank) rows.splice(3, 0, '');
-  const preambles = { none: [], title: ['Run 7 of the column test', ''], comment: ['# logger 12, firmware 3.1'], wide: [line(['TOA5', 'Station', 'CR1000'])] };
+  const preambles = {
+    none: [],
+    title: ['Run 7 of the column test', ''],
+    comment: ['# logger 12, firmware 3.1'],
+    wide: [line(['TOA5', 'Station', 'CR1000'])],
+  };
   return [
     ...preambles[form.preamble],
     line(form.shout ? ['TIME', 'Site', ' LEVEL '] : ['time', 'site', 'level']),
@@ -86,8 +96,12 @@ test('headers may be absent, repeated, or hold the separator', async () => {
 });
 
 test('what is ambiguous or is no number is refused with its line and the key that settles it', async () => {
-  await expect(read('t\ty\n1\t1,234\n2\t2,345\n').then((table) => column(table, 'y'))).rejects.toThrow(/line 2.*decimal:/);
-  await expect(read('t,y\n1,2\n2,broken\n3,4\n').then((table) => column(table, 'y'))).rejects.toThrow(/line 3: "broken".*"missing"/);
+  await expect(read('t\ty\n1\t1,234\n2\t2,345\n').then((table) => column(table, 'y'))).rejects.toThrow(
+    /line 2.*decimal:/,
+  );
+  await expect(read('t,y\n1,2\n2,broken\n3,4\n').then((table) => column(table, 'y'))).rejects.toThrow(
+    /line 3: "broken".*"missing"/,
+  );
   const dates = await read('t,y\n01/02/2024,1\n02/02/2024,2\n');
   expect(() => dates.seconds(0, {})).toThrow(/dates: day-first or dates: month-first/);
 });
@@ -102,14 +116,21 @@ test.each([
   const { series } = await solve({
     model: { type: 'curve', formula: 'a*t', time: { unit: 'hour' } },
     unknowns: { a: { start: 1 } },
-    observations: [{ file: fileOf(`when,y\n${last},3\n${first},0\n${last},3.1\n`), column: 'y', at: { t: 'when' }, ...options }],
+    observations: [
+      { file: fileOf(`when,y\n${last},3\n${first},0\n${last},3.1\n`), column: 'y', at: { t: 'when' }, ...options },
+    ],
   });
   expect(series[0].at.t.map((t) => Math.round(1e4 * t) / 1e4).sort()).toEqual([0, 25.5, 25.5]);
 });
 
 test('missing values are counted, and a sentinel gets a warning until it is declared', async () => {
   const file = fileOf('t,y\n1,2.1\n2,\n3,5.9\n4,-9999\n5,10\n6,12.1\n');
-  const run = (more) => solve({ model: { type: 'curve', formula: 'a*t' }, unknowns: { a: { start: 1 } }, observations: [{ file, column: 'y', ...more }] });
+  const run = (more) =>
+    solve({
+      model: { type: 'curve', formula: 'a*t' },
+      unknowns: { a: { start: 1 } },
+      observations: [{ file, column: 'y', ...more }],
+    });
   expect(codes(await run({}))).toContain('suspect-value');
   const result = await run({ missing: -9999 });
   expect([result.fit.observations, result.fit.skipped, codes(result)]).toEqual([4, 2, []]);
@@ -117,10 +138,22 @@ test('missing values are counted, and a sentinel gets a warning until it is decl
 });
 
 test('random text gives a table or an input error', async () => {
-  const pieces = fc.constantFrom(...'0123456789,,;;\t \n\n\r".-+eE#/:aT'.split(''), 'NA', '2024-01-31', '\0', 'é', 'PK\x03\x04');
-  const contents = fc.oneof(fc.array(pieces, { maxLength: 80 }).map((parts) => parts.join('')), fc.uint8Array({ maxLength: 60 }));
+  const pieces = fc.constantFrom(
+    ...'0123456789,,;;\t \n\n\r".-+eE#/:aT'.split(''),
+    'NA',
+    '2024-01-31',
+    '\0',
+    'é',
+    'PK\x03\x04',
+  );
+  const contents = fc.oneof(
+    fc.array(pieces, { maxLength: 80 }).map((parts) => parts.join('')),
+    fc.uint8Array({ maxLength: 60 }),
+  );
   const property = fc.asyncProperty(contents, async (content) => {
-    const outcome = await read(content).then(describeTable).catch((error) => error);
+    const outcome = await read(content)
+      .then(describeTable)
+      .catch((error) => error);
     if (outcome instanceof Error) expect(outcome).toBeInstanceOf(InputError);
     else expect(outcome.rows).toBeGreaterThan(0);
   });

@@ -5,8 +5,12 @@ const relations = 'http://schemas.openxmlformats.org/officeDocument/2006/relatio
 
 function sheetXml(rows) {
   const cell = (value, place) =>
-    typeof value === 'number' ? `<c r="${place}"><v>${value}</v></c>` : `<c r="${place}" t="inlineStr"><is><t>${value}</t></is></c>`;
-  const lines = rows.map((row, i) => `<row r="${i + 1}">${row.map((value, j) => cell(value, 'ABCDEFGH'[j] + (i + 1))).join('')}</row>`);
+    typeof value === 'number'
+      ? `<c r="${place}"><v>${value}</v></c>`
+      : `<c r="${place}" t="inlineStr"><is><t>${value}</t></is></c>`;
+  const lines = rows.map(
+    (row, i) => `<row r="${i + 1}">${row.map((value, j) => cell(value, 'ABCDEFGH'[j] + (i + 1))).join('')}</row>`,
+  );
   return `<worksheet xmlns="${main}"><sheetData>${lines.join('')}</sheetData></worksheet>`;
 }
 

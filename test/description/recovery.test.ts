@@ -49,13 +49,14 @@ test('order and diffusivity together', async () => {
 test('a source f(x)', async () => {
   const mode = (k, { x, t }) => (-Math.expm1(-0.1 * (k * PI) ** 2 * t) / (0.1 * (k * PI) ** 2)) * sin(k * PI * x);
   const data = measure({ t: 1, x: range(0.01, 0.99, 99) }, (at) => mode(1, at) + 0.5 * mode(3, at), 0.01);
-const exact = ({ x }) => sin(PI * x) + 0.5 * sin(3 * PI * x);
-const run = (f) => solve(onLine({ diffusivity: 0.1, source: 'f', initial: 0, boundary: fixed }, { f: { of: 'x', ...f } }, data));
-// The data hardly see f near the ends, where it is steep, so the best of all weights is the measure.
-const fixedWeights = await Promise.all([0.01, 0.03, 0.1, 0.3, 1, 3].map((weight) => run({ weight })));
-const best = Math.min(...fixedWeights.map(({ estimates }) => judgeFunction(estimates.f, exact).error));
-expectFunction(await run({}), 'f', exact, 1.5 * best);
-expectFunction(await run({ prior: 'smoother' }), 'f', exact, 0.15);
+  const exact = ({ x }) => sin(PI * x) + 0.5 * sin(3 * PI * x);
+  const run = (f) =>
+    solve(onLine({ diffusivity: 0.1, source: 'f', initial: 0, boundary: fixed }, { f: { of: 'x', ...f } }, data));
+  // The data hardly see f near the ends, where it is steep, so the best of all weights is the measure.
+  const fixedWeights = await Promise.all([0.01, 0.03, 0.1, 0.3, 1, 3].map((weight) => run({ weight })));
+  const best = Math.min(...fixedWeights.map(({ estimates }) => judgeFunction(estimates.f, exact).error));
+  expectFunction(await run({}), 'f', exact, 1.5 * best);
+  expectFunction(await run({ prior: 'smoother' }), 'f', exact, 0.15);
 });
 
 test('a source f(t), from an integral and without sigma', async () => {
@@ -79,7 +80,11 @@ test('an initial state', async () => {
 
 test('an initial state is held to a boundary value only where its start agrees with that', async () => {
   const u = { diffusivity: 1, initial: 'g', boundary: { left: { value: 0 }, right: { value: '1 + t' } } };
-  const problem = onLine(u, { g: { of: 'x', start: 1, prior: 'smoother' } }, { at: { t: 0.002, x: range(0.02, 0.98, 49) } });
+  const problem = onLine(
+    u,
+    { g: { of: 'x', start: 1, prior: 'smoother' } },
+    { at: { t: 0.002, x: range(0.02, 0.98, 49) } },
+  );
   const { values } = (await solve({ ...problem, truth: { g: '3 - 2*x' }, noise: { level: 0.003 } })).estimates.g;
   expect(values[0]).toBeCloseTo(3, 1);
   expect(values.at(-1)).toBeCloseTo(1, 5);
@@ -158,7 +163,9 @@ test('an initial state in two dimensions', async () => {
   const data = measure({ t: 0.05, x: range(0.05, 0.95, 19), y: range(0.05, 0.95, 19) }, exact, 0.01);
   expectFunction(
     await solve(inSquare({ diffusivity: 0.1, initial: 'g', boundary: fixed }, { g: { of: ['x', 'y'] } }, data)),
-    'g', exact, 0.05
+    'g',
+    exact,
+    0.05,
   );
 });
 

@@ -243,9 +243,9 @@ test('two functions in different units each get a weight of their own', async ()
     penalties: [{ grid: a.grid }, { grid: b.grid, offset: 65 }],
   });
   for (const [j, { problem, exact }] of [a, b].entries()) {
-const alone = relativeGap((await fit(problem)).parameters, exact);
-expect(relativeGap(joint.parameters.subarray(65 * j, 65 * j + 65), exact)).toBeLessThan(1.1 * alone);
-}
+    const alone = relativeGap((await fit(problem)).parameters, exact);
+    expect(relativeGap(joint.parameters.subarray(65 * j, 65 * j + 65), exact)).toBeLessThan(1.1 * alone);
+  }
 });
 
 const flux = (last, sensors, unknowns, method) => ({

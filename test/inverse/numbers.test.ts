@@ -244,3 +244,16 @@ test('quasilinearization: damping leaves the minimiser alone, and a guess pulls 
   expectValues(await run({ damping: 45 }), { b: 110.2 / 55 }, 6);
   expectValues(await run({ damping: 45, guess: { b: 3 } }), { b: (110.2 + 45 * 3) / 100 }, 10);
 });
+
+test('a start that is a hundred times too large, and slides off along a valley, still finds the minimum', async () => {
+  const x = range(0.1, 4, 12);
+  const { converged, estimates } = await solve({
+    model: { type: 'curve', formula: 'a*(x^2 + b*x)/(x^2 + c*x + d)' },
+    unknowns: { a: { start: 25 }, b: { start: 39 }, c: { start: 41 }, d: { start: 39 } },
+    observations: [
+      { file: { x, y: x.map((v) => (0.2 * (v * v + 0.2 * v)) / (v * v + 0.12 * v + 0.14)) }, column: 'y' },
+    ],
+  });
+  expect(converged).toBe(true);
+  expect(estimates.d.value).toBeCloseTo(0.14, 7);
+});

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { cable, sine } from '../../problems/published/fractional-schemes/cases.js';
-import { simulateSubdiffusion } from '../../problems/published/fractional-schemes/subdiffusion.js';
 import { profiles } from '../../problems/published/fractional-schemes/schemes.js';
+import { simulateSubdiffusion } from '../../problems/published/fractional-schemes/subdiffusion.js';
 import { InputError } from '../../src/core/errors.js';
 import { sum } from '../../src/core/vector.js';
 import { erfc, gamma } from '../../src/special/elementary.js';

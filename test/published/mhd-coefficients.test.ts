@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { cleanData, errorsOf, paperChannel, roughCase } from '../../problems/published/mhd-coefficients/cases.js';
-import { recoverHartmannCoefficients as recover } from '../../problems/published/mhd-coefficients/recover.js';
 import { balanced, march } from '../../problems/published/mhd-coefficients/march.js';
 import { iterate } from '../../problems/published/mhd-coefficients/method.js';
+import { recoverHartmannCoefficients as recover } from '../../problems/published/mhd-coefficients/recover.js';
 import { describedChannel } from '../../problems/published/mhd-coefficients/tikhonov.js';
 import { InputError } from '../../src/core/errors.js';
 import { codes, largestGap, range } from '../support.js';

@@ -3,11 +3,12 @@ import { resultReport, solve } from '../../index.js';
 import { toPrecisionOf } from '../../src/report/digits.js';
 import { measure, range } from '../support.js';
 
-const line = (count) => solve({
-  model: { type: 'curve', formula: 'a*t' },
-  unknowns: { a: { start: 1 } },
-  observations: [measure({ t: range(0, 1, count) }, ({ t }) => 2 * t, 0.1)],
-});
+const line = (count) =>
+  solve({
+    model: { type: 'curve', formula: 'a*t' },
+    unknowns: { a: { start: 1 } },
+    observations: [measure({ t: range(0, 1, count) }, ({ t }) => 2 * t, 0.1)],
+  });
 const megabytes = async (result) => (await resultReport(result)).get('report.html').length / 1e6;
 
 test('a report on 100,000 observations stays under 5 MB', async () => {
@@ -18,8 +19,17 @@ test('so does one on a field of 256 × 256 cells', async () => {
   const axis = range(0, 1, 257);
   const points = { x: axis.flatMap(() => axis), y: axis.flatMap((y) => axis.map(() => y)) };
   const values = points.x.map((_, i) => Math.sin(i * i));
-  const triangles = points.x.flatMap((x, i) => (x < 1 && points.y[i] < 1 ? [i, i + 1, i + 258, i, i + 258, i + 257] : []));
-  const f = { points, values, triangles, truth: values, lower: values.map((v) => v - v * v), upper: values.map((v) => v + v * v) };
+  const triangles = points.x.flatMap((x, i) =>
+    x < 1 && points.y[i] < 1 ? [i, i + 1, i + 258, i, i + 258, i + 257] : [],
+  );
+  const f = {
+    points,
+    values,
+    triangles,
+    truth: values,
+    lower: values.map((v) => v - v * v),
+    upper: values.map((v) => v + v * v),
+  };
   const size = await megabytes({ ...(await line(10)), estimates: { f } });
   expect([size > 0.1, size < 5]).toEqual([true, true]);
 });

@@ -10,15 +10,23 @@ const problems = {
     truth: { alpha: 0.7, r: 1.5 },
   },
   'a coefficient of a PDE': {
-    model: { type: 'pde', domain: { x: [0, 1] }, states: { u: { diffusivity: 'k', initial: 'sin(pi*x)', boundary: { all: { value: 0 } } } } },
+    model: {
+      type: 'pde',
+      domain: { x: [0, 1] },
+      states: { u: { diffusivity: 'k', initial: 'sin(pi*x)', boundary: { all: { value: 0 } } } },
+    },
     unknowns: { k: { start: 0.2, min: 0 } },
     observations: [{ at: { x: [0.3, 0.5], t: range(0.1, 1, 10) } }],
     truth: { k: 0.3 },
   },
 };
 
-test.each(Object.keys(problems))('95 %% intervals hold the truth in 93 to 97 %% of 2,000 draws for %s', async (name) => {
-  const [cell] = (await study({ ...problems[name], study: { noise: 0.02, repeats: 2000 } })).cells;
-  expect(cell.failures).toBe(0);
-  for (const { coverage } of Object.values(cell.unknowns)) expect(Math.abs(coverage - 0.95)).toBeLessThanOrEqual(0.02);
-});
+test.each(Object.keys(problems))(
+  '95 %% intervals hold the truth in 93 to 97 %% of 2,000 draws for %s',
+  async (name) => {
+    const [cell] = (await study({ ...problems[name], study: { noise: 0.02, repeats: 2000 } })).cells;
+    expect(cell.failures).toBe(0);
+    for (const { coverage } of Object.values(cell.unknowns))
+      expect(Math.abs(coverage - 0.95)).toBeLessThanOrEqual(0.02);
+  },
+);

@@ -5,8 +5,16 @@ import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { folderWith, retrodict } from '../support.js';
 
-const pages = ['README.md', ...readdirSync('docs', { recursive: true }).filter((name) => name.endsWith('.md')).map((name) => join('docs', name))];
-const blocksOf = (page, language) => [...readFileSync(page, 'utf8').matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm'))].map(([, text]) => text);
+const pages = [
+  'README.md',
+  ...readdirSync('docs', { recursive: true })
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => join('docs', name)),
+];
+const blocksOf = (page, language) =>
+  [...readFileSync(page, 'utf8').matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm'))].map(
+    ([, text]) => text,
+  );
 const manual = pages.filter((page) => !page.includes('gallery'));
 const snippets = (language) => manual.flatMap((page) => blocksOf(page, language).map((text) => [page, text]));
 
@@ -17,7 +25,8 @@ function project(files) {
   symlinkSync(resolve('.'), join(folder, 'node_modules/retrodict'));
   return folder;
 }
-const runScript = async (files) => (await promisify(execFile)(process.execPath, ['script.mjs'], { cwd: project(files) })).stdout;
+const runScript = async (files) =>
+  (await promisify(execFile)(process.execPath, ['script.mjs'], { cwd: project(files) })).stdout;
 
 test.each(readdirSync('examples'))('the example %s converges', async (name) => {
   const { status, stderr } = await retrodict('examples', 'solve', name);
@@ -28,16 +37,20 @@ test.each(snippets('js'))('the script in %s runs', async (_, text) => {
   expect(await runScript({ 'script.mjs': text })).toMatch(/^(?![^]*(NaN|undefined|false))[^]*\d/);
 });
 
-test.each(snippets('yaml').filter(([, text]) => text.includes('observations:')))('the problem in %s runs, and prints what the page shows', async (page, text) => {
-  const folder = folderWith({ 'p.yaml': text, 'blood.csv': blocksOf(page, 'csv').join('') });
-  const { status, stdout, stderr } = await retrodict(folder, text.includes('study:') ? 'study' : 'solve', 'p.yaml');
-  expect(status, stderr).toBe(0);
-  expect(stdout).toContain(blocksOf(page, 'text').join(''));
-});
+test.each(snippets('yaml').filter(([, text]) => text.includes('observations:')))(
+  'the problem in %s runs, and prints what the page shows',
+  async (page, text) => {
+    const folder = folderWith({ 'p.yaml': text, 'blood.csv': blocksOf(page, 'csv').join('') });
+    const { status, stdout, stderr } = await retrodict(folder, text.includes('study:') ? 'study' : 'solve', 'p.yaml');
+    expect(status, stderr).toBe(0);
+    expect(stdout).toContain(blocksOf(page, 'text').join(''));
+  },
+);
 
 test("a script's own model is studied on threads", async () => {
   const output = await runScript({
-    'mine.mjs': "import { matrixModel } from 'retrodict';\nexport default ({ rows }) => ({ model: matrixModel(Array(rows).fill([1])), start: [0], truth: [1], names: ['c'] });",
+    'mine.mjs':
+      "import { matrixModel } from 'retrodict';\nexport default ({ rows }) => ({ model: matrixModel(Array(rows).fill([1])), start: [0], truth: [1], names: ['c'] });",
     'script.mjs': `import { study } from 'retrodict/node';
 const { cells } = await study({ module: './mine.mjs', study: { noise: 0.1, repeats: 1000, vary: { rows: [4, 100] } } }, { workers: 2 });
 console.log(JSON.stringify(cells.map((cell) => cell.unknowns.c.spread)));`,
@@ -48,6 +61,8 @@ console.log(JSON.stringify(cells.map((cell) => cell.unknowns.c.spread)));`,
 });
 
 test.each(pages)('the links in %s lead somewhere', (page) => {
-  const targets = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:|#)([\w./-]+\.\w+)[#)]/g)].map(([, target]) => join(dirname(page), target));
+  const targets = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:|#)([\w./-]+\.\w+)[#)]/g)].map(([, target]) =>
+    join(dirname(page), target),
+  );
   expect(targets.filter((target) => !existsSync(target))).toEqual([]);
 });

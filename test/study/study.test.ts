@@ -21,22 +21,33 @@ const alone = (problem, options = {}) => study(problem, { workers: 1, ...options
 test.each(['gaussian', 'uniform', 'multiplicative', 'autocorrelated'])('%s noise has the stated level', (kind) => {
   const noise = addNoise(filled(40_000, 3), { level: 0.1, kind }, createRandom('test')).data.map((value) => value - 3);
   expect(rootMeanSquare(noise) / 0.3).toBeCloseTo(1, 1);
-  expect(dot(noise.subarray(1), noise.subarray(0, -1)) / dot(noise, noise)).toBeCloseTo(kind === 'autocorrelated' ? 0.8 : 0, 1);
+  expect(dot(noise.subarray(1), noise.subarray(0, -1)) / dot(noise, noise)).toBeCloseTo(
+    kind === 'autocorrelated' ? 0.8 : 0,
+    1,
+  );
 });
 
 test('the error of a well-posed fit falls in step with the noise', async () => {
   const result = await alone(decay);
   expect(result.rates[0].unknowns.k).toBeCloseTo(1, 0);
-  expect(result.cells.map(({ noise, draws, failures }) => [noise, draws, failures])).toEqual([[0.001, 30, 0], [0.01, 30, 0]]);
+  expect(result.cells.map(({ noise, draws, failures }) => [noise, draws, failures])).toEqual([
+    [0.001, 30, 0],
+    [0.01, 30, 0],
+  ]);
   expect(studyFiles(result).get('study.csv').trim().split('\n')).toHaveLength(5);
   expect(studyFiles(result).get('study.tex')).toContain('\\begin{tabular}');
 });
 
 test('a draw depends on the seed, the level and its number alone', async () => {
   const vary = { 'method.driver': ['gauss-newton', 'levenberg-marquardt'] };
-  const [plain, varied] = await Promise.all([decay, { ...decay, study: { ...decay.study, noise: 0.01, repeats: 9, vary } }].map((problem) => alone(problem, { repeat: 7 })));
+  const [plain, varied] = await Promise.all(
+    [decay, { ...decay, study: { ...decay.study, noise: 0.01, repeats: 9, vary } }].map((problem) =>
+      alone(problem, { repeat: 7 }),
+    ),
+  );
   expect(varied.cells).toHaveLength(2);
-  for (const cell of varied.cells) expect(cell.unknowns.k.medianError).toBeCloseTo(plain.cells[1].unknowns.k.medianError, 7);
+  for (const cell of varied.cells)
+    expect(cell.unknowns.k.medianError).toBeCloseTo(plain.cells[1].unknowns.k.medianError, 7);
 });
 
 test('failures are counted, and count against coverage', async () => {
@@ -77,6 +88,12 @@ test('a bootstrap of measured data agrees with the standard error', async () => 
 });
 
 test('a queue that cannot be used says so without its password', async () => {
-  const { status, stderr } = await retrodict(folderWith({ 'p.json': JSON.stringify(decay) }), 'study', 'p.json', '--queue', 'reddis://me:secret@');
+  const { status, stderr } = await retrodict(
+    folderWith({ 'p.json': JSON.stringify(decay) }),
+    'study',
+    'p.json',
+    '--queue',
+    'reddis://me:secret@',
+  );
   expect([status, stderr]).toEqual([2, expect.not.stringContaining('secret')]);
 });

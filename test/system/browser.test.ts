@@ -28,7 +28,15 @@ async function open(address) {
   page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('dialog', (dialog) => faults.push(dialog.message()) && dialog.dismiss());
-  page.context().on('request', (request) => !request.url().replace('blob:', '').startsWith(address) && !request.url().startsWith('data:') && faults.push(request.url()));
+  page
+    .context()
+    .on(
+      'request',
+      (request) =>
+        !request.url().replace('blob:', '').startsWith(address) &&
+        !request.url().startsWith('data:') &&
+        faults.push(request.url()),
+    );
   await page.goto(address);
   return { page, faults };
 }
@@ -62,7 +70,10 @@ test('the playground solves an example, then an uploaded file as the command doe
   await page.locator('#result svg', { hasText: name }).first().waitFor();
   await status('Solved');
   const [download] = await Promise.all([page.waitForEvent('download'), page.click('text=result.json')]);
-  const [ours, commands] = [readFileSync(await download.path(), 'utf8'), (await retrodict(folder, 'solve', 'p.yaml', '--json')).stdout].map((text) => JSON.parse(text).estimates.k);
+  const [ours, commands] = [
+    readFileSync(await download.path(), 'utf8'),
+    (await retrodict(folder, 'solve', 'p.yaml', '--json')).stdout,
+  ].map((text) => JSON.parse(text).estimates.k);
   expect(ours.value).toBeCloseTo(commands.value, 9);
   expect(ours.standardError).toBeCloseTo(commands.standardError, 9);
 

@@ -13,7 +13,8 @@ const problem = JSON.stringify({
 });
 const prepare = () => folderWith({ 'p.json': problem, 'times.csv': 't\n0.5\n1\n2\n3\n4\n5\n' });
 const launch = (cwd, ...args) => start(process.execPath, [commandPath, ...args], cwd);
-const studyIn = async (folder, ...flags) => JSON.parse((await retrodict(folder, 'study', 'p.json', '--json', ...flags)).stdout);
+const studyIn = async (folder, ...flags) =>
+  JSON.parse((await retrodict(folder, 'study', 'p.json', '--json', ...flags)).stdout);
 let single;
 const singleProcess = () => {
   single ??= studyIn(prepare(), '--workers', '1');
@@ -23,7 +24,11 @@ const singleProcess = () => {
 test('two workers on a queue, of which one is killed, give the figures of one process', async () => {
   const expected = await singleProcess();
   const port = await freePort();
-  const redis = start('redis-server', ['--bind', '127.0.0.1', '--port', port, '--save', '', '--requirepass', 'sesame'], folderWith());
+  const redis = start(
+    'redis-server',
+    ['--bind', '127.0.0.1', '--port', port, '--save', '', '--requirepass', 'sesame'],
+    folderWith(),
+  );
   await redis.says(/Ready to accept/);
   const queue = `redis://:sesame@127.0.0.1:${port}`;
   // The workers' folders are empty: the data reach them in the jobs.
@@ -54,6 +59,10 @@ test('so does a study that is killed and resumed', async () => {
 
 test('and one that is run in shards', async () => {
   const folder = prepare();
-  await Promise.all([1, 2].map((k) => studyIn(folder, '--workers', '1', '--shard', `${k}/2`, '--journal', `${k}.jsonl`)));
-  expect(JSON.parse((await retrodict(folder, 'merge', '1.jsonl', '2.jsonl', '--json')).stdout)).toEqual(await singleProcess());
+  await Promise.all(
+    [1, 2].map((k) => studyIn(folder, '--workers', '1', '--shard', `${k}/2`, '--journal', `${k}.jsonl`)),
+  );
+  expect(JSON.parse((await retrodict(folder, 'merge', '1.jsonl', '2.jsonl', '--json')).stdout)).toEqual(
+    await singleProcess(),
+  );
 });

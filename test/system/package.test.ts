@@ -5,7 +5,12 @@ import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { folderWith } from '../support.js';
 
-const run = async (cwd, command, ...args) => (await promisify(execFile)(command, args, { cwd }).catch((error) => Promise.reject(new Error(`${error.message}\n${error.stdout}`)))).stdout;
+const run = async (cwd, command, ...args) =>
+  (
+    await promisify(execFile)(command, args, { cwd }).catch((error) =>
+      Promise.reject(new Error(`${error.message}\n${error.stdout}`)),
+    )
+  ).stdout;
 const tool = (name) => resolve('node_modules/.bin', name);
 
 const script = `import { isFunctionEstimate, type Problem, solve } from 'retrodict';
@@ -26,14 +31,19 @@ console.log(isFunctionEstimate(k) ? '' : k.value.toFixed(4), cells[0].draws);
 test('the tarball passes publint, and works in an empty folder', async () => {
   const folder = folderWith({ 'package.json': '{"type": "module"}', 'script.ts': script });
   await run('.', 'npm', 'pack', '--pack-destination', folder);
-  const tarball = join(folder, readdirSync(folder).find((name) => name.endsWith('.tgz')));
+  const tarball = join(
+    folder,
+    readdirSync(folder).find((name) => name.endsWith('.tgz')),
+  );
   await run('.', tool('publint'), 'run', tarball, '--strict');
   await run(folder, 'npm', 'install', '--no-audit', '--no-fund', tarball);
 
   const retrodict = (...args) => run(folder, join(folder, 'node_modules/.bin/retrodict'), ...args);
   await retrodict('init', 'epidemic');
   expect(await retrodict('solve', 'epidemic.yaml', '--out', 'out')).toContain('Converged');
-  expect(JSON.parse(await retrodict('study', 'epidemic.yaml', '--workers', '2', '--repeat', '0', '--json')).cells).toHaveLength(3);
+  expect(
+    JSON.parse(await retrodict('study', 'epidemic.yaml', '--workers', '2', '--repeat', '0', '--json')).cells,
+  ).toHaveLength(3);
   await expect(retrodict('worker', '--queue', 'redis://127.0.0.1:1')).rejects.toThrow(/npm install bullmq ioredis/);
 
   await run(folder, tool('tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', 'script.ts');

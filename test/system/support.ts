@@ -9,13 +9,17 @@ export function start(command, args, cwd?) {
     child.kill('SIGKILL');
   });
   const heard = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr']) child[name].on('data', (chunk) => { heard[name] += chunk; });
+  for (const name of ['stdout', 'stderr'])
+    child[name].on('data', (chunk) => {
+      heard[name] += chunk;
+    });
   const ended = new Promise((done, failed) => child.on('close', done).on('error', failed));
-  const says = (pattern) => until(() => {
-    const match = pattern.exec(heard.stdout + heard.stderr);
-    if (!match && child.exitCode !== null) throw new Error(`${command} ended with: ${heard.stdout}${heard.stderr}`);
-    return match;
-  });
+  const says = (pattern) =>
+    until(() => {
+      const match = pattern.exec(heard.stdout + heard.stderr);
+      if (!match && child.exitCode !== null) throw new Error(`${command} ended with: ${heard.stdout}${heard.stderr}`);
+      return match;
+    });
   return { child, heard, ended, says };
 }
 
