@@ -34,7 +34,7 @@ test.each(readdirSync('examples'))('the example %s converges', async (name) => {
 });
 
 test.each(snippets('js'))('the script in %s runs', async (_, text) => {
-  expect(await runScript({ 'script.mjs': text })).toMatch(/^(?![^]*(NaN|undefined|false))[^]*\d/);
+  expect(await runScript({ 'script.mjs': text })).toMatch(/^(?!.*(NaN|undefined|false)).*\d/s);
 });
 
 test.each(snippets('yaml').filter(([, text]) => text.includes('observations:')))(
