@@ -7,23 +7,25 @@ model:
   time: { end: 1, steps: 20 }
   states:
     u:
-      domain: { x: [0, 1], y: [0, 0.3], cells: [40, 12] }
+      domain: { x: [0, 1], y: [0, 0.3], cells: [48, 18] }
       capacity: 0
       diffusivity: 1
-      boundary: { bottom: { value: trace }, all: { value: 0 } }
+      boundary: { bottom: { flux: contact*(trace - u) }, all: { value: 0 } }
     # The bottom values live on a strip under the layer, which reads u at its nearest point. Its depth has no effect.
     trace:
-      domain: { x: [0, 1], y: [-0.1, 0], cells: [40, 1] }
-      source: dy(u) + g
+      domain: { x: [0, 1], y: [-0.1, 0], cells: [48, 1] }
+      source: g - contact*(trace - u)
       initial: 0
       boundary: { left: { value: 0 }, right: { value: 0 } }
 constants:
+  # So large a contact ties u to the trace, and contact*(trace - u) is then -u_y.
+  contact: 1e5
   # Only the modes that reach the top are sought. If g is not zero at the corners, add the line between its values there.
   g: first*sin(pi*x) + second*sin(2*pi*x) + third*sin(3*pi*x)
 unknowns:
-  first: { of: t, points: 21 }
-  second: { of: t, points: 21 }
-  third: { of: t, points: 21 }
+  first: { of: t, points: 11 }
+  second: { of: t, points: 11 }
+  third: { of: t, points: 11 }
 observations:
   # For measured data: { file: flux.csv, column: flux, of: flux(u), at: { x: x, y: 0.3, t: t }, sigma: 0.01 }
   - name: top flux

@@ -42,7 +42,9 @@ test('an unknown left side enters the identity as a known one does', () => {
 
 test('the modal method converges with the number of modes, from no guess', () => {
   const corners = (t) => [2 + t, -2 - t];
-  const [few, many] = [2, 8].map((modes) => finalErrors(exact, modalMethod(exact, { ...grid, modes, corners })(flux, 0)));
+  const [few, many] = [2, 8].map((modes) =>
+    finalErrors(exact, modalMethod(exact, { ...grid, modes, corners })(flux, 0)),
+  );
   expect(many[1]).toBeLessThan(0.02);
   expect(many[0]).toBeLessThan(few[0] / 5);
 });

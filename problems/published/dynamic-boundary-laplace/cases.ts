@@ -13,7 +13,11 @@ export interface Case extends Layer {
 }
 
 /** The unit square up to t = 1, with u = e^(−t) shape(x, y). `slope` is ∂shape/∂y. */
-function decaying(name: string, shape: (x: number, y: number) => number, slope: (x: number, y: number) => number): Case {
+function decaying(
+  name: string,
+  shape: (x: number, y: number) => number,
+  slope: (x: number, y: number) => number,
+): Case {
   return {
     name,
     width: 1,

@@ -1,6 +1,15 @@
 import { sum } from '../../../src/core/vector.js';
 import { atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
-import { type Case, cosineCase, cubicCase, exactFlux, finalErrors, modalSettings, perturbed, sampling } from './cases.js';
+import {
+  type Case,
+  cosineCase,
+  cubicCase,
+  exactFlux,
+  finalErrors,
+  modalSettings,
+  perturbed,
+  sampling,
+} from './cases.js';
 import { greenMethod } from './method.js';
 import { modalMethod } from './modal.js';
 
@@ -59,7 +68,14 @@ const noisyRows: readonly {
   { exact: cosineCase, harmonics: 2, noise: 0.02, published: [2.05e-3, 9.2e-3], limits: [3e-3, 1.2e-2] },
   { exact: cosineCase, harmonics: 3, noise: 0.02, published: [4.01e-3, 2.32e-2], limits: [7e-3, 2.4e-2] },
   { exact: cosineCase, harmonics: 1, noise: 0.2, published: [4.41e-3, 7.34e-3], limits: [1.1e-2, 3e-2] },
-  { exact: cubicCase, harmonics: 10, noise: 0.2, published: [4.32e-2, 0.191], limits: [4.4e-2, 0.19], iterations: 40.8 },
+  {
+    exact: cubicCase,
+    harmonics: 10,
+    noise: 0.2,
+    published: [4.32e-2, 0.191],
+    limits: [4.4e-2, 0.19],
+    iterations: 40.8,
+  },
   { exact: cubicCase, harmonics: 20, noise: 0.2, published: [2.77e-2, 0.142], limits: [6e-2, 0.32], iterations: 51 },
   { exact: cosineCase, harmonics: 3, noise: 0.2, published: [0.214, 0.625, 0.219], limits: [0.07, 0.26, 0.1] },
   { exact: cubicCase, harmonics: 10, noise: 0.2, published: [0.178, 0.169, 0.251], limits: [0.18, 0.17, 0.25] },

@@ -64,7 +64,11 @@ export class Moments {
   }
 
   private weighted({ nodes, weights }: QuadratureRule, kernel: (lambda: number, at: number) => number): DenseMatrix {
-    return matrixOf(this.wavenumbers.length, nodes.length, (k, i) => weights[i] * kernel(this.wavenumbers[k], nodes[i]));
+    return matrixOf(
+      this.wavenumbers.length,
+      nodes.length,
+      (k, i) => weights[i] * kernel(this.wavenumbers[k], nodes[i]),
+    );
   }
 
   /** w ↦ λ ∫ w(y) kernel(λ, y) dy. */

@@ -51,7 +51,11 @@ export function greenMethod(layer: Layer, settings: GreenSettings): (flux: Flux)
   const { harmonics: m, leftUnknown = false, start, steps } = settings;
   const size = 2 * m + 1;
   const rate = steps / layer.end;
-  const moments = new Moments(leftUnknown ? { ...layer, left: () => 0 } : layer, (leftUnknown ? 3 : 2) * size, settings);
+  const moments = new Moments(
+    leftUnknown ? { ...layer, left: () => 0 } : layer,
+    (leftUnknown ? 3 : 2) * size,
+    settings,
+  );
   const { wavenumbers } = moments;
   const basis = indices(size).map(
     (j) => (x: number) => (j < m ? Math.cos((j + 1) * x) : j < 2 * m ? Math.sin((j + 1 - m) * x) : 1),

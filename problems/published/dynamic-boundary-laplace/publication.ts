@@ -12,7 +12,12 @@ export const publication: Publication = {
   citation:
     'M. N. Koleva, L. G. Vulkov, "Numerical Reconstruction of the Source in Dynamical Boundary Condition of ' +
     'Laplace\'s Equation", Axioms 13 (2024) 64, doi:10.3390/axioms13010064',
-  checks: async ({ full }) => [...exactStartChecks(false), ...(await zeroStartChecks(false)), ...(await modalChecks()), ...(full ? [...exactStartChecks(true), ...(await zeroStartChecks(true))] : [])],
+  checks: async ({ full }) => [
+    ...exactStartChecks(false),
+    ...(await zeroStartChecks(false)),
+    ...(await modalChecks()),
+    ...(full ? [...exactStartChecks(true), ...(await zeroStartChecks(true))] : []),
+  ],
   async figure() {
     const noise = 0.02;
     const flux = perturbed(exactFlux(cubicCase), noise, createRandom('dynamic boundary figure'));
