@@ -9,8 +9,8 @@ import { explicitProblem } from '../problems/published/adaptive-memory/method.ts
 import { filled, maxAbs, median, subtract } from '../src/core/vector.ts';
 import { fractionalHistory } from '../src/time/fractional.ts';
 
-const release = memoryCase(0.75);
-const rounds = 7;
+const release = { ...memoryCase(0.75), nodes: 12 };
+const rounds = 3;
 const choices = [
   'full',
   'fast',

@@ -30,9 +30,10 @@ const rules: readonly (readonly [string, MemorySettings, number, readonly number
   ['adaptive memory of base 40', { rule: 'adaptive', base: 40 }, 528, [-0.0387, -0.0213, -0.0102]],
 ];
 
-export async function profileChecks(): Promise<PublishedCheck[]> {
+export async function profileChecks(orders: readonly number[]): Promise<PublishedCheck[]> {
   const checks: PublishedCheck[] = [];
   for (const [order, reference, exactReference] of profiles) {
+    if (!orders.includes(order)) continue;
     const release = profileCase(order);
     const { nodes, spacing, diffusivity, end } = release;
     const field = await explicitField(release, 'full');
@@ -52,12 +53,14 @@ export async function profileChecks(): Promise<PublishedCheck[]> {
   return checks;
 }
 
-export async function memoryChecks(): Promise<PublishedCheck[]> {
+/** Rules with more than `mostTerms` terms in their last sum are not run. */
+export async function memoryChecks(orders: readonly number[], mostTerms: number = Infinity): Promise<PublishedCheck[]> {
   const { steps } = memoryCase(1);
   const checks = rules.map(([name, settings, terms]) =>
     near(`${name}: terms of the last sum`, memoryRule(settings, steps)(steps - 1).lags.length + 1, terms, 0),
   );
   for (const [k, [order, reference, exactReference]] of longRuns.entries()) {
+    if (!orders.includes(order)) continue;
     const release = memoryCase(order);
     const centerWith = async (history: HistoryChoice): Promise<number> =>
       centerOf(release, await explicitField(release, history));
@@ -69,7 +72,7 @@ export async function memoryChecks(): Promise<PublishedCheck[]> {
       within(`${label}: centre, exact in time`, exact, exactReference, 1e-6),
       within(`${label}: centre against the exact one`, full, exact, 0.001),
     );
-    for (const [name, settings, , errors] of rules)
+    for (const [name, settings, , errors] of rules.filter(([, , terms]) => terms <= mostTerms))
       checks.push(within(`${label}: ${name}, error in %`, await percent(settings), errors[k], 0.02));
     checks.push(
       atMost(`${label}: sum of exponentials, error in %`, Math.abs(await percent('fast')), 1e-3, {

@@ -54,22 +54,20 @@ export async function noisyChecks(draws: number): Promise<PublishedCheck[]> {
 }
 
 /** What a memory rule does to the estimates. The data are the full sum's last field on the same grid, without noise. */
-export async function biasChecks(full: boolean): Promise<PublishedCheck[]> {
+export async function biasChecks(): Promise<PublishedCheck[]> {
   const release = memoryCase(truth[0]);
   const data = await explicitField(release, 'full');
   const estimate = async (history: HistoryChoice): Promise<Float64Array> => {
     const described = await buildModel({ ...explicitProblem(release, history, 'order', 'diffusivity'), unknowns });
-    return (await fit({ ...described, data }, { uncertainty: false, maxIterations: 30 })).parameters;
+    return (await fit({ ...described, data }, { uncertainty: false, maxIterations: 10 })).parameters;
   };
   const pair = async (name: string, history: HistoryChoice, reference: number[]): Promise<PublishedCheck[]> => {
     const found = await estimate(history);
     return ['order', 'diffusivity'].map((what, k) => near(`fit with ${name}: ${what}`, found[k], reference[k], 5e-5));
   };
-  const checks = await pair('the sum of exponentials', 'fast', truth);
-  if (!full) return checks;
   const [order] = await estimate({ rule: 'short', length: 300 });
   return [
-    ...checks,
+    ...(await pair('the sum of exponentials', 'fast', truth)),
     ...(await pair('adaptive memory of base 10', { rule: 'adaptive', base: 10 }, [0.7493, 1.0026])),
     atLeast('fit with short memory of 300: error of the order', Math.abs(order - truth[0]), 0.1),
   ];

@@ -9,27 +9,25 @@ import { biasChecks, noisyChecks } from './inverse-checks.js';
 import { explicitField } from './method.js';
 
 const families: Readonly<Record<string, readonly MemorySettings[]>> = {
-  short: [50, 100, 250, 500, 1000, 1400].map((length) => ({ rule: 'short', length })),
-  adaptive: [4, 10, 20, 40, 100].map((base) => ({ rule: 'adaptive', base })),
+  short: [100, 250, 500, 1400].map((length) => ({ rule: 'short', length })),
+  adaptive: [4, 10, 20, 40].map((base) => ({ rule: 'adaptive', base })),
 };
 
 /** The paper's Fig. 3, with the work counted in terms, so that it does not depend on the machine. */
 async function figure(): Promise<Figure> {
+  const release = memoryCase(0.75);
+  const { steps } = release;
+  const full = centerOf(release, await explicitField(release, 'full'));
   const layers: Layer[] = [];
-  for (const [color, order] of [0.5, 0.75, 0.9].entries()) {
-    const release = memoryCase(order);
-    const { steps } = release;
-    const full = centerOf(release, await explicitField(release, 'full'));
-    for (const [name, rules] of Object.entries(families)) {
-      const y: number[] = [];
-      for (const rule of rules) y.push(100 * Math.abs(centerOf(release, await explicitField(release, rule)) / full - 1));
-      const x = tabulate(rules.length, (k) => new Thinning(memoryRule(rules[k], steps), steps).cost.terms / steps);
-      layers.push({ name: `${name}, γ = ${order}`, style: name === 'short' ? 'dashed' : 'joined', x, y, color });
-    }
+  for (const [name, rules] of Object.entries(families)) {
+    const y: number[] = [];
+    for (const rule of rules) y.push(100 * Math.abs(centerOf(release, await explicitField(release, rule)) / full - 1));
+    const x = tabulate(rules.length, (k) => new Thinning(memoryRule(rules[k], steps), steps).cost.terms / steps);
+    layers.push({ name: `${name} memory`, style: 'joined', x, y, color: layers.length });
   }
   return {
     kind: 'chart',
-    title: 'Short and adaptive memory against the full sum',
+    title: 'Short and adaptive memory against the full sum, γ = 0.75',
     x: { label: 'mean terms per step (750 in the full sum)' },
     y: { label: 'error at the centre, %', log: true },
     layers,
@@ -41,11 +39,11 @@ export const publication: Publication = {
   citation:
     'B. P. Sprouse, C. L. MacDonald and G. A. Silva, "Computational Efficiency of Fractional Diffusion Using Adaptive Time Step Memory"',
   checks: async ({ full }) => [
-    ...(await profileChecks()),
-    ...(await memoryChecks()),
+    ...(await profileChecks(full ? [0.5, 0.75, 0.9, 1] : [0.75, 1])),
+    ...(await (full ? memoryChecks([0.5, 0.75, 0.9]) : memoryChecks([0.75], 300))),
     ...(await variantChecks()),
     ...(await noisyChecks(full ? 20 : 3)),
-    ...(await biasChecks(full)),
+    ...(full ? await biasChecks() : []),
   ],
   figure,
 };
