@@ -24,8 +24,8 @@ const choices = [
   { rule: 'random', block: 50, decay: 2 },
 ];
 
-/** The most fields that the history holds at once. */
-function storedFields({ scheme, history: options }) {
+/** The most time levels, or modes of the same size, that the history holds at once. */
+function storedLevels({ scheme, history: options }) {
   const { steps, end, order } = release;
   if (options.history === 'full') return steps - 1;
   if (options.history !== 'fast') return options.history.cost.stored;
@@ -35,9 +35,12 @@ function storedFields({ scheme, history: options }) {
 const parameters = Float64Array.of(release.diffusivity);
 const rows = [];
 for (const history of choices) {
-  const problem = { ...explicitProblem(release, history, release.order, 'k'), unknowns: { k: { start: parameters[0] } } };
+  const problem = {
+    ...explicitProblem(release, history, release.order, 'k'),
+    unknowns: { k: { start: parameters[0] } },
+  };
   const { model, runs } = firstGrids(new Posed(await describe(problem)));
-  const stored = storedFields(runs[0].evolution.spec);
+  const stored = storedLevels(runs[0].evolution.spec);
   rows.push({ history, model, stored, field: model.predict(parameters), times: [] });
 }
 // The rules take turns, so that a change in the machine's load falls on all alike.
@@ -53,10 +56,12 @@ for (let round = 0; round < rounds; round++) {
 const [full] = rows;
 const gap = (field, reference) => (maxAbs(subtract(field, reference)) / maxAbs(reference)).toExponential(1);
 const label = (history) => JSON.stringify(history).replaceAll('"', '').replace(/[:,]/g, '$& ');
-console.log('| `history` | Error | Time | Fields stored |\n|---|--:|--:|--:|');
+console.log('| `history` | Error | Time | Levels stored |\n|---|--:|--:|--:|');
 for (const { history, field, times, stored } of rows) {
   const ratio = median(times.map((time, round) => time / full.times[round]));
-  console.log(`| \`${label(history)}\` | ${history === 'full' ? 0 : gap(field, full.field)} | ${ratio.toFixed(2)} | ${stored} |`);
+  console.log(
+    `| \`${label(history)}\` | ${history === 'full' ? 0 : gap(field, full.field)} | ${ratio.toFixed(2)} | ${stored} |`,
+  );
 }
 console.log(`\nThe full sum takes ${median(full.times).toFixed(0)} ms on ${cpus()[0].model}, Node ${process.version}.`);
 console.log(`Its own error, against the solution that is exact in time, is ${gap(full.field, exactField(release))}.`);

@@ -39,16 +39,19 @@ export async function noisyChecks(draws: number): Promise<PublishedCheck[]> {
     'adaptive-memory',
     async (random) => {
       const { data, sigma } = addNoise(clean, { level: 0.05 }, random);
-      const { parameters, prediction } = await fit({ ...described, data, sigma }, { uncertainty: false });
+      const { parameters, prediction, uncertainty } = await fit({ ...described, data, sigma }, {});
       const squares = data.reduce((total, value, i) => total + ((value - prediction[i]) / sigma[i]) ** 2, 0);
-      return [...truth.map((value, k) => Math.abs(parameters[k] / value - 1)), Math.sqrt(squares / data.length)];
+      const errors = truth.map((value, k) => Math.abs(parameters[k] - value) / (uncertainty?.standardErrors[k] ?? NaN));
+      return [...errors, Math.sqrt(squares / data.length)];
     },
     draws,
   );
+  // Without bias, the median of n values of |z| has the mean 0.674 and the deviation 0.79/√n. Three of those are allowed.
+  const limit = 0.674 + (3 * 0.79) / Math.sqrt(draws);
   const label = `noisy images from a finer grid, median of ${draws}`;
   return [
-    atMost(`${label}: relative error of the order`, orderError, 0.02),
-    atMost(`${label}: relative error of the diffusivity`, diffusivityError, 0.1),
+    atMost(`${label}: error of the order in standard errors`, orderError, limit),
+    atMost(`${label}: error of the diffusivity in standard errors`, diffusivityError, limit),
     near(`${label}: residual over noise`, misfit, 1, 0.1),
   ];
 }
