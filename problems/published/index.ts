@@ -15,9 +15,11 @@ const loaders = new Map<string, () => Promise<{ publication: Publication }>>([
   ['mhd-coefficients', () => import('./mhd-coefficients/publication.js')],
   ['sparse-source', () => import('./sparse-source/publication.js')],
   ['degenerate-wave', () => import('./degenerate-wave/publication.js')],
+  ['dynamic-boundary-laplace', () => import('./dynamic-boundary-laplace/publication.js')],
   ['point-source-asymptotic', () => import('./point-source-asymptotic/publication.js')],
   ['pollution-tracing', () => import('./pollution-tracing/publication.js')],
   ['nonlinear-subdiffusion', () => import('./nonlinear-subdiffusion/publication.js')],
+  ['adaptive-memory', () => import('./adaptive-memory/publication.js')],
   ['neuroscience-subdiffusion', () => import('./neuroscience-subdiffusion/publication.js')],
   ['fractional-schemes', () => import('./fractional-schemes/publication.js')],
 ]);
