@@ -29,8 +29,9 @@ export {
 } from './problems/description/result.js';
 export { simulate } from './problems/description/simulate.js';
 export { solve } from './problems/description/solve.js';
-export { resultFigures, simulationFigures, studyFigures } from './problems/output/figures.js';
+export { resultFigures, simulationFigures } from './problems/output/figures.js';
 export { resultReport, simulationReport, studyReport } from './problems/output/reports.js';
+export { studyFigures } from './problems/output/study-figures.js';
 export { formatResult } from './problems/output/summary.js';
 export type { StepControl } from './problems/published/fractional-schemes/controllers.js';
 export {

@@ -222,6 +222,8 @@ class Propagator {
 function propagatorOf(evolution: Evolution, parameters: Float64Array): Propagator | undefined {
   const { spec, stepper } = evolution;
   if (!stepper.invariant || !stepper.matrix.costly || spec.doses.length > 0) return undefined;
+  // The response of an explicit scheme has no bound over all eigenvalues.
+  if (spec.scheme.points.length === 1 && spec.scheme.points[0] < 0.5) return undefined;
   const { timeline, steps } = evolution.at(parameters).course;
   const instants = distinct(spec.probes.times);
   if (instants.length > mostTimes || !(instants[0] >= timeline.times[1])) return undefined;

@@ -4,8 +4,10 @@ import { renderFigure } from '../../src/report/render.js';
 import type { StudyResult } from '../../src/study/statistics.js';
 import { studyNotes, studyRows } from '../../src/study/tables.js';
 import type { Result, Simulation } from '../description/result.js';
-import { type Figures, resultFigures, simulationFigures, studyFigures } from './figures.js';
+import { resultFigures, simulationFigures } from './figures.js';
 import { fileNamer } from './files.js';
+import type { Figures } from './series-figures.js';
+import { studyFigures } from './study-figures.js';
 import { describeGrids, estimateRows, runNotes } from './summary.js';
 
 /** What a report says of where it came from. */
