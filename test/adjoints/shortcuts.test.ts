@@ -85,6 +85,7 @@ test.each([
 
 test.each([
   ['growth', plate({ source: 'f + 9*u' }, { steps: 60 })],
+  ['an explicit scheme', plate({ order: 1, diffusivity: 1e-3 }, { steps: 600, scheme: 'theta', theta: 0 })],
   ['a flow', plate({ velocity: [1, 0] }, { steps: 60 })],
   ['slopes in the source', plate({ source: 'f + dx(u)' }, { steps: 60 })],
   ['a source that changes in time', plate({ source: 'f*t' }, { steps: 60 })],

@@ -40,10 +40,7 @@ export function explicitProblem(
 
 /** The field at the end, by the paper's scheme. Steps past its bound of stability are refused. */
 export async function explicitField(release: Release, history: HistoryChoice): Promise<Float64Array> {
-  const { model, observations } = explicitProblem(release, history);
-  // A reading at the start forces plain stepping. At order 1 the shortcut to a final state would try the explicit scheme
-  // on eigenvalues beyond the grid's, where it overflows.
-  const { series, warnings } = await simulate({ model, observations: [...observations, { at: { t: 0, x: 0, y: 0 } }] });
+  const { series, warnings } = await simulate(explicitProblem(release, history));
   const unstable = warnings.find(({ code }) => code === 'unstable-scheme');
   if (unstable) throw new InputError(unstable.message);
   return Float64Array.from(series[0].values);
