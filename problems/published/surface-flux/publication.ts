@@ -1,0 +1,42 @@
+import { createRandom } from '../../../src/core/random.js';
+import type { Figure, Layer } from '../../../src/report/figure.js';
+import { buildModel } from '../../description/model.js';
+import type { Publication } from '../publication.js';
+import { earlySteps, elementsOf, problemOf, truthOf, twoSensors } from './cases.js';
+import { checks, withSensorNoise } from './checks.js';
+import { recoverSequentially } from './method.js';
+import { wholeRecordSolver } from './whole-record.js';
+
+async function figure(): Promise<Figure> {
+  const [elements, setting] = [elementsOf(20), twoSensors([0.5, 0.3], [1.5, 0.3])];
+  const truth = truthOf(elementsOf(40), setting);
+  const { noisy, noiseNorm } = withSensorNoise(truth, createRandom('surface-flux'));
+  const { model } = await buildModel(problemOf(setting, elements, 20));
+  const whole = wholeRecordSolver(model, 2, elements.times.length - 1)(noisy, noiseNorm);
+  const layers = (name: string, rows: readonly Float64Array[], look: Pick<Layer, 'style' | 'color'>): Layer[] =>
+    setting.shapes.map((_, i) => ({
+      ...look,
+      ...(i === 0 && { name }),
+      x: elements.times.subarray(earlySteps + 1),
+      y: rows.slice(earlySteps + 1).map((row) => row[i]),
+    }));
+  return {
+    kind: 'chart',
+    title: 'Two flux amplitudes from two sensors with 1 % noise',
+    x: { label: 't' },
+    y: { label: 'amplitude' },
+    layers: [
+      ...layers('step by step', recoverSequentially(elements, setting, noisy).amplitudes, { style: 'points', color: 1 }),
+      ...layers('whole record', whole, { style: 'line', color: 0 }),
+      ...layers('truth', truth.amplitudes, { style: 'dashed', color: 'black' }),
+    ],
+  };
+}
+
+export const publication: Publication = {
+  title: 'A surface flux from interior point sensors',
+  citation:
+    'E. I. Safonov, S. G. Pyatkov, D. A. Parunov, "Recovering Surface Fluxes on the Boundary of the Domain from Pointwise Measurements", J. Sib. Fed. Univ. Math. Phys. 17(5), 632–643 (2024)',
+  checks,
+  figure,
+};
