@@ -14,9 +14,7 @@ const transport: Transport = {
   velocity: (x) => [x, 1],
   decay: (t) => t,
   source: (x, y, t) =>
-    exact(x, y, 0) +
-    (3 * k * k + t) * exact(x, y, t) +
-    (1 + t) * (x * k * Math.cos(k * x) * (1 - y) - Math.sin(k * x)),
+    exact(x, y, 0) + (3 * k * k + t) * exact(x, y, t) + (1 + t) * (x * k * Math.cos(k * x) * (1 - y) - Math.sin(k * x)),
   initial: (x, y) => exact(x, y, 0),
 };
 const layout: Layout = { sensors: [[1, 0.25]], shapes: [(x) => Math.sin(k * x)] };

@@ -102,6 +102,10 @@ export function problemOf({ sensors }: Case, { times }: Elements, rows: number):
       stabilization: 'none',
     },
     unknowns: Object.fromEntries(sensors.map((_, i) => [`alpha${i}`, { of: 't', points: ends }])),
-    observations: sensors.map(([x, y], i) => ({ name: `sensor${i}`, at: { x, y, t: ends }, values: ends.map(() => 0) })),
+    observations: sensors.map(([x, y], i) => ({
+      name: `sensor${i}`,
+      at: { x, y, t: ends },
+      values: ends.map(() => 0),
+    })),
   };
 }

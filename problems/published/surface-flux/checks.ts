@@ -105,7 +105,11 @@ function shortStepChecks(): PublishedCheck[] {
   ];
 }
 
-async function sensorNoiseCheck([, medium, fine]: readonly Elements[], setting: Case, limit: number): Promise<PublishedCheck> {
+async function sensorNoiseCheck(
+  [, medium, fine]: readonly Elements[],
+  setting: Case,
+  limit: number,
+): Promise<PublishedCheck> {
   const truth = truthOf(fine, setting);
   const { model } = await buildModel(problemOf(setting, medium, 20));
   const recover = wholeRecordSolver(model, setting.shapes.length, medium.times.length - 1);
@@ -139,7 +143,11 @@ function plainChecks(coarse: Elements): PublishedCheck[] {
     [1e-7, 3e-3],
     [0, 1e-8],
   ].map(([damping, limit]) =>
-    atMost(`three sensors, plain, ε = ${damping}: amplitude error`, amplitudeError(coarse, setting, truth, { damping }), limit),
+    atMost(
+      `three sensors, plain, ε = ${damping}: amplitude error`,
+      amplitudeError(coarse, setting, truth, { damping }),
+      limit,
+    ),
   );
 }
 

@@ -63,7 +63,8 @@ export class Elements {
         const [i, j, slot] = [base + Math.floor(k / 3), base + (k % 3), slots[3 * base + k]];
         if (this.free[mesh.cells[i]]) {
           this.mass.values[slot] += weight * hats[i - base] * hats[j - base];
-          this.steady[slot] += this.step * weight * this.form(c, a, slopes[2 * j], slopes[2 * j + 1], i, hats[i - base]);
+          this.steady[slot] +=
+            this.step * weight * this.form(c, a, slopes[2 * j], slopes[2 * j + 1], i, hats[i - base]);
         } else if (i === j) this.steady[slot] = 1;
       }
     });

@@ -26,7 +26,10 @@ async function figure(): Promise<Figure> {
     x: { label: 't' },
     y: { label: 'amplitude' },
     layers: [
-      ...layers('step by step', recoverSequentially(elements, setting, noisy).amplitudes, { style: 'points', color: 1 }),
+      ...layers('step by step', recoverSequentially(elements, setting, noisy).amplitudes, {
+        style: 'points',
+        color: 1,
+      }),
       ...layers('whole record', whole, { style: 'line', color: 0 }),
       ...layers('truth', truth.amplitudes, { style: 'dashed', color: 'black' }),
     ],

@@ -4,7 +4,7 @@ import { indices, norm, plus, subtract, tabulate } from '../../../src/core/vecto
 import { applyDense, applyDenseTranspose, multiply, toDense, transpose } from '../../../src/linalg/dense.js';
 import type { Factorization } from '../../../src/linalg/factorization.js';
 import { sparseFactorizer } from '../../../src/linalg/multifrontal.js';
-import { forEachEntry, buildSparse, weightedGram } from '../../../src/linalg/sparse.js';
+import { buildSparse, forEachEntry, weightedGram } from '../../../src/linalg/sparse.js';
 
 /** Rows by time, the initial one first, to one series after another, as a described model orders them. */
 export function toSeries(rows: readonly Float64Array[]): Float64Array {
@@ -27,7 +27,8 @@ export function wholeRecordSolver(
   const matrix = toDense(jacobian);
   const gram = multiply(transpose(matrix), matrix).data;
   const differences = buildSparse(size, size, (add) => {
-    for (const k of indices(size).filter((k) => k % steps >= 2)) for (const j of [0, 1, 2]) add(k, k - j, j === 1 ? -2 : 1);
+    for (const k of indices(size).filter((k) => k % steps >= 2))
+      for (const j of [0, 1, 2]) add(k, k - j, j === 1 ? -2 : 1);
   });
   const penalty = new Float64Array(size * size);
   forEachEntry(weightedGram(differences), (i, j, value) => {
