@@ -16,6 +16,7 @@ const loaders = new Map<string, () => Promise<{ publication: Publication }>>([
   ['sparse-source', () => import('./sparse-source/publication.js')],
   ['degenerate-wave', () => import('./degenerate-wave/publication.js')],
   ['dynamic-boundary-laplace', () => import('./dynamic-boundary-laplace/publication.js')],
+  ['surface-flux', () => import('./surface-flux/publication.js')],
   ['point-source-asymptotic', () => import('./point-source-asymptotic/publication.js')],
   ['pollution-tracing', () => import('./pollution-tracing/publication.js')],
   ['nonlinear-subdiffusion', () => import('./nonlinear-subdiffusion/publication.js')],
