@@ -25,7 +25,8 @@ test.each([1, 2, 3, 4])('case %i converges to its exact solution at first order'
 });
 
 test('random memory is fixed by its seed', async () => {
-  const run = async (seed: number) => (await runCase(1, { steps: 100, cells: 8, history: randomMemory(seed, 10) })).values;
+  const run = async (seed: number) =>
+    (await runCase(1, { steps: 100, cells: 8, history: randomMemory(seed, 10) })).values;
   expect(await run(1)).toEqual(await run(1));
   expect(largestGap(await run(1), await run(2))).toBeGreaterThan(1e-6);
 });

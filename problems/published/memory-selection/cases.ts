@@ -18,7 +18,13 @@ function manufactured(
     exact,
     measured: 'u',
     states: (previous) => ({
-      u: { order: 'order', diffusivity: 1, source: source(previous('u')), initial, boundary: { all: { value: solution } } },
+      u: {
+        order: 'order',
+        diffusivity: 1,
+        source: source(previous('u')),
+        initial,
+        boundary: { all: { value: solution } },
+      },
     }),
   };
 }
@@ -28,15 +34,30 @@ const [ofLine, ofParabola] = ['t^(1 - order)/gamma(2 - order)', 't^(2 - order)/g
 
 /** Cases 1 to 4. The sources of 1, 2 and 4 are derived from the solutions, which the printed ones do not have. */
 export const cases: readonly ExactCase[] = [
-  manufactured(1, 't^2*exp(x)', (t, x) => t * t * Math.exp(x), () => `exp(x)*(2*${ofParabola} - t^2)`),
+  manufactured(
+    1,
+    't^2*exp(x)',
+    (t, x) => t * t * Math.exp(x),
+    () => `exp(x)*(2*${ofParabola} - t^2)`,
+  ),
   manufactured(
     1,
     '10*x^2*(1 - x)*(1 + t)^2',
     (t, x) => 10 * x * x * (1 - x) * (1 + t) ** 2,
     () => `20*x^2*(1 - x)*(${ofParabola} + ${ofLine}) - 20*(1 + t)^2*(1 - 3*x)`,
   ),
-  manufactured(1, 'x^2*t', (t, x) => x * x * t, (u) => `${u}*(1 - ${u}) + x^2*${ofLine} - x^2*t*(1 - x^2*t) - 2*t`),
-  manufactured(2, 't^2*exp(x + y)', (t, x, y) => t * t * Math.exp(x + y), () => `exp(x + y)*(2*${ofParabola} - 2*t^2)`),
+  manufactured(
+    1,
+    'x^2*t',
+    (t, x) => x * x * t,
+    (u) => `${u}*(1 - ${u}) + x^2*${ofLine} - x^2*t*(1 - x^2*t) - 2*t`,
+  ),
+  manufactured(
+    2,
+    't^2*exp(x + y)',
+    (t, x, y) => t * t * Math.exp(x + y),
+    () => `exp(x + y)*(2*${ofParabola} - 2*t^2)`,
+  ),
 ];
 
 /** Case 5: D^γ u = Δu + 1 − u − α²uv², D^γ v = d Δv − λv + α²uv², from near the steady state, between closed walls. */

@@ -29,8 +29,10 @@ export async function wholeMemory(number: number, summed: boolean): Promise<Publ
   const published = printed.full[number - 1];
   const fast = await runCase(number);
   const checks = [reproduces(`case ${number}, exponential sum: MSE`, fast.error, published)];
-  if (number === 4) return checks;
-  checks.push(atMost(`case ${number}, fast L1: MSE`, (await runCase(number, { scheme: 'l1' })).error, 1.02 * published));
+  if (number === 4 || (number === 3 && !summed)) return checks;
+  checks.push(
+    atMost(`case ${number}, fast L1: MSE`, (await runCase(number, { scheme: 'l1' })).error, 1.02 * published),
+  );
   if (!summed) return checks;
   const { error, values } = await runCase(number, { history: 'full' });
   return [
@@ -48,13 +50,34 @@ export async function truncated(number: number): Promise<PublishedCheck> {
   return within('case 4, short memory, h = 0.1: MSE', error, 5.78e-3, 0.02, { published, note });
 }
 
-export async function randomized(number: number, cells: number, draws: number, limit?: number): Promise<PublishedCheck> {
+export async function randomized(
+  number: number,
+  cells: number,
+  draws: number,
+  limit?: number,
+): Promise<PublishedCheck> {
   return atMost(
     `case ${number}, random memory, h = ${1 / cells}: median MSE of ${draws} draws`,
     await medianOverSeeds(draws, async (seed) => (await runCase(number, { cells, history: randomMemory(seed) })).error),
     limit ?? printed.short[number - 1] / 20,
     { published: printed.random[number - 1], note: singleDraw },
   );
+}
+
+/** Both rules at a hundredth of the cost: ten times the step, and the same memory lengths in time. */
+export async function thinnedOnLongSteps(): Promise<PublishedCheck[]> {
+  const error = async (history: Setting['history']): Promise<number> =>
+    (await runCase(1, { steps: 1000, history })).error;
+  const short = await error({ rule: 'short', length: 200 });
+  const random = await medianOverSeeds(5, (seed) => error(randomMemory(seed, 10)));
+  const note = 'The paper has a tenth of this step.';
+  return [
+    within('case 1, short memory, Δt = 0.005: MSE', short, printed.short[0], 0.1, {
+      published: printed.short[0],
+      note,
+    }),
+    atMost('case 1, random memory, Δt = 0.005: median MSE of 5 draws, below that of short memory', random, short),
+  ];
 }
 
 export async function longRun(number: number): Promise<PublishedCheck> {
@@ -74,7 +97,7 @@ export async function coralPattern(): Promise<PublishedCheck[]> {
   const short = await gap({ rule: 'short', length: 200 });
   const random = await gap(randomMemory(1, 20));
   const fast = await gap('fast');
-  const note = "The paper does not give its start. This run has ten times its step, and second-order walls.";
+  const note = 'The paper does not give its start. This run has ten times its step, and second-order walls.';
   return [
     atMost('case 5, random memory: MSE/‖v‖, below that of short memory', random, short, { published: 2.837e-5, note }),
     atMost('case 5, exponential sum: MSE/‖v‖, below that of random memory', fast, Math.min(random, 1e-15)),
@@ -98,9 +121,10 @@ export async function recoveries(full: boolean): Promise<PublishedCheck[]> {
 export async function checks({ full }: { full: boolean }): Promise<PublishedCheck[]> {
   const list: PublishedCheck[] = [];
   for (const number of full ? [1, 2, 3, 4] : [1, 2, 3]) list.push(...(await wholeMemory(number, full)));
-  for (const number of full ? [1, 2, 3, 4] : [1]) list.push(await truncated(number));
-  for (const number of full ? [1, 2, 3] : [1, 2]) list.push(await longRun(number));
+  list.push(...(await thinnedOnLongSteps()));
+  for (const number of full ? [1, 2, 3] : [1]) list.push(await longRun(number));
   if (full) {
+    for (const number of [1, 2, 3, 4]) list.push(await truncated(number));
     list.push(await randomized(1, 10, 20, 3e-4));
     for (const number of [1, 2, 3]) list.push(await randomized(number, 50, 3));
     list.push(...(await coralPattern()));

@@ -31,10 +31,11 @@ export const inverseProblems: Readonly<Record<string, Problem>> = {
     { t: times, x: 0.6 },
     { unknowns: { p: { of: 't' } }, truth: { p: '1 + sin(2*pi*t)' }, method },
   ),
-  'initial state from a later one': rod(
-    { initial: 'u0' },
+  // No datum sees the initial state at the ends, so its known zeros there are built in.
+  'initial state x(1 − x) g(x) from a later one': rod(
+    { initial: 'x*(1 - x)*g' },
     { t: 0.1, x: along },
-    { unknowns: { u0: { of: 'x' } }, truth: { u0: '10*x^2*(1 - x)' }, method },
+    { unknowns: { g: { of: 'x' } }, truth: { g: '10*x' }, method },
   ),
   'order and diffusivity from two sensors': rod(
     { order: 'order', diffusivity: 'd', initial: '10*x^2*(1 - x)' },
