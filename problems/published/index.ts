@@ -21,6 +21,7 @@ const loaders = new Map<string, () => Promise<{ publication: Publication }>>([
   ['pollution-tracing', () => import('./pollution-tracing/publication.js')],
   ['nonlinear-subdiffusion', () => import('./nonlinear-subdiffusion/publication.js')],
   ['adaptive-memory', () => import('./adaptive-memory/publication.js')],
+  ['memory-selection', () => import('./memory-selection/publication.js')],
   ['neuroscience-subdiffusion', () => import('./neuroscience-subdiffusion/publication.js')],
   ['fractional-schemes', () => import('./fractional-schemes/publication.js')],
 ]);
