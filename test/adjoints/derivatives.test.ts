@@ -22,14 +22,15 @@ test.each(cases([25, 15, 5]))(
   async (dimension, seed) => {
     const { model, start, posed } = await modelOf(generateProblem(100 + seed, dimension));
     const { prediction, jacobian } = model.linearize(start);
-    const matrix = toDense(jacobian);
+    // The whole matrix of a function of x and y would take hundreds of solves.
+    const matrix = dimension < 2 ? toDense(jacobian) : undefined;
     for (const { offset, size, label } of posed.parameters(0).entries) {
       const direction = unitVector(start.length, offset + Math.floor(size / 2));
       const slope = scaled(
         subtract(model.predict(plus(start, 1e-5, direction)), model.predict(plus(start, -1e-5, direction))),
         5e4,
       );
-      expect(largestGap(applyDense(matrix, direction), slope), label).toBeLessThan(
+      expect(largestGap(matrix ? applyDense(matrix, direction) : jacobian.apply(direction), slope), label).toBeLessThan(
         1e-5 * maxAbs(slope) + 1e-6 * maxAbs(prediction),
       );
     }

@@ -1,6 +1,7 @@
 import { requireLength } from '../../../src/core/errors.js';
 import type { LinearOperator, Model } from '../../../src/core/model.js';
 import { dot, plus, scaled, subtract } from '../../../src/core/vector.js';
+import { denseOperator, toDense } from '../../../src/linalg/dense.js';
 import { conjugateGradientSteps } from '../../../src/linalg/krylov.js';
 
 /** The trial steps β₀, d β₀, d² β₀, ... of the line search. */
@@ -71,8 +72,11 @@ export function iterates(
   const { prediction, jacobian } = model.linearize(new Float64Array(data.length));
   requireLength('data', data, prediction.length);
   const target = subtract(data, prediction);
+  // The last step of conjugate gradients magnifies a millionfold any round-off between a solve and its adjoint. Where there
+  // are more iterations than columns, the matrix is both cheaper and its own exact transpose.
+  const response = count >= jacobian.columns ? denseOperator(toDense(jacobian)) : jacobian;
   const found: Float64Array[] = [];
-  for (const f of search ? searchedSteps(jacobian, target, weight, search) : exactSteps(jacobian, target, weight))
+  for (const f of search ? searchedSteps(response, target, weight, search) : exactSteps(response, target, weight))
     if (found.push(f) > count) break;
   // A method that has reached a zero gradient stays where it is.
   while (found.length <= count) found.push(found[found.length - 1]);
