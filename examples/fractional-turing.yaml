@@ -3,7 +3,7 @@ title: The order and rates of a coral-growth system, from four early snapshots
 model:
   type: pde
   domain: { x: [0, 2], cells: 160 }
-  time: { steps: 16 }
+  time: { steps: 8 }
   states:
     u: { order: order, diffusivity: 1, source: 1 - u - reaction^2*u*v^2, initial: 0.285417 }
     v: { order: order, diffusivity: diffusivity, source: reaction^2*u*v^2 - deposition*v, initial: spot }

@@ -1,6 +1,21 @@
 import { expect, test } from 'vitest';
-import { atNodes, byNewton, coral, countPeaks, line, quarter, spot, total } from '../../problems/published/fractional-turing/cases.js';
-import { diffusivityAtPeak, fastestMode, leadingMode, reactionAtPeak, unstableBand } from '../../problems/published/fractional-turing/dispersion.js';
+import {
+  atNodes,
+  byNewton,
+  coral,
+  countPeaks,
+  line,
+  quarter,
+  spot,
+  total,
+} from '../../problems/published/fractional-turing/cases.js';
+import {
+  diffusivityAtPeak,
+  fastestMode,
+  leadingMode,
+  reactionAtPeak,
+  unstableBand,
+} from '../../problems/published/fractional-turing/dispersion.js';
 import { byFixedPoint, failingStep } from '../../problems/published/fractional-turing/method.js';
 import { mittagLeffler } from '../../src/special/mittag-leffler.js';
 import { largestGap, orders } from '../support.js';
@@ -8,7 +23,8 @@ import { largestGap, orders } from '../support.js';
 test('the closed forms meet their definitions', () => {
   for (const k of unstableBand(coral)) expect(leadingMode(coral, k).eigenvalue).toBeCloseTo(0, 10);
   const { wavenumber, eigenvalue } = fastestMode(coral);
-  for (const change of [-1e-3, 1e-3]) expect(leadingMode(coral, wavenumber + change).eigenvalue).toBeLessThan(eigenvalue);
+  for (const change of [-1e-3, 1e-3])
+    expect(leadingMode(coral, wavenumber + change).eigenvalue).toBeLessThan(eigenvalue);
   for (const peak of [0, 1]) {
     expect(fastestMode({ ...coral, reaction: reactionAtPeak(coral, peak) }).eigenvalue).toBeCloseTo(peak, 10);
     expect(fastestMode({ ...coral, diffusivity: diffusivityAtPeak(coral, peak) }).eigenvalue).toBeCloseTo(peak, 10);
@@ -21,8 +37,18 @@ test('without reaction a mode of the square decays as a Mittag-Leffler function,
   const v = atNodes(grid, (x, y) => Math.cos(Math.PI * x) * Math.cos(Math.PI * y));
   const decay = mittagLeffler(0.7, 1, -1 - 0.1 * 2 * (8 * Math.sin(Math.PI / 8)) ** 2);
   const errors = [50, 100].map((steps) => {
-    const { snapshots } = byFixedPoint({ coefficients, grid, u: atNodes(grid, () => 1), v, step: 1 / steps, times: [1] });
-    return largestGap(snapshots[0], v.map((value) => decay * value));
+    const { snapshots } = byFixedPoint({
+      coefficients,
+      grid,
+      u: atNodes(grid, () => 1),
+      v,
+      step: 1 / steps,
+      times: [1],
+    });
+    return largestGap(
+      snapshots[0],
+      v.map((value) => decay * value),
+    );
   });
   expect(orders(errors)[0]).toBeCloseTo(1, 1);
 });

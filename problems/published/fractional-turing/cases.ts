@@ -77,7 +77,10 @@ export async function byNewton({ coefficients, grid, u, v, step, times }: Run): 
   };
   return (await simulate(problem)).series.map(({ at, values }) => {
     const place = (i: number): number => (flat ? 2 * axis.length * at.y[i] : 0) + at.x[i];
-    return gather(values, indices(values.length).sort((a, b) => place(a) - place(b)));
+    return gather(
+      values,
+      indices(values.length).sort((a, b) => place(a) - place(b)),
+    );
   });
 }
 
@@ -111,7 +114,8 @@ export function countPeaks({ cells, dimensions }: Grid, v: Float64Array): number
   return v.reduce((count, value, node) => {
     const [i, j] = [node % n, Math.floor(node / n)];
     const rows = dimensions === 2 ? [mirror(j - 1), j, mirror(j + 1)] : [0];
-    const peak = value > 0.1 && rows.every((row) => [i - 1, i, i + 1].every((k) => v[row * n + mirror(k)] <= value + 1e-10));
+    const peak =
+      value > 0.1 && rows.every((row) => [i - 1, i, i + 1].every((k) => v[row * n + mirror(k)] <= value + 1e-10));
     return peak ? count + (dimensions === 2 ? (i ? 2 : 1) * (j ? 2 : 1) : 1) : count;
   }, 0);
 }

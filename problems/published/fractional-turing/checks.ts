@@ -3,7 +3,14 @@ import { indices, maxAbs, subtract } from '../../../src/core/vector.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
 import { atLeast, atMost, between, near, type PublishedCheck, within } from '../publication.js';
 import { byNewton, coral, countPeaks, line, modeGrowth, quarter, spot, total } from './cases.js';
-import { diffusivityAtPeak, fastestMode, leastReaction, reactionAtPeak, steadyState, unstableBand } from './dispersion.js';
+import {
+  diffusivityAtPeak,
+  fastestMode,
+  leastReaction,
+  reactionAtPeak,
+  steadyState,
+  unstableBand,
+} from './dispersion.js';
 import { type Resolution, recoveryErrors, unknownNames } from './inverse.js';
 import { byFixedPoint, failingStep } from './method.js';
 
@@ -51,15 +58,17 @@ export async function growthChecks(): Promise<PublishedCheck[]> {
   ];
 }
 
-export async function lineChecks(): Promise<PublishedCheck[]> {
-  const [early, ...late] = await byNewton(spot(line, [1, 10, 20, 40]));
-  const classical = await byNewton(spot(line, [10, 20, 40], { order: 1 }));
+/** Up to t = 10, or with `full` to t = 40. */
+export async function lineChecks(full: boolean): Promise<PublishedCheck[]> {
+  const times = full ? [10, 20, 40] : [10];
+  const [early, ...late] = await byNewton(spot(line, [1, ...times]));
+  const classical = await byNewton(spot(line, times, { order: 1 }));
   const [iterated] = byFixedPoint(spot(line, [1])).snapshots;
   return [
     near('line, t = 1: max v', maxAbs(early), 1.18781, 1e-4),
     near('line, t = 1: ∫v', total(line, early), 0.598607, 1e-4),
     atMost("line, t = 1: the paper's iteration against Newton's", maxAbs(subtract(iterated, early)), 1e-6),
-    ...[10, 20, 40].flatMap((t, k) => [
+    ...times.flatMap((t, k) => [
       near(`line, t = ${t}: peaks`, countPeaks(line, late[k]), [4, 4, 8][k], 0),
       within(`line, t = ${t}: max v`, maxAbs(late[k]), [1.43172, 1.29794, 1.072][k], 0.002),
       within(`line, t = ${t}: ∫v`, total(line, late[k]), [1.19258, 1.748178, 1.993731][k], 0.002),
@@ -104,17 +113,22 @@ export function squareChecks(full: boolean): PublishedCheck[] {
   ];
 }
 
-async function recoveryChecks(label: string, ofData: Resolution, ofFit: Resolution): Promise<PublishedCheck[]> {
-  return (await recoveryErrors(ofData, ofFit)).map((error, k) =>
-    atMost(`fit, ${label}: median error of ${unknownNames[k]}`, error, [0.01, 0.007, 0.007, 0.02][k]),
+async function recoveryChecks(
+  label: string,
+  ofData: Resolution,
+  ofFit: Resolution,
+  draws: number,
+): Promise<PublishedCheck[]> {
+  return (await recoveryErrors(ofData, ofFit, draws)).map((error, k) =>
+    atMost(`${draws} fits, ${label}: median error of ${unknownNames[k]}`, error, [0.01, 0.007, 0.007, 0.02][k]),
   );
 }
 
 export function sameGridChecks(): Promise<PublishedCheck[]> {
   const grid: Resolution = { cells: 40, steps: 100, scheme: 'grunwald-letnikov' };
-  return recoveryChecks('data from its own grid', grid, grid);
+  return recoveryChecks('data from its own grid', grid, grid, 20);
 }
 
-export function finerGridChecks(): Promise<PublishedCheck[]> {
-  return recoveryChecks('data from a finer grid', { cells: 640, steps: 64 }, { cells: 160, steps: 16 });
+export function finerGridChecks(full: boolean): Promise<PublishedCheck[]> {
+  return recoveryChecks('data from a finer grid', { cells: 640, steps: 32 }, { cells: 160, steps: 8 }, full ? 20 : 5);
 }

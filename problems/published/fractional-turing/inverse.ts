@@ -33,15 +33,19 @@ export function snapshotProblem({ cells, ...time }: Resolution): Problem {
   };
 }
 
-/** The median relative error of each coefficient over 20 draws, with Gaussian noise of 1 % of the largest datum. */
-export async function recoveryErrors(ofData: Resolution, ofFit: Resolution): Promise<number[]> {
+/** The median relative error of each coefficient over the draws, with Gaussian noise of 1 % of the largest datum. */
+export async function recoveryErrors(ofData: Resolution, ofFit: Resolution, draws: number): Promise<number[]> {
   const clean = Float64Array.from((await simulate(snapshotProblem(ofData))).series[0].values);
   const sigma = 0.01 * maxAbs(clean);
   const described = await buildModel(snapshotProblem(ofFit));
-  return medianOfDraws('fractional-turing', async (random) => {
-    const data = clean.map((value) => value + sigma * random.normal());
-    const found = await fit({ ...described, data, sigma }, { uncertainty: false, tolerance: 0.01 });
-    if (!found.converged) throw new ModelError(`a fit to the snapshots stopped with ${found.stopReason}`);
-    return unknownNames.map((name) => Math.abs(found.parameters[described.unknowns[name].offset] / coral[name] - 1));
-  });
+  return medianOfDraws(
+    'fractional-turing',
+    async (random) => {
+      const data = clean.map((value) => value + sigma * random.normal());
+      const found = await fit({ ...described, data, sigma }, { uncertainty: false, tolerance: 0.01 });
+      if (!found.converged) throw new ModelError(`a fit to the snapshots stopped with ${found.stopReason}`);
+      return unknownNames.map((name) => Math.abs(found.parameters[described.unknowns[name].offset] / coral[name] - 1));
+    },
+    draws,
+  );
 }

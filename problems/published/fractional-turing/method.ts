@@ -1,5 +1,5 @@
 import { ModelError } from '../../../src/core/errors.js';
-import { filled, maxAbs, norm, subtract } from '../../../src/core/vector.js';
+import { allFinite, axpy, concatenate, filled, maxAbs, norm } from '../../../src/core/vector.js';
 import { factorSparse } from '../../../src/linalg/multifrontal.js';
 import { buildSparse, type SparseMatrix } from '../../../src/linalg/sparse.js';
 import { fractionalHistory } from '../../../src/time/fractional.js';
@@ -7,7 +7,10 @@ import { schemeOf } from '../../../src/time/schemes.js';
 import { type Grid, nodeWeights, type Run } from './cases.js';
 
 export interface IterationOptions {
-  /** Adds κu to both sides of the equation for u, with κ = ½ α² max v². The solution stays the same. Default false. */
+  /**
+   * Adds κu to both sides of the equation for u, with κ within a tenth of ½ α² max v², and starts each step from the
+   * parabola through the last three. The solution stays the same. Default false.
+   */
   readonly shifted?: boolean;
   /** For the change of each state in one iteration, relative to its norm at the last step. Default 1e-13. */
   readonly tolerance?: number;
@@ -64,20 +67,26 @@ export function byFixedPoint(run: Run, { shifted = false, tolerance = 1e-13 }: I
     mass[k] -= value;
   });
   const [forU, forV] = [factorSparse(plain), factorSparse(stepMatrix(grid, c, diffusivity))];
-  const [u, v] = [run.u.slice(), run.v.slice()];
+  const state = concatenate([run.u, run.v]);
+  const [u, v] = [state.subarray(0, size), state.subarray(size)];
   const [nextU, nextV] = [new Float64Array(size), new Float64Array(size)];
   const [past, last] = [new Float64Array(2 * size), new Float64Array(2 * size)];
+  const [rate, earlierRate] = [new Float64Array(2 * size), new Float64Array(2 * size)];
+  let shift = 0;
   const result: Iterated = { snapshots: [], iterations: [] };
   for (let n = 0; n < lengths.length; n++) {
     memory.recall(n, [past.fill(0)]);
-    last.set(u);
-    last.set(v, size);
-    const shift = shifted ? (reaction * maxAbs(v)) ** 2 / 2 : 0;
-    if (shifted) forU.factor(plain.values.map((value, k) => value + shift * mass[k]));
+    last.set(state);
+    const ideal = shifted ? (reaction * maxAbs(v)) ** 2 / 2 : 0;
+    if (Math.abs(ideal - shift) > ideal / 10) {
+      shift = ideal;
+      forU.factor(axpy(plain.values.slice(), shift, mass));
+    }
     const [limitU, limitV] = [tolerance * norm(u), tolerance * norm(v)];
+    if (shifted && n > 1) axpy(axpy(state, 2 * step, rate), -step, earlierRate);
     let count = 0;
     for (let settled = false; !settled; ) {
-      if (++count > iterationLimit) throw new IterationFailure(n + 1);
+      if (++count > iterationLimit || !allFinite(state)) throw new IterationFailure(n + 1);
       for (let i = 0; i < size; i++) {
         const uptake = reaction * reaction * u[i] * v[i] * v[i];
         nextU[i] = weights[i] * (c * last[i] - past[i] + 1 + (shift - 1) * u[i] - uptake);
@@ -85,11 +94,13 @@ export function byFixedPoint(run: Run, { shifted = false, tolerance = 1e-13 }: I
       }
       forU.solve(nextU, 1);
       forV.solve(nextV, 1);
-      settled = norm(subtract(nextV, v)) <= limitV && norm(subtract(nextU, u)) <= limitU;
+      settled = norm(axpy(v, -1, nextV)) <= limitV && norm(axpy(u, -1, nextU)) <= limitU;
       u.set(nextU);
       v.set(nextV);
     }
-    memory.record(n, [last.map((old, i) => ((i < size ? u[i] : v[i - size]) - old) / step)]);
+    earlierRate.set(rate);
+    for (let i = 0; i < rate.length; i++) rate[i] = (state[i] - last[i]) / step;
+    memory.record(n, [rate]);
     result.iterations.push(count);
     if (wanted.includes(n + 1)) result.snapshots.push(v.slice());
   }

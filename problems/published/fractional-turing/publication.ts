@@ -1,7 +1,15 @@
 import { linspace } from '../../../src/core/vector.js';
 import type { Publication } from '../publication.js';
 import { byNewton, line, spot } from './cases.js';
-import { dispersionChecks, finerGridChecks, growthChecks, lineChecks, randomStartChecks, sameGridChecks, squareChecks } from './checks.js';
+import {
+  dispersionChecks,
+  finerGridChecks,
+  growthChecks,
+  lineChecks,
+  randomStartChecks,
+  sameGridChecks,
+  squareChecks,
+} from './checks.js';
 
 export const publication: Publication = {
   title: 'Turing patterns in a time-fractional coral-growth system',
@@ -11,11 +19,11 @@ export const publication: Publication = {
     return [
       ...dispersionChecks(),
       ...(await growthChecks()),
-      ...(await lineChecks()),
+      ...(await lineChecks(full)),
       ...(full ? await randomStartChecks() : []),
       ...squareChecks(full),
       ...(full ? await sameGridChecks() : []),
-      ...(await finerGridChecks()),
+      ...(await finerGridChecks(full)),
     ];
   },
   async figure() {
@@ -26,7 +34,13 @@ export const publication: Publication = {
       title: 'One spot splits into eight at order 0.9',
       x: { label: 'x' },
       y: { label: 'carbonate v' },
-      layers: (await byNewton(spot(line, times))).map((y, k) => ({ name: `t = ${times[k]}`, style: 'line', x, y, color: k })),
+      layers: (await byNewton(spot(line, times))).map((y, k) => ({
+        name: `t = ${times[k]}`,
+        style: 'line',
+        x,
+        y,
+        color: k,
+      })),
     };
   },
 };
