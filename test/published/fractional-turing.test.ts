@@ -54,7 +54,7 @@ test('without reaction a mode of the square decays as a Mittag-Leffler function,
 });
 
 test("where the paper's iteration fails, the shifted one finds Newton's solution", async () => {
-  const run = spot(line, [0.5], { order: 0.7 });
+  const run = spot(line, [0.5], { order: 0.6 });
   expect(failingStep(run)).toBeGreaterThan(0);
   expect(largestGap(byFixedPoint(run, { shifted: true }).snapshots[0], (await byNewton(run))[0])).toBeLessThan(1e-6);
 });

@@ -92,20 +92,18 @@ export function squareChecks(full: boolean): PublishedCheck[] {
     byFixedPoint(spot(quarter, times, { diffusivity }), { shifted: true, tolerance: 1e-8 }).snapshots;
   const times = full ? [1, 5, 10] : [1];
   const snapshots = solved(times, 0.01);
-  const checks = [
-    between("square: step at which the paper's iteration fails", failingStep(spot(quarter, [1])), 1, 200, {
-      note: 'With the published step the unshifted iteration stops contracting before t = 1.',
-    }),
-    ...times.flatMap((t, k) => [
-      within(`square, t = ${t}: max v`, maxAbs(snapshots[k]), [2.7612, 2.0123, 1.7576][k], 0.01),
-      within(`square, t = ${t}: ∫v`, total(quarter, snapshots[k]), [0.83571, 3.4243, 3.95934][k], 0.01),
-    ]),
-  ];
+  const checks = times.flatMap((t, k) => [
+    within(`square, t = ${t}: max v`, maxAbs(snapshots[k]), [2.7612, 2.0123, 1.7576][k], 0.01),
+    within(`square, t = ${t}: ∫v`, total(quarter, snapshots[k]), [0.83571, 3.4243, 3.95934][k], 0.01),
+  ]);
   if (!full) return checks;
   const [[wide], [narrow]] = [solved([10], 0.02), solved([10], 0.005)];
   const peaks = [wide, snapshots[2], narrow].map((v) => countPeaks(quarter, v));
   return [
     ...checks,
+    between("square: step at which the paper's iteration fails", failingStep(spot(quarter, [1])), 1, 200, {
+      note: 'With the published step the unshifted iteration stops contracting before t = 1.',
+    }),
     within('square, t = 10, d = 0.02: max v', maxAbs(wide), 1.071, 0.01),
     within('square, t = 10, d = 0.005: max v', maxAbs(narrow), 2.7135, 0.01),
     atLeast('square, t = 10: peaks at d = 0.01, against 0.02', peaks[1], peaks[0]),
