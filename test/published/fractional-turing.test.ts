@@ -54,7 +54,7 @@ test('without reaction a mode of the square decays as a Mittag-Leffler function,
 });
 
 test("where the paper's iteration fails, the shifted one finds Newton's solution", async () => {
-  const run = spot(line, [0.5], { order: 0.6 });
+  const run = { ...spot(line, [0.1]), v: atNodes(line, (x) => 2 + 0.1 * Math.cos(Math.PI * x)) };
   expect(failingStep(run)).toBeGreaterThan(0);
   expect(largestGap(byFixedPoint(run, { shifted: true }).snapshots[0], (await byNewton(run))[0])).toBeLessThan(1e-6);
 });

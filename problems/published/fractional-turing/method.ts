@@ -51,7 +51,7 @@ function stepMatrix(grid: Grid, c: number, d: number): SparseMatrix {
 
 /**
  * (Δt^−γ − diag(1, d) Δ) U = Δt^−γ U_last − past + R(U), the implicit Grünwald-Letnikov step for U = (u, v) with the
- * reactions R. As in Somathilake and Burrage, R lags one iteration behind. Unshifted, that needs about Δt^γ α² max v² < 1.
+ * reactions R. As in Somathilake and Burrage, R lags one iteration behind. Unshifted, it can fail if Δt^γ α² max v² > 1.
  */
 export function byFixedPoint(run: Run, { shifted = false, tolerance = 1e-13 }: IterationOptions = {}): Iterated {
   const { grid, step, coefficients } = run;
