@@ -23,6 +23,7 @@ const loaders = new Map<string, () => Promise<{ publication: Publication }>>([
   ['adaptive-memory', () => import('./adaptive-memory/publication.js')],
   ['memory-selection', () => import('./memory-selection/publication.js')],
   ['neuroscience-subdiffusion', () => import('./neuroscience-subdiffusion/publication.js')],
+  ['fractional-turing', () => import('./fractional-turing/publication.js')],
   ['fractional-schemes', () => import('./fractional-schemes/publication.js')],
 ]);
 
