@@ -82,7 +82,7 @@ def boundary_flux():
         cells, steps = 100, 1000
         mass = np.full(cells + 1, 1 / cells)
         mass[[0, -1]] /= 2
-        difference = sparse.diags([-1, 1], [0, 1], shape=(cells, cells + 1))
+        difference = sparse.diags([-1.0, 1.0], [0, 1], shape=(cells, cells + 1))
         stiffness = cells * difference.T @ difference
         left = factor(sparse.diags(mass * steps) + stiffness / 2)
         right = (sparse.diags(mass * steps) - stiffness / 2).tocsr()

@@ -45,7 +45,7 @@ export const boundaryFlux = {
   observations: [0.1, 0.4].map((x) => ({ at: { x, t: span(0.001, 1, 1000) } })),
   truth: { q: 'sin(pi*t)^2 + 0.5*sin(5*pi*t)^2' },
   noise: { level: 0.005 },
-  method: { regularization: 'gcv' },
+  method: { regularization: 'gcv', uncertainty: false },
 };
 
 export const finalSource = (cells, steps) => ({

@@ -51,7 +51,7 @@ const suites = {
   fractional() {
     const [exact, them] = [ours('fractional-default', 400), peer('fractional_l1')];
     const accuracy = (us) => `error ${small(gap(us.values, exact.values))}, ${small(gap(them.values, exact.values))}`;
-    const [same, own] = [ours('fractional-l1'), ours('fractional-default', 15)];
+    const [same, own] = [ours('fractional-l1'), ours('fractional-default', 20)];
     versus('Fractional ODE with sensitivities, 10,000 L1 steps on both sides', same, them, accuracy(same), 30);
     versus(
       'The same, by our default scheme at no lower accuracy',

@@ -7,7 +7,8 @@ import {
   denseSpectra,
   estimateDensity,
   krylovSpectrum,
-  reaches,
+  pathPoint,
+  reachOf,
   type Spectrum,
   spectralPath,
 } from './spectrum.js';
@@ -116,7 +117,20 @@ export class Linearized {
       const spectrum =
         this.known?.values.length === krylov.right.length ? this.known : krylovSpectrum(krylov, operator.columns);
       this.known = spectrum;
-      if (krylov.exhausted || reaches(spectrum, wanted(spectralPath(spectrum, rank)))) return spectrum;
+      const floor = reachOf(spectrum);
+      const choice = krylov.exhausted ? Infinity : wanted(spectralPath(spectrum, rank));
+      if (krylov.exhausted || choice > floor) return spectrum;
+      // Each of the last values stands for several, and fits their noise at the price of one. A rule would chase that for
+      // ever, so it is content with a clear choice among the sound weights, unless much is left to explain beyond them.
+      const sound = { ...spectrum, floor };
+      const within = floor < spectrum.values[0] ** 2 ? wanted(spectralPath(sound, rank)) : 0;
+      if (
+        within > 10 * floor &&
+        pathPoint(spectrum, choice, rank).misfit > 0.7 * pathPoint(spectrum, within, rank).misfit
+      ) {
+        this.known = sound;
+        return sound;
+      }
       if (goal < mostSteps) continue;
       if (spectrum.density.values === spectrum.values)
         this.known = { ...spectrum, density: estimateDensity(operator, Math.ceil(goal / 2)) };

@@ -14,6 +14,8 @@ export interface Spectrum {
   readonly outside: number;
   /** Values and their multiplicities, for sums over the whole spectrum. */
   readonly density: { readonly values: Float64Array; readonly counts: Float64Array };
+  /** The least damping for which these values are enough, if they are not all. */
+  readonly floor?: number;
   /** Σ z_i v_i over the right singular vectors, for each column z. */
   combine(z: DenseMatrix): DenseMatrix;
   /** The right singular vectors, as columns. */
@@ -60,9 +62,9 @@ export function krylovSpectrum(krylov: Bidiagonalization, columns: number): Spec
   });
 }
 
-/** True if the values reach well below the damping μ, so that those not yet found hardly count. */
-export function reaches({ values }: Spectrum, damping: number): boolean {
-  return values.filter((s) => s * s < 0.05 * damping).length >= 2 + 0.05 * values.length;
+/** The least damping μ that the values reach well below, so that those not yet found hardly count. */
+export function reachOf({ values }: Spectrum): number {
+  return 20 * (values[values.length - Math.ceil(2 + 0.05 * values.length)] ?? Infinity) ** 2;
 }
 
 /**
@@ -111,7 +113,11 @@ export function pathPoint(
 export function spectralPath(spectrum: Spectrum, rank: number): PathPoint[] {
   const { values } = spectrum;
   const largest = values[0] ** 2 || 1;
-  const smallest = Math.max(1e-22 * largest, (values.findLast((s) => s > 1e-13 * values[0]) ?? 1) ** 2 * 1e-6);
+  const smallest = Math.max(
+    spectrum.floor ?? 0,
+    1e-22 * largest,
+    (values.findLast((s) => s > 1e-13 * values[0]) ?? 1) ** 2 * 1e-6,
+  );
   const count = Math.ceil(12 * Math.log10((1e4 * largest) / smallest));
   return Array.from({ length: count + 1 }, (_, k) => pathPoint(spectrum, 1e4 * largest * 10 ** (-k / 12), rank));
 }

@@ -367,3 +367,14 @@ test('bands hold the truth about as often as they say, when it is drawn from the
   }
   expect(inside).toBeCloseTo(0.95, 1);
 });
+
+test('on a large problem GCV stops deepening the Krylov space soon after its minimum', async () => {
+  const problem = flux(1, 0.1, { q: { of: 't' } }, { regularization: 'gcv', uncertainty: false });
+  const { solves, estimates } = await solve({
+    ...problem,
+    model: { ...problem.model, domain: { x: [0, 1], cells: 40 }, time: { steps: 600, scheme: 'backward-euler' } },
+    observations: [{ at: { x: [0.1, 0.3], t: range(1 / 600, 1, 600) } }],
+  });
+  expect(estimates.q.error).toBeLessThan(0.05);
+  expect(solves.adjoint).toBeLessThan(200);
+});
