@@ -16,9 +16,11 @@ import type { Solution } from '../src/forward/evolution.js';
 import type { Trajectory } from '../src/forward/trajectory.js';
 import { addTransposeProduct } from '../src/linalg/sparse.js';
 import { DerivativeSweep } from './derivative-sweep.js';
-import { addTermAdjoint } from './term.js';
+import { addTermAdjoint, FieldDebts } from './term.js';
 
 class AdjointSweep extends DerivativeSweep {
+  readonly debts: FieldDebts = new FieldDebts(this.width);
+
   /** Makes the start of the step after the one to come the end of that one. */
   stepBack(): void {
     for (const stage of this.unknowns) clear(stage);
@@ -74,7 +76,7 @@ class AdjointSweep extends DerivativeSweep {
     const { course, width, timeChange } = this;
     for (const term of course.terms) {
       const frame = term.atNodes ? this.frames[i].atNode : this.frames[i].atPoint;
-      addTermAdjoint(term, 'parameters', frame, this.unknowns[i], width, -1, gradient);
+      addTermAdjoint(term, 'parameters', frame, this.unknowns[i], width, -1, gradient, this.debts);
       if (course.motions.length === 0) continue;
       clear(timeChange);
       addTermAdjoint(term, 'time', frame, this.unknowns[i], width, -1, timeChange);
@@ -135,6 +137,7 @@ export function addEvolutionAdjoint(
       }
     }
   }
+  sweep.debts.payInto(gradient);
   addInitialAdjoint(solution.initialTrajectory, concatenate([sweep.start, sweep.rate]), width, gradient);
 }
 
@@ -148,4 +151,5 @@ export function addInitialAdjoint(
   const sweep = new AdjointSweep(trajectory, width, true);
   sweep.unknowns[0].set(bars.subarray(0, sweep.start.length));
   sweep.solve(0, gradient);
+  sweep.debts.payInto(gradient);
 }

@@ -97,7 +97,24 @@ export function addTermTangent(
   }
 }
 
-/** gradient += factor · (∂term/∂x)ᵀ multiplier. */
+/** What fields of space alone are owed at their points. S is the same at every step, so Sᵀ is applied once, to the sum. */
+export class FieldDebts {
+  private readonly sums = new Map<Slot, Float64Array>();
+
+  constructor(private readonly width: number) {}
+
+  sumFor(slot: Slot): Float64Array | undefined {
+    if (slot.input.kind !== 'field' || slot.argument) return undefined;
+    if (!this.sums.has(slot)) this.sums.set(slot, new Float64Array(slot.values.length * this.width));
+    return this.sums.get(slot);
+  }
+
+  payInto(gradient: Float64Array): void {
+    for (const [slot, sum] of this.sums) exchange(slot, gradient, sum, this.width, true);
+  }
+}
+
+/** gradient += factor · (∂term/∂x)ᵀ multiplier, but for the part that is left with `debts`. */
 export function addTermAdjoint(
   term: Term,
   variables: Variables,
@@ -106,6 +123,7 @@ export function addTermAdjoint(
   width: number,
   factor: number,
   gradient: Float64Array,
+  debts?: FieldDebts,
 ): void {
   const { program, entries } = term.partials(variables);
   if (entries.length === 0) return;
@@ -118,11 +136,16 @@ export function addTermAdjoint(
       total = cleared(atOutput, count * width);
       addProduct(total, factor, test, multiplier, width);
     }
-    const local = cleared(atInput, slot.values.length * width);
+    const owed = debts?.sumFor(slot);
+    const local = owed ?? cleared(atInput, slot.values.length * width);
     const stride = slot.varies ? width : 0;
-    for (let p = 0, e = 0; p < count; p++) {
-      for (let c = 0; c < width; c++, e++) if (total[e] !== 0) local[p * stride + c] += values[p] * total[e];
+    if (stride === 1) {
+      for (let p = 0; p < count; p++) if (total[p] !== 0) local[p] += values[p] * total[p];
+    } else {
+      for (let p = 0, e = 0; p < count; p++) {
+        for (let c = 0; c < width; c++, e++) if (total[e] !== 0) local[p * stride + c] += values[p] * total[e];
+      }
     }
-    exchange(slot, gradient, local, width, true);
+    if (!owed) exchange(slot, gradient, local, width, true);
   }
 }

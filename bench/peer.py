@@ -119,7 +119,7 @@ class Plate:
         self.w = l1_weights(0.6, steps, 1)
         self.backwards = (self.w[:-1] - self.w[1:])[::-1].copy()
         inner, middles = np.arange(1, cells) / cells, (np.arange(cells) + 0.5) / cells
-        difference = cells * sparse.diags([1, -1], [0, -1], shape=(cells, cells - 1))
+        difference = cells * sparse.diags([1.0, -1.0], [0, -1], shape=(cells, cells - 1))
         unit = sparse.identity(cells - 1)
         self.slopes = sparse.vstack([sparse.kron(unit, difference), sparse.kron(difference, unit)]).tocsr()
         edges = [np.meshgrid(middles, inner), np.meshgrid(inner, middles)]

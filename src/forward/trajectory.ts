@@ -18,7 +18,8 @@ function totalLength(arrays: readonly Float64Array[]): number {
 function pack(arrays: readonly Float64Array[], into: Float64Array, from: number): void {
   for (let k = 0, at = from; k < arrays.length; k++) {
     const array = arrays[k];
-    for (let e = 0; e < array.length; e++) into[at++] = array[e];
+    into.set(array, at);
+    at += array.length;
   }
 }
 
