@@ -1,10 +1,9 @@
 /** Builds dist/: the library, its types, and the command as a bundle that needs nothing else to start. */
-import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { buildKernels } from './kernels.js';
+import { writeTypes } from './types.js';
 
 const { dependencies, peerDependencies = {} } = JSON.parse(readFileSync('package.json', 'utf8'));
 const common = {
@@ -102,8 +101,4 @@ function notices() {
 }
 writeFileSync('dist/playground/THIRD-PARTY-NOTICES.txt', notices());
 
-if (!process.argv.includes('--no-types')) {
-  execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc'), '--noCheck'], {
-    stdio: 'inherit',
-  });
-}
+if (!process.argv.includes('--no-types')) writeTypes(['index', 'node/index']);

@@ -161,20 +161,21 @@ class WeakForm {
       add(...a.map((entry, k) => multiply(entry, b[k])));
     this.prescribe(equation, name, (given) => given);
 
-    // Each term v of a spectral power solves (s − Δ) v = −Δu. As u − s (s − Δ)⁻¹ u it would cancel for large s.
+    // Each term of a spectral power is u − w, where (s − Δ) w = s u.
     const shifts = this.shifts.get(name) ?? [];
     shifts.forEach(({ shift }, q) => {
       const own = termName(name, q);
-      this.prescribe(equation, own, () => zero);
-      this.add(this.nodes(mesh, one), this.assembly.block(own), multiply(constant(shift), variable(own)));
-      this.addFluxes(
+      this.prescribe(equation, own, () => variable(name));
+      this.add(
+        this.nodes(mesh, one),
         this.assembly.block(own),
-        slopes(own).map((slope, a) => minus(slope, slopes(name)[a])),
+        multiply(constant(shift), minus(variable(own), variable(name))),
       );
+      this.addFluxes(this.assembly.block(own), slopes(own));
     });
     const spectral = multiply(
       diffusivity[0]?.[0] ?? zero,
-      add(...shifts.map(({ weight }, q) => multiply(weight, variable(termName(name, q))))),
+      add(...shifts.map(({ weight }, q) => multiply(weight, minus(variable(name), variable(termName(name, q)))))),
     );
 
     const parts = summands(equation.source);

@@ -1,0 +1,19 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+
+/** Writes to dist/ the declarations of these modules, and of those that they need. */
+export function writeTypes(entries) {
+  const all = 'node_modules/.cache/retrodict-types';
+  const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  execFileSync(process.execPath, [compiler, '--noCheck', '--outDir', all], { stdio: 'inherit' });
+  const needed = new Set(entries.map((entry) => join(entry)));
+  for (const module of needed) {
+    const text = readFileSync(join(all, `${module}.d.ts`), 'utf8');
+    for (const [, path] of text.matchAll(/['"](\.{1,2}\/[^'"]+)\.js['"]/g)) needed.add(join(dirname(module), path));
+    mkdirSync(join('dist', dirname(module)), { recursive: true });
+    writeFileSync(join('dist', `${module}.d.ts`), text);
+  }
+  rmSync(all, { recursive: true });
+}
