@@ -22,7 +22,7 @@ const problems = {
 };
 
 test.each(Object.keys(problems))(
-  '95 %% intervals hold the truth in 93 to 97 %% of 2,000 draws for %s',
+  'for %s, intervals hold the truth in 93 to 97 of 100 draws, over 2,000',
   async (name) => {
     const [cell] = (await study({ ...problems[name], study: { noise: 0.02, repeats: 2000 } })).cells;
     expect(cell.failures).toBe(0);
