@@ -1,5 +1,5 @@
 import { maxAbs } from '../../src/core/vector.js';
-import { type Expression, namesIn } from '../../src/expression/node.js';
+import { type Expression, mentions } from '../../src/expression/node.js';
 import { Binder } from './binder.js';
 import type { Run } from './equations.js';
 import type { FunctionSpace } from './function-unknowns.js';
@@ -26,7 +26,7 @@ export function anchorsOf(
     return [];
   const { boundary, shape } = equation;
   const known = (expression: Expression): boolean =>
-    [...namesIn(expression)].every((other) => !unknowns.has(other) && !states.has(other) && !scope.derived.has(other));
+    !mentions(expression, (other) => unknowns.has(other) || states.has(other) || scope.derived.has(other));
   const binder = new Binder(scope, new Map(), new Map());
   const sides = shape.sidesOf(mesh).map((own) => own.find((side) => boundary.has(side)));
   const anchors = [...boundary].flatMap(([side, { kind, expression }]) => {

@@ -5,8 +5,3 @@ import gamma from '@stdlib/math-base-special-gamma';
 import logGamma from '@stdlib/math-base-special-gammaln';
 
 export { digamma, erf, erfc, gamma, logGamma };
-
-/** sin(πx)/(πx), with its limit at 0. */
-export function sinc(x: number): number {
-  return x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x);
-}
