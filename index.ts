@@ -1,7 +1,5 @@
 /** The public library. Whatever is not named here or in node/index.ts is internal. */
 
-export { type Check, check } from './problems/description/check.js';
-export { buildModel, type DescribedModel } from './problems/description/model.js';
 export type {
   BoundaryCondition,
   CurveModel,
@@ -18,7 +16,9 @@ export type {
   StudySettings,
   TimeSettings,
   Unknown,
-} from './problems/description/problem.js';
+} from './problems/file/problem.js';
+export { type Check, check } from './problems/jobs/check.js';
+export { buildModel, type DescribedModel } from './problems/jobs/model.js';
 export {
   type Estimate,
   type FunctionEstimate,
@@ -26,9 +26,9 @@ export {
   type NumberEstimate,
   type Result,
   type Simulation,
-} from './problems/description/result.js';
-export { simulate } from './problems/description/simulate.js';
-export { solve } from './problems/description/solve.js';
+} from './problems/jobs/result.js';
+export { simulate } from './problems/jobs/simulate.js';
+export { solve } from './problems/jobs/solve.js';
 export { resultFigures, simulationFigures } from './problems/output/figures.js';
 export { resultReport, simulationReport, studyReport } from './problems/output/reports.js';
 export { studyFigures } from './problems/output/study-figures.js';
@@ -51,7 +51,7 @@ export { InputError, ModelError } from './src/core/errors.js';
 export type { DenseMatrix, Linearization, LinearOperator, Model } from './src/core/model.js';
 export type { Progress, RunOptions } from './src/core/progress.js';
 export { fit } from './src/inverse/fit.js';
-export { matrixModel } from './src/inverse/matrix-model.js';
+export { matrixModel } from './src/inverse/problem/matrix-model.js';
 export type {
   Fit,
   FitOptions,

@@ -14,17 +14,17 @@
 import { axpy, clear, concatenate } from '../src/core/vector.js';
 import type { Solution } from '../src/forward/evolution.js';
 import type { Trajectory } from '../src/forward/trajectory.js';
-import { addTransposeProduct } from '../src/linalg/sparse.js';
+import { addTransposeProduct } from '../src/linalg/sparse/matrix.js';
 import { DerivativeSweep } from './derivative-sweep.js';
-import { addTermAdjoint, FieldDebts } from './term.js';
+import { addTermAdjoint, FieldGradients } from './term.js';
 
 class AdjointSweep extends DerivativeSweep {
-  private readonly debts: FieldDebts = new FieldDebts(this.width);
+  private readonly fieldGradients: FieldGradients = new FieldGradients(this.width);
 
   /** Adds to `gradient` what was gathered over all steps. */
-  payInto(gradient: Float64Array): void {
-    this.debts.payInto(gradient);
-    this.blockChanges?.payInto(gradient);
+  addTo(gradient: Float64Array): void {
+    this.fieldGradients.addTo(gradient);
+    this.blockChanges?.addTo(gradient);
   }
 
   /** Makes the start of the step after the one to come the end of that one. */
@@ -40,13 +40,13 @@ class AdjointSweep extends DerivativeSweep {
     this.takeFromMemories(n);
     for (let g = this.groups.length - 1; g >= 0; g--) {
       this.factor(n, g).solveTranspose(this.groups[g], this.width);
-      const group = this.course.stepper.scheme.groups[g];
+      const group = this.integration.stepper.scheme.groups[g];
       for (const i of group) {
         this.addToGradient(n, i, gradient);
         this.passBack(i, group[0]);
       }
     }
-    for (const { operator, known, start, rate, weights, memory } of this.lines) {
+    for (const { operator, known, start, rate, weights, memory } of this.buffers) {
       if (operator.plain) continue;
       for (let i = 0; i < known.length; i++) {
         axpy(start, weights.start[i], known[i]);
@@ -57,14 +57,14 @@ class AdjointSweep extends DerivativeSweep {
     for (let v = 0; v < this.variations.length; v++) {
       const { parameter, signal } = this.trajectory.variations[v];
       for (let i = 0; i < this.unknowns.length; i++) {
-        addInner(gradient, parameter, this.variations[v][i], this.lines[signal].known[i], this.width);
+        addInner(gradient, parameter, this.variations[v][i], this.buffers[signal].known[i], this.width);
       }
     }
   }
 
   private takeFromMemories(n: number): void {
     const s = this.unknowns.length;
-    for (const { operator, inner, start, rate, unknowns, weights, memory } of this.lines) {
+    for (const { operator, inner, start, rate, unknowns, weights, memory } of this.buffers) {
       if (!memory) continue;
       for (const stage of inner) clear(stage);
       memory.recall(n, inner);
@@ -79,15 +79,24 @@ class AdjointSweep extends DerivativeSweep {
   }
 
   private addToGradient(n: number, i: number, gradient: Float64Array): void {
-    const { course, width, timeChange } = this;
+    const { integration, width, timeChange } = this;
     this.blockChanges?.gather(this.unknowns[i], -1, this.signals[i]);
     for (const term of this.parametric)
-      addTermAdjoint(term, 'parameters', this.frameOf(term, i), this.unknowns[i], width, -1, gradient, this.debts);
-    if (course.motions.length === 0) return;
-    for (const term of course.terms) {
+      addTermAdjoint(
+        term,
+        'parameters',
+        this.frameOf(term, i),
+        this.unknowns[i],
+        width,
+        -1,
+        gradient,
+        this.fieldGradients,
+      );
+    if (integration.motions.length === 0) return;
+    for (const term of integration.terms) {
       clear(timeChange);
       addTermAdjoint(term, 'time', this.frameOf(term, i), this.unknowns[i], width, -1, timeChange);
-      for (const motion of course.motions) {
+      for (const motion of integration.motions) {
         const speed = this.speed(motion, n, i, term);
         for (let c = 0; c < width; c++) gradient[motion.parameter * width + c] += speed * timeChange[c];
       }
@@ -97,11 +106,11 @@ class AdjointSweep extends DerivativeSweep {
   /** Forms k̄ at stage i, and passes it to the stages before `first`. */
   private passBack(i: number, first: number): void {
     const s = this.unknowns.length;
-    for (let k = 0; k < this.lines.length; k++) {
-      const { operator, known, unknowns, weights } = this.lines[k];
+    for (let k = 0; k < this.buffers.length; k++) {
+      const { operator, known, unknowns, weights } = this.buffers[k];
       if (operator.plain) continue;
       clear(known[i]);
-      addTransposeProduct(known[i], -1, this.course.solver.blocks[i][k], this.unknowns[i], this.width);
+      addTransposeProduct(known[i], -1, this.integration.solver.blocks[i][k], this.unknowns[i], this.width);
       for (let j = 0; j < first; j++) axpy(unknowns[j], weights.stages[i * s + j], known[i]);
     }
   }
@@ -129,14 +138,14 @@ export function addEvolutionAdjoint(
   width: number,
   gradient: Float64Array,
 ): void {
-  const { course, schedule } = solution;
-  for (const [m, { parameter }] of course.motions.entries())
+  const { integration, schedule } = solution;
+  for (const [m, { parameter }] of integration.motions.entries())
     addInner(gradient, parameter, solution.readingChanges[m], weights, width);
   const sweep = new AdjointSweep(solution.trajectory, width, true);
-  for (let n = course.steps; n >= 0; n--) {
-    if (n < course.steps) sweep.stepBack();
+  for (let n = integration.steps; n >= 0; n--) {
+    if (n < integration.steps) sweep.stepBack();
     schedule.exchange(n, sweep, weights, true);
-    if (n < course.steps) sweep.solve(n, gradient);
+    if (n < integration.steps) sweep.solve(n, gradient);
     const due = solution.doses.get(n);
     for (let k = 0; due && k < due.length; k++) {
       for (const [parameter, slope] of due[k].amount.slopes) {
@@ -144,11 +153,11 @@ export function addEvolutionAdjoint(
       }
     }
   }
-  sweep.payInto(gradient);
+  sweep.addTo(gradient);
   addInitialAdjoint(solution.initialTrajectory, concatenate([sweep.start, sweep.rate]), width, gradient);
 }
 
-/** Adds to `gradient` what the initial state owes it. `bars` holds the state's, and after them any initial rate's. */
+/** Adds to `gradient` the share that comes through the initial state. `bars` holds the state's, and after them any initial rate's. */
 export function addInitialAdjoint(
   trajectory: Trajectory,
   bars: Float64Array,
@@ -158,5 +167,5 @@ export function addInitialAdjoint(
   const sweep = new AdjointSweep(trajectory, width, true);
   sweep.unknowns[0].set(bars.subarray(0, sweep.start.length));
   sweep.solve(0, gradient);
-  sweep.payInto(gradient);
+  sweep.addTo(gradient);
 }

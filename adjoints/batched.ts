@@ -1,6 +1,8 @@
+/** A Jacobian that takes several vectors in one sweep, as a `LinearOperator`. */
+
 import { requireLength } from '../src/core/errors.js';
 import type { DenseMatrix, LinearOperator } from '../src/core/model.js';
-import { denseMatrix, transpose } from '../src/linalg/dense.js';
+import { denseMatrix, transpose } from '../src/linalg/dense/matrix.js';
 
 /** A Jacobian that takes `width` vectors at once, stored side by side. */
 export interface BatchedJacobian {

@@ -9,7 +9,7 @@
 
 import type { VaryingBlock } from '../src/forward/blocks.js';
 import type { Frame } from '../src/forward/inputs.js';
-import type { Pattern } from '../src/linalg/sparse.js';
+import type { Pattern } from '../src/linalg/sparse/matrix.js';
 import { addTermAdjoint, addTermTangent } from './term.js';
 
 function subtractProduct(
@@ -83,7 +83,7 @@ export class BlockChanges {
       addOuter(this.entries[b], this.blocks[b].pattern, factor, multiplier, signals[this.blocks[b].signal], this.width);
   }
 
-  payInto(gradient: Float64Array): void {
+  addTo(gradient: Float64Array): void {
     for (const [b, { terms }] of this.blocks.entries())
       for (const term of terms)
         addTermAdjoint(term, 'parameters', this.frame, this.entries[b], this.width, 1, gradient);

@@ -1,4 +1,6 @@
-import type { Motion } from '../src/forward/course.js';
+/** What the tangent and the adjoint sweeps share. */
+
+import type { Motion } from '../src/forward/integration.js';
 import { Sweep, stageArrays } from '../src/forward/sweep.js';
 import type { Term } from '../src/forward/term.js';
 import type { Trajectory } from '../src/forward/trajectory.js';
@@ -21,13 +23,13 @@ export class DerivativeSweep extends Sweep {
     width: number,
     transposed: boolean,
   ) {
-    super(trajectory.course, width, transposed);
-    const { signals } = trajectory.course.stepper.system;
+    super(trajectory.integration, width, transposed);
+    const { signals } = trajectory.integration.stepper.system;
     this.variations = trajectory.variations.map(({ signal }) =>
       stageArrays(this.unknowns.length, signals[signal].state.size),
     );
-    const { stepper, terms, loads } = trajectory.course;
-    if (stepper.linear && stepper.invariant && trajectory.course.steps > 1)
+    const { stepper, terms, loads } = trajectory.integration;
+    if (stepper.linear && stepper.invariant && trajectory.integration.steps > 1)
       this.blockChanges = new BlockChanges(stepper.matrix.varying, this.frames[0].atPoint, width);
     this.parametric = this.blockChanges ? loads : terms;
     this.timeChange = new Float64Array(width);
@@ -41,7 +43,7 @@ export class DerivativeSweep extends Sweep {
 
   /** The derivative, along a motion of the steps, of the time at which a term is taken at a stage of step n. */
   protected speed(motion: Motion, n: number, stage: number, term: Term): number {
-    const { nodes, points } = this.course.stepper.scheme;
+    const { nodes, points } = this.integration.stepper.scheme;
     return motion.times[n] + (term.atNodes ? nodes : points)[stage] * motion.lengths[n];
   }
 }

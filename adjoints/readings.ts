@@ -1,3 +1,5 @@
+/** The readings of an evolution with their Jacobian, by stepping or by a shortcut. */
+
 import type { Evolution, Solution } from '../src/forward/evolution.js';
 import { addEvolutionAdjoint } from './adjoint.js';
 import { evolutionTangent } from './tangent.js';

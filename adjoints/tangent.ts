@@ -29,14 +29,14 @@ class TangentSweep extends DerivativeSweep {
   }
 
   solve(n: number): void {
-    const { course, change, width, timeChange } = this;
-    const { scheme } = course.stepper;
+    const { integration, change, width, timeChange } = this;
+    const { scheme } = integration.stepper;
     this.restore(n);
     this.begin(n);
     for (let v = 0; v < this.variations.length; v++) {
       const { parameter, signal } = this.trajectory.variations[v];
       for (let i = 0; i < this.unknowns.length; i++) {
-        addOuter(this.lines[signal].known[i], this.variations[v][i], change, parameter, width);
+        addOuter(this.buffers[signal].known[i], this.variations[v][i], change, parameter, width);
       }
     }
     for (let g = 0; g < this.groups.length; g++) {
@@ -46,10 +46,10 @@ class TangentSweep extends DerivativeSweep {
         this.blockChanges?.subtractFrom(this.unknowns[i], this.signals[i]);
         for (const term of this.parametric)
           addTermTangent(term, 'parameters', this.frameOf(term, i), change, width, -1, this.unknowns[i]);
-        if (course.motions.length === 0) continue;
-        for (const term of course.terms) {
+        if (integration.motions.length === 0) continue;
+        for (const term of integration.terms) {
           clear(timeChange);
-          for (const motion of course.motions) {
+          for (const motion of integration.motions) {
             const speed = this.speed(motion, n, i, term);
             for (let c = 0; c < width; c++) timeChange[c] += speed * change[motion.parameter * width + c];
           }
@@ -90,24 +90,24 @@ export function evolutionTangent(
   width: number,
   watch?: (n: number, sweep: Sweep) => void,
 ): Float64Array {
-  const { course, schedule } = solution;
+  const { integration, schedule } = solution;
 
   const sweep = new TangentSweep(solution.trajectory, change, width);
   handOver(initialTangent(solution.initialTrajectory, change, width), sweep);
   const readings = new Float64Array(solution.readings.length * width);
-  for (let n = 0; n <= course.steps; n++) {
+  for (let n = 0; n <= integration.steps; n++) {
     const due = solution.doses.get(n);
     for (let k = 0; due && k < due.length; k++) {
       for (const [parameter, slope] of due[k].amount.slopes) {
         for (let c = 0; c < width; c++) sweep.start[due[k].row * width + c] += slope * change[parameter * width + c];
       }
     }
-    if (n < course.steps) sweep.solve(n);
+    if (n < integration.steps) sweep.solve(n);
     watch?.(n, sweep);
     schedule.exchange(n, sweep, readings, false);
-    if (n < course.steps) sweep.finish(n);
+    if (n < integration.steps) sweep.finish(n);
   }
-  for (const [m, { parameter }] of course.motions.entries())
+  for (const [m, { parameter }] of integration.motions.entries())
     addOuter(readings, solution.readingChanges[m], change, parameter, width);
   return readings;
 }

@@ -10,8 +10,8 @@
 import { clear } from '../src/core/vector.js';
 import type { FieldInput, Frame, Slot } from '../src/forward/inputs.js';
 import type { Term, Variables } from '../src/forward/term.js';
-import { Scratch } from '../src/linalg/factorization.js';
-import { addProduct, addTransposeProduct, type SparseMatrix } from '../src/linalg/sparse.js';
+import { Scratch } from '../src/linalg/sparse/factorization.js';
+import { addProduct, addTransposeProduct, type SparseMatrix } from '../src/linalg/sparse/matrix.js';
 
 const [atInput, atOutput] = [new Scratch(), new Scratch()];
 
@@ -140,8 +140,8 @@ export function addTermTangent(
   }
 }
 
-/** What fields of space alone are owed at their points. S is the same at every step, so Sᵀ is applied once, to the sum. */
-export class FieldDebts {
+/** The gradient in fields of space alone, at their points. S is the same at every step, so Sᵀ is applied once, to the sum. */
+export class FieldGradients {
   private readonly sums = new Map<Slot, Float64Array>();
 
   constructor(private readonly width: number) {}
@@ -152,12 +152,12 @@ export class FieldDebts {
     return this.sums.get(slot);
   }
 
-  payInto(gradient: Float64Array): void {
+  addTo(gradient: Float64Array): void {
     for (const [slot, sum] of this.sums) exchange(slot, gradient, sum, this.width, true);
   }
 }
 
-/** gradient += factor · (∂term/∂x)ᵀ multiplier, but for the part that is left with `debts`. */
+/** gradient += factor · (∂term/∂x)ᵀ multiplier, but for the part that is left in `fieldGradients`. */
 export function addTermAdjoint(
   term: Term,
   variables: Variables,
@@ -166,7 +166,7 @@ export function addTermAdjoint(
   width: number,
   factor: number,
   gradient: Float64Array,
-  debts?: FieldDebts,
+  fieldGradients?: FieldGradients,
 ): void {
   const { program, entries } = term.partials(variables);
   if (entries.length === 0) return;
@@ -183,9 +183,9 @@ export function addTermAdjoint(
       total = cleared(atOutput, count * width);
       addProduct(total, factor, test, multiplier, width);
     }
-    const owed = debts?.sumFor(slot);
-    const local = owed ?? cleared(atInput, slot.values.length * width);
+    const deferred = fieldGradients?.sumFor(slot);
+    const local = deferred ?? cleared(atInput, slot.values.length * width);
     addScaled(local, slot.varies ? width : 0, values, total, width);
-    if (!owed) exchange(slot, gradient, local, width, true);
+    if (!deferred) exchange(slot, gradient, local, width, true);
   }
 }

@@ -1,11 +1,11 @@
 /** The error, time and storage of every memory rule on one problem, as a Markdown table: `npx tsx bench/memory-rules.js`. */
 import { cpus } from 'node:os';
 import { describe } from '../problems/description/description.ts';
-import { firstGrids } from '../problems/description/fitting.ts';
-import { Posed } from '../problems/description/posed.ts';
+import { firstGrids } from '../problems/jobs/fitting.ts';
 import { memoryCase } from '../problems/published/adaptive-memory/cases.ts';
 import { exactField } from '../problems/published/adaptive-memory/exact.ts';
 import { explicitProblem } from '../problems/published/adaptive-memory/method.ts';
+import { DiscreteProblem } from '../problems/resolution/discrete-problem.ts';
 import { filled, maxAbs, median, subtract } from '../src/core/vector.ts';
 import { fractionalHistory } from '../src/time/fractional.ts';
 
@@ -39,7 +39,7 @@ for (const history of choices) {
     ...explicitProblem(release, history, release.order, 'k'),
     unknowns: { k: { start: parameters[0] } },
   };
-  const { model, runs } = firstGrids(new Posed(await describe(problem)));
+  const { model, runs } = firstGrids(new DiscreteProblem(await describe(problem)));
   const stored = storedLevels(runs[0].evolution.spec);
   rows.push({ history, model, stored, field: model.predict(parameters), times: [] });
 }

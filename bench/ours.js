@@ -3,19 +3,19 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
-import { observedModel } from '../adjoints/observed-model.ts';
 import { buildModel, solve } from '../index.ts';
 import { loadProblem, study } from '../node/index.ts';
 import { describe } from '../problems/description/description.ts';
-import { coarsest } from '../problems/description/grids.ts';
-import { Posed } from '../problems/description/posed.ts';
+import { coarsest } from '../problems/discrete/grids.ts';
+import { observedModel } from '../problems/discrete/observed-model.ts';
+import { DiscreteProblem } from '../problems/resolution/discrete-problem.ts';
 import { createRandom } from '../src/core/random.ts';
 import { linspace, median, norm, subtract } from '../src/core/vector.ts';
-import { denseSpectra } from '../src/inverse/spectrum.ts';
-import { denseMatrix, denseOperator, matrixOf, multiply, toDense } from '../src/linalg/dense.ts';
-import { factorSparse } from '../src/linalg/multifrontal.ts';
-import { toMatrix } from '../src/linalg/small.ts';
-import { applySparse, buildSparse } from '../src/linalg/sparse.ts';
+import { denseSpectra } from '../src/inverse/linearization/spectrum.ts';
+import { denseMatrix, denseOperator, matrixOf, multiply, toDense } from '../src/linalg/dense/matrix.ts';
+import { toMatrix } from '../src/linalg/dense/small.ts';
+import { applySparse, buildSparse } from '../src/linalg/sparse/matrix.ts';
+import { factorSparse } from '../src/linalg/sparse/multifrontal.ts';
 import { boundaryFlux, diffusivityField, fractionalOde, predatorPrey, slowDecay } from './problems.js';
 
 const [name, folder, ...sizes] = process.argv.slice(2);
@@ -57,8 +57,11 @@ async function sensitivities(time, repeats) {
 
 /** As `buildModel`, but the model takes no shortcut. */
 async function buildStepping(problem) {
-  const posed = new Posed(await describe(problem));
-  return { model: observedModel(posed.build(coarsest).runs[0].observed, false), start: posed.parameters(0).start };
+  const discrete = new DiscreteProblem(await describe(problem));
+  return {
+    model: observedModel(discrete.build(coarsest).runs[0].observed, false),
+    start: discrete.parameters(0).start,
+  };
 }
 
 async function gradient(build) {

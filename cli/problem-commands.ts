@@ -1,6 +1,6 @@
-import { check } from '../problems/description/check.js';
-import { simulate } from '../problems/description/simulate.js';
-import { solve } from '../problems/description/solve.js';
+import { check } from '../problems/jobs/check.js';
+import { simulate } from '../problems/jobs/simulate.js';
+import { solve } from '../problems/jobs/solve.js';
 import { resultFiles, simulationCsv, toJson } from '../problems/output/files.js';
 import { formatResult } from '../problems/output/summary.js';
 import { brief } from '../src/core/errors.js';

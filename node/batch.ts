@@ -1,5 +1,5 @@
-import { experimentOf } from '../problems/description/experiment.js';
-import type { Problem } from '../problems/description/problem.js';
+import type { Problem } from '../problems/file/problem.js';
+import { experimentOf } from '../problems/jobs/experiment.js';
 import { InputError, ModelError, type Place } from '../src/core/errors.js';
 import { modelExperiment } from '../src/study/model-experiment.js';
 import { type DrawRecord, type Experiment, type Reference, type StudyPlan, taskOf } from '../src/study/plan.js';

@@ -1,9 +1,9 @@
 import { readFile, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, resolve } from 'node:path';
-import { placed } from '../problems/description/place.js';
-import type { Problem } from '../problems/description/problem.js';
 import { sourcesOf } from '../problems/description/tables.js';
-import { ProblemText } from '../problems/description/text.js';
+import { placed } from '../problems/file/place.js';
+import type { Problem } from '../problems/file/problem.js';
+import { ProblemText } from '../problems/file/text.js';
 import { InputError } from '../src/core/errors.js';
 import { limits } from '../src/core/limits.js';
 import { decodeText } from '../src/data/decode.js';

@@ -1,5 +1,5 @@
 import type { RedisOptions } from 'bullmq';
-import { planOf } from '../problems/description/experiment.js';
+import { planOf } from '../problems/jobs/experiment.js';
 import { InputError } from '../src/core/errors.js';
 import { version } from '../src/core/version.js';
 import { drawCount } from '../src/study/plan.js';

@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { planOf } from '../problems/description/experiment.js';
-import type { Problem, StudySettings } from '../problems/description/problem.js';
+import type { Problem, StudySettings } from '../problems/file/problem.js';
+import { planOf } from '../problems/jobs/experiment.js';
 import { InputError } from '../src/core/errors.js';
 import { indices } from '../src/core/vector.js';
 import { drawCount, makePlan, type StudyPlan, taskOf } from '../src/study/plan.js';

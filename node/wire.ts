@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { Problem } from '../problems/description/problem.js';
 import { sourcesOf } from '../problems/description/tables.js';
-import { validateProblem } from '../problems/description/validate.js';
+import type { Problem } from '../problems/file/problem.js';
+import { validateProblem } from '../problems/file/validate.js';
 import { InputError } from '../src/core/errors.js';
 import { isDataFile } from '../src/data/read.js';
 

@@ -1,5 +1,5 @@
 /** The page: examples, files, the editor, and the result. */
-import type { Result } from '../problems/description/result.js';
+import type { Result } from '../problems/jobs/result.js';
 import { resultFigures } from '../problems/output/figures.js';
 import { resultFiles } from '../problems/output/files.js';
 import { drawAll, resultHtml, resultReport } from '../problems/output/reports.js';

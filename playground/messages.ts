@@ -1,4 +1,4 @@
-import type { Result } from '../problems/description/result.js';
+import type { Result } from '../problems/jobs/result.js';
 import type { Progress } from '../src/core/progress.js';
 
 export type Files = ReadonlyMap<string, Uint8Array>;

@@ -1,12 +1,12 @@
 /** The Web Worker. It reads problems and solves them with the library, away from the page's own thread. */
 import { describe } from '../problems/description/description.js';
-import { coarsest } from '../problems/description/grids.js';
-import { Posed } from '../problems/description/posed.js';
-import type { Problem } from '../problems/description/problem.js';
-import { solve } from '../problems/description/solve.js';
-import { searchedState } from '../problems/description/source-search.js';
 import { sourcesOf } from '../problems/description/tables.js';
-import { ProblemFileError, ProblemText } from '../problems/description/text.js';
+import { coarsest } from '../problems/discrete/grids.js';
+import type { Problem } from '../problems/file/problem.js';
+import { ProblemFileError, ProblemText } from '../problems/file/text.js';
+import { solve } from '../problems/jobs/solve.js';
+import { searchedState } from '../problems/jobs/source-search.js';
+import { DiscreteProblem } from '../problems/resolution/discrete-problem.js';
 import { formatPlace, InputError, ModelError } from '../src/core/errors.js';
 import type { Progress } from '../src/core/progress.js';
 import { suggest } from '../src/core/suggest.js';
@@ -69,7 +69,7 @@ async function run(kind: 'solve' | 'check', text: string, files: Files): Promise
     if (kind === 'check') {
       const description = await describe(problem);
       if (description.unknowns.size > 0 && searchedState(description) === undefined)
-        new Posed(description).parameters(coarsest.functions);
+        new DiscreteProblem(description).parameters(coarsest.functions);
       return { kind: 'sound' };
     }
     controller = new AbortController();

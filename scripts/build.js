@@ -1,9 +1,9 @@
 /** Builds dist/: the library, its types, and the command as a bundle that needs nothing else to start. */
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { buildCommand } from './command.js';
 import { buildKernels } from './kernels.js';
+import { buildSchema } from './schema.js';
 import { writeTypes } from './types.js';
 
 const { dependencies, peerDependencies = {} } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -29,23 +29,8 @@ function readExamples() {
   };
 }
 
-/** The JSON Schema of a problem file, from the schema that checks one. */
-async function problemJsonSchema() {
-  const contents = `import { toJSONSchema } from 'zod/mini'; import { problemSchema } from './problems/description/schema.ts';
-    export default JSON.stringify({ title: 'Retrodict problem file', ...toJSONSchema(problemSchema(false), { io: 'input', reused: 'ref', target: 'draft-7' }) });`;
-  const outfile = 'node_modules/.cache/retrodict-schema.mjs';
-  await build({
-    stdin: { contents, resolveDir: '.' },
-    outfile,
-    bundle: true,
-    format: 'esm',
-    platform: 'node',
-    packages: 'external',
-  });
-  return (await import(pathToFileURL(outfile).href)).default;
-}
-
 await buildKernels();
+const jsonSchema = await buildSchema();
 rmSync('dist', { recursive: true, force: true });
 const builds = await Promise.all([
   // The special functions come as hundreds of small files, so the library takes them in.
@@ -69,7 +54,7 @@ const builds = await Promise.all([
     define: { bundledExamples: JSON.stringify(readExamples()) },
   }),
 ]);
-writeFileSync('dist/problem.schema.json', await problemJsonSchema());
+writeFileSync('dist/problem.schema.json', jsonSchema);
 
 /** The licence of every package that went into a bundle. Packages with the same text share one copy of it. */
 function notices() {

@@ -9,13 +9,13 @@ const folder = 'dist/bin';
 const sideFiles = {
   './draw.js': { out: 'draw', in: 'src/report/draw.ts' },
   linkedom: { out: 'linkedom', in: 'linkedom' },
-  'read-excel-file/universal': { out: 'workbook', in: 'read-excel-file/universal' },
+  './workbook.js': { out: 'workbook', in: 'src/data/workbook.ts' },
 };
 
 const leaveSideFiles = {
   name: 'side files',
   setup: ({ onResolve }) =>
-    onResolve({ filter: /draw|linkedom|excel/ }, ({ path, kind }) =>
+    onResolve({ filter: /draw|linkedom|workbook/ }, ({ path, kind }) =>
       kind === 'dynamic-import' && sideFiles[path]
         ? { path: `./${sideFiles[path].out}.js`, external: true }
         : undefined,
@@ -25,9 +25,9 @@ const leaveSideFiles = {
 /** Runs the command on each file in turn, and keeps the bytecode of every function that was reached. */
 const rehearsal = `
 const [command, ...files] = process.argv.slice(1);
-const { bytecodePath, launch, script } = require(command);
+const { launch, saveBytecode } = require(command);
 process.on('beforeExit', () => {
-  if (files.length === 0) return require('node:fs').writeFileSync(bytecodePath, script.createCachedData());
+  if (files.length === 0) return saveBytecode();
   process.argv = [process.execPath, 'solve', files.shift()];
   setImmediate(launch);
 });`;

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
-const [folder, target] = ['src/linalg/assembly', 'src/linalg/kernel-binary.ts'];
+const [folder, target] = ['src/linalg/kernels/assembly', 'src/linalg/kernels/binary.ts'];
 const flags = [
   '-O3',
   '--enable',
@@ -36,6 +36,6 @@ export async function buildKernels() {
   if (error) throw error;
   writeFileSync(
     target,
-    `// Made by scripts/kernels.js from ${folder}: ${stamp}\nexport const kernelBinary: string = '${binary.toString('base64')}';\n`,
+    `/** Made by scripts/kernels.js from ${folder}: ${stamp} */\n\nexport const kernelBinary: string = '${binary.toString('base64')}';\n`,
   );
 }

@@ -86,6 +86,16 @@ test('the JSON Schema takes a sound problem, and refuses a misspelt key', () => 
   expect([text, text.replace('initial', 'intial')].map((one) => validate(parse(one)))).toEqual([true, false]);
 });
 
+test('the JSON Schema describes every key', () => {
+  const keys = [];
+  JSON.parse(readFileSync('dist/problem.schema.json', 'utf8'), (name, value) => {
+    if (name === 'properties') keys.push(...Object.entries(value));
+    return value;
+  });
+  expect(keys.length).toBeGreaterThan(150);
+  expect(keys.filter(([, { description }]) => !/^[^@]{8,}\.$/.test(description))).toEqual([]);
+});
+
 test('the package and the code name one version', async () => {
   expect((await retrodict('.', '--version')).stdout.trim()).toBe(
     JSON.parse(readFileSync('package.json', 'utf8')).version,

@@ -5,8 +5,8 @@ import { join, resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { simulate } from '../index.js';
 import { describe as describeProblem } from '../problems/description/description.js';
-import { coarsest } from '../problems/description/grids.js';
-import { Posed } from '../problems/description/posed.js';
+import { coarsest } from '../problems/discrete/grids.js';
+import { DiscreteProblem } from '../problems/resolution/discrete-problem.js';
 import { createRandom } from '../src/core/random.js';
 import { linspace, maxAbs, norm, rootMeanSquare, subtract } from '../src/core/vector.js';
 
@@ -21,8 +21,8 @@ export const orders = (errors) => errors.slice(1).map((error, k) => Math.log2(er
 
 /** A problem's model on its coarsest grids, or on those that it gives, with its start. */
 export async function modelOf(problem) {
-  const posed = new Posed(await describeProblem(problem));
-  return { model: posed.build(coarsest).model, start: posed.parameters(0).start, posed };
+  const discrete = new DiscreteProblem(await describeProblem(problem));
+  return { model: discrete.build(coarsest).model, start: discrete.parameters(0).start, discrete };
 }
 
 /** The largest error of a simulation's first series against `exact`, a function of its coordinates. */

@@ -1,11 +1,13 @@
+/** Turns dates and clock times into the time t. */
+
 import { InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { extent } from '../../src/core/vector.js';
 import { parseStamp, secondsPerDay } from '../../src/data/dates.js';
 import { type CellOptions, Table } from '../../src/data/table.js';
+import { at } from '../file/place.js';
+import { type Formula, type TimeSettings, timeUnits } from '../file/problem.js';
 import type { Constants } from './constants.js';
-import { at } from './place.js';
-import { type Formula, type TimeSettings, timeUnits } from './problem.js';
 
 const shortUnits = new Map(
   Object.entries({

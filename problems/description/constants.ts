@@ -1,11 +1,13 @@
+/** Parses a problem's formulas, with its constants written out. */
+
 import { InputError, type Place } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { substitute } from '../../src/expression/build.js';
 import { type Expression, namesIn, visit } from '../../src/expression/node.js';
 import { type ExtraFunctions, parse } from '../../src/expression/parse.js';
-import { mapOf } from './place.js';
-import type { Formula, Problem } from './problem.js';
+import { mapOf } from '../file/place.js';
+import type { Formula, Problem } from '../file/problem.js';
 
 /** The functions that act on a state, with their numbers of arguments. */
 export const stateFunctions: ExtraFunctions = new Map([

@@ -1,20 +1,22 @@
+/** A problem with its names checked and its data read, before any grid is chosen. */
+
 import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { extent } from '../../src/core/vector.js';
 import { foldName } from '../../src/data/layout.js';
 import { type Expression, namesIn } from '../../src/expression/node.js';
+import { mapOf } from '../file/place.js';
+import type { Formula, Observation, OdeState, PdeState, Problem, TimeSettings, Unknown } from '../file/problem.js';
+import { validateProblem } from '../file/validate.js';
 import { Clock } from './clock.js';
 import { Constants } from './constants.js';
 import { spaceAxes } from './field.js';
 import { type KnownInput, readInput } from './known-inputs.js';
-import { mapOf } from './place.js';
-import type { Formula, Observation, OdeState, PdeState, Problem, TimeSettings, Unknown } from './problem.js';
 import { Rows } from './rows.js';
 import { describeDatum, readSeries, type Series } from './series.js';
 import { pointShape, type Shape, shapeOf } from './shape.js';
 import { loadTables } from './tables.js';
-import { validateProblem } from './validate.js';
 
 export interface State {
   readonly given: Partial<OdeState> & PdeState;

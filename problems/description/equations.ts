@@ -1,11 +1,13 @@
+/** The equations and the readings of each run, with every formula resolved. */
+
 import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { gather, indices, tabulateIntegers } from '../../src/core/vector.js';
 import { multiply } from '../../src/expression/build.js';
 import { type Expression, isConstant, mentions, namesIn } from '../../src/expression/node.js';
+import { mapOf } from '../file/place.js';
+import type { Formula } from '../file/problem.js';
 import { type Description, measuredBy, type State } from './description.js';
-import { mapOf } from './place.js';
-import type { Formula } from './problem.js';
 import { isList } from './rows.js';
 import { type Allowed, Scope } from './scope.js';
 import { describeDatum, type Series } from './series.js';

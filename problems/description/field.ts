@@ -1,5 +1,7 @@
+/** Functions that are given by their values on a grid. */
+
 import type { Place } from '../../src/core/errors.js';
-import type { SparseMatrix } from '../../src/linalg/sparse.js';
+import type { SparseMatrix } from '../../src/linalg/sparse/matrix.js';
 import type { Points } from '../../src/space/mesh.js';
 
 export const spaceAxes: readonly string[] = ['x', 'y'];

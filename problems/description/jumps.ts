@@ -1,3 +1,5 @@
+/** Finds where a formula jumps, and how that place moves with the unknowns. */
+
 import { createRandom } from '../../src/core/random.js';
 import { filled, linspace } from '../../src/core/vector.js';
 import { evaluate, rewrite } from '../../src/expression/build.js';

@@ -1,13 +1,15 @@
+/** Reads the known functions under `inputs` from their tables. */
+
 import { InputError } from '../../src/core/errors.js';
 import { quote } from '../../src/core/suggest.js';
 import { distinct, findInterval, gather, indices, tabulate } from '../../src/core/vector.js';
 import type { Warning } from '../../src/inverse/types.js';
-import { buildSparse, forEachEntry, selection } from '../../src/linalg/sparse.js';
+import { buildSparse, forEachEntry, selection } from '../../src/linalg/sparse/matrix.js';
 import { type Location, locate, locateOnLine } from '../../src/space/locate.js';
 import type { Points } from '../../src/space/mesh.js';
 import { triangulate, type Vertex } from '../../src/space/triangulate.js';
+import type { InputDescription } from '../file/problem.js';
 import { type Field, spaceAxes } from './field.js';
-import type { InputDescription } from './problem.js';
 import { isList, type Rows } from './rows.js';
 import { labelsOf, sentinelWarnings } from './series.js';
 

@@ -1,3 +1,5 @@
+/** The rows of a table that an observation or an input keeps, and formulas in their columns. */
+
 import { InputError, type Place } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import { quote } from '../../src/core/suggest.js';
@@ -8,10 +10,10 @@ import { rewrite } from '../../src/expression/build.js';
 import { evaluateAt } from '../../src/expression/compile.js';
 import { builtins } from '../../src/expression/functions.js';
 import { type Expression, isComparison, type Operation, variable, visit } from '../../src/expression/node.js';
+import { at, mapOf } from '../file/place.js';
+import type { Coordinate, DataSource, Formula } from '../file/problem.js';
 import type { Clock } from './clock.js';
 import type { Constants } from './constants.js';
-import { at, mapOf } from './place.js';
-import type { Coordinate, DataSource, Formula } from './problem.js';
 
 export interface ReadingContext {
   readonly constants: Constants;

@@ -1,3 +1,5 @@
+/** Gives each name in a formula its meaning. */
+
 import { InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { distinct } from '../../src/core/vector.js';
@@ -11,11 +13,11 @@ import {
   variable,
   visit,
 } from '../../src/expression/node.js';
+import type { Formula, PerGroup } from '../file/problem.js';
 import { stateFunctions } from './constants.js';
 import { argumentsOf, type Description, declaredNames } from './description.js';
 import { variablesOfField } from './field.js';
 import { jumpsAcross } from './jumps.js';
-import type { Formula, PerGroup } from './problem.js';
 import { isList, requirePlain } from './rows.js';
 import { groupLabel, labelsOf } from './series.js';
 

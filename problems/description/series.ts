@@ -1,10 +1,12 @@
+/** Reads one series of observations. */
+
 import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { allFinite, filled, gather, indices, tabulateIntegers } from '../../src/core/vector.js';
 import { findSentinel, isMissing } from '../../src/data/numbers.js';
 import type { Warning } from '../../src/inverse/types.js';
-import { at } from './place.js';
-import type { Observation } from './problem.js';
+import { at } from '../file/place.js';
+import type { Observation } from '../file/problem.js';
 import { isList, type Rows } from './rows.js';
 
 /** One entry of `observations`, read: the rows that have every value they need. */

@@ -1,3 +1,5 @@
+/** The domain of a state: its geometry, its named sides and its first mesh. */
+
 import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import { quote } from '../../src/core/suggest.js';
@@ -16,10 +18,10 @@ import {
   signedArea,
   type Vertex,
 } from '../../src/space/triangulate.js';
+import { at, mapOf } from '../file/place.js';
+import type { Domain, Formula } from '../file/problem.js';
 import type { Constants } from './constants.js';
 import { spaceAxes } from './field.js';
-import { at, mapOf } from './place.js';
-import type { Domain, Formula } from './problem.js';
 import { isList, requirePlain } from './rows.js';
 
 /** Per axis, the coordinates at which a grid should have nodes, in lists of falling priority. */

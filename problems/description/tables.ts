@@ -1,9 +1,11 @@
+/** Reads each table that a problem names, once. */
+
 import { InputError, type Place } from '../../src/core/errors.js';
 import { isDataFile, readTable, tableOfColumns } from '../../src/data/read.js';
 import type { Table } from '../../src/data/table.js';
+import { at, placed } from '../file/place.js';
+import type { DataSource, Problem } from '../file/problem.js';
 import type { Clock } from './clock.js';
-import { at, placed } from './place.js';
-import type { DataSource, Problem } from './problem.js';
 
 /** Every observation and input, with its place. */
 export function sourcesOf(problem: Problem): { source: DataSource; place: Place }[] {

@@ -1,7 +1,7 @@
 import { brief } from '../../src/core/errors.js';
 import { distinct, extent, gather, indices } from '../../src/core/vector.js';
 import type { HeatMap, Layer } from '../../src/report/figure.js';
-import { type FunctionEstimate, isFunctionEstimate, type Result, type Simulation } from '../description/result.js';
+import { type FunctionEstimate, isFunctionEstimate, type Result, type Simulation } from '../jobs/result.js';
 
 /** Figures by a short name that can serve for a file. */
 import { type Figures, mostMaps, mostPanels, seriesFigures, spread } from './series-figures.js';

@@ -1,7 +1,7 @@
 import { formatCsv } from '../../src/data/csv.js';
 import type { StudyResult } from '../../src/study/statistics.js';
 import { studyCsv, studyLatex, studyMarkdown } from '../../src/study/tables.js';
-import { isFunctionEstimate, type Result, type SeriesValues, type Simulation } from '../description/result.js';
+import { isFunctionEstimate, type Result, type SeriesValues, type Simulation } from '../jobs/result.js';
 
 type Column = readonly [string, readonly (number | string | undefined)[]];
 

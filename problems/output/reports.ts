@@ -3,7 +3,7 @@ import { gallery, heading, listing, notice, page, paragraph, table } from '../..
 import { renderFigure } from '../../src/report/render.js';
 import type { StudyResult } from '../../src/study/statistics.js';
 import { studyNotes, studyRows } from '../../src/study/tables.js';
-import type { Result, Simulation } from '../description/result.js';
+import type { Result, Simulation } from '../jobs/result.js';
 import { resultFigures, simulationFigures } from './figures.js';
 import { fileNamer } from './files.js';
 import type { Figures } from './series-figures.js';

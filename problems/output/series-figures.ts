@@ -1,7 +1,7 @@
 import { brief } from '../../src/core/errors.js';
 import { distinct, extent, gather, indices } from '../../src/core/vector.js';
 import type { Figure, HeatMap, Layer } from '../../src/report/figure.js';
-import type { FittedSeries, SeriesValues } from '../description/result.js';
+import type { FittedSeries, SeriesValues } from '../jobs/result.js';
 
 /** Figures by a short name that can serve for a file. */
 export type Figures = [name: string, figure: Figure][];

@@ -7,7 +7,7 @@ import {
   isFunctionEstimate,
   type NumberEstimate,
   type Result,
-} from '../description/result.js';
+} from '../jobs/result.js';
 import type { PublishedCheck } from '../published/publication.js';
 
 function percent(share: number): string {

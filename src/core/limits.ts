@@ -17,5 +17,5 @@ export const limits = {
   draws: 5_000_000,
   numberUnknowns: 2000,
   unknownValues: 2_000_000,
-  memoryBytes: 8 * 2 ** 30,
+  memoryMebibytes: 8192,
 } as const;

@@ -4,14 +4,18 @@ import { filled, rootMeanSquare, tabulate } from './vector.js';
 export const noiseKinds = ['gaussian', 'uniform', 'multiplicative', 'autocorrelated', 'outliers'] as const;
 
 export interface NoiseOptions {
-  /** The standard deviation, relative to the series' root mean square (to each value, for `multiplicative`). */
+  /**
+   * The standard deviation, relative to the series' root mean square (to each value, for `multiplicative`).
+   * @number [0, 1e6]
+   */
   level: number;
+  /** The distribution of the noise. Default `gaussian`. */
   kind?: (typeof noiseKinds)[number];
-  /** For `autocorrelated`: the correlation of neighbouring values. Default 0.8. */
+  /** For `autocorrelated`: the correlation of neighbouring values. Default 0.8. @number (-1, 1) */
   correlation?: number;
-  /** For `outliers`: the share of values that are outliers. Default 0.05. */
+  /** For `outliers`: the share of values that are outliers. Default 0.05. @number [0, 1] */
   fraction?: number;
-  /** For `outliers`: their standard deviation, in units of the ordinary one. Default 10. */
+  /** For `outliers`: their standard deviation, in units of the ordinary one. Default 10. @number (0, ∞) */
   size?: number;
 }
 

@@ -17,14 +17,16 @@ export type Heartbeat = (iteration: number, misfit: number) => Promise<boolean>;
 
 const millisecondsBetweenPauses = 40;
 
+/** When the run that each signal belongs to last paused. A run may be many short fits, each with its own heartbeat. */
+const lastPauses = new WeakMap<AbortSignal, number>();
+
 /** A heartbeat that now and then lets the event loop turn, since only then can a cancellation arrive. */
 export function createHeartbeat(stage: string, { signal, onProgress }: RunOptions): Heartbeat {
-  let paused = performance.now();
   return async (iteration, misfit) => {
     onProgress?.({ stage, iteration, misfit });
-    if (signal && performance.now() - paused > millisecondsBetweenPauses) {
+    if (signal && performance.now() - (lastPauses.get(signal) ?? -Infinity) > millisecondsBetweenPauses) {
       await new Promise((resume) => setTimeout(resume, 0));
-      paused = performance.now();
+      lastPauses.set(signal, performance.now());
     }
     return signal?.aborted ?? false;
   };

@@ -16,11 +16,15 @@ export interface DataFile {
 export type Columns = Readonly<Record<string, ArrayLike<Cell>>> | readonly Readonly<Record<string, Cell>>[];
 
 export interface FileOptions {
-  /** The separator of cells; " " for runs of spaces. Default: detected. */
+  /**
+   * The separator of cells; " " for runs of spaces. Default: detected.
+   * @pattern ^[^"\n\r\d]$
+   * @error it must be one character
+   */
   delimiter?: string;
   /** Default: UTF-8 or UTF-16 if the file is that, and else Windows-1252. */
   encoding?: string;
-  /** The line of the header, or false for none. Default: detected. */
+  /** The line of the header, or false for none. Default: detected. @integer [1, 1e9] */
   header?: number | false;
   /** For a workbook with several sheets: a name, or a position counted from 1. */
   sheet?: string | number;
@@ -73,7 +77,7 @@ async function readWorkbook(
   wanted: FileOptions['sheet'],
 ): Promise<Records & { sheet: string }> {
   requireFileSize(`${name}, unpacked,`, unpackedSize(bytes), limits.dataFileBytes);
-  const { default: readSheets } = await import('read-excel-file/universal');
+  const { readSheets } = await import('./workbook.js');
   const sheets = await readSheets(new Uint8Array(bytes).buffer).catch(() => {
     throw new InputError(`${name} is not an .xlsx workbook that can be read. Save it again as .xlsx or as CSV`);
   });

@@ -18,6 +18,7 @@ export type Cell = number | string | boolean | Date | null | undefined;
 export interface CellOptions {
   /** Further values that mean "missing", such as -9999. */
   missing?: number | string | readonly (number | string)[];
+  /** The decimal mark. Default: detected. */
   decimal?: DecimalMark;
   /** The order of the fields of dates, or `serial` for a spreadsheet's day numbers. */
   dates?: DateOrder | 'serial';

@@ -1,3 +1,5 @@
+/** Builds expressions with constants folded, and rewrites and evaluates them. */
+
 import { builtins } from './functions.js';
 import { constant, type Expression, isCondition, isConstant, one, zero } from './node.js';
 

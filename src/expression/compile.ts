@@ -1,3 +1,5 @@
+/** Turns expressions into a JavaScript loop over many points. */
+
 import { functionOf, Listing } from './listing.js';
 import { type Expression, namesIn } from './node.js';
 

@@ -1,3 +1,5 @@
+/** Tells whether an expression is constant, affine or nonlinear in some of its names. */
+
 import { type Expression, visit } from './node.js';
 
 /**

@@ -1,3 +1,5 @@
+/** Symbolic derivatives of expressions. */
+
 import { add, call, divide, minus, multiply, negate } from './build.js';
 import { constant, type Expression, isCondition, isConstant, type Operation, one, zero } from './node.js';
 

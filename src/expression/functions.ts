@@ -1,3 +1,5 @@
+/** The table of operators and functions that an expression may use. */
+
 import { digamma, erf, erfc, gamma } from '../special/elementary.js';
 import { type MittagLefflerJet, mittagLefflerJet } from '../special/mittag-leffler.js';
 

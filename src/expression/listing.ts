@@ -1,3 +1,5 @@
+/** Straight-line JavaScript for expressions, in which each distinct subexpression is computed once. */
+
 import { builtins } from './functions.js';
 import { type Expression, visit } from './node.js';
 

@@ -1,3 +1,5 @@
+/** The expression tree, and the walks over it. */
+
 type Comparison = '<' | '<=' | '>' | '>=' | '==' | '!=';
 
 /**

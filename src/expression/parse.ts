@@ -1,3 +1,5 @@
+/** Parses the text of a formula into an expression. */
+
 import jsep from 'jsep';
 import { InputError, type Place } from '../core/errors.js';
 import { limits } from '../core/limits.js';

@@ -1,3 +1,5 @@
+/** The sparsity of ∂R/∂z for each signal z, and the way from pointwise partial derivatives to its entries. */
+
 import { concatenateIntegers, filled, maxAbs } from '../core/vector.js';
 import {
   applySparse,
@@ -7,7 +9,7 @@ import {
   type SparseMatrix,
   scaleRows,
   withValues,
-} from '../linalg/sparse.js';
+} from '../linalg/sparse/matrix.js';
 import type { System } from './system.js';
 import type { Output, Partial, Term } from './term.js';
 

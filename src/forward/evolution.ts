@@ -1,11 +1,13 @@
+/** The forward solver: from parameters, through the initial state and all steps, to the readings of the probes. */
+
 import { axpy } from '../core/vector.js';
 import type { HistoryOptions } from '../time/fractional.js';
 import { type Scheme, schemeOf } from '../time/schemes.js';
 import { buildTimeline, type Timeline, type TimePlan } from '../time/timeline.js';
-import { Course, type Motion } from './course.js';
-import { March } from './march.js';
+import { ForwardSweep } from './forward-sweep.js';
+import { Integration, type Motion } from './integration.js';
 import { ProbeSchedule, type Probes } from './probes.js';
-import type { Graded, Scalar } from './scalar.js';
+import type { Dual, Scalar } from './scalar.js';
 import { Stepper } from './stepper.js';
 import type { StepValues } from './sweep.js';
 import type { System } from './system.js';
@@ -20,7 +22,7 @@ export interface Dose {
 }
 
 /** A time at which the equations jump, and the events, by number, that happen then. */
-export interface MovingJump extends Graded {
+export interface MovingJump extends Dual {
   readonly events?: readonly number[];
 }
 
@@ -46,16 +48,16 @@ export interface EvolutionSpec {
 }
 
 /** An evolution at given parameters. */
-export interface Setting {
-  readonly initial: Course;
-  readonly course: Course;
+export interface Setup {
+  readonly initial: Integration;
+  readonly integration: Integration;
   readonly schedule: ProbeSchedule;
   /** The doses, by the step before which they are given. */
-  readonly doses: ReadonlyMap<number, readonly { row: number; amount: Graded }[]>;
+  readonly doses: ReadonlyMap<number, readonly { row: number; amount: Dual }[]>;
 }
 
 /** A solved evolution, with what its derivatives need. */
-export interface Solution extends Setting {
+export interface Solution extends Setup {
   readonly readings: Float64Array;
   /** For each motion of the steps, the derivative of the readings with the unknowns of the steps held fixed. */
   readonly readingChanges: readonly Float64Array[];
@@ -67,7 +69,7 @@ export interface Solution extends Setting {
 export type Watcher = (n: number, values: StepValues) => void;
 
 /** The chain rule from the times of moving jumps to the parameters. */
-function motionsOf(timeline: Timeline, jumps: readonly Graded[]): Motion[] {
+function motionsOf(timeline: Timeline, jumps: readonly Dual[]): Motion[] {
   const motions = new Map<number, Motion>();
   jumps.forEach(({ slopes }, k) => {
     const { times, lengths } = timeline.motion[k];
@@ -101,7 +103,7 @@ export class Evolution {
     this.initialStepper = new Stepper(spec.initial, schemeOf('grunwald'), Infinity, true);
   }
 
-  at(given: Float64Array): Setting {
+  at(given: Float64Array): Setup {
     const { spec } = this;
     const parameters = given.slice();
     const fixedDoses = spec.doses.filter((dose) => dose.time.fixed);
@@ -122,10 +124,17 @@ export class Evolution {
     const delays: number[] = [];
     for (const [k, { events = [] }] of moving.entries())
       for (const event of events) delays[event] ||= timeline.delays[k];
-    const course = new Course(this.stepper, parameters, timeline, motionsOf(timeline, moving), spec.history, delays);
-    const schedule = this.frozen?.schedule ?? new ProbeSchedule(spec.probes, course);
+    const integration = new Integration(
+      this.stepper,
+      parameters,
+      timeline,
+      motionsOf(timeline, moving),
+      spec.history,
+      delays,
+    );
+    const schedule = this.frozen?.schedule ?? new ProbeSchedule(spec.probes, integration);
     if (this.fixedSteps) this.frozen = { timeline, schedule };
-    const doses = new Map<number, { row: number; amount: Graded }[]>();
+    const doses = new Map<number, { row: number; amount: Dual }[]>();
     [...fixedDoses, ...movingDoses].forEach(({ row, amount }, k) => {
       const n = timeline.jumpIndices[k < fixedDoses.length ? k : k + spec.fixedJumps.length];
       doses.set(n, [...(doses.get(n) ?? []), { row, amount: amount.at(parameters) }]);
@@ -133,67 +142,74 @@ export class Evolution {
     const { start } = spec.plan;
     const sides = Float64Array.of(timeline.sides[0] ?? start);
     const instant = { times: Float64Array.of(start, start), lengths: Float64Array.of(0), sides };
-    return { initial: new Course(this.initialStepper, parameters, instant, [], spec.history), course, schedule, doses };
+    return {
+      initial: new Integration(this.initialStepper, parameters, instant, [], spec.history),
+      integration,
+      schedule,
+      doses,
+    };
   }
 
-  private seed(march: March): void {
-    march.enter(0);
+  private seed(forward: ForwardSweep): void {
+    forward.enter(0);
     if (!this.initialStepper.linear)
-      for (const term of this.spec.guess) term.addValue(march.frames[0].atNode, 1, march.start);
+      for (const term of this.spec.guess) term.addValue(forward.frames[0].atNode, 1, forward.start);
   }
 
   read(parameters: Float64Array, watch?: Watcher): Float64Array {
-    const setting = this.at(parameters);
-    const { course, schedule } = setting;
-    const first = new March(setting.initial, false);
+    const setup = this.at(parameters);
+    const { integration, schedule } = setup;
+    const first = new ForwardSweep(setup.initial, false);
     this.seed(first);
     first.solve(0);
-    const march = new March(course, false);
-    handOver(first.unknowns[0], march);
+    const forward = new ForwardSweep(integration, false);
+    handOver(first.unknowns[0], forward);
     const readings = new Float64Array(this.spec.probes.times.length);
-    for (let n = 0; n < course.steps; n++) {
-      giveDoses(setting, n, march);
-      march.solve(n);
-      watch?.(n, march);
-      schedule.exchange(n, march, readings, false);
-      march.finish(n);
+    for (let n = 0; n < integration.steps; n++) {
+      giveDoses(setup, n, forward);
+      forward.solve(n);
+      watch?.(n, forward);
+      schedule.exchange(n, forward, readings, false);
+      forward.finish(n);
     }
-    giveDoses(setting, course.steps, march);
-    schedule.exchange(course.steps, march, readings, false);
+    giveDoses(setup, integration.steps, forward);
+    schedule.exchange(integration.steps, forward, readings, false);
     return readings;
   }
 
-  solveInitial({ initial }: Setting): Trajectory {
+  solveInitial({ initial }: Setup): Trajectory {
     const trajectory = new Trajectory(initial, Infinity);
-    this.seed(trajectory.march);
+    this.seed(trajectory.forward);
     trajectory.solve(0);
     return trajectory;
   }
 
   /** As `read`, but keeping what the tangent and the adjoint need. */
   solve(parameters: Float64Array): Solution {
-    const setting = this.at(parameters);
-    const { course, schedule } = setting;
-    const initialTrajectory = this.solveInitial(setting);
-    const trajectory = new Trajectory(course, (3 * this.spec.budget) / 4, (n, march) => giveDoses(setting, n, march));
-    const { march } = trajectory;
-    handOver(initialTrajectory.march.unknowns[0], march);
+    const setup = this.at(parameters);
+    const { integration, schedule } = setup;
+    const initialTrajectory = this.solveInitial(setup);
+    const trajectory = new Trajectory(integration, (3 * this.spec.budget) / 4, (n, forward) =>
+      giveDoses(setup, n, forward),
+    );
+    const { forward } = trajectory;
+    handOver(initialTrajectory.forward.unknowns[0], forward);
     const readings = new Float64Array(this.spec.probes.times.length);
-    const readingChanges = course.motions.map(() => readings.slice());
-    for (let n = 0; n < course.steps; n++) {
+    const readingChanges = integration.motions.map(() => readings.slice());
+    for (let n = 0; n < integration.steps; n++) {
       trajectory.solve(n);
-      schedule.exchange(n, march, readings, false);
+      schedule.exchange(n, forward, readings, false);
       for (let m = 0; m < readingChanges.length; m++)
-        schedule.exchange(n, march, readingChanges[m], false, schedule.weightChanges[m]);
-      march.finish(n);
+        schedule.exchange(n, forward, readingChanges[m], false, schedule.weightChanges[m]);
+      forward.finish(n);
     }
-    giveDoses(setting, course.steps, march);
-    schedule.exchange(course.steps, march, readings, false);
-    return { ...setting, readings, readingChanges, initialTrajectory, trajectory };
+    giveDoses(setup, integration.steps, forward);
+    schedule.exchange(integration.steps, forward, readings, false);
+    return { ...setup, readings, readingChanges, initialTrajectory, trajectory };
   }
 }
 
-function giveDoses({ doses }: Setting, n: number, march: March): void {
+function giveDoses({ doses }: Setup, n: number, forward: ForwardSweep): void {
   const due = doses.get(n);
-  if (due) for (const { row, amount } of due) march.start[row] += amount.value;
+  if (due) for (const { row, amount } of due) forward.start[row] += amount.value;
 }

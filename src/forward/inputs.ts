@@ -1,5 +1,7 @@
+/** The sources of the names in a formula: fixed values, signals, parameters, the time and tabulated functions. */
+
 import { clear, findInterval } from '../core/vector.js';
-import { addProduct, type SparseMatrix } from '../linalg/sparse.js';
+import { addProduct, type SparseMatrix } from '../linalg/sparse/matrix.js';
 
 /** Everything that a formula can see at one moment. */
 export interface Frame {

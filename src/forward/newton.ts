@@ -1,3 +1,5 @@
+/** The first guess and the stopping rules of Newton's method on a step. */
+
 import type { Stepper } from './stepper.js';
 
 const tolerance = 1e-13;

@@ -1,7 +1,9 @@
+/** Reads linear functionals of the solution at any times, through the scheme's interpolant. */
+
 import { findInterval } from '../core/vector.js';
-import { type SparseMatrix, sortByKey } from '../linalg/sparse.js';
+import { type SparseMatrix, sortByKey } from '../linalg/sparse/matrix.js';
 import { timeTolerance } from '../time/timeline.js';
-import type { Course } from './course.js';
+import type { Integration } from './integration.js';
 import type { StepValues } from './sweep.js';
 
 /** Linear readings of the solution: probe k is row `rows[k]` of `functionals`, applied to the state at `times[k]`. */
@@ -27,7 +29,7 @@ export class ProbeSchedule {
 
   constructor(
     readonly probes: Probes,
-    { timeline: { times, lengths }, motions, stepper: { scheme }, steps }: Course,
+    { timeline: { times, lengths }, motions, stepper: { scheme }, steps }: Integration,
   ) {
     const count = probes.times.length;
     const span = scheme.nodes.length + 1;

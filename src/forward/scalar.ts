@@ -1,9 +1,11 @@
+/** Single numbers that depend on the parameters, with their derivatives. */
+
 import { evaluate } from '../expression/build.js';
 import { differentiate } from '../expression/differentiate.js';
 import { type Expression, namesIn } from '../expression/node.js';
 
 /** A number with its nonzero derivatives, by the index of the parameter. */
-export interface Graded {
+export interface Dual {
   readonly value: number;
   readonly slopes: ReadonlyMap<number, number>;
 }
@@ -13,7 +15,7 @@ export interface Scalar {
   /** True if it depends on no parameter. */
   readonly fixed: boolean;
   readonly formula: Expression;
-  at(parameters: Float64Array): Graded;
+  at(parameters: Float64Array): Dual;
 }
 
 export function scalarOf(expression: Expression, indexOf: (name: string) => number): Scalar {

@@ -1,13 +1,15 @@
+/** A signal over one step, z = W U + w u + r u̇₀ + history, from the step's unknowns U and its start u. */
+
 import { brief, ModelError } from '../core/errors.js';
 import { scaled, sum } from '../core/vector.js';
-import { applyDense, denseMatrix, identity, multiply, rowOf } from '../linalg/dense.js';
+import { applyDense, denseMatrix, identity, multiply, rowOf } from '../linalg/dense/matrix.js';
 import { fractionalHistory, type HistoryOptions } from '../time/fractional.js';
 import type { DifferentiableHistory } from '../time/history.js';
 import { modalHistory } from '../time/modal-history.js';
 import { derivativeRule } from '../time/modes.js';
 import type { Scheme, StageMap } from '../time/schemes.js';
 import { byLength } from '../time/timeline.js';
-import type { Graded } from './scalar.js';
+import type { Dual } from './scalar.js';
 import type { Signal } from './system.js';
 
 /** A signal over one step: z = stages · U + start · u + rate · u̇₀ + what its history recalls. */
@@ -28,7 +30,7 @@ export function isPlain(kind: Signal['kind'], scheme: Scheme): boolean {
  */
 export class SignalOperator {
   readonly plain: boolean;
-  readonly order?: Graded;
+  readonly order?: Dual;
   readonly history?: DifferentiableHistory;
   readonly usesInitialRate: boolean;
   readonly weights: (n: number) => StepWeights;

@@ -1,8 +1,10 @@
+/** The longest stable step of an explicit scheme. */
+
 import { extent } from '../core/vector.js';
 import { gamma } from '../special/elementary.js';
 import type { Evolution } from './evolution.js';
 import { handOver } from './evolution.js';
-import { March } from './march.js';
+import { ForwardSweep } from './forward-sweep.js';
 
 /** Σ (−1)^k ((k + 1)^e − k^e), by repeated averaging of its partial sums. */
 function alternatingL1Sum(exponent: number): number {
@@ -27,17 +29,18 @@ export function stabilityOf(
   const { scheme } = evolution.spec;
   const [theta] = scheme.points;
   if (scheme.points.length > 1 || theta >= 0.5) return undefined;
-  const setting = evolution.at(parameters);
-  const { course } = setting;
-  if (course.steps === 0) return undefined;
-  const march = new March(course, true);
-  handOver(evolution.solveInitial(setting).march.unknowns[0], march);
-  march.enter(0);
-  for (const [k, line] of march.lines.entries()) if (!line.operator.order) march.signals[0][k].set(line.start);
+  const setup = evolution.at(parameters);
+  const { integration } = setup;
+  if (integration.steps === 0) return undefined;
+  const forward = new ForwardSweep(integration, true);
+  handOver(evolution.solveInitial(setup).forward.unknowns[0], forward);
+  forward.enter(0);
+  for (const [k, buffer] of forward.buffers.entries())
+    if (!buffer.operator.order) forward.signals[0][k].set(buffer.start);
   const blocks = evolution.stepper.matrix.emptyBlocks();
-  evolution.stepper.matrix.assemble(blocks, march.frames[0].atPoint, march.frames[0].atNode);
+  evolution.stepper.matrix.assemble(blocks, forward.frames[0].atPoint, forward.frames[0].atNode);
   const rows = blocks.map(({ rows: count, starts, indices, values }, k) => {
-    const { offset } = course.operators[k].signal.state;
+    const { offset } = integration.operators[k].signal.state;
     const [own, rest] = [new Float64Array(count), new Float64Array(count)];
     for (let i = 0; i < count; i++) {
       for (let e = starts[i]; e < starts[i + 1]; e++) {
@@ -48,7 +51,7 @@ export function stabilityOf(
     return { own, rest };
   });
   const isStable = (h: number): boolean => {
-    const factors = course.operators.map(({ signal: { kind }, order }) => {
+    const factors = integration.operators.map(({ signal: { kind }, order }) => {
       const power = order?.value ?? 0;
       if (kind !== 'caputo') return kind === 'unknown' ? 1 : (2 * theta - 1) * (2 / h) ** power;
       return scheme.fractional === 'l1'
@@ -61,7 +64,7 @@ export function stabilityOf(
         0,
     );
   };
-  const [, longest] = extent(course.timeline.lengths);
+  const [, longest] = extent(integration.timeline.lengths);
   let [low, high] = [Math.log(longest) - 200, Math.log(longest) + 50];
   // A row that ties one state to another's rate fails at every step length, and the test says nothing of such a system.
   if (!isStable(Math.exp(low))) return undefined;

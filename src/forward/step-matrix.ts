@@ -1,8 +1,10 @@
+/** The Jacobian of a step's equations in its unknowns: Σ over the signals of W_ij ∂R_i/∂z. */
+
 import { clear, concatenateIntegers, indices, tabulateIntegers } from '../core/vector.js';
-import { bandFactorizer } from '../linalg/banded.js';
-import type { Factorization, Factorizer } from '../linalg/factorization.js';
-import { sparseFactorizer } from '../linalg/multifrontal.js';
-import { type Pattern, patternOf, rowsOfEntries, type SparseMatrix, withValues } from '../linalg/sparse.js';
+import { bandFactorizer } from '../linalg/sparse/banded.js';
+import type { Factorization, Factorizer } from '../linalg/sparse/factorization.js';
+import { type Pattern, patternOf, rowsOfEntries, type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
+import { sparseFactorizer } from '../linalg/sparse/multifrontal.js';
 import { type Blocks, blocksOf, type VaryingBlock, varyingBlocks } from './blocks.js';
 import type { Frame } from './inputs.js';
 import type { System } from './system.js';

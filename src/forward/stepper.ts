@@ -1,5 +1,7 @@
-import type { Factorization } from '../linalg/factorization.js';
-import type { SparseMatrix } from '../linalg/sparse.js';
+/** A system with its scheme, and the factorisations of its steps. */
+
+import type { Factorization } from '../linalg/sparse/factorization.js';
+import type { SparseMatrix } from '../linalg/sparse/matrix.js';
 import type { Scheme } from '../time/schemes.js';
 import type { Frame, Slot } from './inputs.js';
 import { isPlain } from './signal-operator.js';

@@ -1,9 +1,11 @@
+/** The vectors of one pass over the steps, and the part of a step that is linear in the past. */
+
 import { axpy, copy, setScaled } from '../core/vector.js';
-import type { Factorization } from '../linalg/factorization.js';
-import { addProduct } from '../linalg/sparse.js';
+import type { Factorization } from '../linalg/sparse/factorization.js';
+import { addProduct } from '../linalg/sparse/matrix.js';
 import type { Memory } from '../time/history.js';
-import type { Course } from './course.js';
 import type { Frame } from './inputs.js';
+import type { Integration } from './integration.js';
 import type { SignalOperator, StepWeights } from './signal-operator.js';
 import type { StageFrames } from './stepper.js';
 import type { Term } from './term.js';
@@ -14,14 +16,14 @@ export function stageArrays(stages: number, length: number): Float64Array[] {
 
 /** The state at the start of a solved step and at its stages, for `width` solutions side by side. */
 export interface StepValues {
-  readonly course: Course;
+  readonly integration: Integration;
   readonly width: number;
   readonly start: Float64Array;
   readonly unknowns: readonly Float64Array[];
 }
 
 /** One signal's share of a sweep: views of its state's part of the sweep's vectors, and its own buffers. */
-export interface Line {
+export interface SignalBuffers {
   readonly operator: SignalOperator;
   readonly unknowns: readonly Float64Array[];
   readonly start: Float64Array;
@@ -45,18 +47,18 @@ export class Sweep implements StepValues {
   /** The unknowns of the step, by stage and by group of stages. Both are views of one array. */
   readonly unknowns: readonly Float64Array[];
   readonly groups: readonly Float64Array[];
-  readonly lines: readonly Line[];
+  readonly buffers: readonly SignalBuffers[];
   /** The forward solution's signals, by stage and then by signal. */
   readonly signals: readonly (readonly Float64Array[])[];
   readonly frames: readonly StageFrames[];
   private readonly stageWeights: Float64Array[];
 
   constructor(
-    readonly course: Course,
+    readonly integration: Integration,
     readonly width: number,
     transposed: boolean = false,
   ) {
-    const { system, scheme } = course.stepper;
+    const { system, scheme } = integration.stepper;
     const s = scheme.nodes.length;
     const length = system.size * width;
     const all = new Float64Array(s * length);
@@ -64,7 +66,7 @@ export class Sweep implements StepValues {
     this.rate = new Float64Array(length);
     this.unknowns = scheme.nodes.map((_, i) => all.subarray(i * length, (i + 1) * length));
     this.groups = scheme.groups.map((group) => all.subarray(group[0] * length, (group[0] + group.length) * length));
-    this.lines = course.operators.map((operator) => {
+    this.buffers = integration.operators.map((operator) => {
       const { offset, size } = operator.signal.state;
       const own = (vector: Float64Array): Float64Array => vector.subarray(offset * width, (offset + size) * width);
       return {
@@ -78,27 +80,27 @@ export class Sweep implements StepValues {
         weights: operator.weights(0),
       };
     });
-    this.stageWeights = this.lines.map((line) => line.weights.stages);
+    this.stageWeights = this.buffers.map((buffer) => buffer.weights.stages);
     this.signals = scheme.nodes.map(() => system.signals.map(({ state }) => new Float64Array(state.size)));
     this.frames = this.signals.map((signals) => ({
-      atPoint: { parameters: course.parameters, time: 0, side: 0, delays: course.delays, signals },
-      atNode: { parameters: course.parameters, time: 0, side: 0, delays: course.delays, signals },
+      atPoint: { parameters: integration.parameters, time: 0, side: 0, delays: integration.delays, signals },
+      atNode: { parameters: integration.parameters, time: 0, side: 0, delays: integration.delays, signals },
     }));
   }
 
   /** Sets the times and weights of step n. */
   enter(n: number): void {
-    const { times, lengths, sides } = this.course.timeline;
-    const { points, nodes } = this.course.stepper.scheme;
+    const { times, lengths, sides } = this.integration.timeline;
+    const { points, nodes } = this.integration.stepper.scheme;
     for (let i = 0; i < nodes.length; i++) {
       const { atPoint, atNode } = this.frames[i];
       atPoint.time = points[i] === 1 ? times[n + 1] : times[n] + points[i] * lengths[n];
       atNode.time = nodes[i] === 1 ? times[n + 1] : times[n] + nodes[i] * lengths[n];
       atPoint.side = atNode.side = sides[n];
     }
-    for (let k = 0; k < this.lines.length; k++) {
-      this.lines[k].weights = this.lines[k].operator.weights(n);
-      this.stageWeights[k] = this.lines[k].weights.stages;
+    for (let k = 0; k < this.buffers.length; k++) {
+      this.buffers[k].weights = this.buffers[k].operator.weights(n);
+      this.stageWeights[k] = this.buffers[k].weights.stages;
     }
   }
 
@@ -107,15 +109,15 @@ export class Sweep implements StepValues {
   }
 
   factor(n: number, g: number): Factorization {
-    const { solver, stepper, timeline } = this.course;
+    const { solver, stepper, timeline } = this.integration;
     return solver.factor(stepper.scheme.groups[g], timeline.lengths[n], this.frames, this.stageWeights);
   }
 
   /** Enters step n and sets `known` to what the past gives each signal. */
   begin(n: number): void {
     this.enter(n);
-    for (let k = 0; k < this.lines.length; k++) {
-      const { operator, known, start, rate, weights, memory } = this.lines[k];
+    for (let k = 0; k < this.buffers.length; k++) {
+      const { operator, known, start, rate, weights, memory } = this.buffers[k];
       if (operator.plain) continue;
       for (let i = 0; i < known.length; i++) {
         setScaled(known[i], weights.start[i], start);
@@ -127,12 +129,12 @@ export class Sweep implements StepValues {
 
   /** Solves a group of stages whose unknowns hold the right-hand side, less what is due to `known`. */
   solveLinear(g: number, factors: Factorization): void {
-    const { blocks } = this.course.solver;
-    const group = this.course.stepper.scheme.groups[g];
+    const { blocks } = this.integration.solver;
+    const group = this.integration.stepper.scheme.groups[g];
     for (let i = group[0]; i < group[0] + group.length; i++) {
-      for (let k = 0; k < this.lines.length; k++) {
-        if (!this.lines[k].operator.plain)
-          addProduct(this.unknowns[i], -1, blocks[i][k], this.lines[k].known[i], this.width);
+      for (let k = 0; k < this.buffers.length; k++) {
+        if (!this.buffers[k].operator.plain)
+          addProduct(this.unknowns[i], -1, blocks[i][k], this.buffers[k].known[i], this.width);
       }
     }
     factors.solve(this.groups[g], this.width);
@@ -140,17 +142,17 @@ export class Sweep implements StepValues {
 
   /** Adds the unknowns of a solved group to what is known at the later stages. */
   passOn(g: number): void {
-    const group = this.course.stepper.scheme.groups[g];
+    const group = this.integration.stepper.scheme.groups[g];
     const s = this.unknowns.length;
     for (let i = group[0] + group.length; i < s; i++) {
-      for (const { operator, known, weights, unknowns } of this.lines) {
+      for (const { operator, known, weights, unknowns } of this.buffers) {
         if (!operator.plain) for (const j of group) axpy(known[i], weights.stages[i * s + j], unknowns[j]);
       }
     }
   }
 
-  /** Fills a line's `inner` from the solved step. */
-  fillInner({ operator, inner, start, rate, unknowns, weights }: Line): void {
+  /** Fills a signal's `inner` from the solved step. */
+  fillInner({ operator, inner, start, rate, unknowns, weights }: SignalBuffers): void {
     const s = unknowns.length;
     for (let i = 0; i < s; i++) {
       const stage = inner[i];
@@ -164,10 +166,10 @@ export class Sweep implements StepValues {
 
   /** Hands the solved step n to the memories, and makes its end the next start. */
   finish(n: number): void {
-    for (const line of this.lines) {
-      if (!line.memory) continue;
-      this.fillInner(line);
-      line.memory.record(n, line.inner);
+    for (const buffer of this.buffers) {
+      if (!buffer.memory) continue;
+      this.fillInner(buffer);
+      buffer.memory.record(n, buffer.inner);
     }
     copy(this.start, this.unknowns[this.unknowns.length - 1]);
   }

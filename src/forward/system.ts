@@ -1,3 +1,5 @@
+/** The form that every equation takes once it is discrete in space: R(t, z; p) = 0. */
+
 import type { Points } from '../space/mesh.js';
 import type { Scalar } from './scalar.js';
 import type { Term } from './term.js';

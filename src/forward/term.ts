@@ -1,9 +1,11 @@
+/** A term Σ Tᵀ f(a) of a residual, where f is a pointwise formula and T a sparse test matrix. */
+
 import { substitute } from '../expression/build.js';
 import { compile, type Kernel } from '../expression/compile.js';
 import { degree } from '../expression/degree.js';
 import { differentiateAlong } from '../expression/differentiate.js';
 import { type Expression, isConstant, namesIn, one, variable, zero } from '../expression/node.js';
-import { addTransposeProduct, isSelection, type SparseMatrix } from '../linalg/sparse.js';
+import { addTransposeProduct, isSelection, type SparseMatrix } from '../linalg/sparse/matrix.js';
 import { type Frame, type Input, Slot, slopeName } from './inputs.js';
 
 export interface Output {

@@ -1,12 +1,14 @@
+/** Stores a forward solution for its derivatives, whole or as checkpoints. */
+
 import { InputError } from '../core/errors.js';
 import { totalLength } from '../core/vector.js';
-import type { Course, Variation } from './course.js';
-import { March } from './march.js';
+import { ForwardSweep } from './forward-sweep.js';
+import type { Integration, Variation } from './integration.js';
 import type { Sweep } from './sweep.js';
 import { SignalVariation } from './variation.js';
 
 /** The signals whose forward values enter some derivative. For an affine model there are none. */
-function signalsNeeded({ terms, motions }: Course): number[] {
+function signalsNeeded({ terms, motions }: Integration): number[] {
   const kinds = ['signals', 'parameters', ...(motions.length > 0 ? (['time'] as const) : [])] as const;
   const slots = terms.flatMap((term) => kinds.flatMap((kind) => term.partials(kind).program.slots));
   return [...new Set(slots.flatMap(({ input }) => (input.kind === 'signal' ? [input.signal] : [])))];
@@ -32,7 +34,7 @@ function unpack(arrays: readonly Float64Array[], packed: Float64Array, from: num
  * and the stretch of steps after one is solved again when a sweep comes to it.
  */
 export class Trajectory {
-  readonly march: March;
+  readonly forward: ForwardSweep;
   readonly variations: readonly Variation[];
   private readonly varied: readonly SignalVariation[];
   private readonly needed: readonly number[];
@@ -46,25 +48,25 @@ export class Trajectory {
 
   /** `beforeStep` applies what happens between steps, and is called again whenever a step is solved again. */
   constructor(
-    readonly course: Course,
+    readonly integration: Integration,
     budget: number,
-    private readonly beforeStep: (n: number, march: March) => void = () => {},
+    private readonly beforeStep: (n: number, forward: ForwardSweep) => void = () => {},
   ) {
-    this.needed = signalsNeeded(course);
-    this.march = new March(course, this.needed.length > 0);
-    this.variations = course.variations();
-    this.varied = this.variations.map((variation) => new SignalVariation(variation, this.march));
+    this.needed = signalsNeeded(integration);
+    this.forward = new ForwardSweep(integration, this.needed.length > 0);
+    this.variations = integration.variations();
+    this.varied = this.variations.map((variation) => new SignalVariation(variation, this.forward));
     this.recorded = this.arraysOf(
-      this.march,
+      this.forward,
       this.varied.map(({ values }) => values),
     );
     const memories = [
-      ...this.march.lines.flatMap((line) => line.memory ?? []),
+      ...this.forward.buffers.flatMap((buffer) => buffer.memory ?? []),
       ...this.varied.flatMap((one) => one.memories),
     ];
     this.resumable = [
-      this.march.start,
-      this.march.extrapolation.past,
+      this.forward.start,
+      this.forward.extrapolation.past,
       ...memories.flatMap((memory) => (memory.state ? [memory.state] : [])),
     ];
     this.recordLength = totalLength(this.recorded);
@@ -76,7 +78,7 @@ export class Trajectory {
   }
 
   private chooseStretch(room: number, resumes: boolean): number {
-    const { steps } = this.course;
+    const { steps } = this.integration;
     if (steps * this.recordLength <= room) return Math.max(steps, 1);
     const checkpoint = totalLength(this.resumable);
     const stretch = Math.min(steps, Math.ceil(Math.sqrt((steps * checkpoint) / this.recordLength)));
@@ -98,7 +100,7 @@ export class Trajectory {
 
   /** Solves and records step n of the first pass. The caller then finishes it. */
   solve(n: number): void {
-    if (n % this.stretchLength === 0 && this.stretchLength < this.course.steps) {
+    if (n % this.stretchLength === 0 && this.stretchLength < this.integration.steps) {
       const checkpoint = new Float64Array(totalLength(this.resumable));
       pack(this.resumable, checkpoint, 0);
       this.held = this.checkpoints.push(checkpoint) - 1;
@@ -107,8 +109,8 @@ export class Trajectory {
   }
 
   private solveAndRecord(n: number): void {
-    this.beforeStep(n, this.march);
-    this.march.solve(n);
+    this.beforeStep(n, this.forward);
+    this.forward.solve(n);
     for (const variation of this.varied) variation.update(n);
     pack(this.recorded, this.records, (n % this.stretchLength) * this.recordLength);
   }
@@ -120,11 +122,11 @@ export class Trajectory {
       unpack(this.resumable, this.checkpoints[stretch], 0);
       for (
         let k = stretch * this.stretchLength;
-        k < Math.min(this.course.steps, (stretch + 1) * this.stretchLength);
+        k < Math.min(this.integration.steps, (stretch + 1) * this.stretchLength);
         k++
       ) {
         this.solveAndRecord(k);
-        this.march.finish(k);
+        this.forward.finish(k);
       }
       this.held = stretch;
     }

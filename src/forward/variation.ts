@@ -1,7 +1,9 @@
+/** The derivative ∂z/∂θ of a signal in a parameter θ that changes its order or moves the steps. */
+
 import { axpy, clear } from '../core/vector.js';
 import type { History, Memory } from '../time/history.js';
-import type { Variation } from './course.js';
-import { type Line, type Sweep, stageArrays } from './sweep.js';
+import type { Variation } from './integration.js';
+import { type SignalBuffers, type Sweep, stageArrays } from './sweep.js';
 
 /** out += the operator applied to `input` at step n, which is then recorded. */
 export function runHistory(
@@ -25,7 +27,7 @@ export function runHistory(
 export class SignalVariation {
   /** The derivative at each stage of the present step. */
   readonly values: readonly Float64Array[];
-  private readonly line: Line;
+  private readonly buffer: SignalBuffers;
   private readonly rateChange: readonly Float64Array[];
   private readonly ofOperator?: Memory;
   private readonly ofInput?: Memory;
@@ -34,8 +36,8 @@ export class SignalVariation {
     private readonly variation: Variation,
     private readonly sweep: Sweep,
   ) {
-    this.line = sweep.lines[variation.signal];
-    const { operator, start, unknowns } = this.line;
+    this.buffer = sweep.buffers[variation.signal];
+    const { operator, start, unknowns } = this.buffer;
     this.values = stageArrays(unknowns.length, start.length);
     this.rateChange = operator.history
       ? stageArrays(unknowns.length, variation.stretch ? start.length : 0)
@@ -50,24 +52,25 @@ export class SignalVariation {
 
   /** Call it once step n is solved, before it is finished. */
   update(n: number): void {
-    const { line, values, rateChange, variation } = this;
+    const { buffer, values, rateChange, variation } = this;
     const { history, stretch } = variation;
     const s = values.length;
     for (const stage of values) clear(stage);
     if (history && this.ofOperator) {
-      this.sweep.fillInner(line);
-      runHistory(history, this.ofOperator, n, line.inner, values);
+      this.sweep.fillInner(buffer);
+      runHistory(history, this.ofOperator, n, buffer.inner, values);
     }
     if (!stretch) return;
-    const factor = -stretch[n] / this.sweep.course.timeline.lengths[n];
-    const { stages } = line.weights.inner;
+    const factor = -stretch[n] / this.sweep.integration.timeline.lengths[n];
+    const { stages } = buffer.weights.inner;
     for (let i = 0; i < s; i++) {
-      for (let e = 0; e < line.start.length; e++) {
+      for (let e = 0; e < buffer.start.length; e++) {
         let rate = 0;
-        for (let j = 0; j < s; j++) rate += stages[i * s + j] * (line.unknowns[j][e] - line.start[e]);
+        for (let j = 0; j < s; j++) rate += stages[i * s + j] * (buffer.unknowns[j][e] - buffer.start[e]);
         rateChange[i][e] = factor * rate;
       }
     }
-    if (line.operator.history && this.ofInput) runHistory(line.operator.history, this.ofInput, n, rateChange, values);
+    if (buffer.operator.history && this.ofInput)
+      runHistory(buffer.operator.history, this.ofInput, n, rateChange, values);
   }
 }

@@ -1,14 +1,17 @@
+/** Finds the minimum of an inverse problem, and then judges how far it can be trusted. */
+
 import { InputError, requireLength } from '../core/errors.js';
 import { dot, subtract } from '../core/vector.js';
-import { chooseDriver, runDriver } from './drivers.js';
-import { identifiabilityWarnings, unobservedWarnings } from './identifiability.js';
-import { multistart, spreadStarts } from './multistart.js';
-import { Posterior } from './posterior.js';
-import { profileIntervals } from './profile.js';
-import { type Outcome, Task, type TaskOptions } from './task.js';
+import { chooseDriver, runDriver } from './drivers/drivers.js';
+import { multistart, spreadStarts } from './drivers/multistart.js';
+import type { Outcome } from './drivers/outcome.js';
+import { Task, type TaskOptions } from './problem/task.js';
 import type { DriverName, Fit, FitOptions, InverseProblem, Uncertainty, Warning } from './types.js';
-import { correctedErrors, serialCorrelation, uncertaintyOf } from './uncertainty.js';
-import { boundWarnings, convergenceWarnings, correlationWarning, fitWarnings } from './warnings.js';
+import { identifiabilityWarnings, unobservedWarnings } from './uncertainty/identifiability.js';
+import { Posterior } from './uncertainty/posterior.js';
+import { profileIntervals } from './uncertainty/profile.js';
+import { correctedErrors, serialCorrelation, uncertaintyOf } from './uncertainty/uncertainty.js';
+import { boundWarnings, convergenceWarnings, correlationWarning, fitWarnings } from './uncertainty/warnings.js';
 
 /** A minimum that has been found, and is yet to be judged. */
 export interface Minimum {

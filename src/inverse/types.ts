@@ -1,3 +1,5 @@
+/** The public types of an inverse problem and of its fit. */
+
 import type { Matrix } from 'ml-matrix';
 import type { Model } from '../core/model.js';
 import type { RunOptions } from '../core/progress.js';

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { extent, indices, linspace } from '../core/vector.js';
-import { applySparse } from '../linalg/sparse.js';
+import { applySparse } from '../linalg/sparse/matrix.js';
 import { locate } from '../space/locate.js';
 import { Mesh } from '../space/mesh.js';
 import { triangulate, type Vertex } from '../space/triangulate.js';

@@ -1,6 +1,15 @@
+/** The grids of unknown functions, with the integrals that their penalties need. */
+
 import { InputError } from '../core/errors.js';
 import { filled, sum, tabulate } from '../core/vector.js';
-import { buildSparse, diagonalMatrix, kronecker, type SparseMatrix, scaleRows, stack } from '../linalg/sparse.js';
+import {
+  buildSparse,
+  diagonalMatrix,
+  kronecker,
+  type SparseMatrix,
+  scaleRows,
+  stack,
+} from '../linalg/sparse/matrix.js';
 import { gridMesh, lineMesh, type Mesh } from './mesh.js';
 
 /** Slopes at the points of a quadrature rule: one matrix per component, and the rule's weights. */

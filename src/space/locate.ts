@@ -1,5 +1,7 @@
+/** Finds the cells that hold given points, and interpolates there. */
+
 import { findInterval, tabulateIntegers } from '../core/vector.js';
-import { buildSparse, type SparseMatrix, selection } from '../linalg/sparse.js';
+import { buildSparse, type SparseMatrix, selection } from '../linalg/sparse/matrix.js';
 import type { Facet, Mesh, Points } from './mesh.js';
 import { nearestOnSegment, type Vertex } from './triangulate.js';
 

@@ -1,7 +1,9 @@
+/** Meshes of simplices in any number of dimensions, with linear elements. */
+
 import { InputError } from '../core/errors.js';
 import { extent, tabulate, tabulateIntegers } from '../core/vector.js';
-import { invertTiny } from '../linalg/small.js';
-import { applySparse, applySparseTranspose, buildSparse, type SparseMatrix } from '../linalg/sparse.js';
+import { invertTiny } from '../linalg/dense/small.js';
+import { applySparse, applySparseTranspose, buildSparse, type SparseMatrix } from '../linalg/sparse/matrix.js';
 
 /** A set of points, as one array per axis. */
 export type Points = readonly Float64Array[];

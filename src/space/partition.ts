@@ -1,3 +1,5 @@
+/** Cuts an interval into cells that end at given points. */
+
 /**
  * Increasing break points from `from` to `to`. Each list adds the points that lie inside and are at least its `gap`
  * from every point taken before, so earlier lists have priority.

@@ -1,7 +1,9 @@
+/** Spreads a point load over nearby nodes, smoothly in its position. */
+
 import { dot, unitVector } from '../core/vector.js';
-import { applyDense, matrixOf } from '../linalg/dense.js';
-import { invert } from '../linalg/small.js';
-import { buildSparse, type SparseMatrix } from '../linalg/sparse.js';
+import { applyDense, matrixOf } from '../linalg/dense/matrix.js';
+import { invert } from '../linalg/dense/small.js';
+import { buildSparse, type SparseMatrix } from '../linalg/sparse/matrix.js';
 import type { Mesh } from './mesh.js';
 
 /** A radius that holds enough nodes for `smoothPointLoad` wherever the point lies. */

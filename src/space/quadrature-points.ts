@@ -1,3 +1,5 @@
+/** The sets of points at which the formulas of a weak form are evaluated. */
+
 import { gather, indices, tabulate } from '../core/vector.js';
 import {
   buildSparse,
@@ -6,7 +8,7 @@ import {
   type SparseMatrix,
   scaleRows,
   selection,
-} from '../linalg/sparse.js';
+} from '../linalg/sparse/matrix.js';
 import { type Facet, facetCentres, type Mesh, type Points } from './mesh.js';
 
 /** Points at which a formula is evaluated, with the maps between them and the nodes. */

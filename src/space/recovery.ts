@@ -1,7 +1,9 @@
+/** Slopes of a piecewise-linear function that are accurate to second order. */
+
 import { pseudoInverse } from 'ml-matrix';
-import { fromRows } from '../linalg/dense.js';
-import { toMatrix } from '../linalg/small.js';
-import { buildSparse, type SparseMatrix } from '../linalg/sparse.js';
+import { fromRows } from '../linalg/dense/matrix.js';
+import { toMatrix } from '../linalg/dense/small.js';
+import { buildSparse, type SparseMatrix } from '../linalg/sparse/matrix.js';
 import { locate } from './locate.js';
 import type { Mesh, Points } from './mesh.js';
 

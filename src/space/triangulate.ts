@@ -1,3 +1,5 @@
+/** Meshes of discs, polygons and scattered points, and the plane geometry that they need. */
+
 import Constrainautor from '@kninnug/constrainautor';
 import Delaunator from 'delaunator';
 import { extent } from '../core/vector.js';

@@ -1,8 +1,8 @@
 import { InputError, requireLength } from '../core/errors.js';
 import { addNoise, type NoiseOptions } from '../core/noise.js';
 import { createRandom } from '../core/random.js';
-import { blocksOf, numbersOf, partOf } from '../inverse/prior.js';
-import { Reuse } from '../inverse/reuse.js';
+import { Reuse } from '../inverse/linearization/reuse.js';
+import { blocksOf, numbersOf, partOf } from '../inverse/priors/prior.js';
 import type { FitOptions, InverseProblem } from '../inverse/types.js';
 import { drawSeed, type Experiment, type StudyPlan } from './plan.js';
 import { referencesOf, runTrial, type Target } from './trial.js';

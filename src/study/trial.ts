@@ -1,8 +1,8 @@
 import { ModelError } from '../core/errors.js';
 import { dot, indices, linspace, subtract, sum } from '../core/vector.js';
 import { judge, minimize } from '../inverse/fit.js';
-import { partOf } from '../inverse/prior.js';
-import type { TaskOptions } from '../inverse/task.js';
+import { partOf } from '../inverse/priors/prior.js';
+import type { TaskOptions } from '../inverse/problem/task.js';
 import type { InverseProblem } from '../inverse/types.js';
 import type { DrawRecord, Reference, UnknownFigures } from './plan.js';
 

@@ -1,10 +1,12 @@
+/** Advances the modes of a large history a block of steps at a time. */
+
 /**
  * Modes that are brought up to date only once in a block of steps, since on a large mesh their cost is that of fetching
  * them. One pass takes in the block's inputs and works out what the past gives each step of the next block. Within a block
  * the steps act on each other by their plain weights. The sums are those of the recurrence, in another order.
  */
 import { axpy } from '../core/vector.js';
-import { workspaceFor } from '../linalg/workspace.js';
+import { workspaceFor } from '../linalg/kernels/workspace.js';
 import type { Memory } from './history.js';
 import type { ModeStep } from './modes.js';
 

@@ -1,3 +1,5 @@
+/** Approximates the kernel of a fractional integral by a sum of exponentials. */
+
 import { lagrangeBasis } from '../special/quadrature.js';
 
 /**

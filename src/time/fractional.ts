@@ -1,3 +1,5 @@
+/** Chooses how the history of a fractional derivative is kept. */
+
 import { extent, sum } from '../core/vector.js';
 import { type ExponentialSum, exponentialSum } from './exponentials.js';
 import { fullMemory, grunwaldRows, l1Rows, modalRows, shareEvenRows } from './full-history.js';

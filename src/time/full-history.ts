@@ -1,3 +1,5 @@
+/** Fractional histories as the sum over all earlier steps. */
+
 import { axpy } from '../core/vector.js';
 import { gamma } from '../special/elementary.js';
 import type { Memory } from './history.js';

@@ -1,3 +1,5 @@
+/** What every history of a fractional operator offers to the sweeps. */
+
 /**
  * The past of one signal during one sweep. Values come as one array per stage. A transposed memory is walked from the
  * last step to the first, and applies the exact transpose through the same two calls.

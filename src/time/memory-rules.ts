@@ -1,3 +1,5 @@
+/** The published rules that thin a Grünwald-Letnikov sum. */
+
 import { createRandom } from '../core/random.js';
 import { indices } from '../core/vector.js';
 
@@ -11,14 +13,34 @@ export interface KeptLags {
 export type MemoryRule = (n: number) => KeptLags;
 
 export type MemorySettings =
-  /** The newest `length` steps alone. */
-  | { rule: 'short'; length: number }
-  /** Lags beyond base^(s−1) in groups of 2s − 1, of which the middle one stands for all (Sprouse, MacDonald and Silva). */
-  | { rule: 'adaptive'; base: number }
-  /** At most `count` steps of each weight 1, 2, 4, ... (Bhattacharya, 2014). */
-  | { rule: 'power-law'; count: number }
-  /** A random share, falling exponentially at the rate `decay`, of each older block of `block` steps (Somathilake, 2022). */
-  | { rule: 'random'; block: number; decay: number; seed?: number };
+  | {
+      /** The newest `length` steps alone. */
+      rule: 'short';
+      /** The number of steps that are kept. @integer [1, steps] */
+      length: number;
+    }
+  | {
+      /** Lags beyond base^(s−1) in groups of 2s − 1, of which the middle one stands for all (Sprouse, MacDonald and Silva). */
+      rule: 'adaptive';
+      /** The number of newest steps that are all kept. @integer [2, steps] */
+      base: number;
+    }
+  | {
+      /** At most `count` steps of each weight 1, 2, 4, ... (Bhattacharya, 2014). */
+      rule: 'power-law';
+      /** The most steps of one weight. @integer [2, steps] */
+      count: number;
+    }
+  | {
+      /** A random share, falling exponentially at the rate `decay`, of each older block of `block` steps (Somathilake, 2022). */
+      rule: 'random';
+      /** The number of steps in a block. @integer [1, thinnedSteps] */
+      block: number;
+      /** The rate at which the share falls from block to block. @number [0, ∞) */
+      decay: number;
+      /** The seed of the random choice. @integer [0, ∞) */
+      seed?: number;
+    };
 
 function newest(count: number): { lags: number[]; counts: number[] } {
   return { lags: indices(count).map((k) => k + 1), counts: new Array(count).fill(1) };

@@ -1,3 +1,5 @@
+/** Histories kept in modes, y ← decay ∘ y + write · v, at a fixed cost for each step. */
+
 import { axpy, clear, scaled } from '../core/vector.js';
 import { blockedMemory } from './blocked-modes.js';
 import type { DifferentiableHistory, History, HistoryChange, Memory } from './history.js';

@@ -1,5 +1,7 @@
+/** Reads and writes the modes of a history. */
+
 import { axpy, copy } from '../core/vector.js';
-import { workspaceFor } from '../linalg/workspace.js';
+import { workspaceFor } from '../linalg/kernels/workspace.js';
 
 /** out[i][e] += Σ_q rows[i·modes + q] · y[e·modes + q], for up to three stages i. */
 export function readModes(y: Float64Array, modes: number, rows: Float64Array, out: readonly Float64Array[]): void {

@@ -1,7 +1,9 @@
+/** The coefficients of a history's modes for a step of given length, and their derivatives. */
+
 import type { DenseMatrix } from '../core/model.js';
 import { axpy, scaled, sum } from '../core/vector.js';
-import { multiply, rowOf } from '../linalg/dense.js';
-import { invert, invertTiny, matrixExp, matrixLog } from '../linalg/small.js';
+import { multiply, rowOf } from '../linalg/dense/matrix.js';
+import { invert, invertTiny, matrixExp, matrixLog } from '../linalg/dense/small.js';
 import { digamma, gamma } from '../special/elementary.js';
 import type { ExponentialSum } from './exponentials.js';
 import type { Scheme } from './schemes.js';

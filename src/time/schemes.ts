@@ -1,7 +1,9 @@
+/** The one-step schemes, each with its stages, its interpolant and its order. */
+
 import type { DenseMatrix } from '../core/model.js';
 import { indices } from '../core/vector.js';
-import { denseMatrix, fromRows, identity, matrixOf, rowOf } from '../linalg/dense.js';
-import { invert } from '../linalg/small.js';
+import { denseMatrix, fromRows, identity, matrixOf, rowOf } from '../linalg/dense/matrix.js';
+import { invert } from '../linalg/dense/small.js';
 import { lagrangeBasis } from '../special/quadrature.js';
 
 /** Values at the stages as `stages` · U + `start` · u, from the step's unknowns U and the state u at its start. */

@@ -1,3 +1,5 @@
+/** A Grünwald-Letnikov history that keeps only the steps that a memory rule picks. */
+
 import { axpy, indices, scaled } from '../core/vector.js';
 import { grunwaldWeights } from './full-history.js';
 import type { DifferentiableHistory, History, Memory } from './history.js';

@@ -1,3 +1,5 @@
+/** Cuts an interval of time into steps that end at every jump. */
+
 import { findInterval, tabulate, toList } from '../core/vector.js';
 import { mergeBreaks, partsOf } from '../space/partition.js';
 

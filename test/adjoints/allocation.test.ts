@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { observedModel } from '../../adjoints/observed-model.js';
-import { coarsest } from '../../problems/description/grids.js';
-import { toDense } from '../../src/linalg/dense.js';
+import { coarsest } from '../../problems/discrete/grids.js';
+import { observedModel } from '../../problems/discrete/observed-model.js';
+import { toDense } from '../../src/linalg/dense/matrix.js';
 import { modelOf } from '../support.js';
 
 afterEach(() => vi.unstubAllGlobals());
@@ -38,7 +38,7 @@ test.each([
 ])('twice the steps of %s take no more arrays', async (_, domain, u, shortcuts = false) => {
   const counts = [];
   for (const steps of [128, 256]) {
-    const { posed, start } = await modelOf({
+    const { discrete, start } = await modelOf({
       model: {
         type: domain ? 'pde' : 'ode',
         ...(domain && { domain }),
@@ -48,7 +48,7 @@ test.each([
       unknowns: { k: { start: 0.6 }, b: { start: 1 } },
       observations: [{ at: { t: [0.25, 0.5, 1], ...(domain && { x: 0.5 }), ...(domain?.y && { y: 0.5 }) } }],
     });
-    const model = observedModel(posed.build(coarsest).runs[0].observed, shortcuts);
+    const model = observedModel(discrete.build(coarsest).runs[0].observed, shortcuts);
     const work = () => {
       const { jacobian } = model.linearize(start);
       toDense(jacobian);

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { check } from '../../index.js';
 import { createRandom } from '../../src/core/random.js';
 import { indices, maxAbs, plus, scaled, subtract, unitVector } from '../../src/core/vector.js';
-import { applyDense, toDense } from '../../src/linalg/dense.js';
+import { applyDense, toDense } from '../../src/linalg/dense/matrix.js';
 import { largestGap, modelOf, range, relativeGap } from '../support.js';
 import { generateProblem } from './generated.js';
 
@@ -20,11 +20,11 @@ test.each(cases([60, 50, 24]))(
 test.each(cases([25, 15, 5]))(
   'generated problem in %d dimensions, seed %d: each unknown against central differences',
   async (dimension, seed) => {
-    const { model, start, posed } = await modelOf(generateProblem(100 + seed, dimension));
+    const { model, start, discrete } = await modelOf(generateProblem(100 + seed, dimension));
     const { prediction, jacobian } = model.linearize(start);
     // The whole matrix of a function of x and y would take hundreds of solves.
     const matrix = dimension < 2 ? toDense(jacobian) : undefined;
-    for (const { offset, size, label } of posed.parameters(0).entries) {
+    for (const { offset, size, label } of discrete.parameters(0).entries) {
       const direction = unitVector(start.length, offset + Math.floor(size / 2));
       const slope = scaled(
         subtract(model.predict(plus(start, 1e-5, direction)), model.predict(plus(start, -1e-5, direction))),

@@ -1,19 +1,19 @@
 import { expect, test } from 'vitest';
-import { compiledShortcut } from '../../adjoints/compiled.js';
-import { observedModel } from '../../adjoints/observed-model.js';
-import { rationalShortcut } from '../../adjoints/rational.js';
-import { toeplitzJacobian } from '../../adjoints/toeplitz.js';
+import { compiledShortcut } from '../../adjoints/shortcuts/compiled/compiled.js';
+import { krylovShortcut } from '../../adjoints/shortcuts/krylov/krylov.js';
+import { toeplitzJacobian } from '../../adjoints/shortcuts/toeplitz/toeplitz.js';
 import { dotTest } from '../../index.js';
-import { coarsest } from '../../problems/description/grids.js';
+import { coarsest } from '../../problems/discrete/grids.js';
+import { observedModel } from '../../problems/discrete/observed-model.js';
 import { createRandom } from '../../src/core/random.js';
-import { toDense } from '../../src/linalg/dense.js';
+import { toDense } from '../../src/linalg/dense/matrix.js';
 import { modelOf, range, relativeGap } from '../support.js';
 import { generateProblem } from './generated.js';
 
 /** Checks the model against plain stepping, and says which shortcuts it has. */
 async function compare(problem, dense = false) {
-  const { posed, start } = await modelOf(problem);
-  const [{ observed, evolution, model }] = posed.build(coarsest).runs;
+  const { discrete, start } = await modelOf(problem);
+  const [{ observed, evolution, model }] = discrete.build(coarsest).runs;
   const [quick, plain] = [model, observedModel(observed, false)].map((one) => one.linearize(start));
   const random = createRandom('shortcut');
   const [x, y] = [random.normals(start.length), random.normals(quick.prediction.length)];
@@ -25,7 +25,7 @@ async function compare(problem, dense = false) {
   return {
     compiled: Boolean(compiledShortcut(evolution)?.linearize(start)),
     toeplitz: Boolean(toeplitzJacobian(evolution.solve(start))),
-    rational: !observed.faint && Boolean(rationalShortcut(evolution, model.linear).linearize(start)),
+    rational: !observed.faint && Boolean(krylovShortcut(evolution, model.linear).linearize(start)),
   };
 }
 
@@ -150,8 +150,8 @@ test.each([
 ])('the faintest readings are right where %s magnifies them', async (_, observation) => {
   const problem = plate({ diffusivity: 'f', source: 0, initial: 1 }, { steps: 100 });
   const at = { x: 0.5, y: 0.5, t: [0.1, 0.5, 1] };
-  const { posed, start } = await modelOf({ ...problem, observations: [{ at, ...observation }] });
-  const [{ observed, model }] = posed.build(coarsest).runs;
+  const { discrete, start } = await modelOf({ ...problem, observations: [{ at, ...observation }] });
+  const [{ observed, model }] = discrete.build(coarsest).runs;
   expect(model.predict(start)[2] / observedModel(observed, false).predict(start)[2]).toBeCloseTo(1, 8);
 });
 
@@ -164,8 +164,8 @@ test.each([
   [{ source: 'f*sqrt(0.5 - t)' }, /u is not finite at t = 0.51, x = /],
   [{ diffusivity: 'sqrt(0.5 - x)' }, /u has a coefficient that is not finite at t = 0.01, x = 0.5/],
 ])('%j fails in the words of the equation', async (u, message) => {
-  const { posed, start } = await modelOf(plate(u, { steps: 100 }));
-  expect(() => posed.build(coarsest).model.predict(start)).toThrow(message);
+  const { discrete, start } = await modelOf(plate(u, { steps: 100 }));
+  expect(() => discrete.build(coarsest).model.predict(start)).toThrow(message);
 });
 
 const ode = (states, time = {}, rest = {}) => ({
@@ -218,8 +218,8 @@ test.each([
 });
 
 test('a linear ODE whose coefficient is undefined has no solution', async () => {
-  const { posed, start } = await modelOf(ode({ x: { rate: 'sqrt(a - 1)*x', initial: 'b' } }, { steps: 10 }));
-  expect(() => posed.build(coarsest).model.predict(start)).toThrow(/x has a coefficient that is not finite/);
+  const { discrete, start } = await modelOf(ode({ x: { rate: 'sqrt(a - 1)*x', initial: 'b' } }, { steps: 10 }));
+  expect(() => discrete.build(coarsest).model.predict(start)).toThrow(/x has a coefficient that is not finite/);
 });
 
 test.each([0, 1, 2])(

@@ -1,7 +1,8 @@
-import { spawn } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { spawn, spawnSync } from 'node:child_process';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { workbook } from '../src/data/workbook.js';
 import { commandPath, folderWith, retrodict } from '../support.js';
 
 const data = 't,level\n0.5,1.22\n1,0.73\n1.5,0.45\n2,0.27\n';
@@ -91,11 +92,10 @@ test('Ctrl-C keeps the best point so far', async () => {
     'p.yaml': `${decay.replace('  states', '  time: {steps: 3000}\n  states')}method: {starts: 10000}\n`,
     'data.csv': data,
   });
-  // The preloaded script says when the command has begun to listen for the signal.
-  const ready =
-    'data:text/javascript,process.on("newListener",(name)=>name==="SIGINT"&&setTimeout(()=>console.error("ready"),300))';
-  const child = spawn(process.execPath, ['--import', ready, commandPath, 'solve', 'p.yaml', '--json'], { cwd });
-  child.stderr.once('data', () => child.kill('SIGINT'));
+  // The preloaded script sends the signal as soon as the command listens for it, which is before the first start.
+  const interrupt =
+    'data:text/javascript,process.on("newListener",(name)=>name==="SIGINT"&&queueMicrotask(()=>process.kill(process.pid,name)))';
+  const child = spawn(process.execPath, ['--import', interrupt, commandPath, 'solve', 'p.yaml', '--json'], { cwd });
   const [output, status] = await Promise.all([child.stdout.toArray(), new Promise((done) => child.on('close', done))]);
   expect(status).toBe(3);
   expect(JSON.parse(output.join(''))).toMatchObject({
@@ -103,4 +103,39 @@ test('Ctrl-C keeps the best point so far', async () => {
     stopReason: 'cancelled',
     estimates: { k: { value: expect.any(Number) } },
   });
+});
+
+test('the built command reads a workbook', async () => {
+  const rows = data
+    .trim()
+    .split('\n')
+    .map((line, i) => line.split(',').map((cell) => (i === 0 ? cell : Number(cell))));
+  const folder = folderWith({ 'p.yaml': decay.replace('data.csv', 'data.xlsx'), 'data.xlsx': workbook({ run: rows }) });
+  expect(await retrodict(folder, 'solve', 'p.yaml')).toEqual(await run(decay, 'solve', 'p.yaml'));
+});
+
+/** Runs a copy of the built command, after `change` has had its bundle. */
+function runCopy(change, ...args) {
+  const folder = folderWith();
+  cpSync('dist/bin', folder, { recursive: true });
+  writeFileSync(join(folder, 'command.js'), change(readFileSync('dist/bin/command.js', 'utf8')));
+  return spawnSync(process.execPath, args, { cwd: folder, encoding: 'utf8' });
+}
+
+test('the recorded bytecode is refused for another bundle of the same length', () => {
+  const { stdout } = runCopy(
+    (bundle) => bundle.replace('Recover the unknowns', 'RECOVER THE UNKNOWNS'),
+    'retrodict.js',
+    '--help',
+  );
+  expect(stdout).toContain('RECOVER THE UNKNOWNS');
+});
+
+test('a stack trace does not show where the command was built', () => {
+  const fault = 'data:text/javascript,process.stdout.write=()=>{throw new Error("broken")}';
+  const { status, stderr } = runCopy((bundle) => bundle, '--import', fault, 'retrodict.js', '--version');
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/broken\n.*retrodict\/command\.js:\d/s)]);
+  expect(stderr).not.toContain(process.cwd());
+  for (const name of readdirSync('dist/bin'))
+    expect(readFileSync(join('dist/bin', name)).includes(process.cwd())).toBe(false);
 });

@@ -1,8 +1,9 @@
 import { execFile } from 'node:child_process';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { workbook } from '../src/data/workbook.js';
 import { folderWith } from '../support.js';
 
 const run = async (cwd, command, ...args) =>
@@ -28,6 +29,14 @@ const { cells } = await study(problem, { workers: 2 });
 console.log(isFunctionEstimate(k) ? '' : k.value.toFixed(4), cells[0].draws);
 `;
 
+const line = `model: {type: curve, formula: a*x}
+unknowns: {a: {start: 1}}
+observations: [{file: line.xlsx, column: y}]
+method: {driver: levenberg-marquardt}
+`;
+/** Makes the command draw its progress bar. */
+const terminal = 'data:text/javascript,process.stderr.isTTY=true';
+
 test('the tarball passes publint, and works in an empty folder', async () => {
   const folder = folderWith({ 'package.json': '{"type": "module"}', 'script.ts': script });
   await run('.', 'npm', 'pack', '--pack-destination', folder);
@@ -45,6 +54,42 @@ test('the tarball passes publint, and works in an empty folder', async () => {
     JSON.parse(await retrodict('study', 'epidemic.yaml', '--workers', '2', '--repeat', '0', '--json')).cells,
   ).toHaveLength(3);
   await expect(retrodict('worker', '--queue', 'redis://127.0.0.1:1')).rejects.toThrow(/npm install bullmq ioredis/);
+
+  // Each of these loads a part of the command that nothing above has.
+  expect(readFileSync(join(folder, 'out/report.html'), 'utf8')).toContain('<svg');
+  writeFileSync(
+    join(folder, 'line.xlsx'),
+    workbook({
+      run: [
+        ['x', 'y'],
+        [1, 2.1],
+        [2, 3.9],
+        [3, 6],
+      ],
+    }),
+  );
+  writeFileSync(join(folder, 'line.yaml'), line);
+  expect(JSON.parse(await retrodict('inspect', 'line.xlsx', '--json')).rows).toBe(3);
+  expect(JSON.parse(await retrodict('solve', 'line.yaml', '--json')).estimates.a.value).toBeCloseTo(27.9 / 14, 6);
+  expect(JSON.parse(await retrodict('check', 'line.yaml', '--json')).passed).toBe(true);
+  await retrodict('simulate', 'epidemic.yaml', '--out', 'simulated');
+  await run(
+    folder,
+    process.execPath,
+    '--import',
+    terminal,
+    'node_modules/.bin/retrodict',
+    'study',
+    'line.yaml',
+    '--journal',
+    'journal.jsonl',
+  );
+  await retrodict('merge', 'journal.jsonl', '--out', 'merged');
+  await retrodict('reproduce', 'adaptive-memory', '--out', 'reproduced');
+  for (const out of ['simulated', 'merged', 'reproduced'])
+    expect(readFileSync(join(folder, out, 'report.html'), 'utf8')).toContain('<svg');
+  await retrodict('playground', '--out', 'page');
+  expect(readdirSync(join(folder, 'page'))).toContain('index.html');
 
   await run(folder, tool('tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', 'script.ts');
   expect(await run(folder, process.execPath, 'script.js')).toBe('0.5000 4\n');

@@ -1,5 +1,5 @@
 import { tabulate } from '../../../src/core/vector.js';
-import { matrixOf, multiply } from '../../../src/linalg/dense.js';
+import { matrixOf, multiply } from '../../../src/linalg/dense/matrix.js';
 import { complexPower, complexQuotient, complexSum, invertLaplace } from '../../../src/special/laplace.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
 import { middleOf, type Release } from './cases.js';

@@ -1,8 +1,8 @@
 import { addNoise } from '../../../src/core/noise.js';
 import { fit } from '../../../src/inverse/fit.js';
-import { buildModel } from '../../description/model.js';
-import type { Formula, Problem } from '../../description/problem.js';
-import { simulate } from '../../description/simulate.js';
+import type { Formula, Problem } from '../../file/problem.js';
+import { buildModel } from '../../jobs/model.js';
+import { simulate } from '../../jobs/simulate.js';
 import { atLeast, atMost, medianOfDraws, near, type PublishedCheck } from '../publication.js';
 import { memoryCase } from './cases.js';
 import { explicitField, explicitProblem, type HistoryChoice } from './method.js';

@@ -1,7 +1,7 @@
 import { InputError } from '../../../src/core/errors.js';
 import { linspace } from '../../../src/core/vector.js';
-import type { Formula, PdeModel, Problem, TimeSettings } from '../../description/problem.js';
-import { simulate } from '../../description/simulate.js';
+import type { Formula, PdeModel, Problem, TimeSettings } from '../../file/problem.js';
+import { simulate } from '../../jobs/simulate.js';
 import { middleOf, type Release } from './cases.js';
 
 export type HistoryChoice = TimeSettings['history'];

@@ -1,9 +1,9 @@
 import type { Model } from '../../../src/core/model.js';
 import { axpy, concatenate, dot, filled, norm, rootMeanSquare, scaled, subtract } from '../../../src/core/vector.js';
-import { denseMatrix, fromRows, toDense, transpose } from '../../../src/linalg/dense.js';
-import { factorSparse } from '../../../src/linalg/multifrontal.js';
-import { applySparse, buildSparse, forEachEntry } from '../../../src/linalg/sparse.js';
-import { solveLeastSquares } from '../../../src/linalg/svd.js';
+import { denseMatrix, fromRows, toDense, transpose } from '../../../src/linalg/dense/matrix.js';
+import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
+import { applySparse, buildSparse, forEachEntry } from '../../../src/linalg/sparse/matrix.js';
+import { factorSparse } from '../../../src/linalg/sparse/multifrontal.js';
 import { halves, innerCount, laplacian, parametersOf, type Wave } from './model.js';
 
 export interface Inversion {

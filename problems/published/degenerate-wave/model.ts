@@ -1,15 +1,15 @@
 import type { DenseMatrix, Model } from '../../../src/core/model.js';
 import { concatenate, indices, norm, tabulate } from '../../../src/core/vector.js';
-import { denseMatrix, fromRows, rowOf, toDense } from '../../../src/linalg/dense.js';
+import { denseMatrix, fromRows, rowOf, toDense } from '../../../src/linalg/dense/matrix.js';
 import {
   addProduct,
   applySparse,
   applySparseTranspose,
   buildSparse,
   type SparseMatrix,
-} from '../../../src/linalg/sparse.js';
-import { buildModel } from '../../description/model.js';
-import type { Formula } from '../../description/problem.js';
+} from '../../../src/linalg/sparse/matrix.js';
+import type { Formula } from '../../file/problem.js';
+import { buildModel } from '../../jobs/model.js';
 
 /** A time for a snapshot of φ, or a weight ρ for ∫ ρ(t) φ dt. */
 export type Measurement = number | ((t: number) => number);

@@ -1,8 +1,8 @@
 import type { Random } from '../../../src/core/random.js';
 import { concatenate, norm, rootMeanSquare, subtract } from '../../../src/core/vector.js';
-import { smoothByPolynomial } from '../../../src/linalg/polynomial.js';
-import { buildModel } from '../../description/model.js';
-import type { Problem } from '../../description/problem.js';
+import { smoothByPolynomial } from '../../../src/linalg/dense/polynomial.js';
+import type { Problem } from '../../file/problem.js';
+import { buildModel } from '../../jobs/model.js';
 import { type Grid, nodesOf, type Rods, rodsProblem } from './rods.js';
 
 /**

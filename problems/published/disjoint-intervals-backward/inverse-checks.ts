@@ -1,10 +1,10 @@
 import { dotTest } from '../../../src/core/checks.js';
 import { createRandom } from '../../../src/core/random.js';
 import { concatenate, maxAbs, plus, subtract } from '../../../src/core/vector.js';
-import { matrixOf, toDense } from '../../../src/linalg/dense.js';
-import { svd } from '../../../src/linalg/svd.js';
-import { buildModel } from '../../description/model.js';
-import { solve } from '../../description/solve.js';
+import { matrixOf, toDense } from '../../../src/linalg/dense/matrix.js';
+import { svd } from '../../../src/linalg/dense/svd.js';
+import { buildModel } from '../../jobs/model.js';
+import { solve } from '../../jobs/solve.js';
 import { atLeast, atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
 import {
   exactState,

@@ -1,9 +1,9 @@
 import type { LinearOperator } from '../../../src/core/model.js';
 import { dot, plus, subtract, times } from '../../../src/core/vector.js';
-import { denseOperator, toDense } from '../../../src/linalg/dense.js';
-import { conjugateGradientSteps } from '../../../src/linalg/krylov.js';
-import { buildModel } from '../../description/model.js';
-import type { Formula } from '../../description/problem.js';
+import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
+import { denseOperator, toDense } from '../../../src/linalg/dense/matrix.js';
+import type { Formula } from '../../file/problem.js';
+import { buildModel } from '../../jobs/model.js';
 import { type Grid, type Rods, rodsProblem, weightsOf } from './rods.js';
 
 /** The final state from the initial state V is prediction + A (V − start), with A the `propagator`. */

@@ -1,6 +1,6 @@
 import { InputError } from '../../../src/core/errors.js';
 import { concatenate, linspace } from '../../../src/core/vector.js';
-import type { BoundaryCondition, Formula, PdeState, Problem } from '../../description/problem.js';
+import type { BoundaryCondition, Formula, PdeState, Problem } from '../../file/problem.js';
 
 /**
  * ∂u/∂t = ∂x(diffusivity ∂x u) − absorption · u + source, with u = outerValue at the end away from the gap. At the gap

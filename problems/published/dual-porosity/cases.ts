@@ -1,4 +1,4 @@
-import type { Formula, Observation, PdeState, Problem, Unknown } from '../../description/problem.js';
+import type { Formula, Observation, PdeState, Problem, Unknown } from '../../file/problem.js';
 
 /** By continuum (matrix, small fractures, large fractures), or by pair (12, 1f, 2f). */
 export type Triple<T> = readonly [T, T, T];

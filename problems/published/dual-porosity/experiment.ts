@@ -1,7 +1,7 @@
 import type { Random } from '../../../src/core/random.js';
 import { filled, maxAbs, rootMeanSquare, subtract } from '../../../src/core/vector.js';
-import { smoothByPolynomial } from '../../../src/linalg/polynomial.js';
-import { buildModel, type DescribedModel, type UnknownLayout } from '../../description/model.js';
+import { smoothByPolynomial } from '../../../src/linalg/dense/polynomial.js';
+import { buildModel, type DescribedModel, type UnknownLayout } from '../../jobs/model.js';
 import { noiseAmplitudes, problemOf, type Reservoir, type Setting } from './cases.js';
 
 /** A reservoir's model, whose `start` is the truth, with its clean data from the same scheme, as in the paper. */

@@ -1,7 +1,7 @@
 import { dotTest } from '../../../src/core/checks.js';
 import { createRandom } from '../../../src/core/random.js';
 import { linspace, norm, plus, scaled, subtract } from '../../../src/core/vector.js';
-import { simulate } from '../../description/simulate.js';
+import { simulate } from '../../jobs/simulate.js';
 import { atMost, near, type PublishedCheck, within } from '../publication.js';
 import {
   equalOrders,

@@ -1,6 +1,6 @@
 import { createRandom } from '../../../src/core/random.js';
-import type { Method, Problem } from '../../description/problem.js';
-import { solve } from '../../description/solve.js';
+import type { Method, Problem } from '../../file/problem.js';
+import { solve } from '../../jobs/solve.js';
 import { atLeast, atMost, medianOfDraws, type PublishedCheck } from '../publication.js';
 import {
   diffusivityNames,

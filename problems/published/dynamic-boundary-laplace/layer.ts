@@ -1,7 +1,7 @@
 import { InputError, requireLength } from '../../../src/core/errors.js';
 import type { DenseMatrix } from '../../../src/core/model.js';
 import { linspace, tabulate } from '../../../src/core/vector.js';
-import { applyDense, matrixOf } from '../../../src/linalg/dense.js';
+import { applyDense, matrixOf } from '../../../src/linalg/dense/matrix.js';
 import { gaussLegendre, type QuadratureRule } from '../../../src/special/quadrature.js';
 
 /** A function of the position along one side, and of time. */

@@ -1,5 +1,12 @@
 import { axpy, dot, indices, tabulate } from '../../../src/core/vector.js';
-import { applyDense, applyDenseTranspose, fromRows, multiply, rowOf, transpose } from '../../../src/linalg/dense.js';
+import {
+  applyDense,
+  applyDenseTranspose,
+  fromRows,
+  multiply,
+  rowOf,
+  transpose,
+} from '../../../src/linalg/dense/matrix.js';
 import { type Flux, type Layer, levelsOf, Moments, type Profiles, type Sampling } from './layer.js';
 
 export interface GreenSettings extends Sampling {

@@ -1,6 +1,6 @@
 import { dot, indices, norm, tabulate } from '../../../src/core/vector.js';
-import { applyDense, fromRows, transpose } from '../../../src/linalg/dense.js';
-import { asColumn, svd } from '../../../src/linalg/svd.js';
+import { applyDense, fromRows, transpose } from '../../../src/linalg/dense/matrix.js';
+import { asColumn, svd } from '../../../src/linalg/dense/svd.js';
 import { type Flux, type Layer, levelsOf, Moments, type Profiles, type Sampling } from './layer.js';
 
 export interface ModalSettings extends Sampling {

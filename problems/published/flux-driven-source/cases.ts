@@ -1,7 +1,7 @@
 import type { Model } from '../../../src/core/model.js';
 import { indices, sum, tabulate } from '../../../src/core/vector.js';
-import { buildModel } from '../../description/model.js';
-import type { Formula, Problem } from '../../description/problem.js';
+import type { Formula, Problem } from '../../file/problem.js';
+import { buildModel } from '../../jobs/model.js';
 
 /** u_t + ν (−Δ)^p u = g₀ + f(t) g₁ on the unit interval or square, observed through ∫ ω u. Defaults are the paper's. */
 export interface Channel {

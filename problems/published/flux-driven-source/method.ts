@@ -1,8 +1,8 @@
 import { requireLength } from '../../../src/core/errors.js';
 import type { LinearOperator, Model } from '../../../src/core/model.js';
 import { dot, plus, scaled, subtract } from '../../../src/core/vector.js';
-import { denseOperator, toDense } from '../../../src/linalg/dense.js';
-import { conjugateGradientSteps } from '../../../src/linalg/krylov.js';
+import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
+import { denseOperator, toDense } from '../../../src/linalg/dense/matrix.js';
 
 /** The trial steps β₀, d β₀, d² β₀, ... of the line search. */
 export interface Search {

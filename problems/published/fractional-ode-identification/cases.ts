@@ -2,7 +2,7 @@ import type { Model } from '../../../src/core/model.js';
 import { concatenate, sum } from '../../../src/core/vector.js';
 import { gamma } from '../../../src/special/elementary.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
-import { buildModel } from '../../description/model.js';
+import { buildModel } from '../../jobs/model.js';
 import { gradedNodes, gradingFor, trapezoidWeights } from './method.js';
 
 /** A system observed in every state at every node. Its model predicts one state after another. */

@@ -11,8 +11,8 @@ import {
   times,
 } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
-import { applyDense, matrixOf, toDense } from '../../../src/linalg/dense.js';
-import { solveLeastSquares } from '../../../src/linalg/svd.js';
+import { applyDense, matrixOf, toDense } from '../../../src/linalg/dense/matrix.js';
+import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
 
 /** The misfit Σ weight × (data − model)², and where its minimisation starts. */
 export interface Identification {

@@ -8,9 +8,9 @@ const usualSteps = [100, 200, 500, 1000];
 
 /** U − u at the midpoint, at the end. */
 export async function midpointError(scheme: SchemeName, { equation, exact }: EvenCase, grid: Grid): Promise<number> {
-  const posed = equation(grid.cells);
-  const [values] = await profiles(scheme, posed, grid);
-  return values[grid.cells / 2] - exact(grid.end)(sum(posed.interval) / 2);
+  const discrete = equation(grid.cells);
+  const [values] = await profiles(scheme, discrete, grid);
+  return values[grid.cells / 2] - exact(grid.end)(sum(discrete.interval) / 2);
 }
 
 /** The slope of the least-squares line through one point for each pair i < j. */

@@ -1,8 +1,8 @@
 import { dotTest } from '../../../src/core/checks.js';
 import { dot, plus, tabulate, unitVector } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
-import { buildModel } from '../../description/model.js';
-import { simulate } from '../../description/simulate.js';
+import { buildModel } from '../../jobs/model.js';
+import { simulate } from '../../jobs/simulate.js';
 import { atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
 import { cable, sine } from './cases.js';
 import { schemeModel } from './schemes.js';

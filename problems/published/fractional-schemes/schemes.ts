@@ -1,9 +1,9 @@
 import { stabilityOf } from '../../../src/forward/stability.js';
 import { describe } from '../../description/description.js';
-import { coarsest } from '../../description/grids.js';
-import { Posed } from '../../description/posed.js';
-import type { Formula, Observation, PdeModel, PdeState, Problem, TimeSettings } from '../../description/problem.js';
-import { simulate } from '../../description/simulate.js';
+import { coarsest } from '../../discrete/grids.js';
+import type { Formula, Observation, PdeModel, PdeState, Problem, TimeSettings } from '../../file/problem.js';
+import { simulate } from '../../jobs/simulate.js';
+import { DiscreteProblem } from '../../resolution/discrete-problem.js';
 
 /** ᶜD^order u = diffusivity · u_xx + source on an interval, with given values at its ends. */
 export interface Equation {
@@ -89,7 +89,7 @@ export async function stabilityBound(scheme: SchemeName, equation: Equation, cel
     unknowns: { K: { start: 1 } },
     observations: [{ at: { t: 1, x: (from + to) / 2 } }],
   };
-  const [{ evolution }] = new Posed(await describe(problem)).build(coarsest).runs;
+  const [{ evolution }] = new DiscreteProblem(await describe(problem)).build(coarsest).runs;
   const step = (evolution && stabilityOf(evolution, Float64Array.of(1)))?.stable ?? Infinity;
   return step ** equation.order * (cells / (to - from)) ** 2;
 }

@@ -1,8 +1,8 @@
 import { brief, ModelError } from '../../../src/core/errors.js';
 import { allFinite, axpy, indices, linspace, maxAbs, scaled, subtract, tabulate } from '../../../src/core/vector.js';
-import { bandFactorizer } from '../../../src/linalg/banded.js';
-import type { Factorization } from '../../../src/linalg/factorization.js';
-import { buildSparse, type SparseMatrix } from '../../../src/linalg/sparse.js';
+import { bandFactorizer } from '../../../src/linalg/sparse/banded.js';
+import type { Factorization } from '../../../src/linalg/sparse/factorization.js';
+import { buildSparse, type SparseMatrix } from '../../../src/linalg/sparse/matrix.js';
 import { gamma } from '../../../src/special/elementary.js';
 import { l1Rows } from '../../../src/time/full-history.js';
 

@@ -1,6 +1,6 @@
 import { dot, gather, indices, linspace, tabulate } from '../../../src/core/vector.js';
-import type { PdeModel, Problem, TimeSettings } from '../../description/problem.js';
-import { simulate } from '../../description/simulate.js';
+import type { PdeModel, Problem, TimeSettings } from '../../file/problem.js';
+import { simulate } from '../../jobs/simulate.js';
 import { type Kinetics, leadingMode, steadyState } from './dispersion.js';
 
 export interface Coefficients extends Kinetics {

@@ -1,9 +1,9 @@
 import { ModelError } from '../../../src/core/errors.js';
 import { maxAbs } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
-import { buildModel } from '../../description/model.js';
-import type { Problem, TimeSettings } from '../../description/problem.js';
-import { simulate } from '../../description/simulate.js';
+import type { Problem, TimeSettings } from '../../file/problem.js';
+import { buildModel } from '../../jobs/model.js';
+import { simulate } from '../../jobs/simulate.js';
 import { medianOfDraws } from '../publication.js';
 import { coral, coralModel } from './cases.js';
 import { steadyState } from './dispersion.js';

@@ -1,7 +1,7 @@
 import { ModelError } from '../../../src/core/errors.js';
 import { allFinite, axpy, concatenate, filled, maxAbs, norm } from '../../../src/core/vector.js';
-import { factorSparse } from '../../../src/linalg/multifrontal.js';
-import { buildSparse, type SparseMatrix } from '../../../src/linalg/sparse.js';
+import { buildSparse, type SparseMatrix } from '../../../src/linalg/sparse/matrix.js';
+import { factorSparse } from '../../../src/linalg/sparse/multifrontal.js';
 import { fractionalHistory } from '../../../src/time/fractional.js';
 import { schemeOf } from '../../../src/time/schemes.js';
 import { type Grid, nodeWeights, type Run } from './cases.js';

@@ -1,5 +1,5 @@
 import { maxAbs, median, norm, subtract } from '../../../src/core/vector.js';
-import { solve } from '../../description/solve.js';
+import { solve } from '../../jobs/solve.js';
 import { atMost, type PublishedCheck, within } from '../publication.js';
 import { coral, randomMemory, runCase, shortMemory } from './cases.js';
 import { inverseProblems } from './inverse.js';

@@ -1,4 +1,4 @@
-import type { Observation, PdeState, Problem } from '../../description/problem.js';
+import type { Observation, PdeState, Problem } from '../../file/problem.js';
 
 /** D^order u = diffusivity u_xx + source with zero ends, and data with 1 % noise from grids four times as fine. */
 function rod(state: PdeState, at: Observation['at'], rest: Pick<Problem, 'unknowns' | 'truth' | 'method'>): Problem {

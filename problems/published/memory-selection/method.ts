@@ -1,6 +1,6 @@
 import { dot, subtract } from '../../../src/core/vector.js';
-import type { PdeState, Problem, TimeSettings } from '../../description/problem.js';
-import { simulate } from '../../description/simulate.js';
+import type { PdeState, Problem, TimeSettings } from '../../file/problem.js';
+import { simulate } from '../../jobs/simulate.js';
 
 /** D^order u = diffusivity Δu + source, on the unit interval or square. */
 export interface Case {

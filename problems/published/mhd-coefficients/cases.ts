@@ -1,5 +1,5 @@
 import type { Random } from '../../../src/core/random.js';
-import { smoothByPolynomial } from '../../../src/linalg/polynomial.js';
+import { smoothByPolynomial } from '../../../src/linalg/dense/polynomial.js';
 import { Channel, type Level, type Pair, stateGaps } from './channel.js';
 import type { Integrals } from './method.js';
 

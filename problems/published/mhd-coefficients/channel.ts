@@ -1,7 +1,7 @@
 import { indices, linspace, tabulate } from '../../../src/core/vector.js';
-import { bandFactorizer } from '../../../src/linalg/banded.js';
-import type { Factorization } from '../../../src/linalg/factorization.js';
-import { buildSparse, forEachEntry } from '../../../src/linalg/sparse.js';
+import { bandFactorizer } from '../../../src/linalg/sparse/banded.js';
+import type { Factorization } from '../../../src/linalg/sparse/factorization.js';
+import { buildSparse, forEachEntry } from '../../../src/linalg/sparse/matrix.js';
 
 /** A value for the velocity u, and one for the magnetic field B. */
 export type Pair<T = number> = readonly [T, T];

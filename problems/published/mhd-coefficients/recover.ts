@@ -3,7 +3,7 @@ import { limits } from '../../../src/core/limits.js';
 import type { RunOptions } from '../../../src/core/progress.js';
 import { maxAbs, tabulate } from '../../../src/core/vector.js';
 import type { StopReason, Warning } from '../../../src/inverse/types.js';
-import { smoothByPolynomial } from '../../../src/linalg/polynomial.js';
+import { smoothByPolynomial } from '../../../src/linalg/dense/polynomial.js';
 import { Channel, type Field } from './channel.js';
 import { iterate } from './method.js';
 
@@ -138,7 +138,7 @@ export async function recoverHartmannCoefficients(
   whole(maxIterations, 'maxIterations', 1, 1_000_000);
   positive(tolerance, 'tolerance');
   if (smoothingDegree !== undefined) whole(smoothingDegree, 'smoothingDegree', 1, Math.min(steps, 100));
-  if (steps > limits.steps || 32 * (cells + 1) * steps > limits.memoryBytes)
+  if (steps > limits.steps || 32 * (cells + 1) * steps > limits.memoryMebibytes * 2 ** 20)
     throw new InputError(`${cells} cells at ${steps} times are too many to store. Use fewer of either`);
   const channel = new Channel([u, B], cells, steps, positive(duration, 'duration'), positive(width, 'width'));
   const warnings = checkWallSpeeds(channel, u.data);

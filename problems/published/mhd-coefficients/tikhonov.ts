@@ -1,6 +1,6 @@
 import { concatenate, findInterval, linspace, scaled } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
-import { buildModel, type DescribedModel } from '../../description/model.js';
+import { buildModel, type DescribedModel } from '../../jobs/model.js';
 import type { Case } from './cases.js';
 import type { Pair } from './channel.js';
 import type { Integrals } from './method.js';

@@ -1,8 +1,8 @@
 import { requireLength } from '../../../src/core/errors.js';
 import type { LinearOperator } from '../../../src/core/model.js';
 import { axpy, filled, plus } from '../../../src/core/vector.js';
-import { bandFactorizer } from '../../../src/linalg/banded.js';
-import { addProduct, applySparse, buildSparse, type SparseMatrix } from '../../../src/linalg/sparse.js';
+import { bandFactorizer } from '../../../src/linalg/sparse/banded.js';
+import { addProduct, applySparse, buildSparse, type SparseMatrix } from '../../../src/linalg/sparse/matrix.js';
 import { fractionalHistory } from '../../../src/time/fractional.js';
 import { memoryRule } from '../../../src/time/memory-rules.js';
 import { schemeOf } from '../../../src/time/schemes.js';

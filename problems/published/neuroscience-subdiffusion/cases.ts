@@ -1,6 +1,6 @@
 import { tabulate } from '../../../src/core/vector.js';
-import type { Problem, TimeSettings } from '../../description/problem.js';
-import { simulate } from '../../description/simulate.js';
+import type { Problem, TimeSettings } from '../../file/problem.js';
+import { simulate } from '../../jobs/simulate.js';
 
 /** u_t = D^(1−order) (α_x u_xx + α_y u_yy) on a rectangle with zero edges, and its grids. Pairs are [x, y]. */
 export interface Plate {

@@ -1,5 +1,5 @@
 import { indices } from '../../../src/core/vector.js';
-import type { PdeState, Problem, TimeSettings } from '../../description/problem.js';
+import type { PdeState, Problem, TimeSettings } from '../../file/problem.js';
 
 /** In µM, µm and s. */
 export const ip3 = { diffusivity: 283, degradation: 0.14, rest: 0.16, pulseHeight: 1200, pulseDecay: 11.88 } as const;

@@ -1,7 +1,7 @@
 import { indices, maxAbs, tabulate } from '../../../src/core/vector.js';
 import { memoryRule } from '../../../src/time/memory-rules.js';
 import { Thinning } from '../../../src/time/thinned-history.js';
-import { simulate } from '../../description/simulate.js';
+import { simulate } from '../../jobs/simulate.js';
 import { atLeast, atMost, between, near, type PublishedCheck, within } from '../publication.js';
 import { alternatingDirections } from './alternating-directions.js';
 import {

@@ -1,10 +1,10 @@
 import { addNoise } from '../../../src/core/noise.js';
 import { findInterval, indices, norm, subtract, sum, tabulate } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
-import { matrixModel } from '../../../src/inverse/matrix-model.js';
-import { rowOf, toDense } from '../../../src/linalg/dense.js';
-import { buildModel } from '../../description/model.js';
-import type { Problem } from '../../description/problem.js';
+import { matrixModel } from '../../../src/inverse/problem/matrix-model.js';
+import { rowOf, toDense } from '../../../src/linalg/dense/matrix.js';
+import type { Problem } from '../../file/problem.js';
+import { buildModel } from '../../jobs/model.js';
 import { atMost, medianOfDraws, type PublishedCheck } from '../publication.js';
 import { observe } from './cases.js';
 import { ip3, ip3State, pulseTimes, pulseTrain } from './dendrite.js';

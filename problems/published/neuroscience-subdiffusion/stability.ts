@@ -3,10 +3,10 @@ import { stabilityOf } from '../../../src/forward/stability.js';
 import { grunwaldWeights } from '../../../src/time/full-history.js';
 import { memoryRule } from '../../../src/time/memory-rules.js';
 import { describe } from '../../description/description.js';
-import { discretize } from '../../description/discretize.js';
 import { runsOf } from '../../description/equations.js';
-import { coarsest } from '../../description/grids.js';
-import type { Problem } from '../../description/problem.js';
+import { discretize } from '../../discrete/discretize.js';
+import { coarsest } from '../../discrete/grids.js';
+import type { Problem } from '../../file/problem.js';
 
 /** Ξ = Σ_{m=0..n} c_nm ψ_m (−1)^m: the memory's gain on a solution that alternates. With a `base` it is adaptive. */
 export function alternatingSum(order: number, n: number, base?: number): number {

@@ -1,5 +1,5 @@
 import { gamma } from '../../../src/special/elementary.js';
-import type { Formula } from '../../description/problem.js';
+import type { Formula } from '../../file/problem.js';
 
 /** D^α u = (u^m u_x)_x + f on (0, length), with −u^m u_x = inflow at x = 0 and u = 0 at the far end. */
 export interface Case {

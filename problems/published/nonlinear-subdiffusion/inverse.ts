@@ -1,9 +1,9 @@
 import { addNoise } from '../../../src/core/noise.js';
 import { concatenate, dot, linspace, plus, subtract } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
-import { buildModel, type DescribedModel } from '../../description/model.js';
-import type { Observation, PdeModel, Problem } from '../../description/problem.js';
-import { simulate } from '../../description/simulate.js';
+import type { Observation, PdeModel, Problem } from '../../file/problem.js';
+import { buildModel, type DescribedModel } from '../../jobs/model.js';
+import { simulate } from '../../jobs/simulate.js';
 import { medianOfDraws } from '../publication.js';
 import { type Case, paperCase, paperGrid } from './cases.js';
 import { laggedScheme } from './method.js';

@@ -1,4 +1,4 @@
-import type { PdeModel, PdeState, TimeSettings } from '../../description/problem.js';
+import type { PdeModel, PdeState, TimeSettings } from '../../file/problem.js';
 import type { Case, Grid } from './cases.js';
 
 export type Scheme = (setting: Case, grid: Grid) => PdeModel;

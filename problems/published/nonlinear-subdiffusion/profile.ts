@@ -1,6 +1,6 @@
 import { linspace, sum } from '../../../src/core/vector.js';
-import type { PdeModel } from '../../description/problem.js';
-import { simulate } from '../../description/simulate.js';
+import type { PdeModel } from '../../file/problem.js';
+import { simulate } from '../../jobs/simulate.js';
 
 /** The state at the nodes, at one time. */
 export interface Profile {

@@ -1,5 +1,5 @@
 import { axpy, concatenate } from '../../../src/core/vector.js';
-import { applyDenseTranspose } from '../../../src/linalg/dense.js';
+import { applyDenseTranspose } from '../../../src/linalg/dense/matrix.js';
 import type { Mesh } from '../../../src/space/mesh.js';
 import type { Vertex } from '../../../src/space/triangulate.js';
 import { gaussLegendre } from '../../../src/special/quadrature.js';

@@ -1,8 +1,8 @@
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { InputError, requireLength } from '../../../src/core/errors.js';
 import { axpy, dot, extent, linspace } from '../../../src/core/vector.js';
-import { applyDenseTranspose, identity, matrixOf, multiply, transpose } from '../../../src/linalg/dense.js';
-import { toMatrix } from '../../../src/linalg/small.js';
+import { applyDenseTranspose, identity, matrixOf, multiply, transpose } from '../../../src/linalg/dense/matrix.js';
+import { toMatrix } from '../../../src/linalg/dense/small.js';
 import { distance, type Vertex } from '../../../src/space/triangulate.js';
 
 /** The s with |s − y_j|² − r_j² the same for all three circles. For equal radii it is the circumcentre. */

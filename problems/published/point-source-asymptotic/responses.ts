@@ -1,11 +1,11 @@
 import type { DenseMatrix } from '../../../src/core/model.js';
 import { axpy, concatenate, filled, indices, tabulate } from '../../../src/core/vector.js';
-import { matrixOf, rowOf, toDense, transpose } from '../../../src/linalg/dense.js';
+import { matrixOf, rowOf, toDense, transpose } from '../../../src/linalg/dense/matrix.js';
 import { locate } from '../../../src/space/locate.js';
 import type { Mesh } from '../../../src/space/mesh.js';
 import type { Vertex } from '../../../src/space/triangulate.js';
-import { buildModel } from '../../description/model.js';
-import type { Formula } from '../../description/problem.js';
+import type { Formula } from '../../file/problem.js';
+import { buildModel } from '../../jobs/model.js';
 
 /** w_t − Δw + absorption · w = N(t) δ(x − s), from rest and with no flux, by consistent mass and backward Euler. */
 export interface Setting {

@@ -1,6 +1,6 @@
 import type { DenseMatrix } from '../../../src/core/model.js';
 import { indices } from '../../../src/core/vector.js';
-import { matrixOf } from '../../../src/linalg/dense.js';
+import { matrixOf } from '../../../src/linalg/dense/matrix.js';
 
 export type Position = readonly [x: number, y: number];
 export type History = (t: number) => number;

@@ -1,6 +1,6 @@
 import type { Random } from '../../../src/core/random.js';
 import { maxAbs, plus } from '../../../src/core/vector.js';
-import type { Problem } from '../../description/problem.js';
+import type { Problem } from '../../file/problem.js';
 import { activeTime, type Basin, type History, type Position, type Readings, type Source } from './basin.js';
 
 /** The square of 1 km, watched for 48 hours, of which the last 9.6 are free of emissions. `spacing` is in metres. */

@@ -1,7 +1,7 @@
 import { createRandom } from '../../../src/core/random.js';
 import { axpy, indices, maxAbs, tabulate } from '../../../src/core/vector.js';
-import { applyDenseTranspose, denseMatrix, fromRows, matrixOf, rowOf } from '../../../src/linalg/dense.js';
-import { buildModel } from '../../description/model.js';
+import { applyDenseTranspose, denseMatrix, fromRows, matrixOf, rowOf } from '../../../src/linalg/dense/matrix.js';
+import { buildModel } from '../../jobs/model.js';
 import { atLeast, atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
 import type { Basin, History, Position, Readings } from './basin.js';
 import { gridProblem, lake, publishedPositions, sourcesOf, withNoise } from './cases.js';

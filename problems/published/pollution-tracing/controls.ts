@@ -1,5 +1,6 @@
 import type { DenseMatrix } from '../../../src/core/model.js';
 import { concatenate, dot, indices, maxAbs, norm, subtract, tabulate, times } from '../../../src/core/vector.js';
+import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
 import {
   applyDense,
   columnOf,
@@ -8,9 +9,8 @@ import {
   matrixOf,
   multiply,
   transpose,
-} from '../../../src/linalg/dense.js';
-import { conjugateGradientSteps } from '../../../src/linalg/krylov.js';
-import { svd } from '../../../src/linalg/svd.js';
+} from '../../../src/linalg/dense/matrix.js';
+import { svd } from '../../../src/linalg/dense/svd.js';
 import { type Complex, complexExp, complexProduct } from '../../../src/special/laplace.js';
 import { type Basin, type Position, shoreNodes, shoreWeights } from './basin.js';
 

@@ -1,6 +1,6 @@
 import type { DenseMatrix } from '../../../src/core/model.js';
 import { axpy, dot, indices, tabulate, times } from '../../../src/core/vector.js';
-import { denseMatrix, fromRows, multiply, transpose } from '../../../src/linalg/dense.js';
+import { denseMatrix, fromRows, multiply, transpose } from '../../../src/linalg/dense/matrix.js';
 import { gaussLegendre, lagrangeBasis } from '../../../src/special/quadrature.js';
 import { activeTime, type Basin, type History, type Position, type Source, shorePoints, thinning } from './basin.js';
 

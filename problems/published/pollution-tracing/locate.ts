@@ -2,7 +2,7 @@ import type { Model } from '../../../src/core/model.js';
 import { createRandom } from '../../../src/core/random.js';
 import { norm, subtract } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
-import { applyDenseTranspose, denseMatrix, denseOperator, fromRows } from '../../../src/linalg/dense.js';
+import { applyDenseTranspose, denseMatrix, denseOperator, fromRows } from '../../../src/linalg/dense/matrix.js';
 import { type Complex, complexPower, complexProduct, complexSum } from '../../../src/special/laplace.js';
 import type { Position } from './basin.js';
 import { type Moments, momentTerms, type Survey } from './method.js';

@@ -1,6 +1,14 @@
 import type { DenseMatrix } from '../../../src/core/model.js';
 import { dot, indices } from '../../../src/core/vector.js';
-import { applyDense, denseMatrix, fromRows, matrixOf, multiply, rowOf, transpose } from '../../../src/linalg/dense.js';
+import {
+  applyDense,
+  denseMatrix,
+  fromRows,
+  matrixOf,
+  multiply,
+  rowOf,
+  transpose,
+} from '../../../src/linalg/dense/matrix.js';
 import { type Complex, complexExp, complexProduct, complexSum } from '../../../src/special/laplace.js';
 import { activeTime, type Basin, type Position, type Readings, shoreWeights } from './basin.js';
 import { type ControlSolver, type Controls, controlsOf, type Probe } from './controls.js';

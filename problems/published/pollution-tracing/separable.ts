@@ -10,8 +10,8 @@ import {
   matrixOf,
   multiply,
   transpose,
-} from '../../../src/linalg/dense.js';
-import { svd } from '../../../src/linalg/svd.js';
+} from '../../../src/linalg/dense/matrix.js';
+import { svd } from '../../../src/linalg/dense/svd.js';
 import type { Position } from './basin.js';
 
 /** Data that are a sum over sources, each linear in some coefficients and nonlinear in its position. */

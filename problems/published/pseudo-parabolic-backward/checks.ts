@@ -1,8 +1,8 @@
 import { dotTest } from '../../../src/core/checks.js';
 import { createRandom } from '../../../src/core/random.js';
 import { linspace, maxAbs, plus } from '../../../src/core/vector.js';
-import { toDense } from '../../../src/linalg/dense.js';
-import { svd } from '../../../src/linalg/svd.js';
+import { toDense } from '../../../src/linalg/dense/matrix.js';
+import { svd } from '../../../src/linalg/dense/svd.js';
 import { atMost, between, medianOfDraws, near, type PublishedCheck, within } from '../publication.js';
 import { errors, exactState, manufactured, noisyFinalState, noisySetting, noisyWeight } from './cases.js';
 import { assembled, finalStateMap, type Setting, smoothEstimate, stateModel, tikhonovEstimate } from './method.js';

@@ -1,13 +1,13 @@
 import type { LinearOperator, Model } from '../../../src/core/model.js';
 import { axpy, concatenate, filled, linspace, norm, subtract } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
-import { matrixModel } from '../../../src/inverse/matrix-model.js';
-import { applyDense, denseOperator, matrixOf, multiply, toDense } from '../../../src/linalg/dense.js';
-import { conjugateGradientSteps } from '../../../src/linalg/krylov.js';
-import { toMatrix } from '../../../src/linalg/small.js';
+import { matrixModel } from '../../../src/inverse/problem/matrix-model.js';
+import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
+import { applyDense, denseOperator, matrixOf, multiply, toDense } from '../../../src/linalg/dense/matrix.js';
+import { toMatrix } from '../../../src/linalg/dense/small.js';
 import { lineGrid } from '../../../src/space/function-grid.js';
-import { buildModel } from '../../description/model.js';
-import type { Formula, Problem } from '../../description/problem.js';
+import type { Formula, Problem } from '../../file/problem.js';
+import { buildModel } from '../../jobs/model.js';
 
 /** D^α u − u_xx − μ u_xxt = f on (0, length) × (0, end), with u = 0 at both ends, and its grids. */
 export interface Setting {

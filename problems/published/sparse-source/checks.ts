@@ -1,5 +1,5 @@
 import { maxAbs, subtract } from '../../../src/core/vector.js';
-import { simulate } from '../../description/simulate.js';
+import { simulate } from '../../jobs/simulate.js';
 import { atLeast, atMost, medianOfDraws, near, type PublishedCheck, within } from '../publication.js';
 import {
   bump,

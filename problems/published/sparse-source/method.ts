@@ -1,10 +1,10 @@
 import { brief, InputError, requireLength } from '../../../src/core/errors.js';
 import type { DenseMatrix } from '../../../src/core/model.js';
 import { allFinite, dot, filled, indices, maxAbs, norm, scaled, subtract, times } from '../../../src/core/vector.js';
-import { type ActiveSetResult, solveActiveSet } from '../../../src/inverse/active-set.js';
-import { Gram } from '../../../src/inverse/hessian.js';
-import { applyDenseTranspose, denseOperator, multiply, transpose } from '../../../src/linalg/dense.js';
-import { diagonalMatrix } from '../../../src/linalg/sparse.js';
+import { type ActiveSetResult, solveActiveSet } from '../../../src/inverse/drivers/active-set.js';
+import { Gram } from '../../../src/inverse/drivers/hessian.js';
+import { applyDenseTranspose, denseOperator, multiply, transpose } from '../../../src/linalg/dense/matrix.js';
+import { diagonalMatrix } from '../../../src/linalg/sparse/matrix.js';
 
 /** Each stage of the continuation multiplies β by this. */
 const continuation = 0.8;

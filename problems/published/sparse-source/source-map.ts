@@ -1,8 +1,7 @@
+import { chebyshevPoints, chebyshevSeries } from '../../../adjoints/shortcuts/krylov/modal-response.js';
 import type { DenseMatrix } from '../../../src/core/model.js';
 import { axpy, gather, indices, scaled, tabulate } from '../../../src/core/vector.js';
-import { chebyshevPoints, chebyshevSeries } from '../../../src/forward/modal-response.js';
-import { denseMatrix } from '../../../src/linalg/dense.js';
-import { factorSparse } from '../../../src/linalg/multifrontal.js';
+import { denseMatrix } from '../../../src/linalg/dense/matrix.js';
 import {
   addProduct,
   buildSparse,
@@ -12,10 +11,11 @@ import {
   selection,
   sparseProduct,
   weightedGram,
-} from '../../../src/linalg/sparse.js';
+} from '../../../src/linalg/sparse/matrix.js';
+import { factorSparse } from '../../../src/linalg/sparse/multifrontal.js';
 import { locate } from '../../../src/space/locate.js';
 import type { Mesh, Points } from '../../../src/space/mesh.js';
-import { buildModel } from '../../description/model.js';
+import { buildModel } from '../../jobs/model.js';
 
 /** D^order u = div(diffusivity grad u) + f, from rest and with u = 0 on the boundary, by P1 elements and L1 steps. */
 export interface Setting {

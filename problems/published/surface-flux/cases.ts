@@ -1,6 +1,6 @@
 import { concatenate, maxAbs, norm, subtract, tabulate } from '../../../src/core/vector.js';
-import { applySparse } from '../../../src/linalg/sparse.js';
-import type { Problem } from '../../description/problem.js';
+import { applySparse } from '../../../src/linalg/sparse/matrix.js';
+import type { Problem } from '../../file/problem.js';
 import { Elements, type Pair, type Transport } from './elements.js';
 import { type History, type Layout, march } from './method.js';
 

@@ -1,7 +1,7 @@
 import { dotTest } from '../../../src/core/checks.js';
 import type { Random } from '../../../src/core/random.js';
 import { concatenate, maxAbs, norm, plus, scaled } from '../../../src/core/vector.js';
-import { buildModel } from '../../description/model.js';
+import { buildModel } from '../../jobs/model.js';
 import { atLeast, atMost, medianOfDraws, near, type PublishedCheck, within } from '../publication.js';
 import {
   type Case,

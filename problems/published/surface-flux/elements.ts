@@ -1,8 +1,8 @@
 import { InputError } from '../../../src/core/errors.js';
 import { linspace, tabulate } from '../../../src/core/vector.js';
-import type { Factorization, Factorizer } from '../../../src/linalg/factorization.js';
-import { sparseFactorizer } from '../../../src/linalg/multifrontal.js';
-import { applySparse, patternOf, type SparseMatrix, withValues } from '../../../src/linalg/sparse.js';
+import type { Factorization, Factorizer } from '../../../src/linalg/sparse/factorization.js';
+import { applySparse, patternOf, type SparseMatrix, withValues } from '../../../src/linalg/sparse/matrix.js';
+import { sparseFactorizer } from '../../../src/linalg/sparse/multifrontal.js';
 import { locate } from '../../../src/space/locate.js';
 import { gridMesh, type Mesh } from '../../../src/space/mesh.js';
 import { gaussLegendre } from '../../../src/special/quadrature.js';

@@ -1,9 +1,9 @@
 import { InputError, requireLength } from '../../../src/core/errors.js';
 import { createRandom } from '../../../src/core/random.js';
 import { axpy, norm, scaled, subtract } from '../../../src/core/vector.js';
-import { fromRows, transpose } from '../../../src/linalg/dense.js';
-import { applySparse } from '../../../src/linalg/sparse.js';
-import { solveLeastSquares } from '../../../src/linalg/svd.js';
+import { fromRows, transpose } from '../../../src/linalg/dense/matrix.js';
+import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
+import { applySparse } from '../../../src/linalg/sparse/matrix.js';
 import type { Elements, Pair, Transport } from './elements.js';
 
 /** Where u is read, and the shapes Φ_i of the outflow c₂ u_y = Σ α_i(t) Φ_i(x) through the bottom. */

@@ -1,6 +1,6 @@
 import { createRandom } from '../../../src/core/random.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import { buildModel } from '../../description/model.js';
+import { buildModel } from '../../jobs/model.js';
 import type { Publication } from '../publication.js';
 import { earlySteps, elementsOf, problemOf, truthOf, twoSensors } from './cases.js';
 import { checks, withSensorNoise } from './checks.js';

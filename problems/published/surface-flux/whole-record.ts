@@ -1,10 +1,10 @@
 import { ModelError } from '../../../src/core/errors.js';
 import type { Model } from '../../../src/core/model.js';
 import { indices, norm, plus, subtract, tabulate } from '../../../src/core/vector.js';
-import { applyDense, applyDenseTranspose, multiply, toDense, transpose } from '../../../src/linalg/dense.js';
-import type { Factorization } from '../../../src/linalg/factorization.js';
-import { sparseFactorizer } from '../../../src/linalg/multifrontal.js';
-import { buildSparse, forEachEntry, weightedGram } from '../../../src/linalg/sparse.js';
+import { applyDense, applyDenseTranspose, multiply, toDense, transpose } from '../../../src/linalg/dense/matrix.js';
+import type { Factorization } from '../../../src/linalg/sparse/factorization.js';
+import { buildSparse, forEachEntry, weightedGram } from '../../../src/linalg/sparse/matrix.js';
+import { sparseFactorizer } from '../../../src/linalg/sparse/multifrontal.js';
 
 /** Rows by time, the initial one first, to one series after another, as a described model orders them. */
 export function toSeries(rows: readonly Float64Array[]): Float64Array {

@@ -1,6 +1,6 @@
 import type { Random } from '../../../src/core/random.js';
 import { rootMeanSquare, subtract, tabulate } from '../../../src/core/vector.js';
-import { denseOperator, toDense } from '../../../src/linalg/dense.js';
+import { denseOperator, toDense } from '../../../src/linalg/dense/matrix.js';
 import type { Response } from './method.js';
 import { type Equation, type Field, type Point, SplittingModel } from './splitting.js';
 

@@ -1,7 +1,7 @@
 import { requireLength } from '../../../src/core/errors.js';
 import type { LinearOperator } from '../../../src/core/model.js';
 import { axpy, norm, plus, rootMeanSquare, subtract } from '../../../src/core/vector.js';
-import { conjugateGradientSteps } from '../../../src/linalg/krylov.js';
+import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
 
 /** The data are `offset` + G f. With G from a `SplittingModel`, `offset` is its prediction for f = 0. */
 export interface Response {

@@ -1,8 +1,8 @@
 import type { Linearization, LinearOperator, Model } from '../../../src/core/model.js';
 import { axpy, dot, indices, tabulate } from '../../../src/core/vector.js';
-import { bandFactorizer } from '../../../src/linalg/banded.js';
-import type { Factorization } from '../../../src/linalg/factorization.js';
-import { patternOf } from '../../../src/linalg/sparse.js';
+import { bandFactorizer } from '../../../src/linalg/sparse/banded.js';
+import type { Factorization } from '../../../src/linalg/sparse/factorization.js';
+import { patternOf } from '../../../src/linalg/sparse/matrix.js';
 
 export type Point = readonly number[];
 export type Field = (point: Point, t: number) => number;

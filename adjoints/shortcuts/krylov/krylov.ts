@@ -1,0 +1,199 @@
+/**
+ * A shortcut for M D^α u + K u = Σ g(t) b, with M and K symmetric and neither depending on time. The scheme then
+ * treats each eigenvector of A = M⁻¹K alone, so its state at any time is
+ *
+ *     u = φ_initial(A) u₀ + φ_rate(A) u̇₀ + Σ φ_g(A) S⁻¹ b,    S = sM + K,
+ *
+ * where each φ is its own response for one eigenvalue. As a function of B = s S⁻¹M, whose eigenvalues lie in (0, 1], a φ is
+ * smooth, and a few dozen Chebyshev terms give it. So the state lies in a Krylov space of B, and that many solves with one
+ * matrix replace all the steps. No φ depends on M, K or b, so the parameters may enter all three. The derivatives are those
+ * of the sums in chebyshev.ts and of the solves S y = b, for which S δy = δb − δM s y − δK y.
+ */
+
+import { createRandom } from '../../../src/core/random.js';
+import { allFinite, axpy, mapped, maxAbs, plus, scaled, times } from '../../../src/core/vector.js';
+import type { Evolution } from '../../../src/forward/evolution.js';
+import type { Frame } from '../../../src/forward/inputs.js';
+import type { Trajectory } from '../../../src/forward/trajectory.js';
+import { addProduct, addTransposeProduct } from '../../../src/linalg/sparse/matrix.js';
+import { addInitialAdjoint } from '../../adjoint.js';
+import { BlockChanges } from '../../coefficients.js';
+import type { ReadingJacobian, Shortcut } from '../../readings.js';
+import { initialTangent } from '../../tangent.js';
+import { addTermAdjoint, addTermTangent } from '../../term.js';
+import { type Series, widened } from './chebyshev.js';
+import type { ShiftedPencil } from './pencil.js';
+import { type Plan, planOf, tolerance } from './plan.js';
+
+/** The largest remainder of the series, relative to the largest reading. */
+const mostRemainder = 5e-9;
+
+/** Readings, or their changes, with a bound on what the series leave out of them. */
+interface Summed {
+  readonly readings: Float64Array;
+  readonly remainder: number;
+}
+
+/** False where the readings are faint against their causes, as after a long decay, or are what is left of a cancellation. */
+function isSound({ readings, remainder }: Summed): boolean {
+  return allFinite(readings) && remainder <= mostRemainder * maxAbs(readings);
+}
+
+/** The readings at one point, with their derivative. */
+class KrylovSolution implements ReadingJacobian, Summed {
+  readonly readings: Float64Array;
+  readonly remainder: number = 0;
+  /** By drive, the vectors that δM and δK multiply: in the solve for a load's first term, and in those that follow. */
+  private readonly solves: { first?: Float64Array[]; later: Float64Array[][] }[];
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly shifted: ShiftedPencil,
+    private readonly initial: Trajectory,
+  ) {
+    const { pencil, sums, drives, varying, shift } = plan;
+    const { size } = this;
+    this.readings = new Float64Array(sums.sensors.rows);
+    this.solves = drives.map(() => ({ later: [] }));
+    for (const [d, { series, offset, loads }] of drives.entries()) {
+      const y = loads ? new Float64Array(size) : initial.forward.unknowns[0].subarray(offset, offset + size);
+      for (const term of loads ?? []) term.addValue(this.frame, -1, y);
+      if (maxAbs(y) === 0) continue;
+      if (loads) shifted.factors.solve(y, 1);
+      const own = varying.length > 0 ? this.solves[d] : undefined;
+      if (own && loads) own.first = pencil.signalsFor(scaled(times(shifted.free, y), shift), y);
+      const keep =
+        own &&
+        ((w: Float64Array, x: Float64Array) =>
+          own.later.push(pencil.signalsFor(axpy(scaled(w, shift), -1, x), w.slice())));
+      const start = this.startOf(y, this.shifted.free, loads && this.readings);
+      const last = sums.addReadings(shifted, series, start, this.readings, undefined, keep);
+      this.remainder += sums.remainder(series, last, tolerance);
+    }
+  }
+
+  private get size(): number {
+    return this.shifted.free.length;
+  }
+
+  private get frame(): Frame {
+    return this.initial.forward.frames[0].atPoint;
+  }
+
+  /** The free part of y. The rest holds the prescribed values, which go straight to `readings`. */
+  private startOf(y: Float64Array, free: Float64Array, readings?: Float64Array): Float64Array {
+    const start = times(free, y);
+    if (readings) addProduct(readings, 1, this.plan.sums.sensors, plus(y, -1, start), free.length / this.size);
+    return start;
+  }
+
+  tangent(changes: Float64Array, width: number): Float64Array {
+    return this.sumChanges(changes, width);
+  }
+
+  /** The tangent in one direction, with its remainder. */
+  probe(change: Float64Array): Summed {
+    let remainder = 0;
+    const readings = this.sumChanges(change, 1, (series, last) => {
+      remainder += this.plan.sums.remainder(series, last, tolerance);
+    });
+    return { readings, remainder };
+  }
+
+  /** `onEnd` sees the last term of each series. */
+  private sumChanges(
+    changes: Float64Array,
+    width: number,
+    onEnd?: (series: Series, last: Float64Array) => void,
+  ): Float64Array {
+    const { sums, drives, varying } = this.plan;
+    const free = widened(this.shifted.free, width);
+    const readings = new Float64Array(this.readings.length * width);
+    const blocks = new BlockChanges(varying, this.frame, width).assemble(changes);
+    let initial: Float64Array | undefined;
+    for (const [d, { series, offset, loads, varies }] of drives.entries()) {
+      const { first, later } = this.solves[d];
+      let y: Float64Array = new Float64Array(free.length);
+      if (loads) {
+        for (const term of loads) addTermTangent(term, 'parameters', this.frame, changes, width, -1, y);
+        if (first) blocks.subtractFrom(y, first);
+      } else if (varies) {
+        initial ??= initialTangent(this.initial, changes, width);
+        y = initial.subarray(offset * width, (offset + this.size) * width);
+      }
+      if (later.length === 0 && maxAbs(y) === 0) continue;
+      if (loads) this.shifted.factors.solve(y, width);
+      const source = (j: number, right: Float64Array): void => blocks.subtractFrom(right, later[j]);
+      const start = this.startOf(y, free, loads && readings);
+      const last = sums.addReadings(this.shifted, series, start, readings, later.length > 0 ? source : undefined);
+      onEnd?.(series, last);
+    }
+    return readings;
+  }
+
+  addAdjoint(weights: Float64Array, width: number, gradient: Float64Array): void {
+    const { sums, drives, varying } = this.plan;
+    const free = widened(this.shifted.free, width);
+    const blocks = new BlockChanges(varying, this.frame, width);
+    let initial: Float64Array | undefined;
+    for (const [d, { series, offset, loads, varies }] of drives.entries()) {
+      const { first, later } = this.solves[d];
+      if (!varies && !first && later.length === 0) continue;
+      const meet = (j: number, multiplier: Float64Array, factor: number): void =>
+        blocks.gather(multiplier, -factor, later[j]);
+      const bars = sums.transpose(this.shifted, series, weights, later.length > 0 ? meet : undefined);
+      if (loads) {
+        const direct = new Float64Array(free.length);
+        addTransposeProduct(direct, 1, sums.sensors, weights, width);
+        for (let i = 0; i < free.length; i++) if (free[i] === 0) bars[i] = direct[i];
+        this.shifted.factors.solveTranspose(bars, width);
+        for (const term of loads) addTermAdjoint(term, 'parameters', this.frame, bars, width, -1, gradient);
+        if (first) blocks.gather(bars, -1, first);
+      } else if (varies) {
+        initial ??= new Float64Array(this.initial.forward.start.length * width);
+        initial.set(times(free, bars), offset * width);
+      }
+    }
+    blocks.addTo(gradient);
+    if (initial) addInitialAdjoint(this.initial, initial, width, gradient);
+  }
+}
+
+/** A change of each parameter by about its size, with no two in proportion. */
+function probeOf(sizes: Float64Array): Float64Array {
+  const random = createRandom('rational probe');
+  return mapped(sizes, (size) => (Math.abs(size) || 1) * (0.5 + random.uniform()));
+}
+
+/**
+ * Readings without steps, where the evolution has the form above. The readings and their derivative are each checked against
+ * the remainder of the series. For an `affine` evolution one check of the derivative holds at all parameters.
+ */
+export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut {
+  let plan: Plan | false | undefined;
+  let constant: ShiftedPencil | false | undefined;
+  let verdict: boolean | undefined;
+  const solve = (parameters: Float64Array): KrylovSolution | undefined => {
+    plan ??= planOf(evolution, parameters) ?? false;
+    if (!plan || constant === false) return undefined;
+    const initial = evolution.solveInitial(evolution.at(parameters));
+    const shifted = constant ?? plan.pencil.at(initial.forward.frames[0].atPoint, plan.shift);
+    if (plan.varying.length === 0) constant = shifted ?? false;
+    return shifted && new KrylovSolution(plan, shifted, initial);
+  };
+  return {
+    read(parameters) {
+      const solution = solve(parameters);
+      return solution && isSound(solution) ? solution.readings : undefined;
+    },
+    linearize(parameters) {
+      const solution = verdict === false ? undefined : solve(parameters);
+      if (!solution) return undefined;
+      const sizes = affine ? new Float64Array(parameters.length) : parameters;
+      const sound = verdict ?? isSound(solution.probe(probeOf(sizes)));
+      if (affine) verdict = sound;
+      if (!sound) return undefined;
+      return { readings: isSound(solution) ? solution.readings : evolution.read(parameters), jacobian: solution };
+    },
+  };
+}

@@ -1,0 +1,120 @@
+/** Recognises a system M D^α u + K u = b, and factors s M + K. */
+
+import { unlessModelFails } from '../../../src/core/errors.js';
+import { concatenate, concatenateIntegers, filled, indicesWhere, scaled, subtract } from '../../../src/core/vector.js';
+import type { Frame } from '../../../src/forward/inputs.js';
+import type { Scalar } from '../../../src/forward/scalar.js';
+import type { Stepper } from '../../../src/forward/stepper.js';
+import {
+  applySparse,
+  type Pattern,
+  patternOf,
+  rowsOfEntries,
+  type SparseMatrix,
+} from '../../../src/linalg/sparse/matrix.js';
+import { type SparseFactors, sparseFactorizer } from '../../../src/linalg/sparse/multifrontal.js';
+
+/** M and K at given parameters, with the factors of S = shift · M + K. A prescribed node has no mass, and 1 in S. */
+export interface ShiftedPencil {
+  readonly shift: number;
+  /** 1 at the nodes that are not prescribed, and 0 at the others. */
+  readonly free: Float64Array;
+  /** M among the free nodes. If it is diagonal, that diagonal. */
+  readonly mass: SparseMatrix | Float64Array;
+  readonly factors: SparseFactors;
+}
+
+function isDiagonal({ rows, starts, indices }: Pattern): boolean {
+  for (let i = 0; i < rows; i++) for (let k = starts[i]; k < starts[i + 1]; k++) if (indices[k] !== i) return false;
+  return true;
+}
+
+/** The pattern of the sum of some matrices, and where their entries go, one matrix after another. */
+function unionOf(patterns: readonly Pattern[]): ReturnType<typeof patternOf> {
+  const [{ rows }] = patterns;
+  const columns = concatenateIntegers(patterns.map(({ indices }) => indices));
+  return patternOf(rows, rows, concatenateIntegers(patterns.map((pattern) => rowsOfEntries(pattern))), columns);
+}
+
+/** By Gershgorin's discs, no eigenvalue is negative. */
+function isDominant({ rows, starts, indices, values }: SparseMatrix): boolean {
+  for (let i = 0; i < rows; i++) {
+    let margin = 0;
+    for (let k = starts[i]; k < starts[i + 1]; k++)
+      margin += indices[k] === i ? values[k] * (1 + 1e-12) : -Math.abs(values[k]);
+    if (!(margin >= 0)) return false;
+  }
+  return true;
+}
+
+/** A system of the form M D^α u + K u = b, in which neither matrix depends on time. */
+export class Pencil {
+  /** True if M is diagonal. */
+  readonly lumped: boolean;
+  private layout?: ReturnType<typeof unionOf> & { factorizer: () => SparseFactors };
+
+  private constructor(
+    private readonly stepper: Stepper,
+    readonly order: Scalar,
+    /** The numbers of the signals that M, K and any prescribed values multiply. */
+    private readonly signals: readonly number[],
+  ) {
+    this.lumped = isDiagonal(stepper.matrix.patterns[signals[0]]);
+  }
+
+  static of(stepper: Stepper): Pencil | undefined {
+    const { signals, states } = stepper.system;
+    const found = ['caputo', 'value', 'unknown'].map((kind) => signals.findIndex((signal) => signal.kind === kind));
+    const [derivative, value, unknown] = found;
+    const signal = signals[derivative];
+    if (!stepper.linear || !stepper.invariant || states.length !== 1 || signal?.kind !== 'caputo') return undefined;
+    if (value < 0 || signals.length !== (unknown < 0 ? 2 : 3)) return undefined;
+    return unknown < 0 || isDiagonal(stepper.matrix.patterns[unknown])
+      ? new Pencil(stepper, signal.order, found.slice(0, signals.length))
+      : undefined;
+  }
+
+  /** The signals of a frame in which M multiplies `rate` and K multiplies `value`. */
+  signalsFor(rate: Float64Array, value: Float64Array): Float64Array[] {
+    return this.stepper.system.signals.map((_, k) => (k === this.signals[0] ? rate : value));
+  }
+
+  private factor(matrices: readonly SparseMatrix[], shift: number): SparseFactors | undefined {
+    if (!this.layout) {
+      const union = unionOf(matrices);
+      this.layout = { ...union, factorizer: sparseFactorizer(union.pattern) };
+    }
+    const { pattern, slots, factorizer } = this.layout;
+    const sum = new Float64Array(pattern.indices.length);
+    const values = concatenate(matrices.map((matrix, m) => (m === 0 ? scaled(matrix.values, shift) : matrix.values)));
+    for (let k = 0; k < slots.length; k++) sum[slots[k]] += values[k];
+    const factors = factorizer();
+    if (!factors.isSymmetric(sum)) return undefined;
+    return unlessModelFails(() => {
+      factors.factor(sum);
+      return factors.positiveDefinite ? factors : undefined;
+    });
+  }
+
+  /** Undefined unless the matrices are symmetric, no mode grows, and every node has either a mass or a prescribed value. */
+  at(frame: Frame, shift: number): ShiftedPencil | undefined {
+    const { matrix, system } = this.stepper;
+    const blocks = matrix.emptyBlocks();
+    matrix.assemble(blocks, frame, frame);
+    const matrices = this.signals.map((k) => blocks[k]);
+    const [mass, stiffness, held] = matrices;
+    const ones = filled(system.size, 1);
+    const masses = applySparse(mass, ones);
+    const free = held ? subtract(ones, applySparse(held, ones)) : ones;
+    const unsound = indicesWhere(
+      system.size,
+      (i) => !(free[i] === 1 ? masses[i] > 0 : free[i] === 0 && masses[i] === 0),
+    );
+    if (unsound.length > 0 || !isDominant(mass)) return undefined;
+    for (let k = 0; k < mass.values.length; k++) mass.values[k] *= free[mass.indices[k]];
+    const factors = this.factor(matrices, shift);
+    return factors && (isDominant(stiffness) || this.factor(matrices, 1e-6 * shift))
+      ? { shift, free, mass: this.lumped ? masses : mass, factors }
+      : undefined;
+  }
+}

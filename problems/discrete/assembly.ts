@@ -1,0 +1,149 @@
+/** Collects the terms of a system from formulas at sets of points. */
+
+import type { Expression } from '../../src/expression/node.js';
+import type { Input } from '../../src/forward/inputs.js';
+import type { Signal, StateBlock } from '../../src/forward/system.js';
+import type { Output, Term } from '../../src/forward/term.js';
+import { moveColumns, type SparseMatrix } from '../../src/linalg/sparse/matrix.js';
+import { locate, nearestFacet } from '../../src/space/locate.js';
+import type { Mesh, Points } from '../../src/space/mesh.js';
+import type { PointSet } from '../../src/space/quadrature-points.js';
+import { recoverGradient } from '../../src/space/recovery.js';
+import { type Derived, sideName } from '../description/scope.js';
+import type { Site, SymbolTable } from './symbol-table.js';
+
+/** A block of unknowns with the mesh that it lives on. */
+export interface MeshBlock extends StateBlock {
+  readonly mesh: Mesh;
+  /** The nodes whose value is prescribed. Their rows take no other term. */
+  readonly prescribed: Uint8Array;
+}
+
+export const cellSizeName = '\u0000cell size';
+
+/** The outward normal of a mesh along one axis, at its boundary's nearest place to each point. */
+export function normalsNear(mesh: Mesh, points: Points, axis: number): Float64Array {
+  return points[0].map((_, p) => {
+    const point = points.map((coordinate) => coordinate[p]);
+    const { facet, weights } = nearestFacet(mesh, point);
+    // At a node of a curved boundary the two facets that meet there count alike.
+    const node = facet.nodes.find((_, k) => weights[k] > 1 - 1e-6);
+    const meeting = mesh.boundary.filter(
+      (other) => other === facet || (node !== undefined && other.nodes.includes(node)),
+    );
+    const total = point.map((_, a) => meeting.reduce((sum, other) => sum + other.normal[a], 0));
+    return total[axis] / Math.hypot(...total);
+  });
+}
+
+/** Collects the terms of a system: formulas at sets of points, tested into the rows of blocks. */
+export class Assembly {
+  readonly blocks = new Map<string, MeshBlock>();
+  readonly signals: Signal[] = [];
+  size = 0;
+  private readonly signalKeys = new Map<string, number>();
+  private readonly outputs = new Map<PointSet, { outputs: Output[]; atNodes: boolean }>();
+
+  /** `instant` is for the equations of the initial state, in which every signal is the unknown itself. */
+  constructor(
+    readonly symbols: SymbolTable,
+    readonly instant: boolean,
+  ) {}
+
+  addBlock(name: string, mesh: Mesh): MeshBlock {
+    const block = {
+      name,
+      mesh,
+      offset: this.size,
+      size: mesh.nodeCount,
+      coordinates: mesh.coordinates,
+      prescribed: new Uint8Array(mesh.nodeCount),
+    };
+    this.blocks.set(name, block);
+    this.size += block.size;
+    return block;
+  }
+
+  block(name: string): MeshBlock {
+    return this.blocks.get(name) as MeshBlock;
+  }
+
+  /** A test matrix on a block's nodes as one on the system's rows. It reaches the free nodes, or the prescribed ones. */
+  rowsOf({ offset, prescribed }: MeshBlock, test: SparseMatrix, reach: 0 | 1 = 0): SparseMatrix {
+    return moveColumns(test, this.size, (node) => (prescribed[node] === reach ? offset + node : -1));
+  }
+
+  /** All blocks, and all prescribed nodes of this one, must be known by now. */
+  add(
+    points: PointSet,
+    block: MeshBlock,
+    expression: Expression,
+    test: SparseMatrix = points.test,
+    prescribes: boolean = false,
+  ): void {
+    if (expression.kind === 'number' && expression.value === 0) return;
+    const entry = this.outputs.get(points) ?? { outputs: [], atNodes: prescribes };
+    entry.outputs.push({ expression, test: this.rowsOf(block, test, prescribes ? 1 : 0) });
+    this.outputs.set(points, entry);
+  }
+
+  private signalOf({ state: name, operator, order }: Extract<Derived, { kind: 'signal' }>): number {
+    const kind = this.instant ? 'unknown' : operator;
+    const key = JSON.stringify([name, kind, this.instant || order]);
+    if (!this.signalKeys.has(key)) {
+      const state = this.block(name);
+      const timed = (kind === 'caputo' || kind === 'riemannLiouville') && order;
+      this.signalKeys.set(
+        key,
+        this.signals.push(
+          timed ? { kind, state, order: this.symbols.scalar(timed) } : { kind: kind as 'unknown' | 'value', state },
+        ) - 1,
+      );
+    }
+    return this.signalKeys.get(key) as number;
+  }
+
+  /** A state that lives on another mesh is read at its nearest point, which is how subdomains meet. */
+  private stateInput(points: PointSet, name: string, atNodes: boolean): Input {
+    const derived = this.symbols.scope.derived.get(name) ?? { kind: 'signal', state: name, operator: 'value' };
+    const { mesh } = this.block(derived.state);
+    const own = mesh === points.mesh;
+    if (derived.kind === 'normal')
+      return {
+        kind: 'fixed',
+        values: own && points.normals ? points.normals[derived.axis] : normalsNear(mesh, points.sides, derived.axis),
+      };
+    const signal = this.signalOf(
+      atNodes && derived.operator === 'value' ? { ...derived, operator: 'unknown' } : derived,
+    );
+    if (derived.axis === undefined)
+      return { kind: 'signal', signal, sample: own ? points.sample : locate(mesh, points.coordinates).matrix };
+    return {
+      kind: 'signal',
+      signal,
+      sample: (own && points.sample === mesh.toCentres ? mesh.gradient : recoverGradient(mesh, points.coordinates))[
+        derived.axis
+      ],
+    };
+  }
+
+  siteOf(points: PointSet, atNodes: boolean = false): Site {
+    const { axes, start } = this.symbols.scope.description;
+    const fixed = new Map(
+      axes.flatMap((axis, a) => [[axis, points.coordinates[a]] as const, [sideName(axis), points.sides[a]] as const]),
+    );
+    if (points.sample === points.mesh.toCentres) fixed.set(cellSizeName, points.mesh.cellSizes);
+    return {
+      count: points.count,
+      fixed,
+      stateInput: (name) => this.stateInput(points, name, atNodes),
+      span: this.instant ? [start, start] : undefined,
+    };
+  }
+
+  terms(): Term[] {
+    return [...this.outputs].map(([points, { outputs, atNodes }]) =>
+      this.symbols.term(this.siteOf(points, atNodes), outputs, atNodes),
+    );
+  }
+}

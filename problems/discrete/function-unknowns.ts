@@ -1,0 +1,177 @@
+/** The grids of unknown functions. */
+
+import { InputError, type Place } from '../../src/core/errors.js';
+import { limits } from '../../src/core/limits.js';
+import { quote, suggest } from '../../src/core/suggest.js';
+import { distinct, extent, linspace } from '../../src/core/vector.js';
+import { mentions } from '../../src/expression/node.js';
+import { type FunctionGrid, meshGrid, productGrid } from '../../src/space/function-grid.js';
+import { locate } from '../../src/space/locate.js';
+import { lineMesh, type Mesh } from '../../src/space/mesh.js';
+import { argumentsOf, type Description } from '../description/description.js';
+import type { Run } from '../description/equations.js';
+import type { Field } from '../description/field.js';
+import { isList } from '../description/rows.js';
+import type { Shape } from '../description/shape.js';
+import type { Unknown } from '../file/problem.js';
+
+/** The grid of a function unknown. */
+export interface FunctionSpace {
+  readonly grid: FunctionGrid;
+  /** The names of the grid's coordinates. */
+  readonly names: readonly string[];
+  readonly field: Omit<Field, 'values'>;
+  /** Its mesh in space, if it depends on space. */
+  readonly mesh?: Mesh;
+  /** For a function of x and y, its triangles. */
+  readonly cells?: Int32Array;
+  /** True if its grid is automatic and may be refined again. */
+  readonly refinable: boolean;
+}
+
+/** The domain of the first state whose equation uses the function. */
+function homeOf(name: string, { equations }: Run): Shape {
+  const uses = equations.find((equation) =>
+    [
+      equation.source,
+      equation.initial,
+      equation.initialRate,
+      equation.capacity,
+      equation.rateDiffusivity,
+      ...equation.diffusivity.flat(),
+      ...equation.velocity,
+      ...[...equation.boundary.values()].map(({ expression }) => expression),
+    ].some((expression) => mentions(expression, (other) => other === name)),
+  );
+  return (uses ?? equations[0]).shape;
+}
+
+/** The range of a state, from what was measured of it and from the numbers that start and bound it. */
+function rangeOfState(state: string, runs: readonly Run[]): [number, number] {
+  const measured = runs.flatMap(({ readings }) =>
+    readings.flatMap(({ expression, series }) =>
+      expression.kind === 'name' &&
+      expression.name === state &&
+      series.observation.integral === undefined &&
+      series.data
+        ? extent(series.observation.transform === 'log' ? series.data.map(Math.exp) : series.data)
+        : [],
+    ),
+  );
+  const { initial, boundary } = runs[0].equations.find(({ name }) => name === state) ?? {};
+  const given = [
+    initial,
+    ...[...(boundary?.values() ?? [])].flatMap(({ kind, expression }) => (kind === 'value' ? expression : [])),
+  ];
+  return extent([
+    ...measured,
+    ...given.flatMap((expression) => (expression?.kind === 'number' ? expression.value : [])),
+  ]);
+}
+
+function rangeOf(
+  variable: string,
+  name: string,
+  description: Description,
+  runs: readonly Run[],
+): readonly [number, number] {
+  const { states, axes, start, end, series } = description;
+  if (states.has(variable)) return rangeOfState(variable, runs);
+  if (axes.includes(variable)) return homeOf(name, runs[0]).bounds[axes.indexOf(variable)];
+  if (states.size > 0 && variable === 't') return [start, end];
+  return extent(series.flatMap(({ columns }) => (columns.has(variable) ? extent(columns.get(variable) ?? []) : [])));
+}
+
+/** The cells along each axis at a level, and the last level, by the prior and by the number of variables. */
+function automaticCells({ prior }: Unknown, variables: number, ofState: boolean): { cells: number; levels: number } {
+  // The corners that these priors keep never settle under refinement, so they get one fine grid.
+  if (prior === 'sparse' || prior === 'piecewise')
+    return { cells: [128, prior === 'sparse' ? 32 : 24, 8][variables - 1], levels: 0 };
+  if (variables === 1) return ofState ? { cells: 16, levels: 1 } : { cells: 32, levels: 3 };
+  return variables === 2 ? { cells: 16, levels: 2 } : { cells: 8, levels: 1 };
+}
+
+export function functionSpace(
+  name: string,
+  description: Description,
+  runs: readonly Run[],
+  level: number,
+): FunctionSpace {
+  const { unknowns, axes, states, constants, time, series } = description;
+  const unknown = unknowns.get(name) as Unknown;
+  const place: Place = ['unknowns', name];
+  const variables = argumentsOf(unknown);
+  const known = states.size > 0 ? ['t', ...axes, ...states.keys()] : series.flatMap(({ coordinates }) => coordinates);
+  const stranger = variables.find((variable) => !known.includes(variable));
+  if (stranger !== undefined)
+    throw new InputError(`a function cannot depend on ${quote(stranger)}. ${suggest(stranger, known, 'choices')}`, [
+      ...place,
+      'of',
+    ]);
+  const inSpace = states.size > 0 ? axes.filter((axis) => variables.includes(axis)) : variables.slice(0, -1);
+  const others = variables.filter((variable) => !inSpace.includes(variable));
+  if (others.length > 1 || new Set(variables).size < variables.length || (states.size === 0 && variables.length > 2)) {
+    throw new InputError('a function can depend on space and on one more variable, each named once', [...place, 'of']);
+  }
+  const { points, range } = unknown;
+  if ((range || isList(points)) && variables.length > 1)
+    throw new InputError('a range, or a list of points, is for a function of one variable', place);
+  const automatic = automaticCells(
+    unknown,
+    variables.length,
+    others.some((variable) => states.has(variable)),
+  );
+  const home = states.size > 0 ? homeOf(name, runs[0]) : undefined;
+  let refinable = false;
+  /** The cells along one variable. A function alone follows the steps or cells that the model was given. */
+  const cellsOf = (given: number | undefined): number => {
+    const followed =
+      variables.length === Math.max(1, inSpace.length) && given !== undefined && given <= 4096 ? given : undefined;
+    refinable ||= points === undefined && followed === undefined && level < automatic.levels;
+    return typeof points === 'number'
+      ? points - 1
+      : (followed ?? automatic.cells * 2 ** Math.min(level, automatic.levels));
+  };
+  if (typeof points === 'number' && points ** variables.length > limits.unknownValues)
+    throw new InputError(`it makes more values than the limit of ${limits.unknownValues}`, [...place, 'points']);
+  const knotsOf = (variable: string): Float64Array => {
+    if (isList<number>(points)) {
+      if (distinct(points).length < points.length) throw new InputError('a point is given twice', [...place, 'points']);
+      return distinct(points);
+    }
+    const [low, high] =
+      range?.map((formula, k) => constants.number(formula, [...place, 'range', k])) ??
+      rangeOf(variable, name, description, runs);
+    if (!(high > low))
+      throw new InputError(`say over which values of ${variable} it is sought, with range: [low, high]`, place);
+    return linspace(low, high, 1 + cellsOf(variable === 't' ? time.steps : home?.cells?.[axes.indexOf(variable)]));
+  };
+
+  let mesh: Mesh | undefined;
+  if (inSpace.length === 1) mesh = lineMesh(knotsOf(inSpace[0]));
+  else if (inSpace.length === 2 && home) {
+    const followed = points === undefined && others.length === 0 ? home.cells : undefined;
+    mesh = home.mesh(followed ?? (home.refinable ? cellsOf(undefined) : 1), 1);
+  }
+  const axis = others.length > 0 ? { name: others[0], knots: knotsOf(others[0]) } : undefined;
+  const [space, line] = [mesh, axis && lineMesh(axis.knots)].map((part) => part && meshGrid(part));
+  const own = mesh;
+  return {
+    grid: space && line ? productGrid(line, space) : ((space ?? line) as FunctionGrid),
+    names: [...inSpace, ...others],
+    field: {
+      place,
+      axis,
+      step: false,
+      holds: true,
+      space: own && {
+        names: inSpace,
+        knots: own.dimension === 1 ? own.coordinates : [],
+        locate: (at) => locate(own, at),
+      },
+    },
+    mesh,
+    cells: mesh?.dimension === 2 && !axis ? mesh.cells : undefined,
+    refinable,
+  };
+}

@@ -1,0 +1,116 @@
+/** Joins an evolution, its sensors and its quickest derivatives into a `Model`. */
+
+import { type BatchedJacobian, operatorOf } from '../../adjoints/batched.js';
+import { preferring, type Reader, type ReadingJacobian, steppingReader } from '../../adjoints/readings.js';
+import { compiledShortcut } from '../../adjoints/shortcuts/compiled/compiled.js';
+import { krylovShortcut } from '../../adjoints/shortcuts/krylov/krylov.js';
+import { toeplitzJacobian } from '../../adjoints/shortcuts/toeplitz/toeplitz.js';
+import { addTermAdjoint, addTermTangent } from '../../adjoints/term.js';
+import { requireLength } from '../../src/core/errors.js';
+import type { Model } from '../../src/core/model.js';
+import type { Evolution } from '../../src/forward/evolution.js';
+import type { Frame } from '../../src/forward/inputs.js';
+import { hasFixedOrders } from '../../src/forward/system.js';
+import type { Term } from '../../src/forward/term.js';
+
+/** Data that are formulas in the parameters and, if there is an evolution, in its readings, which are signal 0. */
+export interface Observed {
+  readonly rows: number;
+  readonly columns: number;
+  readonly sensors: readonly Term[];
+  readonly evolution?: Evolution;
+  /** True if readings far below the largest must be right too, as they must where logarithms or far-apart weights are fitted. */
+  readonly faint?: boolean;
+}
+
+/** The values in one vector of a batched sweep. Beyond this a batch gains nothing and falls out of the cache. */
+const batchValues = 400_000;
+
+function affine(term: Term): boolean {
+  return term.isAffineIn('signals', 'parameters');
+}
+
+function isAffine(evolution: Evolution): boolean {
+  const { system, initial, doses } = evolution.spec;
+  return (
+    evolution.fixedSteps &&
+    !system.movingLoads &&
+    doses.every((dose) => dose.amount.fixed) &&
+    hasFixedOrders(system) &&
+    [...system.terms, ...initial.terms].every(affine)
+  );
+}
+
+function sensorJacobian(
+  { rows, columns, sensors, evolution }: Observed,
+  frame: Frame,
+  inner?: ReadingJacobian,
+): BatchedJacobian {
+  const size = Math.max(evolution?.spec.system.size ?? 1, ...sensors.map((sensor) => sensor.count / 50));
+  return {
+    rows,
+    columns,
+    widest: Math.max(1, Math.min(64, Math.floor(batchValues / size))),
+    tangent(changes, width) {
+      const out = new Float64Array(rows * width);
+      const readings = inner?.tangent(changes, width);
+      for (const sensor of sensors) {
+        addTermTangent(sensor, 'parameters', frame, changes, width, 1, out);
+        if (readings) addTermTangent(sensor, 'signals', frame, readings, width, 1, out);
+      }
+      return out;
+    },
+    adjoint(weights, width) {
+      const gradient = new Float64Array(columns * width);
+      const readings = new Float64Array((frame.signals[0]?.length ?? 0) * width);
+      for (const sensor of sensors) {
+        addTermAdjoint(sensor, 'parameters', frame, weights, width, 1, gradient);
+        addTermAdjoint(sensor, 'signals', frame, weights, width, 1, readings);
+      }
+      inner?.addAdjoint(readings, width, gradient);
+      return gradient;
+    },
+  };
+}
+
+function quickestReader(evolution: Evolution, { faint, sensors }: Observed, affineReadings: boolean): Reader {
+  const stepping = steppingReader(evolution, toeplitzJacobian);
+  const compiled = compiledShortcut(evolution);
+  if (compiled) return preferring(compiled, stepping);
+  // A logarithm, a root or a ratio of readings can magnify the least of them.
+  const magnified = faint || !sensors.every((sensor) => sensor.isAffineIn('signals'));
+  return magnified ? stepping : preferring(krylovShortcut(evolution, affineReadings), stepping);
+}
+
+/** The forward solver, its tangent and its adjoint, as a `Model`. Without `shortcuts` it always takes every step. */
+export function observedModel(observed: Observed, shortcuts: boolean = true): Model {
+  const { rows, columns, sensors, evolution } = observed;
+  const frameOf = (parameters: Float64Array, readings?: Float64Array): Frame => ({
+    parameters: Float64Array.from(parameters),
+    time: 0,
+    side: 0,
+    delays: [],
+    signals: readings ? [readings] : [],
+  });
+  const sense = (frame: Frame): Float64Array => {
+    const prediction = new Float64Array(rows);
+    for (const sensor of sensors) sensor.addValue(frame, 1, prediction);
+    return prediction;
+  };
+  const affineReadings = !evolution || isAffine(evolution);
+  const reader =
+    evolution && (shortcuts ? quickestReader(evolution, observed, affineReadings) : steppingReader(evolution));
+  return {
+    linear: affineReadings && sensors.every(affine),
+    predict(parameters) {
+      requireLength('the parameter vector', parameters, columns);
+      return sense(frameOf(parameters, reader?.read(parameters)));
+    },
+    linearize(parameters) {
+      requireLength('the parameter vector', parameters, columns);
+      const solution = reader?.linearize(parameters);
+      const frame = frameOf(parameters, solution?.readings);
+      return { prediction: sense(frame), jacobian: operatorOf(sensorJacobian(observed, frame, solution?.jacobian)) };
+    },
+  };
+}

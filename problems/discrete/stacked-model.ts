@@ -1,0 +1,64 @@
+/** Joins the models of independent runs into one. */
+
+import type { Linearization, Model } from '../../src/core/model.js';
+import { gather } from '../../src/core/vector.js';
+import { denseMatrix, toDense } from '../../src/linalg/dense/matrix.js';
+
+/** A model of some of the data in terms of some of the parameters. */
+export interface Part {
+  readonly model: Model;
+  readonly rows: Int32Array;
+  readonly columns: Int32Array;
+}
+
+function scatter(length: number, pieces: readonly Float64Array[], places: readonly Int32Array[]): Float64Array {
+  const result = new Float64Array(length);
+  for (const [k, piece] of pieces.entries()) for (let i = 0; i < piece.length; i++) result[places[k][i]] += piece[i];
+  return result;
+}
+
+/** Independent runs, such as one for each subject, as one model. Its Jacobian is theirs, set into blocks. */
+export function stackModels(parts: readonly Part[], rows: number, columns: number): Model {
+  const inOrder = (places: Int32Array, length: number): boolean =>
+    places.length === length && places.every((at, i) => at === i);
+  if (parts.length === 1 && inOrder(parts[0].rows, rows) && inOrder(parts[0].columns, columns)) return parts[0].model;
+  const [rowsOf, columnsOf] = [parts.map((part) => part.rows), parts.map((part) => part.columns)];
+  const joinRows = (piece: (k: number) => Float64Array): Float64Array =>
+    scatter(
+      rows,
+      parts.map((_, k) => piece(k)),
+      rowsOf,
+    );
+  return {
+    linear: parts.every((part) => part.model.linear),
+    predict: (parameters) => joinRows((k) => parts[k].model.predict(gather(parameters, columnsOf[k]))),
+    linearize(parameters): Linearization {
+      const pieces = parts.map((part) => part.model.linearize(gather(parameters, part.columns)));
+      return {
+        prediction: joinRows((k) => pieces[k].prediction),
+        jacobian: {
+          rows,
+          columns,
+          apply: (x) => joinRows((k) => pieces[k].jacobian.apply(gather(x, columnsOf[k]))),
+          applyTranspose: (y) =>
+            scatter(
+              columns,
+              pieces.map(({ jacobian }, k) => jacobian.applyTranspose(gather(y, rowsOf[k]))),
+              columnsOf,
+            ),
+          toDense() {
+            const matrix = denseMatrix(rows, columns);
+            pieces.forEach(({ jacobian }, k) => {
+              const block = toDense(jacobian);
+              for (let i = 0; i < block.rows; i++) {
+                for (let j = 0; j < block.columns; j++)
+                  matrix.data[rowsOf[k][i] * columns + columnsOf[k][j]] = block.data[i * block.columns + j];
+              }
+            });
+            return matrix;
+          },
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,44 @@
+/** A problem as a `Model`, for a driver of one's own. */
+
+import type { InverseProblem } from '../../src/inverse/types.js';
+import { describe } from '../description/description.js';
+import type { Problem } from '../file/problem.js';
+import { DiscreteProblem } from '../resolution/discrete-problem.js';
+import { firstGrids } from './fitting.js';
+
+/** Where one unknown lies among the parameters. */
+export interface UnknownLayout {
+  readonly offset: number;
+  readonly size: number;
+  /** For a function, its coordinates at each value. */
+  readonly points?: Record<string, Float64Array>;
+}
+
+/** A description's model with its start, bounds and penalties: an `InverseProblem` but for the data. */
+export interface DescribedModel extends Required<Omit<InverseProblem, 'data' | 'sigma' | 'start'>> {
+  readonly start: Float64Array;
+  readonly unknowns: Record<string, UnknownLayout>;
+}
+
+/**
+ * The `Model` of a problem, for use with `fit` or a method of one's own. It predicts the observations one series after
+ * another. Its grids are fixed: those that the problem gives, and else ones that are right to a few percent at the start.
+ */
+export async function buildModel(problem: Problem): Promise<DescribedModel> {
+  const discrete = new DiscreteProblem(await describe(problem));
+  const { start, min, max, penalties, names, entries } = discrete.parameters(0);
+  const layouts = entries.map(({ label, offset, size, space }) => {
+    const points = space && Object.fromEntries(space.names.map((name, a) => [name, space.grid.coordinates[a]]));
+    return [label, { offset, size, points }] as const;
+  });
+  return {
+    model: firstGrids(discrete).model,
+    start,
+    min,
+    max,
+    penalties,
+    names,
+    series: discrete.series,
+    unknowns: Object.fromEntries(layouts),
+  };
+}

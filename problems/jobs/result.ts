@@ -1,0 +1,120 @@
+/** The types of what `solve` and `simulate` return. */
+
+import type { DriverName, Fit, RuleName, StopReason, Warning, WeightCurve } from '../../src/inverse/types.js';
+
+/** In JSON an infinite error or end of an interval, which means "not determined", is written as null. */
+export interface NumberEstimate {
+  readonly value: number;
+  /** Absent with `uncertainty: false`, and after a cancellation. */
+  readonly standardError?: number;
+  /** 95 %. */
+  readonly interval?: [number, number];
+  /** Allows for correlated residuals. Present when those were found. */
+  readonly correctedStandardError?: number;
+  readonly profileInterval?: [number, number];
+  readonly truth?: number;
+  /** Relative to the truth. */
+  readonly error?: number;
+}
+
+export interface FunctionEstimate {
+  /** For each variable, its coordinate at each value. */
+  readonly points: Record<string, number[]>;
+  readonly values: number[];
+  /** The pointwise 95 % band. */
+  readonly lower?: number[];
+  readonly upper?: number[];
+  /** For a function of x and y: three indices into `values` for each triangle of its mesh. */
+  readonly triangles?: number[];
+  readonly truth?: number[];
+  /** In L2, relative to the truth. */
+  readonly error?: number;
+}
+
+export type Estimate = NumberEstimate | FunctionEstimate;
+
+/** One series of data. With `transform: log`, `values` and `fitted` are on the scale of the data and `sigma` is not. */
+export interface SeriesValues {
+  readonly name: string;
+  readonly at: Record<string, number[]>;
+  readonly groups?: string[];
+  readonly transform?: 'log';
+  readonly values: number[];
+  readonly sigma?: number[];
+}
+
+export interface FittedSeries extends SeriesValues {
+  readonly fitted: number[];
+  /** True if the values were simulated from the truth. */
+  readonly simulated?: true;
+}
+
+export interface GridSummary {
+  readonly scheme?: string;
+  readonly steps?: number;
+  /** Intervals in one dimension, triangles in two. */
+  readonly cells?: number;
+}
+
+export interface Result {
+  readonly format: 1;
+  readonly version: string;
+  readonly converged: boolean;
+  readonly stopReason: StopReason;
+  /** By name; an unknown that is given per group has one entry `name[group]` for each. */
+  readonly estimates: Record<string, Estimate>;
+  readonly fit: {
+    readonly observations: number;
+    /** Rows left out for a missing value. */
+    readonly skipped: number;
+    /** Unweighted. */
+    readonly residualSumOfSquares: number;
+    readonly effectiveParameters?: number;
+    /** The pooled noise level, if none was given. */
+    readonly sigma?: number;
+    readonly aic?: number;
+  };
+  readonly warnings: Warning[];
+  readonly method: {
+    readonly driver: DriverName;
+    readonly regularization?: RuleName | 'fixed';
+    /** The weight of each function's penalty. */
+    readonly weights?: Record<string, number>;
+  };
+  readonly resolution: GridSummary;
+  /** Over all the grids that were tried. */
+  readonly iterations: number;
+  readonly solves: Fit['solves'];
+  readonly correlations?: { readonly names: string[]; readonly matrix: number[][] };
+  /** The seed of the simulated noise, or else of the starting points. */
+  readonly seed: number;
+  /** ½ Σ (residual/sigma)² at the start and after each iteration. */
+  readonly history: number[];
+  readonly weightCurve?: WeightCurve;
+  readonly series: FittedSeries[];
+  /** Where the point sources are, known ones included. */
+  readonly pointSources?: { readonly state: string; readonly at: number[] }[];
+  /** After a search for sources: how many there are, and how well each number from 0 on fitted. */
+  readonly sourceSearch?: { readonly count: number; readonly residualSumsOfSquares: number[] };
+  /** For point sources in two dimensions: the state that they feed, at the end of the run. */
+  readonly finalState?: {
+    readonly name: string;
+    readonly t?: number;
+    readonly points: { readonly x: number[]; readonly y: number[] };
+    readonly values: number[];
+    readonly triangles: number[];
+  };
+}
+
+export interface Simulation {
+  readonly format: 1;
+  readonly version: string;
+  readonly series: SeriesValues[];
+  readonly resolution: GridSummary;
+  readonly seed: number;
+  readonly warnings: Warning[];
+}
+
+export function isFunctionEstimate(estimate: Estimate): estimate is FunctionEstimate {
+  return 'values' in estimate;
+}

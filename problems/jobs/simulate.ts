@@ -1,0 +1,31 @@
+/** The job `simulate`: the model at its truth. */
+
+import { brief } from '../../src/core/errors.js';
+import { version } from '../../src/core/version.js';
+import { describe } from '../description/description.js';
+import type { Problem } from '../file/problem.js';
+import { accuracyFloors } from '../resolution/refinement.js';
+import { stabilityWarnings } from '../resolution/stability.js';
+import { type Data, noiseOf, noisySeries, splitBySeries, Truth } from '../resolution/synthetic.js';
+import type { Simulation } from './result.js';
+import { dataWarnings, gridSummary, seriesValues } from './summarize.js';
+
+/** Runs the model at `truth`, and returns its observations, with `noise` added if the problem has any. */
+export async function simulate(problem: Problem): Promise<Simulation> {
+  const description = await describe(problem);
+  const { noise, seed } = noiseOf(description);
+  const tolerance = Math.max(accuracyFloors[description.axes.length], 0.02 * noise.level);
+  const { prediction, discretization, error } = new Truth(description).simulate(tolerance);
+  const series = splitBySeries(description, prediction).map((clean, k) => {
+    const { values, sigma }: Data =
+      noise.level > 0 ? noisySeries(description.series[k], clean, noise, [seed, k]) : { values: clean };
+    return seriesValues(description, description.series[k], values, sigma);
+  });
+  const message = `The automatic refinement stopped at its limit of work, with an error of about ${brief(error, 2)} of the largest value. Set steps and cells to go further.`;
+  const warnings = [
+    ...(error > tolerance ? [{ code: 'under-resolved' as const, message }] : []),
+    ...stabilityWarnings(discretization, new Float64Array(0)),
+    ...dataWarnings(description),
+  ];
+  return { format: 1, version, series, resolution: gridSummary(discretization), seed, warnings };
+}

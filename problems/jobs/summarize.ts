@@ -1,0 +1,177 @@
+/** Turns a fit into the result that users see. */
+
+import { gather, sum, toList } from '../../src/core/vector.js';
+import { version } from '../../src/core/version.js';
+import { partOf } from '../../src/inverse/priors/prior.js';
+import type { Fit, Warning } from '../../src/inverse/types.js';
+import { relativeError } from '../../src/study/trial.js';
+import type { Description } from '../description/description.js';
+import type { Series } from '../description/series.js';
+import type { MeshBlock } from '../discrete/assembly.js';
+import type { Discretization } from '../discrete/discretize.js';
+import type { Entry, Parameters } from '../discrete/parameters.js';
+import { type Data, isSimulated, splitBySeries } from '../resolution/synthetic.js';
+import type { Estimate, GridSummary, Result, SeriesValues } from './result.js';
+
+/** The object without its undefined entries, so that a result equals its own JSON wherever it is finite. */
+export function defined<T extends object>(object: T): T {
+  const kept: Partial<T> = {};
+  for (const key in object) if (object[key] !== undefined) kept[key] = object[key];
+  return kept as T;
+}
+
+function estimateOf(entry: Entry, { parameters, uncertainty }: Fit, truth: Float64Array | undefined): Estimate {
+  const { space, offset } = entry;
+  const values = partOf(entry, parameters);
+  const error = truth && relativeError(values, truth, space?.grid.weights);
+  if (!space) {
+    const k = uncertainty?.numbers.indexOf(offset) ?? -1;
+    return defined({
+      value: values[0],
+      standardError: uncertainty?.standardErrors[offset],
+      interval: uncertainty && [uncertainty.lower[offset], uncertainty.upper[offset]],
+      correctedStandardError: uncertainty?.correctedStandardErrors?.[k],
+      profileInterval: uncertainty?.profileIntervals?.[k],
+      truth: truth?.[0],
+      error,
+    });
+  }
+  return defined({
+    points: Object.fromEntries(space.names.map((name, a) => [name, toList(space.grid.coordinates[a])])),
+    values: toList(values),
+    lower: uncertainty && toList(partOf(entry, uncertainty.lower)),
+    upper: uncertainty && toList(partOf(entry, uncertainty.upper)),
+    triangles: space.cells && toList(space.cells),
+    truth: truth && toList(truth),
+    error,
+  });
+}
+
+export function gridSummary({ runs }: Discretization): GridSummary {
+  const scheme = runs[0].evolution?.spec.scheme.name;
+  const most = (count: (run: (typeof runs)[number]) => number): number | undefined =>
+    runs.reduce((largest, run) => Math.max(largest, count(run)), 0) || undefined;
+  const steps = most((run) => run.steps);
+  return defined({
+    scheme: steps ? (scheme === 'grunwald' ? 'grunwald-letnikov' : scheme) : undefined,
+    steps,
+    cells: most(({ meshes }) => sum(meshes.map((mesh) => (mesh.dimension > 0 ? mesh.cellCount : 0)))),
+  });
+}
+
+/** Values that were compared as logarithms, back on the scale of the data. */
+export function onDataScale({ observation }: Series, values: Float64Array): number[] {
+  return observation.transform === 'log' ? toList(values).map(Math.exp) : toList(values);
+}
+
+export function seriesValues(
+  { problem }: Description,
+  series: Series,
+  values: Float64Array,
+  sigma?: Float64Array,
+): SeriesValues {
+  return defined({
+    name: series.name,
+    at: Object.fromEntries([...series.columns].map(([name, column]) => [name, toList(column)])),
+    groups: problem.group === undefined ? undefined : [...series.groups],
+    transform: series.observation.transform === 'log' ? 'log' : undefined,
+    values: onDataScale(series, values),
+    sigma: sigma && toList(sigma),
+  });
+}
+
+export function dataWarnings({ series, inputs }: Description): Warning[] {
+  return [...series, ...inputs.values()].flatMap(({ warnings }) => warnings);
+}
+
+/** The point sources of the first run, and in two dimensions the state that they have left by its end. */
+function sourcesOf(
+  parameters: Parameters,
+  { runs: [{ run, evolution, columns }] }: Discretization,
+  fit: Fit,
+): Pick<Result, 'pointSources' | 'finalState'> {
+  const fed = run.equations.filter(({ pointSources }) => pointSources.length > 0);
+  if (!evolution || fed.length === 0) return {};
+  const own = gather(fit.parameters, columns);
+  const { symbols } = parameters.bind(run);
+  const pointSources = fed.flatMap(({ name, pointSources: sources }) =>
+    sources.map(({ position }) => ({ state: name, at: position.map((entry) => symbols.scalar(entry).at(own).value) })),
+  );
+  const { name, offset, size, mesh } = evolution.spec.system.states.find(
+    (state) => state.name === fed[0].name,
+  ) as MeshBlock;
+  if (mesh.dimension !== 2) return { pointSources };
+  const { start, end } = evolution.spec.plan;
+  let last = evolution.solveInitial(evolution.at(own)).forward.unknowns[0];
+  evolution.read(own, (_, { unknowns }) => {
+    last = unknowns[unknowns.length - 1];
+  });
+  const [x, y] = mesh.coordinates.map((axis) => [...axis]);
+  return {
+    pointSources,
+    finalState: defined({
+      name,
+      t: end > start ? end : undefined,
+      points: { x, y },
+      values: [...last.subarray(offset, offset + size)],
+      triangles: [...mesh.cells],
+    }),
+  };
+}
+
+export function summarize(
+  description: Description,
+  parameters: Parameters,
+  grids: Discretization,
+  data: Data,
+  fit: Fit,
+  seed: number,
+): Result {
+  const { uncertainty } = fit;
+  const { entries } = parameters;
+  const functions = entries.filter(({ space }) => space);
+  const [values, fitted, sigma] = [data.values, fit.prediction, data.sigma].map(
+    (all) => all && splitBySeries(description, all),
+  );
+  const numbers = entries.filter(({ space }) => !space).map(({ label }) => label);
+  return defined({
+    format: 1,
+    version,
+    converged: fit.converged,
+    stopReason: fit.stopReason,
+    estimates: Object.fromEntries(
+      entries.map((entry) => [entry.label, estimateOf(entry, fit, parameters.truthOf(entry))]),
+    ),
+    fit: defined({
+      observations: data.values.length,
+      skipped: sum(description.series.map(({ skipped }) => skipped)),
+      residualSumOfSquares: fit.residualSumOfSquares,
+      effectiveParameters: uncertainty?.effectiveParameters,
+      sigma: uncertainty?.sigma,
+      aic: uncertainty?.aic,
+    }),
+    warnings: [...fit.warnings, ...dataWarnings(description)],
+    method: defined({
+      driver: fit.driver,
+      regularization: fit.rule,
+      weights:
+        functions.length > 0 ? Object.fromEntries(functions.map(({ label }, j) => [label, fit.weights[j]])) : undefined,
+    }),
+    resolution: gridSummary(grids),
+    iterations: fit.iterations,
+    solves: fit.solves,
+    correlations:
+      uncertainty && numbers.length > 0 ? { names: numbers, matrix: uncertainty.correlations.to2DArray() } : undefined,
+    seed,
+    ...sourcesOf(parameters, grids, fit),
+    history: fit.history,
+    weightCurve: fit.weightCurve,
+    series: description.series.map((series, k) =>
+      defined({
+        ...seriesValues(description, series, values?.[k] ?? new Float64Array(0), sigma?.[k]),
+        fitted: onDataScale(series, fitted?.[k] ?? new Float64Array(0)),
+        simulated: isSimulated(description, series) ? (true as const) : undefined,
+      }),
+    ),
+  });
+}

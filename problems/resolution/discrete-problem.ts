@@ -1,0 +1,96 @@
+/** A description as an inverse problem, on grids of any resolution. */
+
+import { InputError } from '../../src/core/errors.js';
+import { quote, suggest } from '../../src/core/suggest.js';
+import { concatenate, distinctRows } from '../../src/core/vector.js';
+import type { FitOptions, InverseProblem } from '../../src/inverse/types.js';
+import type { Description } from '../description/description.js';
+import { type Run, runsOf } from '../description/equations.js';
+import { type Discretization, discretize } from '../discrete/discretize.js';
+import { Parameters } from '../discrete/parameters.js';
+import { mapOf } from '../file/place.js';
+import { type Builder, remembering } from './refinement.js';
+import type { Data } from './synthetic.js';
+
+/** Runs of data in the order of time at each place or, where each place has few times, in the order of place. */
+function orderedSeries(runs: readonly Run[]): number[][] {
+  return runs.flatMap(({ readings }) =>
+    readings.flatMap(({ rows, columns, series }) => {
+      const arrange = (along: string | undefined): number[][] => {
+        const others = series.coordinates
+          .filter((name) => name !== along)
+          .map((name) => columns.get(name) as Float64Array);
+        const position = columns.get(along ?? '') ?? rows;
+        const { firsts, labels } = distinctRows(others, rows.length);
+        // Fewer than three data to a line, on average, make no series.
+        if (along !== undefined && rows.length < 3 * firsts.length) return [];
+        const lines = firsts.map((): number[] => []);
+        for (let i = 0; i < rows.length; i++) lines[labels[i]].push(i);
+        return lines.map((line) => line.sort((a, b) => position[a] - position[b]).map((i) => rows[i]));
+      };
+      for (const along of series.coordinates) {
+        const lines = arrange(along);
+        if (lines.length > 0) return lines;
+      }
+      return series.coordinates.length === 0 ? arrange(undefined) : [];
+    }),
+  );
+}
+
+/** A description as an inverse problem: its parameters and its model, at any resolution. */
+export class DiscreteProblem {
+  readonly runs: readonly Run[];
+  readonly build: Builder;
+  private readonly layouts = new Map<number, Parameters>();
+  private ordered?: number[][];
+
+  constructor(readonly description: Description) {
+    this.runs = runsOf(description, false);
+    if (description.unknowns.size === 0)
+      throw new InputError('there is nothing to recover. List the unknowns, or use simulate to run the model', [
+        'unknowns',
+      ]);
+    this.build = remembering((resolution) =>
+      discretize(description, this.runs, this.parameters(resolution.functions), resolution),
+    );
+  }
+
+  /** The layout for a level of the functions' grids. */
+  parameters(level: number): Parameters {
+    const layout = this.layouts.get(level) ?? new Parameters(this.description, this.runs, level);
+    this.layouts.set(level, layout);
+    return layout;
+  }
+
+  get series(): number[][] {
+    this.ordered ??= orderedSeries(this.runs);
+    return this.ordered;
+  }
+
+  inverseProblem({ model, resolution }: Discretization, { values, sigma }: Data): InverseProblem {
+    const { start, min, max, penalties, names } = this.parameters(resolution.functions);
+    return { model, data: values, sigma, start, min, max, penalties, names, series: this.series };
+  }
+
+  fitOptions(level: number): FitOptions {
+    const { problem, states, unknowns } = this.description;
+    const { guess, memory: _, ...method } = problem.method ?? {};
+    const parameters = this.parameters(level);
+    const guesses = mapOf(guess);
+    const stranger = [...guesses.keys()].find((name) => !unknowns.has(name));
+    if (stranger !== undefined)
+      throw new InputError(`${quote(stranger)} is not an unknown. ${suggest(stranger, unknowns.keys(), 'unknowns')}`, [
+        'method',
+        'guess',
+        stranger,
+      ]);
+    const guessed = parameters.entries.map((entry) => {
+      const formula = guesses.get(entry.name);
+      return formula === undefined
+        ? parameters.start.subarray(entry.offset, entry.offset + entry.size)
+        : parameters.valuesOf(entry, formula, ['method', 'guess', entry.name]);
+    });
+    // A discretised model is only good to a share of a standard error, so its minimum need not be found to round-off.
+    return { ...method, guess: guess && concatenate(guessed), tolerance: states.size > 0 ? 1e-4 : undefined };
+  }
+}

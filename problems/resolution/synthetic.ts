@@ -1,0 +1,136 @@
+/** Simulates data from the truth, on finer grids than the inversion's. */
+
+import { InputError } from '../../src/core/errors.js';
+import { addNoise, type NoiseOptions } from '../../src/core/noise.js';
+import { createRandom } from '../../src/core/random.js';
+import { concatenate, filled } from '../../src/core/vector.js';
+import type { Description } from '../description/description.js';
+import { runsOf } from '../description/equations.js';
+import type { Series } from '../description/series.js';
+import { discretize } from '../discrete/discretize.js';
+import { coarsest, type Resolution } from '../discrete/grids.js';
+import { accuracyFloors, axesOf, type Builder, remembering, type Settled, settle } from './refinement.js';
+
+/** The data of a fit, all series end to end. */
+export interface Data {
+  readonly values: Float64Array;
+  readonly sigma?: Float64Array;
+}
+
+export function splitBySeries({ series }: Description, values: Float64Array): Float64Array[] {
+  let end = 0;
+  return series.map(({ count }) => {
+    end += count;
+    return values.subarray(end - count, end);
+  });
+}
+
+/** A series is simulated if it has no data, or if the problem asks for noise on the truth. */
+export function isSimulated({ problem }: Description, series: Series): boolean {
+  return !series.data || (problem.truth !== undefined && problem.noise !== undefined);
+}
+
+/** The model at the truth. */
+export class Truth {
+  private readonly build: Builder;
+  private known?: Settled;
+
+  constructor(private readonly description: Description) {
+    const runs = runsOf(description, true);
+    this.build = remembering((resolution) => discretize(description, runs, undefined, resolution));
+  }
+
+  /** On the grids that were given, and on automatic ones refined to `tolerance`. */
+  simulate(tolerance: number, from: Resolution = coarsest): Settled {
+    return settle(
+      this.description,
+      this.build,
+      from,
+      new Float64Array(0),
+      Math.max(tolerance, accuracyFloors[this.description.axes.length]),
+      4,
+    );
+  }
+
+  /** Clean data for an inversion at `resolution`, from finer grids, with an error well below the noise `level`. */
+  cleanFor(resolution: Resolution, level: number): Float64Array {
+    const { description } = this;
+    const wanted = { ...coarsest };
+    // An automatic axis is halved once more by the check of its own accuracy.
+    for (const { axis, automatic } of axesOf(description))
+      wanted[axis] = resolution[axis] + (automatic ? 0 : description.axes.length < 2 ? 2 : 1);
+    const have = this.known?.discretization.resolution ?? coarsest;
+    if (!this.known || have.time < wanted.time || have.space < wanted.space) {
+      this.known = this.simulate(0.02 * level, {
+        ...have,
+        time: Math.max(have.time, wanted.time),
+        space: Math.max(have.space, wanted.space),
+      });
+    }
+    return this.known.prediction;
+  }
+}
+
+/** A series with noise. On the scale of logarithms the level is itself the standard deviation. */
+export function noisySeries(
+  series: Series,
+  clean: Float64Array,
+  noise: NoiseOptions,
+  seed: readonly (string | number)[],
+): Data {
+  const random = createRandom('noise', ...seed);
+  if (series.observation.transform !== 'log') {
+    const { data, sigma } = addNoise(clean, noise, random);
+    return { values: data, sigma };
+  }
+  const { data, sigma } = addNoise(filled(clean.length, 1), noise, random);
+  return { values: clean.map((value, i) => value + data[i] - 1), sigma };
+}
+
+/** The measured series, and the simulated ones with their noise. */
+export function assembleData(
+  description: Description,
+  clean: Float64Array | undefined,
+  noise: NoiseOptions,
+  seed: number | string,
+): Data {
+  const { series } = description;
+  const parts = series.map((one, k): Data => {
+    if (!clean || !isSimulated(description, one)) return { values: one.data as Float64Array, sigma: one.sigma };
+    const own = splitBySeries(description, clean)[k];
+    return noise.level > 0 ? noisySeries(one, own, noise, [seed, k]) : { values: own, sigma: one.sigma };
+  });
+  const bare = parts.findIndex((part) => !part.sigma);
+  if (bare >= 0 && parts.some((part) => part.sigma))
+    throw new InputError(
+      'it has no sigma, but another series has. Give sigma for every series or for none',
+      series[bare].rows.place,
+    );
+  return {
+    values: concatenate(parts.map((part) => part.values)),
+    sigma: bare < 0 ? concatenate(parts.map((part) => part.sigma ?? [])) : undefined,
+  };
+}
+
+export function noiseOf({ problem }: Description): { noise: NoiseOptions; seed: number } {
+  if (problem.noise && !problem.truth && Object.keys(problem.unknowns ?? {}).length > 0)
+    throw new InputError(
+      'noise is added to simulated data, so it needs "truth". For the noise of measured data, give "sigma"',
+      ['noise'],
+    );
+  return { noise: { ...problem.noise, level: problem.noise?.level ?? 0 }, seed: problem.noise?.seed ?? 1 };
+}
+
+/** The data for each resolution: measured, or simulated on finer grids. */
+export function dataSource(description: Description): (resolution: Resolution) => Data {
+  const { noise, seed } = noiseOf(description);
+  const simulated = description.series.find((series) => isSimulated(description, series));
+  if (simulated && !description.problem.truth) {
+    throw new InputError(
+      `it has no data. Give ${simulated.rows.table ? 'the "column" that holds them' : 'a "file" and a "column", or "values"'}; or give "truth" to simulate them`,
+      simulated.rows.place,
+    );
+  }
+  const truth = simulated && new Truth(description);
+  return (resolution) => assembleData(description, truth?.cleanFor(resolution, noise.level), noise, seed);
+}

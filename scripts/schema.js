@@ -1,0 +1,145 @@
+/** Derives the JSON Schema of a problem file from the type `Problem`, its comments and their tags. */
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { build } from 'esbuild';
+
+const [definition, target] = ['problems/file/problem.ts', 'problems/file/schema-text.ts'];
+const cache = 'node_modules/.cache/retrodict-schema.json';
+
+/** The order of a union's options, in which messages name them. */
+const optionOrder = ['enum', 'number', 'integer', 'string', 'array', 'object', 'boolean', 'null'];
+
+async function loadLimits() {
+  const { outputFiles } = await build({ entryPoints: ['src/core/limits.ts'], format: 'esm', write: false });
+  return (await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`)).limits;
+}
+
+/** The keywords for a tag such as `@integer [1, steps]`. */
+function numberSchema({ integer, number }, limits) {
+  const schema = { type: integer ? 'integer' : 'number' };
+  if (!integer && !number) return schema;
+  const [, opening, low, high, closing] = /^([[(])(\S+), (\S+)([\])])/.exec(integer ?? number);
+  const ends = [
+    [opening === '[' ? 'minimum' : 'exclusiveMinimum', low],
+    [closing === ']' ? 'maximum' : 'exclusiveMaximum', high],
+  ];
+  for (const [keyword, end] of ends.filter(([, end]) => !end.endsWith('∞'))) {
+    schema[keyword] = limits[end] ?? Number(end);
+    if (Number.isNaN(schema[keyword])) throw new Error(`${end} is neither a number nor a limit`);
+  }
+  return schema;
+}
+
+/** The keywords for the outermost length in a tag such as `@entries 3.. of 2`, and the tags of the entries. */
+function listSchema(tags) {
+  const [outer, ...inner] = (tags.entries ?? '').split(' of ');
+  const [least, most = least] = outer.split('..');
+  const lengths = { ...(least && { minItems: Number(least) }), ...(most && { maxItems: Number(most) }) };
+  return { lengths, entryTags: { ...(!tags.integer?.endsWith('unless listed') && tags), entries: inner.join(' of ') } };
+}
+
+function deriveSchema(ts, limits) {
+  const options = { strict: true, module: ts.ModuleKind.NodeNext, lib: ['lib.es2023.d.ts'], types: [] };
+  const program = ts.createProgram([definition], options);
+  const checker = program.getTypeChecker();
+  const is = (type, kind) => Boolean(type.flags & ts.TypeFlags[kind]);
+
+  function keySchema(key) {
+    const description = ts.displayPartsToString(key.getDocumentationComment(checker)).replace(/\s+/g, ' ');
+    if (!description) throw new Error(`The key ${key.name} needs a comment, which editors show as its help`);
+    const tags = Object.fromEntries(
+      key.getJsDocTags(checker).map(({ name, text }) => [name, ts.displayPartsToString(text)]),
+    );
+    if ('table' in tags) return { description, type: 'string', table: true };
+    const { pattern, error } = tags;
+    return {
+      description,
+      ...schemaOf(checker.getTypeOfSymbol(key), tags),
+      pattern,
+      error,
+      bound: 'bound' in tags || undefined,
+    };
+  }
+
+  function objectSchema(type, tags) {
+    const [named, entry] = [type.getStringIndexType(), type.getNumberIndexType()];
+    if (named) return { type: 'object', additionalProperties: schemaOf(named, tags) };
+    if (entry) {
+      const { lengths, entryTags } = listSchema(tags);
+      return { type: 'array', items: schemaOf(entry, entryTags), ...lengths };
+    }
+    const keys = checker.getPropertiesOfType(type);
+    return {
+      type: 'object',
+      properties: Object.fromEntries(keys.map((key) => [key.name, keySchema(key)])),
+      required: keys.filter(({ flags }) => !(flags & ts.SymbolFlags.Optional)).map(({ name }) => name),
+      additionalProperties: false,
+    };
+  }
+
+  function optionSchema(type, tags) {
+    if (is(type, 'Unknown')) return {};
+    if (is(type, 'Null')) return { type: 'null' };
+    if (is(type, 'String')) return { type: 'string' };
+    if (is(type, 'Number')) return numberSchema(tags, limits);
+    if (is(type, 'NumberLiteral')) return { type: 'number', const: type.value };
+    if (is(type, 'BooleanLiteral')) return { type: 'boolean', const: type === checker.getTrueType() };
+    return objectSchema(type, tags);
+  }
+
+  function schemaOf(type, tags) {
+    const members = (type.isUnion() ? type.types : [type]).filter((member) => !is(member, 'Undefined'));
+    const words = members.filter((member) => is(member, 'StringLiteral'));
+    const truths = members.filter((member) => is(member, 'BooleanLiteral'));
+    const rest = members.filter((member) => !words.includes(member) && !(truths.length > 1 && truths.includes(member)));
+    const rank = (option) => optionOrder.indexOf(option.enum ? 'enum' : option.type);
+    const options = [
+      ...(words.length > 0 ? [{ type: 'string', enum: words.map(({ value }) => value) }] : []),
+      ...(truths.length > 1 ? [{ type: 'boolean' }] : []),
+      ...rest.map((member) => optionSchema(member, tags)),
+    ].sort((a, b) => rank(a) - rank(b));
+    return options.length > 1 ? { anyOf: options } : options[0];
+  }
+
+  const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(definition)));
+  const problem = checker.getDeclaredTypeOfSymbol(exported.find(({ name }) => name === 'Problem'));
+  return {
+    schema: {
+      $schema: 'http://json-schema.org/draft-07/schema#',
+      title: 'Retrodict problem file',
+      ...schemaOf(problem, {}),
+    },
+    sources: program
+      .getSourceFiles()
+      .map(({ fileName }) => fileName)
+      .filter((name) => !name.includes('node_modules')),
+  };
+}
+
+function stampOf(sources) {
+  const texts = ['scripts/schema.js', 'src/core/limits.ts', ...sources].map(
+    (name) => existsSync(name) && readFileSync(name, 'utf8'),
+  );
+  return createHash('sha256').update(texts.join()).digest('hex');
+}
+
+/** The schema as text, without the keywords that are named. */
+const without = (schema, ...keywords) =>
+  JSON.stringify(schema, (key, value) => (keywords.includes(key) && typeof value !== 'object' ? undefined : value));
+
+/** Writes the module from which the checks are made, and returns the JSON Schema that editors read. */
+export async function buildSchema() {
+  let derived = existsSync(cache) && JSON.parse(readFileSync(cache, 'utf8'));
+  if (!derived || derived.stamp !== stampOf(derived.sources)) {
+    derived = deriveSchema((await import('typescript')).default, await loadLimits());
+    mkdirSync(dirname(cache), { recursive: true });
+    writeFileSync(cache, JSON.stringify({ ...derived, stamp: stampOf(derived.sources) }));
+  }
+  const text = JSON.stringify(without(derived.schema, 'description'));
+  writeFileSync(
+    target,
+    `/** Made by scripts/schema.js from ${definition}. */\n\nexport const schemaText: string = ${text};\n`,
+  );
+  return without(derived.schema, 'error', 'bound', 'table');
+}

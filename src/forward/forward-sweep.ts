@@ -1,0 +1,218 @@
+/** Solves the stage equations R(t_i, z_i; p) = 0 of one step after another. */
+
+import { brief, ModelError } from '../core/errors.js';
+import { allFinite, axpy, clear, copy, maxAbs } from '../core/vector.js';
+import { type Factorization, SingularMatrixError } from '../linalg/sparse/factorization.js';
+import type { Integration } from './integration.js';
+import { Extrapolation, hasConverged, needsFreshMatrix, stepsFromGuess } from './newton.js';
+import { Sweep } from './sweep.js';
+import type { Term } from './term.js';
+
+/** A step that could not be taken. A shorter one may succeed. */
+export class StepFailure extends ModelError {
+  constructor(
+    message: string,
+    readonly from: number,
+    readonly to: number,
+  ) {
+    super(message);
+  }
+}
+
+const mostNewtonSteps = 60;
+
+/** The forward solve: each group of stages by one linear solve, or by Newton's method to round-off. */
+export class ForwardSweep extends Sweep {
+  private readonly correction: Float64Array;
+  private readonly corrections: readonly Float64Array[];
+  private readonly lastCorrection: Float64Array;
+  /** The largest correction over the largest value, all states taken together. */
+  private overallChange = 0;
+  /** True until something sets a linear system going. Unknown loads and initial states mostly start from zero. */
+  private atRest = true;
+
+  readonly extrapolation: Extrapolation;
+
+  /** Without `keepsSignals`, a linear system does not fill `signals`. */
+  constructor(
+    integration: Integration,
+    private readonly keepsSignals: boolean,
+  ) {
+    super(integration, 1);
+    const { size } = integration.stepper.system;
+    const { linear, scheme } = integration.stepper;
+    this.correction = new Float64Array(linear ? 0 : this.groups[0].length);
+    this.corrections = scheme.groups[0].map((_, k) => this.correction.subarray(k * size, (k + 1) * size));
+    this.lastCorrection = this.correction.slice();
+    this.extrapolation = new Extrapolation(integration.stepper);
+  }
+
+  /** Solves step n for `unknowns`. `finish` then moves on. */
+  solve(n: number): void {
+    const { stepper, loads } = this.integration;
+    this.begin(n);
+    for (let g = 0; g < this.groups.length; g++) {
+      const group = stepper.scheme.groups[g];
+      if (stepper.linear) {
+        const factors = this.factorOrFail(n, g);
+        clear(this.groups[g]);
+        for (const i of group) this.subtractTerms(loads, i, this.unknowns[i]);
+        this.atRest &&= maxAbs(this.groups[g]) === 0 && maxAbs(this.start) === 0 && maxAbs(this.rate) === 0;
+        if (!this.atRest) this.solveLinear(g, factors);
+      } else if (
+        !this.extrapolation.guess(this.integration.timeline.lengths, n, this.start, this.groups[0]) ||
+        !this.tryNewton(n)
+      ) {
+        for (const i of group) copy(this.unknowns[i], g === 0 ? this.start : this.unknowns[group[0] - 1]);
+        this.newton(n, g, mostNewtonSteps);
+      }
+      if (this.keepsSignals) this.fillSignals(group);
+      this.passOn(g);
+    }
+    const end = this.unknowns[this.unknowns.length - 1];
+    if (!allFinite(end)) throw this.failure(n, 'is not finite', this.culprit(n));
+  }
+
+  override finish(n: number): void {
+    this.extrapolation.remember(this.start, this.groups[0]);
+    super.finish(n);
+  }
+
+  private tryNewton(n: number): boolean {
+    try {
+      this.newton(n, 0, stepsFromGuess);
+      return true;
+    } catch (error) {
+      if (error instanceof ModelError) return false;
+      throw error;
+    }
+  }
+
+  private subtractTerms(terms: readonly Term[], stage: number, out: Float64Array): void {
+    for (let k = 0; k < terms.length; k++) terms[k].addValue(this.frameOf(terms[k], stage), -1, out);
+  }
+
+  private fillSignals(group: readonly number[]): void {
+    const first = group[0];
+    const end = first + group.length;
+    const s = this.unknowns.length;
+    for (let k = 0; k < this.buffers.length; k++) {
+      const { operator, known, unknowns, weights } = this.buffers[k];
+      for (let i = first; i < end; i++) {
+        const signal = this.signals[i][k];
+        copy(signal, operator.plain ? unknowns[i] : known[i]);
+        if (!operator.plain) for (let j = first; j < end; j++) axpy(signal, weights.stages[i * s + j], unknowns[j]);
+      }
+    }
+  }
+
+  private factorOrFail(n: number, g: number): Factorization {
+    try {
+      return this.factor(n, g);
+    } catch (error) {
+      if (!(error instanceof SingularMatrixError)) throw error;
+      const row = this.rowWithoutCoefficient();
+      if (row !== undefined) throw this.failure(n, 'has a coefficient that is not finite', row);
+      throw this.failure(n, 'is not determined by its equation (the matrix is singular)', error.row);
+    }
+  }
+
+  private rowWithoutCoefficient(): number | undefined {
+    for (const { starts, values } of this.integration.solver.blocks.flat()) {
+      const entry = values.findIndex((value) => !Number.isFinite(value));
+      if (entry >= 0) return starts.findLastIndex((start) => start <= entry);
+    }
+    return undefined;
+  }
+
+  /** Sets `correction` to minus the residual of a group, and says whether that is finite. */
+  private fillResidual(group: readonly number[]): boolean {
+    this.fillSignals(group);
+    clear(this.correction);
+    for (let k = 0; k < group.length; k++) this.subtractTerms(this.integration.terms, group[k], this.corrections[k]);
+    return allFinite(this.correction);
+  }
+
+  /** The largest correction, each state's relative to that state's size. */
+  private correctionSize(group: readonly number[]): number {
+    let worst = 0;
+    let largestChange = 0;
+    let largestValue = 0;
+    for (const { offset, size } of this.integration.stepper.system.states) {
+      let change = 0;
+      let value = 0;
+      for (let k = 0; k < group.length; k++) {
+        const unknowns = this.unknowns[group[k]];
+        const correction = this.corrections[k];
+        for (let e = offset; e < offset + size; e++) {
+          change = Math.max(change, Math.abs(correction[e]));
+          value = Math.max(value, Math.abs(unknowns[e] + correction[e]), Math.abs(this.start[e]));
+        }
+      }
+      if (change !== 0) worst = Math.max(worst, change / Math.max(value, change, 1e-280));
+      largestChange = Math.max(largestChange, change);
+      largestValue = Math.max(largestValue, value);
+    }
+    this.overallChange = largestChange / largestValue;
+    return worst;
+  }
+
+  private newton(n: number, g: number, mostSteps: number): void {
+    const { scheme, matrix } = this.integration.stepper;
+    const group = scheme.groups[g];
+    const { correction, lastCorrection } = this;
+    let factors: Factorization | undefined;
+    let previous = Infinity;
+    for (let iteration = 0; iteration < mostSteps; iteration++) {
+      if (!this.fillResidual(group)) {
+        const row = correction.findIndex((value) => !Number.isFinite(value));
+        if (iteration === 0 || iteration === mostSteps - 1)
+          throw this.failure(n, 'has an equation that is not finite', row);
+        for (let e = 0; e < correction.length; e++) lastCorrection[e] /= 2;
+        axpy(this.groups[g], -1, lastCorrection);
+        factors = undefined;
+        previous = Infinity;
+        continue;
+      }
+      const fresh = !factors;
+      factors ??= this.factorOrFail(n, g);
+      factors.solve(correction, 1);
+      const size = this.correctionSize(group);
+      const rate = size / previous;
+      const atRoundOff = rate > 0.5 && (size < 1e-10 || (iteration > 8 && this.overallChange < 1e-14));
+      if (!fresh && !(rate <= 0.5) && !atRoundOff) {
+        factors = undefined;
+        continue;
+      }
+      const damping = rate > 1 && iteration > 3 && !atRoundOff ? 0.5 : 1;
+      for (let e = 0; e < correction.length; e++) lastCorrection[e] = damping * correction[e];
+      axpy(this.groups[g], 1, lastCorrection);
+      if (atRoundOff || hasConverged(size, rate)) return;
+      if (needsFreshMatrix(size, rate, matrix.costly)) factors = undefined;
+      previous = size;
+    }
+    const moved = lastCorrection.map(Math.abs);
+    const row = moved.indexOf(moved.reduce((a, b) => Math.max(a, b)));
+    throw this.failure(n, 'blows up, or changes too fast to follow,', Math.max(row, 0));
+  }
+
+  /** The row to blame for a result that is not finite: one whose load is not, or else the largest value. */
+  private culprit(n: number): number {
+    const load = new Float64Array(this.start.length);
+    this.enter(n);
+    for (let i = 0; i < this.frames.length; i++) this.subtractTerms(this.integration.loads, i, load);
+    const row = load.findIndex((value) => !Number.isFinite(value));
+    return row >= 0
+      ? row
+      : this.start.reduce((best, value, i, all) => (Math.abs(value) > Math.abs(all[best]) ? i : best), 0);
+  }
+
+  private failure(n: number, what: string, row: number): StepFailure {
+    const { states, size } = this.integration.stepper.system;
+    const { times } = this.integration.timeline;
+    const state = states.findLast(({ offset }) => offset <= row % size) ?? states[0];
+    const node = (row % size) - state.offset;
+    const place = state.coordinates.map((axis, a) => `, ${'xyz'[a]} = ${brief(axis[node])}`).join('');
+    return new StepFailure(`${state.name} ${what} at t = ${brief(times[n + 1], 6)}${place}`, times[n], times[n + 1]);
+  }
+}

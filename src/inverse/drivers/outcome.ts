@@ -1,0 +1,21 @@
+/** What every driver returns. */
+
+import type { Linearized } from '../linearization/linearized.js';
+import type { Block } from '../priors/prior.js';
+import type { Point } from '../problem/task.js';
+import type { RuleName, StopReason, WeightCurve } from '../types.js';
+
+/** What a driver found. */
+export interface Outcome {
+  readonly point: Point;
+  readonly stopReason: StopReason;
+  readonly iterations: number;
+  readonly history: number[];
+  readonly weights: number[];
+  /** The blocks with any setting that the driver filled in. */
+  readonly blocks?: readonly Block[];
+  readonly rule?: RuleName;
+  readonly weightCurve?: WeightCurve;
+  /** A factorisation that holds at `point`, and the multiple of its strengths that gives `weights`. */
+  readonly factored?: { readonly linearized: Linearized; readonly multiple: number };
+}

@@ -1,0 +1,150 @@
+/** The steps of the driver `semismooth-newton`, with the choice of their weights. */
+
+import { dot, maxAbs, plus, subtract, sum } from '../../core/vector.js';
+import { type Block, isQuadratic, partOf, penaltyOf, widthOf } from '../priors/prior.js';
+import { chooseWeight, curveOf, type PathPoint, scoresOf } from '../priors/weight-rules.js';
+import type { Point, Task } from '../problem/task.js';
+import type { WeightCurve } from '../types.js';
+import { NonsmoothProblem, type NonsmoothSolution } from './nonsmooth.js';
+import { cautiousWeight, mostWeightUpdates, type Proposal, TikhonovSteps } from './tikhonov.js';
+
+/** Each step of the continuation multiplies the weights by this. */
+const continuation = 0.6;
+/** The default ridge of the elastic net matches the L1 term at this many times the function's amplitude. */
+const ridgeReach = 200;
+/** Total variation is rounded off below this fraction of amplitude over width. */
+const cornerSlope = 1e-3;
+
+/**
+ * Steps for bounds and for the `sparse` and `piecewise` priors. A Tikhonov solution comes first: it sets the weights of
+ * the quadratic penalties, and gives the others their scale. Those are then lowered together from where nothing moves,
+ * each solution starting the next, until the rule has its answer.
+ */
+export class SemismoothSteps {
+  blocks: readonly Block[];
+  private readonly pilot: TikhonovSteps;
+  private corners: number[] = [];
+  private weights?: number[];
+  private weightCurve?: WeightCurve;
+  private updates = 0;
+  private frozen = false;
+
+  constructor(private readonly task: Task) {
+    this.blocks = task.blocks;
+    const smooth = task.blocks.every(isQuadratic);
+    const stand = task.blocks.map((block) => (isQuadratic(block) ? block : { ...block, weight: undefined }));
+    this.pilot = new TikhonovSteps(task, stand, smooth ? task.rule : 'risk');
+  }
+
+  propose(point: Point): Proposal {
+    const { task } = this;
+    if (task.blocks.every(isQuadratic)) {
+      const free = this.pilot.propose(point);
+      if (task.clamp(free.target).every((value, i) => value === free.target[i])) return free;
+      return { ...free, ...this.conclude(new NonsmoothProblem(task, point, task.blocks, []).solve(free.weights)) };
+    }
+    if (this.frozen && this.weights) {
+      const solution = new NonsmoothProblem(task, point, this.blocks, this.corners).solve(this.weights);
+      return { ...this.conclude(solution), weights: this.weights, settled: true, weightCurve: this.weightCurve };
+    }
+    return this.search(point);
+  }
+
+  private conclude({ u, optimal }: NonsmoothSolution): Pick<Proposal, 'target' | 'inexact'> {
+    const { task } = this;
+    const snapped = (value: number, i: number): number =>
+      u[i] === task.min[i] - task.start[i] ? task.min[i] : u[i] === task.max[i] - task.start[i] ? task.max[i] : value;
+    return { target: task.clamp(plus(task.start, 1, u).map(snapped)), inexact: !optimal };
+  }
+
+  /** Takes amplitudes from the Tikhonov solution, for the settings that have the units of the function. */
+  private calibrate(point: Point): Proposal {
+    let rough = this.pilot.propose(point);
+    while (this.task.model.linear && !rough.settled) rough = this.pilot.propose(point);
+    const d = subtract(rough.target, this.task.start);
+    const amplitudes = this.task.blocks.map((block) => maxAbs(partOf(block, d)) || 1);
+    this.blocks = this.task.blocks.map((block, j) => ({
+      ...block,
+      ridge: block.ridge ?? 1 / (ridgeReach * amplitudes[j]),
+    }));
+    this.corners = this.blocks.map((block, j) => (cornerSlope * amplitudes[j]) / widthOf(block.grid));
+    return rough;
+  }
+
+  /** For each block that is not quadratic, a weight at which it stays at its start, or flat. */
+  private stillWeights(problem: NonsmoothProblem, rough: Proposal): number[] {
+    const u = subtract(rough.target, this.task.start);
+    for (const block of this.blocks) if (!isQuadratic(block)) partOf(block, u).fill(0);
+    const gradient = problem.dataGradient(u);
+    return this.blocks.map((block) => {
+      const own = partOf(block, gradient);
+      if (block.prior === 'sparse') return maxAbs(own.map((g, i) => g / block.grid.weights[i])) || 1;
+      return (sum(own.map(Math.abs)) * widthOf(block.grid)) / sum(block.grid.weights) || 1;
+    });
+  }
+
+  private search(point: Point): Proposal {
+    const { task } = this;
+    const rough = this.calibrate(point);
+    const { blocks } = this;
+    const problem = new NonsmoothProblem(task, point, blocks, this.corners);
+    const still = this.stillWeights(problem, rough);
+    const ruled = blocks.map((block) => !isQuadratic(block) && block.weight === undefined);
+    const weightsAt = (level: number): number[] =>
+      blocks.map((block, j) => (isQuadratic(block) ? rough.weights[j] : Math.max(block.weight ?? 0, level * still[j])));
+    const m = task.data.length;
+    const context = { observations: m, rank: 0, knownNoise: task.knownNoise };
+    const path: PathPoint[] = [];
+    const solutions: Float64Array[] = [];
+    let u: Float64Array = new Float64Array(point.x.length);
+    for (let level = 1; level > 1e-12; level *= continuation) {
+      const solution = problem.solve(weightsAt(level), u);
+      const change = subtract(solution.u, u);
+      u = solution.u;
+      solutions.push(u);
+      const arrived = blocks.every(
+        (block, j) => isQuadratic(block) || ruled[j] || level * still[j] <= (block.weight ?? 0),
+      );
+      if (!ruled.includes(true)) {
+        if (arrived) break;
+        continue;
+      }
+      const over = (part: (block: Block, j: number) => number): number =>
+        sum(blocks.map((block, j) => (ruled[j] ? part(block, j) : 0)));
+      const freedom = solution.freedom();
+      path.push({
+        weight: level,
+        misfit: solution.misfit,
+        penalty: over((block, j) => 2 * still[j] * penaltyOf(block, partOf(block, u))),
+        freedom,
+        drift: over((block) =>
+          dot(
+            block.grid.weights,
+            partOf(block, change).map((entry) => entry * entry),
+          ),
+        ),
+      });
+      const scores = scoresOf(path, 'risk', context);
+      const best = scores.indexOf(Math.min(...scores));
+      const past = path.length - best > (task.rule === 'risk' || task.rule === 'discrepancy' ? 5 : 10);
+      // Between the weights at which features come in, the misfit can rest for a while above what smoothing reaches.
+      const fitted = solution.misfit < 1.5 * (rough.misfit ?? Infinity) || level < 1e-7;
+      if ((past && fitted && arrived) || freedom > 0.9 * m) break;
+    }
+    const chosen = path.length === 0 ? 0 : chooseWeight(path, task.rule, context);
+    const level = Math.max(chosen, cautiousWeight(task, point, path));
+    const weights = weightsAt(level).map((weight, j) => blocks[j].weight ?? weight);
+    const near = solutions[path.findIndex((one) => one.weight <= level)] ?? u;
+    const same = this.weights?.every((old, j) => Math.abs(Math.log(weights[j] / old)) < 0.2 || old === weights[j]);
+    this.frozen =
+      Boolean(task.model.linear) || (Boolean(same) && level === chosen) || ++this.updates >= mostWeightUpdates / 2;
+    this.weights = weights;
+    if (path.length > 0) this.weightCurve = curveOf(path, task.rule, context, level, still[ruled.indexOf(true)]);
+    return {
+      ...this.conclude(problem.solve(weights, near)),
+      weights,
+      settled: this.frozen,
+      weightCurve: this.weightCurve,
+    };
+  }
+}

@@ -1,0 +1,125 @@
+/** The singular values of a problem in standard form, from which the solution for any weight follows. */
+
+import type { DenseMatrix, LinearOperator } from '../../core/model.js';
+import { createRandom } from '../../core/random.js';
+import { concatenate, dot, filled, tabulate, unitVector } from '../../core/vector.js';
+import { Bidiagonalization } from '../../linalg/dense/krylov.js';
+import { denseMatrix, fromRows, matrixOf, multiply, toDense, transpose } from '../../linalg/dense/matrix.js';
+import { asColumn, type Svd, svd } from '../../linalg/dense/svd.js';
+import type { PathPoint } from '../priors/weight-rules.js';
+
+/** The singular values of K, all or the leading ones. They solve min |K y − c|² + μ|y|² for every μ at once. */
+export interface Spectrum {
+  readonly values: Float64Array;
+  /** The parts of c along the left singular vectors, and the square of the rest of it. */
+  readonly coefficients: Float64Array;
+  readonly outside: number;
+  /** Values and their multiplicities, for sums over the whole spectrum. */
+  readonly density: { readonly values: Float64Array; readonly counts: Float64Array };
+  /** The least damping for which these values are enough, if they are not all. */
+  readonly floor?: number;
+  /** Σ z_i v_i over the right singular vectors, for each column z. */
+  combine(z: DenseMatrix): DenseMatrix;
+  /** The right singular vectors, as columns. */
+  vectors(): DenseMatrix;
+}
+
+function spectrumOf(factors: Svd, c: Float64Array, combine: Spectrum['combine']): Spectrum {
+  const { values, left } = factors;
+  const along = left.applyTranspose(asColumn(c)).data;
+  const rest = along.subarray(values.length);
+  let vectors: DenseMatrix | undefined;
+  return {
+    values,
+    coefficients: along.subarray(0, values.length),
+    outside: dot(rest, rest),
+    density: { values, counts: filled(values.length, 1) },
+    combine,
+    vectors() {
+      vectors ??= combine(matrixOf(values.length, values.length, (i, j) => (i === j ? 1 : 0)));
+      return vectors;
+    },
+  };
+}
+
+/** One factorisation, good for any right-hand side. */
+export function denseSpectra(operator: LinearOperator): (c: Float64Array) => Spectrum {
+  const factors = svd(toDense(operator));
+  const n = operator.columns;
+  const combine = (z: DenseMatrix): DenseMatrix =>
+    factors.right.apply(denseMatrix(n, z.columns, concatenate([z.data, new Float64Array((n - z.rows) * z.columns)])));
+  const { vectors } = spectrumOf(factors, new Float64Array(operator.rows), combine);
+  return (c) => ({ ...spectrumOf(factors, c, combine), vectors });
+}
+
+/** The spectrum of the projection of K on a Krylov space. */
+export function krylovSpectrum(krylov: Bidiagonalization, columns: number): Spectrum {
+  const factors = krylov.svd();
+  const k = krylov.right.length;
+  const c = unitVector(k + 1, 0).map((entry) => entry * krylov.dataNorm);
+  return spectrumOf(factors, c, (z) => {
+    const coordinates = factors.right.apply(denseMatrix(z.rows, z.columns, z.data.slice()));
+    if (z.columns === 1) return asColumn(krylov.combine(coordinates.data));
+    return transpose(multiply(transpose(coordinates), fromRows(krylov.right.slice(0, k), columns)));
+  });
+}
+
+/** The least damping μ that the values reach well below, so that those not yet found hardly count. */
+export function reachOf({ values }: Spectrum): number {
+  return 20 * (values[values.length - Math.ceil(2 + 0.05 * values.length)] ?? Infinity) ** 2;
+}
+
+/**
+ * The density of all singular values, estimated by Gauss quadrature from one random vector (stochastic Lanczos
+ * quadrature). It stands in where there are too many significant values to find them one by one.
+ */
+export function estimateDensity(operator: LinearOperator, steps: number): Spectrum['density'] {
+  const random = createRandom('spectral density');
+  const krylov = new Bidiagonalization(
+    operator,
+    tabulate(operator.rows, () => (random.uniform() < 0.5 ? -1 : 1)),
+  );
+  while (krylov.right.length < steps && krylov.extend());
+  const { values, coefficients } = krylovSpectrum(krylov, operator.columns);
+  return { values, counts: coefficients.map((part) => part * part) };
+}
+
+/** The y for the damping μ. */
+export function dampedSolution({ values, coefficients, combine }: Spectrum, damping: number): Float64Array {
+  return combine(asColumn(values.map((s, i) => (s > 0 ? coefficients[i] / (s + damping / s) : 0)))).data;
+}
+
+/** What the weight rules need to know of the solution for the damping μ. `rank` counts the unpenalised directions. */
+export function pathPoint(
+  { values, coefficients, outside, density }: Spectrum,
+  damping: number,
+  rank: number,
+): PathPoint {
+  let misfit = outside;
+  let penalty = 0;
+  let drift = 0;
+  for (let i = 0; i < values.length; i++) {
+    const kept = damping / (values[i] ** 2 + damping);
+    const part = ((values[i] * coefficients[i] * kept) / damping) ** 2;
+    misfit += (kept * coefficients[i]) ** 2;
+    penalty += part;
+    drift += kept * kept * part;
+  }
+  let freedom = rank;
+  for (let i = 0; i < density.values.length; i++)
+    freedom += density.counts[i] / (1 + damping / (density.values[i] * density.values[i]));
+  return { weight: damping, misfit, penalty, freedom, drift };
+}
+
+/** Dampings from far above the largest squared value to far below the smallest that is not round-off. */
+export function spectralPath(spectrum: Spectrum, rank: number): PathPoint[] {
+  const { values } = spectrum;
+  const largest = values[0] ** 2 || 1;
+  const smallest = Math.max(
+    spectrum.floor ?? 0,
+    1e-22 * largest,
+    (values.findLast((s) => s > 1e-13 * values[0]) ?? 1) ** 2 * 1e-6,
+  );
+  const count = Math.ceil(12 * Math.log10((1e4 * largest) / smallest));
+  return Array.from({ length: count + 1 }, (_, k) => pathPoint(spectrum, 1e4 * largest * 10 ** (-k / 12), rank));
+}

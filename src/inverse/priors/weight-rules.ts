@@ -1,0 +1,158 @@
+/** The rules that choose a penalty's weight from the path of solutions. */
+
+import { InputError } from '../../core/errors.js';
+import type { RuleName, WeightCurve } from '../types.js';
+
+/** The solution for one weight, in the numbers that the rules look at. */
+export interface PathPoint {
+  readonly weight: number;
+  /** Σ (residual/sigma)². */
+  readonly misfit: number;
+  readonly penalty: number;
+  /** The effective number of parameters: the trace of the map from data to fitted values. */
+  readonly freedom: number;
+  /** The squared change of the solution per unit of log weight. */
+  readonly drift: number;
+}
+
+export interface RuleContext {
+  readonly observations: number;
+  /** The number of directions that are not penalised. */
+  readonly rank: number;
+  readonly knownNoise: boolean;
+}
+
+/**
+ * What the rule `risk` charges for one effective parameter, in units of the noise variance. Mallows' C_p and GCV charge
+ * 2, which is best for predicting data. An ill-posed unknown pays far more for fitted noise than its prediction does.
+ */
+const freedomCost = 3.5;
+
+/** The weight at a fractional index, interpolated in its logarithm. */
+function weightAt(path: readonly PathPoint[], index: number): number {
+  const k = Math.min(path.length - 2, Math.floor(index));
+  return k < 0 ? path[0].weight : path[k].weight * (path[k + 1].weight / path[k].weight) ** (index - k);
+}
+
+/** The fractional index of the lowest score among `from` to `to`, by a parabola through its neighbours. */
+function lowest(scores: readonly number[], from: number = 0, to: number = scores.length - 1): number {
+  let best = from;
+  for (let k = from; k <= to; k++) if (scores[k] < scores[best] || Number.isNaN(scores[best])) best = k;
+  const [before, at, after] = [scores[best - 1], scores[best], scores[best + 1]];
+  const shift = (before - after) / (2 * (before - 2 * at + after));
+  return Math.abs(shift) <= 0.5 ? best + shift : best;
+}
+
+/** The largest weight whose misfit is at most `target`, or the smallest weight if there is none. */
+export function weightForMisfit(path: readonly PathPoint[], target: number): number {
+  const k = path.findIndex((point) => point.misfit <= target);
+  if (k <= 0) return path[k === 0 ? 0 : path.length - 1].weight;
+  return weightAt(path, k - (target - path[k].misfit) / (path[k - 1].misfit - path[k].misfit));
+}
+
+/** Minus the curvature of the curve of log penalty against log misfit, which is lowest at its corner. */
+function bluntness(path: readonly PathPoint[]): number[] {
+  const points = path.map(({ misfit, penalty }) => [Math.log(misfit), Math.log(penalty)]);
+  const chord = 0.15;
+  const distance = (a: number[], b: number[]): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
+  // Each turn is taken over a chord of some length, or the end at which the points pile up would pass for a corner.
+  const chordEnd = (k: number, direction: number): number[] | undefined => {
+    let j = k;
+    while (points[j] && !(distance(points[j], points[k]) > chord)) j += direction;
+    if (!points[j]) return undefined;
+    const [near, far] = [points[j - direction], points[j]];
+    const share = (chord - distance(near, points[k])) / (distance(far, points[k]) - distance(near, points[k]));
+    return near.map((entry, a) => entry + share * (far[a] - entry));
+  };
+  return points.map((at, k) => {
+    const [before, after] = [chordEnd(k, -1), chordEnd(k, 1)];
+    if (!before || !after) return Infinity;
+    const turn = (at[0] - before[0]) * (after[1] - at[1]) - (at[1] - before[1]) * (after[0] - at[0]);
+    return (2 * turn) / (distance(before, at) * distance(at, after) * distance(before, after));
+  });
+}
+
+/** What a rule minimises; for `discrepancy`, the misfit per observation. */
+export function scoresOf(
+  path: readonly PathPoint[],
+  rule: RuleName,
+  { observations: m, rank, knownNoise }: RuleContext,
+): number[] {
+  if (rule === 'l-curve') return bluntness(path);
+  // A fit that all but interpolates leaves no residuals from which to judge the noise.
+  const interpolates = (point: PathPoint): boolean => m - point.freedom < 0.02 * (m - rank);
+  return path.map((point) => {
+    if (rule === 'discrepancy') return point.misfit / m;
+    if (rule === 'quasi-optimality') return Math.sqrt(point.drift);
+    if (rule === 'risk' && knownNoise) return (point.misfit + freedomCost * point.freedom) / m;
+    if (interpolates(point)) return Infinity;
+    return point.misfit / m / (1 - point.freedom / m) ** (rule === 'gcv' ? 2 : freedomCost);
+  });
+}
+
+/** The drift dies away at both ends of the path, so the minimum that counts lies between its first and last peaks. */
+function quasiOptimal(scores: readonly number[]): number {
+  const peaks = [...scores.keys()].filter(
+    (k) => scores[k] > 0 && !(scores[k - 1] > scores[k]) && !(scores[k + 1] >= scores[k]),
+  );
+  return peaks.length > 1 ? lowest(scores, peaks[0], peaks[peaks.length - 1]) : lowest(scores, peaks[0] ?? 0);
+}
+
+/** The weight that a rule picks on a path of falling weights. */
+export function chooseWeight(path: readonly PathPoint[], rule: RuleName, context: RuleContext): number {
+  const scores = scoresOf(path, rule, context);
+  if (rule === 'quasi-optimality') return weightAt(path, quasiOptimal(scores));
+  if (rule === 'l-curve' && !scores.some((score) => score < 0)) return chooseWeight(path, 'risk', context);
+  if (rule === 'gcv') {
+    // GCV now and then has a second, deeper minimum that fits the noise. The risk tells the two apart.
+    const risks = scoresOf(path, 'risk', context);
+    const minima = [...scores.keys()].filter((k) => !(scores[k - 1] <= scores[k]) && !(scores[k + 1] < scores[k]));
+    const best = minima.reduce((a, b) => (risks[b] < risks[a] ? b : a));
+    return weightAt(path, lowest(scores, best, best));
+  }
+  if (rule !== 'discrepancy') return weightAt(path, lowest(scores));
+  if (!context.knownNoise) {
+    throw new InputError('the discrepancy principle needs the noise level. Give sigma, or use gcv or risk', [
+      'method',
+      'regularization',
+    ]);
+  }
+  // By chance the noise may exceed its expected size. Its misfit can then be reached only by fitting the noise itself, so
+  // the weight stays above the one that the risk picks without knowing sigma.
+  const blind = chooseWeight(path, 'risk', { ...context, knownNoise: false });
+  const weight = weightForMisfit(path, context.observations);
+  const there = path.find((point) => point.weight <= blind) ?? path[0];
+  return there.misfit > context.observations ? Math.max(weight, blind) : weight;
+}
+
+/** The path near the chosen weight, with its weights multiplied by `factor`. */
+export function curveOf(
+  path: readonly PathPoint[],
+  rule: RuleName,
+  context: RuleContext,
+  chosen: number,
+  factor: number,
+): WeightCurve {
+  const scores = scoresOf(path, rule, context);
+  const near = [...path.keys()].filter(
+    (k) => Math.abs(Math.log10(path[k].weight / chosen)) <= 5 && Number.isFinite(scores[k]),
+  );
+  const shown = near.filter((_, k) => near.length < 60 || k % 2 === 0);
+  return {
+    weights: shown.map((k) => path[k].weight * factor),
+    misfits: shown.map((k) => path[k].misfit),
+    penalties: shown.map((k) => path[k].penalty / (2 * factor)),
+    scores: shown.map((k) => scores[k]),
+  };
+}
+
+/** An iteration that lowers Σ (residual/sigma)² by less than this has fitted no more than noise would. */
+export const insignificant = freedomCost;
+
+/** The discrepancy principle as a rule for stopping. A misfit somewhat above its expected value passes too, once it has levelled off. */
+export function meetsDiscrepancy(misfit: number, before: number, observations: number): boolean {
+  return (
+    misfit <= observations ||
+    (misfit <= 1.3 * observations + 3 * Math.sqrt(2 * observations) && before - misfit < insignificant)
+  );
+}

@@ -1,0 +1,156 @@
+/** The linearised posterior, whose covariance is (JᵀJ + priors)⁻¹. */
+
+import type { DenseMatrix } from '../../core/model.js';
+import { createRandom } from '../../core/random.js';
+import { axpy, filled, subtract, times } from '../../core/vector.js';
+import {
+  applyDense,
+  applyDenseTranspose,
+  denseMatrix,
+  identity,
+  multiply,
+  transpose,
+} from '../../linalg/dense/matrix.js';
+import { asColumn } from '../../linalg/dense/svd.js';
+import { diagonalMatrix, scaleRows, stack } from '../../linalg/sparse/matrix.js';
+import type { Outcome } from '../drivers/outcome.js';
+import { balancedStrengths, Linearized, regularizersOf } from '../linearization/linearized.js';
+import { pathPoint, type Spectrum, spectralPath } from '../linearization/spectrum.js';
+import type { Regularizer, StandardForm } from '../linearization/standard-form.js';
+import { type Block, isQuadratic, partOf, Quadratic, steepness } from '../priors/prior.js';
+import { type PathPoint, weightForMisfit } from '../priors/weight-rules.js';
+import type { Task } from '../problem/task.js';
+
+/**
+ * The Gaussian prior that stands in for one that is not quadratic. The density exp(−b|v|) becomes a normal one of
+ * precision b/√(v² + (2/b)²): as stiff as the true one at the estimate, and of the same variance where that is zero.
+ */
+function surrogate(block: Block, weight: number, d: Float64Array, noise: number): Regularizer {
+  const { offset, size, grid, quadratic } = block;
+  const stiffness = (measure: number, v: number): number => {
+    const rate = weight * measure;
+    return rate / Math.hypot(v, (2 * noise) / rate);
+  };
+  const root =
+    block.prior === 'sparse'
+      ? diagonalMatrix(grid.weights.map((w, i) => Math.sqrt(stiffness(w, d[i]) + 2 * weight * (block.ridge ?? 0) * w)))
+      : stack(
+          grid.slopes().flatMap(({ components, weights }) => {
+            const factors = steepness(components, d).map((slope, k) => Math.sqrt(stiffness(weights[k], slope)));
+            return components.map((part) => scaleRows(part, factors));
+          }),
+        );
+  return { offset, size, quadratic: new Quadratic(root, quadratic.nullSpace), strength: 1 };
+}
+
+/** Unit vectors span the unexplored directions exactly up to this size. Beyond it, random vectors sample them. */
+const largestExact = 1200;
+const samples = 128;
+
+interface Shares {
+  readonly free: Float64Array;
+  readonly explored: DenseMatrix;
+  readonly unexplored: Float64Array;
+}
+
+/** By the singular values of a factorisation, which every fit that uses it shares. */
+const knownShares = new WeakMap<Float64Array, Shares>();
+
+/** The Gaussian approximation to the posterior at a solution, for residuals of unit variance. */
+export class Posterior {
+  readonly form: StandardForm;
+  /** The weights; after an early stop, those with which Tikhonov's solution has the same misfit. */
+  readonly weights: number[];
+  readonly freedom: number;
+  private readonly spectrum: Spectrum;
+  private readonly multiple: number;
+
+  constructor(task: Task, outcome: Outcome) {
+    const { point, blocks = task.blocks } = outcome;
+    const stoppedEarly = outcome.weights.some((weight, j) => weight === 0 && blocks[j].weight === undefined);
+    let linearized = blocks.every(isQuadratic) ? outcome.factored?.linearized : undefined;
+    const given = linearized ? (outcome.factored?.multiple ?? 1) : 1;
+    if (!linearized) {
+      const balanced = outcome.weights.includes(0) ? balancedStrengths(blocks, point) : [];
+      const strengths = outcome.weights.map((weight, j) => 2 * weight || (stoppedEarly ? 1 : 1e-26) * balanced[j] || 1);
+      const d = subtract(point.x, task.start);
+      const noise = task.knownNoise ? 1 : point.misfit / task.data.length;
+      const regularizers = regularizersOf(blocks, strengths).map((plain, j) =>
+        isQuadratic(blocks[j]) || outcome.weights[j] === 0
+          ? plain
+          : surrogate(blocks[j], outcome.weights[j], partOf(blocks[j], d), noise),
+      );
+      linearized = new Linearized(task, point, regularizers);
+    }
+    const { form } = linearized;
+    const pick = (path: PathPoint[]): number => (stoppedEarly ? weightForMisfit(path, point.misfit) : given);
+    this.form = form;
+    this.spectrum = linearized.spectrum(
+      pick,
+      Math.max(2 * outcome.iterations, 40, Math.min(400, Math.round(1e6 / point.x.length))),
+    );
+    this.multiple = stoppedEarly ? pick(spectralPath(this.spectrum, form.rank)) : given;
+    this.freedom = pathPoint(this.spectrum, this.multiple, form.rank).freedom;
+    this.weights = stoppedEarly
+      ? form.regularizers.map(({ strength }) => (this.multiple * strength) / 2)
+      : outcome.weights;
+  }
+
+  /** Σ g, where Σ is the covariance with the priors' weights multiplied by `slack`. */
+  covarianceTimes(g: Float64Array, slack: number = 1): Float64Array {
+    const { form, spectrum } = this;
+    const result = applyDenseTranspose(form.freeDirections, applyDense(form.freeDirections, g));
+    if (form.regularizers.length === 0) return result;
+    const multiple = slack * this.multiple;
+    const y = form.contract(g);
+    const along = applyDenseTranspose(spectrum.vectors(), y);
+    const unexplored = subtract(y, applyDense(spectrum.vectors(), along));
+    const explored = applyDense(
+      spectrum.vectors(),
+      along.map((part, i) => part / (spectrum.values[i] ** 2 + multiple)),
+    );
+    return axpy(result, 1, form.expand(asColumn(axpy(explored, 1 / multiple, unexplored))).data);
+  }
+
+  private removeExplored(y: DenseMatrix): DenseMatrix {
+    const vectors = this.spectrum.vectors();
+    axpy(y.data, -1, multiply(vectors, multiply(transpose(vectors), y)).data);
+    return y;
+  }
+
+  /** Each parameter's squared part in every direction. Those that the spectrum does not hold come summed, last. */
+  private shares(): Shares {
+    const { form, spectrum } = this;
+    const n = form.freeDirections.columns;
+    const squared = ({ rows, columns, data }: DenseMatrix): DenseMatrix =>
+      denseMatrix(rows, columns, times(data, data));
+    const summed = (matrix: DenseMatrix, factor: number): Float64Array =>
+      applyDense(squared(matrix), filled(matrix.columns, factor));
+    const free = summed(transpose(form.freeDirections), 1);
+    if (form.regularizers.length === 0) return { free, explored: denseMatrix(n, 0), unexplored: new Float64Array(n) };
+    const exact = n <= largestExact;
+    const probes =
+      spectrum.values.length === n
+        ? denseMatrix(n, 0)
+        : exact
+          ? identity(n)
+          : denseMatrix(n, samples, createRandom('bands').normals(n * samples));
+    return {
+      free,
+      explored: squared(form.expand(spectrum.vectors())),
+      unexplored: summed(form.expand(this.removeExplored(probes)), exact ? 1 : 1 / samples),
+    };
+  }
+
+  /** The variance of each parameter. Directions that the spectrum does not hold keep the prior's, which errs wide. */
+  variances(): Float64Array {
+    const { spectrum, multiple } = this;
+    const shares = knownShares.get(spectrum.values) ?? this.shares();
+    knownShares.set(spectrum.values, shares);
+    const explored = applyDense(
+      shares.explored,
+      spectrum.values.map((s) => 1 / (s * s + multiple)),
+    );
+    return axpy(axpy(explored, 1, shares.free), 1 / multiple, shares.unexplored);
+  }
+}

@@ -1,0 +1,225 @@
+/** The tree of dense fronts into which an ordering cuts a sparse matrix. */
+
+import { indicesWhere, tabulateIntegers } from '../../core/vector.js';
+import { dissect } from './dissection.js';
+import { invertOrder } from './factorization.js';
+import type { Pattern } from './matrix.js';
+
+/**
+ * The symbolic half of a multifrontal factorisation (Duff and Reid, ACM Trans. Math. Softw. 9, 1983). Front f is a
+ * dense matrix over its own pivots, `first[f]` up to `first[f + 1]` in the elimination order, followed by the later
+ * unknowns that they touch, its border.
+ */
+export interface FrontTree {
+  readonly size: number;
+  readonly order: Int32Array;
+  readonly first: Int32Array;
+  readonly borderStarts: Int32Array;
+  readonly borders: Int32Array;
+  /** For each entry of `borders`, its position in the parent's front. */
+  readonly inParent: Int32Array;
+  /** Each front's first child and next sibling, or −1. */
+  readonly child: Int32Array;
+  readonly sibling: Int32Array;
+  /** Where each front's columns start in the factor; front f holds pivots × (pivots + border) values. */
+  readonly panelStarts: Int32Array;
+  /** The matrix entries that each front takes, and their rows and columns in it. */
+  readonly entryStarts: Int32Array;
+  readonly entries: Int32Array;
+  readonly entryRows: Int32Array;
+  readonly entryColumns: Int32Array;
+  readonly largestFront: number;
+  /** Where on a stack each front leaves the update for its parent, and the height that the stack reaches. */
+  readonly updateStarts: Int32Array;
+  readonly stackSize: number;
+}
+
+/** The pattern of A + Aᵀ without its diagonal, among the rows and columns that are not skipped. */
+function adjacency({ rows, starts, indices }: Pattern, skipped: Uint8Array, mirrors: Int32Array): Pattern {
+  const own = new Int32Array(rows + 2);
+  const neighbours = new Int32Array(2 * indices.length);
+  // The first pass counts and the second fills, which leaves each start where the next row's was.
+  for (let pass = 0; pass < 2; pass++) {
+    for (let i = 0; i < rows; i++) {
+      for (let k = starts[i]; k < starts[i + 1]; k++) {
+        const j = indices[k];
+        if (i === j || skipped[i] || skipped[j]) continue;
+        if (pass === 0) own[i + 2]++;
+        else neighbours[own[i + 1]++] = j;
+        if (mirrors[k] >= 0) continue;
+        if (pass === 0) own[j + 2]++;
+        else neighbours[own[j + 1]++] = i;
+      }
+    }
+    for (let i = 0; i < rows && pass === 0; i++) own[i + 2] += own[i + 1];
+  }
+  return { rows, columns: rows, starts: own, indices: neighbours };
+}
+
+/** An elimination order in blocks, with the position in it of each unknown and the block of each position. */
+interface Ordering {
+  readonly order: Int32Array;
+  readonly first: Int32Array;
+  readonly position: Int32Array;
+  readonly frontOf: Int32Array;
+}
+
+type Borders = Pick<FrontTree, 'borderStarts' | 'borders' | 'child' | 'sibling'>;
+
+function sortRange(values: Int32Array, from: number, to: number): void {
+  if (to - from > 64) {
+    values.subarray(from, to).sort();
+    return;
+  }
+  for (let k = from + 1; k < to; k++) {
+    const value = values[k];
+    let at = k;
+    for (; at > from && values[at - 1] > value; at--) values[at] = values[at - 1];
+    values[at] = value;
+  }
+}
+
+function findBorders({ starts, indices }: Pattern, { order, first, position, frontOf }: Ordering): Borders {
+  const count = first.length - 1;
+  const child = new Int32Array(count).fill(-1);
+  const sibling = new Int32Array(count).fill(-1);
+  const borderStarts = new Int32Array(count + 1);
+  const mark = new Int32Array(order.length).fill(-1);
+  let borders = new Int32Array(6 * order.length);
+  for (let f = 0, end = 0; f < count; f++) {
+    if (end + order.length > borders.length) {
+      const longer = new Int32Array(2 * borders.length);
+      longer.set(borders);
+      borders = longer;
+    }
+    const later = first[f + 1];
+    for (let c = child[f]; c >= 0; c = sibling[c]) {
+      for (let k = borderStarts[c]; k < borderStarts[c + 1]; k++) {
+        const unknown = borders[k];
+        if (unknown < later || mark[unknown] === f) continue;
+        mark[unknown] = f;
+        borders[end++] = unknown;
+      }
+    }
+    for (let p = first[f]; p < later; p++) {
+      for (let k = starts[order[p]]; k < starts[order[p] + 1]; k++) {
+        const unknown = position[indices[k]];
+        if (unknown < later || mark[unknown] === f) continue;
+        mark[unknown] = f;
+        borders[end++] = unknown;
+      }
+    }
+    sortRange(borders, borderStarts[f], end);
+    borderStarts[f + 1] = end;
+    if (end === borderStarts[f]) continue;
+    const parent = frontOf[borders[borderStarts[f]]];
+    sibling[f] = child[parent];
+    child[parent] = f;
+  }
+  return { borderStarts, borders: borders.slice(0, borderStarts[count]), child, sibling };
+}
+
+/**
+ * Joins each front to the next where that is its parent and hardly larger. Coupled states leave long chains of such fronts,
+ * each of which would copy a large matrix for the sake of one pivot.
+ */
+function joinChains(first: Int32Array, { borderStarts, child }: Borders): Int32Array {
+  const kept = indicesWhere(first.length, (f) => {
+    if (f === 0 || f === child.length || child[f] !== f - 1) return true;
+    const border = borderStarts[f] - borderStarts[f - 1];
+    const size = first[f + 1] - first[f] + borderStarts[f + 1] - borderStarts[f];
+    return 4 * (first[f] - first[f - 1]) > border || size > 1.03 * border;
+  });
+  return tabulateIntegers(kept.length, (k) => first[kept[k]]);
+}
+
+type Storage = Pick<FrontTree, 'panelStarts' | 'largestFront' | 'updateStarts' | 'stackSize'>;
+
+function planStorage(first: Int32Array, { borderStarts, child, sibling }: Borders): Storage {
+  const panelStarts = new Int32Array(first.length);
+  const updateStarts = new Int32Array(child.length);
+  let largestFront = 0;
+  let stackSize = 0;
+  for (let f = 0, top = 0; f < child.length; f++) {
+    const pivots = first[f + 1] - first[f];
+    const length = borderStarts[f + 1] - borderStarts[f];
+    panelStarts[f + 1] = panelStarts[f] + pivots * (pivots + length);
+    largestFront = Math.max(largestFront, pivots + length);
+    for (let c = child[f]; c >= 0; c = sibling[c]) top = Math.min(top, updateStarts[c]);
+    updateStarts[f] = top;
+    top += length * length;
+    stackSize = Math.max(stackSize, top);
+  }
+  return { panelStarts, largestFront, updateStarts, stackSize };
+}
+
+type Entries = Pick<FrontTree, 'entryStarts' | 'entries' | 'entryRows' | 'entryColumns'>;
+
+/** The entries by front, with their rows and columns as positions in the order. */
+function sortEntries({ starts, indices }: Pattern, { order, first, position, frontOf }: Ordering): Entries {
+  const next = new Int32Array(first.length + 1);
+  const [entries, entryRows, entryColumns] = [0, 1, 2].map(() => new Int32Array(indices.length));
+  for (let pass = 0; pass < 2; pass++) {
+    for (let p = 0; p < order.length; p++) {
+      for (let k = starts[order[p]], end = starts[order[p] + 1]; k < end; k++) {
+        const q = position[indices[k]];
+        if (q < 0) continue;
+        const at = next[frontOf[Math.min(p, q)] + 2 - pass]++;
+        if (pass === 0) continue;
+        entries[at] = k;
+        entryRows[at] = p;
+        entryColumns[at] = q;
+      }
+    }
+    for (let f = 1; f < first.length && pass === 0; f++) next[f + 1] += next[f];
+  }
+  return { entryStarts: next, entries, entryRows, entryColumns };
+}
+
+/** Turns the positions of entries into places in their fronts, and returns those of the borders in their parents'. */
+function localize(
+  first: Int32Array,
+  { borderStarts, borders, child, sibling }: Borders,
+  { entryStarts, entryRows, entryColumns }: Entries,
+): Int32Array {
+  const inParent = new Int32Array(borders.length);
+  const local = new Int32Array(first[child.length]);
+  for (let f = 0; f < child.length; f++) {
+    let at = 0;
+    for (let p = first[f]; p < first[f + 1]; p++) local[p] = at++;
+    for (let k = borderStarts[f]; k < borderStarts[f + 1]; k++) local[borders[k]] = at++;
+    for (let k = entryStarts[f]; k < entryStarts[f + 1]; k++) {
+      entryRows[k] = local[entryRows[k]];
+      entryColumns[k] = local[entryColumns[k]];
+    }
+    for (let c = child[f]; c >= 0; c = sibling[c]) {
+      for (let k = borderStarts[c]; k < borderStarts[c + 1]; k++) inParent[k] = local[borders[k]];
+    }
+  }
+  return inParent;
+}
+
+/**
+ * Orders the unknowns that are not `skipped`, and works out the shape of every front. `mirrors` is negative for an entry
+ * that has none across the diagonal.
+ */
+export function analyzeFronts(pattern: Pattern, skipped: Uint8Array, mirrors: Int32Array): FrontTree {
+  const graph = adjacency(pattern, skipped, mirrors);
+  const { order, blockStarts } = dissect(
+    graph,
+    indicesWhere(pattern.rows, (i) => !skipped[i]),
+  );
+  const position = invertOrder(order, pattern.rows);
+  const cutAt = (starts: Int32Array): [Ordering, Borders] => {
+    const frontOf = new Int32Array(order.length);
+    for (let f = 0, p = 0; p < order.length; f++) while (p < starts[f + 1]) frontOf[p++] = f;
+    const ordering = { order, first: starts, position, frontOf };
+    return [ordering, findBorders(graph, ordering)];
+  };
+  const plain = cutAt(blockStarts);
+  const first = joinChains(blockStarts, plain[1]);
+  const [ordering, borders] = first.length < blockStarts.length ? cutAt(first) : plain;
+  const entries = sortEntries(pattern, ordering);
+  const inParent = localize(first, borders, entries);
+  return { size: order.length, order, first, inParent, ...borders, ...entries, ...planStorage(first, borders) };
+}

@@ -1,0 +1,297 @@
+/** Sparse matrices stored by compressed rows, and their products. */
+
+import { tabulateIntegers } from '../../core/vector.js';
+import { arenaFor } from '../kernels/workspace.js';
+
+/** Compressed rows: row i holds the entries from `starts[i]` up to `starts[i + 1]`. */
+export interface Pattern {
+  readonly rows: number;
+  readonly columns: number;
+  readonly starts: Int32Array;
+  readonly indices: Int32Array;
+}
+
+export interface SparseMatrix extends Pattern {
+  readonly values: Float64Array;
+}
+
+function sparseMatrix(
+  rows: number,
+  columns: number,
+  starts: Int32Array,
+  indices: Int32Array,
+  values: Float64Array,
+): SparseMatrix {
+  return { rows, columns, starts, indices, values };
+}
+
+export function withValues(pattern: Pattern, values?: Float64Array): SparseMatrix {
+  const { rows, columns, starts, indices } = pattern;
+  return sparseMatrix(rows, columns, starts, indices, values ?? new Float64Array(indices.length));
+}
+
+/** The stable order that sorts `keys`, applied to an earlier order, and where each key starts in it. Keys lie in [0, range). */
+export function sortByKey(
+  keys: ArrayLike<number>,
+  range: number,
+  earlier?: Int32Array,
+): { order: Int32Array; starts: Int32Array } {
+  const starts = new Int32Array(range + 2);
+  for (let k = 0; k < keys.length; k++) starts[keys[k] + 2]++;
+  for (let i = 0; i < range; i++) starts[i + 2] += starts[i + 1];
+  const order = new Int32Array(keys.length);
+  for (let k = 0; k < keys.length; k++) {
+    const entry = earlier ? earlier[k] : k;
+    order[starts[keys[entry] + 1]++] = entry;
+  }
+  return { order, starts };
+}
+
+/** The pattern that holds the given positions, with sorted rows, and the slot in it of each position. */
+export function patternOf(
+  rows: number,
+  columns: number,
+  rowIndices: ArrayLike<number>,
+  columnIndices: ArrayLike<number>,
+): { pattern: Pattern; slots: Int32Array } {
+  const { order } = sortByKey(rowIndices, rows, sortByKey(columnIndices, columns).order);
+  const starts = new Int32Array(rows + 1);
+  const indices = new Int32Array(order.length);
+  const slots = new Int32Array(order.length);
+  let count = 0;
+  let lastRow = -1;
+  for (let k = 0; k < order.length; k++) {
+    const entry = order[k];
+    if (rowIndices[entry] !== lastRow || columnIndices[entry] !== indices[count - 1]) {
+      lastRow = rowIndices[entry];
+      starts[lastRow + 1]++;
+      indices[count++] = columnIndices[entry];
+    }
+    slots[entry] = count - 1;
+  }
+  for (let i = 0; i < rows; i++) starts[i + 1] += starts[i];
+  return { pattern: { rows, columns, starts, indices: indices.slice(0, count) }, slots };
+}
+
+/** A matrix from the entries that `fill` adds in any order. Entries at one position are summed; zeros are left out. */
+export function buildSparse(
+  rows: number,
+  columns: number,
+  fill: (add: (row: number, column: number, value: number) => void) => void,
+): SparseMatrix {
+  const rowIndices: number[] = [];
+  const columnIndices: number[] = [];
+  const entries: number[] = [];
+  fill((row, column, value) => {
+    if (value === 0) return;
+    rowIndices.push(row);
+    columnIndices.push(column);
+    entries.push(value);
+  });
+  const { pattern, slots } = patternOf(rows, columns, rowIndices, columnIndices);
+  const matrix = withValues(pattern);
+  for (let k = 0; k < entries.length; k++) matrix.values[slots[k]] += entries[k];
+  return matrix;
+}
+
+/** The row of each entry, plus `offset`. */
+export function rowsOfEntries({ rows, starts }: Pattern, offset: number = 0): Int32Array {
+  const result = new Int32Array(starts[rows]);
+  for (let row = 0, k = 0; row < rows; row++) while (k < starts[row + 1]) result[k++] = offset + row;
+  return result;
+}
+
+export function forEachEntry(matrix: SparseMatrix, action: (row: number, column: number, value: number) => void): void {
+  const { rows, starts, indices, values } = matrix;
+  for (let i = 0; i < rows; i++) for (let k = starts[i]; k < starts[i + 1]; k++) action(i, indices[k], values[k]);
+}
+
+/** The matrix whose row i has the single entry `weights[i]` (default 1) in column `picks[i]`. */
+export function selection(columns: number, picks: ArrayLike<number>, weights?: Float64Array): SparseMatrix {
+  const starts = tabulateIntegers(picks.length + 1, (i) => i);
+  return sparseMatrix(
+    picks.length,
+    columns,
+    starts,
+    new Int32Array(picks),
+    weights ?? new Float64Array(picks.length).fill(1),
+  );
+}
+
+/** True if every row has exactly one entry. */
+export function isSelection({ rows, starts }: Pattern): boolean {
+  for (let i = 1; i <= rows; i++) if (starts[i] !== i) return false;
+  return true;
+}
+
+export function diagonalMatrix(entries: Float64Array): SparseMatrix {
+  return selection(
+    entries.length,
+    tabulateIntegers(entries.length, (i) => i),
+    entries,
+  );
+}
+
+export function scaleRows(matrix: SparseMatrix, factors: Float64Array): SparseMatrix {
+  const result = withValues(matrix);
+  for (let i = 0; i < matrix.rows; i++) {
+    for (let k = matrix.starts[i]; k < matrix.starts[i + 1]; k++) result.values[k] = factors[i] * matrix.values[k];
+  }
+  return result;
+}
+
+/** The matrix with column j moved to `target(j)`, or dropped where that is negative. The order must be kept. */
+export function moveColumns(matrix: SparseMatrix, columns: number, target: (column: number) => number): SparseMatrix {
+  const starts = new Int32Array(matrix.rows + 1);
+  const indices = new Int32Array(matrix.indices.length);
+  const values = new Float64Array(matrix.indices.length);
+  let count = 0;
+  for (let i = 0; i < matrix.rows; i++) {
+    for (let k = matrix.starts[i]; k < matrix.starts[i + 1]; k++) {
+      const column = target(matrix.indices[k]);
+      if (column < 0) continue;
+      indices[count] = column;
+      values[count++] = matrix.values[k];
+    }
+    starts[i + 1] = count;
+  }
+  return sparseMatrix(matrix.rows, columns, starts, indices.subarray(0, count), values.subarray(0, count));
+}
+
+export function sparseProduct(a: SparseMatrix, b: SparseMatrix): SparseMatrix {
+  return buildSparse(a.rows, b.columns, (add) =>
+    forEachEntry(a, (i, k, value) => {
+      for (let at = b.starts[k]; at < b.starts[k + 1]; at++) add(i, b.indices[at], value * b.values[at]);
+    }),
+  );
+}
+
+/** The Kronecker product: entry (i·b.rows + k, j·b.columns + l) is a(i, j)·b(k, l). */
+export function kronecker(a: SparseMatrix, b: SparseMatrix): SparseMatrix {
+  return buildSparse(a.rows * b.rows, a.columns * b.columns, (add) =>
+    forEachEntry(a, (i, j, left) =>
+      forEachEntry(b, (k, l, right) => add(i * b.rows + k, j * b.columns + l, left * right)),
+    ),
+  );
+}
+
+/** The rows of the matrices, one below the other. */
+export function stack(parts: readonly SparseMatrix[]): SparseMatrix {
+  const rows = parts.reduce((total, part) => total + part.rows, 0);
+  return buildSparse(rows, parts[0].columns, (add) => {
+    let offset = 0;
+    for (const part of parts) {
+      forEachEntry(part, (i, j, value) => add(offset + i, j, value));
+      offset += part.rows;
+    }
+  });
+}
+
+/** Aᵀ diag(weights) A. */
+export function weightedGram(matrix: SparseMatrix, weights?: Float64Array): SparseMatrix {
+  const { starts, indices, values } = matrix;
+  return buildSparse(matrix.columns, matrix.columns, (add) =>
+    forEachEntry(matrix, (i, j, value) => {
+      for (let k = starts[i]; k < starts[i + 1]; k++)
+        add(j, indices[k], value * values[k] * (weights ? weights[i] : 1));
+    }),
+  );
+}
+
+/** Either product below, for a matrix with enough entries in a row to pay for the copying. False if it was not done. */
+function multipliedByKernel(
+  y: Float64Array,
+  factor: number,
+  a: SparseMatrix,
+  x: Float64Array,
+  width: number,
+  transposed: boolean,
+): boolean {
+  const { rows, columns, starts, indices, values } = a;
+  const length = (rows + columns) * width;
+  const arena =
+    values.length > rows + columns / 2 && width >= 6 && length >= 1500 && arenaFor(length + rows + 2 * values.length);
+  if (!arena) return false;
+  const left = arena.put(y, rows * width);
+  const right = arena.put(x, columns * width);
+  arena.kernels.sparseProduct(
+    left,
+    factor,
+    rows,
+    arena.put(starts),
+    arena.put(indices),
+    arena.put(values),
+    right,
+    width,
+    Number(transposed),
+  );
+  if (transposed) arena.fetch(right, x, columns * width);
+  else arena.fetch(left, y, rows * width);
+  return true;
+}
+
+/** y += factor · A x, for `width` vectors stored side by side: entry i of vector c is at i·width + c. */
+export function addProduct(y: Float64Array, factor: number, a: SparseMatrix, x: Float64Array, width: number): void {
+  const { rows, starts, indices, values } = a;
+  if (width === 1) {
+    for (let i = 0, k = 0; i < rows; i++) {
+      let total = 0;
+      for (const end = starts[i + 1]; k < end; k++) total += values[k] * x[indices[k]];
+      y[i] += factor * total;
+    }
+    return;
+  }
+  if (multipliedByKernel(y, factor, a, x, width, false)) return;
+  // Two vectors at a time, and an odd one out beside itself.
+  for (let c = 0; c < width; c += 2) {
+    const beside = Math.min(1, width - 1 - c);
+    for (let i = 0, k = 0; i < rows; i++) {
+      let first = 0;
+      let second = 0;
+      for (const end = starts[i + 1]; k < end; k++) {
+        const from = indices[k] * width + c;
+        first += values[k] * x[from];
+        second += values[k] * x[from + beside];
+      }
+      y[i * width + c] += factor * first;
+      if (beside) y[i * width + c + 1] += factor * second;
+    }
+  }
+}
+
+/** x += factor · Aᵀ y, for `width` vectors stored side by side. */
+export function addTransposeProduct(
+  x: Float64Array,
+  factor: number,
+  a: SparseMatrix,
+  y: Float64Array,
+  width: number,
+): void {
+  const { rows, starts, indices, values } = a;
+  if (width === 1) {
+    for (let i = 0, k = 0; i < rows; i++) {
+      const value = factor * y[i];
+      for (const end = starts[i + 1]; k < end; k++) x[indices[k]] += values[k] * value;
+    }
+    return;
+  }
+  if (multipliedByKernel(y, factor, a, x, width, true)) return;
+  for (let i = 0, k = 0; i < rows; i++) {
+    for (const end = starts[i + 1]; k < end; k++) {
+      const value = factor * values[k];
+      for (let c = 0, to = indices[k] * width, from = i * width; c < width; c++) x[to + c] += value * y[from + c];
+    }
+  }
+}
+
+export function applySparse(a: SparseMatrix, x: Float64Array): Float64Array {
+  const y = new Float64Array(a.rows);
+  addProduct(y, 1, a, x, 1);
+  return y;
+}
+
+export function applySparseTranspose(a: SparseMatrix, y: Float64Array): Float64Array {
+  const x = new Float64Array(a.columns);
+  addTransposeProduct(x, 1, a, y, 1);
+  return x;
+}

@@ -1,0 +1,144 @@
+/** The sparse direct factorisation A = L D U. */
+
+import { extent, indicesWhere, tabulateIntegers } from '../../core/vector.js';
+import { type Factorization, type Factorizer, SingularMatrixError } from './factorization.js';
+import { analyzeFronts, type FrontTree } from './fronts.js';
+import type { Pattern } from './matrix.js';
+import { Panels } from './panels.js';
+
+/** What factorisations of one pattern share. */
+interface Analysis {
+  readonly tree: FrontTree;
+  /** Rows that hold their diagonal alone, such as prescribed values. They are solved apart, which keeps symmetry. */
+  readonly lone: Int32Array;
+  readonly loneEntries: Int32Array;
+  /** The other rows' entries in the columns of lone rows, as (row, column, entry) triples. */
+  readonly couplings: Int32Array;
+  /** For each entry in the tree its mirror image across the diagonal, or −1. */
+  readonly mirrors: Int32Array;
+}
+
+function findEntry({ starts, indices }: Pattern, row: number, column: number): number {
+  for (let k = starts[row]; k < starts[row + 1]; k++) if (indices[k] === column) return k;
+  return -1;
+}
+
+function analyze(pattern: Pattern): Analysis {
+  const { rows, starts, indices } = pattern;
+  const lone = indicesWhere(rows, (i) => starts[i + 1] - starts[i] === 1 && indices[starts[i]] === i);
+  const isLone = new Uint8Array(rows);
+  for (let k = 0; k < lone.length; k++) isLone[lone[k]] = 1;
+  const couplings: number[] = [];
+  const mirrors = new Int32Array(indices.length);
+  for (let i = 0; i < rows; i++) {
+    for (let k = starts[i]; k < starts[i + 1]; k++) {
+      const j = indices[k];
+      if (j !== i && isLone[j]) couplings.push(i, j, k);
+      mirrors[k] = isLone[j] ? k : findEntry(pattern, j, i);
+    }
+  }
+  return {
+    tree: analyzeFronts(pattern, isLone, mirrors),
+    lone,
+    loneEntries: tabulateIntegers(lone.length, (k) => starts[lone[k]]),
+    couplings: Int32Array.from(couplings),
+    mirrors,
+  };
+}
+
+/** A = L D U with unit triangles, and U = Lᵀ when the values are symmetric. Pivots are taken from the diagonal. */
+export class SparseFactors implements Factorization {
+  private panels?: Panels;
+  private readonly lonePivots: Float64Array;
+  private readonly couplingValues: Float64Array;
+
+  constructor(private readonly analysis: Analysis) {
+    const { lone, couplings } = analysis;
+    this.lonePivots = new Float64Array(lone.length);
+    this.couplingValues = new Float64Array(couplings.length / 3);
+  }
+
+  get bytes(): number {
+    return this.panels?.bytes ?? 0;
+  }
+
+  /** True if the matrix is symmetric and all its pivots are positive. */
+  get positiveDefinite(): boolean {
+    return Boolean(this.panels?.symmetric && extent(this.panels.pivots)[0] > 0);
+  }
+
+  /** True if these values are symmetric to round-off, apart from the lone rows and their columns. */
+  isSymmetric(values: Float64Array): boolean {
+    const { mirrors } = this.analysis;
+    for (let k = 0; k < mirrors.length; k++)
+      if (!(Math.abs(values[k] - (mirrors[k] < 0 ? 0 : values[mirrors[k]])) <= 2e-15 * Math.abs(values[k])))
+        return false;
+    return true;
+  }
+
+  factor(values: Float64Array): void {
+    const { tree, lone, loneEntries, couplings } = this.analysis;
+    const symmetric = this.isSymmetric(values);
+    if (this.panels?.symmetric !== symmetric) this.panels = new Panels(tree, symmetric);
+    for (let k = 0; k < lone.length; k++) {
+      this.lonePivots[k] = values[loneEntries[k]];
+      if (!Number.isFinite(1 / this.lonePivots[k])) throw new SingularMatrixError(lone[k]);
+    }
+    for (let k = 0; k < this.couplingValues.length; k++) this.couplingValues[k] = values[couplings[3 * k + 2]];
+    const failed = this.panels.factor(values);
+    if (failed >= 0) throw new SingularMatrixError(tree.order[failed]);
+  }
+
+  solve(x: Float64Array, width: number): void {
+    this.divideLone(x, width, 1);
+    this.subtractCouplings(x, width, 0, 1);
+    this.panels?.sweep(x, width, 'lower', 1, 'upper');
+  }
+
+  solveTranspose(x: Float64Array, width: number): void {
+    this.panels?.sweep(x, width, 'upper', 1, 'lower');
+    this.subtractCouplings(x, width, 1, 0);
+    this.divideLone(x, width, 1);
+  }
+
+  /** x ← G x, where G Gᵀ is the inverse of this symmetric positive definite matrix. */
+  applyInverseRoot(x: Float64Array, width: number): void {
+    this.divideLone(x, width, 0.5);
+    this.panels?.sweep(x, width, undefined, 0.5, 'lower');
+  }
+
+  /** x ← Gᵀ x. */
+  applyInverseRootTranspose(x: Float64Array, width: number): void {
+    this.divideLone(x, width, 0.5);
+    this.panels?.sweep(x, width, 'lower', 0.5, undefined);
+  }
+
+  private divideLone(x: Float64Array, width: number, power: number): void {
+    const { lone } = this.analysis;
+    for (let k = 0; k < lone.length; k++) {
+      const pivot = power === 1 ? this.lonePivots[k] : Math.sqrt(this.lonePivots[k]);
+      for (let c = 0; c < width; c++) x[lone[k] * width + c] /= pivot;
+    }
+  }
+
+  private subtractCouplings(x: Float64Array, width: number, target: number, source: number): void {
+    const { couplings } = this.analysis;
+    for (let k = 0; k < this.couplingValues.length; k++) {
+      const to = couplings[3 * k + target] * width;
+      const from = couplings[3 * k + source] * width;
+      for (let c = 0; c < width; c++) x[to + c] -= this.couplingValues[k] * x[from + c];
+    }
+  }
+}
+
+/** Sparse direct factorisations of one pattern, in nested-dissection order. */
+export function sparseFactorizer(pattern: Pattern): Factorizer & (() => SparseFactors) {
+  const analysis = analyze(pattern);
+  return () => new SparseFactors(analysis);
+}
+
+export function factorSparse(matrix: Pattern & { readonly values: Float64Array }): SparseFactors {
+  const factors = new SparseFactors(analyze(matrix));
+  factors.factor(matrix.values);
+  return factors;
+}

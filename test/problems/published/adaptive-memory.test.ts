@@ -1,0 +1,35 @@
+import { expect, test } from 'vitest';
+import { memoryCase } from '../../../problems/published/adaptive-memory/cases.js';
+import { exactField } from '../../../problems/published/adaptive-memory/exact.js';
+import { explicitField } from '../../../problems/published/adaptive-memory/method.js';
+import { largestGap, orders } from '../../support.js';
+
+const small = { ...memoryCase(0.6), nodes: 8, spacing: 4, end: 20, steps: 80, shoulder: 3 };
+
+test('the first step is forward Euler with the five-point stencil', async () => {
+  const field = await explicitField({ ...small, shoulder: 0, decay: 0.1, end: 0.5, steps: 1 }, 'full');
+  const r = 0.5 ** 0.6 / 16;
+  expect(field[4 * 8 + 4]).toBeCloseTo(10 * (1 - 0.05 - 4 * r), 12);
+  expect(field[4 * 8 + 5]).toBeCloseTo(10 * r, 12);
+  expect(field[5 * 8 + 5]).toBeCloseTo(0, 12);
+});
+
+test.each([0, 0.05])('the scheme converges to the sum over modes at first order, with decay %s', async (decay) => {
+  const release = { ...small, decay };
+  const errors = [];
+  for (const steps of [160, 320])
+    errors.push(largestGap(await explicitField({ ...release, steps }, 'fast'), exactField(release)));
+  expect(orders(errors)[0]).toBeCloseTo(1, 1);
+});
+
+test('at order 1 adaptive memory changes nothing', async () => {
+  const release = { ...small, order: 1 };
+  const thinned = await explicitField(release, { rule: 'adaptive', base: 3 });
+  expect(largestGap(thinned, await explicitField(release, 'full'))).toBeLessThan(1e-13);
+});
+
+test('steps past the bound r = 2^(γ−3) are refused', async () => {
+  const step = (16 * 2 ** (0.6 - 3)) ** (1 / 0.6);
+  await expect(explicitField({ ...small, steps: 5, end: 5 * 1.05 * step }, 'full')).rejects.toThrow(/unstable/);
+  await expect(explicitField({ ...small, steps: 5, end: 5 * 0.95 * step }, 'full')).resolves.toHaveLength(64);
+});

@@ -1,0 +1,70 @@
+import { expect, test } from 'vitest';
+import {
+  errorsOf,
+  exactData,
+  examples,
+  forwardError,
+  prepare,
+} from '../../../problems/published/degenerate-wave/cases.js';
+import { halvingGaussNewton, twoStepConjugateGradient } from '../../../problems/published/degenerate-wave/method.js';
+import { halves, parametersOf, sample, waveModel } from '../../../problems/published/degenerate-wave/model.js';
+import { dotTest, taylorTest } from '../../../src/core/checks.js';
+import { toDense } from '../../../src/linalg/dense/matrix.js';
+import { largestGap, relativeGap } from '../../support.js';
+
+const small = { ...examples[0].wave, cells: 20, steps: 20 };
+const sine = (x) => Math.sin(Math.PI * x);
+
+test.each(['lumped', 'consistent'])('%s mass is of second order on a manufactured solution', async (mass) => {
+  expect(Math.log2((await forwardError(20, mass)) / (await forwardError(40, mass)))).toBeGreaterThan(1.9);
+});
+
+test('a weighted integral of a standing wave on the square has its exact value', async () => {
+  const wave = { ...small, dimension: 2, cells: 16, stiffness: 0.02, measurements: [(t) => t] };
+  const mode = (x, y) => sine(x) * sine(2 * y);
+  const w = Math.sqrt(0.1 * Math.PI ** 2 + 1);
+  const integral = Math.sin(w) / w + (Math.cos(w) - 1) / w ** 2;
+  const found = (await waveModel(wave)).predict(parametersOf(wave, () => 1, mode));
+  expect(
+    relativeGap(
+      found,
+      sample(wave, (x, y) => integral * mode(x, y)),
+    ),
+  ).toBeLessThan(0.01);
+});
+
+test('the published pulses are a snapshot, and at the end half of one', async () => {
+  const pulse = (centre) => (t) => Math.exp(-(((t - centre) / 1e-3) ** 2)) / (1e-3 * Math.sqrt(Math.PI));
+  const wave = { ...small, steps: 100 };
+  const parameters = parametersOf(wave, examples[0].reaction, examples[0].initial);
+  const snapshots = halves((await waveModel(wave)).predict(parameters));
+  const integrals = halves((await waveModel({ ...wave, measurements: [pulse(0.3), pulse(1)] })).predict(parameters));
+  expect(relativeGap(integrals[0], snapshots[0])).toBeLessThan(1e-4);
+  expect(
+    relativeGap(
+      integrals[1].map((value) => 2 * value),
+      snapshots[1],
+    ),
+  ).toBeLessThan(5e-3);
+});
+
+test.each([1, 2])('the derivatives are exact in %i dimensions', async (dimension) => {
+  const wave = { ...small, dimension, cells: 5, steps: 6, mass: 'consistent', measurements: [0.5, (t) => t] };
+  const model = await waveModel(wave);
+  const parameters = parametersOf(wave, examples[0].reaction, examples[0].initial);
+  const { jacobian } = model.linearize(parameters);
+  expect(dotTest(jacobian).passed).toBe(true);
+  expect(taylorTest(model, parameters).passed).toBe(true);
+  expect(largestGap(toDense(jacobian).data, toDense({ ...jacobian, toDense: undefined }).data)).toBeLessThan(1e-12);
+});
+
+test('all methods find u0 from data of a finer grid, and smoothing helps b', async () => {
+  const experiment = await prepare({ ...examples[0], wave: small }, 2);
+  const [plain, smoothed, newton] = [
+    twoStepConjugateGradient(exactData(experiment, 20)),
+    twoStepConjugateGradient(exactData(experiment, 20), [1, 0.01]),
+    halvingGaussNewton(exactData(experiment, 6)),
+  ].map(({ parameters }) => errorsOf(experiment, parameters));
+  for (const errors of [plain, smoothed, newton]) expect(errors[1]).toBeLessThan(0.005);
+  for (const errors of [smoothed, newton]) expect(errors[0]).toBeLessThan(plain[0]);
+});

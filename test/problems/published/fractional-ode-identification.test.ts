@@ -1,0 +1,60 @@
+import { expect, test } from 'vitest';
+import { sisCase } from '../../../problems/published/fractional-ode-identification/cases.js';
+import {
+  gradedNodes,
+  interpolate,
+  quasilinearize,
+  quasilinearizeWithHalving,
+  trapezoidWeights,
+} from '../../../problems/published/fractional-ode-identification/method.js';
+import { dot } from '../../../src/core/vector.js';
+import { largestGap, orders } from '../../support.js';
+
+/** The model (p, 2p), with C = 3 + 4 = 7 and the least-squares solution (3 + 10)/7. */
+const line = {
+  model: {
+    predict: ([p]) => Float64Array.of(p, 2 * p),
+    linearize(parameters) {
+      const applyTranspose = ([a, b]) => Float64Array.of(a + 2 * b);
+      return {
+        prediction: this.predict(parameters),
+        jacobian: { rows: 2, columns: 1, apply: this.predict, applyTranspose },
+      };
+    },
+  },
+  data: Float64Array.of(1, 5),
+  weights: Float64Array.of(3, 1),
+  start: [9],
+};
+
+test('Algorithm 1 ends at the least-squares solution, and Algorithm 2 at that of Tikhonov', () => {
+  const settings = { damping: 2, tolerance: 1e-12 };
+  expect(quasilinearize(line, settings).parameters[0]).toBeCloseTo(13 / 7, 10);
+  const prior = Float64Array.of(4);
+  expect(quasilinearize(line, { ...settings, prior }).parameters[0]).toBeCloseTo((13 + 2 * 4) / (7 + 2), 10);
+  expect(quasilinearize(line, { ...settings, maxIterations: 2 }).iterations).toBe(Infinity);
+});
+
+test('the weights and the interpolation are exact for a straight line', () => {
+  const nodes = gradedNodes(2, 9, 3);
+  expect(dot(trapezoidWeights(nodes, 1), nodes)).toBeCloseTo(2, 13);
+  const knots = Float64Array.of(0, 0.3, 2);
+  expect(largestGap(interpolate(knots, knots, nodes), nodes)).toBeLessThan(1e-14);
+});
+
+test('the graded mesh gives nearly the order 2 − α on the Mittag-Leffler solution', async () => {
+  const cases = await Promise.all([41, 81].map((count) => sisCase('singular', [0.5, 0.5], count)));
+  const [order] = orders(cases.map(({ model, truth, exact }) => largestGap(model.predict(truth), exact)));
+  expect(order).toBeCloseTo(1.5, 1);
+});
+
+test('halving recovers the rates from the analytic solution', async () => {
+  const sis = await sisCase('singular', [0.5, 0.5], 80);
+  const { parameters } = await quasilinearizeWithHalving({ ...sis, data: sis.exact, start: [2, 3, 2] }, 1e-8);
+  expect(largestGap(parameters, [0.8, 0.4, 0.43])).toBeLessThan(3e-3);
+});
+
+test('the smooth case has no solution up to t = 1 at the far start', async () => {
+  const { model } = await sisCase('smooth', [0.7, 0.3], 80);
+  expect(() => model.predict(Float64Array.of(2, 3, 2))).toThrow(/blows up/);
+});

@@ -1,0 +1,85 @@
+import { expect, test } from 'vitest';
+import { cable, sine } from '../../../problems/published/fractional-schemes/cases.js';
+import { profiles } from '../../../problems/published/fractional-schemes/schemes.js';
+import { simulateSubdiffusion } from '../../../problems/published/fractional-schemes/subdiffusion.js';
+import { InputError } from '../../../src/core/errors.js';
+import { sum } from '../../../src/core/vector.js';
+import { erfc, gamma } from '../../../src/special/elementary.js';
+import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
+import { largestGap } from '../../support.js';
+
+const rod = { order: 0.5, interval: [0, Math.PI], cells: 40, initial: Math.sin, end: 1, control: { tolerance: 1e-3 } };
+
+test.each([
+  ['predictive', 0.5, Math.E * erfc(1)],
+  ['trial-and-error', 0.75, mittagLeffler(0.75, 1, -1)],
+  ['predictive', 1, Math.exp(-1)],
+])('%s steps at order %s land where asked, and gain from a tighter tolerance', (rule, order, exact) => {
+  const [loose, tight] = [1e-3, 1e-5].map((tolerance) => {
+    const { times, values } = simulateSubdiffusion({ ...rod, order, landings: [0.3], control: { rule, tolerance } });
+    expect(times).toContain(0.3);
+    expect(times.at(-1)).toBe(1);
+    return Math.abs(values.at(-1)[20] - exact);
+  });
+  expect(tight).toBeLessThan(Math.min(loose / 4, 2e-3));
+});
+
+test('u = (1 + t) x is exact, with a varying diffusivity, a source and moving ends', () => {
+  const { nodes, values } = simulateSubdiffusion({
+    ...rod,
+    interval: [1, 2],
+    diffusivity: (x) => 1 + x,
+    initial: (x) => x,
+    source: (x, t) => (x * Math.sqrt(t)) / gamma(1.5) - (1 + t),
+    left: (t) => 1 + t,
+    right: (t) => 2 * (1 + t),
+  });
+  expect(
+    largestGap(
+      values.at(-1),
+      nodes.map((x) => 2 * x),
+    ),
+  ).toBeLessThan(1e-12);
+});
+
+test('injected mass is kept far from the ends, and a state at rest takes long steps', () => {
+  const injections = [{ t: 0.5, x: 0, amount: 3 }];
+  const { times, values } = simulateSubdiffusion({ ...rod, interval: [-20, 20], initial: 0, injections });
+  expect(times[1]).toBe(0.5);
+  expect(sum(values.at(-1))).toBeCloseTo(3, 6);
+});
+
+test('units of time change nothing', () => {
+  const scaled = simulateSubdiffusion({ ...rod, end: 1e12, diffusivity: 1e-6 });
+  expect(largestGap(scaled.values.at(-1), simulateSubdiffusion(rod).values.at(-1))).toBeLessThan(1e-10);
+});
+
+test.each([
+  [{ order: 1.5 }, /^order/],
+  [{ cells: 2.5 }, /^cells/],
+  [{ diffusivity: (x) => 1 - x }, /^diffusivity/],
+  [{ control: undefined }, /^control.tolerance/],
+  [{ control: () => 0 }, /^control/],
+  [{ injections: [{ t: 0, x: 9, amount: 1 }] }, /^injections\[0\].x/],
+])('bad input is refused by name: %j', (change, message) => {
+  const run = () => simulateSubdiffusion({ ...rod, ...change });
+  expect(run).toThrow(InputError);
+  expect(run).toThrow(message);
+});
+
+test('a run that cannot finish says why', () => {
+  expect(() => simulateSubdiffusion({ ...rod, maxSteps: 3 })).toThrow(/3 steps reach only/);
+  expect(() => simulateSubdiffusion({ ...rod, source: () => NaN })).toThrow(/not finite/);
+});
+
+test('explicit L1 on graded steps follows the early layer better than on even ones', async () => {
+  const error = async (grading) => {
+    const [values] = await profiles('l1', sine(0.5).equation(20), { cells: 20, steps: 50, end: 1e-3, grading }, [2e-5]);
+    return Math.abs(values[10] - Math.exp(2e-5) * erfc(Math.sqrt(2e-5)));
+  };
+  expect(await error(2)).toBeLessThan((await error(1)) / 4);
+});
+
+test('the cable at whole orders is the damped heat kernel', () => {
+  expect(cable(1, 1).exact(0.1)(0.3)).toBeCloseTo(Math.exp(-0.1 - 0.09 / 0.4) / Math.sqrt(0.4 * Math.PI), 10);
+});

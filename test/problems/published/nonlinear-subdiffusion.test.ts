@@ -1,0 +1,66 @@
+import { expect, test } from 'vitest';
+import { paperCase, travellingFront } from '../../../problems/published/nonlinear-subdiffusion/cases.js';
+import {
+  fitErrors,
+  openCase,
+  traceModel,
+  tracesOf,
+  truth,
+} from '../../../problems/published/nonlinear-subdiffusion/inverse.js';
+import { implicitScheme, laggedScheme } from '../../../problems/published/nonlinear-subdiffusion/method.js';
+import { profileOf } from '../../../problems/published/nonlinear-subdiffusion/profile.js';
+import { dotTest, taylorTest } from '../../../src/core/checks.js';
+import { ModelError } from '../../../src/core/errors.js';
+import { largestGap, relativeGap } from '../../support.js';
+
+const small = { cells: 50, steps: 50 };
+
+test('one lagged step on two cells is the formula of the paper', async () => {
+  // h = τ = 1 and u = (2, 1, 0), so A = (2.25, 0.25), u_0 − u_1 = 2^(1−2) and r = Γ(1.5).
+  const r = Math.sqrt(Math.PI) / 2;
+  const middle = (1 + r * 2.25 * 0.5) / (1 + r * 0.25);
+  const { values } = await profileOf(
+    laggedScheme({ ...paperCase, initial: '2 - x', length: 2 }, { cells: 2, steps: 1 }),
+  );
+  expect(largestGap(values, [middle + 0.5, middle, 0])).toBeLessThan(1e-12);
+});
+
+test('the guard stands for an empty boundary node', async () => {
+  const { values } = await profileOf(laggedScheme({ ...paperCase, initial: 0 }, { cells: 10, steps: 1 }, 0.25));
+  expect(values[0] - values[1]).toBeCloseTo(0.5 / 0.25, 12);
+});
+
+test.each([
+  [0.8, 1],
+  [0.6, 1.5],
+  [0.8, 0.8],
+])('the implicit scheme follows the exact front of order %f and exponent %f', async (order, exponent) => {
+  const { setting, exact } = travellingFront(order, exponent);
+  const { x, values } = await profileOf(implicitScheme(setting, small));
+  expect(
+    relativeGap(
+      values,
+      x.map((position) => exact(position, 1)),
+    ),
+  ).toBeLessThan(0.01);
+});
+
+test('a front that is held back, one that reaches the far end and an overflow are reported', async () => {
+  const run = (inflow, grid) => profileOf(laggedScheme({ ...paperCase, inflow }, grid));
+  expect((await run('u', small)).warnings).toEqual([]);
+  expect((await run('u', { cells: 800, steps: 20 })).warnings).toEqual(['front-held-back']);
+  expect((await run('u^2', { cells: 50, steps: 200 })).warnings).toEqual(['front-at-far-end']);
+  await expect(run('u^3', { cells: 50, steps: 200 })).rejects.toThrow(ModelError);
+});
+
+test('the lagged scheme has exact derivatives', async () => {
+  const { model } = await traceModel(laggedScheme(openCase, { cells: 20, steps: 50 }));
+  expect(dotTest(model.linearize(truth).jacobian).passed).toBe(true);
+  expect(taylorTest(model, truth).passed).toBe(true);
+});
+
+test('the order and both exponents are recovered from data of a finer grid', async () => {
+  const data = await tracesOf(implicitScheme(paperCase, { cells: 150, steps: 150 }, 2));
+  const errors = await fitErrors(await traceModel(implicitScheme(openCase, small, 2)), data);
+  expect(Math.max(...errors.map((error, j) => error / truth[j]))).toBeLessThan(0.02);
+});

@@ -1,0 +1,68 @@
+import { expect, test } from 'vitest';
+import { disc, parabola, sensors } from '../../../problems/published/point-source-asymptotic/cases.js';
+import { asymptoticPosition, duhamelIntensity } from '../../../problems/published/point-source-asymptotic/method.js';
+import {
+  fitSource,
+  legendreFormulas,
+  legendreSum,
+  tabulatedModel,
+} from '../../../problems/published/point-source-asymptotic/polynomial-fit.js';
+import {
+  readingsAt,
+  responses,
+  responseTables,
+} from '../../../problems/published/point-source-asymptotic/responses.js';
+import { dotTest, taylorTest } from '../../../src/core/checks.js';
+import { linspace } from '../../../src/core/vector.js';
+import { distance } from '../../../src/space/triangulate.js';
+import { largestGap } from '../../support.js';
+
+const times = linspace(0.002, 2, 1000);
+/** The heat kernel of the plane. */
+const pulseAt = (source) =>
+  sensors.map((sensor) => times.map((t) => Math.exp(-(distance(sensor, source) ** 2) / (4 * t)) / (4 * Math.PI * t)));
+
+test('the asymptotics locate a pulse in the plane, with an error that falls as 1/α', () => {
+  const miss = (alpha) => distance(asymptoticPosition(sensors, times, pulseAt([0.3, 0.4]), [alpha]), [0.3, 0.4]);
+  expect(Math.log2(miss(10) / miss(20))).toBeGreaterThan(0.8);
+});
+
+test('equal readings give the circumcentre, and negative ones no position', () => {
+  const found = asymptoticPosition(sensors, times, [times, times, times]);
+  for (const sensor of sensors) expect(distance(found, sensor)).toBeCloseTo(distance(found, sensors[0]), 12);
+  expect(asymptoticPosition(sensors, times, [times, times, times.map((t) => -t)])).toBeUndefined();
+});
+
+test('sensors on a line are refused', () => {
+  const line = [0, 1, 2].map((x) => [x, 2 * x]);
+  expect(() => asymptoticPosition(line, times, [times, times, times])).toThrow('one line');
+});
+
+test("Duhamel's formula recovers N = t from w' + w = N, as its mean over each step", () => {
+  const ends = linspace(0.02, 1, 50);
+  const found = duhamelIntensity([ends.map((t) => 1 - Math.exp(-t))], [ends.map((t) => t - 1 + Math.exp(-t))], 1e-12);
+  expect(
+    largestGap(
+      found,
+      ends.map((t) => t - 0.01),
+    ),
+  ).toBeLessThan(1e-4);
+});
+
+test('tables agree with a direct run, have exact derivatives, and fit data from a finer mesh', async () => {
+  const setting = disc(8, 20);
+  const truth = [0.3, 0.4];
+  const tables = await responseTables(setting, legendreFormulas(2));
+  const [[direct]] = await responses(setting, ['2*t - 1'], [truth]);
+  expect(largestGap(readingsAt(setting.mesh, tables[1], truth), direct)).toBeLessThan(1e-12);
+
+  const model = tabulatedModel(setting.mesh, tables);
+  const point = Float64Array.of(0.05, 0.03, 1, 0.2, -0.3);
+  expect(dotTest(model.linearize(point).jacobian).passed).toBe(true);
+  expect(taylorTest(model, point).passed).toBe(true);
+
+  const [[data]] = await responses(disc(16, 20), [parabola.formula], [truth]);
+  const { position, weights } = await fitSource(setting.mesh, tables, data);
+  expect(distance(position, truth)).toBeLessThan(0.01);
+  expect(legendreSum(weights, 0.5)).toBeCloseTo(1, 1);
+});

@@ -1,0 +1,173 @@
+import { expect, test } from 'vitest';
+import { createRandom } from '../../../src/core/random.js';
+import { linspace, norm, scaled } from '../../../src/core/vector.js';
+import { choleskyInPlace, solveCholesky } from '../../../src/linalg/dense/arithmetic.js';
+import { Basis } from '../../../src/linalg/dense/basis.js';
+import { Convolver } from '../../../src/linalg/dense/convolution.js';
+import { denseMatrix, fromRows, identity, multiply, transpose } from '../../../src/linalg/dense/matrix.js';
+import { svd } from '../../../src/linalg/dense/svd.js';
+import { withoutKernels, workspaceFor } from '../../../src/linalg/kernels/workspace.js';
+import { bandFactorizer } from '../../../src/linalg/sparse/banded.js';
+import { addProduct, addTransposeProduct, buildSparse, forEachEntry } from '../../../src/linalg/sparse/matrix.js';
+import { factorSparse } from '../../../src/linalg/sparse/multifrontal.js';
+import { gridMesh } from '../../../src/space/mesh.js';
+import { fractionalHistory } from '../../../src/time/fractional.js';
+import { modeStore } from '../../../src/time/mode-arithmetic.js';
+import { schemeOf } from '../../../src/time/schemes.js';
+import { relativeGap } from '../../support.js';
+
+/** `work` draws the same random numbers with the kernels and without. */
+function expectSameAsPlain(work, tolerance = 1e-13) {
+  expect(workspaceFor(1)).toBeDefined();
+  const run = () => work(createRandom('kernels'));
+  expect(relativeGap(run(), withoutKernels(run))).toBeLessThan(tolerance);
+}
+
+const matrix = (random, rows, columns) => denseMatrix(rows, columns, random.normals(rows * columns));
+
+test.each([
+  [64, 64, 64],
+  [37, 70, 259],
+  [3, 500, 5],
+  [19, 129, 514],
+  [130, 1, 67],
+])('product of %d × %d × %d', (rows, inner, columns) => {
+  expectSameAsPlain((random) => multiply(matrix(random, rows, inner), matrix(random, inner, columns)).data);
+});
+
+test.each([64, 101])('Cholesky of size %d', (size) => {
+  expectSameAsPlain((random) => {
+    const a = matrix(random, 2 * size, size);
+    const gram = multiply(transpose(a), a);
+    expect(
+      choleskyInPlace(
+        denseMatrix(
+          size,
+          size,
+          gram.data.map((entry) => -entry),
+        ),
+      ),
+    ).toBe(false);
+    expect(choleskyInPlace(gram)).toBe(true);
+    return solveCholesky(gram, random.normals(size));
+  });
+});
+
+test('singular values and vectors', () => {
+  expectSameAsPlain((random) => {
+    const { values, right } = svd(matrix(random, 150, 77));
+    return [
+      ...values,
+      ...right.applyTranspose(right.apply(identity(77))).data,
+      ...right.apply(identity(77)).data.map(Math.abs),
+    ];
+  }, 1e-11);
+});
+
+test.each([
+  [0, 1],
+  [0, 7],
+  [0.2, 1],
+  [0.2, 70],
+])('sparse factors with a skew of %d, on %d vectors', (skew, width) => {
+  const mass = gridMesh(linspace(0, 50, 51), linspace(0, 45, 46)).consistentMass();
+  const system = buildSparse(mass.rows, mass.rows, (add) =>
+    forEachEntry(mass, (i, j, value) => add(i, j, value + skew * Math.sign(i - j))),
+  );
+  expectSameAsPlain((random) => {
+    const x = random.normals(mass.rows * width);
+    const factors = factorSparse(system);
+    factors.solve(x, width);
+    factors.solveTranspose(x, width);
+    return x;
+  });
+});
+
+test.each([1, 2, 3])('history sums with %d stages', (stages) => {
+  expectSameAsPlain((random) => {
+    const store = modeStore(53, 21, 1000);
+    const vectors = () => Array.from({ length: stages }, () => random.normals(53));
+    const out = vectors();
+    for (let step = 0; step < 3; step++) store.write(random.normals(21), random.normals(21 * stages), vectors());
+    store.read(random.normals(21 * stages), out);
+    return out.flatMap((stage) => [...stage]);
+  });
+});
+
+test.each([
+  ['l1', false],
+  ['l1', true],
+  ['gauss', false],
+  ['dirk', false],
+  ['radau', true],
+])('history sums a block of uneven %s steps at a time (transposed: %s)', (name, transposed) => {
+  const scheme = schemeOf(name);
+  const lengths = linspace(0.01, 0.2, 41).fill(0.2, 9);
+  const history = fractionalHistory(scheme, -0.3, lengths, true, { history: 'fast', tolerance: 1e-9 });
+  expectSameAsPlain((random) => {
+    const memory = history.open(437, transposed);
+    return [...lengths.keys()].flatMap((k) => {
+      const n = transposed ? 40 - k : k;
+      const [out, input] = [0, 1].map(() => scheme.nodes.map(() => random.normals(437)));
+      memory.recall(n, out);
+      memory.record(n, input);
+      return out.flatMap((stage) => [...stage]);
+    });
+  });
+});
+
+test.each([200, 300])('convolutions of length %d', (length) => {
+  expectSameAsPlain((random) => {
+    const convolver = new Convolver(length, 3);
+    const [first, second, total] = convolver.spectra;
+    const [a, b] = [first, second].map((spectrum) => {
+      convolver.sequence.set(random.normals(length));
+      convolver.transform(spectrum);
+      return convolver.sequence.slice();
+    });
+    return [1, -1].flatMap((sign) => {
+      convolver.addProduct(total.fill(0), first, second, sign < 0);
+      convolver.invert(total);
+      const sums = a.map((_, n) => a.reduce((sum, value, k) => sum + value * (b[sign * (n - k)] ?? 0), 0));
+      expect(relativeGap(convolver.sequence, sums)).toBeLessThan(1e-13);
+      return [...convolver.sequence];
+    });
+  });
+});
+
+test.each([200, 333])('an orthonormal basis of vectors of length %d', (length) => {
+  expectSameAsPlain((random) => {
+    const basis = new Basis();
+    for (let k = 0; k < 103; k++) {
+      const vector = random.normals(length);
+      basis.orthogonalize(vector);
+      basis.add(scaled(vector, 1 / norm(vector)));
+    }
+    const rows = fromRows(basis.vectors);
+    expect(relativeGap(multiply(rows, transpose(rows)).data, identity(103).data)).toBeLessThan(1e-14);
+    return rows.data;
+  });
+});
+
+test.each([1, 2, 11])('band factors with exchanges of rows, and sparse products, on %d vectors', (width) => {
+  expectSameAsPlain((random) => {
+    const band = buildSparse(200, 200, (add) => {
+      for (let i = 0; i < 200; i++)
+        for (let j = Math.max(0, i - 2); j < Math.min(200, i + 3); j++)
+          add(i, j, j === (i ^ 1) ? 9 : 0.5 * random.normal());
+    });
+    const factorizer = bandFactorizer(
+      band,
+      new Int32Array(200).map((_, i) => 199 - i),
+    );
+    const [factors, others] = [factorizer(), factorizer()];
+    const [x, y] = [random.normals(200 * width), random.normals(200 * width)];
+    factors.factor(band.values);
+    others.factor(scaled(band.values, 3));
+    factors.solve(x, width);
+    others.solveTranspose(x, width);
+    addProduct(y, 2, band, x, width);
+    addTransposeProduct(x, -3, band, y, width);
+    return x;
+  });
+});
