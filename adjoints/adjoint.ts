@@ -12,7 +12,7 @@
  */
 
 import { axpy, clear, concatenate } from '../src/core/vector.js';
-import type { Solution } from '../src/forward/evolution.js';
+import type { Solution, Watcher } from '../src/forward/evolution.js';
 import type { Trajectory } from '../src/forward/trajectory.js';
 import { addTransposeProduct } from '../src/linalg/sparse/matrix.js';
 import { DerivativeSweep } from './derivative-sweep.js';
@@ -131,12 +131,16 @@ function addInner(
   }
 }
 
-/** Adds to `gradient` the gradients of `width` weighted sums of the readings, whose weights are stored side by side. */
+/**
+ * Adds to `gradient` the gradients of `width` weighted sums of the readings, whose weights are stored side by side. `watch`
+ * sees the multipliers of each step, and as step −1 those of the initial equations.
+ */
 export function addEvolutionAdjoint(
   solution: Solution,
   weights: Float64Array,
   width: number,
   gradient: Float64Array,
+  watch?: Watcher,
 ): void {
   const { integration, schedule } = solution;
   for (const [m, { parameter }] of integration.motions.entries())
@@ -145,7 +149,10 @@ export function addEvolutionAdjoint(
   for (let n = integration.steps; n >= 0; n--) {
     if (n < integration.steps) sweep.stepBack();
     schedule.exchange(n, sweep, weights, true);
-    if (n < integration.steps) sweep.solve(n, gradient);
+    if (n < integration.steps) {
+      sweep.solve(n, gradient);
+      watch?.(n, sweep);
+    }
     const due = solution.doses.get(n);
     for (let k = 0; due && k < due.length; k++) {
       for (const [parameter, slope] of due[k].amount.slopes) {
@@ -154,7 +161,7 @@ export function addEvolutionAdjoint(
     }
   }
   sweep.addTo(gradient);
-  addInitialAdjoint(solution.initialTrajectory, concatenate([sweep.start, sweep.rate]), width, gradient);
+  addInitialAdjoint(solution.initialTrajectory, concatenate([sweep.start, sweep.rate]), width, gradient, watch);
 }
 
 /** Adds to `gradient` the share that comes through the initial state. `bars` holds the state's, and after them any initial rate's. */
@@ -163,9 +170,11 @@ export function addInitialAdjoint(
   bars: Float64Array,
   width: number,
   gradient: Float64Array,
+  watch?: Watcher,
 ): void {
   const sweep = new AdjointSweep(trajectory, width, true);
   sweep.unknowns[0].set(bars.subarray(0, sweep.start.length));
   sweep.solve(0, gradient);
+  watch?.(-1, sweep);
   sweep.addTo(gradient);
 }

@@ -1,6 +1,6 @@
 /** The readings of an evolution with their Jacobian, by stepping or by a shortcut. */
 
-import type { Evolution, Solution } from '../src/forward/evolution.js';
+import type { Evolution, Solution, Watcher } from '../src/forward/evolution.js';
 import { addEvolutionAdjoint } from './adjoint.js';
 import { evolutionTangent } from './tangent.js';
 
@@ -10,22 +10,22 @@ export interface ReadingJacobian {
   addAdjoint(weights: Float64Array, width: number, gradient: Float64Array): void;
 }
 
-/** A way to get the readings and their derivative. */
+/** A way to get the readings and their derivative. `watch` sees the steps, if any are taken. */
 export interface Reader {
-  read(parameters: Float64Array): Float64Array;
-  linearize(parameters: Float64Array): { readings: Float64Array; jacobian: ReadingJacobian };
+  read(parameters: Float64Array, watch?: Watcher): Float64Array;
+  linearize(parameters: Float64Array, watch?: Watcher): { readings: Float64Array; jacobian: ReadingJacobian };
 }
 
 /** A quicker way than the general stepper, which may decline any point. */
 export interface Shortcut {
-  read(parameters: Float64Array): Float64Array | undefined;
-  linearize(parameters: Float64Array): ReturnType<Reader['linearize']> | undefined;
+  read(parameters: Float64Array, watch?: Watcher): Float64Array | undefined;
+  linearize(parameters: Float64Array, watch?: Watcher): ReturnType<Reader['linearize']> | undefined;
 }
 
 export function preferring(shortcut: Shortcut, reader: Reader): Reader {
   return {
-    read: (parameters) => shortcut.read(parameters) ?? reader.read(parameters),
-    linearize: (parameters) => shortcut.linearize(parameters) ?? reader.linearize(parameters),
+    read: (parameters, watch) => shortcut.read(parameters, watch) ?? reader.read(parameters, watch),
+    linearize: (parameters, watch) => shortcut.linearize(parameters, watch) ?? reader.linearize(parameters, watch),
   };
 }
 
@@ -42,9 +42,9 @@ export function steppingReader(
   shortcut?: (solution: Solution) => ReadingJacobian | undefined,
 ): Reader {
   return {
-    read: (parameters) => evolution.read(parameters),
-    linearize(parameters) {
-      const solution = evolution.solve(parameters);
+    read: (parameters, watch) => evolution.read(parameters, watch),
+    linearize(parameters, watch) {
+      const solution = evolution.solve(parameters, watch);
       return { readings: solution.readings, jacobian: shortcut?.(solution) ?? steppedJacobian(solution) };
     },
   };

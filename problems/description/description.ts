@@ -46,6 +46,15 @@ export interface Description extends Declarations {
   readonly end: number;
 }
 
+/** A vector with one entry for each datum, cut into its series. */
+export function splitBySeries({ series }: Description, values: Float64Array): Float64Array[] {
+  let end = 0;
+  return series.map(({ count }) => {
+    end += count;
+    return values.subarray(end - count, end);
+  });
+}
+
 export function argumentsOf(unknown: Unknown | undefined): readonly string[] {
   return [unknown?.of ?? []].flat();
 }

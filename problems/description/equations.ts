@@ -151,12 +151,12 @@ function equationOf(name: string, state: State, scope: Scope): Equation {
       return { time, amount: scalar(dose.amount, 'doses', k, 'amount') };
     }),
   };
-  requireSound(equation, scope);
+  requireSound(equation);
   return equation;
 }
 
-/** Refuses equations that have no one solution, or whose keys contradict each other. */
-function requireSound(equation: Equation, scope: Scope): void {
+/** Refuses equations whose keys are out of range, or contradict each other. */
+function requireSound(equation: Equation): void {
   const { name, place, steady, diffusivity, boundary, power, shape } = equation;
   const refuse = (reason: string, ...keys: Place): never => {
     throw new InputError(reason, [...place, ...keys]);
@@ -170,17 +170,6 @@ function requireSound(equation: Equation, scope: Scope): void {
   if (negative && !(equation.capacity.kind === 'number' && equation.capacity.value <= 0))
     refuse('it cannot be negative. To run diffusion backwards, make the initial state the unknown', 'diffusivity');
   const conditions = [...boundary.values()];
-  const own = (other: string): boolean =>
-    other === name || scope.derived.get(other)?.state === name || !scope.isNumber(other);
-  const held =
-    conditions.some(({ kind }) => kind !== 'flux') ||
-    [equation.source, ...conditions.map(({ expression }) => expression)].some((formula) =>
-      mentions(formula, (other) => own(other) && other !== 't' && !scope.description.axes.includes(other)),
-    );
-  if (steady && !held && scope.description.states.size === 1)
-    refuse(
-      `nothing fixes the level of the steady state ${name}. Give a boundary a value, or let the source or a flux depend on ${name}`,
-    );
   if (power) {
     if (
       diffusivity.some((row, a) =>
@@ -203,6 +192,20 @@ function requireSound(equation: Equation, scope: Scope): void {
       ]);
     }
   }
+}
+
+/** The formulas of an equation that may vary in time and space. */
+export function formulasOf(equation: Equation): Expression[] {
+  return [
+    equation.source,
+    equation.initial,
+    equation.initialRate,
+    equation.capacity,
+    equation.rateDiffusivity,
+    ...equation.diffusivity.flat(),
+    ...equation.velocity,
+    ...[...equation.boundary.values()].map(({ expression }) => expression),
+  ];
 }
 
 /** The states that an expression reads. */

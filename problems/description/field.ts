@@ -2,7 +2,7 @@
 
 import type { Place } from '../../src/core/errors.js';
 import type { SparseMatrix } from '../../src/linalg/sparse/matrix.js';
-import type { Points } from '../../src/space/mesh.js';
+import type { Mesh, Points } from '../../src/space/mesh.js';
 
 export const spaceAxes: readonly string[] = ['x', 'y'];
 
@@ -16,6 +16,8 @@ export interface Field {
     readonly locate: (points: Points) => { matrix: SparseMatrix; outside: Float64Array };
     /** For each name the coordinates at which it has kinks or steps, where those lie along lines. */
     readonly knots: readonly Float64Array[];
+    /** The mesh of a known function whose points are scattered. */
+    readonly mesh?: Mesh;
   };
   /** Its one further variable: the time, a state, or for a curve any column. */
   readonly axis?: { readonly name: string; readonly knots: Float64Array };

@@ -1,16 +1,48 @@
 /** Finds where a formula jumps, and how that place moves with the unknowns. */
 
 import { createRandom } from '../../src/core/random.js';
-import { filled, linspace } from '../../src/core/vector.js';
+import { distinct, filled, linspace } from '../../src/core/vector.js';
 import { evaluate, rewrite } from '../../src/expression/build.js';
 import { evaluateAt } from '../../src/expression/compile.js';
 import { degree } from '../../src/expression/degree.js';
 import { differentiate } from '../../src/expression/differentiate.js';
-import { constant, type Expression, isComparison, mentions, namesIn } from '../../src/expression/node.js';
+import { boundsOf, hull, type Interval } from '../../src/expression/interval.js';
+import { constant, type Expression, hasOperation, isComparison, mentions, namesIn } from '../../src/expression/node.js';
 import type { MovingJump } from '../../src/forward/evolution.js';
 
-/** A function that is not affine is searched for changes of sign at this many points. */
-const scanPoints = 8193;
+/** The search for changes of sign halves intervals this many times at most, and keeps this many of them. */
+const mostHalvings = 42;
+const mostIntervals = 20_000;
+
+/** Points between which g changes sign at most once. Intervals are halved as long as their bounds allow g to be zero. */
+function bracketing(
+  g: Expression,
+  name: string,
+  from: number,
+  to: number,
+  valueOfName: (name: string) => number,
+): Float64Array {
+  const [bounds, slopeBounds] = [g, differentiate(g, name)].map(boundsOf);
+  const smooth = !hasOperation(g, isComparison);
+  const mayVanish = (bound: typeof bounds, interval: Interval): boolean => {
+    const [low, high] = bound((other) => (other === name ? interval : hull(valueOfName(other))));
+    return !(low > 0 || high < 0 || (low === 0 && high === 0));
+  };
+  const points = [from, to];
+  let open: Interval[] = [[from, to]];
+  for (let k = 0; k < mostHalvings && open.length <= mostIntervals; k++) {
+    open = open
+      .filter((interval) => mayVanish(bounds, interval) && (!smooth || mayVanish(slopeBounds, interval)))
+      .flatMap(([low, high]): Interval[] => {
+        points.push((low + high) / 2);
+        return [
+          [low, (low + high) / 2],
+          [(low + high) / 2, high],
+        ];
+      });
+  }
+  return distinct(points);
+}
 
 function bisect(f: (x: number) => number, from: number, to: number): number {
   const positive = f(from) > 0;
@@ -49,7 +81,7 @@ export function rootsOf(
   valueOfName: (name: string) => number = () => NaN,
 ): number[] {
   if (degree(g, (other) => other === name) > 1)
-    return signChanges(g, name, linspace(from, to, scanPoints), valueOfName);
+    return signChanges(g, name, bracketing(g, name, from, to, valueOfName), valueOfName);
   const atZero = (formula: Expression): number =>
     evaluate(formula, (other) => (other === name ? 0 : valueOfName(other)));
   const root = -atZero(g) / atZero(differentiate(g, name));

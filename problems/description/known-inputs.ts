@@ -85,7 +85,7 @@ function fieldOf(
     if (mesh.cellCount === 0)
       throw new InputError('its points lie on one line, so they do not give a function of x and y', place);
     [nodeOf, size] = [nodeOf.map((node) => indexIn(nodes, node)), nodes.length];
-    space = { names, knots: [], locate: (points) => locate(mesh, points) };
+    space = { names, knots: [], mesh, locate: (points) => locate(mesh, points) };
   }
   const length = size * (axis?.knots.length ?? 1);
   const [totals, counts] = [0, 1].map(() => new Float64Array(Math.min(length, values.length + 1)));

@@ -48,6 +48,11 @@ export function sideName(name: string): string {
   return `${name}\u0000side`;
 }
 
+/** The coordinate that such a name stands for. Any other name of a user's is its own. */
+export function plainName(name: string): string {
+  return name.split('\u0000')[0];
+}
+
 /** One group's entry in a value that may be given per group. */
 export function forGroup(value: PerGroup, group: string, place: Place): [Formula, Place] {
   if (typeof value !== 'object') return [value, place];

@@ -7,8 +7,9 @@ import { extent, mapped, tabulate } from '../../src/core/vector.js';
 import { evaluateAt } from '../../src/expression/compile.js';
 import { namesIn } from '../../src/expression/node.js';
 import { locate, nearestFacet } from '../../src/space/locate.js';
-import { facetCentres, gridMesh, lineMesh, Mesh, type Points, pointMesh } from '../../src/space/mesh.js';
+import { boxMesh, facetCentres, Mesh, type Points, pointMesh } from '../../src/space/mesh.js';
 import { fillBreaks, mergeBreaks } from '../../src/space/partition.js';
+import type { Snap } from '../../src/space/refine.js';
 import {
   crossingEdges,
   discMesh,
@@ -36,8 +37,12 @@ export interface Shape {
   /** False for a mesh that the user gave. */
   readonly refinable: boolean;
   readonly sideNames: readonly string[];
-  /** About `cells` cells along the longest axis, or those given along each, every one then cut into `split`. */
-  mesh(cells: number | readonly number[], split: number, breaks?: Breaks): Mesh;
+  /** About `cells` cells along the longest axis, or those given along each. */
+  mesh(cells: number | readonly number[]): Mesh;
+  /** For an interval or a rectangle: the nodes along each axis of such a mesh, which also runs through the breaks. */
+  readonly gridLines?: (cells: number | readonly number[], breaks: Breaks) => Float64Array[];
+  /** For a curved boundary: the way onto it for new nodes. */
+  readonly snap?: Snap;
   /** The names of each boundary facet of one of its meshes, the most specific first. */
   sidesOf(mesh: Mesh): string[][];
   /** How far each point lies outside, and how far from the boundary. */
@@ -75,13 +80,13 @@ export function describeShape({ bounds }: Shape): string {
   return bounds.map(([low, high], a) => `${spaceAxes[a]} from ${brief(low, 8)} to ${brief(high, 8)}`).join(', ');
 }
 
-interface Geometry extends Pick<Shape, 'bounds' | 'mesh'> {
+interface Geometry extends Pick<Shape, 'bounds' | 'mesh' | 'gridLines' | 'snap'> {
   /** The signed distance from the boundary, positive outside. */
   readonly distance: (point: readonly number[]) => number;
   readonly polygon?: readonly Vertex[];
 }
 
-function requireCells(count: number, place: Place): void {
+export function requireCells(count: number, place: Place): void {
   if (count > limits.cells)
     throw new InputError(
       `the mesh would have ${Math.round(count)} cells, which is over the limit of ${limits.cells}`,
@@ -90,30 +95,35 @@ function requireCells(count: number, place: Place): void {
 }
 
 function box(bounds: [number, number][], place: Place): Geometry {
+  const gridLines = (cells: number | readonly number[], breaks: Breaks): Float64Array[] => {
+    // A long thin domain keeps a few cells across it.
+    const counts =
+      typeof cells === 'number'
+        ? bounds.map(([low, high]) => Math.max(cells / 4, (cells * (high - low)) / sizeOf({ bounds })))
+        : cells;
+    requireCells(
+      counts.reduce((product, count) => product * count, bounds.length),
+      place,
+    );
+    const lines = bounds.map(([low, high], a) =>
+      fillBreaks(mergeBreaks(low, high, breaks[a] ?? []), (high - low) / counts[a]),
+    );
+    requireCells(
+      lines.reduce((product, { length }) => product * length, 1),
+      place,
+    );
+    return lines;
+  };
   return {
     bounds,
-    mesh(cells, split, breaks = []) {
-      // A long thin domain keeps a few cells across it.
-      const counts =
-        typeof cells === 'number'
-          ? bounds.map(([low, high]) => Math.max(cells / 4, (cells * (high - low)) / sizeOf({ bounds })))
-          : cells;
-      requireCells(
-        counts.reduce((product, count) => product * count * split, bounds.length),
-        place,
-      );
-      const [xs, ys] = bounds.map(([low, high], a) =>
-        fillBreaks(mergeBreaks(low, high, breaks[a] ?? []), (high - low) / counts[a], split),
-      );
-      requireCells(xs.length * (ys?.length ?? 1), place);
-      return ys ? gridMesh(xs, ys) : lineMesh(xs);
-    },
+    gridLines,
+    mesh: (cells) => boxMesh(gridLines(cells, [])),
     distance: (point) => point.reduce((most, x, a) => Math.max(most, bounds[a][0] - x, x - bounds[a][1]), -Infinity),
   };
 }
 
-function across(cells: number | readonly number[], split: number, place: Place): number {
-  const count = Math.max(...[cells].flat()) * split;
+function across(cells: number | readonly number[], place: Place): number {
+  const count = Math.max(...[cells].flat());
   requireCells(1.5 * count ** 2, place);
   return count;
 }
@@ -122,7 +132,11 @@ function disc(centre: Vertex, radius: number, place: Place): Geometry {
   if (!(radius > 0)) throw new InputError(`the radius must be above 0, not ${radius}`, [...place, 'disc']);
   return {
     bounds: centre.map((middle) => [middle - radius, middle + radius]),
-    mesh: (cells, split) => discMesh(centre, radius, Math.ceil(across(cells, split, place) / 2)),
+    mesh: (cells) => discMesh(centre, radius, Math.ceil(across(cells, place) / 2)),
+    snap: (point) =>
+      point.map(
+        (x, a) => centre[a] + ((x - centre[a]) * radius) / Math.hypot(point[0] - centre[0], point[1] - centre[1]),
+      ),
     distance: ([x, y]) => Math.hypot(x - centre[0], y - centre[1]) - radius,
   };
 }
@@ -143,30 +157,9 @@ function polygonOf(corners: Vertex[], place: Place): Geometry {
   return {
     bounds,
     polygon,
-    mesh: (cells, split) => polygonMesh(polygon, sizeOf({ bounds }) / across(cells, split, place)),
+    mesh: (cells) => polygonMesh(polygon, sizeOf({ bounds }) / across(cells, place)),
     distance: ([x, y]) => nearestEdge(polygon, [x, y]).distance * (insidePolygon(polygon, [x, y]) ? -1 : 1),
   };
-}
-
-/** Each triangle cut into four. Only simulated data and the check of the resolution use it. */
-function quarter({ coordinates, cells, nodeCount }: Mesh): Mesh {
-  const axes = coordinates.map((axis) => [...axis]);
-  const middles = new Map<number, number>();
-  const middle = (a: number, b: number): number => {
-    const key = Math.min(a, b) * nodeCount + Math.max(a, b);
-    if (!middles.has(key)) middles.set(key, axes.map((axis) => axis.push((axis[a] + axis[b]) / 2))[0] - 1);
-    return middles.get(key) as number;
-  };
-  const finer: number[] = [];
-  for (let k = 0; k < cells.length; k += 3) {
-    const [a, b, c] = cells.subarray(k, k + 3);
-    const [ab, bc, ca] = [middle(a, b), middle(b, c), middle(c, a)];
-    finer.push(a, ab, ca, ab, b, bc, ca, bc, c, ab, bc, ca);
-  }
-  return new Mesh(
-    axes.map((axis) => Float64Array.from(axis)),
-    Int32Array.from(finer),
-  );
 }
 
 function givenMesh({ nodes, triangles }: NonNullable<Domain['mesh']>, place: Place): Geometry {
@@ -190,13 +183,9 @@ function givenMesh({ nodes, triangles }: NonNullable<Domain['mesh']>, place: Pla
   const unused = mesh.nodeWeights.indexOf(0);
   if (unused >= 0)
     throw new InputError('this node is in no triangle. Nodes are counted from 0', [...here, 'nodes', unused]);
-  const refined = (split: number): Mesh => (split > 1 ? quarter(refined(split / 2)) : mesh);
   return {
     bounds: mesh.bounds,
-    mesh(_, split) {
-      requireCells(mesh.cellCount * split ** 2, place);
-      return refined(split);
-    },
+    mesh: () => mesh,
     distance: (point) =>
       locate(
         mesh,
@@ -270,6 +259,8 @@ export function shapeOf(domain: Domain, place: Place, constants: Constants): Sha
     refinable: !domain.mesh,
     sideNames: [...new Set([...conditions.map(({ name }) => name), ...(edgeNames ?? []), ...standard.flat(), 'all'])],
     mesh: geometry.mesh,
+    gridLines: geometry.gridLines,
+    snap: geometry.snap,
     sidesOf(mesh) {
       const centres = facetCentres(mesh, mesh.boundary);
       const met = conditions.map(({ condition }) =>

@@ -1,10 +1,12 @@
 /** Collects the terms of a system from formulas at sets of points. */
 
+import { gather } from '../../src/core/vector.js';
 import type { Expression } from '../../src/expression/node.js';
 import type { Input } from '../../src/forward/inputs.js';
 import type { Signal, StateBlock } from '../../src/forward/system.js';
 import type { Output, Term } from '../../src/forward/term.js';
 import { moveColumns, type SparseMatrix } from '../../src/linalg/sparse/matrix.js';
+import type { MeshLevel } from '../../src/space/extrapolation.js';
 import { locate, nearestFacet } from '../../src/space/locate.js';
 import type { Mesh, Points } from '../../src/space/mesh.js';
 import type { PointSet } from '../../src/space/quadrature-points.js';
@@ -13,8 +15,7 @@ import { type Derived, sideName } from '../description/scope.js';
 import type { Site, SymbolTable } from './symbol-table.js';
 
 /** A block of unknowns with the mesh that it lives on. */
-export interface MeshBlock extends StateBlock {
-  readonly mesh: Mesh;
+export interface MeshBlock extends StateBlock, MeshLevel {
   /** The nodes whose value is prescribed. Their rows take no other term. */
   readonly prescribed: Uint8Array;
 }
@@ -50,10 +51,11 @@ export class Assembly {
     readonly instant: boolean,
   ) {}
 
-  addBlock(name: string, mesh: Mesh): MeshBlock {
+  addBlock(name: string, { mesh, interpolate }: MeshLevel): MeshBlock {
     const block = {
       name,
       mesh,
+      interpolate,
       offset: this.size,
       size: mesh.nodeCount,
       coordinates: mesh.coordinates,
@@ -121,9 +123,7 @@ export class Assembly {
     return {
       kind: 'signal',
       signal,
-      sample: (own && points.sample === mesh.toCentres ? mesh.gradient : recoverGradient(mesh, points.coordinates))[
-        derived.axis
-      ],
+      sample: (own && points.inside ? points.inside.gradient : recoverGradient(mesh, points.coordinates))[derived.axis],
     };
   }
 
@@ -132,7 +132,7 @@ export class Assembly {
     const fixed = new Map(
       axes.flatMap((axis, a) => [[axis, points.coordinates[a]] as const, [sideName(axis), points.sides[a]] as const]),
     );
-    if (points.sample === points.mesh.toCentres) fixed.set(cellSizeName, points.mesh.cellSizes);
+    if (points.inside) fixed.set(cellSizeName, gather(points.mesh.cellSizes, points.inside.cells));
     return {
       count: points.count,
       fixed,

@@ -8,6 +8,7 @@ import { Evolution } from '../../src/forward/evolution.js';
 import type { Probes } from '../../src/forward/probes.js';
 import { isPlain } from '../../src/forward/signal-operator.js';
 import type { Term } from '../../src/forward/term.js';
+import { extrapolationWeights, type MeshLevel, meshLevels } from '../../src/space/extrapolation.js';
 import type { Mesh } from '../../src/space/mesh.js';
 import type { HistoryOptions } from '../../src/time/fractional.js';
 import { memoryRule } from '../../src/time/memory-rules.js';
@@ -18,40 +19,51 @@ import type { Description } from '../description/description.js';
 import type { Run } from '../description/equations.js';
 import { movingJumps } from '../description/jumps.js';
 import { describeDatum } from '../description/series.js';
-import type { Shape } from '../description/shape.js';
+import { requireCells, type Shape } from '../description/shape.js';
+import { withSignsKept } from '../description/signs.js';
 import type { TimeSettings } from '../file/problem.js';
-import { isFractional, meshFor, planFor, type Resolution, requireSteps, schemeFor } from './grids.js';
+import { firstMesh } from './first-mesh.js';
+import type { ChosenSteps, Resolution } from './grids.js';
 import { withLogarithms } from './logarithm.js';
-import { type Observed, observedModel } from './observed-model.js';
+import { type Observed, observedModel, type SteppedModel } from './observed-model.js';
 import type { Parameters } from './parameters.js';
+import { isFractional, schemeFor } from './scheme.js';
 import { Sensors } from './sensors.js';
 import { stackModels } from './stacked-model.js';
+import { planSteps, requireSteps } from './step-plan.js';
 import { SymbolTable } from './symbol-table.js';
 import { type Systems, systemsOf } from './weak-form.js';
+import { weightedSum } from './weighted-sum.js';
 
-/** One run on its grids. */
+/** One run on its steps, and on one level of its meshes. */
 export interface DiscreteRun {
   readonly run: Run;
   readonly observed: Observed;
-  readonly model: Model;
+  readonly symbols: SymbolTable;
+  readonly model: SteppedModel;
   readonly rows: Int32Array;
   readonly columns: Int32Array;
   readonly evolution?: Evolution;
   readonly meshes: readonly Mesh[];
   /** The number of steps, but for those that unknown switching times add. */
   readonly steps: number;
+  /** The same run on other steps, or on the plain ones. */
+  withSteps(chosen?: ChosenSteps): DiscreteRun;
 }
 
 /** A problem on its grids. */
 export interface Discretization {
   readonly resolution: Resolution;
   readonly model: Model;
+  /** The runs on their finest meshes. */
   readonly runs: readonly DiscreteRun[];
-  /** Unknowns × stages × steps, over all runs: a measure of the cost of one solve. */
-  readonly work: number;
+  /** The model of all the data, with `modelOf` giving that of each run on each level of its meshes. */
+  combine(modelOf: (run: DiscreteRun) => Model): Model;
 }
 
 const defaultMemory = 600;
+/** The most meshes whose solutions are extrapolated together. */
+const mostLevels = 3;
 /** By the number of dimensions: the relative accuracy of the fast history. */
 const historyTolerances = [1e-12, 1e-10, 1e-9];
 
@@ -105,56 +117,81 @@ interface InSpace {
   readonly probes: Probes;
 }
 
-/** For each run, the last of those that was made. The next grid often differs in its steps alone. */
-const lastInSpace = new WeakMap<Run, { parameters?: Parameters; level: number; made: InSpace }>();
-
-function inSpace(run: Run, parameters: Parameters | undefined, resolution: Resolution): InSpace {
-  const last = lastInSpace.get(run);
-  if (last && last.parameters === parameters && last.level === resolution.space) return last.made;
-  const { scope, equations, readings } = run;
-  const { symbols, columns } = parameters?.bind(run) ?? {
-    symbols: new SymbolTable(scope, new Map(), new Map()),
-    columns: new Int32Array(0),
-  };
-  const rows = concatenateIntegers(readings.map((reading) => reading.rows));
-  const scheme = equations.length > 0 ? schemeFor(run) : undefined;
-  // Too many steps, or the given cells, are enough to refuse a run before its mesh is made.
-  if (scheme && scope.description.time.steps !== undefined) requireSteps(scope.description.time.steps);
-  const givenNodes = ({ cells }: Shape): number => cells?.reduce((a, b) => a * b, 1) ?? 1;
-  if (scheme && equations.every(({ shape }) => givenNodes(shape) < limits.cells)) requireRoom(run, givenNodes);
-  const meshes = new Map(
-    [...new Set(equations.map(({ shape }) => shape))].map((shape) => [shape, meshFor(shape, run, symbols, resolution)]),
-  );
-  if (scheme) requireRoom(run, (shape) => meshes.get(shape)?.nodeCount ?? 1);
-  const systems =
-    scheme && systemsOf(symbols, equations, (shape) => meshes.get(shape) as Mesh, !isPlain('value', scheme));
-  const sensors = new Sensors(symbols, systems?.blocks ?? new Map(), rows.length);
-  for (const reading of readings) sensors.add(reading);
-  const made = {
-    symbols,
-    columns,
-    rows,
-    scheme,
-    meshes: [...meshes.values()],
-    systems,
-    sensors: sensors.terms,
-    probes: sensors.probes,
-  };
-  lastInSpace.set(run, { parameters, level: resolution.space, made });
-  return made;
+export function shapesOf({ equations }: Run): Shape[] {
+  return [...new Set(equations.map(({ shape }) => shape))];
 }
 
-function heedsFaintValues({ readings }: Run): boolean {
+/** The names of a run, and the parameters that it sees. A run at the truth sees none. */
+export function symbolsOf(run: Run, parameters: Parameters | undefined): { symbols: SymbolTable; columns: Int32Array } {
+  return (
+    parameters?.bind(run) ?? { symbols: new SymbolTable(run.scope, new Map(), new Map()), columns: new Int32Array(0) }
+  );
+}
+
+/** Too many steps, or the given cells, are enough to refuse a run before its mesh is made. */
+export function requireRoomForGiven(run: Run): void {
+  const givenNodes = ({ cells }: Shape): number => cells?.reduce((a, b) => a * b, 1) ?? 1;
+  requireSteps(run.scope.description.time.steps ?? 0);
+  if (shapesOf(run).every((shape) => givenNodes(shape) < limits.cells)) requireRoom(run, givenNodes);
+}
+
+/** Each domain's meshes, from the coarsest that is extrapolated to the finest. */
+function levelsOf(run: Run, symbols: SymbolTable, { space, functions, meshes }: Resolution): Map<Shape, MeshLevel[]> {
+  if (run.equations.length === 0) return new Map();
+  requireRoomForGiven(run);
+  const growth = 2 ** (space * run.scope.description.axes.length);
+  const firsts =
+    meshes.get(run.scope.group) ??
+    new Map(shapesOf(run).map((shape) => [shape, firstMesh(shape, run, symbols, functions)]));
+  for (const [{ place }, { cellCount }] of firsts) requireCells(cellCount * growth, place);
+  requireRoom(run, (shape) => (firsts.get(shape)?.nodeCount ?? 1) * growth);
+  const count = Math.min(space + 1, mostLevels);
+  return new Map([...firsts].map(([shape, first]) => [shape, meshLevels(first, space, count, shape.snap)]));
+}
+
+function makeInSpace(run: Run, parameters: Parameters | undefined, resolution: Resolution): InSpace[] {
+  const { equations, readings } = run;
+  const { symbols, columns } = symbolsOf(run, parameters);
+  const rows = concatenateIntegers(readings.map((reading) => reading.rows));
+  const scheme = equations.length > 0 ? schemeFor(run) : undefined;
+  const signed = withSignsKept(run);
+  const levels = levelsOf(run, symbols, resolution);
+  return Array.from({ length: Math.min(resolution.space + 1, mostLevels) }, (_, level) => {
+    const meshOf = (shape: Shape): MeshLevel => (levels.get(shape) as MeshLevel[])[level];
+    const systems = scheme && systemsOf(symbols, signed.equations, meshOf, !isPlain('value', scheme));
+    const sensors = new Sensors(symbols, systems?.blocks ?? new Map(), rows.length);
+    for (const reading of signed.readings) sensors.add(reading);
+    const meshes = shapesOf(run).map((shape) => meshOf(shape).mesh);
+    return { symbols, columns, rows, scheme, meshes, systems, sensors: sensors.terms, probes: sensors.probes };
+  });
+}
+
+/** For each run, the last two that were made, with what they were made from. The next grid often differs in its steps alone. */
+const lastInSpace = new WeakMap<Run, { key: readonly unknown[]; levels: InSpace[] }[]>();
+
+function inSpace(run: Run, parameters: Parameters | undefined, resolution: Resolution): InSpace[] {
+  const key = [parameters, resolution.space, resolution.meshes.get(run.scope.group)];
+  const known = lastInSpace.get(run) ?? [];
+  const found = known.find((one) => one.key.every((part, k) => part === key[k])) ?? {
+    key,
+    levels: makeInSpace(run, parameters, resolution),
+  };
+  lastInSpace.set(run, [found, ...known.filter((one) => one !== found).slice(0, 1)]);
+  return found.levels;
+}
+
+/** True if readings far below the largest must be right too. */
+export function heedsFaintValues({ readings }: Run): boolean {
   const series = [...new Set(readings.map((reading) => reading.series))];
   const [least, most] = extent(series.flatMap(({ sigma }) => (sigma ? extent(sigma) : [])));
   return most > 1e5 * least || series.some(({ observation }) => observation.transform === 'log');
 }
 
-function discretizeRun(run: Run, parameters: Parameters | undefined, resolution: Resolution): DiscreteRun {
+function onSteps(run: Run, made: InSpace, level: number, chosen?: ChosenSteps): DiscreteRun {
   const { scope, equations } = run;
   const { start, end, time, axes, problem, groups } = scope.description;
-  const { symbols, columns, rows, scheme, meshes, systems, sensors, probes } = inSpace(run, parameters, resolution);
-  const timing = scheme && planFor(run, symbols, scheme, resolution);
+  const { symbols, columns, rows, scheme, meshes, systems, sensors, probes } = made;
+  const timing = scheme && planSteps(run, symbols, scheme, level, chosen);
   const timeline = timing && buildTimeline(timing.plan, timing.fixedJumps);
   const evolution =
     systems &&
@@ -190,6 +227,8 @@ function discretizeRun(run: Run, parameters: Parameters | undefined, resolution:
     evolution,
     meshes,
     steps,
+    symbols,
+    withSteps: (others) => onSteps(run, made, level, others),
   };
 }
 
@@ -233,18 +272,29 @@ export function discretize(
   parameters: Parameters | undefined,
   resolution: Resolution,
 ): Discretization {
-  const parts = runs.map((run) => discretizeRun(run, parameters, resolution));
+  const byRun = runs.map((run) =>
+    inSpace(run, parameters, resolution).map((made) =>
+      onSteps(run, made, resolution.time, resolution.steps.get(run.scope.group)),
+    ),
+  );
   const marked = new Uint8Array(description.series.reduce((total, { count }) => total + count, 0));
   let first = 0;
   for (const { count, observation } of description.series) {
     if (observation.transform === 'log') marked.fill(1, first, first + count);
     first += count;
   }
-  const model = guarded(withLogarithms(stackModels(parts, marked.length, parameters?.size ?? 0), marked), description);
-  const work = parts.reduce(
-    (total, { evolution, steps }) =>
-      total + (evolution ? evolution.spec.system.size * evolution.spec.scheme.nodes.length * Math.max(steps, 1) : 0),
-    0,
-  );
-  return { resolution, model, runs: parts, work };
+  // Logarithms are extrapolated as such, since a sum of faint values need not be positive.
+  const combine: Discretization['combine'] = (modelOf) => {
+    const models = byRun[0].map((_, level) => {
+      const parts = byRun.map((levels) => ({ ...levels[level], model: modelOf(levels[level]) }));
+      return guarded(withLogarithms(stackModels(parts, marked.length, parameters?.size ?? 0), marked), description);
+    });
+    return weightedSum(models, extrapolationWeights[models.length]);
+  };
+  return {
+    resolution,
+    model: combine(({ model }) => model),
+    runs: byRun.map((levels) => levels[levels.length - 1]),
+    combine,
+  };
 }

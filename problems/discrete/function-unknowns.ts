@@ -9,7 +9,7 @@ import { type FunctionGrid, meshGrid, productGrid } from '../../src/space/functi
 import { locate } from '../../src/space/locate.js';
 import { lineMesh, type Mesh } from '../../src/space/mesh.js';
 import { argumentsOf, type Description } from '../description/description.js';
-import type { Run } from '../description/equations.js';
+import { formulasOf, type Run } from '../description/equations.js';
 import type { Field } from '../description/field.js';
 import { isList } from '../description/rows.js';
 import type { Shape } from '../description/shape.js';
@@ -32,16 +32,7 @@ export interface FunctionSpace {
 /** The domain of the first state whose equation uses the function. */
 function homeOf(name: string, { equations }: Run): Shape {
   const uses = equations.find((equation) =>
-    [
-      equation.source,
-      equation.initial,
-      equation.initialRate,
-      equation.capacity,
-      equation.rateDiffusivity,
-      ...equation.diffusivity.flat(),
-      ...equation.velocity,
-      ...[...equation.boundary.values()].map(({ expression }) => expression),
-    ].some((expression) => mentions(expression, (other) => other === name)),
+    formulasOf(equation).some((formula) => mentions(formula, (other) => other === name)),
   );
   return (uses ?? equations[0]).shape;
 }
@@ -151,7 +142,7 @@ export function functionSpace(
   if (inSpace.length === 1) mesh = lineMesh(knotsOf(inSpace[0]));
   else if (inSpace.length === 2 && home) {
     const followed = points === undefined && others.length === 0 ? home.cells : undefined;
-    mesh = home.mesh(followed ?? (home.refinable ? cellsOf(undefined) : 1), 1);
+    mesh = home.mesh(followed ?? (home.refinable ? cellsOf(undefined) : 1));
   }
   const axis = others.length > 0 ? { name: others[0], knots: knotsOf(others[0]) } : undefined;
   const [space, line] = [mesh, axis && lineMesh(axis.knots)].map((part) => part && meshGrid(part));

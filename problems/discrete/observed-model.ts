@@ -7,8 +7,8 @@ import { krylovShortcut } from '../../adjoints/shortcuts/krylov/krylov.js';
 import { toeplitzJacobian } from '../../adjoints/shortcuts/toeplitz/toeplitz.js';
 import { addTermAdjoint, addTermTangent } from '../../adjoints/term.js';
 import { requireLength } from '../../src/core/errors.js';
-import type { Model } from '../../src/core/model.js';
-import type { Evolution } from '../../src/forward/evolution.js';
+import type { Linearization, Model } from '../../src/core/model.js';
+import type { Evolution, Watcher } from '../../src/forward/evolution.js';
 import type { Frame } from '../../src/forward/inputs.js';
 import { hasFixedOrders } from '../../src/forward/system.js';
 import type { Term } from '../../src/forward/term.js';
@@ -21,6 +21,12 @@ export interface Observed {
   readonly evolution?: Evolution;
   /** True if readings far below the largest must be right too, as they must where logarithms or far-apart weights are fitted. */
   readonly faint?: boolean;
+}
+
+/** A model whose steps can be watched, if it takes any. */
+export interface SteppedModel extends Model {
+  predict(parameters: Float64Array, watch?: Watcher): Float64Array;
+  linearize(parameters: Float64Array, watch?: Watcher): Linearization;
 }
 
 /** The values in one vector of a batched sweep. Beyond this a batch gains nothing and falls out of the cache. */
@@ -41,7 +47,18 @@ function isAffine(evolution: Evolution): boolean {
   );
 }
 
-function sensorJacobian(
+/** What the sensors' formulas see. */
+export function frameOf(parameters: Float64Array, readings?: Float64Array): Frame {
+  return {
+    parameters: Float64Array.from(parameters),
+    time: 0,
+    side: 0,
+    delays: [],
+    signals: readings ? [readings] : [],
+  };
+}
+
+export function sensorJacobian(
   { rows, columns, sensors, evolution }: Observed,
   frame: Frame,
   inner?: ReadingJacobian,
@@ -83,15 +100,8 @@ function quickestReader(evolution: Evolution, { faint, sensors }: Observed, affi
 }
 
 /** The forward solver, its tangent and its adjoint, as a `Model`. Without `shortcuts` it always takes every step. */
-export function observedModel(observed: Observed, shortcuts: boolean = true): Model {
+export function observedModel(observed: Observed, shortcuts: boolean = true): SteppedModel {
   const { rows, columns, sensors, evolution } = observed;
-  const frameOf = (parameters: Float64Array, readings?: Float64Array): Frame => ({
-    parameters: Float64Array.from(parameters),
-    time: 0,
-    side: 0,
-    delays: [],
-    signals: readings ? [readings] : [],
-  });
   const sense = (frame: Frame): Float64Array => {
     const prediction = new Float64Array(rows);
     for (const sensor of sensors) sensor.addValue(frame, 1, prediction);
@@ -102,13 +112,13 @@ export function observedModel(observed: Observed, shortcuts: boolean = true): Mo
     evolution && (shortcuts ? quickestReader(evolution, observed, affineReadings) : steppingReader(evolution));
   return {
     linear: affineReadings && sensors.every(affine),
-    predict(parameters) {
+    predict(parameters, watch) {
       requireLength('the parameter vector', parameters, columns);
-      return sense(frameOf(parameters, reader?.read(parameters)));
+      return sense(frameOf(parameters, reader?.read(parameters, watch)));
     },
-    linearize(parameters) {
+    linearize(parameters, watch) {
       requireLength('the parameter vector', parameters, columns);
-      const solution = reader?.linearize(parameters);
+      const solution = reader?.linearize(parameters, watch);
       const frame = frameOf(parameters, solution?.readings);
       return { prediction: sense(frame), jacobian: operatorOf(sensorJacobian(observed, frame, solution?.jacobian)) };
     },

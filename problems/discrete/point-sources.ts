@@ -4,7 +4,6 @@ import { brief, ModelError } from '../../src/core/errors.js';
 import { minus, multiply, negate } from '../../src/expression/build.js';
 import { constant, variable } from '../../src/expression/node.js';
 import type { Term } from '../../src/forward/term.js';
-import { locate } from '../../src/space/locate.js';
 import { loadRadius, smoothPointLoad } from '../../src/space/point-load.js';
 import { type Equation, roundingSlack } from '../description/equations.js';
 import { describeShape, sizeOf } from '../description/shape.js';
@@ -31,7 +30,7 @@ export function pointLoads(
       const placeAt = (parameters: Float64Array): number[] => scalars.map((scalar) => scalar.at(parameters).value);
       const asPoints = (point: number[]): Float64Array[] => point.map((x) => Float64Array.of(x));
       if (scalars.every((scalar) => scalar.fixed)) {
-        const { matrix } = locate(block.mesh, asPoints(placeAt(new Float64Array(0))));
+        const matrix = block.interpolate(asPoints(placeAt(new Float64Array(0))));
         fixed.push(symbols.term(site, [{ expression: negate(strength), test: assembly.rowsOf(block, matrix) }]));
         continue;
       }

@@ -35,7 +35,7 @@ import { cornerPoints, nodePoints } from '../../src/space/quadrature-points.js';
 import { recoverGradient } from '../../src/space/recovery.js';
 import { type Reading, statesIn } from '../description/equations.js';
 import { variablesOfField } from '../description/field.js';
-import { sideName } from '../description/scope.js';
+import { plainName, sideName } from '../description/scope.js';
 import { type MeshBlock, normalsNear } from './assembly.js';
 import type { SymbolTable } from './symbol-table.js';
 import { jumpsInSpace } from './weak-form.js';
@@ -92,13 +92,12 @@ export class Sensors {
     return this.blocks.get(this.symbols.scope.derived.get(name)?.state ?? name) as MeshBlock;
   }
 
-  /** Nodal values to a state's value, or its slope, at the places. */
-  private sampler(name: string, places: Points): SparseMatrix {
-    const { mesh } = this.blockOf(name);
+  /** Nodal values to a state's value, or its slope, at the places. Those of an `integral` are the mesh's own nodes. */
+  private sampler(name: string, places: Points, integral: boolean): SparseMatrix {
+    const { mesh, interpolate } = this.blockOf(name);
     const axis = this.symbols.scope.derived.get(name)?.axis;
-    return axis === undefined
-      ? locate(mesh, places, places[0]?.length ?? 1).matrix
-      : recoverGradient(mesh, places)[axis];
+    if (axis !== undefined) return recoverGradient(mesh, places)[axis];
+    return integral ? locate(mesh, places).matrix : interpolate(places);
   }
 
   private addTerm(
@@ -110,7 +109,12 @@ export class Sensors {
     this.terms.push(this.symbols.term({ count: test.rows, fixed, stateInput }, [{ expression, test }]));
   }
 
-  private addAtPoints(expression: Expression, fixed: Map<string, Float64Array>, test: SparseMatrix): void {
+  private addAtPoints(
+    expression: Expression,
+    fixed: Map<string, Float64Array>,
+    test: SparseMatrix,
+    integral: boolean,
+  ): void {
     const { scope } = this.symbols;
     let found: ReturnType<typeof distinctPlaces> | undefined;
     this.addTerm(expression, fixed, test, (name) => {
@@ -126,7 +130,7 @@ export class Sensors {
         };
       return this.probe(
         this.blockOf(name),
-        this.sampler(name, found.places),
+        this.sampler(name, found.places, integral),
         found.placeOf,
         fixed.get('t') as Float64Array,
       );
@@ -140,7 +144,7 @@ export class Sensors {
       const field = this.symbols.field(name);
       return field
         ? field.values instanceof Float64Array && variablesOfField(field).every(spatial)
-        : axes.includes(name.split('\u0000')[0]);
+        : axes.includes(plainName(name));
     };
     return (
       [...namesIn(expression)].every((name) => states.includes(name) || spatial(name)) &&
@@ -185,7 +189,7 @@ export class Sensors {
         );
         return this.probe(
           this.blockOf(name),
-          sparseProduct(row, this.sampler(name, points.coordinates)),
+          sparseProduct(row, this.sampler(name, points.coordinates, true)),
           new Int32Array(rows.rows),
           fixed.get('t') as Float64Array,
         );
@@ -205,7 +209,7 @@ export class Sensors {
       ...[...fixed].map(([name, values]) => [name, byRow(values)] as const),
       ...[...inSpace].map(([name, values]) => [name, byPoint(values)] as const),
     ]);
-    this.addAtPoints(expression, all, selection(this.totalRows, byRow(rows.indices), byPoint(weights)));
+    this.addAtPoints(expression, all, selection(this.totalRows, byRow(rows.indices), byPoint(weights)), true);
   }
 
   add(reading: Reading): void {
@@ -217,7 +221,7 @@ export class Sensors {
     );
     const fixed = new Map(reading.columns);
     if (description.states.size > 0 && !fixed.has('t')) fixed.set('t', filled(count, description.start));
-    if (reading.series.observation.integral === undefined) this.addAtPoints(reading.expression, fixed, rows);
+    if (reading.series.observation.integral === undefined) this.addAtPoints(reading.expression, fixed, rows, false);
     else this.addIntegral(reading, fixed, rows);
     this.rows += count;
   }

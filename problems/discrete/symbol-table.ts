@@ -9,7 +9,7 @@ import { type Output, Term } from '../../src/forward/term.js';
 import { diagonalMatrix } from '../../src/linalg/sparse/matrix.js';
 import { roundingSlack } from '../description/equations.js';
 import type { Field } from '../description/field.js';
-import { type Scope, sideName } from '../description/scope.js';
+import { plainName, type Scope, sideName } from '../description/scope.js';
 
 /** Where a term's formulas are evaluated. */
 export interface Site {
@@ -92,7 +92,7 @@ export class SymbolTable {
   }
 
   private input(name: string, site: Site): Input {
-    const values = site.fixed.get(name) ?? site.fixed.get(name.split('\u0000')[0]);
+    const values = site.fixed.get(name) ?? site.fixed.get(plainName(name));
     if (values) return { kind: 'fixed', values };
     if (this.numbers.has(name)) return { kind: 'number', index: this.indexOf(name) };
     const field = this.field(name);

@@ -7,15 +7,17 @@ import { constant, type Expression, isConstant, mentions, one, variable, zero } 
 import type { System } from '../../src/forward/system.js';
 import type { Term } from '../../src/forward/term.js';
 import { buildSparse, forEachEntry, type SparseMatrix, scaleRows, selection } from '../../src/linalg/sparse/matrix.js';
+import type { MeshLevel } from '../../src/space/extrapolation.js';
 import type { Facet, Mesh } from '../../src/space/mesh.js';
 import {
   centrePoints,
   cornerPoints,
   facetPoints,
+  innerPoints,
   nodePoints,
   type PointSet,
 } from '../../src/space/quadrature-points.js';
-import type { Condition, Equation } from '../description/equations.js';
+import { type Condition, type Equation, statesIn } from '../description/equations.js';
 import { type Derived, sideName } from '../description/scope.js';
 import { owningSides, type Shape } from '../description/shape.js';
 import { Assembly, cellSizeName, type MeshBlock } from './assembly.js';
@@ -47,24 +49,35 @@ class WeakForm {
   private readonly shifts = new Map<string, ReturnType<typeof spectralPower>>();
   private readonly consistency: number;
   private readonly upwind: boolean;
+  /**
+   * True if coefficients on automatic cells depend on the states. They may then change manyfold across one cell, at a front,
+   * where one point would stand badly for the cell and a consistent mass would make the state overshoot.
+   */
+  private readonly fronts: boolean;
 
   constructor(
     private readonly symbols: SymbolTable,
     private readonly equations: readonly Equation[],
-    meshOf: (shape: Shape) => Mesh,
+    meshOf: (shape: Shape) => MeshLevel,
     instant: boolean,
   ) {
     const { model } = symbols.scope.description.problem;
     const flows = equations.some(({ velocity }) => velocity.some((component) => !isConstant(component, 0)));
     const waves = equations.some(({ order, shape }) => isConstant(order, 2) && !shape.cells && shape.refinable);
+    this.fronts = equations.some(
+      ({ shape, capacity, diffusivity }) =>
+        shape.refinable &&
+        !shape.cells &&
+        [capacity, ...diffusivity.flat()].some((one) => statesIn(one, symbols.scope).length > 0),
+    );
     const given = model.type === 'pde' ? model.mass : 'lumped';
     // The two masses make a wave too slow and too fast by the same leading amount, so their mean does neither.
-    this.consistency = given ? Number(given === 'consistent') : flows ? 1 : waves ? 0.5 : 0;
+    this.consistency = given ? Number(given === 'consistent') : flows && !this.fronts ? 1 : waves ? 0.5 : 0;
     this.upwind = model.type === 'pde' && model.stabilization !== 'none';
     this.assembly = new Assembly(symbols, instant);
     for (const { name, shape } of equations) this.assembly.addBlock(name, meshOf(shape));
     for (const { name, shape, power } of equations) {
-      const shifts = power ? spectralPower(meshOf(shape), power) : [];
+      const shifts = power ? spectralPower(meshOf(shape).mesh, power) : [];
       this.shifts.set(name, shifts);
       for (const q of shifts.keys()) this.assembly.addBlock(termName(name, q), meshOf(shape));
     }
@@ -95,16 +108,14 @@ class WeakForm {
     this.assembly.add(points, block, this.assembly.instant ? substitute(expression, timeless) : expression, test);
   }
 
+  private inCells(mesh: Mesh): PointSet {
+    return this.points(mesh, 'inside', () => (this.fronts ? innerPoints : centrePoints)(mesh));
+  }
+
   private addFluxes(block: MeshBlock, fluxes: readonly Expression[]): void {
-    const { mesh } = block;
     for (const [a, flux] of fluxes.entries()) {
-      if (!isConstant(flux, 0))
-        this.add(
-          this.points(mesh, 'centres', () => centrePoints(mesh)),
-          block,
-          flux,
-          scaleRows(mesh.gradient[a], mesh.volumes),
-        );
+      const points = isConstant(flux, 0) ? undefined : this.inCells(block.mesh);
+      if (points?.inside) this.add(points, block, flux, scaleRows(points.inside.gradient[a], points.inside.weights));
     }
   }
 
@@ -187,15 +198,11 @@ class WeakForm {
     const atNodes = add(minus(multiply(capacity, this.signal(name, { operator: 'caputo', order })), local), spectral);
     const atCentres = minus(inner(velocity, slopes(name)), add(...parts.filter(sloped)));
     this.add(this.nodes(mesh, atNodes), block, atNodes);
-    if (!isConstant(atCentres, 0))
-      this.add(
-        this.points(mesh, 'centres', () => centrePoints(mesh)),
-        block,
-        atCentres,
-      );
+    if (!isConstant(atCentres, 0)) this.add(this.inCells(mesh), block, atCentres);
     const diffused = slopes(name, isConstant(memory, 0) ? undefined : { operator: 'riemannLiouville', order: memory });
     const rates = slopes(name, { operator: 'caputo', order: one });
-    const upwind = this.upwindFluxes(equation, this.upwind ? add(atNodes, atCentres) : zero);
+    // Weighting the rate upwind acts like a consistent mass, so at fronts only the flow is weighted.
+    const upwind = this.upwindFluxes(equation, this.upwind ? add(this.fronts ? zero : atNodes, atCentres) : zero);
     this.addFluxes(
       block,
       diffusivity.map((row, a) =>
@@ -235,7 +242,7 @@ class WeakForm {
     const { assembly, equations, symbols } = this;
     const moving = equations.some(({ initialRate }) => !isConstant(initialRate, 0));
     const states = [...assembly.blocks.values()];
-    if (moving) for (const { name, mesh } of states) assembly.addBlock(`the initial rate of ${name}`, mesh);
+    if (moving) for (const block of states) assembly.addBlock(`the initial rate of ${block.name}`, block);
     for (const equation of equations) {
       if (equation.steady) {
         this.addEquation(equation);
@@ -290,7 +297,7 @@ export interface Systems {
 export function systemsOf(
   symbols: SymbolTable,
   equations: readonly Equation[],
-  meshOf: (shape: Shape) => Mesh,
+  meshOf: (shape: Shape) => MeshLevel,
   prescribesAtStart: boolean,
 ): Systems {
   const [stepping, starting] = [false, true].map((instant) => new WeakForm(symbols, equations, meshOf, instant));

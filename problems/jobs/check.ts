@@ -6,8 +6,8 @@ import { partOf } from '../../src/inverse/priors/prior.js';
 import { describe } from '../description/description.js';
 import { coarsest } from '../discrete/grids.js';
 import type { Problem } from '../file/problem.js';
-import { adaptSteps } from '../resolution/adapt.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';
+import { Refinement } from '../resolution/refinement.js';
 import { atStart } from './fitting.js';
 
 export interface Check {
@@ -24,7 +24,9 @@ export async function check(problem: Problem): Promise<Check> {
     problem: { method },
   } = discrete.description;
   const { start, min, max, entries } = discrete.parameters(0);
-  const { model } = atStart(() => adaptSteps(discrete.description, discrete.build, coarsest, start));
+  const refinement = new Refinement(discrete, coarsest, start);
+  atStart(() => refinement.predict(start));
+  const { model } = refinement.grids;
   const { prediction, jacobian } = atStart(() => model.linearize(start));
   const data = series.every((one) => one.data) ? concatenate(series.map((one) => one.data ?? [])) : undefined;
   const dataSize = Math.max(norm(prediction), data ? norm(data) : 0);

@@ -8,12 +8,13 @@ import { Reuse } from '../../src/inverse/linearization/reuse.js';
 import { partOf } from '../../src/inverse/priors/prior.js';
 import { type DrawTask, drawSeed, type Experiment, makePlan, type StudyPlan } from '../../src/study/plan.js';
 import { referencesOf, runTrial, type Target } from '../../src/study/trial.js';
-import { type Description, describe } from '../description/description.js';
+import { type Description, describe, splitBySeries } from '../description/description.js';
 import type { Discretization } from '../discrete/discretize.js';
 import type { Problem } from '../file/problem.js';
 import { validateProblem } from '../file/validate.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';
-import { assembleData, type Data, dataSource, splitBySeries, Truth } from '../resolution/synthetic.js';
+import { controlSteps } from '../resolution/step-control.js';
+import { assembleData, type Data, dataSource, Truth } from '../resolution/synthetic.js';
 import { fitAndRefine, type Solved } from './fitting.js';
 
 const defaultRepeats = 20;
@@ -82,6 +83,7 @@ interface Prepared {
   readonly reuse: Reuse;
   /** The codes of warnings about the grids, which hold for every draw. */
   readonly standing: string[];
+  readonly margins: Float64Array;
   dataOf(task: DrawTask): Data;
 }
 
@@ -122,7 +124,7 @@ async function prepare(problem: Problem, { levels, seed }: StudyPlan): Promise<P
       : dataSource(description),
     {},
   );
-  const { grids, fit } = pilot;
+  const { grids, fit, margins } = pilot;
   if (bootstrap && !fit.converged)
     throw new InputError(
       `the fit to the measured data did not converge (${fit.stopReason}), so there is nothing to resample`,
@@ -143,6 +145,7 @@ async function prepare(problem: Problem, { levels, seed }: StudyPlan): Promise<P
     grids,
     targets,
     standing,
+    margins,
     reuse: new Reuse(),
     dataOf: clean ? (task) => draw(clean, task) : resampler(description, pilot, seed),
   };
@@ -160,9 +163,16 @@ export function experimentOf(problem: Problem, plan: StudyPlan): Experiment {
   return {
     references: async (variant) => referencesOf((await variantOf(variant)).targets),
     async run(task) {
-      const { discrete, grids, targets, reuse, standing, dataOf } = await variantOf(task.variant);
+      const { discrete, grids, targets, reuse, standing, margins, dataOf } = await variantOf(task.variant);
       const options = { ...discrete.fitOptions(grids.resolution.functions), profile: false, reuse };
-      return runTrial(discrete.inverseProblem(grids, dataOf(task)), options, targets, standing);
+      const { model } = grids.model.linear ? grids : controlSteps(grids);
+      return runTrial(
+        discrete.inverseProblem(model, grids.resolution, dataOf(task)),
+        options,
+        targets,
+        standing,
+        margins,
+      );
     },
   };
 }

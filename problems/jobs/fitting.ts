@@ -1,20 +1,31 @@
 /** Fits a problem on ever finer grids, until they no longer matter. */
 
 import { ModelError } from '../../src/core/errors.js';
+import { Interrupted, interruptible } from '../../src/core/interrupt.js';
 import type { RunOptions } from '../../src/core/progress.js';
-import { judge, type Minimum, minimize } from '../../src/inverse/fit.js';
-import type { Fit } from '../../src/inverse/types.js';
-import type { DiscreteRun, Discretization } from '../discrete/discretize.js';
+import { cutShort, judge, type Minimum, minimize } from '../../src/inverse/fit.js';
+import type { Fit, Warning } from '../../src/inverse/types.js';
+import type { Discretization } from '../discrete/discretize.js';
 import { coarsest, type Resolution } from '../discrete/grids.js';
-import { adaptSteps } from '../resolution/adapt.js';
+import { type Axis, axesOf, isAffordable } from '../resolution/builder.js';
 import type { DiscreteProblem } from '../resolution/discrete-problem.js';
-import { type Axis, axesOf, buildIfAllowed, finer, nextResolution, settle } from '../resolution/refinement.js';
-import { checkResolution, coarseFunction, type Excess, resolutionWarnings } from '../resolution/resolution-check.js';
+import { Refinement } from '../resolution/refinement.js';
+import {
+  checkResolution,
+  coarseFunction,
+  featureWarnings,
+  type GridEffect,
+  gridMargins,
+  resolutionWarnings,
+} from '../resolution/resolution-check.js';
+import { errorWeights, settle } from '../resolution/settle.js';
 import { blamingInstability, stabilityWarnings } from '../resolution/stability.js';
 import type { Data } from '../resolution/synthetic.js';
 
-/** The first fit runs on grids that get the prediction at the start right to this share. */
-const roughAccuracy = 0.03;
+/** The first fit runs on grids that get the prediction at the start right to this share, and that can be run this often. */
+const rough = { accuracy: 0.03, solves: 100 };
+/** A fit from a good start takes about this many iterations, and its error bars and checks this many more runs. */
+const refit = { iterations: 2, checks: 4 };
 
 /** Runs `work`, and says of a model that fails that it did so at the start. */
 export function atStart<T>(work: () => T): T {
@@ -27,66 +38,171 @@ export function atStart<T>(work: () => T): T {
   }
 }
 
-export function firstGrids(discrete: DiscreteProblem): Discretization {
-  const { start } = discrete.parameters(0);
-  if (!axesOf(discrete.description).some(({ automatic }) => automatic)) return discrete.build(coarsest);
-  const { description, build } = discrete;
-  // The steps of an ODE are fitted to its solution as they are chosen, which is already as good.
-  if (description.axes.length === 0 && !description.time.scheme)
-    return atStart(() => adaptSteps(description, build, coarsest, start));
-  return atStart(() => settle(description, build, coarsest, start, roughAccuracy, 100).discretization);
-}
-
-/** The functions' grids halved. The model's grids run through their points, and where that halves those too it is undone. */
-function withFinerFunctions(discrete: DiscreteProblem, base: Resolution): Resolution {
-  const next = finer(base, 'functions');
-  const [before, after] = [base, next].map((resolution) => buildIfAllowed(discrete.build, resolution)?.runs[0]);
-  const halved = (count: (run: DiscreteRun) => number): number =>
-    before && after && count(after) > 1.6 * count(before) ? 1 : 0;
-  return {
-    ...next,
-    time: Math.max(0, base.time - halved(({ steps }) => steps)),
-    space: Math.max(0, base.space - halved(({ meshes }) => meshes[0]?.cellCount ?? 0)),
-  };
-}
-
-/** The grids for the next fit, or undefined if these will do or nothing finer is affordable. */
-function refine(
-  discrete: DiscreteProblem,
-  current: Discretization,
-  minimum: Minimum,
-  excess: ReadonlyMap<Axis, Excess>,
-): Resolution | undefined {
+/** The grids of the first fit. The steps of an ODE under error control are good enough as they come. */
+function firstRefinement(discrete: DiscreteProblem): Refinement {
   const { description } = discrete;
-  const automatic = axesOf(description).filter((entry) => entry.automatic);
-  const { forward, tangent, adjoint } = minimum.task.solves;
-  // A fit from a good start takes about two iterations.
-  const sweeps =
-    4 +
-    ((forward + tangent + adjoint) * Math.min(2, minimum.outcome.iterations)) / Math.max(1, minimum.outcome.iterations);
-  const wanted = new Map(automatic.map(({ axis }) => [axis, excess.get(axis)?.times ?? 0]));
-  const crowded = coarseFunction(discrete, current, minimum)?.space?.refinable;
-  let next = nextResolution(description, current, wanted, crowded ? 2 * sweeps : sweeps);
-  if (crowded) {
-    const d = description.axes.length;
-    // In two dimensions a function is no finer than the mesh. On a line the mesh takes in the function's points.
-    const held =
-      d === 2 &&
-      automatic.some(({ axis }) => axis === 'space') &&
-      (next ?? current.resolution).space <= current.resolution.functions;
-    const base = held
-      ? nextResolution(description, current, new Map([['space', 2]]), 2 * sweeps)
-      : (next ?? current.resolution);
-    const affordable = nextResolution(description, current, new Map([['time', 2]]), 2 * sweeps) || current.work === 0;
-    if (base && affordable) next = withFinerFunctions(discrete, base);
-  }
-  return next && buildIfAllowed(discrete.build, next) ? next : undefined;
+  const { start } = discrete.parameters(0);
+  const refinement = new Refinement(discrete, coarsest, start);
+  const controlled = description.axes.length === 0 && !description.time.scheme;
+  if (!controlled && axesOf(description).some(({ automatic }) => automatic))
+    atStart(() => settle(refinement, start, rough.accuracy, rough.solves));
+  return refinement;
+}
+
+/** Fixed grids on which the model is roughly right at its start. */
+export function firstGrids(discrete: DiscreteProblem): Discretization {
+  const refinement = firstRefinement(discrete);
+  if (discrete.description.axes.length === 0 && discrete.description.time.steps === undefined)
+    atStart(() => refinement.predict(discrete.parameters(0).start));
+  return refinement.grids;
+}
+
+/** One fit, on one set of grids. */
+interface Round {
+  readonly minimum: Minimum;
+  readonly grids: Discretization;
+  readonly data: Data;
+  readonly effects?: ReadonlyMap<Axis, GridEffect>;
 }
 
 export interface Solved {
   readonly fit: Fit;
   readonly grids: Discretization;
   readonly data: Data;
+  /** For each parameter, how much its interval was widened for the error of the grids. */
+  readonly margins: Float64Array;
+}
+
+function solvesOfNextFit({ task, outcome: { iterations } }: Minimum): number {
+  const { forward, tangent, adjoint } = task.solves;
+  return (
+    refit.checks + ((forward + tangent + adjoint) * Math.min(refit.iterations, iterations)) / Math.max(1, iterations)
+  );
+}
+
+class Fitting {
+  readonly rounds: Round[] = [];
+  private from?: Float64Array;
+  private restarted = false;
+
+  constructor(
+    private readonly discrete: DiscreteProblem,
+    readonly refinement: Refinement,
+    private readonly dataFor: (resolution: Resolution) => Data,
+    private readonly options: RunOptions & { tolerance?: number },
+  ) {}
+
+  /** Fits on the present grids. A linear model is run at its start and its solution alone, so it keeps its steps. */
+  async fit(): Promise<Round> {
+    const { discrete, refinement, from } = this;
+    const { grids } = refinement;
+    const data = this.dataFor(grids.resolution);
+    const settings = { ...discrete.fitOptions(grids.resolution.functions), ...this.options };
+    const first = from ?? discrete.parameters(0).start;
+    const controlled = grids.model.linear ? undefined : refinement.control();
+    const model = controlled?.model ?? grids.model;
+    const problem = discrete.inverseProblem(model, grids.resolution, data);
+    const minimum = await minimize(problem, { ...settings, from, starts: from ? 1 : settings.starts }).catch(
+      (error) => {
+        if (!from && error instanceof ModelError)
+          atStart(() => blamingInstability(grids, first, () => model.predict(first)));
+        throw error;
+      },
+    );
+    if (controlled) refinement.keepSteps(controlled, minimum.outcome.point.x);
+    const round = { minimum, grids: refinement.grids, data };
+    if (minimum.outcome.stopReason === 'no-progress' && round.grids !== grids && !this.restarted) {
+      // The driver may have stalled where the steps changed. It gets one more run, on those of its best point.
+      [this.restarted, this.from] = [true, minimum.outcome.point.x];
+      this.rounds.push(round);
+      return this.fit();
+    }
+    return round;
+  }
+
+  /** Checks the grids of the last fit, and goes to finer ones. False if these will do, or nothing finer is affordable. */
+  refine(): boolean {
+    const { discrete, refinement, rounds } = this;
+    const { minimum, grids } = rounds[rounds.length - 1];
+    const { x, prediction } = minimum.outcome.point;
+    this.from = x;
+    if (refinement.followFeatures(x)) return true;
+    const effects = checkResolution(discrete, refinement, minimum);
+    rounds[rounds.length - 1] = { ...rounds[rounds.length - 1], effects };
+    if (rounds.length === 1) refinement.forgetStart();
+
+    const level = grids.resolution.functions;
+    const solves = solvesOfNextFit(minimum);
+    const automatic = axesOf(discrete.description).filter((entry) => entry.automatic);
+    const excess = new Map(automatic.map(({ axis }) => [axis, effects.get(axis)?.excess ?? 0]));
+    const weights = (): Float64Array =>
+      errorWeights(discrete.description, prediction, minimum.task.precision, effects.get('space')?.change);
+    const crowded =
+      coarseFunction(discrete, level, minimum)?.space?.refinable && isAffordable(grids, { time: 1 }, 2 * solves);
+    const moved = crowded ? discrete.parameters(level + 1).transfer(discrete.parameters(level), x) : undefined;
+    if (moved && refinement.refineFunctions(moved)) this.from = moved;
+    else if (!refinement.refine(excess, x, weights, solves)) return false;
+    // A linear model gets steps for its solution here, since its fit does not choose any.
+    if (grids.model.linear) refinement.predict(this.from);
+    // Stopping early regularises only from the start itself.
+    if (minimum.driver === 'conjugate-gradient' && minimum.outcome.rule)
+      this.from = discrete.parameters(refinement.grids.resolution.functions).start;
+    return true;
+  }
+
+  /** Makes the last fit the end, for what has happened since. Any other error is thrown on. */
+  endWith(error: unknown): void {
+    const last = this.rounds.pop();
+    if (!last) throw error;
+    this.rounds.push({ ...last, minimum: cutShort(last.minimum, error) });
+  }
+}
+
+function gridWarnings(discrete: DiscreteProblem, { minimum, grids, effects }: Round, margins: Float64Array): Warning[] {
+  if (!effects) return [];
+  const crowded = coarseFunction(discrete, grids.resolution.functions, minimum);
+  const message = `The grid of ${crowded?.label} is too coarse for all that the data show of it. Give it more "points".`;
+  return [
+    ...resolutionWarnings(discrete, grids, minimum, effects, margins),
+    ...(crowded ? [{ code: 'under-resolved' as const, message }] : []),
+  ];
+}
+
+/** The last fit, judged, with the cost of all. */
+async function conclude(discrete: DiscreteProblem, { rounds, refinement }: Fitting): Promise<Solved> {
+  const last = rounds[rounds.length - 1];
+  const { minimum, grids, data, effects = new Map() } = last;
+  const margins = gridMargins(discrete.parameters(grids.resolution.functions).entries, minimum, effects);
+  const fit = await judge({ ...minimum, warnings: rounds[0].minimum.warnings }, margins);
+  const total = (count: (one: Minimum) => number): number => rounds.reduce((sum, one) => sum + count(one.minimum), 0);
+  const warnings = [
+    ...stabilityWarnings(grids, fit.parameters),
+    ...fit.warnings,
+    ...gridWarnings(discrete, last, margins),
+    ...featureWarnings(refinement.unseen, grids),
+  ];
+  const solves = {
+    forward: total((one) => one.task.solves.forward),
+    tangent: total((one) => one.task.solves.tangent),
+    adjoint: total((one) => one.task.solves.adjoint),
+  };
+  const history = rounds.flatMap((one, k) => one.minimum.outcome.history.slice(k === 0 ? 0 : 1));
+  return {
+    grids,
+    data,
+    margins,
+    fit: { ...fit, iterations: total((one) => one.outcome.iterations), history, solves, warnings },
+  };
+}
+
+/** The first grids, or the plainest if a cancellation comes before they are found. */
+function begin(discrete: DiscreteProblem, signal: AbortSignal | undefined): Refinement {
+  try {
+    return interruptible(signal, () => firstRefinement(discrete));
+  } catch (error) {
+    if (error instanceof Interrupted) return new Refinement(discrete, coarsest, discrete.parameters(0).start);
+    throw error;
+  }
 }
 
 /** Fits on ever finer grids, until a finer one would not move the estimates. A `tolerance` makes the fits rough. */
@@ -96,65 +212,22 @@ export async function fitAndRefine(
   options: RunOptions,
   tolerance?: number,
 ): Promise<Solved> {
-  const { description } = discrete;
-  let grids = firstGrids(discrete);
-  let from: Float64Array | undefined;
-  const earlier: Minimum[] = [];
-  for (;;) {
-    const { functions } = grids.resolution;
-    const data = dataFor(grids.resolution);
-    const settings = { ...discrete.fitOptions(functions), ...(tolerance && { tolerance }) };
-    const problem = discrete.inverseProblem(grids, data);
-    const minimum = await minimize(problem, {
-      ...settings,
-      ...options,
-      from,
-      starts: from ? 1 : settings.starts,
-    }).catch((error) => {
-      // Drivers step round a failure anywhere else, so this one came at the first point.
-      const first = from ?? Float64Array.from(problem.start);
-      atStart(() => blamingInstability(grids, first, () => grids.model.predict(first)));
-      throw error;
-    });
-    const { stopReason, point } = minimum.outcome;
-    const interrupted = stopReason === 'cancelled' || stopReason === 'iteration-limit';
-    const excess = interrupted ? new Map<Axis, Excess>() : checkResolution(discrete, grids, minimum);
-    const next = interrupted ? undefined : refine(discrete, grids, minimum, excess);
-    if (next) {
-      const moved = discrete.parameters(next.functions).transfer(discrete.parameters(functions), point.x);
-      grids = adaptSteps(description, discrete.build, next, moved);
-      // Stopping early regularises only from the start itself.
-      from =
-        minimum.driver === 'conjugate-gradient' && minimum.outcome.rule
-          ? discrete.parameters(next.functions).start
-          : moved;
-      earlier.push(minimum);
-      continue;
+  const fitting = new Fitting(discrete, begin(discrete, options.signal), dataFor, {
+    ...options,
+    ...(tolerance && { tolerance }),
+  });
+  try {
+    for (let more = true; more; ) {
+      const round = await fitting.fit();
+      const { stopReason, failure, point } = round.minimum.outcome;
+      // A fit that was cancelled before its first point has nothing to add to the one before.
+      if (Number.isNaN(point.misfit) && fitting.rounds.length > 0) throw new Interrupted();
+      fitting.rounds.push(round);
+      const cutShort = stopReason === 'cancelled' || stopReason === 'iteration-limit' || failure !== undefined;
+      more = !cutShort && interruptible(options.signal, () => fitting.refine());
     }
-    const fit = await judge({ ...minimum, warnings: (earlier[0] ?? minimum).warnings });
-    const all = [...earlier, minimum];
-    const total = (count: (one: Minimum) => number): number => all.reduce((sum, one) => sum + count(one), 0);
-    const crowded = interrupted ? undefined : coarseFunction(discrete, grids, minimum);
-    const message = `The grid of ${crowded?.label} is too coarse for all that the data show of it. Give it more "points".`;
-    return {
-      grids,
-      data,
-      fit: {
-        ...fit,
-        iterations: total((one) => one.outcome.iterations),
-        history: all.flatMap((one, k) => one.outcome.history.slice(k === 0 ? 0 : 1)),
-        solves: {
-          forward: total((one) => one.task.solves.forward),
-          tangent: total((one) => one.task.solves.tangent),
-          adjoint: total((one) => one.task.solves.adjoint),
-        },
-        warnings: [
-          ...stabilityWarnings(grids, point.x),
-          ...fit.warnings,
-          ...resolutionWarnings(discrete, grids, excess),
-          ...(crowded ? [{ code: 'under-resolved' as const, message }] : []),
-        ],
-      },
-    };
+  } catch (error) {
+    fitting.endWith(error);
   }
+  return conclude(discrete, fitting);
 }

@@ -2,11 +2,12 @@
 
 import { brief } from '../../src/core/errors.js';
 import { version } from '../../src/core/version.js';
-import { describe } from '../description/description.js';
+import { describe, splitBySeries } from '../description/description.js';
 import type { Problem } from '../file/problem.js';
-import { accuracyFloors } from '../resolution/refinement.js';
+import { featureWarnings } from '../resolution/resolution-check.js';
+import { accuracyFloors } from '../resolution/settle.js';
 import { stabilityWarnings } from '../resolution/stability.js';
-import { type Data, noiseOf, noisySeries, splitBySeries, Truth } from '../resolution/synthetic.js';
+import { type Data, noiseOf, noisySeries, Truth } from '../resolution/synthetic.js';
 import type { Simulation } from './result.js';
 import { dataWarnings, gridSummary, seriesValues } from './summarize.js';
 
@@ -15,7 +16,7 @@ export async function simulate(problem: Problem): Promise<Simulation> {
   const description = await describe(problem);
   const { noise, seed } = noiseOf(description);
   const tolerance = Math.max(accuracyFloors[description.axes.length], 0.02 * noise.level);
-  const { prediction, discretization, error } = new Truth(description).simulate(tolerance);
+  const { prediction, discretization, error, blind } = new Truth(description).simulate(tolerance);
   const series = splitBySeries(description, prediction).map((clean, k) => {
     const { values, sigma }: Data =
       noise.level > 0 ? noisySeries(description.series[k], clean, noise, [seed, k]) : { values: clean };
@@ -24,6 +25,7 @@ export async function simulate(problem: Problem): Promise<Simulation> {
   const message = `The automatic refinement stopped at its limit of work, with an error of about ${brief(error, 2)} of the largest value. Set steps and cells to go further.`;
   const warnings = [
     ...(error > tolerance ? [{ code: 'under-resolved' as const, message }] : []),
+    ...featureWarnings(blind, discretization),
     ...stabilityWarnings(discretization, new Float64Array(0)),
     ...dataWarnings(description),
   ];

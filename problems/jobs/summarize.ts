@@ -5,12 +5,12 @@ import { version } from '../../src/core/version.js';
 import { partOf } from '../../src/inverse/priors/prior.js';
 import type { Fit, Warning } from '../../src/inverse/types.js';
 import { relativeError } from '../../src/study/trial.js';
-import type { Description } from '../description/description.js';
+import { type Description, splitBySeries } from '../description/description.js';
 import type { Series } from '../description/series.js';
 import type { MeshBlock } from '../discrete/assembly.js';
 import type { Discretization } from '../discrete/discretize.js';
 import type { Entry, Parameters } from '../discrete/parameters.js';
-import { type Data, isSimulated, splitBySeries } from '../resolution/synthetic.js';
+import { type Data, isSimulated } from '../resolution/synthetic.js';
 import type { Estimate, GridSummary, Result, SeriesValues } from './result.js';
 
 /** The object without its undefined entries, so that a result equals its own JSON wherever it is finite. */
@@ -100,7 +100,7 @@ function sourcesOf(
   const { name, offset, size, mesh } = evolution.spec.system.states.find(
     (state) => state.name === fed[0].name,
   ) as MeshBlock;
-  if (mesh.dimension !== 2) return { pointSources };
+  if (mesh.dimension !== 2 || !fit.converged) return { pointSources };
   const { start, end } = evolution.spec.plan;
   let last = evolution.solveInitial(evolution.at(own)).forward.unknowns[0];
   evolution.read(own, (_, { unknowns }) => {

@@ -1,16 +1,20 @@
 /** A description as an inverse problem, on grids of any resolution. */
 
 import { InputError } from '../../src/core/errors.js';
+import type { Model } from '../../src/core/model.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { concatenate, distinctRows } from '../../src/core/vector.js';
 import type { FitOptions, InverseProblem } from '../../src/inverse/types.js';
 import type { Description } from '../description/description.js';
 import { type Run, runsOf } from '../description/equations.js';
-import { type Discretization, discretize } from '../discrete/discretize.js';
+import type { Resolution } from '../discrete/grids.js';
 import { Parameters } from '../discrete/parameters.js';
 import { mapOf } from '../file/place.js';
-import { type Builder, remembering } from './refinement.js';
+import { axesOf, Builder } from './builder.js';
 import type { Data } from './synthetic.js';
+
+/** In standard errors: how near its minimum a fit must end. */
+const tolerances = { automaticCells: 0.02, other: 1e-4 };
 
 /** Runs of data in the order of time at each place or, where each place has few times, in the order of place. */
 function orderedSeries(runs: readonly Run[]): number[][] {
@@ -38,28 +42,25 @@ function orderedSeries(runs: readonly Run[]): number[][] {
 }
 
 /** A description as an inverse problem: its parameters and its model, at any resolution. */
-export class DiscreteProblem {
-  readonly runs: readonly Run[];
-  readonly build: Builder;
-  private readonly layouts = new Map<number, Parameters>();
+export class DiscreteProblem extends Builder {
   private ordered?: number[][];
 
-  constructor(readonly description: Description) {
-    this.runs = runsOf(description, false);
+  constructor(description: Description) {
+    const runs = runsOf(description, false);
     if (description.unknowns.size === 0)
       throw new InputError('there is nothing to recover. List the unknowns, or use simulate to run the model', [
         'unknowns',
       ]);
-    this.build = remembering((resolution) =>
-      discretize(description, this.runs, this.parameters(resolution.functions), resolution),
-    );
+    const layouts: Parameters[] = [];
+    super(description, runs, (level) => {
+      layouts[level] ??= new Parameters(description, runs, level);
+      return layouts[level];
+    });
   }
 
   /** The layout for a level of the functions' grids. */
   parameters(level: number): Parameters {
-    const layout = this.layouts.get(level) ?? new Parameters(this.description, this.runs, level);
-    this.layouts.set(level, layout);
-    return layout;
+    return this.layoutOf(level) as Parameters;
   }
 
   get series(): number[][] {
@@ -67,13 +68,20 @@ export class DiscreteProblem {
     return this.ordered;
   }
 
-  inverseProblem({ model, resolution }: Discretization, { values, sigma }: Data): InverseProblem {
+  inverseProblem(model: Model, resolution: Resolution, { values, sigma }: Data): InverseProblem {
     const { start, min, max, penalties, names } = this.parameters(resolution.functions);
     return { model, data: values, sigma, start, min, max, penalties, names, series: this.series };
   }
 
+  /** A discretised model is only good to a share of a standard error, so its minimum need not be found to round-off. */
+  private get tolerance(): number | undefined {
+    if (this.description.states.size === 0) return undefined;
+    const automaticCells = axesOf(this.description).some(({ axis, automatic }) => axis === 'space' && automatic);
+    return automaticCells ? tolerances.automaticCells : tolerances.other;
+  }
+
   fitOptions(level: number): FitOptions {
-    const { problem, states, unknowns } = this.description;
+    const { problem, unknowns } = this.description;
     const { guess, memory: _, ...method } = problem.method ?? {};
     const parameters = this.parameters(level);
     const guesses = mapOf(guess);
@@ -90,7 +98,6 @@ export class DiscreteProblem {
         ? parameters.start.subarray(entry.offset, entry.offset + entry.size)
         : parameters.valuesOf(entry, formula, ['method', 'guess', entry.name]);
     });
-    // A discretised model is only good to a share of a standard error, so its minimum need not be found to round-off.
-    return { ...method, guess: guess && concatenate(guessed), tolerance: states.size > 0 ? 1e-4 : undefined };
+    return { ...method, guess: guess && concatenate(guessed), tolerance: this.tolerance };
   }
 }

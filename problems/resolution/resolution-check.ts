@@ -1,25 +1,40 @@
-/** Measures what finer grids would do to the estimates. */
+/** Measures what the errors of the grids do to the estimates. */
 
-import { brief, unlessModelFails } from '../../src/core/errors.js';
-import { axpy, maxAbs, rootMeanSquare, subtract, times } from '../../src/core/vector.js';
+import { brief } from '../../src/core/errors.js';
+import { axpy, mapped, maxAbs, plus, rootMeanSquare, scaled, times } from '../../src/core/vector.js';
 import type { Minimum } from '../../src/inverse/fit.js';
 import { partOf } from '../../src/inverse/priors/prior.js';
 import type { Warning } from '../../src/inverse/types.js';
 import { applySparse } from '../../src/linalg/sparse/matrix.js';
 import type { Discretization } from '../discrete/discretize.js';
 import type { Entry } from '../discrete/parameters.js';
+import { type Axis, axesOf, isAffordable } from './builder.js';
 import type { DiscreteProblem } from './discrete-problem.js';
-import { type Axis, accuracyFloors, axesOf, buildIfAllowed, finer } from './refinement.js';
+import type { GridError, Refinement } from './refinement.js';
+import { accuracyFloors } from './settle.js';
 
 /** All grids together may move an estimate by this share of its standard error, or of the width of its band. */
 const allowedShare = 0.1;
+const bandWidth = 2 * 1.96;
 /** They may move the fitted values by this share of the noise, so that the sum of squares is right too. */
 const allowedNoiseShare = 0.15;
+/** Data with real noise are followed this far below the floor that holds for exact ones. */
+const belowFloor = 1e-3;
+/** A grid is checked by a finer run in any case if this many such runs could be afforded. */
+const cheapRuns = 300;
+/** Otherwise an earlier measure will do if it is within this share of the goal. That of the steps was made on other cells. */
+const trustedExcess = { space: 1, time: 0.35 };
+/** A function's grid is crowded if the fit uses this share of its values. It is not refined for less than the floor. */
+const crowdedShare = 0.6;
+const functionFloor = 1e-4;
 
-/** By how many times a grid misses its goal, and the unknown that it affects most. */
-export interface Excess {
-  readonly times: number;
-  readonly label?: string;
+/** What the error of one grid does to a fit. */
+export interface GridEffect {
+  /** By how many times the grid misses its goal. */
+  readonly excess: number;
+  /** Both are absent if the error could not be measured, and the second if there are no error bars. */
+  readonly change?: Float64Array;
+  readonly shift?: Float64Array;
 }
 
 /** For each parameter of an entry, how far it may move. */
@@ -27,87 +42,88 @@ function allowance(entry: Entry, { outcome, spread }: Minimum, share: number, fl
   const size = floor * maxAbs(partOf(entry, outcome.point.x));
   const errors = partOf(entry, spread?.uncertainty.standardErrors ?? new Float64Array(outcome.point.x.length));
   const unjudged = spread?.uncertainty.sigma === Infinity;
-  return errors.map((error) => Math.max(size, unjudged ? 0 : share * error * (entry.space ? 2 * 1.96 : 1)));
+  return errors.map((error) => Math.max(size, unjudged ? 0 : share * error * (entry.space ? bandWidth : 1)));
 }
 
-/** What halving one grid would do to the estimates, by one Gauss-Newton step on the finer grid. */
-function excessOf(
-  discrete: DiscreteProblem,
-  probe: Discretization,
-  minimum: Minimum,
-  share: number,
-): Excess | undefined {
-  const { task, outcome, spread } = minimum;
-  const { point } = outcome;
-  const d = discrete.description.axes.length;
-  const floor = accuracyFloors[d];
-  // With large residuals the change of the Jacobian moves the estimates too. For a few numbers that is cheap to include.
-  const whole = spread && task.blocks.length === 0 && d < 2;
-  const closer = unlessModelFails(() =>
-    whole ? probe.model.linearize(point.x) : { prediction: probe.model.predict(point.x), jacobian: undefined },
-  );
-  if (!closer) return undefined;
-  const change = times(subtract(closer.prediction, point.prediction), task.precision);
-  const size = rootMeanSquare(times(point.prediction, task.precision));
-  const noise = Math.max(task.knownNoise ? 1 : 0, Math.sqrt(point.misfit / change.length));
-  if (rootMeanSquare(change) <= (task.blocks.length > 0 ? 1 : 0.01) * floor * size) return { times: 0 };
-  let worst: Excess = { times: rootMeanSquare(change) / Math.max(allowedNoiseShare * noise, floor * size) };
-  if (!spread) return worst;
-  const pull = closer.jacobian
+/** How far the estimates would move without an error, by one Gauss-Newton step on the finer grid. */
+function shiftOf(
+  { change, factor, jacobian }: GridError,
+  { task, outcome: { point }, spread }: Minimum,
+): Float64Array | undefined {
+  if (!spread) return undefined;
+  const weighted = times(change, task.precision);
+  const pull = jacobian
     ? axpy(
-        closer.jacobian.applyTranspose(times(axpy(change, 1, point.residual), task.precision)),
+        jacobian.applyTranspose(times(plus(weighted, 1, point.residual), task.precision)),
         -1,
         point.jacobian.applyTranspose(point.residual),
       )
-    : point.jacobian.applyTranspose(change);
-  const shift = spread.posterior.covarianceTimes(pull);
-  for (const entry of discrete.parameters(probe.resolution.functions).entries) {
-    const allowed = allowance(entry, minimum, share, floor);
-    const ratio = maxAbs(partOf(entry, shift).map((move, i) => move / allowed[i] || 0));
-    if (ratio > worst.times) worst = { times: ratio, label: entry.label };
-  }
-  return worst;
+    : point.jacobian.applyTranspose(weighted);
+  return scaled(spread.posterior.covarianceTimes(pull), -factor);
 }
 
-/** For each grid of the model, by how many times it misses the goal of the automatic resolution. */
+function effectOf(error: GridError, entries: readonly Entry[], minimum: Minimum, share: number, d: number): GridEffect {
+  const { task, outcome } = minimum;
+  const { misfit, prediction } = outcome.point;
+  const moved = rootMeanSquare(times(error.change, task.precision));
+  const scatter = Math.sqrt(misfit / prediction.length);
+  // Residuals that the grid's own error explains are no noise, and refining would only chase them down.
+  const floor = accuracyFloors[d] * (task.knownNoise || scatter > moved ? belowFloor : 1);
+  const size = rootMeanSquare(times(prediction, task.precision));
+  const shift = shiftOf(error, minimum);
+  const ofValues = moved / Math.max(allowedNoiseShare * Math.max(task.knownNoise ? 1 : 0, scatter), floor * size);
+  const ofEstimates = (shift ? entries : []).map((entry) => {
+    const allowed = allowance(entry, minimum, share, floor);
+    return maxAbs(mapped(partOf(entry, shift as Float64Array), (move, i) => move / allowed[i] || 0));
+  });
+  const negligible = moved <= (task.blocks.length > 0 ? 1 : 0.01) * floor * size;
+  return { excess: negligible ? 0 : Math.max(ofValues, ...ofEstimates), change: error.change, shift };
+}
+
+/** The effect of each grid of the model. Given grids are checked only if there are error bars to compare with. */
 export function checkResolution(
   discrete: DiscreteProblem,
-  current: Discretization,
+  refinement: Refinement,
   minimum: Minimum,
-): Map<Axis, Excess> {
-  const all = axesOf(discrete.description);
-  const checked = all.filter(({ automatic }) => automatic || minimum.spread);
-  return new Map(
-    checked.flatMap(({ axis, automatic }) => {
-      const probe = buildIfAllowed(discrete.build, finer(current.resolution, axis));
-      const excess = probe && excessOf(discrete, probe, minimum, allowedShare / all.length);
-      return excess || automatic ? [[axis, excess ?? { times: 4 }] as const] : [];
-    }),
-  );
+): Map<Axis, GridEffect> {
+  const { description } = discrete;
+  const { x, prediction } = minimum.outcome.point;
+  const d = description.axes.length;
+  const all = axesOf(description);
+  const { entries } = discrete.parameters(refinement.grids.resolution.functions);
+  const judged = (error: GridError | undefined): GridEffect | undefined =>
+    error && effectOf(error, entries, minimum, allowedShare / all.length, d);
+  // With large residuals the change of the Jacobian moves the estimates too. For a few numbers that is cheap to include.
+  const withJacobian = Boolean(minimum.spread) && minimum.task.blocks.length === 0 && d < 2;
+  const effects = all
+    .filter(({ automatic }) => automatic || minimum.spread)
+    .map(({ axis }): [Axis, GridEffect] => {
+      const costly = !isAffordable(refinement.grids, { [axis]: 1 }, cheapRuns);
+      const inherited = costly ? judged(refinement.inheritedError(axis)) : undefined;
+      if (inherited && inherited.excess <= trustedExcess[axis]) return [axis, inherited];
+      return [axis, judged(refinement.errorAlong(axis, x, prediction, withJacobian)) ?? { excess: 4 }];
+    });
+  return new Map(effects);
 }
 
 /**
  * The function whose own grid is too coarse for it, if there is one: one that uses most of its values, or that bends so
  * much between them that a grid of half the spacing would move it by a good part of its band.
  */
-export function coarseFunction(
-  discrete: DiscreteProblem,
-  current: Discretization,
-  minimum: Minimum,
-): Entry | undefined {
+export function coarseFunction(discrete: DiscreteProblem, level: number, minimum: Minimum): Entry | undefined {
   const functions = discrete
-    .parameters(current.resolution.functions)
+    .parameters(level)
     .entries.filter(({ space, unknown }) => space && unknown.prior !== 'sparse' && unknown.prior !== 'piecewise');
   const { spread, outcome, task } = minimum;
   if (!spread) return undefined;
   const values = task.start.length - task.numbers.length;
   return functions.find((entry) => {
-    if (spread.posterior.freedom - task.numbers.length > 0.6 * values) return true;
+    if (spread.posterior.freedom - task.numbers.length > crowdedShare * values) return true;
     const { grid } = entry.space as NonNullable<Entry['space']>;
     const curvature = grid.curvature();
     const magnitudes = { ...curvature, values: curvature.values.map(Math.abs) };
     // A second difference is 8 times the gap between a parabola and its chord, and its weights add up to 4.
-    const allowed = applySparse(magnitudes, allowance(entry, minimum, allowedShare, 1e-4));
+    const allowed = applySparse(magnitudes, allowance(entry, minimum, allowedShare, functionFloor));
     return (
       rootMeanSquare(
         applySparse(curvature, partOf(entry, outcome.point.x)).map((bend, k) => bend / (2 * allowed[k]) || 0),
@@ -116,27 +132,75 @@ export function coarseFunction(
   });
 }
 
+/** The sizes of the shifts added up, for the unknowns where that is over the allowed share, and else zero. */
+export function gridMargins(
+  entries: readonly Entry[],
+  minimum: Minimum,
+  effects: ReadonlyMap<Axis, GridEffect>,
+): Float64Array {
+  const { x } = minimum.outcome.point;
+  const margins = new Float64Array(x.length);
+  for (const { shift } of effects.values()) if (shift) axpy(margins, 1, mapped(shift, Math.abs));
+  for (const entry of entries) {
+    const allowed = allowance(entry, minimum, allowedShare, 1e3 * Number.EPSILON);
+    if (partOf(entry, margins).every((margin, i) => margin <= allowed[i])) partOf(entry, margins).fill(0);
+  }
+  return margins;
+}
+
+const gridKeys = { time: 'model.time.steps', space: 'model.domain.cells' };
+
+function describeGrid(axis: Axis, { runs: [{ steps, meshes }] }: Discretization): string {
+  return axis === 'time' ? `${steps} steps` : `${meshes[0].cellCount} cells`;
+}
+
+/** The unknown that the margins affect most, in words. */
+function describeShift(entries: readonly Entry[], { spread }: Minimum, margins: Float64Array): string {
+  const errors = spread?.uncertainty.standardErrors ?? margins;
+  const ratios = mapped(margins, (margin, i) => margin / errors[i] || (margin > 0 ? Number.MIN_VALUE : 0));
+  const worst = ratios.indexOf(maxAbs(ratios));
+  const { label, space } = entries.findLast(({ offset }) => offset <= worst) as Entry;
+  const inErrors = errors[worst] < Infinity ? `, which is ${brief(ratios[worst], 2)} standard errors` : '';
+  return `move ${label} by ${space ? 'up to' : 'about'} ${brief(margins[worst], 2)}${inErrors}. The ${space ? 'band' : 'interval'} allows for that`;
+}
+
 export function resolutionWarnings(
   discrete: DiscreteProblem,
-  current: Discretization,
-  excess: ReadonlyMap<Axis, Excess>,
+  grids: Discretization,
+  minimum: Minimum,
+  effects: ReadonlyMap<Axis, GridEffect>,
+  margins: Float64Array,
 ): Warning[] {
-  const [{ steps, meshes }] = current.runs;
   const all = axesOf(discrete.description);
-  return [...excess]
-    .filter(([, { times }]) => times > all.length)
-    .map(([axis, { times, label }]) => {
-      const grid = axis === 'time' ? `${steps} steps` : `${meshes[0].cellCount} cells`;
-      const effect = label
-        ? `move ${label} by about ${brief((times * allowedShare) / all.length, 2)} of its error bar`
-        : 'change the fitted values by a good part of the noise';
-      const key = axis === 'time' ? 'model.time.steps' : 'model.domain.cells';
-      const advice = all.find((entry) => entry.axis === axis)?.automatic
-        ? `The automatic refinement stopped at its limit of work; set ${key} to go further.`
-        : `Raise ${key}, or leave it out.`;
-      return {
-        code: 'under-resolved',
-        message: `A finer grid than these ${grid} would ${effect}, which the intervals leave out. ${advice}`,
-      };
-    });
+  const { entries } = discrete.parameters(grids.resolution.functions);
+  const advice = (axis: Axis): string => {
+    if (!all.find((entry) => entry.axis === axis)?.automatic) return `Raise ${gridKeys[axis]}, or leave it out.`;
+    const limit = (effects.get(axis)?.excess ?? 0) > 1 ? 'work' : 'accuracy';
+    return `The automatic refinement stopped at its limit of ${limit}; set ${gridKeys[axis]} to go further.`;
+  };
+  const warning = (axis: Axis, effect: string): Warning => ({
+    code: 'under-resolved',
+    message: `A finer grid than these ${describeGrid(axis, grids)} ${effect}. ${advice(axis)}`,
+  });
+  const unmeasured = [...effects]
+    .filter(([, { change }]) => !change)
+    .map(([axis]) => warning(axis, 'could not be run, so their error is not known'));
+  const sizeOf = ({ shift }: GridEffect): number =>
+    shift ? maxAbs(mapped(shift, (move, i) => (margins[i] > 0 ? move / margins[i] : 0))) : 0;
+  const [worst] = [...effects].sort(([, a], [, b]) => sizeOf(b) - sizeOf(a));
+  if (maxAbs(margins) > 0)
+    return [...unmeasured, warning(worst[0], `would ${describeShift(entries, minimum, margins)}`)];
+  const rough = [...effects].filter(([, { change, excess }]) => change && excess > all.length);
+  return [
+    ...unmeasured,
+    ...rough.map(([axis]) => warning(axis, 'would change the fitted values by a good part of the noise')),
+  ];
+}
+
+/** For grids that are too coarse to show a pulse, a narrow source or a thin layer at all. */
+export function featureWarnings(axes: Iterable<Axis>, grids: Discretization): Warning[] {
+  return [...axes].map((axis) => ({
+    code: 'under-resolved',
+    message: `A known function has detail in ${axis} that is too narrow for these ${describeGrid(axis, grids)}, so the answer may be wrong by any amount. Set ${gridKeys[axis]} high enough to show it, or make the detail wider.`,
+  }));
 }

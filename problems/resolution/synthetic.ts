@@ -4,12 +4,13 @@ import { InputError } from '../../src/core/errors.js';
 import { addNoise, type NoiseOptions } from '../../src/core/noise.js';
 import { createRandom } from '../../src/core/random.js';
 import { concatenate, filled } from '../../src/core/vector.js';
-import type { Description } from '../description/description.js';
+import { type Description, splitBySeries } from '../description/description.js';
 import { runsOf } from '../description/equations.js';
 import type { Series } from '../description/series.js';
-import { discretize } from '../discrete/discretize.js';
 import { coarsest, type Resolution } from '../discrete/grids.js';
-import { accuracyFloors, axesOf, type Builder, remembering, type Settled, settle } from './refinement.js';
+import { type Axis, axesOf, Builder } from './builder.js';
+import { Refinement } from './refinement.js';
+import { accuracyFloors, type Settled, settle } from './settle.js';
 
 /** The data of a fit, all series end to end. */
 export interface Data {
@@ -17,39 +18,34 @@ export interface Data {
   readonly sigma?: Float64Array;
 }
 
-export function splitBySeries({ series }: Description, values: Float64Array): Float64Array[] {
-  let end = 0;
-  return series.map(({ count }) => {
-    end += count;
-    return values.subarray(end - count, end);
-  });
-}
-
 /** A series is simulated if it has no data, or if the problem asks for noise on the truth. */
 export function isSimulated({ problem }: Description, series: Series): boolean {
   return !series.data || (problem.truth !== undefined && problem.noise !== undefined);
 }
 
+/** The grids of the truth are run once, and once more on finer ones. */
+const solvesOfTruth = 2;
+
 /** The model at the truth. */
 export class Truth {
-  private readonly build: Builder;
+  private readonly builder: Builder;
   private known?: Settled;
 
   constructor(private readonly description: Description) {
-    const runs = runsOf(description, true);
-    this.build = remembering((resolution) => discretize(description, runs, undefined, resolution));
+    this.builder = new Builder(description, runsOf(description, true), () => undefined);
   }
 
-  /** On the grids that were given, and on automatic ones refined to `tolerance`. */
-  simulate(tolerance: number, from: Resolution = coarsest): Settled {
-    return settle(
-      this.description,
-      this.build,
-      from,
-      new Float64Array(0),
+  /** On the grids that were given, and on automatic ones refined to `tolerance`. `blind` are the axes that miss a feature. */
+  simulate(tolerance: number, from: Resolution = coarsest): Settled & { blind: Axis[] } {
+    const none = new Float64Array(0);
+    const refinement = new Refinement(this.builder, from, none);
+    const settled = settle(
+      refinement,
+      none,
       Math.max(tolerance, accuracyFloors[this.description.axes.length]),
-      4,
+      solvesOfTruth,
     );
+    return { ...settled, blind: [...new Set([...refinement.blindAxes(none), ...refinement.unseen])] };
   }
 
   /** Clean data for an inversion at `resolution`, from finer grids, with an error well below the noise `level`. */
@@ -58,11 +54,11 @@ export class Truth {
     const wanted = { ...coarsest };
     // An automatic axis is halved once more by the check of its own accuracy.
     for (const { axis, automatic } of axesOf(description))
-      wanted[axis] = resolution[axis] + (automatic ? 0 : description.axes.length < 2 ? 2 : 1);
+      wanted[axis] = resolution[axis] + (automatic ? 0 : axis === 'time' && description.axes.length < 2 ? 2 : 1);
     const have = this.known?.discretization.resolution ?? coarsest;
     if (!this.known || have.time < wanted.time || have.space < wanted.space) {
       this.known = this.simulate(0.02 * level, {
-        ...have,
+        ...coarsest,
         time: Math.max(have.time, wanted.time),
         space: Math.max(have.space, wanted.space),
       });

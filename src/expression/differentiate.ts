@@ -47,6 +47,8 @@ function applyRule(node: Operation, d: Expression[]): Expression {
       return call('?', call('<=', a, b), d[0], d[1]);
     case 'max':
       return call('?', call('>=', a, b), d[0], d[1]);
+    case 'nonnegative':
+      return d[0];
     case 'sign':
       return zero;
     case 'mittagLeffler':

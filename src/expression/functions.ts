@@ -81,6 +81,8 @@ export const builtins: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
       source: (a, b) => `${a}===0||${b}===0?0:${a}*${b}`,
     },
   ],
+  // A coefficient that must not be negative is undefined where it is, so that a fit steps back from there.
+  ['nonnegative', { arity: 1, evaluate: (a) => (a < 0 ? NaN : a), source: (a) => `${a}<0?NaN:${a}` }],
   ...mathNames.map(fromMath),
   fromMath('sign'),
   ['erf', { arity: 1, evaluate: erf }],

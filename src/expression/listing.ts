@@ -1,7 +1,7 @@
 /** Straight-line JavaScript for expressions, in which each distinct subexpression is computed once. */
 
 import { builtins } from './functions.js';
-import { type Expression, visit } from './node.js';
+import { type Expression, isConstant, visit } from './node.js';
 
 /** Functions by their source. A refined grid or another group reuses code that the JavaScript engine has already tuned. */
 const compiled = new Map<string, unknown>();
@@ -57,6 +57,15 @@ export class Listing {
   translate(expressions: readonly Expression[], defined: (variable: string) => string): string[] {
     const results = new Map<Expression, string>();
     const nameOf = (node: Expression): string => results.get(node) ?? '';
+    // Powers are costly, and formulas and their derivatives abound in a^(b − 1) beside a^b. A division gives that.
+    const power = (base: string, exponent: Expression): string => {
+      const plain = `${base}**${nameOf(exponent)}`;
+      const varies = this.varying.has(base) || this.varying.has(nameOf(exponent));
+      if (exponent.kind !== 'operation' || exponent.operator !== '-' || !isConstant(exponent.operands[1], 1))
+        return this.define(plain, varies);
+      const higher = power(base, exponent.operands[0]);
+      return this.define(`${higher}>1e-290&&${higher}<1e290&&${base}>0?${higher}/${base}:${plain}`, varies);
+    };
     const translateNode = (node: Expression): string => {
       if (node.kind === 'number') return literal(node.value);
       if (node.kind === 'text') throw new Error('Text cannot be compiled');
@@ -64,6 +73,7 @@ export class Listing {
       const builtin = builtins.get(node.operator);
       if (!builtin) throw new Error(`The operator ${node.operator} cannot be compiled`);
       const operands = node.operands.map(nameOf);
+      if (node.operator === '^') return power(operands[0], node.operands[1]);
       return this.define(
         builtin.source?.(...operands) ??
           `${this.define(`functions[${[...builtins.values()].indexOf(builtin)}]`)}(${operands.join()})`,

@@ -67,3 +67,11 @@ export function namesIn(...roots: Expression[]): Set<string> {
 export function mentions(expression: Expression, test: (name: string) => boolean): boolean {
   return [...namesIn(expression)].some(test);
 }
+
+export function hasOperation(expression: Expression, test: (node: Operation) => boolean): boolean {
+  let found = false;
+  visit([expression], (node) => {
+    found ||= node.kind === 'operation' && test(node);
+  });
+  return found;
+}

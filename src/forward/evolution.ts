@@ -141,7 +141,7 @@ export class Evolution {
     });
     const { start } = spec.plan;
     const sides = Float64Array.of(timeline.sides[0] ?? start);
-    const instant = { times: Float64Array.of(start, start), lengths: Float64Array.of(0), sides };
+    const instant = { times: Float64Array.of(start, start), lengths: Float64Array.of(0), sides, jumpIndices: [] };
     return {
       initial: new Integration(this.initialStepper, parameters, instant, [], spec.history),
       integration,
@@ -185,7 +185,7 @@ export class Evolution {
   }
 
   /** As `read`, but keeping what the tangent and the adjoint need. */
-  solve(parameters: Float64Array): Solution {
+  solve(parameters: Float64Array, watch?: Watcher): Solution {
     const setup = this.at(parameters);
     const { integration, schedule } = setup;
     const initialTrajectory = this.solveInitial(setup);
@@ -198,6 +198,7 @@ export class Evolution {
     const readingChanges = integration.motions.map(() => readings.slice());
     for (let n = 0; n < integration.steps; n++) {
       trajectory.solve(n);
+      watch?.(n, forward);
       schedule.exchange(n, forward, readings, false);
       for (let m = 0; m < readingChanges.length; m++)
         schedule.exchange(n, forward, readingChanges[m], false, schedule.weightChanges[m]);
@@ -209,7 +210,7 @@ export class Evolution {
   }
 }
 
-function giveDoses({ doses }: Setup, n: number, forward: ForwardSweep): void {
+export function giveDoses({ doses }: Setup, n: number, forward: ForwardSweep): void {
   const due = doses.get(n);
   if (due) for (const { row, amount } of due) forward.start[row] += amount.value;
 }

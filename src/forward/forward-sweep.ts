@@ -9,42 +9,39 @@ import { Sweep } from './sweep.js';
 import type { Term } from './term.js';
 
 /** A step that could not be taken. A shorter one may succeed. */
-export class StepFailure extends ModelError {
-  constructor(
-    message: string,
-    readonly from: number,
-    readonly to: number,
-  ) {
-    super(message);
-  }
-}
+export class StepFailure extends ModelError {}
 
-const mostNewtonSteps = 60;
+/** A correction below this share of a state's largest value so far is round-off, though the state may have run out since. */
+const negligible = 1e-13;
 
 /** The forward solve: each group of stages by one linear solve, or by Newton's method to round-off. */
 export class ForwardSweep extends Sweep {
   private readonly correction: Float64Array;
   private readonly corrections: readonly Float64Array[];
   private readonly lastCorrection: Float64Array;
-  /** The largest correction over the largest value, all states taken together. */
-  private overallChange = 0;
+  /** True if the last correction was round-off, against each state's peak or against all states together. */
+  private roundOffOnly = false;
   /** True until something sets a linear system going. Unknown loads and initial states mostly start from zero. */
   private atRest = true;
 
   readonly extrapolation: Extrapolation;
+  /** Each state's largest value at the start of a step so far. */
+  readonly peaks: Float64Array;
 
   /** Without `keepsSignals`, a linear system does not fill `signals`. */
   constructor(
     integration: Integration,
     private readonly keepsSignals: boolean,
+    private readonly mostNewtonSteps: number = 60,
   ) {
     super(integration, 1);
-    const { size } = integration.stepper.system;
+    const { size, states } = integration.stepper.system;
     const { linear, scheme } = integration.stepper;
     this.correction = new Float64Array(linear ? 0 : this.groups[0].length);
     this.corrections = scheme.groups[0].map((_, k) => this.correction.subarray(k * size, (k + 1) * size));
     this.lastCorrection = this.correction.slice();
     this.extrapolation = new Extrapolation(integration.stepper);
+    this.peaks = new Float64Array(states.length);
   }
 
   /** Solves step n for `unknowns`. `finish` then moves on. */
@@ -64,7 +61,7 @@ export class ForwardSweep extends Sweep {
         !this.tryNewton(n)
       ) {
         for (const i of group) copy(this.unknowns[i], g === 0 ? this.start : this.unknowns[group[0] - 1]);
-        this.newton(n, g, mostNewtonSteps);
+        this.newton(n, g, this.mostNewtonSteps);
       }
       if (this.keepsSignals) this.fillSignals(group);
       this.passOn(g);
@@ -112,7 +109,8 @@ export class ForwardSweep extends Sweep {
     } catch (error) {
       if (!(error instanceof SingularMatrixError)) throw error;
       const row = this.rowWithoutCoefficient();
-      if (row !== undefined) throw this.failure(n, 'has a coefficient that is not finite', row);
+      if (row !== undefined)
+        throw this.failure(n, 'has a coefficient that is not finite, or a diffusivity or capacity below zero,', row);
       throw this.failure(n, 'is not determined by its equation (the matrix is singular)', error.row);
     }
   }
@@ -138,7 +136,11 @@ export class ForwardSweep extends Sweep {
     let worst = 0;
     let largestChange = 0;
     let largestValue = 0;
-    for (const { offset, size } of this.integration.stepper.system.states) {
+    let belowPeaks = true;
+    const { states } = this.integration.stepper.system;
+    for (let s = 0; s < states.length; s++) {
+      const { offset, size } = states[s];
+      for (let e = offset; e < offset + size; e++) this.peaks[s] = Math.max(this.peaks[s], Math.abs(this.start[e]));
       let change = 0;
       let value = 0;
       for (let k = 0; k < group.length; k++) {
@@ -150,10 +152,11 @@ export class ForwardSweep extends Sweep {
         }
       }
       if (change !== 0) worst = Math.max(worst, change / Math.max(value, change, 1e-280));
+      belowPeaks &&= change <= negligible * this.peaks[s];
       largestChange = Math.max(largestChange, change);
       largestValue = Math.max(largestValue, value);
     }
-    this.overallChange = largestChange / largestValue;
+    this.roundOffOnly = belowPeaks || largestChange < 0.1 * negligible * largestValue;
     return worst;
   }
 
@@ -179,7 +182,7 @@ export class ForwardSweep extends Sweep {
       factors.solve(correction, 1);
       const size = this.correctionSize(group);
       const rate = size / previous;
-      const atRoundOff = rate > 0.5 && (size < 1e-10 || (iteration > 8 && this.overallChange < 1e-14));
+      const atRoundOff = rate > 0.5 && (size < 1e-10 || (iteration > 8 && this.roundOffOnly));
       if (!fresh && !(rate <= 0.5) && !atRoundOff) {
         factors = undefined;
         continue;
@@ -213,6 +216,6 @@ export class ForwardSweep extends Sweep {
     const state = states.findLast(({ offset }) => offset <= row % size) ?? states[0];
     const node = (row % size) - state.offset;
     const place = state.coordinates.map((axis, a) => `, ${'xyz'[a]} = ${brief(axis[node])}`).join('');
-    return new StepFailure(`${state.name} ${what} at t = ${brief(times[n + 1], 6)}${place}`, times[n], times[n + 1]);
+    return new StepFailure(`${state.name} ${what} at t = ${brief(times[n + 1], 6)}${place}`);
   }
 }

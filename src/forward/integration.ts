@@ -34,7 +34,7 @@ export class Integration {
   constructor(
     readonly stepper: Stepper,
     readonly parameters: Float64Array,
-    readonly timeline: Pick<Timeline, 'times' | 'lengths' | 'sides'>,
+    readonly timeline: Pick<Timeline, 'times' | 'lengths' | 'sides' | 'jumpIndices'>,
     readonly motions: readonly Motion[],
     options: HistoryOptions,
     readonly delays: readonly number[] = [],

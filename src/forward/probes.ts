@@ -40,7 +40,8 @@ export class ProbeSchedule {
     this.weightChanges = motions.map(() => new Float64Array(count * span));
     probes.times.forEach((time, k) => {
       let n = findInterval(times, time);
-      if (steps > 0 && times[n + 1] - time <= Math.min(tolerance, time - times[n])) n++;
+      const near = Math.max(1e-6 * lengths[n], 4 * Number.EPSILON * Math.abs(time));
+      if (steps > 0 && times[n + 1] - time <= Math.min(tolerance, near, time - times[n])) n++;
       stepOf[k] = n;
       this.weights[k * span] = 1;
       const onLevel = n === steps || time - times[n] <= Math.min(tolerance, 1e-6 * lengths[n]);

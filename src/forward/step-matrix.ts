@@ -2,9 +2,9 @@
 
 import { clear, concatenateIntegers, indices, tabulateIntegers } from '../core/vector.js';
 import { bandFactorizer } from '../linalg/sparse/banded.js';
+import { checkedFactorizer } from '../linalg/sparse/checked-factors.js';
 import type { Factorization, Factorizer } from '../linalg/sparse/factorization.js';
 import { type Pattern, patternOf, rowsOfEntries, type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
-import { sparseFactorizer } from '../linalg/sparse/multifrontal.js';
 import { type Blocks, blocksOf, type VaryingBlock, varyingBlocks } from './blocks.js';
 import type { Frame } from './inputs.js';
 import type { System } from './system.js';
@@ -98,7 +98,7 @@ export class StepMatrix {
   /** An empty factorisation. The pattern is analysed when the first is asked for. */
   factorization(): Factorization {
     const { pattern } = this.layout;
-    this.factorizer ??= this.costly ? sparseFactorizer(pattern) : bandFactorizer(pattern, this.alongLine());
+    this.factorizer ??= this.costly ? checkedFactorizer(pattern) : bandFactorizer(pattern, this.alongLine());
     return this.factorizer();
   }
 

@@ -1,5 +1,6 @@
 /** The vectors of one pass over the steps, and the part of a step that is linear in the past. */
 
+import { checkInterrupt } from '../core/interrupt.js';
 import { axpy, copy, setScaled } from '../core/vector.js';
 import type { Factorization } from '../linalg/sparse/factorization.js';
 import { addProduct } from '../linalg/sparse/matrix.js';
@@ -90,6 +91,7 @@ export class Sweep implements StepValues {
 
   /** Sets the times and weights of step n. */
   enter(n: number): void {
+    checkInterrupt();
     const { times, lengths, sides } = this.integration.timeline;
     const { points, nodes } = this.integration.stepper.scheme;
     for (let i = 0; i < nodes.length; i++) {

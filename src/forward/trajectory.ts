@@ -67,6 +67,7 @@ export class Trajectory {
     this.resumable = [
       this.forward.start,
       this.forward.extrapolation.past,
+      this.forward.peaks,
       ...memories.flatMap((memory) => (memory.state ? [memory.state] : [])),
     ];
     this.recordLength = totalLength(this.recorded);

@@ -218,3 +218,8 @@ export function gridMesh(xs: Float64Array, ys: Float64Array): Mesh {
     cells,
   );
 }
+
+/** The mesh of an interval or a rectangle with these nodes along its axes. */
+export function boxMesh([xs, ys]: readonly Float64Array[]): Mesh {
+  return ys ? gridMesh(xs, ys) : lineMesh(xs);
+}

@@ -34,14 +34,56 @@ export function partsOf(length: number, spacing: number): number {
   return Math.max(1, Math.ceil(length / spacing - 0.137));
 }
 
-/** Nodes through the breaks, about `spacing` apart, with each cell then cut into `split`. */
-export function fillBreaks(breaks: readonly number[], spacing: number, split: number): Float64Array {
+/** Nodes through the breaks, about `spacing` apart. */
+export function fillBreaks(breaks: readonly number[], spacing: number): Float64Array {
   const nodes = [breaks[0]];
   for (let k = 1; k < breaks.length; k++) {
     const length = breaks[k] - breaks[k - 1];
-    const parts = partsOf(length, spacing) * split;
+    const parts = partsOf(length, spacing);
     for (let i = 1; i < parts; i++) nodes.push(breaks[k - 1] + (length * i) / parts);
     nodes.push(breaks[k]);
   }
   return Float64Array.from(nodes);
+}
+
+/** A stretch in which no cell may be wider than `size`. Away from it a cell may be wider by its distance. */
+export interface Demand {
+  readonly low: number;
+  readonly high: number;
+  readonly size: number;
+}
+
+/** How far two intervals are apart. */
+export function gapBetween(low: number, high: number, otherLow: number, otherHigh: number): number {
+  return Math.max(0, otherLow - high, low - otherHigh);
+}
+
+/** The nodes with cells halved until each is within `slack` times what is demanded. Undefined beyond `most` nodes. */
+export function meetDemands(
+  nodes: ArrayLike<number>,
+  demands: readonly Demand[],
+  slack: number,
+  most: number,
+): number[] | undefined {
+  const result = [nodes[0]];
+  const tooWide = (from: number, to: number, among: readonly Demand[]): Demand[] =>
+    among.filter(({ low, high, size }) => to - from > slack * (size + gapBetween(from, to, low, high)));
+  const halve = (from: number, to: number, among: readonly Demand[]): void => {
+    const [unmet, middle] = [tooWide(from, to, among), (from + to) / 2];
+    if (unmet.length === 0 || result.length > most || middle === from || middle === to) return void result.push(to);
+    halve(from, middle, unmet);
+    halve(middle, to, unmet);
+  };
+  // A run of cells can fail only the demands that it would fail as one cell.
+  const divide = (first: number, last: number, among: readonly Demand[]): void => {
+    if (last === first + 1) {
+      halve(nodes[first], nodes[last], among);
+      return;
+    }
+    const [unmet, middle] = [tooWide(nodes[first], nodes[last], among), (first + last) >> 1];
+    divide(first, middle, unmet);
+    divide(middle, last, unmet);
+  };
+  if (nodes.length > 1) divide(0, nodes.length - 1, demands);
+  return result.length > Math.max(most, nodes.length) ? undefined : result;
 }

@@ -1,13 +1,15 @@
 /** The sets of points at which the formulas of a weak form are evaluated. */
 
-import { gather, indices, tabulate } from '../core/vector.js';
+import { gather, indices, tabulate, tabulateIntegers } from '../core/vector.js';
 import {
+  applySparse,
   buildSparse,
   diagonalMatrix,
   forEachEntry,
   type SparseMatrix,
   scaleRows,
   selection,
+  sparseProduct,
 } from '../linalg/sparse/matrix.js';
 import { type Facet, facetCentres, type Mesh, type Points } from './mesh.js';
 
@@ -23,6 +25,12 @@ export interface PointSet {
   readonly sample: SparseMatrix;
   /** Its transpose turns values at the points into their integrals against each hat function. */
   readonly test: SparseMatrix;
+  /** For points inside cells: the cell of each, its share of that cell's volume, and nodal values to the slopes there. */
+  readonly inside?: {
+    readonly cells: Int32Array;
+    readonly weights: Float64Array;
+    readonly gradient: readonly SparseMatrix[];
+  };
   /** For points on the boundary, the outward normal. */
   readonly normals?: Points;
 }
@@ -68,9 +76,32 @@ export function cornerPoints(mesh: Mesh, consistency: number): PointSet {
 
 /** The centre of each cell. */
 export function centrePoints(mesh: Mesh): PointSet {
-  const coordinates = mesh.centres;
-  const test = scaleRows(mesh.toCentres, mesh.volumes);
-  return { count: mesh.cellCount, coordinates, sides: coordinates, mesh, sample: mesh.toCentres, test };
+  const { centres: coordinates, cellCount: count, toCentres: sample, volumes: weights, gradient } = mesh;
+  const inside = { cells: tabulateIntegers(count, (cell) => cell), weights, gradient };
+  return { count, coordinates, sides: coordinates, mesh, sample, test: scaleRows(sample, weights), inside };
+}
+
+/** One point near each corner of each cell, placed so that the rule is exact for quadratics. On a line it is Gauss's. */
+export function innerPoints(mesh: Mesh): PointSet {
+  const { cells, dimension: d, volumes } = mesh;
+  const far = (1 - 1 / Math.sqrt(d + 2)) / (d + 1);
+  const owners = tabulateIntegers(cells.length, (k) => Math.floor(k / (d + 1)));
+  const sample = buildSparse(cells.length, mesh.nodeCount, (add) =>
+    owners.forEach((cell, k) => {
+      for (let j = cell * (d + 1); j <= cell * (d + 1) + d; j++) add(k, cells[j], j === k ? 1 - d * far : far);
+    }),
+  );
+  const weights = tabulate(cells.length, (k) => volumes[owners[k]] / (d + 1));
+  const gradient = mesh.gradient.map((slopes) => sparseProduct(selection(mesh.cellCount, owners), slopes));
+  return {
+    count: cells.length,
+    coordinates: mesh.coordinates.map((axis) => applySparse(sample, axis)),
+    sides: mesh.centres.map((axis) => gather(axis, owners)),
+    mesh,
+    sample,
+    test: scaleRows(sample, weights),
+    inside: { cells: owners, weights, gradient },
+  };
 }
 
 /** The nodes of each of these boundary facets, integrated by the trapezoid rule. */

@@ -3,7 +3,7 @@
 import { pseudoInverse } from 'ml-matrix';
 import { fromRows } from '../linalg/dense/matrix.js';
 import { toMatrix } from '../linalg/dense/small.js';
-import { buildSparse, type SparseMatrix } from '../linalg/sparse/matrix.js';
+import { applySparse, buildSparse, type SparseMatrix } from '../linalg/sparse/matrix.js';
 import { locate } from './locate.js';
 import type { Mesh, Points } from './mesh.js';
 
@@ -14,11 +14,12 @@ function quadratics(x: readonly number[]): number[] {
 
 /**
  * For each axis, nodal values to the slope at the points, from a quadratic fitted to nearby nodes. Unlike the slope of
- * a single cell this is second-order accurate, on the boundary too.
+ * a single cell this is second-order accurate, on the boundary too. A point outside the mesh gets the slope at its nearest point.
  */
-export function recoverGradient(mesh: Mesh, points: Points): SparseMatrix[] {
+export function recoverGradient(mesh: Mesh, wantedAt: Points): SparseMatrix[] {
   const { dimension: d, coordinates } = mesh;
-  const { matrix: holders } = locate(mesh, points);
+  const { matrix: holders } = locate(mesh, wantedAt);
+  const points = coordinates.map((axis) => applySparse(holders, axis));
   const around = mesh.cellsAround();
   const wanted = Math.min(mesh.nodeCount, d === 1 ? 3 : 4 ** d - 4);
   const stencils = Array.from(points[0], (_, p) => {

@@ -55,10 +55,12 @@ export async function runTrial(
   options: TaskOptions,
   targets: readonly Target[],
   standing: readonly string[] = [],
+  margins?: Float64Array,
 ): Promise<Omit<DrawRecord, 'draw'>> {
   try {
     const { converged, stopReason, iterations, parameters, uncertainty, warnings } = await judge(
       await minimize(problem, options),
+      margins,
     );
     const unknowns = targets.map((target): [string, UnknownFigures] => {
       const { label, offset, size, truth, weights = Float64Array.of(1) } = target;

@@ -3,6 +3,7 @@
  * same steps in compiled code, and carries the tangent of tangent.ts for every parameter beside the solution. That gives the
  * Jacobian as a matrix, whose transpose is the adjoint. Any step that needs more than plain Newton makes it give up the run.
  */
+import { checkInterrupt } from '../../../src/core/interrupt.js';
 import { allFinite, axpy, copy } from '../../../src/core/vector.js';
 import type { Evolution, Setup, Watcher } from '../../../src/forward/evolution.js';
 import type { Integration } from '../../../src/forward/integration.js';
@@ -64,6 +65,7 @@ class SmallSweep implements StepValues {
     for (const buffer of buffers) buffer.open(integration);
     const readings = new Float64Array(schedule.probes.times.length * width);
     for (let n = 0; n < integration.steps; n++) {
+      checkInterrupt();
       this.giveDoses(setup, n);
       for (let k = 0; k < buffers.length; k++) buffers[k].begin(n);
       if (!step.solve(integration.timeline, n, parameters)) return undefined;
@@ -110,9 +112,9 @@ class CompiledShortcut implements Shortcut {
     return this.run(parameters, 1, watch);
   }
 
-  linearize(parameters: Float64Array): ReturnType<Shortcut['linearize']> {
+  linearize(parameters: Float64Array, watch?: Watcher): ReturnType<Shortcut['linearize']> {
     const columns = parameters.length;
-    const all = columns <= mostParameters ? this.run(parameters, 1 + columns) : undefined;
+    const all = columns <= mostParameters ? this.run(parameters, 1 + columns, watch) : undefined;
     if (!all) return undefined;
     const readings = new Float64Array(all.length / (1 + columns));
     const slopes = denseMatrix(readings.length, columns);

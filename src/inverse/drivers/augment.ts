@@ -1,7 +1,7 @@
 /** Writes quadratic penalties as further residuals, for drivers that know only least squares. */
 
 import type { Model } from '../../core/model.js';
-import { axpy, concatenate, filled } from '../../core/vector.js';
+import { axpy, concatenate, dot, filled } from '../../core/vector.js';
 import { denseMatrix, toDense } from '../../linalg/dense/matrix.js';
 import {
   applySparse,
@@ -74,7 +74,12 @@ export async function withPenaltyRows(
     },
     { ...task.options, reuse: undefined },
   );
-  const outcome = await driver(wider, wider.at(first.x));
+  const outcome = await driver(wider, wider.at(first.x)).catch((error) => {
+    const { x, prediction, residual } = wider.best ?? first;
+    const own = residual.subarray(0, task.data.length);
+    task.best = { ...first, x, prediction: prediction.subarray(0, own.length), residual: own, misfit: dot(own, own) };
+    throw error;
+  });
   for (const kind of ['forward', 'tangent', 'adjoint'] as const) task.solves[kind] += wider.solves[kind];
   return { ...outcome, point: task.at(outcome.point.x) };
 }

@@ -3,7 +3,7 @@
 import { brief, ModelError } from '../../core/errors.js';
 import { createRandom } from '../../core/random.js';
 import { indices, norm, subtract } from '../../core/vector.js';
-import type { Point, Task } from '../problem/task.js';
+import type { Task } from '../problem/task.js';
 import type { Warning } from '../types.js';
 import type { Outcome } from './outcome.js';
 
@@ -33,13 +33,13 @@ export function spreadStarts(task: Task, count: number): Float64Array[] {
 export async function multistart(
   task: Task,
   starts: readonly Float64Array[],
-  run: (first: Point) => Promise<Outcome>,
+  run: (start: Float64Array) => Promise<Outcome>,
 ): Promise<{ outcome: Outcome; warnings: Warning[] }> {
   const ends: Outcome[] = [];
   let failure: ModelError | undefined;
   for (const start of starts) {
     try {
-      ends.push(await run(task.at(start)));
+      ends.push(await run(start));
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
       failure ??= error;
@@ -48,13 +48,15 @@ export async function multistart(
   }
   if (ends.length === 0) throw failure;
   const cancelled = ends[ends.length - 1].stopReason === 'cancelled';
+  if (ends.length > 1 && Number.isNaN(ends[ends.length - 1].point.misfit)) ends.pop();
   // Ends are compared under one set of weights, those of the closest fit.
   const { weights, blocks } = ends.reduce((a, b) => (b.point.misfit < a.point.misfit ? b : a));
   const cost = (end: Outcome): number =>
     2 * task.objective(end.point, weights, blocks) * (end.stopReason === 'converged' ? 1 : 1 + 1e-9);
   const [best, ...others] = ends.toSorted((a, b) => cost(a) - cost(b));
   const noise = (task.knownNoise ? 1 : task.noiseLevel(best.point)) + 1e6 * task.roundOff;
-  const rival = others.find(
+  const rivals = cancelled || best.failure !== undefined ? [] : others;
+  const rival = rivals.find(
     (end) =>
       end.stopReason === 'converged' &&
       cost(end) - cost(best) < 4 * noise ** 2 &&

@@ -9,6 +9,8 @@ import type { RuleName, StopReason, WeightCurve } from '../types.js';
 export interface Outcome {
   readonly point: Point;
   readonly stopReason: StopReason;
+  /** What the model said, if it failed in a way that the driver could not step round. */
+  readonly failure?: string;
   readonly iterations: number;
   readonly history: number[];
   readonly weights: number[];

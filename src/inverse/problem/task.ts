@@ -1,6 +1,7 @@
 /** The checked inverse problem, with residuals (model − data)/sigma, on which every driver works. */
 
 import { brief, InputError, ModelError, requireLength, unlessModelFails } from '../../core/errors.js';
+import { checkInterrupt, interruptible } from '../../core/interrupt.js';
 import type { DenseMatrix, LinearOperator, Model } from '../../core/model.js';
 import { allFinite, dot, filled, norm, subtract, tabulate, times } from '../../core/vector.js';
 import { denseMatrix, denseOperator, toDense } from '../../linalg/dense/matrix.js';
@@ -33,20 +34,20 @@ export class Jacobian implements LinearOperator {
   apply(x: Float64Array): Float64Array {
     if (this.matrix) return denseOperator(this.matrix).apply(x);
     this.task.solves.tangent++;
-    return this.finite(this.weighted(this.raw.apply(x)));
+    return this.finite(this.weighted(this.task.heeding(() => this.raw.apply(x))));
   }
 
   applyTranspose(y: Float64Array): Float64Array {
     if (this.matrix) return denseOperator(this.matrix).applyTranspose(y);
     this.task.solves.adjoint++;
-    return this.finite(this.raw.applyTranspose(this.weighted(y)));
+    return this.finite(this.task.heeding(() => this.raw.applyTranspose(this.weighted(y))));
   }
 
   toDense(): DenseMatrix {
     if (this.matrix) return this.matrix;
     const { rows, columns } = this;
     this.task.solves[rows < columns ? 'adjoint' : 'tangent'] += Math.min(rows, columns);
-    const { data } = toDense(this.raw);
+    const { data } = this.task.heeding(() => toDense(this.raw));
     const weighted = new Float64Array(data.length);
     for (let i = 0, k = 0; i < rows; i++)
       for (let j = 0; j < columns; j++, k++) weighted[k] = this.task.precision[i] * data[k];
@@ -104,6 +105,8 @@ export class Task {
   /** The size of a residual vector that is round-off and nothing else. */
   readonly roundOff: number;
   readonly solves = { forward: 0, tangent: 0, adjoint: 0 };
+  /** The closest fit so far, which is what is left if a driver cannot go on. */
+  best?: Point;
   private constantJacobian?: Jacobian;
 
   constructor(
@@ -152,6 +155,21 @@ export class Task {
     return x.map((value, i) => Math.min(this.max[i], Math.max(this.min[i], value)));
   }
 
+  /** Runs `work` so that a cancellation can end it with `Interrupted`. */
+  heeding<T>(work: () => T): T {
+    return interruptible(this.options.signal, () => {
+      checkInterrupt();
+      return work();
+    });
+  }
+
+  /** A point at which the model was not run, and of which nothing is known. */
+  unknownAt(x: Float64Array): Point {
+    const prediction = filled(this.data.length, NaN);
+    const jacobian = new Jacobian(denseOperator(denseMatrix(0, x.length)), this);
+    return { x, prediction, residual: prediction, misfit: NaN, jacobian };
+  }
+
   /** Throws a `ModelError` where the model fails. */
   at(x: Float64Array): Point {
     const { reuse } = this.options;
@@ -163,9 +181,9 @@ export class Task {
   private evaluate(x: Float64Array): Point {
     this.solves.forward++;
     const known = this.constantJacobian;
-    const { prediction, jacobian } = known
-      ? { prediction: this.model.predict(x.slice()), jacobian: known }
-      : this.model.linearize(x.slice());
+    const { prediction, jacobian } = this.heeding(() =>
+      known ? { prediction: this.model.predict(x.slice()), jacobian: known } : this.model.linearize(x.slice()),
+    );
     requireLength("the model's prediction", prediction, this.data.length);
     if (jacobian.rows !== prediction.length || jacobian.columns !== x.length) {
       throw new InputError(
@@ -180,7 +198,9 @@ export class Task {
   private pointOf(x: Float64Array, prediction: Float64Array, jacobian: Jacobian): Point {
     const residual = times(subtract(prediction, this.data), this.precision);
     const misfit = dot(residual, residual);
-    if (Number.isFinite(misfit)) return { x, prediction, residual, misfit, jacobian };
+    const point = { x, prediction, residual, misfit, jacobian };
+    if (misfit < (this.best?.misfit ?? Infinity)) this.best = point;
+    if (Number.isFinite(misfit)) return point;
     const row = Math.max(
       0,
       residual.findIndex((value) => !Number.isFinite(value * value)),

@@ -108,3 +108,10 @@ export function correctedErrors(
     return plain[number] * Math.sqrt(Math.max(1, 1 + extra / dot(influence, influence) || 1));
   });
 }
+
+/** Each interval widened on both sides by its parameter's margin, within the bounds that it kept before. */
+export function widened(task: Task, uncertainty: Uncertainty, margins: Float64Array): Uncertainty {
+  const lower = uncertainty.lower.map((end, i) => Math.max(end - margins[i], Math.min(end, task.min[i])));
+  const upper = uncertainty.upper.map((end, i) => Math.min(end + margins[i], Math.max(end, task.max[i])));
+  return { ...uncertainty, lower, upper };
+}

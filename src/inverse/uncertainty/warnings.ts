@@ -6,14 +6,14 @@ import type { Point, Task } from '../problem/task.js';
 import type { Warning } from '../types.js';
 import { listOf } from './identifiability.js';
 
-export function convergenceWarnings({ stopReason, iterations }: Outcome): Warning[] {
+export function convergenceWarnings({ stopReason, iterations, failure }: Outcome): Warning[] {
   const reasons: Partial<Record<Outcome['stopReason'], string>> = {
     'iteration-limit': `The limit of ${iterations} iterations was reached. Raise maxIterations, or start nearer the answer.`,
     'no-progress':
       'No step lowered the objective, though the point is not a minimum. Try another start, or bounds that keep the model valid.',
     cancelled: 'The run was cancelled.',
   };
-  const reason = reasons[stopReason];
+  const reason = failure === undefined ? reasons[stopReason] : `The fit could not go on, since ${failure}.`;
   return reason
     ? [{ code: 'not-converged', message: `${reason} These values are the best so far, not an answer.` }]
     : [];

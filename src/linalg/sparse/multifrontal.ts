@@ -1,7 +1,7 @@
 /** The sparse direct factorisation A = L D U. */
 
 import { extent, indicesWhere, tabulateIntegers } from '../../core/vector.js';
-import { type Factorization, type Factorizer, SingularMatrixError } from './factorization.js';
+import { type Factorization, SingularMatrixError } from './factorization.js';
 import { analyzeFronts, type FrontTree } from './fronts.js';
 import type { Pattern } from './matrix.js';
 import { Panels } from './panels.js';
@@ -132,7 +132,7 @@ export class SparseFactors implements Factorization {
 }
 
 /** Sparse direct factorisations of one pattern, in nested-dissection order. */
-export function sparseFactorizer(pattern: Pattern): Factorizer & (() => SparseFactors) {
+export function sparseFactorizer(pattern: Pattern): () => SparseFactors {
   const analysis = analyze(pattern);
   return () => new SparseFactors(analysis);
 }

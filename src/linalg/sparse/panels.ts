@@ -1,5 +1,6 @@
 /** The storage of a multifrontal factorisation's numbers. */
 
+import { checkInterrupt } from '../../core/interrupt.js';
 import { mapped } from '../../core/vector.js';
 import { arenaFor, type Workspace, workspaceFor } from '../kernels/workspace.js';
 import { permute, unpermute } from './factorization.js';
@@ -123,6 +124,7 @@ export class Panels {
   sweep(x: Float64Array, width: number, down: Triangle | undefined, power: 1 | 0.5, up: Triangle | undefined): void {
     const { order, size } = this.tree;
     const { y, pivots } = this;
+    checkInterrupt();
     for (let left = 0; left < width; left += this.widest) {
       const part = Math.min(this.widest, width - left);
       if (width === 1) permute(y, x, order, 1);

@@ -1,0 +1,64 @@
+/** Chooses the scheme of a run's steps, and refuses one that does not suit its equations. */
+
+import { InputError } from '../../src/core/errors.js';
+import { type Expression, isConstant } from '../../src/expression/node.js';
+import { type Scheme, schemeOf } from '../../src/time/schemes.js';
+import type { Run } from '../description/equations.js';
+
+/** The orders of a run's operators in time, each as that of a Caputo derivative. */
+function ordersOf({ scope, equations }: Run): { caputo: Expression[]; others: Expression[] } {
+  const derived = [...scope.derived.values()].flatMap((entry) =>
+    entry.kind === 'signal' && entry.order ? [entry] : [],
+  );
+  const of = (operator: string): Expression[] =>
+    derived.flatMap((entry) => (entry.operator === operator ? (entry.order ?? []) : []));
+  return {
+    caputo: [...equations.filter(({ steady }) => !steady).map(({ order }) => order), ...of('caputo')],
+    others: [...equations.map(({ memory }) => memory), ...of('riemannLiouville')],
+  };
+}
+
+export function isFractional(run: Run): boolean {
+  const { caputo, others } = ordersOf(run);
+  return (
+    caputo.some((order) => !isConstant(order, 1) && !isConstant(order, 2)) ||
+    others.some((order) => !isConstant(order, 0))
+  );
+}
+
+/** Radau IIA, or in two dimensions a scheme with one real matrix. Pure waves get one that conserves energy. */
+export function schemeFor(run: Run): Scheme {
+  const { time, axes } = run.scope.description;
+  const place = ['model', 'time'];
+  const moving = run.equations.filter(({ steady }) => !steady);
+  const waves = moving.length > 0 && moving.every(({ order }) => isConstant(order, 2)) && !isFractional(run);
+  const name =
+    time.scheme ??
+    (time.theta !== undefined ? 'theta' : axes.length < 2 ? (waves ? 'gauss' : 'radau') : waves ? 'newmark' : 'dirk');
+  if (time.theta !== undefined && !['theta', 'l1', 'grunwald-letnikov'].includes(name))
+    throw new InputError(`it belongs to the schemes theta, l1 and grunwald-letnikov, not to ${name}`, [
+      ...place,
+      'theta',
+    ]);
+  const theta = name === 'backward-euler' ? 1 : name === 'crank-nicolson' ? 0.5 : time.theta;
+  const scheme = schemeOf(
+    name === 'grunwald-letnikov' ? 'grunwald' : name === 'backward-euler' || name === 'crank-nicolson' ? 'theta' : name,
+    theta,
+  );
+  const refuse = (reason: string): never => {
+    throw new InputError(`${name} ${reason}. Leave the scheme out, or use grunwald-letnikov`, [...place, 'scheme']);
+  };
+  if (scheme.fractional === 'none' && isFractional(run)) refuse('cannot take fractional or unknown orders');
+  const aboveOne = ordersOf(run).caputo.some((order) => order.kind === 'number' && order.value > 1);
+  if (scheme.fractional === 'l1' && aboveOne) refuse('takes orders up to 1 only');
+  if (scheme.points[0] === 0 && ((aboveOne && name === 'theta') || moving.length < run.equations.length))
+    refuse('with theta 0 takes neither second derivatives nor steady states');
+  const even = time.steps !== undefined && (time.grading ?? 1) === 1 && run.scope.events.length === 0;
+  if (typeof time.history === 'object' && !(name === 'grunwald-letnikov' && even)) {
+    throw new InputError('a memory rule needs scheme: grunwald-letnikov and a given number of even steps', [
+      ...place,
+      'history',
+    ]);
+  }
+  return scheme;
+}

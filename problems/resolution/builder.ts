@@ -1,0 +1,78 @@
+/** Builds a description on grids of any resolution, and says what that costs. */
+
+import { InputError } from '../../src/core/errors.js';
+import type { Description } from '../description/description.js';
+import type { Run } from '../description/equations.js';
+import { type Discretization, discretize } from '../discrete/discretize.js';
+import type { Resolution } from '../discrete/grids.js';
+import type { Parameters } from '../discrete/parameters.js';
+
+export type Axis = 'time' | 'space';
+
+/** The directions in which a problem has a grid, and whether the product may refine it. */
+export function axesOf({ states, axes, time, start, end }: Description): { axis: Axis; automatic: boolean }[] {
+  const shapes = [...states.values()].map(({ shape }) => shape);
+  const inTime = { axis: 'time' as const, automatic: time.steps === undefined };
+  const inSpace = { axis: 'space' as const, automatic: shapes.every((shape) => shape.refinable && !shape.cells) };
+  return [...(states.size > 0 && end > start ? [inTime] : []), ...(axes.length > 0 ? [inSpace] : [])];
+}
+
+export function finer(resolution: Resolution, axis: Axis | 'functions', levels: number = 1): Resolution {
+  return { ...resolution, [axis]: resolution[axis] + levels };
+}
+
+/** A fine discretisation is large, so only this many are kept. */
+const mostKept = 4;
+
+export class Builder {
+  private kept: Discretization[] = [];
+
+  /** `layoutOf` gives the parameters for a level of the functions' grids. Runs at the truth have none. */
+  constructor(
+    readonly description: Description,
+    readonly runs: readonly Run[],
+    readonly layoutOf: (level: number) => Parameters | undefined,
+  ) {}
+
+  readonly build = (resolution: Resolution): Discretization => {
+    const keys = Object.keys(resolution) as (keyof Resolution)[];
+    const found =
+      this.kept.find((grids) => keys.every((key) => grids.resolution[key] === resolution[key])) ??
+      discretize(this.description, this.runs, this.layoutOf(resolution.functions), resolution);
+    this.kept = [found, ...this.kept.filter((other) => other !== found).slice(0, mostKept - 1)];
+    return found;
+  };
+
+  /** Undefined if the grids would pass one of the limits on a job's size. */
+  buildIfAllowed(resolution: Resolution): Discretization | undefined {
+    try {
+      return this.build(resolution);
+    } catch (error) {
+      if (error instanceof InputError && /over the limit/.test(error.message)) return undefined;
+      throw error;
+    }
+  }
+}
+
+/** By the number of dimensions, in solves for one unknown at one stage: the cost of a nonlinear stage, and of making a mesh. */
+const nonlinearCost = [1, 12, 16];
+const meshCost = [0, 0, 150];
+/** By the number of dimensions: the most work of one run on automatic grids, and the most unknowns that a run may have. */
+const mostWork = [4e6, 6e7, 6e7];
+const mostUnknowns = [Infinity, 300_000, 90_000];
+/** A fit may take as much work as this many of the largest runs. */
+const runsInAFit = 2;
+
+/** Whether grids that are finer than these by some levels can be run `solves` times within the limit of work. */
+export function isAffordable({ runs }: Discretization, more: Partial<Record<Axis, number>>, solves: number): boolean {
+  const d = runs[0].run.scope.description.axes.length;
+  let work = 0;
+  for (const { evolution, steps } of runs) {
+    if (!evolution) continue;
+    const unknowns = evolution.spec.system.size * 2 ** (d * (more.space ?? 0));
+    if (unknowns > mostUnknowns[d]) return false;
+    const stages = evolution.spec.scheme.nodes.length * Math.max(steps, 1) * 2 ** (more.time ?? 0);
+    work += unknowns * (meshCost[d] + stages * (evolution.stepper.linear ? 1 : nonlinearCost[d]));
+  }
+  return work <= mostWork[d] * Math.min(1, runsInAFit / solves);
+}

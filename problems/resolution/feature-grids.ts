@@ -1,0 +1,162 @@
+/** Makes steps and meshes fine enough to show the features of the known functions. */
+
+import { gather } from '../../src/core/vector.js';
+import { boxMesh, type Mesh } from '../../src/space/mesh.js';
+import { type Demand, gapBetween, meetDemands } from '../../src/space/partition.js';
+import { bisect } from '../../src/space/refine.js';
+import type { Run } from '../description/equations.js';
+import type { Shape } from '../description/shape.js';
+import type { DiscreteRun } from '../discrete/discretize.js';
+import { firstLines, firstMesh } from '../discrete/first-mesh.js';
+import type { SymbolTable } from '../discrete/symbol-table.js';
+import { type Feature, featuresOf } from './features.js';
+
+/** A grid is made to be within the first factor of what a feature asks for, and is blind to it beyond the second. */
+export const slack = { made: 1.5, blind: 3.5 };
+/** By the number of dimensions: the most steps, and cells of a first mesh, that features may ask for. */
+const mostSteps = [200_000, 20_000, 2000];
+const mostCells = [1, 8000, 34_000];
+/** A feature that an unknown moves is provided for all along its axis, if that takes no more than this many cells. */
+const mostCellsAlong = [1, 1024, 64];
+
+function demandOf({ along, size, box }: Feature): Demand {
+  const [low, high] = box.get(along) ?? [0, 0];
+  return { low, high, size };
+}
+
+/** The ends of a run's steps, with more where a feature needs them. `complete` is false if some feature is still unseen. */
+export function stepsForFeatures(
+  { run, symbols, evolution }: DiscreteRun,
+  parameters: Float64Array,
+  factor: number,
+): { ends?: number[]; complete: boolean } {
+  const { list, complete } = featuresOf(run, symbols).along(['t'], symbols, parameters);
+  if (!evolution || list.length === 0) return { complete };
+  const { times } = evolution.at(parameters).integration.timeline;
+  const ends = meetDemands(times, list.map(demandOf), factor, mostSteps[run.scope.description.axes.length]);
+  return { ends: ends && ends.length > times.length ? ends : undefined, complete: complete && ends !== undefined };
+}
+
+/** The solution is singular at a point source in a plane, so cells there must be small against the way to the nearest sensor. */
+function sourceFeatures({ equations, readings, scope }: Run, shape: Shape): Feature[] {
+  const { axes } = scope.description;
+  if (axes.length < 2 || shape.cells || !shape.refinable) return [];
+  return equations
+    .filter((equation) => equation.shape === shape)
+    .flatMap(({ pointSources }) => pointSources)
+    .flatMap(({ position }) => {
+      const place = position.map((entry) => (entry.kind === 'number' ? entry.value : NaN));
+      let nearest = Infinity;
+      for (const { columns } of readings) {
+        const points = axes.map((axis) => columns.get(axis) ?? []);
+        for (let i = 0; i < points[0].length; i++)
+          nearest = Math.min(nearest, Math.hypot(...points.map((axis, a) => axis[i] - place[a])) || Infinity);
+      }
+      const box = new Map(axes.map((axis, a) => [axis, [place[a], place[a]] as const]));
+      return nearest < Infinity ? axes.map((along) => ({ along, size: nearest / 4, box, moves: false })) : [];
+    });
+}
+
+/** Which cells are too wide for some feature, each with the features that it fails. */
+function unmetByCell(
+  mesh: Mesh,
+  axes: readonly string[],
+  factor: number,
+  among: (cell: number) => readonly Feature[],
+): Feature[][] {
+  const corners = mesh.dimension + 1;
+  return Array.from({ length: mesh.cellCount }, (_, cell) => {
+    const features = among(cell);
+    if (features.length === 0) return [];
+    const spans = mesh.coordinates.map((axis) =>
+      gather(axis, mesh.cells.subarray(cell * corners, (cell + 1) * corners)).sort(),
+    );
+    const widths = spans.map((span) => span[corners - 1] - span[0]);
+    return features.filter(({ along, size, box }) => {
+      const width = widths[axes.indexOf(along)];
+      if (width <= factor * size) return false;
+      const gaps = spans.map((span, a) =>
+        gapBetween(span[0], span[corners - 1], ...(box.get(axes[a]) ?? [-Infinity, Infinity])),
+      );
+      return width > factor * (size + Math.hypot(...gaps) / mesh.dimension);
+    });
+  });
+}
+
+function bisectFor(
+  mesh: Mesh,
+  shape: Shape,
+  axes: readonly string[],
+  features: readonly Feature[],
+  factor: number,
+): FeatureMesh {
+  let unmet = unmetByCell(mesh, axes, factor, () => features);
+  for (let current = mesh; ; ) {
+    const before = unmet;
+    if (before.every(({ length }) => length === 0)) return { mesh: current, complete: true };
+    const { mesh: finer, parents } = bisect(current, (cell) => before[cell].length > 0, shape.snap);
+    if (finer.cellCount > Math.max(mostCells[mesh.dimension], 2 * mesh.cellCount))
+      return { mesh: current, complete: false };
+    [current, unmet] = [finer, unmetByCell(finer, axes, factor, (cell) => before[parents[cell]])];
+  }
+}
+
+export interface FeatureMesh {
+  readonly mesh: Mesh;
+  /** False if some feature is still unseen. */
+  readonly complete: boolean;
+}
+
+/** The features in space, with those that an unknown moves spread along their axis where that is affordable. */
+function spaceFeatures(
+  run: Run,
+  symbols: SymbolTable,
+  shape: Shape,
+  parameters: Float64Array,
+): { list: Feature[]; complete: boolean } {
+  const { axes } = run.scope.description;
+  const { list, complete } = featuresOf(run, symbols).along(axes, symbols, parameters);
+  const spread = axes.flatMap((along, a) => {
+    const size = list.reduce(
+      (least, one) => (one.moves && one.along === along ? Math.min(least, one.size) : least),
+      Infinity,
+    );
+    const affordable = Math.max(size, (shape.bounds[a][1] - shape.bounds[a][0]) / mostCellsAlong[axes.length]);
+    return size < Infinity ? { along, size: affordable, box: new Map([[along, shape.bounds[a]]]), moves: true } : [];
+  });
+  return { list: [...list, ...spread, ...sourceFeatures(run, shape)], complete };
+}
+
+/**
+ * The first mesh of a domain, fine enough for the features at these parameters. On a rectangle, a feature of one coordinate
+ * gets grid lines, whose cells are long and thin like a layer.
+ */
+export function meshForFeatures(
+  run: Run,
+  symbols: SymbolTable,
+  shape: Shape,
+  functionLevel: number,
+  parameters: Float64Array,
+  factor: number,
+): FeatureMesh {
+  const { axes } = run.scope.description;
+  const { list, complete } = spaceFeatures(run, symbols, shape, parameters);
+  const lines = firstLines(shape, run, symbols, functionLevel);
+  const isLayer = ({ box }: Feature): boolean => axes.filter((axis) => box.has(axis)).length === 1;
+  const finer = lines?.map((nodes, a) => {
+    const demands = list.filter((one) => one.along === axes[a] && isLayer(one)).map(demandOf);
+    return meetDemands(nodes, demands, factor, mostCells[axes.length] ** (1 / axes.length));
+  });
+  const first = lines
+    ? boxMesh(lines.map((nodes, a) => Float64Array.from(finer?.[a] ?? nodes)))
+    : firstMesh(shape, run, symbols, functionLevel);
+  const made = bisectFor(first, shape, axes, lines ? list.filter((one) => !isLayer(one)) : list, factor);
+  return { mesh: made.mesh, complete: complete && made.complete && !finer?.includes(undefined) };
+}
+
+/** True if a mesh is too coarse to notice some feature at these parameters. */
+export function isBlind(mesh: Mesh, run: Run, symbols: SymbolTable, parameters: Float64Array): boolean {
+  const { axes } = run.scope.description;
+  const { list } = featuresOf(run, symbols).along(axes, symbols, parameters);
+  return unmetByCell(mesh, axes, slack.blind, () => list).some(({ length }) => length > 0);
+}
