@@ -4,6 +4,7 @@ import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocume
 import { InputError, type Place } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import type { Problem } from './problem.js';
+import { findSplitFormula } from './split-formula.js';
 import { validateProblem } from './validate.js';
 
 export interface Position {
@@ -27,17 +28,18 @@ export class ProblemFileError extends InputError {
 export class ProblemText {
   private readonly lines = new LineCounter();
   private readonly document: Document;
+  private readonly text: string;
 
   constructor(
     text: string,
     private readonly file: string,
   ) {
     // Between double quotes a backslash starts an escape, which the writer of a Windows path does not mean.
-    const paths = text.replace(
+    this.text = text.replace(
       /(\bfile"?\s*:\s*")([^"\n]*)"/g,
       (_, key, path) => `${key}${path.replace(/\\\\?/g, '/')}"`,
     );
-    this.document = parseDocument(paths, {
+    this.document = parseDocument(this.text, {
       lineCounter: this.lines,
       prettyErrors: false,
       logLevel: 'silent',
@@ -46,9 +48,19 @@ export class ProblemText {
     });
   }
 
-  private errorAt(cause: InputError, offset: number): ProblemFileError {
+  private positionOf(offset: number): Position {
     const { line, col } = this.lines.linePos(offset);
-    return new ProblemFileError(cause, this.file, { line: Math.max(line, 1), column: Math.max(col, 1) });
+    return { line: Math.max(line, 1), column: Math.max(col, 1) };
+  }
+
+  /** A formula that was cut at a comma shows as all kinds of faults, so on its line it is the one to report. */
+  private errorAt(cause: InputError, offset: number): ProblemFileError {
+    const position = this.positionOf(offset);
+    const split = findSplitFormula(this.document, this.text);
+    if (!split || this.positionOf(split.offset).line !== position.line)
+      return new ProblemFileError(cause, this.file, position);
+    const reason = `between { } or [ ] a comma ends the entry, so this formula needs quotes: ${JSON.stringify(split.formula)}`;
+    return new ProblemFileError(new InputError(reason), this.file, this.positionOf(split.offset));
   }
 
   private offsetOf(place: Place): number {

@@ -1,7 +1,7 @@
 /** Checks the form of a problem, and says in plain words what is wrong with it. */
 
 import type * as z from 'zod/mini';
-import { InputError } from '../../src/core/errors.js';
+import { InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import type { Problem } from './problem.js';
 import { namePrefix, problemSchema } from './schema.js';
@@ -31,6 +31,13 @@ function mostTelling(issues: readonly Issue[]): Issue {
   return issues.reduce((best, issue) => (rank(issue) > rank(best) ? issue : best));
 }
 
+/** What to write, where a bare value stands in the place of an unknown's keys. */
+function adviceOn(place: Place, value: unknown): string {
+  const isBare = typeof value === 'number' || typeof value === 'string';
+  if (!isBare || place.length !== 2 || place[0] !== 'unknowns') return '';
+  return `. To fit it from that value, write ${place[1]}: { start: ${show(value)} }. If it is known, put it under "constants"`;
+}
+
 function explain(issue: Issue, path: readonly PropertyKey[]): InputError {
   const full = [...path, ...issue.path];
   const place = full.map((key) => (typeof key === 'number' ? key : String(key).replace(namePrefix, '')));
@@ -39,7 +46,7 @@ function explain(issue: Issue, path: readonly PropertyKey[]): InputError {
     issue.input === undefined && place.length > 0
       ? new InputError(`the key "${place.at(-1)}" is missing`, place.slice(0, -1))
       : fail(
-          `${place.length > 0 ? 'it' : 'a problem'} must be ${[...new Set(expected.map((kind) => kinds[kind] ?? kind))].join(' or ')}, not ${show(issue.input)}`,
+          `${place.length > 0 ? 'it' : 'a problem'} must be ${[...new Set(expected.map((kind) => kinds[kind] ?? kind))].join(' or ')}, not ${show(issue.input)}${adviceOn(place, issue.input)}`,
         );
   switch (issue.code) {
     case 'unrecognized_keys':

@@ -84,6 +84,14 @@ export function dataWarnings({ series, inputs }: Description): Warning[] {
   return [...series, ...inputs.values()].flatMap(({ warnings }) => warnings);
 }
 
+/** Says so if measured data were set aside, which is what `truth` and `noise` left over from an example do. */
+export function replacedDataWarnings(description: Description): Warning[] {
+  const replaced = description.series.filter((series) => series.data && isSimulated(description, series));
+  if (replaced.length === 0) return [];
+  const message = `The measured data of ${replaced.map(({ name }) => name).join(', ')} were not used. The problem has both "truth" and "noise", so simulated data took their place. To fit the measurements, remove both keys.`;
+  return [{ code: 'data-replaced', message }];
+}
+
 /** The point sources of the first run, and in two dimensions the state that they have left by its end. */
 function sourcesOf(
   parameters: Parameters,
@@ -150,7 +158,7 @@ export function summarize(
       sigma: uncertainty?.sigma,
       aic: uncertainty?.aic,
     }),
-    warnings: [...fit.warnings, ...dataWarnings(description)],
+    warnings: [...replacedDataWarnings(description), ...fit.warnings, ...dataWarnings(description)],
     method: defined({
       driver: fit.driver,
       regularization: fit.rule,

@@ -31,6 +31,7 @@ const warningTitles: Record<Warning['code'], string> = {
   'several-minima': 'There is more than one answer.',
   'no-error-estimate': 'There are no error bars.',
   'unstable-scheme': 'The scheme is unstable.',
+  'data-replaced': 'The measured data were not used.',
   'suspect-value': 'A value looks like a code for "missing".',
   'source-count': 'The number of sources is in doubt.',
 };

@@ -60,6 +60,13 @@ export function describeGrids({ scheme, steps, cells }: GridSummary): string[] {
   return [...(cells ? [`${cells} cells`] : []), ...(steps ? [`${steps} ${scheme} steps`] : [])];
 }
 
+function describeObservations(count: number, series: Result['series']): string {
+  const simulated = series.reduce((total, one) => total + (one.simulated ? one.values.length : 0), 0);
+  if (simulated === 0) return `${count} observations`;
+  if (simulated === count) return `${count} simulated observations (made from "truth", not measured)`;
+  return `${count} observations (${simulated} of them simulated from "truth", not measured)`;
+}
+
 /** Sentences on the data, the method and the end of the run. */
 export function runNotes({
   fit,
@@ -71,7 +78,7 @@ export function runNotes({
   series,
   sourceSearch,
 }: Result): string[] {
-  const data = `${fit.observations} ${series.some((one) => one.simulated) ? 'simulated ' : ''}observations${fit.skipped > 0 ? ` (${fit.skipped} more skipped for a missing value)` : ''}`;
+  const data = `${describeObservations(fit.observations, series)}${fit.skipped > 0 ? ` (${fit.skipped} more skipped for a missing value)` : ''}`;
   const noise = fit.sigma !== undefined && Number.isFinite(fit.sigma) ? `, noise about ${brief(fit.sigma, 3)}` : '';
   const weights = Object.entries(method.weights ?? {}).map(([name, weight]) => `${name} ${brief(weight, 3)}`);
   const rule = weights.length > 0 ? [`weight ${weights.slice(0, 6).join(', ')} (${method.regularization})`] : [];

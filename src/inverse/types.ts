@@ -90,6 +90,7 @@ export type WarningCode =
   | 'several-minima'
   | 'no-error-estimate'
   | 'unstable-scheme'
+  | 'data-replaced'
   | 'source-count'
   | 'suspect-value';
 
