@@ -13,6 +13,7 @@ import { Clock } from './clock.js';
 import { Constants } from './constants.js';
 import { spaceAxes } from './field.js';
 import { type KnownInput, readInput } from './known-inputs.js';
+import { readWithinLimit } from './observation-count.js';
 import { Rows } from './rows.js';
 import { describeDatum, readSeries, type Series } from './series.js';
 import { pointShape, type Shape, shapeOf } from './shape.js';
@@ -244,13 +245,9 @@ export async function describe(given: unknown): Promise<Description> {
   );
   const declared = { problem, constants, clock, time, states, unknowns: mapOf(problem.unknowns), inputs, axes };
   const names = seriesNames(problem.observations);
-  const series = problem.observations.map((observation, i) =>
-    describeSeries(
-      declared,
-      observation,
-      new Rows(observation, tables.get(observation), ['observations', i], context),
-      names[i],
-    ),
+  const rows = problem.observations.map((one, i) => new Rows(one, tables.get(one), ['observations', i], context));
+  const series = readWithinLimit(problem.observations, rows, (one, i) =>
+    describeSeries(declared, one, rows[i], names[i]),
   );
   const groups = [...new Set(series.flatMap((one) => [...new Set(one.groups)]))];
   // Groups come in one order however the rows are sorted.

@@ -1,6 +1,6 @@
 /** Puts a description on given grids, which makes it a `Model`. */
 
-import { brief, InputError, ModelError } from '../../src/core/errors.js';
+import { brief, InputError, ModelError, type Place } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import type { Model } from '../../src/core/model.js';
 import { concatenateIntegers, extent, maxAbs } from '../../src/core/vector.js';
@@ -55,25 +55,34 @@ const defaultMemory = 600;
 /** By the number of dimensions: the relative accuracy of the fast history. */
 const historyTolerances = [1e-12, 1e-10, 1e-9];
 
-/** Refuses a run whose meshes, factors and memories would not fit, or that would never end. */
+/** Refuses a job whose meshes, factors and memories would not fit, or that would never end. Each group has such a run. */
 function requireRoom(run: Run, nodesOf: (shape: Shape) => number): void {
-  const { axes, time } = run.scope.description;
-  const d = axes.length;
+  const { axes, time, groups } = run.scope.description;
+  const steps = time.steps ?? 1;
   const unknowns = run.equations.reduce((total, { shape, power }) => total + nodesOf(shape) * (power ? 14 : 1), 0);
   const coupled = unknowns / Math.max(...run.equations.map(({ shape }) => nodesOf(shape)));
-  if (unknowns * (time.steps ?? 1) > limits.nodeSteps)
-    throw new InputError(`nodes × steps is over the limit of ${brief(limits.nodeSteps)}. Give fewer cells or steps`, [
-      'model',
-      'time',
-      'steps',
-    ]);
-  const bytes = unknowns * ((isFractional(run) ? 2500 : 1200) + coupled * (d < 2 ? 400 : 70 * Math.log2(unknowns)));
-  if (bytes > limits.memoryMebibytes * 2 ** 20) {
+  const scope = groups.length > 1 ? ` over its ${groups.length} groups` : '';
+  if (groups.length * unknowns * steps > limits.nodeSteps)
     throw new InputError(
-      `the run would need about ${Math.round(bytes / 2 ** 30)} GiB of memory, which is over the limit of ${limits.memoryMebibytes / 1024} GiB. Give fewer cells`,
-      run.equations[0].shape.place,
+      `nodes × steps${scope} is over the limit of ${brief(limits.nodeSteps)}. Give fewer cells or steps`,
+      ['model', 'time', 'steps'],
     );
-  }
+  const requireMemory = (bytesPerUnknown: number, advice: string, place: Place): void => {
+    const mebibytes = (groups.length * unknowns * bytesPerUnknown) / 2 ** 20;
+    if (mebibytes <= limits.memoryMebibytes) return;
+    throw new InputError(
+      `the run would need about ${Math.ceil(mebibytes / 1024)} GiB of memory${scope}, which is over the limit of ${limits.memoryMebibytes / 1024} GiB. ${advice}`,
+      place,
+    );
+  };
+  const fractional = isFractional(run);
+  const working = (fractional ? 2500 : 1200) + coupled * (axes.length < 2 ? 400 : 70 * Math.log2(unknowns));
+  requireMemory(working, 'Give fewer cells', run.equations[0].shape.place);
+  if (!fractional || time.history !== 'full') return;
+  // The full history keeps every stage of every step, and a fit's derivatives keep as much again.
+  const histories = run.scope.description.unknowns.size > 0 ? 2 : 1;
+  const kept = histories * steps * schemeFor(run).nodes.length * Float64Array.BYTES_PER_ELEMENT;
+  requireMemory(working + kept, 'Use history: fast, or give fewer cells or steps', ['model', 'time', 'history']);
 }
 
 function historyOf({ history }: TimeSettings, { lengths }: Timeline): HistoryOptions['history'] {

@@ -176,6 +176,43 @@ test.each([
     ),
     /limit of 20000000/,
   ],
+  [
+    'too many observations in two series together',
+    heat(
+      { x: [0, 1] },
+      {},
+      {
+        observations: [1, 2].map(() => ({
+          at: { x: { from: 0, to: 1, count: 5000 }, t: { from: 0, to: 1, count: 3000 } },
+        })),
+      },
+    ),
+    /30000000 points in all.*limit of 20000000/,
+  ],
+  [
+    'too long a full history',
+    {
+      ...heat(),
+      model: {
+        ...heat({ x: [0, 1], cells: 20_000 }, { steps: 100_000, history: 'full' }).model,
+        states: { u: { order: 0.5, diffusivity: 'k', initial: 'f' } },
+      },
+    },
+    /limit of 8 GiB. Use history: fast/,
+  ],
+  [
+    'too much memory in all groups together',
+    heat(
+      { x: [0, 1], cells: 2e6 },
+      {},
+      {
+        group: 'site',
+        noise: undefined,
+        observations: [{ file: { ...file, site: [1, 2, 3, 4] }, column: 'y', at: { x: 0.5 } }],
+      },
+    ),
+    /over its 4 groups, which is over the limit of 8 GiB/,
+  ],
   ['too much work', heat({ x: [0, 1], cells: 2e6 }, { steps: 2e6 }), /nodes × steps is over the limit/],
   [
     'too much memory',
