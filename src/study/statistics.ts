@@ -135,7 +135,7 @@ export function summarizeStudy(
     }),
   );
   const rates = byVariant.flatMap((cells, variant) => {
-    const slopes = Object.keys(references[variant]).map(
+    const slopes = Object.keys(references[variant] ?? {}).map(
       (name) => [name, logSlope(cells.map(({ noise, unknowns }) => [noise ?? 0, unknowns[name].medianError]))] as const,
     );
     const found = slopes.flatMap(([name, slope]) => (slope === undefined ? [] : [[name, slope] as const]));
