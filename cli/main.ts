@@ -80,10 +80,17 @@ command('init [example]', 'list the examples, or copy one here with its data').a
   run(async () => (await import('./init.js')).initCommand),
 );
 
-// A reader that stops early, as `head` does, is no fault.
-process.stdout.on('error', (error: NodeJS.ErrnoException) =>
-  process.exit(error.code === 'EPIPE' ? exitStatus.done : exitStatus.fault),
-);
+// A reader that stops early, as `head` does, is no fault. The command goes on to write its files and give its status.
+process.stderr.on('error', () => {});
+process.stdout
+  .on('error', () => {})
+  .once('error', ({ code }: NodeJS.ErrnoException) => {
+    if (code === 'EPIPE') return;
+    inform(`error: cannot write to standard output (${code})`);
+    process.once('exit', () => {
+      process.exitCode = exitStatus.fault;
+    });
+  });
 
 program.parseAsync().catch((error: unknown) => {
   if (error instanceof CommanderError) {

@@ -1,5 +1,6 @@
 import { type OpenedProblem, openProblem } from '../node/load.js';
-import { makeFolder, protectInputs, writeFiles } from '../node/write.js';
+import { replaceOutput } from '../node/output-folder.js';
+import { prepareFolder } from '../node/write.js';
 import { inform } from './terminal.js';
 
 /** Runs a command on a problem file. Its errors get their line and column, and a folder that cannot be used fails first. */
@@ -10,10 +11,7 @@ export async function onProblem(
   work: (opened: OpenedProblem) => Promise<number>,
 ): Promise<number> {
   const opened = await openProblem(path);
-  if (out !== undefined) {
-    await protectInputs(out, names, opened.paths);
-    await makeFolder(out);
-  }
+  if (out !== undefined) await prepareFolder(out, names, opened.paths);
   try {
     return await work(opened);
   } catch (error) {
@@ -26,6 +24,7 @@ export async function save(
   files: ReadonlyMap<string, string>,
   inputs: readonly string[],
 ): Promise<void> {
-  await writeFiles(folder, files, inputs);
+  const removed = await replaceOutput(folder, files, inputs);
+  if (removed > 0) inform(`Removed ${removed} file${removed > 1 ? 's' : ''} that an earlier run wrote to ${folder}.`);
   inform(`Wrote ${files.size} files to ${folder}${files.has('report.html') ? '; open report.html there' : ''}.`);
 }

@@ -1,51 +1,78 @@
+import { sourcesOf } from '../problems/description/tables.js';
+import type { Problem } from '../problems/file/problem.js';
 import { check } from '../problems/jobs/check.js';
 import { simulate } from '../problems/jobs/simulate.js';
 import { solve } from '../problems/jobs/solve.js';
 import { resultFiles, simulationCsv, toJson } from '../problems/output/files.js';
 import { formatResult } from '../problems/output/summary.js';
 import { brief } from '../src/core/errors.js';
+import { isDataFile } from '../src/data/read.js';
 import { alignColumns } from '../src/report/digits.js';
 import { onProblem, save } from './output.js';
-import { exitStatus, inform, type OutputFlags, print, printWarnings, withProgress } from './terminal.js';
+import { exitStatus, inform, type OutputFlags, print, printWarnings } from './terminal.js';
+import { stoppably, withClock } from './watch.js';
+
+/** A table of more than this takes a noticeable time to read. */
+const smallTableBytes = 2 ** 18;
+
+/** Whether meshes or tables may take long before the first step. */
+function isSlowToStart(problem: Problem): boolean {
+  const isLarge = (file: unknown): boolean => isDataFile(file) && file.bytes.length > smallTableBytes;
+  return problem.model.type === 'pde' || sourcesOf(problem).some(({ source }) => isLarge(source.file));
+}
 
 export function solveCommand(path: string, { json, out }: OutputFlags): Promise<number> {
-  return onProblem(path, out, ['result.json', 'estimates.csv', 'fit.csv'], async ({ problem, paths, text }) => {
-    const result = await withProgress((options) => solve(problem, options));
-    print(json ? toJson(result) : formatResult(result));
-    printWarnings(result.warnings);
-    if (out !== undefined) {
-      const { resultReport } = await import('../problems/output/reports.js');
-      await save(
-        out,
-        new Map([...resultFiles(result), ...(await resultReport(result, { title: problem.title, text }))]),
-        paths,
-      );
-    }
-    return result.converged ? exitStatus.done : exitStatus.unfinished;
-  });
+  return onProblem(
+    path,
+    out,
+    ['result.json', 'estimates.csv', 'fit.csv', 'report.html'],
+    async ({ problem, paths, text }) => {
+      const result = await stoppably('solving', isSlowToStart(problem), (options) => solve(problem, options));
+      print(json ? toJson(result) : formatResult(result));
+      printWarnings(result.warnings);
+      if (out !== undefined) {
+        const { resultReport } = await import('../problems/output/reports.js');
+        await save(
+          out,
+          new Map([...resultFiles(result), ...(await resultReport(result, { title: problem.title, text }))]),
+          paths,
+        );
+      }
+      return result.converged ? exitStatus.done : exitStatus.unfinished;
+    },
+  );
 }
 
 export function simulateCommand(path: string, { json, out }: OutputFlags): Promise<number> {
-  return onProblem(path, out, ['simulation.json', 'observations.csv'], async ({ problem, paths, text }) => {
-    const simulation = await simulate(problem);
-    if (json || out === undefined) print(json ? toJson(simulation) : simulationCsv(simulation));
-    printWarnings(simulation.warnings);
-    if (out !== undefined) {
-      const { simulationReport } = await import('../problems/output/reports.js');
-      const report = await simulationReport(simulation, { title: problem.title, text });
-      await save(
-        out,
-        new Map([['simulation.json', toJson(simulation)], ['observations.csv', simulationCsv(simulation)], ...report]),
-        paths,
-      );
-    }
-    return exitStatus.done;
-  });
+  return onProblem(
+    path,
+    out,
+    ['simulation.json', 'observations.csv', 'report.html'],
+    async ({ problem, paths, text }) => {
+      const simulation = await withClock('simulating', () => simulate(problem));
+      if (json || out === undefined) print(json ? toJson(simulation) : simulationCsv(simulation));
+      printWarnings(simulation.warnings);
+      if (out !== undefined) {
+        const { simulationReport } = await import('../problems/output/reports.js');
+        const report = await simulationReport(simulation, { title: problem.title, text });
+        await save(
+          out,
+          new Map([
+            ['simulation.json', toJson(simulation)],
+            ['observations.csv', simulationCsv(simulation)],
+            ...report,
+          ]),
+          paths,
+        );
+      }
+      return exitStatus.done;
+    },
+  );
 }
 
 export function checkCommand(path: string, { json }: OutputFlags): Promise<number> {
   return onProblem(path, undefined, [], async ({ problem }) => {
-    const result = await check(problem);
+    const result = await withClock('checking', () => check(problem));
     const { dotTest, taylorTest } = result;
     const rows = [
       ['dot-product test', `error ${brief(dotTest.error, 2)}`, dotTest.passed ? 'passed' : 'FAILED'],

@@ -1,10 +1,11 @@
-import { makeFolder } from '../node/write.js';
+import { prepareFolder } from '../node/write.js';
 import { toJson } from '../problems/output/files.js';
 import { checkRows } from '../problems/output/summary.js';
 import { type ReproducedProblem, reproduce } from '../problems/published/index.js';
 import { alignColumns } from '../src/report/digits.js';
 import { save } from './output.js';
 import { exitStatus, type OutputFlags, print } from './terminal.js';
+import { withClock } from './watch.js';
 
 function show({ slug, title, checks }: ReproducedProblem): void {
   const notes = [...new Set(checks.flatMap(({ note }) => note ?? []))].map((note) => `Note: ${note}\n`);
@@ -15,8 +16,14 @@ export async function reproduceCommand(
   slug: string | undefined,
   { json, out, full }: OutputFlags & { full?: boolean },
 ): Promise<number> {
-  if (out !== undefined) await makeFolder(out);
-  const reproduction = await reproduce(slug, { full, onProblem: json ? undefined : show });
+  if (out !== undefined) await prepareFolder(out, ['reproduction.json', 'report.html'], []);
+  const reproduction = await withClock('reproducing', (clear) => {
+    const onProblem = (problem: ReproducedProblem): void => {
+      clear();
+      show(problem);
+    };
+    return reproduce(slug, { full, onProblem: json ? undefined : onProblem });
+  });
   const checks = reproduction.problems.flatMap((problem) => problem.checks);
   const failed = checks.filter((check) => !check.passed).length;
   print(json ? toJson(reproduction) : `${checks.length - failed} passed, ${failed} failed\n`);

@@ -1,6 +1,6 @@
-import { brief } from '../src/core/errors.js';
-import type { Progress, RunOptions } from '../src/core/progress.js';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Warning } from '../src/inverse/types.js';
+import { echoMilliseconds, stoppingNotice } from './watch-protocol.js';
 
 export const exitStatus = { done: 0, fault: 1, badInput: 2, unfinished: 3 } as const;
 
@@ -27,39 +27,22 @@ export function printWarnings(warnings: readonly Warning[]): void {
   for (const { code, message } of warnings) inform(`warning (${code}): ${message}`);
 }
 
-const quietAtFirst = 700;
-const betweenUpdates = 100;
-
-/** Runs `work` so that Ctrl-C cancels it. A second Ctrl-C ends the process. */
+/** Runs `work`, which must leave this thread free, so that Ctrl-C cancels it. A second Ctrl-C ends the process. */
 export async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const controller = new AbortController();
+  let echoed: Promise<void> | undefined;
   const interrupt = (): void => {
-    inform('\nStopping, and keeping what has been found. Press Ctrl-C again to quit at once.');
     controller.abort();
+    echoed ??= sleep(echoMilliseconds).then(() => {
+      process.off('SIGINT', interrupt);
+      inform(stoppingNotice);
+    });
   };
-  process.once('SIGINT', interrupt);
+  process.on('SIGINT', interrupt);
   try {
     return await work(controller.signal);
   } finally {
+    await echoed;
     process.off('SIGINT', interrupt);
-  }
-}
-
-/** Runs `work` with a line of progress, if it takes a while and standard error is a terminal. */
-export async function withProgress<T>(work: (options: RunOptions) => Promise<T>): Promise<T> {
-  const began = performance.now();
-  let due = began + quietAtFirst;
-  let shown = false;
-  const onProgress = ({ stage, iteration, misfit }: Progress): void => {
-    if (performance.now() < due) return;
-    [due, shown] = [performance.now() + betweenUpdates, true];
-    process.stderr.write(
-      `\r\x1b[K${stage}: iteration ${iteration}, misfit ${brief(misfit)}, ${Math.round((performance.now() - began) / 1000)} s`,
-    );
-  };
-  try {
-    return await interruptibly((signal) => work({ signal, onProgress: process.stderr.isTTY ? onProgress : undefined }));
-  } finally {
-    if (shown) process.stderr.write('\r\x1b[K');
   }
 }

@@ -1,18 +1,10 @@
-import {
-  closeSync,
-  existsSync,
-  fdatasyncSync,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  truncateSync,
-  writeFileSync,
-} from 'node:fs';
+import { closeSync, existsSync, fdatasyncSync, openSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError } from '../src/core/errors.js';
 import { version } from '../src/core/version.js';
 import { type DrawRecord, drawCount, type Reference, type StudyPlan } from '../src/study/plan.js';
 import type { Batch } from './batch.js';
+import { makeFolder } from './write.js';
 
 const kind = 'retrodict study';
 
@@ -102,7 +94,7 @@ export class Journal extends Ledger {
       );
     }
     this.descriptor = withFile(path, () => {
-      mkdirSync(dirname(path), { recursive: true });
+      makeFolder(dirname(path));
       if (present) truncateSync(path, found?.wholeBytes ?? 0);
       return openSync(path, 'a');
     });

@@ -10,6 +10,7 @@ import { type StudyResult, summarizeStudy } from '../src/study/statistics.js';
 import { type Executor, experimentFor, runBatch, type StudyJob, unwrap } from './batch.js';
 import { Journal, Ledger, readJournal } from './journal.js';
 import { readInputFile } from './load.js';
+import type { QueueListeners } from './queue.js';
 import { threadExecutor } from './threads.js';
 import { encodeProblem, fingerprintOf, fingerprintOfProblem } from './wire.js';
 
@@ -32,9 +33,12 @@ export interface StudyOptions {
   queue?: string;
   /** Stops the study. The figures of the draws so far come back, marked as not complete. */
   signal?: AbortSignal;
-  /** `waiting` says that no worker is on the queue yet. */
-  onProgress?: (progress: { done: number; total: number; waiting?: boolean }) => void;
+  /** `waiting` says that no worker is on the queue yet. A `notice` says in a sentence that Redis is lost, or is back. */
+  onProgress?: (progress: { done: number; total: number; waiting?: boolean; notice?: string }) => void;
 }
+
+/** Where the draws run if there is only one worker. On a thread of their own they can be stopped at any moment. */
+type LoneWorker = 'calling thread' | 'own thread';
 
 /** A batch should take about this long: enough to hide its overhead, and little to lose in a kill. */
 const batchMilliseconds = 250;
@@ -72,17 +76,20 @@ function drawsOf(plan: StudyPlan, { shard = { index: 1, count: 1 }, repeat }: St
 async function executorOf(
   job: StudyJob,
   draws: number,
-  { queue, workers = availableParallelism() }: StudyOptions,
-  onIdle: () => void,
-): Promise<Executor> {
+  { queue, workers = availableParallelism(), signal }: StudyOptions,
+  lone: LoneWorker,
+  listeners: QueueListeners,
+): Promise<Executor | undefined> {
+  if (draws === 0) return undefined;
   if (queue !== undefined) {
     if (!('problem' in job))
       throw new InputError('a queue carries descriptions and never code, so a module runs on threads or in shards');
-    return (await import('./queue.js')).queueExecutor(queue, encodeProblem(job.problem), onIdle);
+    return (await import('./queue.js')).queueExecutor(queue, encodeProblem(job.problem), listeners, signal);
   }
   if (!(Number.isInteger(workers) && workers >= 1 && workers <= 1024))
     throw new InputError(`workers must be a whole number from 1 to 1024, not ${workers}`);
-  if (Math.min(workers, draws) > 1) return threadExecutor(job, Math.min(workers, draws));
+  const threads = Math.min(workers, draws);
+  if (threads > 1 || lone === 'own thread') return threadExecutor(job, threads);
   const experiment = experimentFor(job);
   const run: Executor['run'] = async (batch) => {
     await new Promise(setImmediate);
@@ -137,7 +144,15 @@ async function dispatch(
  * Repeats a fit over noise draws, or, for a problem without `truth`, over resampled residuals. The figures are the same
  * on any number of workers, machines or shards.
  */
-export async function study(source: Problem | ModuleStudy, options: StudyOptions = {}): Promise<StudyResult> {
+export function study(source: Problem | ModuleStudy, options: StudyOptions = {}): Promise<StudyResult> {
+  return runStudy(source, options, 'calling thread');
+}
+
+export async function runStudy(
+  source: Problem | ModuleStudy,
+  options: StudyOptions,
+  lone: LoneWorker,
+): Promise<StudyResult> {
   const job = await jobOf(source);
   const { plan, fingerprint } = job;
   const draws = drawsOf(plan, options);
@@ -147,10 +162,10 @@ export async function study(source: Problem | ModuleStudy, options: StudyOptions
     const pending = draws.filter((draw) => !ledger.records.has(draw));
     const progress = { done: draws.length - pending.length, total: draws.length };
     options.onProgress?.({ ...progress });
-    const executor =
-      pending.length > 0
-        ? await executorOf(job, pending.length, options, () => options.onProgress?.({ ...progress, waiting: true }))
-        : undefined;
+    const executor = await executorOf(job, pending.length, options, lone, {
+      onIdle: () => options.onProgress?.({ ...progress, waiting: true }),
+      onNotice: (notice) => options.onProgress?.({ ...progress, notice }),
+    });
     const count = (finished: number): void => {
       progress.done += finished;
       options.onProgress?.({ ...progress });

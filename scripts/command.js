@@ -51,7 +51,7 @@ export async function buildCommand(common, external) {
       entryPoints: [{ in: 'cli/launch.ts', out: 'retrodict' }],
       banner: { js: '#!/usr/bin/env node' },
     }),
-    build({ ...options, entryPoints: Object.values(sideFiles) }),
+    build({ ...options, entryPoints: [...Object.values(sideFiles), { in: 'cli/watcher.ts', out: 'watcher' }] }),
     build({
       ...options,
       entryPoints: { command: 'cli/main.ts' },

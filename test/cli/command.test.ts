@@ -1,9 +1,9 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { workbook } from '../src/data/workbook.js';
-import { commandPath, folderWith, retrodict } from '../support.js';
+import { folderWith, retrodict } from '../support.js';
 
 const data = 't,level\n0.5,1.22\n1,0.73\n1.5,0.45\n2,0.27\n';
 const decay = `model:
@@ -37,11 +37,41 @@ test.each([
   ['a sensor outside the domain', rod, /p\.yaml:4:\d+.*1\.5.*outside/],
   ['a start outside its bounds', decay.replace('start: 0.5', 'start: -1'), /p\.yaml:6:\d+.*unknowns\.k.*-1/],
   ['broken YAML', decay.replace('2}', '2'), /p\.yaml:\d+:\d+/],
+  [
+    'a formula cut at its comma',
+    decay.replace('-k*u', '-k*max(u, 0)'),
+    /p\.yaml:4:15: .*needs quotes: "-k\*max\(u, 0\)"$/m,
+  ],
+  [
+    'two that are cut alike',
+    decay.replace('-k*u, initial: 2', 'min(u, 0)*k, initial: max(2, 0), order: max(1, 0)'),
+    /quotes: "min\(u, 0\)\*k"$/m,
+  ],
+  ['one that is cut in a list', rod.replace('[0, 1]', '[0, max(1, 2)]'), /p\.yaml:1:\d+.*quotes: "max\(1, 2\)"$/m],
+  ['a bracket that is never closed', decay.replace('-k*u', '-k*(u'), /p\.yaml:4:\d+: model\.states\.u\.rate/],
+  [
+    'a bare number for an unknown',
+    decay.replace('{start: 0.5, min: 0}', '0.1'),
+    /p\.yaml:6:\d+.*write k: \{ start: 0\.1 \}.*"constants"/,
+  ],
   ['a model that blows up', decay.replace('-k*u', 'k*u^3'), /u blows up.* t = 0\.2(5|49)/],
 ])('%s exits with 2 and one message', async (_, problem, message) => {
   const { status, stdout, stderr } = await run(problem, 'solve', 'p.yaml');
   expect(stderr).toMatch(message);
   expect([status, stdout, stderr.trimEnd().split('\n').length]).toEqual([2, '', 1]);
+});
+
+test('measured data that give way to simulated ones are named', async () => {
+  const synthetic = `${decay}truth: {k: 3}\nnoise: {level: 0.01}\n`;
+  const [replaced, kept, studied] = await Promise.all([
+    run(synthetic, 'solve', 'p.yaml'),
+    run(`${decay}truth: {k: 3}\n`, 'solve', 'p.yaml'),
+    run(synthetic, 'study', 'p.yaml', '--repeat', '0'),
+  ]);
+  expect(replaced.stderr).toMatch(/\(data-replaced\): The measured data of level were not used.*remove both/);
+  expect(replaced.stdout).toContain('4 simulated observations (made from "truth", not measured)');
+  expect([kept.stderr, kept.stdout]).toEqual(['', expect.stringContaining('4 observations, ')]);
+  expect(studied.stderr).toContain('The measured data are not used');
 });
 
 test('a fit that is cut short exits with 3, and still writes its result', async () => {
@@ -85,24 +115,6 @@ test('init copies an example with its data, and replaces nothing', async () => {
   await retrodict(folder, 'init', 'co2-curve');
   expect((await retrodict(folder, 'solve', 'co2-curve.yaml')).stdout).toMatch(/^baseline +258\./m);
   expect((await retrodict(folderWith({ 'co2-curve.yaml': 'mine' }), 'init', 'co2-curve')).status).toBe(2);
-});
-
-test('Ctrl-C keeps the best point so far', async () => {
-  const cwd = folderWith({
-    'p.yaml': `${decay.replace('  states', '  time: {steps: 3000}\n  states')}method: {starts: 10000}\n`,
-    'data.csv': data,
-  });
-  // The preloaded script sends the signal as soon as the command listens for it, which is before the first start.
-  const interrupt =
-    'data:text/javascript,process.on("newListener",(name)=>name==="SIGINT"&&queueMicrotask(()=>process.kill(process.pid,name)))';
-  const child = spawn(process.execPath, ['--import', interrupt, commandPath, 'solve', 'p.yaml', '--json'], { cwd });
-  const [output, status] = await Promise.all([child.stdout.toArray(), new Promise((done) => child.on('close', done))]);
-  expect(status).toBe(3);
-  expect(JSON.parse(output.join(''))).toMatchObject({
-    converged: false,
-    stopReason: 'cancelled',
-    estimates: { k: { value: expect.any(Number) } },
-  });
 });
 
 test('the built command reads a workbook', async () => {

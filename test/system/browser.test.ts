@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { start } from '../processes.js';
 import { commandPath, folderWith, retrodict } from '../support.js';
-import { start } from './support.js';
 
 const name = '<img src=x onerror=alert(1)>';
 const data = `t;${name}\n0,5;1,22\n1;0,73\n1,5;0,45\n2;0,27\n`;

@@ -17,7 +17,8 @@ export function start(command, args, cwd?) {
   const says = (pattern) =>
     until(() => {
       const match = pattern.exec(heard.stdout + heard.stderr);
-      if (!match && child.exitCode !== null) throw new Error(`${command} ended with: ${heard.stdout}${heard.stderr}`);
+      if (!match && (child.exitCode ?? child.signalCode) !== null)
+        throw new Error(`${command} ended with: ${heard.stdout}${heard.stderr}`);
       return match;
     });
   return { child, heard, ended, says };
@@ -25,7 +26,7 @@ export function start(command, args, cwd?) {
 
 export async function until(condition) {
   for (;;) {
-    const value = condition();
+    const value = await condition();
     if (value) return value;
     await new Promise((resume) => setTimeout(resume, 10));
   }
@@ -38,3 +39,17 @@ export async function freePort() {
   await new Promise((closed) => server.close(closed));
   return port;
 }
+
+/** One forward run of this takes hours. */
+export const oneLongRun = {
+  model: {
+    type: 'pde',
+    domain: { x: [0, 1], cells: 40_000 },
+    time: { steps: 500_000 },
+    states: { u: { diffusivity: 'k*(1 + u^2)', initial: 'x' } },
+  },
+  unknowns: { k: { start: 1 } },
+  observations: [{ at: { x: 0.2, t: [0.5, 1] } }],
+  truth: { k: 0.5 },
+  study: { noise: 0.01, repeats: 2 },
+};
