@@ -194,8 +194,8 @@ function requireSound(equation: Equation): void {
   }
 }
 
-/** The formulas of an equation that may vary in time and space. */
-export function formulasOf(equation: Equation): Expression[] {
+/** The formulas of an equation that hold all over its domain. */
+export function innerFormulasOf(equation: Equation): Expression[] {
   return [
     equation.source,
     equation.initial,
@@ -204,7 +204,6 @@ export function formulasOf(equation: Equation): Expression[] {
     equation.rateDiffusivity,
     ...equation.diffusivity.flat(),
     ...equation.velocity,
-    ...[...equation.boundary.values()].map(({ expression }) => expression),
   ];
 }
 

@@ -9,7 +9,7 @@ import { type FunctionGrid, meshGrid, productGrid } from '../../src/space/functi
 import { locate } from '../../src/space/locate.js';
 import { lineMesh, type Mesh } from '../../src/space/mesh.js';
 import { argumentsOf, type Description } from '../description/description.js';
-import { formulasOf, type Run } from '../description/equations.js';
+import { innerFormulasOf, type Run } from '../description/equations.js';
 import type { Field } from '../description/field.js';
 import { isList } from '../description/rows.js';
 import type { Shape } from '../description/shape.js';
@@ -32,7 +32,9 @@ export interface FunctionSpace {
 /** The domain of the first state whose equation uses the function. */
 function homeOf(name: string, { equations }: Run): Shape {
   const uses = equations.find((equation) =>
-    formulasOf(equation).some((formula) => mentions(formula, (other) => other === name)),
+    [...innerFormulasOf(equation), ...[...equation.boundary.values()].map(({ expression }) => expression)].some(
+      (formula) => mentions(formula, (other) => other === name),
+    ),
   );
   return (uses ?? equations[0]).shape;
 }

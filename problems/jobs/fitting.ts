@@ -38,23 +38,22 @@ export function atStart<T>(work: () => T): T {
   }
 }
 
-/** The grids of the first fit. The steps of an ODE under error control are good enough as they come. */
-function firstRefinement(discrete: DiscreteProblem): Refinement {
+/** The grids of the first fit. The steps of an ODE under error control are good enough as they come, unless they stay `fixed`. */
+function firstRefinement(discrete: DiscreteProblem, fixed: boolean = false): Refinement {
   const { description } = discrete;
   const { start } = discrete.parameters(0);
   const refinement = new Refinement(discrete, coarsest, start);
   const controlled = description.axes.length === 0 && !description.time.scheme;
   if (!controlled && axesOf(description).some(({ automatic }) => automatic))
     atStart(() => settle(refinement, start, rough.accuracy, rough.solves));
+  else if (controlled && description.time.steps === undefined && (fixed || refinement.grids.model.linear))
+    atStart(() => refinement.predict(start));
   return refinement;
 }
 
 /** Fixed grids on which the model is roughly right at its start. */
 export function firstGrids(discrete: DiscreteProblem): Discretization {
-  const refinement = firstRefinement(discrete);
-  if (discrete.description.axes.length === 0 && discrete.description.time.steps === undefined)
-    atStart(() => refinement.predict(discrete.parameters(0).start));
-  return refinement.grids;
+  return firstRefinement(discrete, true).grids;
 }
 
 /** One fit, on one set of grids. */

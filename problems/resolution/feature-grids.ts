@@ -9,7 +9,8 @@ import type { Shape } from '../description/shape.js';
 import type { DiscreteRun } from '../discrete/discretize.js';
 import { firstLines, firstMesh } from '../discrete/first-mesh.js';
 import type { SymbolTable } from '../discrete/symbol-table.js';
-import { type Feature, featuresOf } from './features.js';
+import type { Feature } from './feature.js';
+import { featuresOf } from './features.js';
 
 /** A grid is made to be within the first factor of what a feature asks for, and is blind to it beyond the second. */
 export const slack = { made: 1.5, blind: 3.5 };
@@ -33,7 +34,9 @@ export function stepsForFeatures(
   const { list, complete } = featuresOf(run, symbols).along(['t'], symbols, parameters);
   if (!evolution || list.length === 0) return { complete };
   const { times } = evolution.at(parameters).integration.timeline;
-  const ends = meetDemands(times, list.map(demandOf), factor, mostSteps[run.scope.description.axes.length]);
+  // The stages of a step look at a function in between.
+  const reach = evolution.spec.scheme.nodes.length > 1 ? 2 * factor : factor;
+  const ends = meetDemands(times, list.map(demandOf), reach, mostSteps[run.scope.description.axes.length]);
   return { ends: ends && ends.length > times.length ? ends : undefined, complete: complete && ends !== undefined };
 }
 

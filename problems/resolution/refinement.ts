@@ -31,8 +31,8 @@ export interface GridError {
  * The error at a nonlinear front falls unevenly, so one good halving says less there.
  */
 const contraction = { least: 1 / 16, leastIfNonlinear: 1 / 4, most: 0.7, assumed: 0.4 };
-/** A finer grid shows at least this share of the error: half for a scheme of the first order, and else more. */
-const shownShare = { firstOrder: 0.5, higher: 0.75 };
+/** A finer grid shows at least this share of the error: half for a scheme of the first order, and most after two halvings. */
+const shownShare = { firstOrder: 0.5, higher: 0.75, twice: 0.92 };
 /**
  * What local refinement must gain over halving all cells. An even mesh in a plane has errors that cancel, and extrapolates
  * well, so it is given up only for a large gain, or once a halving has left more than the share `slow` of the error.
@@ -73,6 +73,10 @@ export class Refinement {
 
   private get resolution(): Resolution {
     return this.grids.resolution;
+  }
+
+  private isAutomatic(axis: Axis): boolean {
+    return axesOf(this.builder.description).some((one) => one.axis === axis && one.automatic);
   }
 
   /** First meshes that show the features. A given mesh is left as it is, but the finer ones that check it are not. */
@@ -126,8 +130,8 @@ export class Refinement {
 
   /** Makes the meshes anew if the unknowns have moved a feature to where they cannot see it. */
   followFeatures(parameters: Float64Array): boolean {
-    const automatic = axesOf(this.builder.description).some((one) => one.axis === 'space' && one.automatic);
-    if (!this.blindAxes(parameters).includes('space') || !automatic || this.unseen.has('space')) return false;
+    if (!this.blindAxes(parameters).includes('space') || !this.isAutomatic('space') || this.unseen.has('space'))
+      return false;
     const next =
       this.remeshings++ < mostRemeshings && this.builder.buildIfAllowed(this.withMeshes(this.resolution, parameters));
     if (next) this.moveTo(next);
@@ -161,10 +165,12 @@ export class Refinement {
     return prediction;
   }
 
-  private probeResolution(axis: Axis, automatic: boolean, parameters: Float64Array): Resolution {
-    const next = finer(this.resolution, axis);
+  private probeResolution(axis: Axis, levels: number, parameters: Float64Array): Resolution {
+    const next = finer(this.resolution, axis, levels);
     if (axis === 'time') return this.withGivenSteps(next, parameters);
-    return !automatic && this.blindAxes(parameters).includes('space') ? this.withMeshes(next, parameters) : next;
+    return !this.isAutomatic(axis) && this.blindAxes(parameters).includes('space')
+      ? this.withMeshes(next, parameters)
+      : next;
   }
 
   /** What is known without another run: the steps' error on coarser cells, or what the last halving of the cells has left. */
@@ -187,12 +193,12 @@ export class Refinement {
     parameters: Float64Array,
     prediction: Float64Array,
     withJacobian: boolean,
+    levels: number = 1,
   ): GridError | undefined {
-    const automatic = axesOf(this.builder.description).some((one) => one.axis === axis && one.automatic);
     const fallback = axis === 'space' ? this.inheritedError(axis) : undefined;
     this.probes.delete(axis);
     if (fallback && !isAffordable(this.grids, { space: 1 }, 1)) return fallback;
-    const probe = this.builder.buildIfAllowed(this.probeResolution(axis, automatic, parameters));
+    const probe = this.builder.buildIfAllowed(this.probeResolution(axis, levels, parameters));
     if (!probe) return fallback;
     const controlled = controlSteps(probe);
     const closer = unlessModelFails(() =>
@@ -205,7 +211,8 @@ export class Refinement {
     this.probes.set(axis, { resolution: controlled.resolutionAt(parameters), change, controlled });
     const firstOrder = axis === 'time' && probe.runs[0].evolution?.spec.scheme.order(1) === 1;
     const seen = axis === 'space' ? 1 - (this.shareOfLast(change) ?? 0) : 1;
-    const factor = 1 / Math.min(seen, firstOrder ? shownShare.firstOrder : shownShare.higher);
+    const once = firstOrder ? shownShare.firstOrder : shownShare.higher;
+    const factor = 1 / Math.min(seen, levels > 1 ? Math.min(shownShare.twice, 1 - (1 - once) ** 2) : once);
     if (axis === 'time') this.lastTimeError = { change, factor };
     return { change, factor, jacobian: closer.jacobian };
   }

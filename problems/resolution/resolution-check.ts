@@ -24,6 +24,8 @@ const belowFloor = 1e-3;
 const cheapRuns = 300;
 /** Otherwise an earlier measure will do if it is within this share of the goal. That of the steps was made on other cells. */
 const trustedExcess = { space: 1, time: 0.35 };
+/** A given grid that matters is halved twice if this many such runs could be afforded. */
+const closerRuns = 40;
 /** A function's grid is crowded if the fit uses this share of its values. It is not refined for less than the floor. */
 const crowdedShare = 0.6;
 const functionFloor = 1e-4;
@@ -97,11 +99,14 @@ export function checkResolution(
   const withJacobian = Boolean(minimum.spread) && minimum.task.blocks.length === 0 && d < 2;
   const effects = all
     .filter(({ automatic }) => automatic || minimum.spread)
-    .map(({ axis }): [Axis, GridEffect] => {
+    .map(({ axis, automatic }): [Axis, GridEffect] => {
       const costly = !isAffordable(refinement.grids, { [axis]: 1 }, cheapRuns);
       const inherited = costly ? judged(refinement.inheritedError(axis)) : undefined;
       if (inherited && inherited.excess <= trustedExcess[axis]) return [axis, inherited];
-      return [axis, judged(refinement.errorAlong(axis, x, prediction, withJacobian)) ?? { excess: 4 }];
+      const effect = judged(refinement.errorAlong(axis, x, prediction, withJacobian)) ?? { excess: 4 };
+      // The error of a given grid stays in the answer, so it is worth a closer look if it matters.
+      const again = !automatic && effect.excess > 1 && isAffordable(refinement.grids, { [axis]: 2 }, closerRuns);
+      return [axis, (again && judged(refinement.errorAlong(axis, x, prediction, withJacobian, 2))) || effect];
     });
   return new Map(effects);
 }

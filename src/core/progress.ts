@@ -7,7 +7,7 @@ export interface Progress {
 }
 
 export interface RunOptions {
-  /** Stops the run between iterations. The best point so far comes back, marked as not converged. */
+  /** Stops the run. The best point so far comes back, marked as not converged. */
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
 }

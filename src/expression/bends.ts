@@ -22,10 +22,8 @@ export interface Bends {
 export interface BendSearch {
   /** For each axis, its ends and the known jumps between them. */
   readonly breaks: readonly (readonly number[])[];
-  /** The axis that a name runs along, or −1. */
-  axisOf(name: string): number;
-  /** The value of any other name in a box with this centre. */
-  valueOfName(name: string, centre: readonly number[]): number;
+  /** The value of a name at a point of the box that has this centre. Over a box it must run between its values at the corners. */
+  valueAt(name: string, point: readonly number[], centre: readonly number[]): number;
   /** A bend counts if the function leaves its chord by this share of its whole range. */
   readonly tolerance: number;
   /** True if only the place where the function is zero matters. A bend is then measured against the range in its box. */
@@ -35,6 +33,8 @@ export interface BendSearch {
 /** The narrowest boxes, as shares of the span: for a function, for the corners of a zero set, and around a singularity. */
 const narrowest = { function: 2 ** -32, zeroSet: 2 ** -22, singular: 2 ** -5 };
 const mostSamples = 150_000;
+/** With this many boxes of one size in a plane, the search is following a curve. It leaves a mere step there, which any grid sees. */
+const mostAlongSteps = 150;
 
 type Box = readonly Interval[];
 
@@ -53,11 +53,22 @@ function gapAlong(samples: readonly number[], axis: number): number {
   return largest;
 }
 
+/** True if some line of three samples rises and falls by more than `allowed`. */
+function hasCrest(samples: readonly number[], dimension: number, allowed: number): boolean {
+  return samples.some((middle, k) =>
+    Array.from({ length: dimension }, (_, axis) => 3 ** axis).some((stride) => {
+      const [low, high] = hull(samples[k - stride], samples[k + stride]);
+      return Math.floor(k / stride) % 3 === 1 && Math.max(low - middle, middle - high) > allowed;
+    }),
+  );
+}
+
 export function findBends(expression: Expression, search: BendSearch): Bends {
-  const { breaks, axisOf, valueOfName, tolerance, zeroSet } = search;
+  const { breaks, valueAt, tolerance, zeroSet } = search;
   const [sample, bound] = [samplerOf(expression), boundsOf(expression)];
   const spans = breaks.map((points) => points[points.length - 1] - points[0]);
   const found: (Bend & { gap: number })[] = [];
+  let boxes: Box[] = product(breaks.map((points) => points.slice(1).map((high, k): Interval => [points[k], high])));
   let [least, most] = [Infinity, -Infinity];
   /** A function that is all but constant has only its round-off for a range. */
   const threshold = (): number => tolerance * Math.max(most - least, 1e-10 * Math.abs(most));
@@ -65,11 +76,12 @@ export function findBends(expression: Expression, search: BendSearch): Bends {
   const look = (box: Box): { samples: number[]; bounds: Interval } => {
     const centre = box.map(([low, high]) => (low + high) / 2);
     const samples = product(box.map(([low, high], a) => [low, centre[a], high])).map((point) =>
-      sample((name) => point[axisOf(name)] ?? valueOfName(name, centre)),
+      sample((name) => valueAt(name, point, centre)),
     );
     for (const value of samples.filter(Number.isFinite))
       [least, most] = [Math.min(least, value), Math.max(most, value)];
-    return { samples, bounds: bound((name) => box[axisOf(name)] ?? hull(valueOfName(name, centre))) };
+    const corners = [0, 1].map((end) => box.map((range) => range[end]));
+    return { samples, bounds: bound((name) => hull(...corners.map((corner) => valueAt(name, corner, centre)))) };
   };
 
   /** The axes along which a box must be halved, and whether there is more reason for that than a lack of bounds. */
@@ -82,6 +94,8 @@ export function findBends(expression: Expression, search: BendSearch): Bends {
     const allowed = zeroSet ? tolerance * (high - low) : threshold();
     const hidden = zeroSet ? !crossed : Math.max(low - bounds[0], bounds[1] - high) > allowed;
     const gaps = box.map((_, axis) => (zeroSet && !crossed ? 0 : gapAlong(samples, axis)));
+    const crowded = !zeroSet && box.length > 1 && boxes.length > mostAlongSteps;
+    if (crowded && !hidden && !hasCrest(samples, box.length, allowed)) return { halved: [], sure: false };
     for (const [axis, gap] of gaps.entries()) if (gap > allowed) found.push({ box, axis, gap });
     const halved = wider(zeroSet ? narrowest.zeroSet : narrowest.function).map(
       (wide, a) => wide && (hidden || gaps[a] > allowed),
@@ -89,7 +103,6 @@ export function findBends(expression: Expression, search: BendSearch): Bends {
     return { halved, sure: gaps.some((gap) => gap > allowed) || (hidden && bounds[1] - bounds[0] < Infinity) };
   };
 
-  let boxes: Box[] = product(breaks.map((points) => points.slice(1).map((high, k): Interval => [points[k], high])));
   let complete = true;
   for (let samples = 0; boxes.length > 0; ) {
     const verdicts = boxes.map(look).map((seen, k) => judge(boxes[k], seen));

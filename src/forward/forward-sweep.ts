@@ -110,7 +110,12 @@ export class ForwardSweep extends Sweep {
       if (!(error instanceof SingularMatrixError)) throw error;
       const row = this.rowWithoutCoefficient();
       if (row !== undefined)
-        throw this.failure(n, 'has a coefficient that is not finite, or a diffusivity or capacity below zero,', row);
+        throw this.failure(
+          n,
+          'has a coefficient that is not finite',
+          row,
+          ' (a negative diffusivity or capacity counts as such)',
+        );
       throw this.failure(n, 'is not determined by its equation (the matrix is singular)', error.row);
     }
   }
@@ -210,12 +215,12 @@ export class ForwardSweep extends Sweep {
       : this.start.reduce((best, value, i, all) => (Math.abs(value) > Math.abs(all[best]) ? i : best), 0);
   }
 
-  private failure(n: number, what: string, row: number): StepFailure {
+  private failure(n: number, what: string, row: number, remark: string = ''): StepFailure {
     const { states, size } = this.integration.stepper.system;
     const { times } = this.integration.timeline;
     const state = states.findLast(({ offset }) => offset <= row % size) ?? states[0];
     const node = (row % size) - state.offset;
     const place = state.coordinates.map((axis, a) => `, ${'xyz'[a]} = ${brief(axis[node])}`).join('');
-    return new StepFailure(`${state.name} ${what} at t = ${brief(times[n + 1], 6)}${place}`);
+    return new StepFailure(`${state.name} ${what} at t = ${brief(times[n + 1], 6)}${place}${remark}`);
   }
 }

@@ -235,7 +235,8 @@ export class Task {
 
   /** When no step helps any more: is what is left of no consequence, or within the noise of the model's arithmetic? */
   verdictOnStall(point: Point, reach: number): StopReason {
-    return this.negligible(point, reach, 0.02) || reach < 1e4 * this.roundOff ? 'converged' : 'no-progress';
+    const harmless = this.negligible(point, reach, 0.02) || (this.knownNoise && reach < 0.02);
+    return harmless || reach < 1e4 * this.roundOff ? 'converged' : 'no-progress';
   }
 
   /** The parameters that may move: those not held at a bound by the gradient. */

@@ -1,0 +1,32 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { evaluate } from '../../../src/expression/build.js';
+import { boundsOf } from '../../../src/expression/interval.js';
+import { parse } from '../../../src/expression/parse.js';
+import { range } from '../../support.js';
+
+const formulas = [
+  'sin(3*x)*cos(x) - x^3',
+  'exp(-x^2)/(1 + abs(x - 1))',
+  'tan(x) + 1/(x - 0.3)',
+  'x > 1 || x < -2 ? cosh(x) : -x^-2',
+  'min(erfc(x), tanh(x)) + sqrt(abs(x))^x',
+  'log(x) + x^0.3*(x != 2)',
+];
+
+test.each(formulas)('the bounds of %s hold all its values', (formula) => {
+  const expression = parse(formula);
+  const end = fc.integer({ min: -5000, max: 5000 }).map((k) => k / 1000.1);
+  const holds = (a, b) => {
+    const [low, high] = boundsOf(expression)(() => [Math.min(a, b), Math.max(a, b)]);
+    const values = range(a, b, 50).map((x) => evaluate(expression, () => x));
+    expect(
+      values.filter((value) => value < low - 1e-9 * Math.abs(low) || value > high + 1e-9 * Math.abs(high)),
+    ).toEqual([]);
+  };
+  fc.assert(fc.property(end, end, holds), { seed: 3, numRuns: 100 });
+});
+
+test('a narrow peak is bounded tightly', () => {
+  expect(boundsOf(parse('exp(-((x - 0.3)/1e-6)^2)'))(() => [0, 1])).toEqual([0, 1]);
+});
