@@ -1,7 +1,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { InputError, ModelError } from '../src/core/errors.js';
 import { version } from '../src/core/version.js';
-import { dateOrders } from '../src/data/dates.js';
+import { clockStarts, dateOrders } from '../src/data/dates.js';
 import { exitStatus, inform } from './terminal.js';
 
 const program = new Command('retrodict')
@@ -69,6 +69,10 @@ command('inspect <file>', 'show how a table of data is read')
   .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
   .addOption(new Option('--dates <order>', 'how dates are written').choices([...dateOrders, 'serial']))
   .option('--missing <values...>', 'further values that mean "missing"')
+  .option('--table <n>', 'the table, counted from 1, or all', (text) => (text === 'all' ? text : wholeNumber(1)(text)))
+  .option('--column <name>', 'show the table that has this column')
+  .addOption(new Option('--clock <field>', 'what a time such as 03:30 begins with').choices(clockStarts))
+  .option('--columns <names...>', 'show the time that these columns give together')
   .action(run(async () => (await import('./inspect.js')).inspectCommand));
 program
   .command('playground')

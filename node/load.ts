@@ -7,7 +7,8 @@ import { ProblemText } from '../problems/file/text.js';
 import { InputError } from '../src/core/errors.js';
 import { limits } from '../src/core/limits.js';
 import { decodeText } from '../src/data/decode.js';
-import { type DataFile, requireFileSize } from '../src/data/read.js';
+import { requireFileSize } from '../src/data/file-size.js';
+import type { DataFile } from '../src/data/read.js';
 
 const faults: Record<string, string> = {
   ENOENT: 'there is no such file',

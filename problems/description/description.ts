@@ -4,7 +4,7 @@ import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { extent } from '../../src/core/vector.js';
-import { foldName } from '../../src/data/layout.js';
+import { foldName } from '../../src/data/cells.js';
 import { type Expression, namesIn } from '../../src/expression/node.js';
 import { mapOf } from '../file/place.js';
 import type { Formula, Observation, OdeState, PdeState, Problem, TimeSettings, Unknown } from '../file/problem.js';
@@ -201,7 +201,10 @@ function timeSpan({ time, clock }: Declarations, series: readonly Series[]): { s
     timed.some((one) => one.data)
   ) {
     const reason = `the observations run from t = ${brief(first, 8)} to ${brief(last, 8)}, long after 0, so say when the model starts: time: {start: ${brief(first, 8)}}, or start: 0`;
-    throw new InputError(`${reason}. For a spreadsheet's day numbers, give time: {unit: day}`, place);
+    throw new InputError(
+      `${reason}. For a spreadsheet's day numbers, give time: {unit: day}, and dates: serial beside the file`,
+      place,
+    );
   }
   const end = time.end === undefined ? Math.max(start, last) : clock.timeOf(time.end, [...place, 'end']);
   if (time.end !== undefined && !(end > start))
@@ -234,8 +237,8 @@ export async function describe(given: unknown): Promise<Description> {
   const states = statesOf(problem, constants);
   const axes = spaceAxes.slice(0, [...states.values()][0]?.shape.bounds.length ?? 0);
   requireDistinctNames(problem, states, axes);
-  const tables = await loadTables(problem, clock);
-  const context = { constants, clock };
+  const { tables, warnings } = await loadTables(problem, clock);
+  const context = { constants, clock, warnings };
   const inputs = new Map(
     [...mapOf(problem.inputs)].map(([name, input]) => [
       name,

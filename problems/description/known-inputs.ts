@@ -155,7 +155,7 @@ export function readInput(
   };
   return {
     variables,
-    warnings: all ? sentinelWarnings(all, `The input ${name}`) : [],
+    warnings: [...rows.warnings(), ...(all ? sentinelWarnings(all, `The input ${name}`) : [])],
     field(label) {
       const key = labels ? label : '';
       const field = known.get(key) ?? build(label);

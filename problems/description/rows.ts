@@ -10,6 +10,7 @@ import { rewrite } from '../../src/expression/build.js';
 import { evaluateAt } from '../../src/expression/compile.js';
 import { builtins } from '../../src/expression/functions.js';
 import { type Expression, isComparison, type Operation, variable, visit } from '../../src/expression/node.js';
+import type { Warning } from '../../src/inverse/types.js';
 import { at, mapOf } from '../file/place.js';
 import type { Coordinate, DataSource, Formula } from '../file/problem.js';
 import type { Clock } from './clock.js';
@@ -18,6 +19,8 @@ import type { Constants } from './constants.js';
 export interface ReadingContext {
   readonly constants: Constants;
   readonly clock: Clock;
+  /** What there is to say of the file of each source. */
+  readonly warnings: ReadonlyMap<DataSource, readonly Warning[]>;
 }
 
 export function isList<T>(value: unknown): value is readonly T[] {
@@ -61,6 +64,18 @@ export class Rows {
       throw new InputError(`${quote(source.where)} keeps none of the ${truth.length} rows of ${table?.name}`, here);
   }
 
+  /** What was left out of the file or assumed about it, and any statistic that stands among the kept rows. */
+  warnings(): Warning[] {
+    const { table, kept, source } = this;
+    const known = this.context.warnings.get(source) ?? [];
+    const statistics = new Set(table?.origin?.statistics);
+    const suspects = statistics.size > 0 ? kept.filter((row) => statistics.has(row)) : [];
+    // Where they are half of the rows or more, the label is a category like any other.
+    if (!table || suspects.length === 0 || suspects.length >= kept.length / 2) return [...known];
+    const message = `${table.where(suspects[0])} is labelled like a statistic of other rows, but was used as data. If it is one, leave it and its like out with "where".`;
+    return [...known, { code: 'suspect-value', message }];
+  }
+
   requireTable(place: Place): Table {
     if (this.table) return this.table;
     throw new InputError('this needs a table, but no "file" is given', place);
@@ -71,9 +86,18 @@ export class Rows {
     const table = this.requireTable(place);
     return at(place, () => {
       const column = table.column(reference);
-      const times = this.context.clock.times(table, column);
+      const times = this.context.clock.times(this.source, [column]);
       return times ? gather(times, this.kept) : table.numbers(column, this.kept, this.source);
     });
+  }
+
+  /** The times that several columns give together in the kept rows. */
+  private joinedTimes(references: readonly (string | number)[], place: Place): Float64Array {
+    const table = this.requireTable(place);
+    const columns = at(place, () => references.map((reference) => table.column(reference)));
+    const times = this.context.clock.times(this.source, columns);
+    if (!times) throw new InputError('only the time t can come from several columns', place);
+    return gather(times, this.kept);
   }
 
   /** A comparison with text, as a column of zeros and ones. Dates compare as dates, and numbers as numbers. */
@@ -86,12 +110,15 @@ export class Rows {
     const asDates = literal && kinds.includes('date') && parseStamp(literal.text.trim());
     const asNumbers =
       literal && kinds.includes('number') && literal.text.trim() !== '' && !Number.isNaN(Number(literal.text));
+    const dateColumn = columns[kinds.indexOf('date')];
+    const times = asDates && dateColumn !== undefined ? table.seconds(dateColumn, this.source) : undefined;
     const sides = operands.map((side, k): ((row: number) => string | number) => {
       const column = columns[k];
       if (side.kind === 'number') return () => String(side.value);
       if (side.kind === 'text') {
         const value = asDates
-          ? new Table('where', ['date'], [[side.text]]).seconds(0, { dates: this.source.dates }).values[0]
+          ? new Table('where', ['date'], [[side.text]]).seconds(0, { dates: this.source.dates, clock: times?.clock })
+              .values[0]
           : asNumbers
             ? Number(side.text)
             : side.text.trim();
@@ -105,11 +132,7 @@ export class Rows {
             : 'text can only be compared with a column',
         );
       }
-      const values = asDates
-        ? table.seconds(column, this.source).values
-        : asNumbers
-          ? table.numbers(column, this.kept, this.source)
-          : undefined;
+      const values = asDates ? times?.values : asNumbers ? table.numbers(column, this.kept, this.source) : undefined;
       return (row) => (values ? values[row] : table.text(column, row));
     });
     const holds = builtins.get(operator)?.evaluate ?? (() => 0);
@@ -169,6 +192,7 @@ export class Rows {
     }
     if (isList<number>(spec)) return { list: Float64Array.from(spec) };
     if (typeof spec === 'object' && 'column' in spec) return this.column(spec.column, place);
+    if (typeof spec === 'object' && 'columns' in spec) return this.joinedTimes(spec.columns, place);
     if (typeof spec === 'object' && 'from' in spec)
       return {
         list: linspace(numberOf(spec.from, [...place, 'from']), numberOf(spec.to, [...place, 'to']), spec.count),

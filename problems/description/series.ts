@@ -153,7 +153,7 @@ export function readSeries(observation: Observation, rows: Rows, name: string, n
     groups: whole.map((i) => groupOf(i) ?? ''),
     tableRows: tableRows && tabulateIntegers(whole.length, (k) => tableRows[whole[k]]),
     skipped: count - whole.length + rows.undecided,
-    warnings: data ? sentinelWarnings(data, `The series ${name}`) : [],
+    warnings: [...rows.warnings(), ...(data ? sentinelWarnings(data, `The series ${name}`) : [])],
   };
 }
 

@@ -1,11 +1,29 @@
 /** Reads each table that a problem names, once. */
 
 import { InputError, type Place } from '../../src/core/errors.js';
-import { isDataFile, readTable, tableOfColumns } from '../../src/data/read.js';
+import { describeOmission, type Omission } from '../../src/data/omissions.js';
+import {
+  type DataFile,
+  isDataFile,
+  type OpenFile,
+  openFile,
+  tableOfColumns,
+  type Wanted,
+} from '../../src/data/read.js';
 import type { Table } from '../../src/data/table.js';
+import type { Warning } from '../../src/inverse/types.js';
 import { at, placed } from '../file/place.js';
-import type { DataSource, Problem } from '../file/problem.js';
+import type { Coordinate, DataSource, Problem } from '../file/problem.js';
 import type { Clock } from './clock.js';
+
+export interface LoadedTables {
+  readonly tables: Map<DataSource, Table>;
+  /** What was left out of each source's file, or assumed about its times. Each is said once. */
+  readonly warnings: Map<DataSource, Warning[]>;
+}
+
+/** A warning names no more stretches of lines than this. */
+const mostNamed = 5;
 
 /** Every observation and input, with its place. */
 export function sourcesOf(problem: Problem): { source: DataSource; place: Place }[] {
@@ -15,61 +33,157 @@ export function sourcesOf(problem: Problem): { source: DataSource; place: Place 
   ];
 }
 
-/** The words that may be headers, by which a file's header is told from its other lines of text. */
-function wantedNames(problem: Problem): Set<string> {
-  const phrases: unknown[] = [problem.group, problem.model.type === 'curve' ? problem.model.formula : 't x y'];
-  for (const { source } of sourcesOf(problem))
-    phrases.push(source.column, source.where, ...Object.values(source.at ?? {}));
-  const texts = phrases.filter((phrase) => typeof phrase === 'string');
-  return new Set([
-    ...texts.map((text) => text.trim()),
-    ...texts.flatMap((text) => text.match(/[\p{L}_][\p{L}\p{N}_]*/gu) ?? []),
+function wordsOf(phrase: unknown): string[] {
+  return typeof phrase === 'string' ? [phrase.trim(), ...(phrase.match(/[\p{L}_][\p{L}\p{N}_]*/gu) ?? [])] : [];
+}
+
+/** The columns that a coordinate refers to by `column` or `columns`. */
+function referencesOf(spec: Coordinate): readonly (string | number)[] {
+  if (typeof spec !== 'object') return [];
+  return 'columns' in spec ? spec.columns : 'column' in spec ? [spec.column] : [];
+}
+
+/** The names by which a source's coordinates come from the columns of the same name. */
+function implicitNames({ model }: Problem, source: DataSource): string[] {
+  const names = model.type === 'curve' ? wordsOf(model.formula).slice(1) : ['t', 'x', 'y'];
+  return [...new Set(names)].filter((name) => !Object.hasOwn(source.at ?? {}, name));
+}
+
+/** The words that may name the columns of a source's coordinates and groups. */
+function keyNames(problem: Problem, source: DataSource): string[] {
+  const specs = Object.values(source.at ?? {});
+  const references = specs.flatMap(referencesOf).filter((reference) => typeof reference === 'string');
+  const declared = (name: string): boolean =>
+    [problem.unknowns, problem.constants].some((names) => Object.hasOwn(names ?? {}, name));
+  const implicit = implicitNames(problem, source).filter((name) => !declared(name));
+  return [...new Set([...references, ...specs.flatMap(wordsOf), ...implicit, ...wordsOf(problem.group)])];
+}
+
+function columnName({ column }: DataSource): string | undefined {
+  return typeof column === 'string' ? column : undefined;
+}
+
+function wantedNames(problem: Problem, file: DataFile): Wanted {
+  const sources = sourcesOf(problem).flatMap(({ source }) => (source.file === file ? [source] : []));
+  const names = sources.flatMap((source) => [
+    ...keyNames(problem, source),
+    ...[source.column, source.where].flatMap(wordsOf),
   ]);
+  return {
+    columns: sources.flatMap((source) => columnName(source) ?? []),
+    names: new Set(names),
+    missing: sources.flatMap(({ missing }) => missing ?? []),
+  };
+}
+
+/** Shows the clock the columns that may hold a source's times. In a curve, any coordinate may be a date. */
+function noticeTimes(problem: Problem, source: DataSource, table: Table, clock: Clock): Warning[] {
+  const specs: [string, Coordinate][] = [
+    ...Object.entries(source.at ?? {}),
+    ...implicitNames(problem, source).map((name): [string, string] => [name, name]),
+  ];
+  const coordinates = specs
+    .filter(([name]) => name === 't' || problem.model.type === 'curve')
+    .map(([name, spec]) => ({
+      name,
+      columns:
+        typeof spec === 'string' ? [table.find(spec) ?? []].flat() : referencesOf(spec).map((one) => table.column(one)),
+    }))
+    .filter(({ columns }) => columns.length > 0);
+  const isStamped = (columns: readonly number[]): boolean =>
+    columns.length > 1 || table.kind(columns[0], source) === 'date';
+  const hasTime = coordinates.some(({ name, columns }) => name === 't' || isStamped(columns));
+  return coordinates.flatMap(({ name, columns }) => {
+    if (columns.length > 1) clock.noticeParts(table, columns, source);
+    else if (isStamped(columns))
+      return clock.noticeStamps(table, columns[0], source, labelColumns(problem, source, table));
+    else if ((name === 't' || !hasTime) && table.kind(columns[0], source) === 'number')
+      return clock.noticeNumbers(table, columns[0], source);
+    return [];
+  });
+}
+
+/** The columns by which `group` and `where` tell one series from another. */
+function labelColumns({ group }: Problem, source: DataSource, table: Table): number[] {
+  const words = new Set([...wordsOf(group), ...wordsOf(source.where)]);
+  const named = [...table.headers.keys()].filter((j) => words.has(table.headers[j]) || j + 1 === group);
+  return named.filter((j) => table.kind(j, source) !== 'date');
+}
+
+/** Comments are left out on purpose, and so is what lies outside a table that the user has chosen by its place. */
+function ignoredRowWarnings(name: string, file: OpenFile, sources: readonly DataSource[]): Warning[] {
+  const chosen = sources.every(({ table, header }) => table !== undefined || typeof header === 'number');
+  const isNews = ({ reason, inTable }: Omission): boolean => reason !== 'comment' && (inTable || !chosen);
+  const omissions = file.unused().omissions.filter(isNews);
+  if (omissions.length === 0) return [];
+  const count = omissions.reduce((total, omission) => total + omission.count, 0);
+  const named = omissions.slice(0, mostNamed).map(describeOmission).join('; ');
+  const lines = count === 1 ? '1 line that holds numbers and was' : `${count} lines that hold numbers and were`;
+  const more = omissions.length > mostNamed ? '; and more, which "retrodict inspect" lists' : '';
+  const advice = omissions.every(({ inTable }) => inTable)
+    ? 'If that is right, start those lines with #'
+    : 'If that is right, confirm the table with the key "table", as "retrodict inspect" numbers it';
+  return [{ code: 'rows-ignored', message: `${name} has ${lines} not used: ${named}${more}. ${advice}.` }];
+}
+
+/** The files and the tables in memory that have been read, so that none is read twice. */
+class Library {
+  private readonly files = new Map<DataFile, Map<string, { opened: OpenFile; sources: DataSource[] }>>();
+  private readonly memory = new Map<unknown, Table>();
+
+  constructor(private readonly problem: Problem) {}
+
+  async tableOf(source: DataSource, file: NonNullable<DataSource['file']>): Promise<Table> {
+    if (typeof file === 'string')
+      throw new InputError(
+        'the library opens no files. Pass the columns themselves, or use loadProblem from "retrodict/node"',
+      );
+    if (!isDataFile(file)) {
+      const table = this.memory.get(file) ?? tableOfColumns(file, 'the table');
+      this.memory.set(file, table);
+      return table;
+    }
+    const { delimiter, encoding, header, sheet, table } = source;
+    const key = JSON.stringify([delimiter, encoding, header, sheet]);
+    const readings = this.files.get(file) ?? new Map<string, { opened: OpenFile; sources: DataSource[] }>();
+    const reading = readings.get(key) ?? {
+      opened: await openFile(file, source, wantedNames(this.problem, file)),
+      sources: [],
+    };
+    this.files.set(file, readings.set(key, reading));
+    reading.sources.push(source);
+    return reading.opened.table({ column: columnName(source), keys: keyNames(this.problem, source), table });
+  }
+
+  /** For the first source of each file, a warning about the lines that no source uses. */
+  ignoredRows(): [DataSource, Warning[]][] {
+    return [...this.files].flatMap(([{ name }, readings]) =>
+      [...readings.values()].map(({ opened, sources }): [DataSource, Warning[]] => [
+        sources[0],
+        ignoredRowWarnings(name, opened, sources),
+      ]),
+    );
+  }
 }
 
 /** Reads each file once, and shows the clock every column of times. */
-export async function loadTables(problem: Problem, clock: Clock): Promise<Map<DataSource, Table>> {
-  const wanted = wantedNames(problem);
-  const read = new Map<unknown, Map<string, Table>>();
+export async function loadTables(problem: Problem, clock: Clock): Promise<LoadedTables> {
+  const library = new Library(problem);
   const tables = new Map<DataSource, Table>();
+  const found: [DataSource, Warning[]][] = [];
   for (const { source, place } of sourcesOf(problem)) {
-    const { file, delimiter, encoding, header, sheet } = source;
-    if (file === undefined) continue;
-    if (typeof file === 'string') {
-      throw new InputError(
-        'the library opens no files. Pass the columns themselves, or use loadProblem from "retrodict/node"',
-        [...place, 'file'],
-      );
-    }
-    const key = JSON.stringify([delimiter, encoding, header, sheet]);
-    const known = read.get(file) ?? new Map<string, Table>();
-    let table = known.get(key);
-    try {
-      table ??= isDataFile(file) ? await readTable(file, source, wanted) : tableOfColumns(file, 'the table');
-    } catch (error) {
+    if (source.file === undefined) continue;
+    const table = await library.tableOf(source, source.file).catch((error: unknown) => {
       throw placed(error, [...place, 'file']);
-    }
-    read.set(file, known.set(key, table));
+    });
     tables.set(source, table);
-    noticeTimes(problem, source, table, place, clock);
+    found.push([source, at(place, () => noticeTimes(problem, source, table, clock))]);
   }
-  return tables;
-}
-
-function noticeTimes(problem: Problem, source: DataSource, table: Table, place: Place, clock: Clock): void {
-  const { model } = problem;
-  const given = Object.entries(source.at ?? {}).filter(([name]) => name === 't' || model.type === 'curve');
-  const words = model.type === 'curve' ? (String(model.formula).match(/[\p{L}_][\p{L}\p{N}_]*/gu) ?? []) : ['t'];
-  const specs = [...given.map(([, spec]) => spec), ...words.filter((word) => !given.some(([name]) => name === word))];
-  at(place, () => {
-    for (const spec of new Set(specs)) {
-      const column =
-        typeof spec === 'string'
-          ? table.find(spec)
-          : typeof spec === 'object' && 'column' in spec
-            ? table.column(spec.column)
-            : undefined;
-      if (column !== undefined) clock.notice(table, column, source);
-    }
-  });
+  const said = new Set<string>();
+  const warnings = new Map<DataSource, Warning[]>();
+  for (const [source, list] of [...library.ignoredRows(), ...found]) {
+    warnings.set(source, [...(warnings.get(source) ?? []), ...list.filter(({ message }) => !said.has(message))]);
+    for (const { message } of list) said.add(message);
+  }
+  return { tables, warnings };
 }

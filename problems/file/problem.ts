@@ -217,13 +217,17 @@ export interface PdeModel {
   stabilization?: 'streamline' | 'none';
 }
 
-/** A number, a header, `{column}`, an expression in the columns, a list, or evenly spaced values. */
+/** A number, a header, `{column}`, `{columns}`, an expression in the columns, a list, or evenly spaced values. */
 export type Coordinate =
   | Formula
   | ArrayLike<number>
   | {
       /** A header, or a position counted from 1. */
       column: string | number;
+    }
+  | {
+      /** The columns that give one time: a date and a time, or year, month, day, hour, minute and second. @entries 2..6 */
+      columns: readonly (string | number)[];
     }
   | {
       /** The first value. */

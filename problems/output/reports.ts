@@ -31,7 +31,8 @@ const warningTitles: Record<Warning['code'], string> = {
   'several-minima': 'There is more than one answer.',
   'no-error-estimate': 'There are no error bars.',
   'unstable-scheme': 'The scheme is unstable.',
-  'suspect-value': 'A value looks like a code for "missing".',
+  'suspect-value': 'A value may not be what it was taken for.',
+  'rows-ignored': 'Lines that hold numbers were not used.',
   'source-count': 'The number of sources is in doubt.',
 };
 

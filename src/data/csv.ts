@@ -1,3 +1,5 @@
+/** Writes columns as a CSV file. */
+
 /** Text that a spreadsheet would run as a formula gets a leading apostrophe, which makes it text there. */
 function cellOf(value: number | string | boolean | undefined | null): string {
   if (typeof value !== 'string')

@@ -1,5 +1,10 @@
+/** Reads one cell as a date, a clock time or both. */
+
 export const dateOrders = ['day-first', 'month-first', 'year-first'] as const;
 export type DateOrder = (typeof dateOrders)[number];
+
+export const clockStarts = ['hours', 'minutes'] as const;
+export type ClockStart = (typeof clockStarts)[number];
 
 /** A date, a clock time or both, as written. */
 export interface Stamp {
@@ -10,8 +15,11 @@ export interface Stamp {
   /** Seconds since midnight, less the offset from UTC if one is written. */
   readonly seconds: number;
   readonly zoned: boolean;
+  /** For a bare time of two fields, what it can begin with. If that is `either`, `seconds` takes it for hours. */
+  readonly pair?: 'either' | 'minutes';
 }
 
+export const secondsPerHour = 3600;
 export const secondsPerDay = 86_400;
 const months = [
   'january',
@@ -30,8 +38,12 @@ const months = [
 const clock =
   /(?:^|[T_ ]|, )(\d{1,4}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?(Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?)?$/i;
 
-function monthOf(word: string): number {
-  return months.findIndex((month) => month.startsWith(word.toLowerCase())) + 1;
+/** Minutes and seconds with a fraction, as in 03:30.5. */
+const stopwatch = /^(\d{1,4}):([0-5]\d[.,]\d+)$/;
+
+/** The number of the month that a word of three letters or more begins, or 0. */
+export function monthOf(word: string): number {
+  return word.length < 3 ? 0 : months.findIndex((month) => month.startsWith(word.toLowerCase())) + 1;
 }
 
 function parseDate(text: string): Pick<Stamp, 'fields' | 'orders'> | undefined {
@@ -61,17 +73,26 @@ function parseDate(text: string): Pick<Stamp, 'fields' | 'orders'> | undefined {
 export function parseStamp(cell: string): Stamp | undefined {
   if (cell.length > 60) return undefined;
   const text = cell.replace(/\s+/g, ' ');
+  const lap = stopwatch.exec(text);
+  if (lap) {
+    const seconds = 60 * Number(lap[1]) + Number(lap[2].replace(',', '.'));
+    return { orders: dateOrders, seconds, zoned: false, pair: 'minutes' };
+  }
   const time = clock.exec(text);
   const dateText = (time ? text.slice(0, time.index) : text).trim();
-  const date = dateText === '' && time ? { orders: dateOrders } : parseDate(dateText);
+  const date: ReturnType<typeof parseDate> = dateText === '' && time ? { orders: dateOrders } : parseDate(dateText);
   if (!date) return undefined;
-  if (!time) return { ...date, seconds: 0, zoned: false };
+  const { fields, orders } = date;
+  if (!time) return { fields, orders, seconds: 0, zoned: false };
   const [, hourText, minutes, secondText = '0', half, zone, sign, offsetHours = '0', offsetMinutes = '0'] = time;
   const [hour, second] = [Number(hourText), Number(secondText.replace(',', '.'))];
   if (Number(minutes) > 59 || second >= 61 || (half ? hour > 12 : hour > 24 && dateText !== '')) return undefined;
   const hours = half ? (hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : hour;
   const offset = (sign === '-' ? -60 : 60) * (60 * Number(offsetHours) + Number(offsetMinutes));
-  return { ...date, seconds: 3600 * hours + 60 * Number(minutes) + second - offset, zoned: Boolean(zone ?? sign) };
+  const seconds = secondsPerHour * hours + 60 * Number(minutes) + second - offset;
+  const zoned = Boolean(zone ?? sign);
+  const paired = !fields && !half && !zoned && time[3] === undefined;
+  return { fields, orders, seconds, zoned, pair: paired ? 'either' : undefined };
 }
 
 /** Seconds since 1970 (since midnight, for a bare clock time), or NaN if there is no such date in that order. */

@@ -1,3 +1,5 @@
+/** Turns the bytes of a file into text. */
+
 import { InputError } from '../core/errors.js';
 
 function startsWith(bytes: Uint8Array, ...signature: number[]): boolean {

@@ -1,222 +1,167 @@
-import { InputError } from '../core/errors.js';
-import { indices } from '../core/vector.js';
-import { parseStamp } from './dates.js';
-import { isMissing } from './numbers.js';
-import { isValue, mostCommon, type Records } from './split.js';
+/** The tables of a page: its blocks, cut where their rows start again, and told from lists of settings. */
 
-/** Which records of a file are what. */
+import { extent } from '../core/vector.js';
+import { type Block, findBlocks } from './blocks.js';
+import { sortLines, statisticOf } from './body.js';
+import { isStatistic, isValue } from './cells.js';
+import { dateOrders, parseStamp, secondsOf } from './dates.js';
+import { type Hints, longNames } from './header.js';
+import { isMissing, parseNumber } from './numbers.js';
+import { filledCells, leadOf, type Page, type Shape } from './page.js';
+
+/** One table of a page. Lines are given by their index in the page. */
+export interface Section {
+  readonly header?: number;
+  readonly names: readonly string[];
+  /** The names with what the lines under the header add to them. */
+  readonly longNames: readonly string[];
+  readonly shape: Shape;
+  readonly rows: readonly number[];
+  readonly summaries: readonly number[];
+  /** Its first line, and the first that is no longer its own. */
+  readonly span: readonly [number, number];
+  /** True if its header may also be a remark among the rows before it. */
+  readonly doubtful: boolean;
+}
+
 export interface Layout {
-  /** The index of the header record, or −1. */
-  readonly header: number;
-  readonly names: string[];
-  readonly data: number[];
+  /** What the key `table` counts. */
+  readonly tables: readonly Section[];
+  /** Blocks that are read only if no table has the column that is asked for. */
+  readonly settings: readonly Section[];
 }
 
-const commentMark = /^(?:#+(?!N\/A|NV|DIV|VALUE|REF|NUM)|%+|\/\/|!)\s*/i;
-const summaryWord = /^(?:totals?|sum|mean|average|avg|median|min|max|minimum|maximum|std\.? ?(?:dev)?|count|end)\b/i;
-const unitWord =
-  /^(?:[[(].*[\])]|[-%1]?|TS|RN|Avg|Smp|Tot|deg ?[CFK]?|°.?|[pnµumckMG]?(?:s|m|g|l|L|V|A|W|J|N|Pa|Hz|K|M|mol|bar)(?:\^?-?\d|[²³])?|.+\/.+|h|hr|d|sec|min|days?|hours?|years?|seconds?|C|F|ppm|ppb|a\.?u\.?|counts?|units?|none)$/;
+/** So many rows, spread over a section, show the range of a column. */
+const sampleRows = 50;
+/** So few lines of numbers without names, above a table that has names, are settings. */
+const fewRows = 3;
 
-export function foldName(name: string): string {
-  return name.normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').trim();
+type Rows = Pick<Section, 'rows' | 'shape'>;
+
+function cellsOf(page: Page, { rows }: Rows, column: number): string[] {
+  const stride = Math.ceil(rows.length / sampleRows);
+  const sample = [rows[rows.length - 1]];
+  for (let k = 0; k < rows.length; k += stride) sample.push(rows[k]);
+  return sample.map((line) => page.rows[line][column] ?? '').filter((cell) => !isMissing(cell));
 }
 
-export function filledWidth(row: readonly string[]): number {
-  let width = row.length;
-  while (width > 0 && row[width - 1] === '') width--;
-  return width;
+/** The ways in which cells can be put in order: as numbers with either decimal mark, or as dates in any order. */
+const readings: ((cell: string) => number)[] = [
+  (cell) => parseNumber(cell, '.'),
+  (cell) => parseNumber(cell, ','),
+  ...dateOrders.map((order) => (cell: string) => {
+    const stamp = parseStamp(cell);
+    return stamp ? secondsOf(stamp, order) : NaN;
+  }),
+];
+
+function areDisjoint(a: readonly string[], b: readonly string[]): boolean {
+  if (a.length === 0 || b.length === 0) return false;
+  if (![...a, ...b].some(isValue)) return new Set(a).size === 1 && new Set(b).size === 1 && a[0] !== b[0];
+  const [values, others] = [a.filter(isValue), b.filter(isValue)];
+  const read = readings.find((reading) => [...values, ...others].every((cell) => !Number.isNaN(reading(cell))));
+  if (!read || values.length === 0 || others.length === 0) return false;
+  const [[low, high], [otherLow, otherHigh]] = [extent(values.map(read)), extent(others.map(read))];
+  return (high <= otherLow && low < otherLow) || otherHigh < low;
 }
 
-/** Tells data from other records by the columns that hold numbers or dates in most of them. */
-class Classifier {
-  readonly width: number;
-  private readonly numeric: number[];
-
-  constructor(private readonly rows: readonly string[][]) {
-    const stride = Math.max(1, Math.floor(rows.length / 400));
-    const sample = rows.filter((row, i) => i % stride === 0 && row.some(isValue) && !this.isRemark(row));
-    const full = mostCommon(sample.map((row) => row.length));
-    // Rows without text have the first say, since a preamble may be longer than the table.
-    const pure = sample.filter((row) => row.length === full && row.every((cell) => isValue(cell) || isMissing(cell)));
-    const body = pure.length >= 2 ? pure : sample.slice(Math.floor(sample.length / 3));
-    this.width = Math.max(0, ...body.map(filledWidth));
-    this.numeric = indices(this.width).filter((j) => {
-      const cells = body.map((row) => row[j] ?? '').filter((cell) => !isMissing(cell));
-      return cells.filter(isValue).length > cells.length / 2;
-    });
-  }
-
-  private isRemark(row: readonly string[]): boolean {
-    return commentMark.test(row[0] ?? '') && !/^#\d+$/.test(row[0]);
-  }
-
-  values(i: number): number {
-    return this.numeric.filter((j) => isValue(this.rows[i][j] ?? '')).length;
-  }
-
-  texts(i: number): string[] {
-    return this.numeric.map((j) => this.rows[i][j] ?? '').filter((cell) => !isMissing(cell) && !isValue(cell));
-  }
-
-  isClean(i: number): boolean {
-    return this.values(i) > 0 && this.texts(i).length === 0 && !this.isSkipped(i);
-  }
-
-  isSkipped(i: number): boolean {
-    const row = this.rows[i];
-    return filledWidth(row) === 0 || (commentMark.test(row[0]) && (this.numeric[0] === 0 || this.isRemark(row)));
-  }
-
-  /** A record that may name the columns: as wide as they are, and without values. */
-  isHeading(i: number): boolean {
-    return this.values(i) === 0 && this.texts(i).length >= Math.max(1, this.numeric.length - 1) && !this.isSkipped(i);
-  }
-
-  /** A record that starts as the data do. With text further on it is faulty data, not a title or a footer. */
-  startsAsData(i: number): boolean {
-    return (
-      /^[-+.]?\d/.test(this.rows[i][this.numeric[0]] ?? '') &&
-      !this.isSkipped(i) &&
-      (this.values(i) > 0 || filledWidth(this.rows[i]) > 1)
-    );
-  }
+/** The columns that say which row is which: those up to the first whose values vary. */
+export function keyColumns(page: Page, section: Rows): number[] {
+  const { values, labels } = section.shape;
+  const last = values.find((j) => new Set(cellsOf(page, section, j)).size > 1) ?? values[0];
+  return [...labels, ...values].filter((j) => j <= last);
 }
 
-function findFirstData(rows: readonly string[][], kinds: Classifier): number {
-  let first = rows.findIndex((_, i) => kinds.isClean(i));
-  for (let i = first + 1, run = 1; first >= 0 && i < rows.length && run <= 3; i++) {
-    if (kinds.isClean(i)) run++;
-    else if (
-      kinds.isHeading(i) &&
-      new Set(rows[i]).size > rows[i].length / 2 &&
-      !rows.slice(0, first).some((row) => row.join() === rows[i].join())
-    ) {
-      // A few lines of numbers that a heading and more numbers follow belong to the preamble.
-      const later = indices(Math.min(60, rows.length - i))
-        .map((k) => i + k)
-        .filter((k) => kinds.isClean(k));
-      if (later.length > run) [first, i, run] = [later[0], later[0], 1];
-    }
+/** True if one of these columns shows `next` to go on from `section`, and not to cover the same ground again. */
+export function continues(page: Page, section: Rows, next: Rows, columns: readonly number[]): boolean {
+  return columns.some((j) => areDisjoint(cellsOf(page, section, j), cellsOf(page, next, j)));
+}
+
+/** The rows between each marker and the next, joined again wherever they go on from those before. */
+function cutAtRestarts(page: Page, whole: Rows, markers: readonly number[]): (readonly number[])[] {
+  if (markers.length === 0) return [whole.rows];
+  const pieces: number[][] = [[]];
+  let passed = 0;
+  for (const line of whole.rows) {
+    if (markers[passed] < line) pieces.push([]);
+    while (markers[passed] < line) passed++;
+    pieces[pieces.length - 1].push(line);
   }
-  for (let i = first - 1; i >= 0; i--) {
-    if (kinds.isSkipped(i)) continue;
-    const text = kinds.texts(i);
-    const headed = indices(Math.min(i, 20)).some((k) => kinds.isHeading(i - 1 - k));
-    const units = text.every((cell) => unitWord.test(cell)) && rows[i].filter(isValue).every((cell) => cell === '1');
-    if (
-      units ||
-      kinds.values(i) === 0 ||
-      !(kinds.startsAsData(i) || (headed && kinds.isHeading(i - 1) && text.length === 1 && kinds.values(i) > 1))
-    )
-      break;
-    first = i;
+  const parts = pieces.filter((rows) => rows.length > 0).map((rows) => ({ rows, shape: whole.shape }));
+  const groups: number[][][] = [];
+  for (const [k, part] of parts.entries()) {
+    if (k === 0 || !continues(page, parts[k - 1], part, keyColumns(page, parts[k - 1]))) groups.push([]);
+    groups[groups.length - 1].push(part.rows);
   }
-  return first;
+  return groups.map((group) => group.flat());
 }
 
-function namesOf(row: readonly string[]): string[] {
-  const [first = '', ...rest] = row;
-  const bare = first.length > 1 || rest.length === 0 || first !== '#' ? first.replace(commentMark, '') : first;
-  return [bare, ...rest];
-}
-
-/** Of the records above the data, the one with most of the wanted names; else the last that reads like a header. */
-function chooseHeader(candidates: readonly string[][], width: number, wanted: ReadonlySet<string>): number {
-  const folded = new Set([...wanted].map(foldName));
-  const scores = candidates.map((names, i) => {
-    const cells = names.filter((name) => name !== '');
-    if (cells.length < Math.max(1, width / 2) || cells.every(isValue)) return -Infinity;
-    const matches =
-      new Set(cells.filter((name) => wanted.has(name))).size +
-      new Set(cells.map(foldName).filter((name) => folded.has(name))).size;
-    const units = cells.filter((name) => unitWord.test(name)).length / cells.length;
-    return (
-      100 * matches +
-      (filledWidth(names) >= width ? 20 : 0) -
-      (units > 0.5 ? 10 : 0) -
-      (cells.some(isValue) ? 5 : 0) +
-      i / candidates.length
-    );
-  });
-  const best = Math.max(...scores);
-  return best > -Infinity ? scores.indexOf(best) : -1;
-}
-
-/** In a file that spaces divide, joins each date to the clock time after it, if the header counts them as one. */
-function joinClockTimes(rows: string[][], data: readonly number[], names: readonly string[]): void {
-  const sample = rows[data[0]];
-  const at = sample.findIndex((cell, j) => parseStamp(cell)?.fields && (sample[j + 1] ?? '').includes(':'));
-  if (at >= 0 && names.length !== sample.length)
-    for (const i of data) rows[i].splice(at, 2, rows[i].slice(at, at + 2).join(' '));
-}
-
-export interface LayoutOptions {
-  /** The line of the header, or false for none. */
-  readonly header?: number | false;
-  /** Names that the caller will ask for. They tell the header from a title or a row of units. */
-  readonly wanted: ReadonlySet<string>;
-  /** True if runs of spaces divide the cells, so that an empty cell leaves no trace. */
-  readonly spaced: boolean;
-}
-
-export function findLayout(
-  { rows, lines }: Records,
-  name: string,
-  { header: given, wanted, spaced }: LayoutOptions,
-): Layout {
-  const stated = typeof given === 'number' ? lines.indexOf(given) : -1;
-  if (typeof given === 'number' && stated < 0) throw new InputError(`${name} has no line ${given} to be its header`);
-  const below = rows.map((row, i) => (i <= stated ? [] : row));
-  const kinds = new Classifier(below);
-  const first = findFirstData(below, kinds);
-  if (first < 0)
-    throw new InputError(`${name} holds no rows of numbers. If it does, name its separator with the key "delimiter"`);
-  const from = Math.max(0, first - 200);
-  const tidy = (row: string[]): string[] => namesOf(spaced && /^(?:#+|%+|\/\/)$/.test(row[0]) ? row.slice(1) : row);
-  const found =
-    given === undefined ? chooseHeader(rows.slice(from, first).map(tidy), kinds.width - (spaced ? 1 : 0), wanted) : -1;
-  const header = found >= 0 ? from + found : stated;
-  const names = header >= 0 ? tidy(rows[header]) : [];
-
-  let last = rows.length - 1;
-  const isFooter = (i: number): boolean =>
-    (!kinds.isClean(i) && !kinds.startsAsData(i)) ||
-    (summaryWord.test(rows[i][0]) && !summaryWord.test(rows[first][0]));
-  while (last > first && isFooter(last)) last--;
-  // The header and its units come again where a logger was restarted.
-  const repeated = new Set(rows.slice(Math.max(header, 0), first).map((row) => row.join()));
-  const leads = new Set(rows.slice(Math.max(header, 0), first).map((row) => row[0]));
-  const data: number[] = [];
-  for (let i = first; i <= last; i++)
-    if (!kinds.isSkipped(i) && !(leads.has(rows[i][0]) && repeated.has(rows[i].join()))) data.push(i);
-  if (spaced) joinClockTimes(rows, data, names);
-
-  const usual = mostCommon(data.slice(0, 2000).map((i) => rows[i].length));
-  // R writes a name before each row, and none above those names.
-  if (
-    header >= 0 &&
-    names.length === usual - 1 &&
-    data.slice(0, 2000).every((i, k) => rows[i][0] === String(k + 1) && filledWidth(rows[i]) === usual)
-  )
-    names.unshift('');
-  const width = header >= 0 ? names.length : usual;
-  const odd = data.find(
-    (i) => filledWidth(rows[i]) > width || (spaced && rows[i].length !== width && kinds.values(i) > 0),
-  );
-  if (odd !== undefined) {
-    const advice = spaced
-      ? 'Write NA for a missing value, and put names that hold spaces in quotes'
-      : 'If commas are decimal marks, the cells need quotes or another separator';
-    const against = header >= 0 ? `the header on line ${lines[header]} has` : 'most rows have';
-    throw new InputError(
-      `${name}, line ${lines[odd]}: the row has ${filledWidth(rows[odd])} cells, but ${against} ${width}. ${advice}. The keys "header" and "delimiter" overrule the guess`,
-    );
-  }
-  return {
+function sectionsOf(page: Page, block: Block, end: number, hints: Hints): Section[] {
+  const { header, names, doubtful = false } = block;
+  const { shape, rows, markers, summaries } = sortLines(page, block, end, hints);
+  if (rows.length === 0) return [];
+  const long = header === undefined ? names : longNames(page, header, names);
+  return cutAtRestarts(page, { rows, shape }, markers).map((part, k, parts) => ({
     header,
-    names: indices(Math.max(filledWidth(names), header >= 0 ? 0 : usual, kinds.width > width ? 0 : kinds.width)).map(
-      (j) => names[j] ?? '',
-    ),
-    data,
-  };
+    names,
+    longNames: long,
+    shape,
+    rows: part,
+    summaries,
+    span: [k === 0 ? (header ?? block.first) : part[0], parts[k + 1]?.[0] ?? end],
+    doubtful: doubtful && k === 0,
+  }));
+}
+
+/** True if each line has a label of its own, and they lack the values or the distinct header of a table. */
+function isListOfSettings(page: Page, { shape, rows, header }: Section): boolean {
+  if (!shape.labelled || page.kinds[rows[0]] !== 'labelled') return false;
+  const labels = new Set<string>();
+  for (const line of rows) {
+    const label = page.rows[line][leadOf(page.rows[line])];
+    if (labels.has(label)) return false;
+    labels.add(label);
+  }
+  const firstValues = page.rows[rows[0]].filter(isValue).length;
+  if (shape.values.length <= 1 || [...labels].every((label) => isStatistic(label ?? ''))) return true;
+  if (header === undefined) return firstValues < fewRows || rows.length === 1;
+  const above = page.kinds[header - 1];
+  const setOff = above === undefined || above === 'comment' || filledCells(page.rows[header - 1]).length <= 1;
+  return !setOff;
+}
+
+/** True for one row, or a few without names, above a longer table. */
+function isPreface(section: Section, sections: readonly Section[], longest: Section): boolean {
+  if (section.span[0] >= longest.span[0] || section.rows.length >= longest.rows.length) return false;
+  if (section.names.length === 0) return section.rows.length <= fewRows && longest.names.length > 0;
+  return section.rows.length === 1 && !sections.some((other) => other !== section && haveSameNames(other, section));
+}
+
+export function haveSameNames(a: Section, b: Section): boolean {
+  const [first, second] = [a, b].map(({ names }) => names.join('\t').trimEnd());
+  return first === second;
+}
+
+export function longestOf(sections: readonly Section[]): Section {
+  return sections.reduce((best, next) => (next.rows.length > best.rows.length ? next : best));
+}
+
+/** The positions, among a section's rows, of those that are labelled as a statistic. */
+export function statisticRows(page: Page, rows: readonly number[], shape: Shape): number[] {
+  if (!shape.labelled) return [];
+  return [...rows.keys()].filter((k) => statisticOf(page.rows[rows[k]], shape) !== undefined);
+}
+
+export function findLayout(page: Page, hints: Hints): Layout {
+  const blocks = findBlocks(page, hints);
+  const sections = blocks.flatMap((block, k) => {
+    const next: Block | undefined = blocks[k + 1];
+    return sectionsOf(page, block, next ? (next.header ?? next.first) : page.rows.length, hints);
+  });
+  const stated = (section: Section): boolean => section.header !== undefined && section.header === hints.header;
+  const full = sections.filter((section) => stated(section) || !isListOfSettings(page, section));
+  if (full.length === 0) return { tables: sections, settings: [] };
+  const longest = longestOf(full);
+  const tables = new Set(full.filter((section) => stated(section) || !isPreface(section, full, longest)));
+  return { tables: [...tables], settings: sections.filter((section) => !tables.has(section)) };
 }

@@ -1,3 +1,5 @@
+/** Reads one cell as a number, and finds the decimal mark and the codes for "missing" in a column. */
+
 export type DecimalMark = '.' | ',';
 
 const missingWords = new Set([
@@ -29,6 +31,10 @@ const patterns: Record<DecimalMark, RegExp> = {
 
 export function isMissing(cell: string): boolean {
   return cell.length <= 4 && missingWords.has(cell.toLowerCase());
+}
+
+export function isPlainNumber(cell: string): boolean {
+  return plain.test(cell);
 }
 
 /** The number that a trimmed cell holds if its decimal mark is `mark`, or NaN. */
@@ -84,13 +90,12 @@ export function weighMarks(cells: ArrayLike<unknown>): MarkEvidence {
 }
 
 const sentinels = new Set([
-  99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768, 65535,
+  99, 99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768, 65535,
 ]);
 
 /** A value that loggers write for "no reading", if one occurs far from all the other values. */
 export function findSentinel(values: Float64Array): number | undefined {
-  const suspect = (value: number): boolean =>
-    sentinels.has(Math.abs(value)) || value === -99 || Math.abs(value) >= 1e30;
+  const suspect = (value: number): boolean => sentinels.has(Math.abs(value)) || Math.abs(value) >= 1e30;
   let [low, high] = [Infinity, -Infinity];
   let suspects = 0;
   for (let i = 0; i < values.length; i++) {

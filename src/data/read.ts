@@ -1,10 +1,20 @@
+/** Opens a data file or a table in memory, and gives the table that is asked for. */
+
 import { InputError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
-import { quote, suggest } from '../core/suggest.js';
+import { quote } from '../core/suggest.js';
+import { type Choice, chooseTables, type Request, titleOf } from './choice.js';
+import { columnsOf } from './columns.js';
 import { decodeText, isWorkbook } from './decode.js';
-import { filledWidth, findLayout } from './layout.js';
-import { detectDelimiter, type Records, splitRecords } from './split.js';
-import { type Cell, type Origin, Table } from './table.js';
+import { detectDelimiter } from './delimiter.js';
+import { requireFileSize } from './file-size.js';
+import type { Hints } from './header.js';
+import { findLayout, type Layout, type Section, statisticRows } from './layout.js';
+import { type Account, accountFor } from './omissions.js';
+import { filledCells, type Page, pageOf } from './page.js';
+import { readSheet } from './sheet.js';
+import { splitRecords } from './split.js';
+import { type Cell, type CellOptions, type Origin, Table, type TableOutline } from './table.js';
 
 /** The contents of a CSV, TSV, text or .xlsx file. */
 export interface DataFile {
@@ -28,6 +38,11 @@ export interface FileOptions {
   header?: number | false;
   /** For a workbook with several sheets: a name, or a position counted from 1. */
   sheet?: string | number;
+  /**
+   * Which table of the file, counted from 1, where the column's name does not settle it; or `all` that have its header.
+   * @integer [1, 1e9]
+   */
+  table?: number | 'all';
 }
 
 export function isDataFile(source: unknown): source is DataFile {
@@ -41,106 +56,110 @@ export function isDataFile(source: unknown): source is DataFile {
   );
 }
 
-export function requireFileSize(name: string, bytes: number, limit: number): void {
-  const megabytes = (count: number): string => `${Math.ceil(count / 2 ** 20)} MiB`;
-  if (bytes > limit)
-    throw new InputError(`${name} holds ${megabytes(bytes)}, which is over the limit of ${megabytes(limit)}`);
-}
+/** The names that will be asked of a file. They tell its headers from its other lines of text. */
+export type Wanted = Omit<Hints, 'header'>;
 
-/** The size of a workbook once unpacked, from the directory at the end of its zip archive. */
-function unpackedSize(bytes: Uint8Array): number {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  let end = bytes.length - 22;
-  while (end >= 0 && view.getUint32(end, true) !== 0x06054b50) end--;
-  let total = 0;
-  for (
-    let at = end < 0 ? bytes.length : view.getUint32(end + 16, true);
-    at + 46 <= bytes.length && view.getUint32(at, true) === 0x02014b50;
+type Form = Pick<Origin, 'encoding' | 'delimiter' | 'sheet'>;
+
+/** A file, or one sheet of it, with its tables found. It keeps track of those that were taken from it. */
+export class OpenFile {
+  private readonly layout: Layout;
+  private readonly taken = new Map<string, Table>();
+  private readonly used = new Set<Section>();
+
+  constructor(
+    private readonly page: Page,
+    private readonly form: Form,
+    private readonly hints: Hints,
   ) {
-    total += view.getUint32(at + 24, true);
-    at += 46 + view.getUint16(at + 28, true) + view.getUint16(at + 30, true) + view.getUint16(at + 32, true);
+    this.layout = findLayout(page, hints);
+    if (this.layout.tables.length === 0)
+      throw new InputError(
+        `${page.name} holds no rows of numbers. If it does, name its separator with the key "delimiter"`,
+      );
   }
-  return total;
+
+  table(request: Request): Table {
+    const { header } = this.hints;
+    const choice = chooseTables(this.page, this.layout, request, header === false ? undefined : header);
+    const key = `${choice.transposed} ${choice.sections.map(({ span }) => span[0])}`;
+    const table = this.taken.get(key) ?? this.build(choice);
+    this.taken.set(key, table);
+    for (const section of choice.sections) this.used.add(section);
+    return table;
+  }
+
+  /** The lines that none of the tables taken so far uses. */
+  unused(): Account {
+    return accountFor(this.page, this.layout, [...this.used]);
+  }
+
+  private outline({ sections }: Choice): TableOutline[] {
+    const { lines } = this.page;
+    const chosen = new Set(sections);
+    return this.layout.tables.map((section, k) => ({
+      table: k + 1,
+      title: titleOf(this.page, section),
+      firstLine: lines[section.span[0]],
+      lastLine: lines[section.rows[section.rows.length - 1]],
+      rows: section.rows.length,
+      headers: filledCells(section.names),
+      used: chosen.has(section),
+    }));
+  }
+
+  private build(choice: Choice): Table {
+    const { page, layout } = this;
+    const named = this.hints.header !== false;
+    const { names, columns, rows } = columnsOf(page, choice, named);
+    const { sections, transposed } = choice;
+    const [{ header, shape, longNames }] = sections;
+    const headed = named && !transposed;
+    return new Table(page.name, names, columns, {
+      ...this.form,
+      headerLine: headed && header !== undefined ? page.lines[header] : undefined,
+      longNames: headed ? longNames : [],
+      lines: rows.map((i) => page.lines[i]),
+      transposed,
+      statistics: transposed ? [] : statisticRows(page, rows, shape),
+      tables: this.outline(choice),
+      account: () => accountFor(page, layout, sections),
+    });
+  }
 }
 
-/** A cell as text that reads back as the same value. Three decimals get a fourth, so as not to look like thousands. */
-function spell(cell: unknown): string {
-  if (cell instanceof Date)
-    return Number.isNaN(cell.getTime())
-      ? ''
-      : new Date(Math.round((cell.getTime() + 1) / 10) * 10).toISOString().slice(0, -1);
-  return typeof cell === 'number' ? String(cell).replace(/\.\d{3}$/, '$&0') : String(cell ?? '').trim();
+async function readPage({ name, bytes }: DataFile, options: FileOptions): Promise<{ page: Page; form: Form }> {
+  requireFileSize(name, bytes.length, limits.dataFileBytes);
+  if (isWorkbook(bytes)) {
+    const { sheet, ...records } = await readSheet(name, bytes, options.sheet);
+    return { page: pageOf(records, name, false), form: { sheet } };
+  }
+  const { text, encoding } = decodeText(bytes, name, options.encoding);
+  const delimiter = options.delimiter ?? detectDelimiter(text);
+  return { page: pageOf(splitRecords(text, delimiter, name), name, delimiter === ' '), form: { encoding, delimiter } };
 }
 
-async function readWorkbook(
-  { name, bytes }: DataFile,
-  wanted: FileOptions['sheet'],
-): Promise<Records & { sheet: string }> {
-  requireFileSize(`${name}, unpacked,`, unpackedSize(bytes), limits.dataFileBytes);
-  const { readSheets } = await import('./workbook.js');
-  const sheets = await readSheets(new Uint8Array(bytes).buffer).catch(() => {
-    throw new InputError(`${name} is not an .xlsx workbook that can be read. Save it again as .xlsx or as CSV`);
-  });
-  const names = sheets.map(({ sheet }) => sheet);
-  const filled = sheets.filter(({ data }) => data.some((row) => row.some((cell) => typeof cell === 'number')));
-  if (wanted === undefined && filled.length > 1)
-    throw new InputError(
-      `${name} has several sheets with numbers. Choose with the key "sheet": ${filled.map(({ sheet }) => quote(sheet)).join(', ')}`,
-    );
-  const chosen =
-    wanted === undefined
-      ? (filled[0] ?? sheets[0])
-      : (sheets.find(({ sheet }) => sheet === String(wanted)) ?? sheets[Number(wanted) - 1]);
-  if (!chosen)
-    throw new InputError(
-      `${name} has no sheet ${quote(String(wanted ?? 1))}. ${suggest(String(wanted), names, 'sheets')}`,
-    );
-  return {
-    sheet: chosen.sheet,
-    rows: chosen.data.map((row) => row.map(spell)),
-    lines: chosen.data.map((_, i) => i + 1),
-  };
+export async function openFile(file: DataFile, options: FileOptions, wanted: Wanted): Promise<OpenFile> {
+  const { page, form } = await readPage(file, options);
+  const header = typeof options.header === 'number' ? page.lines.indexOf(options.header) : options.header;
+  if (header === -1) throw new InputError(`${file.name} has no line ${options.header} to be its header`);
+  return new OpenFile(page, form, { ...wanted, header });
 }
 
-/** Reads a table from the bytes of a file. The `wanted` names help to tell its header from other lines of text. */
+/** Reads one table of a file: the one with the `column`, or else the longest. `keys` may name further columns of it. */
 export async function readTable(
   file: DataFile,
-  options: FileOptions = {},
-  wanted: ReadonlySet<string> = new Set(),
+  options: FileOptions & CellOptions & { column?: string } = {},
+  keys: ReadonlySet<string> = new Set(),
 ): Promise<Table> {
-  const { name, bytes } = file;
-  requireFileSize(name, bytes.length, limits.dataFileBytes);
-  let records: Records;
-  let form: Pick<Origin, 'encoding' | 'delimiter' | 'sheet'>;
-  if (isWorkbook(bytes)) {
-    const { sheet, ...cells } = await readWorkbook(file, options.sheet);
-    [records, form] = [cells, { sheet }];
-  } else {
-    const { text, encoding } = decodeText(bytes, name, options.encoding);
-    const delimiter = options.delimiter ?? detectDelimiter(text);
-    [records, form] = [splitRecords(text, delimiter, name), { encoding, delimiter }];
-  }
-  const { rows, lines } = records;
-  const { header, names, data } = findLayout(records, name, {
-    header: options.header,
-    wanted,
-    spaced: form.delimiter === ' ',
+  const { column, table } = options;
+  const columns = column === undefined ? [] : [column];
+  const opened = await openFile(file, options, {
+    columns,
+    names: new Set([...columns, ...keys]),
+    missing: [options.missing ?? []].flat(),
   });
-  if (names.length * data.length > limits.tableCells)
-    throw new InputError(`${name} has more cells than the limit of ${limits.tableCells}`);
-  const used = new Uint8Array(rows.length);
-  for (const i of [header, ...data]) used[i] = 1;
-  return new Table(
-    name,
-    names,
-    names.map((_, j) => data.map((i) => rows[i][j] ?? '')),
-    {
-      ...form,
-      headerLine: lines[header],
-      lines: data.map((i) => lines[i]),
-      ignored: lines.filter((_, i) => !used[i] && filledWidth(rows[i]) > 0),
-    },
-  );
+  return opened.table({ column, table, keys: [...keys], any: true });
 }
 
 export function tableOfColumns(source: Columns, name: string): Table {

@@ -1,16 +1,12 @@
+/** A table of named columns, whose cells are turned into numbers or times when they are asked for. */
+
 import { InputError } from '../core/errors.js';
 import { quote, suggest } from '../core/suggest.js';
-import {
-  type DateOrder,
-  dateOrders,
-  parseStamp,
-  type Stamp,
-  secondsOf,
-  secondsOfSerial,
-  secondsPerDay,
-} from './dates.js';
-import { foldName } from './layout.js';
+import { matchName } from './cells.js';
+import { type ClockStart, type DateOrder, parseStamp } from './dates.js';
 import { type DecimalMark, isMissing, looksNumeric, type MarkEvidence, parseNumber, weighMarks } from './numbers.js';
+import type { Account } from './omissions.js';
+import { type Times, timesOfColumn } from './times.js';
 
 /** A cell of a table in memory. Cells from a file are text. */
 export type Cell = number | string | boolean | Date | null | undefined;
@@ -22,6 +18,20 @@ export interface CellOptions {
   decimal?: DecimalMark;
   /** The order of the fields of dates, or `serial` for a spreadsheet's day numbers. */
   dates?: DateOrder | 'serial';
+  /** What a time such as 03:30 begins with. */
+  clock?: ClockStart;
+}
+
+/** One of the tables of a file. */
+export interface TableOutline {
+  /** Its number for the key `table`. */
+  readonly table: number;
+  readonly title?: string;
+  readonly firstLine: number;
+  readonly lastLine: number;
+  readonly rows: number;
+  readonly headers: readonly string[];
+  readonly used: boolean;
 }
 
 /** How a table was read from a file. */
@@ -30,18 +40,27 @@ export interface Origin {
   readonly delimiter?: string;
   readonly sheet?: string;
   readonly headerLine?: number;
-  /** The line of the file on which each row stands. */
+  /** The headers with what the lines under them add: the rest of a long name, or a unit. */
+  readonly longNames: readonly string[];
+  /** The line of the file on which each row stands; or each column, if the table is `transposed`. */
   readonly lines: readonly number[];
-  /** The lines that were left out and are not blank. */
-  readonly ignored: readonly number[];
+  readonly transposed: boolean;
+  /** The rows that are labelled as a statistic, such as `Mean`, and were kept. */
+  readonly statistics: readonly number[];
+  /** All the tables of the file. */
+  readonly tables: readonly TableOutline[];
+  /** The lines that this table leaves out. */
+  readonly account: () => Account;
 }
+
+/** What buoys write for a missing number. As a label it is a word like any other. */
+const missingNumber = 'MM';
 
 function textOf(cell: Cell): string {
   if (cell instanceof Date) return Number.isNaN(cell.getTime()) ? '' : cell.toISOString().slice(0, -1);
   return typeof cell === 'string' ? cell.trim() : String(cell ?? '');
 }
 
-/** Named columns of cells. A column is turned into numbers or times only when it is asked for. */
 export class Table {
   readonly rowCount: number;
   private readonly evidence = new Map<number, MarkEvidence>();
@@ -56,8 +75,16 @@ export class Table {
   }
 
   /** A row's place, for messages. */
-  where(row: number): string {
-    return this.origin ? `${this.name}, line ${this.origin.lines[row]}` : `${this.name}, row ${row + 1}`;
+  where(row: number, column?: number): string {
+    const { name, origin } = this;
+    if (!origin) return `${name}, row ${row + 1}`;
+    if (!origin.transposed) return `${name}, line ${origin.lines[row]}`;
+    return `${name}, value ${row + 1}${column === undefined ? '' : ` of line ${origin.lines[column]}`}`;
+  }
+
+  /** A column's header, with its unit if a line under the header gives one. */
+  heading(column: number): string {
+    return this.origin?.longNames[column] ?? this.headers[column];
   }
 
   label(column: number): string {
@@ -66,18 +93,12 @@ export class Table {
 
   /** The column with this header. Case and stray spaces do not count, except that one letter must match exactly. */
   find(header: string): number | undefined {
-    const tests = [(name: string): boolean => name === header.trim()];
-    if (header.trim().length > 1) tests.push((name) => foldName(name) === foldName(header));
-    for (const test of tests) {
-      const matches = [...this.headers.keys()].filter((j) => test(this.headers[j]));
-      if (matches.length === 1) return matches[0];
-      if (matches.length > 1) {
-        throw new InputError(
-          `${this.name} has ${matches.length} columns called ${quote(header)}. Give the position of the one you mean: ${matches.map((j) => j + 1).join(' or ')}`,
-        );
-      }
-    }
-    return undefined;
+    const plain = matchName(this.headers, header);
+    const matches = plain.length > 0 ? plain : matchName(this.origin?.longNames ?? [], header);
+    if (matches.length <= 1) return matches[0];
+    throw new InputError(
+      `${this.name} has ${matches.length} columns called ${quote(header)}. Give the position of the one you mean: ${matches.map((j) => j + 1).join(' or ')}`,
+    );
   }
 
   /** The column with a header, or at a position counted from 1. */
@@ -96,9 +117,15 @@ export class Table {
 
   advice(header: string): string {
     const named = this.headers.filter((name) => name !== '');
-    return named.length > 0
-      ? suggest(header, named, 'columns')
-      : `It has no header, so give a position from 1 to ${this.headers.length}.`;
+    const others = this.origin?.tables.filter(({ used }) => !used) ?? [];
+    const holder = others.find(({ headers }) => matchName(headers, header).length > 0);
+    if (holder)
+      return `That is a column of table ${holder.table}, on line ${holder.firstLine}, and not of the one in use.`;
+    const own =
+      named.length > 0
+        ? suggest(header, named, 'columns')
+        : `It has no header, so give a position from 1 to ${this.headers.length}.`;
+    return others.length > 0 ? `${own} The file has further tables, which "retrodict inspect" lists.` : own;
   }
 
   text(column: number, row: number): string {
@@ -123,13 +150,14 @@ export class Table {
     if (cell.includes('.') && !(semicolons && own.hundreds)) return '.';
     if (cell.includes(',') && semicolons && !own.hundreds) return ',';
     throw new InputError(
-      `${this.where(own.doubtful)}: ${quote(cell)} in column ${this.label(column)} could be ${parseNumber(cell, '.')} or ${parseNumber(cell, ',')}. Say which with the key decimal: "." or decimal: ","`,
+      `${this.where(own.doubtful, column)}: ${quote(cell)} in column ${this.label(column)} could be ${parseNumber(cell, '.')} or ${parseNumber(cell, ',')}. Say which with the key decimal: "." or decimal: ","`,
     );
   }
 
-  private missingTest(options: CellOptions): (cell: string) => boolean {
+  /** Tells the cells that stand for a missing number or time. */
+  missingTest(options: CellOptions): (cell: string) => boolean {
     const words = new Set([options.missing ?? []].flat().map(String));
-    return (cell) => isMissing(cell) || words.has(cell);
+    return (cell) => isMissing(cell) || cell === missingNumber || words.has(cell);
   }
 
   /** The numbers in the given rows, with NaN for a missing one. */
@@ -147,7 +175,7 @@ export class Table {
           ? 'A date can only be the time t'
           : 'Correct it, or list it under the key "missing"';
         throw new InputError(
-          `${this.where(rows[k])}: ${quote(textOf(cell))} in column ${this.label(column)} is not a finite number. ${hint}`,
+          `${this.where(rows[k], column)}: ${quote(textOf(cell))} in column ${this.label(column)} is not a finite number. ${hint}`,
         );
       }
       values[k] = Number.isFinite(value) && (codes.size === 0 || !codes.has(value)) ? value : NaN;
@@ -171,57 +199,8 @@ export class Table {
     return counts[kind] === 0 ? 'empty' : kind;
   }
 
-  /** The order of the fields in which every date of a column exists. */
-  private dateOrder(column: number, stamps: readonly (Stamp | undefined)[]): DateOrder {
-    const open = stamps.filter((stamp) => stamp?.fields && stamp.orders[0] !== 'year-first') as Stamp[];
-    const possible = dateOrders.filter((order) =>
-      open.every((stamp) => stamp.orders.includes(order) && !Number.isNaN(secondsOf(stamp, order))),
-    );
-    const row = stamps.findIndex(
-      (stamp) =>
-        stamp &&
-        possible.some(
-          (order) => secondsOf(stamp, order) !== secondsOf(stamp, possible[0]) && stamp.orders[0] !== 'year-first',
-        ),
-    );
-    if (row < 0)
-      return possible[0] ?? (open.some((stamp) => (stamp.fields?.[0] ?? 0) > 12) ? 'day-first' : 'month-first');
-    throw new InputError(
-      `${this.where(row)}: the date ${quote(this.text(column, row))} in column ${this.label(column)} can be read in more than one way. Say which with the key ${possible.map((order) => `dates: ${order}`).join(' or ')}`,
-    );
-  }
-
-  /** Every row's time in seconds since 1970, or since the first midnight for bare clock times; NaN if it is missing. */
-  seconds(column: number, options: CellOptions = {}): { values: Float64Array; dated: boolean } {
-    const rows = new Int32Array(this.rowCount).map((_, row) => row);
-    if (options.dates === 'serial')
-      return { values: this.numbers(column, rows, options).map(secondsOfSerial), dated: true };
-    const missing = this.missingTest(options);
-    const refuse = (row: number, reason: string): never => {
-      throw new InputError(
-        `${this.where(row)}: ${quote(this.text(column, row))} in column ${this.label(column)} ${reason}`,
-      );
-    };
-    const stamps = Array.from(rows, (row) => {
-      const cell = this.text(column, row);
-      return missing(cell) ? undefined : (parseStamp(cell) ?? refuse(row, 'is not a date or a clock time'));
-    });
-    const model = stamps.find((stamp) => stamp !== undefined);
-    const order = options.dates ?? this.dateOrder(column, stamps);
-    let [days, last] = [0, NaN];
-    const values = Float64Array.from(stamps, (stamp, row) => {
-      if (!stamp) return NaN;
-      if (stamp.zoned !== model?.zoned)
-        refuse(row, 'differs from the first in having an offset from UTC. Give one for all or for none');
-      if (!stamp.fields !== !model?.fields)
-        refuse(row, 'differs from the first in having a date. Give one for all or for none');
-      const value = secondsOf(stamp, order);
-      if (Number.isNaN(value)) refuse(row, `is no date when read ${order}`);
-      // A bare clock that falls back by most of a day has passed midnight.
-      if (!stamp.fields && last - value > 0.5 * secondsPerDay && last < secondsPerDay) days++;
-      last = value;
-      return value + days * secondsPerDay;
-    });
-    return { values, dated: model?.fields !== undefined };
+  /** Every row's date or clock time. The columns of `labels` tell one series from another. */
+  seconds(column: number, options: CellOptions = {}, labels: readonly number[] = []): Times {
+    return timesOfColumn(this, column, options, labels);
   }
 }

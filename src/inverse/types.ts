@@ -91,6 +91,7 @@ export type WarningCode =
   | 'no-error-estimate'
   | 'unstable-scheme'
   | 'source-count'
+  | 'rows-ignored'
   | 'suspect-value';
 
 export interface Warning {

@@ -1,0 +1,171 @@
+/** Sorts the lines of a block into its rows, and the units, markers, summaries and footers among them. */
+
+import { indices } from '../core/vector.js';
+import type { Block } from './blocks.js';
+import { isFigure, isStatistic, isUnit, isValue, matchName } from './cells.js';
+import type { Hints } from './header.js';
+import { isMissing } from './numbers.js';
+import { filledCells, isWidths, leadOf, numberSign, type Page, type Shape, shapeOf, wordsOverValues } from './page.js';
+
+/** Lines are given by their index in the page. */
+export interface Body {
+  readonly shape: Shape;
+  readonly rows: number[];
+  /** The lines between rows that are no rows, such as the title of a stage. */
+  readonly markers: number[];
+  /** The lines that give a statistic of the rows. */
+  readonly summaries: number[];
+}
+
+/** A line is a `row` wherever it stands, or one only `within` other rows, or never. */
+type Role = 'row' | 'within' | 'marker' | 'summary' | 'none';
+
+/** So many lines, spread over a block, show its shape. */
+const sampleLines = 400;
+
+function countValues(row: readonly string[], columns: readonly number[]): number {
+  return columns.filter((j) => isValue(row[j] ?? '')).length;
+}
+
+/** Lines that begin with a number have the first say, since settings and footers may outnumber a short table's rows. */
+function shapeOfBlock({ rows, kinds }: Page, { first, last }: Block): Shape {
+  const stride = Math.ceil((last + 1 - first) / sampleLines);
+  const spread = indices(Math.ceil((last + 1 - first) / stride)).map((k) => first + k * stride);
+  const sample = (kind: string): string[][] => spread.filter((i) => kinds[i] === kind).map((i) => rows[i]);
+  const [numbers, labelled] = [sample('numbers'), sample('labelled')];
+  if (numbers.length === 0) return shapeOf(labelled);
+  const shape = shapeOf(numbers);
+  const others = shape.values.filter((j) => j > 0);
+  const rivals = labelled.filter((row) => countValues(row, others) === others.length && !row.some(isStatistic));
+  return rivals.length > numbers.length && others.length > 0 ? shapeOf([...numbers, ...rivals]) : shape;
+}
+
+/** True for a line of units with a dimensionless 1 among them. */
+function isUnits(row: readonly string[], shape: Shape): boolean {
+  return filledCells(row).every(isUnit) && wordsOverValues(row, shape).length > 0;
+}
+
+class Sorter {
+  constructor(
+    private readonly page: Page,
+    private readonly block: Block,
+    private readonly shape: Shape,
+    private readonly hints: Hints,
+  ) {}
+
+  roleOf(line: number, previousRow: number | undefined): Role {
+    const kind = this.page.kinds[line];
+    const row = this.page.rows[line];
+    if (kind === 'blank' || kind === 'comment') return 'none';
+    if (previousRow === undefined && (isWidths(row) || isUnits(row, this.shape))) return 'none';
+    const adjacent = previousRow === line - 1;
+    if (kind === 'text') return this.roleOfText(line, previousRow);
+    if (kind === 'labelled') return this.roleOfLabelled(row, adjacent, previousRow === undefined);
+    // One number on its own may be the title of what follows.
+    const lone =
+      !adjacent && previousRow !== undefined && this.shape.values.length > 1 && filledCells(row).length === 1;
+    return lone ? 'within' : 'row';
+  }
+
+  private hasLabel(row: readonly string[]): boolean {
+    return this.shape.labels.includes(leadOf(row));
+  }
+
+  private roleOfText(line: number, previousRow: number | undefined): Role {
+    const { page, shape } = this;
+    const row = page.rows[line];
+    const lead = leadOf(row);
+    if (lead < 0) return 'within';
+    const adjacent = previousRow === line - 1;
+    const sameLength = row.length === shape.length;
+    const unreadable = shape.values.filter((j) => !isMissing(row[j] ?? ''));
+    const atEdge = adjacent || line === this.block.first - 1;
+    const figures = unreadable.length > 0 && unreadable.every((j) => isFigure(row[j]));
+    if (figures && (sameLength || !page.spaced)) return atEdge ? 'row' : 'within';
+    if (this.hasLabel(row) && sameLength) {
+      if (unreadable.length === 0) return adjacent || filledCells(row).length > 1 ? 'within' : 'marker';
+      return adjacent || row[lead] === page.rows[line + 1]?.[lead] ? 'row' : 'within';
+    }
+    if (shape.values.length + shape.labels.length === 1) return 'within';
+    const fills = filledCells(row).length > 1 && unreadable.length > shape.values.length / 2;
+    return fills && (sameLength || !page.spaced) ? 'within' : 'marker';
+  }
+
+  private roleOfLabelled(row: readonly string[], adjacent: boolean, leading: boolean): Role {
+    const { page, shape } = this;
+    const lead = leadOf(row);
+    const sameLength = row.length === shape.length;
+    if (this.hasLabel(row)) {
+      if (countValues(row, shape.values) === shape.values.length) return 'row';
+      if (wordsOverValues(row, shape).length === 0) return 'row';
+      if (page.spaced && !sameLength) return 'marker';
+      return sameLength && (adjacent || leading) ? 'row' : 'within';
+    }
+    const misplaced = shape.values.includes(lead);
+    if (misplaced && numberSign.test(row[lead])) return 'none';
+    if (isStatistic(row[lead]) && misplaced) return 'summary';
+    if (page.spaced && !sameLength) return 'marker';
+    const others = shape.values.filter((j) => j !== lead);
+    const count = countValues(row, others);
+    if (count === others.length && count > 0) {
+      if (!misplaced || (count > 1 && leading)) return 'row';
+      if (adjacent && this.isSpare(lead)) return 'row';
+    }
+    return count > others.length / 2 ? 'within' : 'marker';
+  }
+
+  /** True if the problem takes its data and their coordinates from other columns than this one. */
+  private isSpare(column: number): boolean {
+    const used = new Set([...this.hints.names].flatMap((name) => matchName(this.block.names, name)));
+    return used.size > 1 && !used.has(column);
+  }
+}
+
+/** The name of a statistic that stands before a row's values. */
+export function statisticOf(row: readonly string[], { values }: Shape): string | undefined {
+  return row.slice(0, values[0]).find(isStatistic);
+}
+
+/** Takes the last rows off if they are labelled as statistics, and no row above them has such a label. */
+function takeSummaries({ rows: cells }: Page, rows: number[], shape: Shape): number[] {
+  const labelOf = (line: number): string | undefined => statisticOf(cells[line], shape);
+  let start = rows.length;
+  while (start > 0 && labelOf(rows[start - 1]) !== undefined) start--;
+  if (start === 0 || start === rows.length) return [];
+  const labels = rows.slice(start).map((line) => cells[line].slice(0, shape.values[0]).join());
+  const names = new Set(rows.slice(start).map(labelOf));
+  const recurs = rows.slice(0, start).some((line) => names.has(labelOf(line)));
+  return recurs || new Set(labels).size < labels.length ? [] : rows.splice(start);
+}
+
+/** Thermal analysers, which list their columns, mark an event by a row whose time is a negative whole number. */
+function takeEvents({ rows: cells }: Page, block: Block, rows: number[]): number[] {
+  if (block.header !== undefined || !/^time\b/i.test(block.names[0] ?? '')) return rows;
+  const timeOf = (line: number): number => Number(cells[line][0].replace(',', '.'));
+  const negative = rows.filter((line) => timeOf(line) < 0);
+  const events = negative.length < rows.length && negative.every((line) => Number.isInteger(timeOf(line)));
+  return events ? rows.filter((line) => !(timeOf(line) < 0)) : rows;
+}
+
+/** The rows of a block, whose lines end before `end`. */
+export function sortLines(page: Page, block: Block, end: number, hints: Hints): Body {
+  const shape = shapeOfBlock(page, block);
+  const sorter = new Sorter(page, block, shape, hints);
+  const rows: number[] = [];
+  const markers: number[] = [];
+  const summaries: number[] = [];
+  let waiting: { line: number; role: Role }[] = [];
+  for (let line = (block.header ?? block.first - 1) + 1; line < end; line++) {
+    const role = sorter.roleOf(line, rows.at(-1));
+    if (role === 'summary') summaries.push(line);
+    if ((role === 'within' || role === 'marker') && rows.length > 0) waiting.push({ line, role });
+    if (role !== 'row') continue;
+    if (waiting.length > 0) {
+      for (const earlier of waiting) (earlier.role === 'within' ? rows : markers).push(earlier.line);
+      waiting = [];
+    }
+    rows.push(line);
+  }
+  for (const line of takeSummaries(page, rows, shape)) summaries.push(line);
+  return { shape, rows: takeEvents(page, block, rows), markers, summaries };
+}

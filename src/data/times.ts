@@ -1,0 +1,239 @@
+/** Reads the dates and clock times of a table, from one column or from several, as seconds. */
+
+import { InputError } from '../core/errors.js';
+import { quote } from '../core/suggest.js';
+import { tabulateIntegers } from '../core/vector.js';
+import {
+  type ClockStart,
+  type DateOrder,
+  dateOrders,
+  monthOf,
+  parseStamp,
+  type Stamp,
+  secondsOf,
+  secondsOfSerial,
+  secondsPerDay,
+  secondsPerHour,
+} from './dates.js';
+import type { CellOptions, Table } from './table.js';
+
+export interface Times {
+  /** Seconds since 1970, or since the first midnight for bare clock times. A missing time is NaN. */
+  readonly values: Float64Array;
+  readonly dated: boolean;
+  /** What a time such as 03:30 was taken to begin with. */
+  readonly clock?: ClockStart;
+  /** The first row with such a time, if nothing shows that it begins with hours, as it was taken to. */
+  readonly doubtfulRow?: number;
+}
+
+type Stamps = readonly (Stamp | undefined)[];
+
+/** The columns that follow a date: what each counts, its length in seconds, and the most that it may hold. */
+const clockFields = [
+  { name: 'an hour', seconds: secondsPerHour, most: 24 },
+  { name: 'a minute', seconds: 60, most: 60 },
+  { name: 'a second', seconds: 1, most: 61 },
+];
+
+function refusal(table: Table, column: number, row: number, reason: string): InputError {
+  return new InputError(
+    `${table.where(row, column)}: ${quote(table.text(column, row))} in column ${table.label(column)} ${reason}`,
+  );
+}
+
+function allNumbers(table: Table, column: number, options: CellOptions): Float64Array {
+  return table.numbers(
+    column,
+    tabulateIntegers(table.rowCount, (row) => row),
+    options,
+  );
+}
+
+function readStamps(table: Table, column: number, options: CellOptions): Stamps {
+  const missing = table.missingTest(options);
+  let first: Stamp | undefined;
+  return Array.from({ length: table.rowCount }, (_, row) => {
+    const cell = table.text(column, row);
+    if (missing(cell)) return undefined;
+    const stamp = parseStamp(cell);
+    if (!stamp) throw refusal(table, column, row, 'is not a date or a clock time');
+    first ??= stamp;
+    const odd = stamp.zoned !== first.zoned ? 'an offset from UTC' : !stamp.fields !== !first.fields && 'a date';
+    if (odd) throw refusal(table, column, row, `differs from the first in having ${odd}. Give one for all or for none`);
+    return stamp;
+  });
+}
+
+/** The order of the fields in which every date of a column exists. */
+function dateOrder(table: Table, column: number, stamps: Stamps): DateOrder {
+  const isOpen = (stamp: Stamp | undefined): stamp is Stamp =>
+    Boolean(stamp?.fields) && stamp?.orders[0] !== 'year-first';
+  const open = stamps.filter(isOpen);
+  const possible = dateOrders.filter((order) =>
+    open.every((stamp) => stamp.orders.includes(order) && !Number.isNaN(secondsOf(stamp, order))),
+  );
+  const row = stamps.findIndex(
+    (stamp) => isOpen(stamp) && possible.some((order) => secondsOf(stamp, order) !== secondsOf(stamp, possible[0])),
+  );
+  if (row < 0)
+    return possible[0] ?? (open.some((stamp) => (stamp.fields?.[0] ?? 0) > 12) ? 'day-first' : 'month-first');
+  const keys = possible.map((order) => `dates: ${order}`).join(' or ');
+  throw refusal(table, column, row, `is a date that can be read in more than one way. Say which with the key ${keys}`);
+}
+
+function readDates(table: Table, column: number, stamps: Stamps, given: DateOrder | undefined): Float64Array {
+  const order = given ?? dateOrder(table, column, stamps);
+  const values = new Float64Array(stamps.length).fill(NaN);
+  for (const [row, stamp] of stamps.entries()) {
+    if (!stamp) continue;
+    values[row] = secondsOf(stamp, order);
+    if (Number.isNaN(values[row])) throw refusal(table, column, row, `is no date when read ${order}`);
+  }
+  return values;
+}
+
+/** What the times of two fields begin with, if the header or the other times show it. */
+function evidentClock(heading: string, stamps: readonly Stamp[]): ClockStart | undefined {
+  if (/\b(?:h+|hrs?|hours?):m/i.test(heading)) return 'hours';
+  if (/\b(?:m+|mins?|minutes?):s/i.test(heading) || stamps.some(({ pair }) => pair === 'minutes')) return 'minutes';
+  for (let k = 1; k < stamps.length; k++) {
+    const [before, after] = [stamps[k - 1], stamps[k]];
+    if (!before.pair) continue;
+    // A stopwatch gains a third field at the hour. A clock falls from the late evening to the small hours.
+    if (!after.pair && after.seconds < before.seconds && after.seconds >= secondsPerHour) return 'minutes';
+    const late = before.seconds >= 0.75 * secondsPerDay && before.seconds < secondsPerDay;
+    if (late && after.seconds < 0.25 * secondsPerDay && after.seconds < stamps[0].seconds) return 'hours';
+  }
+  return undefined;
+}
+
+/**
+ * Adds a day wherever times of day fall back by more than half of one, or takes one off if the newest come first. A series
+ * that has a new label, and begins at the time at which the first did, begins on the first day.
+ */
+function crossMidnights(values: Float64Array, labelOf: (row: number) => string): Float64Array {
+  const present = values.filter((value) => !Number.isNaN(value));
+  if (present.some((value) => value > secondsPerDay)) return values;
+  const steps = present.subarray(1).map((value, k) => value - present[k]);
+  const short = steps.filter((step) => step !== 0 && Math.abs(step) <= secondsPerDay / 2);
+  const direction = short.length > 1 && short.every((step) => step < 0) ? -1 : 1;
+  const seen = new Set<string>();
+  let [days, last] = [0, NaN];
+  return values.map((value, row) => {
+    if (Number.isNaN(value)) return value;
+    const label = labelOf(row);
+    if (!seen.has(label) && value === present[0]) days = 0;
+    else if (direction * (last - value) > secondsPerDay / 2) days += direction;
+    seen.add(label);
+    last = value;
+    return value + days * secondsPerDay;
+  });
+}
+
+function readClocks(
+  table: Table,
+  column: number,
+  stamps: Stamps,
+  options: CellOptions,
+  labels: readonly number[],
+): Times {
+  const present = stamps.filter((stamp) => stamp !== undefined);
+  const known = options.clock ?? evidentClock(table.heading(column), present);
+  const paired = stamps.findIndex((stamp) => stamp?.pair);
+  const minutes = known === 'minutes' && paired >= 0;
+  const values = Float64Array.from(stamps, (stamp) => {
+    if (!stamp) return NaN;
+    return minutes && stamp.pair === 'either' ? stamp.seconds / 60 : stamp.seconds;
+  });
+  if (minutes) {
+    const wrap = values.findIndex((value, row) => value < values[0] && values[row - 1] - value > 0.9 * secondsPerHour);
+    if (wrap >= 0)
+      throw refusal(table, column, wrap, 'falls back by most of an hour. Write the hours too, as in 1:00:05');
+    return { values, dated: false, clock: 'minutes' };
+  }
+  const labelOf = (row: number): string => labels.map((j) => table.text(j, row)).join();
+  const doubtfulRow = known === undefined && paired >= 0 ? paired : undefined;
+  return {
+    values: crossMidnights(values, labelOf),
+    dated: false,
+    clock: paired >= 0 ? 'hours' : undefined,
+    doubtfulRow,
+  };
+}
+
+/** The times of one column. The columns of `labels` tell one series from another. */
+export function timesOfColumn(table: Table, column: number, options: CellOptions, labels: readonly number[]): Times {
+  const { dates } = options;
+  if (dates === 'serial' && table.kind(column, options) !== 'date')
+    return { values: allNumbers(table, column, options).map(secondsOfSerial), dated: true };
+  const stamps = readStamps(table, column, options);
+  if (!stamps.some((stamp) => stamp?.fields)) return readClocks(table, column, stamps, options, labels);
+  return { values: readDates(table, column, stamps, dates === 'serial' ? undefined : dates), dated: true };
+}
+
+/** The midnights of the days that three columns give by year, month and day. */
+function daysOfFields(table: Table, columns: readonly number[], options: CellOptions): Float64Array {
+  const missing = table.missingTest(options);
+  const named = (j: number): Float64Array =>
+    Float64Array.from({ length: table.rowCount }, (_, row) =>
+      missing(table.text(j, row)) ? NaN : monthOf(table.text(j, row)),
+    );
+  const [years, months, days] = columns.map((j, k) =>
+    k === 1 && table.kind(j, options) === 'text' ? named(j) : allNumbers(table, j, options),
+  );
+  return years.map((year, row) => {
+    const fields = [year, months[row], days[row]];
+    if (fields.some(Number.isNaN)) return NaN;
+    const seconds = secondsOf({ fields, orders: ['year-first'], seconds: 0, zoned: false }, 'year-first');
+    if (fields.every(Number.isInteger) && year >= 0 && !Number.isNaN(seconds)) return seconds;
+    throw new InputError(
+      `${table.where(row)}: ${columns.map((j) => table.text(j, row)).join(', ')} is no date. List the columns in the order year, month, day, hour, minute, second`,
+    );
+  });
+}
+
+function daysOfDates(table: Table, column: number, options: CellOptions): Float64Array {
+  const { values, dated } = timesOfColumn(table, column, options, []);
+  const row = values.findIndex((value) => !Number.isNaN(value) && (!dated || value % secondsPerDay !== 0));
+  if (row >= 0) throw refusal(table, column, row, 'is not a date alone. List the date first, and its time after it');
+  return values;
+}
+
+/** The seconds since midnight that each of the columns after the date adds. */
+function partsOfDay(table: Table, columns: readonly number[], options: CellOptions): Float64Array[] {
+  if (columns.length === 1 && table.kind(columns[0], options) === 'date') {
+    const stamps = readStamps(table, columns[0], options);
+    const row = stamps.findIndex((stamp) => stamp?.fields || stamp?.pair === 'minutes');
+    if (row >= 0) throw refusal(table, columns[0], row, 'is not a time of day');
+    const scale = (stamp: Stamp): number => (options.clock === 'minutes' && stamp.pair ? 60 : 1);
+    return [Float64Array.from(stamps, (stamp) => (stamp ? stamp.seconds / scale(stamp) : NaN))];
+  }
+  if (columns.length > clockFields.length)
+    throw new InputError('there are too many columns. After the date come at most an hour, a minute and a second');
+  return columns.map((column, k) => {
+    const { name, seconds, most } = clockFields[k];
+    const values = allNumbers(table, column, options);
+    const row = values.findIndex((value) => value < 0 || value > most);
+    if (row >= 0) throw refusal(table, column, row, `is not ${name}, which runs from 0 to ${most}`);
+    // A spreadsheet's time of day without its format is a fraction of a day, which would pass for part of an hour.
+    if (k === 0 && values.some((value) => value > 0 && value < 1) && !values.some((value) => value >= 1))
+      throw new InputError(
+        `column ${table.label(column)} of ${table.name} may hold hours or fractions of a day. Write them as clock times`,
+      );
+    return values.map((value) => value * seconds);
+  });
+}
+
+/** One time from several columns: a date, or a year, a month and a day; and then a clock time, or its fields. */
+export function timesOfColumns(table: Table, columns: readonly number[], options: CellOptions): Times {
+  const whole = table.kind(columns[0], options) === 'date' || options.dates === 'serial';
+  const dateWidth = whole ? 1 : 3;
+  if (columns.length < dateWidth)
+    throw new InputError(
+      `column ${table.label(columns[0])} of ${table.name} holds no dates. List a date and a time, or at least a year, a month and a day`,
+    );
+  const days = whole ? daysOfDates(table, columns[0], options) : daysOfFields(table, columns.slice(0, 3), options);
+  const parts = partsOfDay(table, columns.slice(dateWidth), options);
+  return { values: days.map((day, row) => parts.reduce((total, part) => total + part[row], day)), dated: true };
+}
