@@ -22,6 +22,13 @@ export interface LoadedTables {
   readonly warnings: Map<DataSource, Warning[]>;
 }
 
+/** One way of reading a file, with the sources that share it and the table that each took. */
+interface Reading {
+  readonly opened: OpenFile;
+  readonly sources: DataSource[];
+  readonly tables: Table[];
+}
+
 /** A warning names no more stretches of lines than this. */
 const mostNamed = 5;
 
@@ -110,11 +117,19 @@ function labelColumns({ group }: Problem, source: DataSource, table: Table): num
   return named.filter((j) => table.kind(j, source) !== 'date');
 }
 
-/** Comments are left out on purpose, and so is what lies outside a table that the user has chosen by its place. */
-function ignoredRowWarnings(name: string, file: OpenFile, sources: readonly DataSource[]): Warning[] {
+/** The key that would choose the same rows. */
+function confirmingKey({ origin }: Table): string {
+  const used = origin?.tables.filter((table) => table.used) ?? [];
+  if (used.length === 0) return 'the key "header"';
+  return `table: ${used.length === 1 ? used[0].table : 'all'}`;
+}
+
+/** Comments and units are left out on purpose, and so is what lies outside a table that the user has chosen by its place. */
+function ignoredRowWarnings(name: string, { opened, sources, tables }: Reading): Warning[] {
   const chosen = sources.every(({ table, header }) => table !== undefined || typeof header === 'number');
-  const isNews = ({ reason, inTable }: Omission): boolean => reason !== 'comment' && (inTable || !chosen);
-  const omissions = file.unused().omissions.filter(isNews);
+  const isNews = ({ reason, inTable }: Omission): boolean =>
+    reason !== 'comment' && reason !== 'heading' && (inTable || !chosen);
+  const omissions = opened.unused().omissions.filter(isNews);
   if (omissions.length === 0) return [];
   const count = omissions.reduce((total, omission) => total + omission.count, 0);
   const named = omissions.slice(0, mostNamed).map(describeOmission).join('; ');
@@ -122,13 +137,13 @@ function ignoredRowWarnings(name: string, file: OpenFile, sources: readonly Data
   const more = omissions.length > mostNamed ? '; and more, which "retrodict inspect" lists' : '';
   const advice = omissions.every(({ inTable }) => inTable)
     ? 'If that is right, start those lines with #'
-    : 'If that is right, confirm the table with the key "table", as "retrodict inspect" numbers it';
+    : `If that is right, add ${[...new Set(tables.map(confirmingKey))].join(' and ')} beside the file`;
   return [{ code: 'rows-ignored', message: `${name} has ${lines} not used: ${named}${more}. ${advice}.` }];
 }
 
 /** The files and the tables in memory that have been read, so that none is read twice. */
 class Library {
-  private readonly files = new Map<DataFile, Map<string, { opened: OpenFile; sources: DataSource[] }>>();
+  private readonly files = new Map<DataFile, Map<string, Reading>>();
   private readonly memory = new Map<unknown, Table>();
 
   constructor(private readonly problem: Problem) {}
@@ -145,22 +160,25 @@ class Library {
     }
     const { delimiter, encoding, header, sheet, table } = source;
     const key = JSON.stringify([delimiter, encoding, header, sheet]);
-    const readings = this.files.get(file) ?? new Map<string, { opened: OpenFile; sources: DataSource[] }>();
+    const readings = this.files.get(file) ?? new Map<string, Reading>();
     const reading = readings.get(key) ?? {
       opened: await openFile(file, source, wantedNames(this.problem, file)),
       sources: [],
+      tables: [],
     };
     this.files.set(file, readings.set(key, reading));
+    const taken = reading.opened.table({ column: columnName(source), keys: keyNames(this.problem, source), table });
     reading.sources.push(source);
-    return reading.opened.table({ column: columnName(source), keys: keyNames(this.problem, source), table });
+    reading.tables.push(taken);
+    return taken;
   }
 
   /** For the first source of each file, a warning about the lines that no source uses. */
   ignoredRows(): [DataSource, Warning[]][] {
     return [...this.files].flatMap(([{ name }, readings]) =>
-      [...readings.values()].map(({ opened, sources }): [DataSource, Warning[]] => [
-        sources[0],
-        ignoredRowWarnings(name, opened, sources),
+      [...readings.values()].map((reading): [DataSource, Warning[]] => [
+        reading.sources[0],
+        ignoredRowWarnings(name, reading),
       ]),
     );
   }

@@ -93,6 +93,7 @@ function endsBlock(page: Page, open: Block, next: Block & { header: number }, hi
   const lead = leadOf(names);
   if (lead < 0 || isFigure(names[lead]) || (words.length > 1 && new Set(words).size === 1)) return false;
   if (!alike) return true;
+  if (page.spaced && names.length !== shape.length) return false;
   const setOff = header > open.last + 1;
   if (!shape.labelled) return setOff || (words.length > 1 && !holdsValues(page.kinds[header]));
   return setOff && !holdsValues(page.kinds[header]) && page.rows[next.first][lead] !== names[lead];

@@ -2,10 +2,20 @@
 
 import { indices } from '../core/vector.js';
 import type { Block } from './blocks.js';
-import { isFigure, isStatistic, isUnit, isValue, matchName } from './cells.js';
+import { isFigure, isStatistic, isUnit, isValue, isWord, matchName } from './cells.js';
 import type { Hints } from './header.js';
-import { isMissing } from './numbers.js';
-import { filledCells, isWidths, leadOf, numberSign, type Page, type Shape, shapeOf, wordsOverValues } from './page.js';
+import { isMissing, isPlainNumber } from './numbers.js';
+import {
+  filledCells,
+  isWidths,
+  type LineKind,
+  leadOf,
+  numberSign,
+  type Page,
+  type Shape,
+  shapeOf,
+  wordsOverValues,
+} from './page.js';
 
 /** Lines are given by their index in the page. */
 export interface Body {
@@ -31,7 +41,9 @@ function countValues(row: readonly string[], columns: readonly number[]): number
 function shapeOfBlock({ rows, kinds }: Page, { first, last }: Block): Shape {
   const stride = Math.ceil((last + 1 - first) / sampleLines);
   const spread = indices(Math.ceil((last + 1 - first) / stride)).map((k) => first + k * stride);
-  const sample = (kind: string): string[][] => spread.filter((i) => kinds[i] === kind).map((i) => rows[i]);
+  const end = spread.findLast((i) => kinds[i] === 'numbers') ?? last;
+  const sample = (kind: LineKind): string[][] =>
+    spread.filter((i) => i <= end && kinds[i] === kind).map((i) => rows[i]);
   const [numbers, labelled] = [sample('numbers'), sample('labelled')];
   if (numbers.length === 0) return shapeOf(labelled);
   const shape = shapeOf(numbers);
@@ -60,7 +72,7 @@ class Sorter {
     if (previousRow === undefined && (isWidths(row) || isUnits(row, this.shape))) return 'none';
     const adjacent = previousRow === line - 1;
     if (kind === 'text') return this.roleOfText(line, previousRow);
-    if (kind === 'labelled') return this.roleOfLabelled(row, adjacent, previousRow === undefined);
+    if (kind === 'labelled') return this.roleOfLabelled(line, adjacent, previousRow === undefined);
     // One number on its own may be the title of what follows.
     const lone =
       !adjacent && previousRow !== undefined && this.shape.values.length > 1 && filledCells(row).length === 1;
@@ -91,13 +103,13 @@ class Sorter {
     return fills && (sameLength || !page.spaced) ? 'within' : 'marker';
   }
 
-  private roleOfLabelled(row: readonly string[], adjacent: boolean, leading: boolean): Role {
+  private roleOfLabelled(line: number, adjacent: boolean, leading: boolean): Role {
     const { page, shape } = this;
+    const row = page.rows[line];
     const lead = leadOf(row);
     const sameLength = row.length === shape.length;
     if (this.hasLabel(row)) {
-      if (countValues(row, shape.values) === shape.values.length) return 'row';
-      if (wordsOverValues(row, shape).length === 0) return 'row';
+      if (shape.values.every((j) => isPlainNumber(row[j] ?? '') || !isWord(row[j] ?? ''))) return 'row';
       if (page.spaced && !sameLength) return 'marker';
       return sameLength && (adjacent || leading) ? 'row' : 'within';
     }
@@ -109,7 +121,7 @@ class Sorter {
     const count = countValues(row, others);
     if (count === others.length && count > 0) {
       if (!misplaced || (count > 1 && leading)) return 'row';
-      if (adjacent && this.isSpare(lead)) return 'row';
+      if ((adjacent || row[lead] === page.rows[line + 1]?.[lead]) && this.isSpare(lead)) return 'row';
     }
     return count > others.length / 2 ? 'within' : 'marker';
   }
@@ -156,7 +168,8 @@ export function sortLines(page: Page, block: Block, end: number, hints: Hints): 
   const summaries: number[] = [];
   let waiting: { line: number; role: Role }[] = [];
   for (let line = (block.header ?? block.first - 1) + 1; line < end; line++) {
-    const role = sorter.roleOf(line, rows.at(-1));
+    const previous = rows.length > 0 ? rows[rows.length - 1] : undefined;
+    const role = sorter.roleOf(line, previous);
     if (role === 'summary') summaries.push(line);
     if ((role === 'within' || role === 'marker') && rows.length > 0) waiting.push({ line, role });
     if (role !== 'row') continue;

@@ -48,14 +48,12 @@ function tryDelimiter(sample: string, delimiter: string): Trial {
   return { delimiter, rows, lines, counts, width, digits: sum(counts), ragged, first };
 }
 
-/** The first row of several values that has a line of as many names above it, or −1. */
+/** The first row of several values that has a line of several names above it, or −1. */
 function firstHeadedRow({ rows, counts }: Trial): number {
   return rows.findIndex((row, i) => {
     const values = counts[i] > 0 ? row.filter(isValue).length : 0;
     const from = Math.max(0, i - headingLines);
-    return (
-      values > 1 && rows.slice(from, i).some((above, k) => !counts[from + k] && filledCells(above).length >= values)
-    );
+    return values > 1 && rows.slice(from, i).some((above, k) => !counts[from + k] && filledCells(above).length > 1);
   });
 }
 
@@ -96,7 +94,10 @@ export function detectDelimiter(text: string): string {
     const most = Math.max(...all.map(({ digits }) => digits));
     const headed = (one: Trial): boolean => one.delimiter !== ' ' && readsTable(one, all);
     best =
-      all.find((one) => suffices(one, most) || headed(one)) ?? all.find(({ digits }) => digits === most) ?? trial(',');
+      all.find((one) => suffices(one, most) || headed(one)) ??
+      all.find((one) => firstHeadedRow(one) >= 0) ??
+      all.find(({ digits }) => digits === most) ??
+      trial(',');
   }
   const { delimiter, rows, width, digits, first } = best;
   // Runs of tabs that only line columns up leave ragged rows, which spaces and tabs taken together do not.

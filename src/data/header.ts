@@ -62,6 +62,7 @@ function mayBeHeader(page: Page, line: number, shape: Shape, hints: Hints): bool
   const names = namesOn(page, line);
   const cells = filledCells(names);
   if (cells.every(isValue) || isWidths(names)) return false;
+  if (listEntry.test(cells.join(' ')) && page.kinds[line] === 'comment') return false;
   if (namesWantedColumn(names, hints)) return true;
   if (cells.some((cell) => hints.missing.includes(cell))) return false;
   if (cells.length === 1 && names.length < reachOf(shape)) return false;

@@ -7,7 +7,7 @@ import { isStatistic, isValue } from './cells.js';
 import { dateOrders, parseStamp, secondsOf } from './dates.js';
 import { type Hints, longNames } from './header.js';
 import { isMissing, parseNumber } from './numbers.js';
-import { filledCells, leadOf, type Page, type Shape } from './page.js';
+import { filledWidth, leadOf, type Page, type Shape } from './page.js';
 
 /** One table of a page. Lines are given by their index in the page. */
 export interface Section {
@@ -31,12 +31,14 @@ export interface Layout {
   readonly settings: readonly Section[];
 }
 
-/** So many rows, spread over a section, show the range of a column. */
+/** So many rows of a section show what a column holds. */
 const sampleRows = 50;
 /** So few lines of numbers without names, above a table that has names, are settings. */
 const fewRows = 3;
+/** Rows under a title may be of something else if they begin further off than this many times the range before it. */
+const markerReach = 10;
 
-type Rows = Pick<Section, 'rows' | 'shape'>;
+type Rows = Pick<Section, 'rows' | 'shape' | 'header'>;
 
 function cellsOf(page: Page, { rows }: Rows, column: number): string[] {
   const stride = Math.ceil(rows.length / sampleRows);
@@ -55,14 +57,17 @@ const readings: ((cell: string) => number)[] = [
   }),
 ];
 
-function areDisjoint(a: readonly string[], b: readonly string[]): boolean {
+/** True if `b` lies beyond `a`, by no more than `reach` times the range of `a`; or if each is one label, and they differ. */
+function liesBeyond(a: readonly string[], b: readonly string[], reach: number): boolean {
   if (a.length === 0 || b.length === 0) return false;
   if (![...a, ...b].some(isValue)) return new Set(a).size === 1 && new Set(b).size === 1 && a[0] !== b[0];
   const [values, others] = [a.filter(isValue), b.filter(isValue)];
   const read = readings.find((reading) => [...values, ...others].every((cell) => !Number.isNaN(reading(cell))));
   if (!read || values.length === 0 || others.length === 0) return false;
   const [[low, high], [otherLow, otherHigh]] = [extent(values.map(read)), extent(others.map(read))];
-  return (high <= otherLow && low < otherLow) || otherHigh < low;
+  const gap = Math.max(otherLow - high, low - otherHigh);
+  const beyond = (high <= otherLow && low < otherLow) || otherHigh < low;
+  return beyond && (high === low || gap <= reach * (high - low));
 }
 
 /** The columns that say which row is which: those up to the first whose values vary. */
@@ -74,7 +79,8 @@ export function keyColumns(page: Page, section: Rows): number[] {
 
 /** True if one of these columns shows `next` to go on from `section`, and not to cover the same ground again. */
 export function continues(page: Page, section: Rows, next: Rows, columns: readonly number[]): boolean {
-  return columns.some((j) => areDisjoint(cellsOf(page, section, j), cellsOf(page, next, j)));
+  const reach = section.header === next.header ? markerReach : Infinity;
+  return columns.some((j) => liesBeyond(cellsOf(page, section, j), cellsOf(page, next, j), reach));
 }
 
 /** The rows between each marker and the next, joined again wherever they go on from those before. */
@@ -113,21 +119,20 @@ function sectionsOf(page: Page, block: Block, end: number, hints: Hints): Sectio
   }));
 }
 
-/** True if each line has a label of its own, and they lack the values or the distinct header of a table. */
+/** True if most lines have a label of their own, and they lack the values or the distinct header of a table. */
 function isListOfSettings(page: Page, { shape, rows, header }: Section): boolean {
   if (!shape.labelled || page.kinds[rows[0]] !== 'labelled') return false;
-  const labels = new Set<string>();
-  for (const line of rows) {
-    const label = page.rows[line][leadOf(page.rows[line])];
-    if (labels.has(label)) return false;
-    labels.add(label);
-  }
+  const sample = rows.slice(0, sampleRows);
+  const labels = new Set(sample.map((line) => page.rows[line][leadOf(page.rows[line])]));
+  if (labels.size <= sample.length / 2) return false;
   const firstValues = page.rows[rows[0]].filter(isValue).length;
   if (shape.values.length <= 1 || [...labels].every((label) => isStatistic(label ?? ''))) return true;
   if (header === undefined) return firstValues < fewRows || rows.length === 1;
   const above = page.kinds[header - 1];
-  const setOff = above === undefined || above === 'comment' || filledCells(page.rows[header - 1]).length <= 1;
-  return !setOff;
+  // A line of text amid settings of its own width is one more setting.
+  return (
+    above !== undefined && above !== 'comment' && filledWidth(page.rows[header - 1]) >= filledWidth(page.rows[header])
+  );
 }
 
 /** True for one row, or a few without names, above a longer table. */

@@ -7,7 +7,7 @@ import { commentMark, filledCells, holdsValues, isWidths, type Page, shareOfUnit
 
 const reasons = {
   preamble: 'above the table',
-  heading: 'headers and units',
+  heading: 'units',
   comment: 'comments',
   marker: 'among the rows',
   summary: 'statistics of the rows',
@@ -51,7 +51,7 @@ function reasonsOf(page: Page, { tables }: Layout, used: readonly Section[]): (O
     found.fill('table', span[0], rows[rows.length - 1] + 1);
   for (const { span, rows, summaries } of used) {
     for (let line = span[0]; line < rows[0]; line++)
-      found[line] = !holdsValues(page.kinds[line]) || shareOfUnits(page.rows[line]) === 1 ? 'heading' : 'marker';
+      found[line] = shareOfUnits(page.rows[line]) === 1 ? 'heading' : 'marker';
     for (const line of summaries) found[line] = 'summary';
   }
   for (const { header, rows } of used) {
@@ -75,7 +75,7 @@ export function accountFor(page: Page, layout: Layout, used: readonly Section[])
     const line = page.lines[i];
     ignored.push(line);
     if (!holdsNumbers(page, i)) continue;
-    const reason = page.kinds[i] === 'comment' ? 'comment' : own;
+    const reason = own !== 'table' && commentMark.test(page.rows[i][0]) ? 'comment' : own;
     const inTable = inside[i] === 1;
     if (open?.reason !== reason || open.inTable !== inTable) {
       open = { reason, firstLine: line, lastLine: line, count: 0, text: filledCells(page.rows[i]).join(' '), inTable };

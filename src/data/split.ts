@@ -22,20 +22,25 @@ function splitWords(line: string): string[] {
   return words;
 }
 
+/** The cells of a line that has no quotes. */
+function splitPlain(line: string, delimiter: string): string[] {
+  const cells = line.split(delimiter);
+  for (let j = 0; j < cells.length; j++) cells[j] = cells[j].trim();
+  return cells;
+}
+
 /** `delimiter` " " means any run of spaces and tabs. */
 export function splitRecords(text: string, delimiter: string, name: string, strict: boolean = true): Records {
-  if (delimiter === ' ') {
-    const rows = text.split('\n').map(splitWords);
+  if (delimiter === ' ' || !text.includes('"')) {
+    const rows = text.split('\n').map(delimiter === ' ' ? splitWords : (line) => splitPlain(line, delimiter));
     return { rows, lines: rows.map((_, i) => i + 1) };
   }
   // A quote that opens a comment, or that follows a space, would otherwise swallow lines or be kept as text.
-  const tidy = !text.includes('"')
-    ? text
-    : text
-        .replace(/^(?:#(?!N\/A)|%|\/\/).*$/gm, (line) =>
-          line.split('"').length % 2 === 0 ? line.replaceAll('"', "'") : line,
-        )
-        .replaceAll(`${delimiter} "`, `${delimiter}"`);
+  const tidy = text
+    .replace(/^(?:#(?!N\/A)|%|\/\/).*$/gm, (line) =>
+      line.split('"').length % 2 === 0 ? line.replaceAll('"', "'") : line,
+    )
+    .replaceAll(`${delimiter} "`, `${delimiter}"`);
   const { data: rows, errors } = Papa.parse<string[]>(tidy, { delimiter, newline: '\n' });
   const lines = new Array<number>(rows.length);
   for (let i = 0, line = 1; i < rows.length; i++, line++) {
