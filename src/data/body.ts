@@ -7,6 +7,7 @@ import type { Hints } from './header.js';
 import { isMissing, isPlainNumber } from './numbers.js';
 import {
   filledCells,
+  holdsValues,
   isWidths,
   type LineKind,
   leadOf,
@@ -96,7 +97,10 @@ class Sorter {
     if (figures && (sameLength || !page.spaced)) return atEdge ? 'row' : 'within';
     if (this.hasLabel(row) && sameLength) {
       if (unreadable.length === 0) return adjacent || filledCells(row).length > 1 ? 'within' : 'marker';
-      return adjacent || row[lead] === page.rows[line + 1]?.[lead] ? 'row' : 'within';
+      const recurs = [line - 1, line + 1].some(
+        (other) => holdsValues(page.kinds[other]) && page.rows[other][lead] === row[lead],
+      );
+      return recurs || (adjacent && !page.spaced) ? 'row' : 'within';
     }
     if (shape.values.length + shape.labels.length === 1) return 'within';
     const fills = filledCells(row).length > 1 && unreadable.length > shape.values.length / 2;
@@ -111,7 +115,8 @@ class Sorter {
     if (this.hasLabel(row)) {
       if (shape.values.every((j) => isPlainNumber(row[j] ?? '') || !isWord(row[j] ?? ''))) return 'row';
       if (page.spaced && !sameLength) return 'marker';
-      return sameLength && (adjacent || leading) ? 'row' : 'within';
+      const mostly = countValues(row, shape.values) > shape.values.length / 2;
+      return mostly || (sameLength && (adjacent || leading)) ? 'row' : 'within';
     }
     const misplaced = shape.values.includes(lead);
     if (misplaced && numberSign.test(row[lead])) return 'none';

@@ -61,6 +61,9 @@ function firstHeadedRow({ rows, counts }: Trial): number {
 function readsTable(trial: Trial, all: readonly Trial[]): boolean {
   const first = firstHeadedRow(trial);
   if (first < 0) return false;
+  // Labels may hold many digits, but only the right separator gives a header and all its rows one length.
+  const below = trial.rows.slice(first - 1).filter((row) => filledCells(row).length > 0);
+  if (below.every((row) => row.length === trial.rows[first].length)) return true;
   const digitsBelow = ({ counts, lines }: Trial): number =>
     sum(counts.filter((_, i) => lines[i] >= trial.lines[first]));
   return digitsBelow(trial) >= sufficientShare * Math.max(...all.map(digitsBelow));

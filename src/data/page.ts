@@ -30,6 +30,8 @@ export interface Shape {
 export const commentMark = /^(?:#+(?!N\/A|NV|DIV|VALUE|REF|NUM)|%+|\/\/|!)\s*/i;
 /** This may label a row, or be a row that was commented out. Only its table can tell. */
 export const numberSign = /^#\d+$/;
+/** A line drawn across the page holds as little as a blank one. */
+const rule = /^[-=_*+]{4,}$/;
 /** The width and the type of a column, as gauging stations write them under the header. */
 const columnWidth = /^\d+[sdn]$/i;
 /** A line is one of units if this share of its cells are units that we know. */
@@ -68,7 +70,7 @@ export function shareOfUnits(row: readonly string[]): number {
 
 function kindOf(row: readonly string[]): LineKind {
   if (row.length > 0 && isPlainNumber(row[0])) return 'numbers';
-  if (filledWidth(row) === 0) return 'blank';
+  if (row.every((cell) => cell === '' || rule.test(cell))) return 'blank';
   if (commentMark.test(row[0]) && !numberSign.test(row[0])) return 'comment';
   if (!row.some(isPlainNumber) && !row.some(isValue)) return 'text';
   return isWord(row[leadOf(row)]) ? 'labelled' : 'numbers';
