@@ -70,8 +70,8 @@ export class Rows {
     const known = this.context.warnings.get(source) ?? [];
     const statistics = new Set(table?.origin?.statistics);
     const suspects = statistics.size > 0 ? kept.filter((row) => statistics.has(row)) : [];
-    // Where they are half of the rows or more, the label is a category like any other.
-    if (!table || suspects.length === 0 || suspects.length >= kept.length / 2) return [...known];
+    // Where every row has such a label, the statistics are the data.
+    if (!table || suspects.length === 0 || suspects.length === kept.length) return [...known];
     const message = `${table.where(suspects[0])} is labelled like a statistic of other rows, but was used as data. If it is one, leave it and its like out with "where".`;
     return [...known, { code: 'suspect-value', message }];
   }

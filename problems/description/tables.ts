@@ -141,6 +141,12 @@ function ignoredRowWarnings(name: string, { opened, sources, tables }: Reading):
   return [{ code: 'rows-ignored', message: `${name} has ${lines} not used: ${named}${more}. ${advice}.` }];
 }
 
+function restartWarnings({ name, origin }: Table, source: DataSource): Warning[] {
+  if (origin?.restartLine === undefined || source.table === 'all') return [];
+  const message = `${name}, line ${origin.restartLine}: the header comes again and the rows start over. They were read as one table. Confirm that with table: all beside the file, or choose one, as in table: 1.`;
+  return [{ code: 'suspect-value', message }];
+}
+
 /** The files and the tables in memory that have been read, so that none is read twice. */
 class Library {
   private readonly files = new Map<DataFile, Map<string, Reading>>();
@@ -195,6 +201,7 @@ export async function loadTables(problem: Problem, clock: Clock): Promise<Loaded
       throw placed(error, [...place, 'file']);
     });
     tables.set(source, table);
+    found.push([source, restartWarnings(table, source)]);
     found.push([source, at(place, () => noticeTimes(problem, source, table, clock))]);
   }
   const said = new Set<string>();

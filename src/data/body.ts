@@ -4,7 +4,7 @@ import { indices } from '../core/vector.js';
 import type { Block } from './blocks.js';
 import { isFigure, isStatistic, isUnit, isValue, isWord, matchName } from './cells.js';
 import type { Hints } from './header.js';
-import { isMissing, isPlainNumber } from './numbers.js';
+import { isMissing } from './numbers.js';
 import {
   filledCells,
   holdsValues,
@@ -72,12 +72,19 @@ class Sorter {
     if (kind === 'blank' || kind === 'comment') return 'none';
     if (previousRow === undefined && (isWidths(row) || isUnits(row, this.shape))) return 'none';
     const adjacent = previousRow === line - 1;
+    // The quick test, which nearly every line of a long table of labels passes.
+    if (adjacent && kind === 'labelled' && this.isLabelledRow(line)) return 'row';
     if (kind === 'text') return this.roleOfText(line, previousRow);
     if (kind === 'labelled') return this.roleOfLabelled(line, adjacent, previousRow === undefined);
     // One number on its own may be the title of what follows.
     const lone =
       !adjacent && previousRow !== undefined && this.shape.values.length > 1 && filledCells(row).length === 1;
     return lone ? 'within' : 'row';
+  }
+
+  private isLabelledRow(line: number): boolean {
+    const { page, shape } = this;
+    return shape.labels[0] === 0 && page.rows[line].length === shape.length && page.rows[line][0] !== '';
   }
 
   private hasLabel(row: readonly string[]): boolean {
@@ -113,7 +120,7 @@ class Sorter {
     const lead = leadOf(row);
     const sameLength = row.length === shape.length;
     if (this.hasLabel(row)) {
-      if (shape.values.every((j) => isPlainNumber(row[j] ?? '') || !isWord(row[j] ?? ''))) return 'row';
+      if (shape.values.every((j) => !isWord(row[j] ?? ''))) return 'row';
       if (page.spaced && !sameLength) return 'marker';
       const mostly = countValues(row, shape.values) > shape.values.length / 2;
       return mostly || (sameLength && (adjacent || leading)) ? 'row' : 'within';
@@ -140,17 +147,21 @@ class Sorter {
 
 /** The name of a statistic that stands before a row's values. */
 export function statisticOf(row: readonly string[], { values }: Shape): string | undefined {
-  return row.slice(0, values[0]).find(isStatistic);
+  for (let j = 0; j < values[0] && j < row.length; j++) if (isStatistic(row[j])) return row[j];
+  return undefined;
 }
 
 /** Takes the last rows off if they are labelled as statistics, and no row above them has such a label. */
 function takeSummaries({ rows: cells }: Page, rows: number[], shape: Shape): number[] {
   const labelOf = (line: number): string | undefined => statisticOf(cells[line], shape);
   let start = rows.length;
-  while (start > 0 && labelOf(rows[start - 1]) !== undefined) start--;
+  const isSize = (line: number): boolean => /^(?:n|range)$/i.test(cells[line][leadOf(cells[line])] ?? '');
+  while (start > 0 && (labelOf(rows[start - 1]) !== undefined || isSize(rows[start - 1]))) start--;
+  // N may be nitrogen, so it counts only after a label that can only be a statistic.
+  while (start < rows.length && labelOf(rows[start]) === undefined) start++;
   if (start === 0 || start === rows.length) return [];
   const labels = rows.slice(start).map((line) => cells[line].slice(0, shape.values[0]).join());
-  const names = new Set(rows.slice(start).map(labelOf));
+  const names = new Set<string | undefined>(rows.slice(start).flatMap((line) => labelOf(line) ?? []));
   const recurs = rows.slice(0, start).some((line) => names.has(labelOf(line)));
   return recurs || new Set(labels).size < labels.length ? [] : rows.splice(start);
 }

@@ -4,8 +4,9 @@ import { parseStamp } from './dates.js';
 import { isMissing, looksNumeric } from './numbers.js';
 
 const censorMark = /^[<>≤≥]=? ?/;
+const plainName = /^[a-z]\w*$/i;
 const withoutLetters = /^[^\p{L}\d#]*\d[^\p{L}]*$/u;
-const markedNumber = /^(?:[~≈<>≤≥(*]|ca?\.?|approx\.?|about)? ?[-+−]?\.?\d[\d.,]* ?[\p{L}°%*?)]{0,5}$/u;
+const markedNumber = /^(?:[~≈<>≤≥(*]|ca?\.|ca |approx\.?|about)? ?[-+−]?\.?\d[\d.,]* ?[\p{L}°%*?)]{0,5}$/u;
 const simpleUnit =
   '(?:[pnµμumcdhkMG]?(?:s|m|g|l|L|V|A|W|J|N|S|Pa|Hz|K|M|mol|bar|[oO]hm)|h|hr|d|dy|mo|mn|yr|sec|min|ft|°.?|deg ?[CFKT]?|C|F|1|%)' +
   '(?:\\^?-?\\d|[²³])?';
@@ -45,7 +46,7 @@ export function isFigure(cell: string): boolean {
 }
 
 export function isWord(cell: string): boolean {
-  return !isMissing(cell) && !isFigure(cell);
+  return !isMissing(cell) && (plainName.test(cell) || !isFigure(cell));
 }
 
 export function isUnit(cell: string): boolean {

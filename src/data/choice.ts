@@ -73,6 +73,11 @@ function isOneRecord(page: Page, sections: readonly Section[], request: Request)
   return sections.every((next, k) => k === 0 || isSameRecord(page, sections[k - 1], next, request));
 }
 
+/** The first header after which the rows of sections that are read as one start again. */
+export function findRestart(page: Page, { sections }: Choice, request: Request): number | undefined {
+  return sections.find((next, k) => k > 0 && !goesOn(page, sections[k - 1], next, request))?.span[0];
+}
+
 /** The line of text just above a section, if it is a title. */
 export function titleOf(page: Page, { span }: Section): string | undefined {
   let line = span[0] - 1;

@@ -151,10 +151,14 @@ export function longestOf(sections: readonly Section[]): Section {
   return sections.reduce((best, next) => (next.rows.length > best.rows.length ? next : best));
 }
 
-/** The positions, among a section's rows, of those that are labelled as a statistic. */
+/** The positions, among a section's rows, of those that are labelled as a statistic and unlike their neighbours. */
 export function statisticRows(page: Page, rows: readonly number[], shape: Shape): number[] {
   if (!shape.labelled) return [];
-  return [...rows.keys()].filter((k) => statisticOf(page.rows[rows[k]], shape) !== undefined);
+  const labels = rows.map((line) => statisticOf(page.rows[line], shape));
+  const found: number[] = [];
+  for (let k = 0; k < labels.length; k++)
+    if (labels[k] !== undefined && labels[k] !== labels[k - 1] && labels[k] !== labels[k + 1]) found.push(k);
+  return found;
 }
 
 export function findLayout(page: Page, hints: Hints): Layout {

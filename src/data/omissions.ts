@@ -3,7 +3,7 @@
 import { quote } from '../core/suggest.js';
 import { isFigure, isValue } from './cells.js';
 import type { Layout, Section } from './layout.js';
-import { commentMark, filledCells, holdsValues, isWidths, type Page, shareOfUnits } from './page.js';
+import { commentMark, filledCells, holdsValues, isComment, isWidths, type Page, shareOfUnits } from './page.js';
 
 const reasons = {
   preamble: 'above the table',
@@ -75,7 +75,7 @@ export function accountFor(page: Page, layout: Layout, used: readonly Section[])
     const line = page.lines[i];
     ignored.push(line);
     if (!holdsNumbers(page, i)) continue;
-    const reason = own !== 'table' && commentMark.test(page.rows[i][0]) ? 'comment' : own;
+    const reason = own !== 'table' && isComment(page.rows[i]) ? 'comment' : own;
     const inTable = inside[i] === 1;
     if (open?.reason !== reason || open.inTable !== inTable) {
       open = { reason, firstLine: line, lastLine: line, count: 0, text: filledCells(page.rows[i]).join(' '), inTable };

@@ -27,7 +27,7 @@ export interface Shape {
   readonly labelled: boolean;
 }
 
-export const commentMark = /^(?:#+(?!N\/A|NV|DIV|VALUE|REF|NUM)|%+|\/\/|!)\s*/i;
+export const commentMark = /^(?:#+(?!N\/A|NV|DIV|VALUE|REF|NUM|NAME\?|NULL!)|%+|\/\/|!)\s*/i;
 /** This may label a row, or be a row that was commented out. Only its table can tell. */
 export const numberSign = /^#\d+$/;
 /** A line drawn across the page holds as little as a blank one. */
@@ -68,10 +68,21 @@ export function shareOfUnits(row: readonly string[]): number {
   return share >= unitShare ? share : 0;
 }
 
+/** A spreadsheet writes ### for a value that is too wide for its cell, and that is no comment. */
+export function isComment(row: readonly string[]): boolean {
+  if (!commentMark.test(row[0])) return false;
+  const overflow = /^#{3,}$/.test(row[0]) && row.some(isValue) && !row.slice(1).some(isWord);
+  return !overflow;
+}
+
+function isEmpty(cell: string): boolean {
+  return cell === '' || rule.test(cell);
+}
+
 function kindOf(row: readonly string[]): LineKind {
   if (row.length > 0 && isPlainNumber(row[0])) return 'numbers';
-  if (row.every((cell) => cell === '' || rule.test(cell))) return 'blank';
-  if (commentMark.test(row[0]) && !numberSign.test(row[0])) return 'comment';
+  if (row.every(isEmpty)) return 'blank';
+  if (isComment(row) && !numberSign.test(row[0])) return 'comment';
   if (!row.some(isPlainNumber) && !row.some(isValue)) return 'text';
   return isWord(row[leadOf(row)]) ? 'labelled' : 'numbers';
 }

@@ -3,7 +3,7 @@
 import { InputError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { quote } from '../core/suggest.js';
-import { type Choice, chooseTables, type Request, titleOf } from './choice.js';
+import { type Choice, chooseTables, findRestart, type Request, titleOf } from './choice.js';
 import { columnsOf } from './columns.js';
 import { decodeText, isWorkbook } from './decode.js';
 import { detectDelimiter } from './delimiter.js';
@@ -83,7 +83,7 @@ export class OpenFile {
     const { header } = this.hints;
     const choice = chooseTables(this.page, this.layout, request, header === false ? undefined : header);
     const key = `${choice.transposed} ${choice.sections.map(({ span }) => span[0])}`;
-    const table = this.taken.get(key) ?? this.build(choice);
+    const table = this.taken.get(key) ?? this.build(choice, request);
     this.taken.set(key, table);
     for (const section of choice.sections) this.used.add(section);
     return table;
@@ -108,13 +108,14 @@ export class OpenFile {
     }));
   }
 
-  private build(choice: Choice): Table {
+  private build(choice: Choice, request: Request): Table {
     const { page, layout } = this;
     const named = this.hints.header !== false;
     const { names, columns, rows } = columnsOf(page, choice, named);
     const { sections, transposed } = choice;
     const [{ header, shape, longNames }] = sections;
     const headed = named && !transposed;
+    const restart = findRestart(page, choice, request);
     return new Table(page.name, names, columns, {
       ...this.form,
       headerLine: headed && header !== undefined ? page.lines[header] : undefined,
@@ -122,6 +123,7 @@ export class OpenFile {
       lines: rows.map((i) => page.lines[i]),
       transposed,
       statistics: transposed ? [] : statisticRows(page, rows, shape),
+      restartLine: restart === undefined ? undefined : page.lines[restart],
       tables: this.outline(choice),
       account: () => accountFor(page, layout, sections),
     });

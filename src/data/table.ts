@@ -47,6 +47,8 @@ export interface Origin {
   readonly transposed: boolean;
   /** The rows that are labelled as a statistic, such as `Mean`, and were kept. */
   readonly statistics: readonly number[];
+  /** The first line at which the header comes again and the rows start over. */
+  readonly restartLine?: number;
   /** All the tables of the file. */
   readonly tables: readonly TableOutline[];
   /** The lines that this table leaves out. */

@@ -44,10 +44,12 @@ test.each([
     /2 lines.*lines 4 to 5 \(statistics/,
   ],
   ['statistics under numbers', 't,c / 0,9 / 1,8 / Mean,8.5 / S.D.,0.7 / Max,9', /lines 4 to 6 \(statistics/],
+  ['statistics with their count', 'id,t,c / A,0,9 / N,1,8 / Mean,0.5,8.5 / n,2,2', /lines 4 to 5 \(statistics/],
   ['a footer of settings', 't,c / 0,9 / 1,8 / _ / Gain,2 / Offset,3 / Range,4', /lines 5 to 7 \(below the table/],
   ['a setting under the header', 't,c / Gain,2 / 0,9 / 1,8', /line 2 .*"Gain 2"/],
   ['a second table', 't,c / 0,9 / 1,8 / _ / t,temp / 0,20 / 1,21 / 2,22', /lines 6 to 8 \(another table/],
   ['a second table without a gap', 't,c / 0,9 / 1,8 / t,temp / 2,20 / 3,21', /lines 5 to 6 \(another table/],
+  ['a table whose names end in digits', 't,c / 0,9 / 1,8 / _ / c1,c2 / 5,20 / 6,21', /lines 6 to 7 \(another table/],
   ['a table above', 't,temp / 0,20 / 1,21 / 2,22 / _ / t,c / 0,9 / 1,8', /lines 2 to 4 \(another table/],
   ['a wider table without a header', 't,c / 0,9 / 1,8 / _ / 1,2,3 / 4,5,6', /lines 5 to 6/],
   ['a table with numbers in its header', 't,c / 0,9 / 1,8 / _ / t,600 / 0,1 / 1,2', /lines 5 to 7/],
@@ -69,6 +71,7 @@ test.each([
   ['t,c / 0,9 / 1,8 / ca. 2,7', /line 4: "ca. 2"/],
   ['t,c / 0.0,9.0 / 1.0,8.0 / 2 h,7 mg', /line 4: "7 mg"/],
   ['t,c / 0.0,9.0 / 1.0,8.0 / 2;7', /line 4: "2;7"/],
+  ['t,c / 0,9 / #####,8 / 2,7', /line 3: "#####"/],
   ['t,c / 0,9 / one,8 / 2,7', /line 3: "one"/],
   ['t,c / 0,9 / ERR,ERR / 2,7', /line 3: "ERR"/],
   ['id,t,c / A,0,9 / B,1,8 / C,late,7', /line 4: "late"/],
@@ -99,6 +102,12 @@ test('a position picks no table, except from a preamble', async () => {
   await expect(observe(lines('a,b / 0,9 / 1,8 / _ / a,d / 0,5 / 1,4'), positions)).rejects.toThrow(/table: 1/);
   expect((await observe(lines('serial,gain / 12,2 / _ / a,b / 0,9 / 1,8'), positions)).c).toEqual([9, 8]);
   expect((await observe(lines('Reader,X / Gain,2 / Start / 0,9 / 1,8'), positions)).c).toEqual([9, 8]);
+});
+
+test('rows that start over under a header that comes straight again are joined, with a warning', async () => {
+  const text = lines('t,c / 0,9 / 1,8 / t,c / 0,5 / 1,4');
+  expect(await observe(text)).toMatchObject({ c: [9, 8, 5, 4], said: expect.stringMatching(/line 4.*table: all/) });
+  expect((await observe(text, { table: 'all' })).said).toBe('');
 });
 
 test('sections that their labels tell apart are one table', async () => {
