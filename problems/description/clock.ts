@@ -36,8 +36,8 @@ export class Clock {
   private readonly unitSeconds?: number;
   /** What the data's times such as 03:30 begin with. Those in the problem are read in the same way. */
   private readonly starts = new Set<ClockStart>();
-  /** For each source, the seconds by the columns that give them. */
-  private readonly known = new Map<CellOptions, Map<string, Float64Array>>();
+  /** The seconds by the columns that give them: for each source, and for each table as its last source read it. */
+  private readonly known = new Map<CellOptions | Table, Map<string, Float64Array>>();
 
   constructor(
     private readonly time: TimeSettings,
@@ -73,7 +73,8 @@ export class Clock {
     this.dated = dated;
     if (clock) this.starts.add(clock);
     this.earliest = Math.min(this.earliest, extent(values)[0]);
-    this.known.set(source, (this.known.get(source) ?? new Map()).set(columns.join(), values));
+    for (const owner of [source, table])
+      this.known.set(owner, (this.known.get(owner) ?? new Map()).set(columns.join(), values));
   }
 
   /**
@@ -147,13 +148,12 @@ export class Clock {
   }
 
   /** The time of every row of a source, from columns that were noticed to hold dates. */
-  times(source: CellOptions, columns: readonly number[]): Float64Array | undefined {
+  times(table: Table, source: CellOptions, columns: readonly number[]): Float64Array | undefined {
     const { origin, unitSeconds = 1 } = this;
+    const key = columns.join();
+    const values = this.known.get(source)?.get(key) ?? this.known.get(table)?.get(key);
     // Seconds since 1970 carry round-off of a tenth of a microsecond, which is no part of the data.
-    return this.known
-      .get(source)
-      ?.get(columns.join())
-      ?.map((seconds) => Math.round((seconds - origin) * 1e6) / 1e6 / unitSeconds);
+    return values?.map((seconds) => Math.round((seconds - origin) * 1e6) / 1e6 / unitSeconds);
   }
 
   /** A date as a number, and any other formula as it is. */

@@ -86,7 +86,7 @@ export class Rows {
     const table = this.requireTable(place);
     return at(place, () => {
       const column = table.column(reference);
-      const times = this.context.clock.times(this.source, [column]);
+      const times = this.context.clock.times(table, this.source, [column]);
       return times ? gather(times, this.kept) : table.numbers(column, this.kept, this.source);
     });
   }
@@ -95,7 +95,7 @@ export class Rows {
   private joinedTimes(references: readonly (string | number)[], place: Place): Float64Array {
     const table = this.requireTable(place);
     const columns = at(place, () => references.map((reference) => table.column(reference)));
-    const times = this.context.clock.times(this.source, columns);
+    const times = this.context.clock.times(table, this.source, columns);
     if (!times) throw new InputError('only the time t can come from several columns', place);
     return gather(times, this.kept);
   }

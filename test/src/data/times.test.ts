@@ -56,6 +56,20 @@ test('the times in a problem are read like those in its data', async () => {
   expect((await observe(timed('00:45', '01:30', '02:00'), keys, { ...second, start: '00:30' })).t).toEqual([60, 90]);
 });
 
+test('a column of dates that one series takes as t is that time for the others too', async () => {
+  const file = fileOf('when,c\n2024-03-01,1\n2024-03-02,2\n');
+  const observations = [
+    { file, column: 'c', at: { t: 'when' } },
+    { file, column: 'c', at: { t: 'when + 5' } },
+  ];
+  const { series } = await describe({
+    model: { type: 'curve', formula: 'a*t', time: day },
+    unknowns: { a: { start: 1 } },
+    observations,
+  });
+  expect([...series[1].columns.get('t')]).toEqual([5, 6]);
+});
+
 test('a stopwatch that has lost its hours is refused', async () => {
   await expect(observe(timed('59:40.0', '59:50.0', '00:00.0'), {}, second)).rejects.toThrow(/line 4.*Write the hours/);
 });
