@@ -2,8 +2,9 @@
 
 import { InputError } from '../core/errors.js';
 import { quote, suggest } from '../core/suggest.js';
+import type { CellOptions } from './cell-options.js';
 import { matchName } from './cells.js';
-import { type ClockStart, type DateOrder, parseStamp } from './dates.js';
+import { parseStamp } from './dates.js';
 import { type DecimalMark, isMissing, looksNumeric, type MarkEvidence, parseNumber, weighMarks } from './numbers.js';
 import type { Account } from './omissions.js';
 import { type Times, timesOfColumn } from './times.js';
@@ -11,16 +12,7 @@ import { type Times, timesOfColumn } from './times.js';
 /** A cell of a table in memory. Cells from a file are text. */
 export type Cell = number | string | boolean | Date | null | undefined;
 
-export interface CellOptions {
-  /** Further values that mean "missing", such as -9999. */
-  missing?: number | string | readonly (number | string)[];
-  /** The decimal mark. Default: detected. */
-  decimal?: DecimalMark;
-  /** The order of the fields of dates, or `serial` for a spreadsheet's day numbers. */
-  dates?: DateOrder | 'serial';
-  /** What a time such as 03:30 begins with. */
-  clock?: ClockStart;
-}
+export type { CellOptions };
 
 /** One of the tables of a file. */
 export interface TableOutline {

@@ -3,6 +3,7 @@
 import { InputError } from '../core/errors.js';
 import { quote } from '../core/suggest.js';
 import { tabulateIntegers } from '../core/vector.js';
+import type { CellOptions } from './cell-options.js';
 import {
   type ClockStart,
   type DateOrder,
@@ -15,7 +16,19 @@ import {
   secondsPerDay,
   secondsPerHour,
 } from './dates.js';
-import type { CellOptions, Table } from './table.js';
+
+/** What the reading of times needs of a table. */
+interface Cells {
+  readonly name: string;
+  readonly rowCount: number;
+  where(row: number, column?: number): string;
+  label(column: number): string;
+  heading(column: number): string;
+  text(column: number, row: number): string;
+  kind(column: number, options: CellOptions): 'number' | 'date' | 'text' | 'empty';
+  numbers(column: number, rows: ArrayLike<number>, options: CellOptions): Float64Array;
+  missingTest(options: CellOptions): (cell: string) => boolean;
+}
 
 export interface Times {
   /** Seconds since 1970, or since the first midnight for bare clock times. A missing time is NaN. */
@@ -36,13 +49,13 @@ const clockFields = [
   { name: 'a second', seconds: 1, most: 61 },
 ];
 
-function refusal(table: Table, column: number, row: number, reason: string): InputError {
+function refusal(table: Cells, column: number, row: number, reason: string): InputError {
   return new InputError(
     `${table.where(row, column)}: ${quote(table.text(column, row))} in column ${table.label(column)} ${reason}`,
   );
 }
 
-function allNumbers(table: Table, column: number, options: CellOptions): Float64Array {
+function allNumbers(table: Cells, column: number, options: CellOptions): Float64Array {
   return table.numbers(
     column,
     tabulateIntegers(table.rowCount, (row) => row),
@@ -50,7 +63,7 @@ function allNumbers(table: Table, column: number, options: CellOptions): Float64
   );
 }
 
-function readStamps(table: Table, column: number, options: CellOptions): Stamps {
+function readStamps(table: Cells, column: number, options: CellOptions): Stamps {
   const missing = table.missingTest(options);
   let first: Stamp | undefined;
   return Array.from({ length: table.rowCount }, (_, row) => {
@@ -66,7 +79,7 @@ function readStamps(table: Table, column: number, options: CellOptions): Stamps 
 }
 
 /** The order of the fields in which every date of a column exists. */
-function dateOrder(table: Table, column: number, stamps: Stamps): DateOrder {
+function dateOrder(table: Cells, column: number, stamps: Stamps): DateOrder {
   const isOpen = (stamp: Stamp | undefined): stamp is Stamp =>
     Boolean(stamp?.fields) && stamp?.orders[0] !== 'year-first';
   const open = stamps.filter(isOpen);
@@ -82,7 +95,7 @@ function dateOrder(table: Table, column: number, stamps: Stamps): DateOrder {
   throw refusal(table, column, row, `is a date that can be read in more than one way. Say which with the key ${keys}`);
 }
 
-function readDates(table: Table, column: number, stamps: Stamps, given: DateOrder | undefined): Float64Array {
+function readDates(table: Cells, column: number, stamps: Stamps, given: DateOrder | undefined): Float64Array {
   const order = given ?? dateOrder(table, column, stamps);
   const values = new Float64Array(stamps.length).fill(NaN);
   for (const [row, stamp] of stamps.entries()) {
@@ -132,7 +145,7 @@ function crossMidnights(values: Float64Array, labelOf: (row: number) => string):
 }
 
 function readClocks(
-  table: Table,
+  table: Cells,
   column: number,
   stamps: Stamps,
   options: CellOptions,
@@ -163,7 +176,7 @@ function readClocks(
 }
 
 /** The times of one column. The columns of `labels` tell one series from another. */
-export function timesOfColumn(table: Table, column: number, options: CellOptions, labels: readonly number[]): Times {
+export function timesOfColumn(table: Cells, column: number, options: CellOptions, labels: readonly number[]): Times {
   const { dates } = options;
   if (dates === 'serial' && table.kind(column, options) !== 'date')
     return { values: allNumbers(table, column, options).map(secondsOfSerial), dated: true };
@@ -173,7 +186,7 @@ export function timesOfColumn(table: Table, column: number, options: CellOptions
 }
 
 /** The midnights of the days that three columns give by year, month and day. */
-function daysOfFields(table: Table, columns: readonly number[], options: CellOptions): Float64Array {
+function daysOfFields(table: Cells, columns: readonly number[], options: CellOptions): Float64Array {
   const missing = table.missingTest(options);
   const named = (j: number): Float64Array =>
     Float64Array.from({ length: table.rowCount }, (_, row) =>
@@ -193,7 +206,7 @@ function daysOfFields(table: Table, columns: readonly number[], options: CellOpt
   });
 }
 
-function daysOfDates(table: Table, column: number, options: CellOptions): Float64Array {
+function daysOfDates(table: Cells, column: number, options: CellOptions): Float64Array {
   const { values, dated } = timesOfColumn(table, column, options, []);
   const row = values.findIndex((value) => !Number.isNaN(value) && (!dated || value % secondsPerDay !== 0));
   if (row >= 0) throw refusal(table, column, row, 'is not a date alone. List the date first, and its time after it');
@@ -201,7 +214,7 @@ function daysOfDates(table: Table, column: number, options: CellOptions): Float6
 }
 
 /** The seconds since midnight that each of the columns after the date adds. */
-function partsOfDay(table: Table, columns: readonly number[], options: CellOptions): Float64Array[] {
+function partsOfDay(table: Cells, columns: readonly number[], options: CellOptions): Float64Array[] {
   if (columns.length === 1 && table.kind(columns[0], options) === 'date') {
     const stamps = readStamps(table, columns[0], options);
     const row = stamps.findIndex((stamp) => stamp?.fields || stamp?.pair === 'minutes');
@@ -226,7 +239,7 @@ function partsOfDay(table: Table, columns: readonly number[], options: CellOptio
 }
 
 /** One time from several columns: a date, or a year, a month and a day; and then a clock time, or its fields. */
-export function timesOfColumns(table: Table, columns: readonly number[], options: CellOptions): Times {
+export function timesOfColumns(table: Cells, columns: readonly number[], options: CellOptions): Times {
   const whole = table.kind(columns[0], options) === 'date' || options.dates === 'serial';
   const dateWidth = whole ? 1 : 3;
   if (columns.length < dateWidth)
