@@ -211,19 +211,23 @@ export interface PdeModel {
   pointSources?: readonly PointSource[];
   /** The span of time, and its steps. */
   time?: TimeSettings;
-  /** The mass matrix. Default: consistent with a velocity, the mean of both for a wave on automatic cells, else lumped. */
+  /** The mass matrix. Default: consistent with a velocity but no front, the mean of both for a wave on automatic cells, else lumped. */
   mass?: 'lumped' | 'consistent';
   /** Default `streamline`: streamline-upwind weighting, wherever there is a velocity. */
   stabilization?: 'streamline' | 'none';
 }
 
-/** A number, a header, `{column}`, an expression in the columns, a list, or evenly spaced values. */
+/** A number, a header, `{column}`, `{columns}`, an expression in the columns, a list, or evenly spaced values. */
 export type Coordinate =
   | Formula
   | ArrayLike<number>
   | {
       /** A header, or a position counted from 1. */
       column: string | number;
+    }
+  | {
+      /** The columns that give one time: a date and a time, or year, month, day, hour, minute and second. @entries 2..6 */
+      columns: readonly (string | number)[];
     }
   | {
       /** The first value. */

@@ -80,21 +80,51 @@ export class FeatureSearch {
     });
   }
 
+  private regionOf({ coordinates, moves }: KnownPart): Region {
+    return {
+      breaks: coordinates.map((name) => this.breaks.get(name) as number[]),
+      coordinateAt: (name, point) => point[coordinates.indexOf(name)],
+      featuresOf: (bend) => [featureOf(bend, coordinates, moves)],
+    };
+  }
+
+  /** A side as one axis, along which edge k of the first mesh runs from k to k + 1. Any time is a second axis. */
+  private sideOf(
+    { equation: { shape, boundary }, name: side }: NonNullable<KnownPart['side']>,
+    { coordinates, moves }: KnownPart,
+  ): Region {
+    const { axes } = this.run.scope.description;
+    const mesh = firstMesh(shape, this.run, this.symbols, 0);
+    const owners = owningSides(shape.sidesOf(mesh), boundary);
+    const edges = mesh.boundary.filter((_, f) => owners[f] === side);
+    const coordinateAt: Region['coordinateAt'] = (name, [s, t], [middle]) => {
+      const axis = mesh.coordinates[axes.indexOf(name)];
+      const [a, b] = edges[Math.floor(middle)].nodes;
+      return axis ? axis[a] + (s - Math.floor(middle)) * (axis[b] - axis[a]) : name === 't' ? t : undefined;
+    };
+    const featuresOf = ({ box: [[from, to], times], axis }: Bend): Feature[] => {
+      if (axis > 0) return [featureOf({ box: [times], axis: 0 }, ['t'], moves)];
+      const spanOf = (name: string): Interval =>
+        hull(...[from, to].map((s) => coordinateAt(name, [s], [(from + to) / 2]) as number));
+      const size = ((to - from) * edges[Math.floor(from)].measure) / 2;
+      return axes.map((along) => ({ along, size, box: new Map(axes.map((name) => [name, spanOf(name)])), moves }));
+    };
+    const inTime = coordinates.includes('t') ? [this.breaks.get('t') as number[]] : [];
+    return { breaks: [indices(edges.length + 1), ...inTime], coordinateAt, featuresOf };
+  }
+
   private search(parts: readonly KnownPart[], valueOfNumber: (name: string) => number): Features {
-    const searches = parts.map(({ expression, coordinates, outline, moves }) => {
+    const searches = parts.map((part) => {
+      const { expression, coordinates, outline, side } = part;
+      const { breaks, coordinateAt, featuresOf } = side ? this.sideOf(side, part) : this.regionOf(part);
       // Inside a function a condition keeps one value all over a box, as it does all over a step or a cell.
-      const axisOf = (name: string): number => coordinates.indexOf(outline ? plainName(name) : name);
-      const { bends, complete } = findBends(expression, {
-        breaks: coordinates.map((name) => this.breaks.get(name) as number[]),
-        axisOf,
-        valueOfName: (name, centre) => centre[coordinates.indexOf(plainName(name))] ?? valueOfNumber(name),
-        tolerance: outline ? tolerances.outline : this.tolerance,
-        zeroSet: outline,
-      });
-      return {
-        list: bends.map((bend) => featureOf(bend, coordinates, moves)),
-        unfinished: complete ? [] : coordinates,
-      };
+      const valueAt = (name: string, point: readonly number[], centre: readonly number[]): number =>
+        coordinateAt(name, point, centre) ??
+        coordinateAt(plainName(name), outline ? point : centre, centre) ??
+        valueOfNumber(name);
+      const tolerance = outline ? tolerances.outline : this.tolerance;
+      const { bends, complete } = findBends(expression, { breaks, valueAt, tolerance, zeroSet: outline });
+      return { list: bends.flatMap(featuresOf), unfinished: complete ? [] : coordinates };
     });
     return { list: searches.flatMap(({ list }) => list), unfinished: searches.flatMap(({ unfinished }) => unfinished) };
   }

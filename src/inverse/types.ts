@@ -92,6 +92,7 @@ export type WarningCode =
   | 'unstable-scheme'
   | 'data-replaced'
   | 'source-count'
+  | 'rows-ignored'
   | 'suspect-value';
 
 export interface Warning {
