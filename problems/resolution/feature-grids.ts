@@ -146,15 +146,18 @@ export function meshForFeatures(
   const { list, complete } = spaceFeatures(run, symbols, shape, parameters);
   const lines = firstLines(shape, run, symbols, functionLevel);
   const isLayer = ({ box }: Feature): boolean => axes.filter((axis) => box.has(axis)).length === 1;
-  const finer = lines?.map((nodes, a) => {
+  const wanted = lines?.map((nodes, a) => {
     const demands = list.filter((one) => one.along === axes[a] && isLayer(one)).map(demandOf);
-    return meetDemands(nodes, demands, factor, mostCells[axes.length] ** (1 / axes.length));
+    return meetDemands(nodes, demands, factor, mostCells[axes.length]);
   });
-  const first = lines
-    ? boxMesh(lines.map((nodes, a) => Float64Array.from(finer?.[a] ?? nodes)))
-    : firstMesh(shape, run, symbols, functionLevel);
+  const cells = wanted?.reduce((count, nodes) => count * (nodes?.length ?? Infinity), axes.length) ?? 0;
+  const affordable = cells <= mostCells[axes.length];
+  const first =
+    wanted && affordable
+      ? boxMesh(wanted.map((nodes) => Float64Array.from(nodes ?? [])))
+      : firstMesh(shape, run, symbols, functionLevel);
   const made = bisectFor(first, shape, axes, lines ? list.filter((one) => !isLayer(one)) : list, factor);
-  return { mesh: made.mesh, complete: complete && made.complete && !finer?.includes(undefined) };
+  return { mesh: made.mesh, complete: complete && made.complete && (affordable || list.length === 0) };
 }
 
 /** True if a mesh is too coarse to notice some feature at these parameters. */

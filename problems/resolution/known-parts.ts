@@ -1,7 +1,7 @@
 /** Picks out the parts of a run's formulas that are known functions of time and space. */
 
-import { call, minus, negate } from '../../src/expression/build.js';
-import { type Expression, isComparison, isCondition, mentions, namesIn } from '../../src/expression/node.js';
+import { call, divide, minus, negate } from '../../src/expression/build.js';
+import { type Expression, isComparison, isCondition, mentions, namesIn, one } from '../../src/expression/node.js';
 import { type Equation, innerFormulasOf, type Run } from '../description/equations.js';
 import { plainName } from '../description/scope.js';
 
@@ -59,6 +59,12 @@ export function knownParts({ equations, readings, scope }: Run): KnownPart[] {
     if (margin && isOblique(node)) add(margin, true);
     if (margin) return;
     const { operator, operands } = node;
+    if (!covered && operator === '/' && coordinatesIn(operands[0]).length === 0) {
+      // A peak in a divisor makes a wide and shallow dip, whose narrow core matters as much as the peak would.
+      if (isKnown(operands[1])) add(divide(one, operands[1]), false);
+      walk(operands[1], false);
+      return;
+    }
     const joins =
       ['+', '-', 'neg', '*', '?'].includes(operator) || (operator === '/' && coordinatesIn(operands[1]).length === 0);
     const searched = !covered && !joins && !isCondition(node) && isKnown(node);
