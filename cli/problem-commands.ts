@@ -27,7 +27,8 @@ export function solveCommand(path: string, { json, out }: OutputFlags): Promise<
     out,
     ['result.json', 'estimates.csv', 'fit.csv', 'report.html'],
     async ({ problem, paths, text }) => {
-      const result = await stoppably('solving', isSlowToStart(problem), (options) => solve(problem, options));
+      const run = problem.method?.samples ? (await import('../node/chains.js')).solveOnThreads : solve;
+      const result = await stoppably('solving', isSlowToStart(problem), (options) => run(problem, options));
       print(json ? toJson(result) : formatResult(result));
       printWarnings(result.warnings);
       if (out !== undefined) {

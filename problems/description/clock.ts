@@ -32,6 +32,7 @@ const daytime = [6, 24];
 /** Turns dates and clock times into the time t. That is 0 at a `start` that is a date, or else at the earliest date. */
 export class Clock {
   private earliest = Infinity;
+  private originKept = false;
   private dated?: boolean;
   private readonly unitSeconds?: number;
   /** What the data's times such as 03:30 begin with. Those in the problem are read in the same way. */
@@ -72,7 +73,7 @@ export class Clock {
       );
     this.dated = dated;
     if (clock) this.starts.add(clock);
-    this.earliest = Math.min(this.earliest, extent(values)[0]);
+    if (!this.originKept) this.earliest = Math.min(this.earliest, extent(values)[0]);
     for (const owner of [source, table])
       this.known.set(owner, (this.known.get(owner) ?? new Map()).set(columns.join(), values));
   }
@@ -139,6 +140,11 @@ export class Clock {
     if (dated && !this.dated)
       throw new InputError(`${quote(text)} has a date, but the data have only clock times`, place);
     return dated || !this.dated ? values[0] : Math.floor(this.earliest / secondsPerDay) * secondsPerDay + values[0];
+  }
+
+  /** Dates that are noticed from now on leave t = 0 where it is. */
+  keepOrigin(): void {
+    this.originKept = this.earliest < Infinity;
   }
 
   private get origin(): number {

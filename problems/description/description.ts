@@ -15,7 +15,7 @@ import { spaceAxes } from './field.js';
 import { type KnownInput, readInput } from './known-inputs.js';
 import { readWithinLimit } from './observation-count.js';
 import { Rows } from './rows.js';
-import { describeDatum, readSeries, type Series } from './series.js';
+import { describeDatum, forEveryGroup, readSeries, type Series } from './series.js';
 import { pointShape, type Shape, shapeOf } from './shape.js';
 import { loadTables } from './tables.js';
 
@@ -45,6 +45,10 @@ export interface Description extends Declarations {
   readonly groups: readonly string[];
   readonly start: number;
   readonly end: number;
+  /** The same model with the predictions as its series. */
+  readonly predictions?: Description;
+  /** For those, the series that were measured, whose columns give the groups their constants. */
+  readonly measured?: readonly Series[];
 }
 
 /** A vector with one entry for each datum, cut into its series. */
@@ -145,7 +149,42 @@ function freeNames(declared: Declarations, expression: Expression): string[] {
   return [...new Set(names)].filter((name) => !known.has(name));
 }
 
-function describeSeries(declared: Declarations, observation: Observation, rows: Rows, name: string): Series {
+/** Whether sigma is a formula that the fit has to evaluate, and the columns that the formulas of the noise use. */
+function noiseNeeds(
+  declared: Declarations,
+  observation: Observation,
+  { table, place }: Rows,
+): { fittedSigma: boolean; columns: string[] } {
+  const { sigma, correlationTime, likelihood } = observation;
+  const namesOf = (formula: unknown, key: string): string[] =>
+    typeof formula === 'string' ? [...namesIn(declared.constants.expression(formula, [...place, key]))] : [];
+  const isColumn = (name: string): boolean => table?.find(name) !== undefined;
+  let inSigma: string[] = [];
+  try {
+    inSigma = typeof sigma === 'string' && !isColumn(sigma) ? namesOf(sigma, 'sigma') : [];
+  } catch (error) {
+    // It may be a misspelt header, for which reading it as one gives the better message.
+    if (!(error instanceof InputError)) throw error;
+  }
+  const known = ['predicted', 't', ...declared.axes, ...declared.unknowns.keys(), ...Object.keys(observation.at ?? {})];
+  const fittedSigma = inSigma.some((name) => known.includes(name) && !isColumn(name));
+  const shapes = typeof likelihood === 'object' ? Object.values(likelihood) : [];
+  const names = [
+    ...(fittedSigma ? inSigma : []),
+    ...namesOf(correlationTime, 'correlationTime'),
+    ...namesOf(shapes[0], 'likelihood'),
+  ];
+  return { fittedSigma, columns: [...new Set(names)].filter((name) => isColumn(name) && !declared.unknowns.has(name)) };
+}
+
+/** `group` is the column that tells the groups apart. */
+function describeSeries(
+  declared: Declarations,
+  observation: Observation,
+  rows: Rows,
+  name: string,
+  group?: string | number,
+): Series {
   const { problem, constants, axes, states } = declared;
   const { place, table } = rows;
   const [formula, where] = measuredBy(declared, observation, place);
@@ -157,7 +196,7 @@ function describeSeries(declared: Declarations, observation: Observation, rows: 
     throw new InputError('only a pde has a domain to integrate over', [...place, 'integral']);
   const free = [...new Set([...freeNames(declared, constants.expression(formula, where)), ...weight])];
   const given = (key: string): boolean => Object.hasOwn(observation.at ?? {}, key) || table?.find(key) !== undefined;
-  const common = { group: problem.group, numberOf: constants.number.bind(constants) };
+  const common = { ...noiseNeeds(declared, observation, rows), group, numberOf: constants.number.bind(constants) };
   if (problem.model.type === 'curve') {
     const lost = free.find((key) => !given(key));
     if (lost !== undefined) {
@@ -174,7 +213,6 @@ function describeSeries(declared: Declarations, observation: Observation, rows: 
     return readSeries(observation, rows, name, {
       ...common,
       coordinates: [...new Set([...free, ...Object.keys(observation.at ?? {})])],
-      columns: [],
     });
   }
   const steady = [...states.values()].every(({ given: { capacity = 1 }, place: own }) => {
@@ -185,7 +223,9 @@ function describeSeries(declared: Declarations, observation: Observation, rows: 
   return readSeries(observation, rows, name, {
     ...common,
     coordinates,
-    columns: free.filter((key) => key !== 't' && !axes.includes(key) && table?.find(key) !== undefined),
+    columns: [...free, ...common.columns].filter(
+      (key) => key !== 't' && !axes.includes(key) && table?.find(key) !== undefined,
+    ),
   });
 }
 
@@ -238,6 +278,23 @@ function timeSpan({ time, clock }: Declarations, series: readonly Series[]): { s
   return { start, end };
 }
 
+/** A prediction is made for every group, unless its own table says for which. */
+function describePrediction(description: Description, prediction: Observation, rows: Rows, name: string): Series {
+  const {
+    problem: { group },
+    groups,
+  } = description;
+  if (group === undefined || !rows.table || (typeof group === 'string' && rows.table.find(group) === undefined))
+    return forEveryGroup(describeSeries(description, prediction, rows, name), groups);
+  const series = describeSeries(description, prediction, rows, name, group);
+  const stranger = series.groups.find((label) => !groups.includes(label));
+  if (stranger === undefined) return series;
+  throw new InputError(
+    `no observation is of the group ${quote(stranger)}. ${suggest(stranger, groups, 'groups')}`,
+    rows.place,
+  );
+}
+
 /** Checks a problem and reads its data. */
 export async function describe(given: unknown): Promise<Description> {
   const problem = validateProblem(given);
@@ -259,10 +316,23 @@ export async function describe(given: unknown): Promise<Description> {
   const names = seriesNames(problem.observations);
   const rows = problem.observations.map((one, i) => new Rows(one, tables.get(one), ['observations', i], context));
   const series = readWithinLimit(problem.observations, rows, (one, i) =>
-    describeSeries(declared, one, rows[i], names[i]),
+    describeSeries(declared, one, rows[i], names[i], problem.group),
   );
   const groups = [...new Set(series.flatMap((one) => [...new Set(one.groups)]))];
   // Groups come in one order however the rows are sorted.
   groups.sort((a, b) => Number(a) - Number(b) || (a < b ? -1 : 1));
-  return { ...declared, series, groups, ...(states.size > 0 ? timeSpan(declared, series) : { start: 0, end: 0 }) };
+  const spanOf = (all: readonly Series[]): { start: number; end: number } =>
+    states.size > 0 ? timeSpan(declared, all) : { start: 0, end: 0 };
+  const description = { ...declared, series, groups, ...spanOf(series) };
+  const { predictions = [] } = problem;
+  if (predictions.length === 0) return description;
+  const places = predictions.map((one, i) => new Rows(one, tables.get(one), ['predictions', i], context));
+  const labels = seriesNames(predictions);
+  const wanted = readWithinLimit(predictions, places, (one, i) =>
+    describePrediction(description, one, places[i], labels[i]),
+  );
+  return {
+    ...description,
+    predictions: { ...description, series: wanted, measured: series, ...spanOf([...series, ...wanted]) },
+  };
 }

@@ -91,6 +91,14 @@ export class Rows {
     });
   }
 
+  /** The same for a column of data, with the sides of any censored readings. */
+  readings(reference: string | number, place: Place): ReturnType<Table['readings']> {
+    const table = this.requireTable(place);
+    const column = at(place, () => table.column(reference));
+    if (table.kind(column, this.source) === 'date') return { values: this.column(reference, place) };
+    return at(place, () => table.readings(column, this.kept, this.source));
+  }
+
   /** The times that several columns give together in the kept rows. */
   private joinedTimes(references: readonly (string | number)[], place: Place): Float64Array {
     const table = this.requireTable(place);

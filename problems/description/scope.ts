@@ -100,7 +100,7 @@ export class Scope {
   /** The value of a column that is the same in all the group's rows. */
   private constantColumn(name: string, place: Place): Expression | undefined {
     if (this.columns.has(name)) return this.columns.get(name);
-    const { series, problem } = this.description;
+    const { problem, measured: series = this.description.series } = this.description;
     const values = series.flatMap(({ rows }) => {
       if (rows.table?.find(name) === undefined) return [];
       const labels = problem.group === undefined ? undefined : labelsOf(rows, problem.group, ['group']);

@@ -2,8 +2,10 @@
 
 import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
-import { allFinite, filled, gather, indices, tabulateIntegers } from '../../src/core/vector.js';
+import { allFinite, concatenate, filled, gather, indices, tabulateIntegers } from '../../src/core/vector.js';
 import { findSentinel, isMissing } from '../../src/data/numbers.js';
+import { isCount } from '../../src/inverse/likelihood/distributions.js';
+import { distributionOf } from '../../src/inverse/likelihood/noise-terms.js';
 import type { Warning } from '../../src/inverse/types.js';
 import { at } from '../file/place.js';
 import type { Observation } from '../file/problem.js';
@@ -21,6 +23,10 @@ export interface Series {
   /** The data, on the scale on which they are compared. Absent if they are to be simulated. */
   readonly data?: Float64Array;
   readonly sigma?: Float64Array;
+  /** In place of `sigma`, one that depends on unknowns or on the prediction. */
+  readonly sigmaFormula?: string;
+  /** For each datum, −1 or 1 if it is the limit of a censored reading. */
+  readonly censored?: Float64Array;
   /** For each datum its group, or "" without groups. */
   readonly groups: readonly string[];
   /** For each datum its row in the table, if there is one. */
@@ -50,12 +56,12 @@ export function labelsOf(rows: Rows, group: string | number, place: Place): (str
   );
 }
 
-function readData(observation: Observation, rows: Rows): Float64Array | undefined {
+function readData(observation: Observation, rows: Rows): { values?: Float64Array; sides?: Float64Array } {
   const { column, values } = observation;
   if (values && column !== undefined) throw new InputError('give "column" or "values", not both', rows.place);
   const list = values ?? column;
-  if (isList<number | null>(list)) return Float64Array.from(list, (value) => value ?? NaN);
-  return list === undefined ? undefined : rows.column(list as string | number, [...rows.place, 'column']);
+  if (isList<number | null>(list)) return { values: Float64Array.from(list, (value) => value ?? NaN) };
+  return list === undefined ? {} : rows.readings(list as string | number, [...rows.place, 'column']);
 }
 
 function readSigma(
@@ -83,6 +89,8 @@ export interface SeriesNeeds {
   /** Further names that are to be read as columns. */
   readonly columns: readonly string[];
   readonly group?: string | number;
+  /** True if sigma is a formula that the fit has to evaluate. */
+  readonly fittedSigma: boolean;
   readonly numberOf: (formula: string | number, place: Place) => number;
 }
 
@@ -95,9 +103,9 @@ export function readSeries(observation: Observation, rows: Rows, name: string, n
       [...place, 'at', stranger],
     );
   }
-  const raw = readData(observation, rows);
+  const { values: raw, sides } = readData(observation, rows);
   const { count, values: columns } = rows.coordinates([...needs.coordinates, ...needs.columns], raw?.length);
-  const sigma = readSigma(observation, rows, count, needs.numberOf);
+  const sigma = needs.fittedSigma ? undefined : readSigma(observation, rows, count, needs.numberOf);
   const repeat = count / kept.length;
   const tableRows =
     table && Number.isInteger(repeat) ? tabulateIntegers(count, (i) => kept[Math.floor(i / repeat)]) : undefined;
@@ -138,6 +146,13 @@ export function readSeries(observation: Observation, rows: Rows, name: string, n
     'column',
     'is too large to be squared. Change its unit, or list it under "missing"',
   );
+  if (isCount(distributionOf(observation.likelihood, [...place, 'likelihood']).name))
+    refuse(
+      raw,
+      (value) => !(Number.isInteger(value) && value >= 0),
+      'likelihood',
+      'is not a count, which is a whole number from 0 up',
+    );
   const logarithms = observation.transform === 'log';
   if (logarithms) refuse(raw, (value) => value <= 0, 'transform', 'has no logarithm. Leave such rows out with "where"');
   const data = raw && gather(raw, whole);
@@ -150,6 +165,8 @@ export function readSeries(observation: Observation, rows: Rows, name: string, n
     coordinates: needs.coordinates,
     data: logarithms ? data?.map(Math.log) : data,
     sigma: sigma && gather(sigma, whole),
+    sigmaFormula: needs.fittedSigma ? String(observation.sigma) : undefined,
+    censored: sides && whole.some((i) => sides[i] !== 0) ? gather(sides, whole) : undefined,
     groups: whole.map((i) => groupOf(i) ?? ''),
     tableRows: tableRows && tabulateIntegers(whole.length, (k) => tableRows[whole[k]]),
     skipped: count - whole.length + rows.undecided,
@@ -160,4 +177,16 @@ export function readSeries(observation: Observation, rows: Rows, name: string, n
 /** The place of a datum, for messages. */
 export function describeDatum({ rows: { table }, tableRows }: Series, i: number): string {
   return table && tableRows ? table.where(tableRows[i]) : `value ${i + 1}`;
+}
+
+/** A series without data, once for each of the groups. */
+export function forEveryGroup(series: Series, groups: readonly string[]): Series {
+  const repeated = (values: Float64Array): Float64Array => concatenate(groups.map(() => values));
+  return {
+    ...series,
+    count: series.count * groups.length,
+    columns: new Map([...series.columns].map(([name, values]) => [name, repeated(values)])),
+    groups: groups.flatMap((group) => series.groups.map(() => group)),
+    tableRows: undefined,
+  };
 }

@@ -32,11 +32,12 @@ interface Reading {
 /** A warning names no more stretches of lines than this. */
 const mostNamed = 5;
 
-/** Every observation and input, with its place. */
+/** Every observation, input and prediction, with its place. */
 export function sourcesOf(problem: Problem): { source: DataSource; place: Place }[] {
   return [
     ...problem.observations.map((source, i) => ({ source, place: ['observations', i] })),
     ...Object.entries(problem.inputs ?? {}).map(([name, source]) => ({ source, place: ['inputs', name] })),
+    ...(problem.predictions ?? []).map((source, i) => ({ source, place: ['predictions', i] })),
   ];
 }
 
@@ -202,6 +203,7 @@ export async function loadTables(problem: Problem, clock: Clock): Promise<Loaded
     });
     tables.set(source, table);
     found.push([source, restartWarnings(table, source)]);
+    if (place[0] === 'predictions') clock.keepOrigin();
     found.push([source, at(place, () => noticeTimes(problem, source, table, clock))]);
   }
   const said = new Set<string>();

@@ -6,8 +6,9 @@ import { quote, suggest } from '../../src/core/suggest.js';
 import { allFinite, concatenate, filled } from '../../src/core/vector.js';
 import { evaluate } from '../../src/expression/build.js';
 import { isConstant, namesIn, variable } from '../../src/expression/node.js';
+import { priorTermOf } from '../../src/inverse/likelihood/number-priors.js';
 import { partOf } from '../../src/inverse/priors/prior.js';
-import type { Penalty } from '../../src/inverse/types.js';
+import { type InverseProblem, type NumberPrior, type Penalty, priorNames } from '../../src/inverse/types.js';
 import type { Description } from '../description/description.js';
 import type { Run } from '../description/equations.js';
 import type { Field } from '../description/field.js';
@@ -28,6 +29,14 @@ export interface Entry {
   readonly offset: number;
   readonly size: number;
   readonly space?: FunctionSpace;
+}
+
+function numberPriorOf({ prior }: Unknown): NumberPrior | undefined {
+  return typeof prior === 'object' ? prior : undefined;
+}
+
+function isLogarithmic(unknown: Unknown): boolean {
+  return unknown.scale === 'log' || numberPriorOf(unknown)?.lognormal !== undefined;
 }
 
 /** The bounds that the contract sets for an unknown that is itself an order or a power. */
@@ -56,24 +65,32 @@ export class Parameters {
   readonly size: number = 0;
   private knownPenalties?: Penalty[];
 
-  /** `level` is that of the grids of functions. */
+  /** `level` is that of the grids of functions. `inNoise` are the unknowns that the formulas of the noise use. */
   constructor(
     private readonly description: Description,
     private readonly runs: readonly Run[],
     level: number,
+    private readonly inNoise: ReadonlySet<string> = new Set(),
   ) {
     const { unknowns, groups, problem } = description;
     for (const [name, unknown] of unknowns) {
       const place = ['unknowns', name];
-      if (!runs.some(({ scope }) => scope.used.has(name)))
+      if (!inNoise.has(name) && !runs.some(({ scope }) => scope.used.has(name)))
         throw new InputError(`nothing in the model uses ${name}. Use it, or remove it`, place);
       if (unknown.per && problem.group === undefined)
         throw new InputError('it needs a top-level key "group", which names a column', [...place, 'per']);
       const misplaced = (['prior', 'weight', 'ridge', 'points', 'range'] as const).find(
-        (key) => unknown[key] !== undefined,
+        (key) => unknown[key] !== undefined && !(key === 'prior' && numberPriorOf(unknown)),
       );
       if (unknown.of === undefined && misplaced)
         throw new InputError('only a function takes this key. Add "of" to make it one', [...place, misplaced]);
+      const prior = numberPriorOf(unknown);
+      if (prior && unknown.of !== undefined)
+        throw new InputError(`only a number has such a prior. Those of a function are ${priorNames.join(', ')}`, [
+          ...place,
+          'prior',
+        ]);
+      if (prior) priorTermOf(prior, 0, [...place, 'prior']);
       if (unknown.ridge !== undefined && unknown.prior !== 'sparse')
         throw new InputError('it belongs to prior: sparse', [...place, 'ridge']);
       if (typeof unknown.start === 'object') this.requireGroups(unknown.start, unknown, [...place, 'start']);
@@ -152,6 +169,8 @@ export class Parameters {
         [...place, 'start'],
       );
     }
+    if (isLogarithmic(unknown) && start.some((value) => !(value > 0)))
+      throw new InputError('on a log scale, or with a lognormal prior, it needs a start above 0', [...place, 'start']);
     if (space) return [start, min, max];
     const [low, high] = impliedBounds(name, start[0], this.runs[0]);
     if (start[0] < low || start[0] > high)
@@ -197,6 +216,7 @@ export class Parameters {
     const columns: number[] = [];
     for (const { name, group, offset, size, space } of this.entries) {
       if (group !== undefined && group !== scope.group) continue;
+      if (this.inNoise.has(name) && !scope.used.has(name) && scope.used.size > 0) continue;
       if (space) functions.set(name, { ...space.field, values: { offset: columns.length } });
       else numbers.set(name, columns.length);
       for (let i = 0; i < size; i++) columns.push(offset + i);
@@ -222,12 +242,26 @@ export class Parameters {
         name: label,
         offset,
         grid: anchors.length > 0 ? { ...space.grid, anchors } : space.grid,
-        prior,
+        prior: typeof prior === 'string' ? prior : undefined,
         weight,
         ridge,
       };
     });
     return this.knownPenalties;
+  }
+
+  /** The scale and the prior of each parameter, if any has one. */
+  get beliefs(): Pick<InverseProblem, 'scales' | 'priors'> {
+    const each = <T>(of: (unknown: Unknown) => T): T[] | undefined =>
+      this.entries.some(({ unknown }) => of(unknown))
+        ? this.entries.flatMap(({ unknown, size }) => new Array<T>(size).fill(of(unknown)))
+        : undefined;
+    return { scales: each((unknown) => (isLogarithmic(unknown) ? 'log' : undefined)), priors: each(numberPriorOf) };
+  }
+
+  /** The place of an unknown number as one group sees it, or −1. */
+  indexOf(name: string, group: string): number {
+    return this.entries.find((entry) => entry.name === name && (entry.group ?? group) === group)?.offset ?? -1;
   }
 
   /** The name of each parameter. */

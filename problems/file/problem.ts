@@ -12,7 +12,7 @@
 import type { NoiseOptions } from '../../src/core/noise.js';
 import type { Columns, DataFile, FileOptions } from '../../src/data/read.js';
 import type { CellOptions } from '../../src/data/table.js';
-import type { DriverName, PriorName, RuleName } from '../../src/inverse/types.js';
+import type { DriverName, Likelihood, NumberPrior, PriorName, RuleName } from '../../src/inverse/types.js';
 import type { MemorySettings } from '../../src/time/memory-rules.js';
 
 /** A number, or an expression such as `"k*exp(-t)"`. */
@@ -269,9 +269,16 @@ export interface Observation extends DataSource {
   of?: Formula;
   /** `log` compares logarithms. `sigma` is then on that scale. */
   transform?: 'log' | 'none';
+  /** The distribution of the noise. Default `normal`. */
+  likelihood?: Likelihood;
+  /** Errors that are a time d apart correlate as exp(−d/this). It may be an unknown. */
+  correlationTime?: Formula;
   /** A weight. The datum is its integral against `of` over the domain. */
   integral?: Formula;
-  /** The standard deviation of the noise: a number, a column or a list. Give it for every series or for none. */
+  /**
+   * The standard deviation of the noise: a number, a column, a list, or an expression in columns, unknowns and `predicted`.
+   * Give it for every series or for none.
+   */
   sigma?:
     | Formula
     | ArrayLike<number>
@@ -280,6 +287,10 @@ export interface Observation extends DataSource {
         column: string | number;
       };
 }
+
+/** Where to report the fitted model, with its band. */
+export interface PredictionDescription
+  extends Omit<Observation, 'column' | 'values' | 'sigma' | 'likelihood' | 'correlationTime'> {}
 
 /** One value for all groups, or one for each by its label. */
 export type PerGroup = Formula | Readonly<Record<string, Formula>>;
@@ -296,8 +307,10 @@ export interface Unknown {
   per?: 'group';
   /** What the function depends on: `t`, `x`, a list of coordinates, or a state. @entries 1..3 */
   of?: string | readonly string[];
-  /** What a function is expected to be like. Default `smooth`. */
-  prior?: PriorName;
+  /** `log` seeks a positive number or function, and penalises it, on its logarithm. */
+  scale?: 'linear' | 'log';
+  /** What a function is expected to be like (default `smooth`), or the distribution of a number (default flat). */
+  prior?: PriorName | NumberPrior;
   /** The factor of a function's penalty. Default: by rule. @number [0, ∞) */
   weight?: number;
   /** For `sparse`: the factor of ∫f² beside ∫|f|. @number [0, ∞) */
@@ -324,10 +337,12 @@ export interface Method {
   maxIterations?: number;
   /** The number of starting points. Default 1. @integer [1, 10000] */
   starts?: number;
-  /** The seed of the starting points. Default 1. @integer [0, ∞) */
+  /** The seed of the starting points and of the draws. Default 1. @integer [0, ∞) */
   seed?: number;
   /** Adds profile-likelihood intervals. */
   profile?: boolean;
+  /** Draws this many times from the posterior. @integer [40, 1e6] */
+  samples?: number;
   /** False skips standard errors, bands, the warnings that need them, and the check of a given resolution. */
   uncertainty?: boolean;
   /** For `quasilinearization`: the ε on the diagonal of the Gram matrix. @number [0, ∞) */
@@ -374,6 +389,10 @@ export interface Problem {
   unknowns?: Readonly<Record<string, Unknown>>;
   /** The measured series. @entries 1.. */
   observations: readonly Observation[];
+  /** Names for expressions in the unknown numbers, which are reported like them. */
+  derived?: Readonly<Record<string, Formula>>;
+  /** Like observations, without data: where to report the fitted model, with its band. */
+  predictions?: readonly PredictionDescription[];
   /** A column. The model runs once for each of its values. */
   group?: string | number;
   /** How to fit. */

@@ -3,7 +3,8 @@
 import { InputError } from '../../src/core/errors.js';
 import { createRandom } from '../../src/core/random.js';
 import { quote } from '../../src/core/suggest.js';
-import { concatenate, dot, subtract, sum } from '../../src/core/vector.js';
+import { concatenate, dot, gather, subtract, sum } from '../../src/core/vector.js';
+import { drawFrom } from '../../src/inverse/likelihood/draw.js';
 import { Reuse } from '../../src/inverse/linearization/reuse.js';
 import { partOf } from '../../src/inverse/priors/prior.js';
 import { type DrawTask, drawSeed, type Experiment, makePlan, type StudyPlan } from '../../src/study/plan.js';
@@ -14,8 +15,8 @@ import type { Problem } from '../file/problem.js';
 import { validateProblem } from '../file/validate.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { controlSteps } from '../resolution/step-control.js';
-import { assembleData, type Data, dataSource, Truth } from '../resolution/synthetic.js';
-import { fitAndRefine, type Solved } from './fitting.js';
+import { assembleData, type Data, dataSource, levelFree, relativeLevel, Truth } from '../resolution/synthetic.js';
+import { fitAndRefine, type Solved, spareSolves } from './fitting.js';
 
 const defaultRepeats = 20;
 
@@ -26,7 +27,7 @@ export function planOf(given: Problem): StudyPlan {
       'study',
       'noise',
     ]);
-  const levels = [study.noise ?? noise?.level ?? []].flat();
+  const levels = [study.noise ?? noise?.level ?? (levelFree.includes(noise?.kind ?? '') ? 1 : [])].flat();
   if (truth && levels.length === 0)
     throw new InputError('it needs noise levels, as in study: {noise: [0.01, 0.05], repeats: 50}', ['study']);
   if (new Set(levels).size < levels.length) throw new InputError('a level is given twice', ['study', 'noise']);
@@ -108,11 +109,39 @@ function resampler(description: Description, { fit, data }: Solved, seed: number
   };
 }
 
+/** Where the noise is stated, new data are drawn from it about the fit, since its residuals are not alike. */
+function redrawer(
+  discrete: DiscreteProblem,
+  { fit, grids, data }: Solved,
+  seed: number,
+): Prepared['dataOf'] | undefined {
+  const terms = discrete.noiseTerms(grids.resolution.functions, data);
+  const cut = discrete.description.series.find(({ censored }) => censored);
+  if (cut)
+    throw new InputError(
+      `${cut.name} has censored readings, which cannot be resampled. Give "truth" and noise levels`,
+      ['study'],
+    );
+  if (!terms) return undefined;
+  if (!fit.uncertainty)
+    throw new InputError('resampling stated noise needs error bars. Leave out "uncertainty: false"', ['study']);
+  return (task) => {
+    const [values, random] = [data.values.slice(), createRandom('bootstrap', drawSeed(seed, task))];
+    for (const term of terms) {
+      const level = term.sigma ? 1 : (fit.uncertainty?.sigma ?? 1);
+      const drawn = drawFrom(term, fit.parameters, gather(fit.prediction, term.rows), level, random);
+      for (const [k, value] of drawn.entries()) values[term.rows[k]] = value;
+    }
+    return { ...data, values };
+  };
+}
+
 /** The grids are those that one whole solve settles on at the lowest noise, which asks the most of them. */
 async function prepare(problem: Problem, { levels, seed }: StudyPlan): Promise<Prepared> {
   const bootstrap = levels[0] === null;
   const lowest = Math.min(...levels.map((level) => level ?? 0));
   const description = await describe(bootstrap ? problem : { ...problem, noise: { ...problem.noise, level: lowest } });
+  const accuracy = relativeLevel({ ...problem.noise, level: lowest });
   const discrete = new DiscreteProblem(description);
   const truth = bootstrap ? undefined : new Truth(description);
   const draw = (clean: Float64Array, task: Pick<DrawTask, 'level' | 'repeat'>): Data =>
@@ -120,9 +149,9 @@ async function prepare(problem: Problem, { levels, seed }: StudyPlan): Promise<P
   const pilot = await fitAndRefine(
     discrete,
     truth
-      ? (resolution) => draw(truth.cleanFor(resolution, lowest), { level: lowest, repeat: -1 })
+      ? (resolution) => draw(truth.cleanFor(resolution, accuracy), { level: lowest, repeat: -1 })
       : dataSource(description),
-    {},
+    { samples: undefined },
   );
   const { grids, fit, margins } = pilot;
   if (bootstrap && !fit.converged)
@@ -136,7 +165,7 @@ async function prepare(problem: Problem, { levels, seed }: StudyPlan): Promise<P
     truth: parameters.truthOf(entry) ?? partOf(entry, fit.parameters),
     weights: entry.space?.grid.weights,
   }));
-  const clean = truth?.cleanFor(grids.resolution, lowest);
+  const clean = truth?.cleanFor(grids.resolution, accuracy);
   const standing = fit.warnings
     .map(({ code }) => code)
     .filter((code) => code === 'under-resolved' || code === 'unstable-scheme');
@@ -147,7 +176,9 @@ async function prepare(problem: Problem, { levels, seed }: StudyPlan): Promise<P
     standing,
     margins,
     reuse: new Reuse(),
-    dataOf: clean ? (task) => draw(clean, task) : resampler(description, pilot, seed),
+    dataOf: clean
+      ? (task) => draw(clean, task)
+      : (redrawer(discrete, pilot, seed) ?? resampler(description, pilot, seed)),
   };
 }
 
@@ -164,7 +195,12 @@ export function experimentOf(problem: Problem, plan: StudyPlan): Experiment {
     references: async (variant) => referencesOf((await variantOf(variant)).targets),
     async run(task) {
       const { discrete, grids, targets, reuse, standing, margins, dataOf } = await variantOf(task.variant);
-      const options = { ...discrete.fitOptions(grids.resolution.functions), profile: false, reuse };
+      const options = {
+        ...discrete.fitOptions(grids.resolution.functions),
+        profile: false,
+        reuse,
+        spareSolves: () => spareSolves(grids),
+      };
       const { model } = grids.model.linear ? grids : controlSteps(grids);
       return runTrial(
         discrete.inverseProblem(model, grids.resolution, dataOf(task)),

@@ -2,9 +2,9 @@
 
 import { ModelError } from '../../src/core/errors.js';
 import { Interrupted, interruptible } from '../../src/core/interrupt.js';
-import type { RunOptions } from '../../src/core/progress.js';
-import { cutShort, judge, type Minimum, minimize } from '../../src/inverse/fit.js';
-import type { Fit, Warning } from '../../src/inverse/types.js';
+import { cutShort, type Judged, judge, type Minimum, minimize, parametersOf } from '../../src/inverse/fit.js';
+import type { TaskOptions } from '../../src/inverse/problem/task.js';
+import type { Warning } from '../../src/inverse/types.js';
 import type { Discretization } from '../discrete/discretize.js';
 import { coarsest, type Resolution } from '../discrete/grids.js';
 import { type Axis, axesOf, isAffordable } from '../resolution/builder.js';
@@ -16,6 +16,7 @@ import {
   featureWarnings,
   type GridEffect,
   gridMargins,
+  precisionOf,
   resolutionWarnings,
 } from '../resolution/resolution-check.js';
 import { errorWeights, settle } from '../resolution/settle.js';
@@ -64,12 +65,19 @@ interface Round {
   readonly effects?: ReadonlyMap<Axis, GridEffect>;
 }
 
-export interface Solved {
-  readonly fit: Fit;
+export interface Solved extends Judged {
   readonly grids: Discretization;
   readonly data: Data;
   /** For each parameter, how much its interval was widened for the error of the grids. */
   readonly margins: Float64Array;
+}
+
+/** How many runs on these grids may be spent on what nobody asked for: some seconds' worth at most. */
+export function spareSolves(grids: Discretization): number {
+  const data = grids.runs[0].run.scope.description.series.reduce((total, { count }) => total + count, 0);
+  let solves = Math.min(20_000, 5e7 / data);
+  while (solves > 1 && !isAffordable(grids, {}, 2 * solves)) solves /= 1.5;
+  return solves;
 }
 
 function solvesOfNextFit({ task, outcome: { iterations } }: Minimum): number {
@@ -88,7 +96,7 @@ class Fitting {
     private readonly discrete: DiscreteProblem,
     readonly refinement: Refinement,
     private readonly dataFor: (resolution: Resolution) => Data,
-    private readonly options: RunOptions & { tolerance?: number },
+    private readonly options: TaskOptions,
   ) {}
 
   /** Fits on the present grids. A linear model is run at its start and its solution alone, so it keeps its steps. */
@@ -96,7 +104,13 @@ class Fitting {
     const { discrete, refinement, from } = this;
     const { grids } = refinement;
     const data = this.dataFor(grids.resolution);
-    const settings = { ...discrete.fitOptions(grids.resolution.functions), ...this.options };
+    const settings = {
+      ...discrete.fitOptions(grids.resolution.functions),
+      spareSolves: () => spareSolves(refinement.grids),
+      fixedModel: () => kept.model,
+      ...this.options,
+    };
+    let kept = grids;
     const first = from ?? discrete.parameters(0).start;
     const controlled = grids.model.linear ? undefined : refinement.control();
     const model = controlled?.model ?? grids.model;
@@ -108,11 +122,12 @@ class Fitting {
         throw error;
       },
     );
-    if (controlled) refinement.keepSteps(controlled, minimum.outcome.point.x);
-    const round = { minimum, grids: refinement.grids, data };
+    if (controlled) refinement.keepSteps(controlled, parametersOf(minimum));
+    kept = refinement.grids;
+    const round = { minimum, grids: kept, data };
     if (minimum.outcome.stopReason === 'no-progress' && round.grids !== grids && !this.restarted) {
       // The driver may have stalled where the steps changed. It gets one more run, on those of its best point.
-      [this.restarted, this.from] = [true, minimum.outcome.point.x];
+      [this.restarted, this.from] = [true, parametersOf(minimum)];
       this.rounds.push(round);
       return this.fit();
     }
@@ -123,7 +138,7 @@ class Fitting {
   refine(): boolean {
     const { discrete, refinement, rounds } = this;
     const { minimum, grids } = rounds[rounds.length - 1];
-    const { x, prediction } = minimum.outcome.point;
+    const [x, { prediction }] = [parametersOf(minimum), minimum.outcome.point];
     this.from = x;
     if (refinement.followFeatures(x)) return true;
     const effects = checkResolution(discrete, refinement, minimum);
@@ -135,7 +150,7 @@ class Fitting {
     const automatic = axesOf(discrete.description).filter((entry) => entry.automatic);
     const excess = new Map(automatic.map(({ axis }) => [axis, effects.get(axis)?.excess ?? 0]));
     const weights = (): Float64Array =>
-      errorWeights(discrete.description, prediction, minimum.task.precision, effects.get('space')?.change);
+      errorWeights(discrete.description, prediction, precisionOf(minimum), effects.get('space')?.change);
     const crowded =
       coarseFunction(discrete, level, minimum)?.space?.refinable && isAffordable(grids, { time: 1 }, 2 * solves);
     const moved = crowded ? discrete.parameters(level + 1).transfer(discrete.parameters(level), x) : undefined;
@@ -172,7 +187,8 @@ async function conclude(discrete: DiscreteProblem, { rounds, refinement }: Fitti
   const last = rounds[rounds.length - 1];
   const { minimum, grids, data, effects = new Map() } = last;
   const margins = gridMargins(discrete.parameters(grids.resolution.functions).entries, minimum, effects);
-  const fit = await judge({ ...minimum, warnings: rounds[0].minimum.warnings }, margins);
+  const { warnings: ofSearch, starts } = rounds[0].minimum;
+  const { fit, intervals } = await judge({ ...minimum, warnings: ofSearch, starts }, margins);
   const total = (count: (one: Minimum) => number): number => rounds.reduce((sum, one) => sum + count(one.minimum), 0);
   const warnings = [
     ...stabilityWarnings(grids, fit.parameters),
@@ -190,6 +206,7 @@ async function conclude(discrete: DiscreteProblem, { rounds, refinement }: Fitti
     grids,
     data,
     margins,
+    intervals,
     fit: { ...fit, iterations: total((one) => one.outcome.iterations), history, solves, warnings },
   };
 }
@@ -204,17 +221,12 @@ function begin(discrete: DiscreteProblem, signal: AbortSignal | undefined): Refi
   }
 }
 
-/** Fits on ever finer grids, until a finer one would not move the estimates. A `tolerance` makes the fits rough. */
-export async function fitAndRefine(
+async function fitted(
   discrete: DiscreteProblem,
   dataFor: (resolution: Resolution) => Data,
-  options: RunOptions,
-  tolerance?: number,
-): Promise<Solved> {
-  const fitting = new Fitting(discrete, begin(discrete, options.signal), dataFor, {
-    ...options,
-    ...(tolerance && { tolerance }),
-  });
+  options: TaskOptions,
+): Promise<Fitting> {
+  const fitting = new Fitting(discrete, begin(discrete, options.signal), dataFor, options);
   try {
     for (let more = true; more; ) {
       const round = await fitting.fit();
@@ -228,5 +240,23 @@ export async function fitAndRefine(
   } catch (error) {
     fitting.endWith(error);
   }
-  return conclude(discrete, fitting);
+  return fitting;
+}
+
+/** Fits on ever finer grids, until a finer one would not move the estimates. The `options` override the problem's own. */
+export async function fitAndRefine(
+  discrete: DiscreteProblem,
+  dataFor: (resolution: Resolution) => Data,
+  options: TaskOptions,
+): Promise<Solved> {
+  return conclude(discrete, await fitted(discrete, dataFor, options));
+}
+
+/** The minimum that `fitAndRefine` would judge. */
+export async function lastMinimum(
+  discrete: DiscreteProblem,
+  dataFor: (resolution: Resolution) => Data,
+): Promise<Minimum> {
+  const { rounds } = await fitted(discrete, dataFor, {});
+  return rounds[rounds.length - 1].minimum;
 }

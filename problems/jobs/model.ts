@@ -5,6 +5,7 @@ import { describe } from '../description/description.js';
 import type { Problem } from '../file/problem.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { firstGrids } from './fitting.js';
+import { defined } from './summarize.js';
 
 /** Where one unknown lies among the parameters. */
 export interface UnknownLayout {
@@ -14,8 +15,10 @@ export interface UnknownLayout {
   readonly points?: Record<string, Float64Array>;
 }
 
-/** A description's model with its start, bounds and penalties: an `InverseProblem` but for the data. */
-export interface DescribedModel extends Required<Omit<InverseProblem, 'data' | 'sigma' | 'start'>> {
+/** A description's model with its start, bounds and penalties: an `InverseProblem` but for the data and their noise. */
+export interface DescribedModel
+  extends Required<Omit<InverseProblem, 'data' | 'sigma' | 'start' | 'scales' | 'priors' | 'noiseModels'>>,
+    Pick<InverseProblem, 'scales' | 'priors'> {
   readonly start: Float64Array;
   readonly unknowns: Record<string, UnknownLayout>;
 }
@@ -26,7 +29,7 @@ export interface DescribedModel extends Required<Omit<InverseProblem, 'data' | '
  */
 export async function buildModel(problem: Problem): Promise<DescribedModel> {
   const discrete = new DiscreteProblem(await describe(problem));
-  const { start, min, max, penalties, names, entries } = discrete.parameters(0);
+  const { start, min, max, penalties, names, entries, beliefs } = discrete.parameters(0);
   const layouts = entries.map(({ label, offset, size, space }) => {
     const points = space && Object.fromEntries(space.names.map((name, a) => [name, space.grid.coordinates[a]]));
     return [label, { offset, size, points }] as const;
@@ -38,6 +41,7 @@ export async function buildModel(problem: Problem): Promise<DescribedModel> {
     max,
     penalties,
     names,
+    ...defined(beliefs),
     series: discrete.series,
     unknowns: Object.fromEntries(layouts),
   };

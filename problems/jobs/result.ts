@@ -1,14 +1,26 @@
 /** The types of what `solve` and `simulate` return. */
 
-import type { DriverName, Fit, RuleName, StopReason, Warning, WeightCurve } from '../../src/inverse/types.js';
+import type {
+  DriverName,
+  Fit,
+  PosteriorSummary,
+  RuleName,
+  StopReason,
+  Warning,
+  WeightCurve,
+} from '../../src/inverse/types.js';
 
 /** In JSON an infinite error or end of an interval, which means "not determined", is written as null. */
 export interface NumberEstimate {
   readonly value: number;
   /** Absent with `uncertainty: false`, and after a cancellation. */
   readonly standardError?: number;
-  /** 95 %. */
+  /** The 95 % interval to quote. It allows for what the residuals show, for nonlinearity, for bounds and for the grids. */
   readonly interval?: [number, number];
+  /** How it was made, in words. */
+  readonly intervalMethod?: string;
+  /** With `method.samples`. */
+  readonly posterior?: PosteriorSummary;
   /** Allows for correlated residuals. Present when those were found. */
   readonly correctedStandardError?: number;
   readonly profileInterval?: [number, number];
@@ -24,6 +36,10 @@ export interface FunctionEstimate {
   /** The pointwise 95 % band. */
   readonly lower?: number[];
   readonly upper?: number[];
+  readonly intervalMethod?: string;
+  /** With `method.samples`: the pointwise summary, the worst mixing of any value, and some hundred of the draws. */
+  readonly posterior?: Record<'mean' | 'sd' | 'lower' | 'upper', number[]> &
+    Pick<PosteriorSummary, 'rHat' | 'effectiveSize'> & { readonly draws: number[][] };
   /** For a function of x and y: three indices into `values` for each triangle of its mesh. */
   readonly triangles?: number[];
   readonly truth?: number[];
@@ -45,8 +61,20 @@ export interface SeriesValues {
 
 export interface FittedSeries extends SeriesValues {
   readonly fitted: number[];
+  /** For each value, −1 or 1 if it is the limit below or above which a censored reading lay. */
+  readonly censored?: number[];
   /** True if the values were simulated from the truth. */
   readonly simulated?: true;
+}
+
+/** The fitted model where it was asked for. Its 95 % band is that of the model's value, without the noise of a reading. */
+export interface Prediction {
+  readonly name: string;
+  readonly points: Record<string, number[]>;
+  readonly groups?: string[];
+  readonly values: number[];
+  readonly lower?: number[];
+  readonly upper?: number[];
 }
 
 export interface GridSummary {
@@ -63,6 +91,10 @@ export interface Result {
   readonly stopReason: StopReason;
   /** By name; an unknown that is given per group has one entry `name[group]` for each. */
   readonly estimates: Record<string, Estimate>;
+  readonly derived?: Record<string, NumberEstimate>;
+  readonly predictions?: Prediction[];
+  /** With `method.samples`: for each number and derived quantity its draws, one chain after another. */
+  readonly draws?: { readonly chains: number; readonly values: Record<string, number[]> };
   readonly fit: {
     readonly observations: number;
     /** Rows left out for a missing value. */
@@ -73,6 +105,8 @@ export interface Result {
     /** The pooled noise level, if none was given. */
     readonly sigma?: number;
     readonly aic?: number;
+    /** The logarithm of the density of the data as given, constants included and priors left out. */
+    readonly logLikelihood?: number;
   };
   readonly warnings: Warning[];
   readonly method: {
@@ -80,6 +114,8 @@ export interface Result {
     readonly regularization?: RuleName | 'fixed';
     /** The weight of each function's penalty. */
     readonly weights?: Record<string, number>;
+    /** The number of starting points, if there were several, whether asked for or not. */
+    readonly starts?: number;
   };
   readonly resolution: GridSummary;
   /** Over all the grids that were tried. */

@@ -2,12 +2,12 @@
 
 import { brief } from '../../src/core/errors.js';
 import { version } from '../../src/core/version.js';
-import { describe, splitBySeries } from '../description/description.js';
+import { describe } from '../description/description.js';
 import type { Problem } from '../file/problem.js';
 import { featureWarnings } from '../resolution/resolution-check.js';
 import { accuracyFloors } from '../resolution/settle.js';
 import { stabilityWarnings } from '../resolution/stability.js';
-import { type Data, noiseOf, noisySeries, Truth } from '../resolution/synthetic.js';
+import { noiseOf, relativeLevel, Truth, withNoise } from '../resolution/synthetic.js';
 import type { Simulation } from './result.js';
 import { dataWarnings, gridSummary, seriesValues } from './summarize.js';
 
@@ -15,13 +15,11 @@ import { dataWarnings, gridSummary, seriesValues } from './summarize.js';
 export async function simulate(problem: Problem): Promise<Simulation> {
   const description = await describe(problem);
   const { noise, seed } = noiseOf(description);
-  const tolerance = Math.max(accuracyFloors[description.axes.length], 0.02 * noise.level);
+  const tolerance = Math.max(accuracyFloors[description.axes.length], 0.02 * relativeLevel(noise));
   const { prediction, discretization, error, blind } = new Truth(description).simulate(tolerance);
-  const series = splitBySeries(description, prediction).map((clean, k) => {
-    const { values, sigma }: Data =
-      noise.level > 0 ? noisySeries(description.series[k], clean, noise, [seed, k]) : { values: clean };
-    return seriesValues(description, description.series[k], values, sigma);
-  });
+  const series = withNoise(description, prediction, noise, seed).map(({ values, sigma }, k) =>
+    seriesValues(description, description.series[k], values, sigma),
+  );
   const message = `The automatic refinement stopped at its limit of work, with an error of about ${brief(error, 2)} of the largest value. Set steps and cells to go further.`;
   const warnings = [
     ...(error > tolerance ? [{ code: 'under-resolved' as const, message }] : []),

@@ -6,6 +6,7 @@ import { dot, filled, subtract, sum, times } from '../../src/core/vector.js';
 import { partOf } from '../../src/inverse/priors/prior.js';
 import type { Warning } from '../../src/inverse/types.js';
 import { type Description, describe } from '../description/description.js';
+import { statesNoise } from '../description/stated-noise.js';
 import { coarsest } from '../discrete/grids.js';
 import type { PdeModel, PdeState, Problem, SourceSearch, Unknown } from '../file/problem.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';
@@ -38,6 +39,12 @@ class Search {
     if (problem.group !== undefined || problem.noise)
       throw new InputError(
         'the search needs measured data and one run, so no "group" and no "noise". Simulate data from a file that lists the sources',
+        this.place,
+      );
+    const stated = description.series.find(statesNoise);
+    if (stated)
+      throw new InputError(
+        `the search compares sums of squares, so ${stated.name} can have no likelihood, correlationTime, censored reading or fitted sigma. Search without, and then list the sources under pointSources`,
         this.place,
       );
     this.strength = strength.of === undefined ? strength : { points: defaultPoints, ...strength };
@@ -163,9 +170,10 @@ export async function findSources(description: Description, state: string, optio
           method: { memory: problem.method?.memory, uncertainty: false, maxIterations: 25 },
         }),
       );
-      const solved = await fitAndRefine(discrete, dataSource(discrete.description), options, 0.3).catch((error) =>
-        error instanceof ModelError ? undefined : Promise.reject(error),
-      );
+      const solved = await fitAndRefine(discrete, dataSource(discrete.description), {
+        ...options,
+        tolerance: 0.3,
+      }).catch((error) => (error instanceof ModelError ? undefined : Promise.reject(error)));
       if (!solved || (next && squares(next.prediction, precision) <= squares(solved.fit.prediction, precision)))
         continue;
       const { jacobian } = solved.grids.model.linearize(solved.fit.parameters);

@@ -1,9 +1,9 @@
 /** Turns a fit into the result that users see. */
 
-import { gather, sum, toList } from '../../src/core/vector.js';
+import { extent, gather, sum, toList } from '../../src/core/vector.js';
 import { version } from '../../src/core/version.js';
 import { partOf } from '../../src/inverse/priors/prior.js';
-import type { Fit, Warning } from '../../src/inverse/types.js';
+import type { Fit, PosteriorSample, Warning } from '../../src/inverse/types.js';
 import { relativeError } from '../../src/study/trial.js';
 import { type Description, splitBySeries } from '../description/description.js';
 import type { Series } from '../description/series.js';
@@ -11,7 +11,7 @@ import type { MeshBlock } from '../discrete/assembly.js';
 import type { Discretization } from '../discrete/discretize.js';
 import type { Entry, Parameters } from '../discrete/parameters.js';
 import { type Data, isSimulated } from '../resolution/synthetic.js';
-import type { Estimate, GridSummary, Result, SeriesValues } from './result.js';
+import type { Estimate, FunctionEstimate, GridSummary, Result, SeriesValues } from './result.js';
 
 /** The object without its undefined entries, so that a result equals its own JSON wherever it is finite. */
 export function defined<T extends object>(object: T): T {
@@ -20,7 +20,27 @@ export function defined<T extends object>(object: T): T {
   return kept as T;
 }
 
-function estimateOf(entry: Entry, { parameters, uncertainty }: Fit, truth: Float64Array | undefined): Estimate {
+const mostKeptDraws = 200;
+
+function functionPosterior(entry: Entry, { draws, summaries }: PosteriorSample): FunctionEstimate['posterior'] {
+  const own = summaries.slice(entry.offset, entry.offset + entry.size);
+  const stride = Math.ceil(draws.length / mostKeptDraws);
+  return {
+    mean: own.map(({ mean }) => mean),
+    sd: own.map(({ sd }) => sd),
+    lower: own.map(({ quantiles }) => quantiles[0]),
+    upper: own.map(({ quantiles }) => quantiles[2]),
+    rHat: extent(own.map(({ rHat }) => rHat))[1],
+    effectiveSize: extent(own.map(({ effectiveSize }) => effectiveSize))[0],
+    draws: draws.filter((_, k) => k % stride === 0).map((draw) => toList(partOf(entry, draw))),
+  };
+}
+
+function estimateOf(
+  entry: Entry,
+  { parameters, uncertainty, posterior }: Fit,
+  truth: Float64Array | undefined,
+): Estimate {
   const { space, offset } = entry;
   const values = partOf(entry, parameters);
   const error = truth && relativeError(values, truth, space?.grid.weights);
@@ -30,6 +50,8 @@ function estimateOf(entry: Entry, { parameters, uncertainty }: Fit, truth: Float
       value: values[0],
       standardError: uncertainty?.standardErrors[offset],
       interval: uncertainty && [uncertainty.lower[offset], uncertainty.upper[offset]],
+      intervalMethod: uncertainty?.intervalMethods?.[offset],
+      posterior: posterior?.summaries[offset],
       correctedStandardError: uncertainty?.correctedStandardErrors?.[k],
       profileInterval: uncertainty?.profileIntervals?.[k],
       truth: truth?.[0],
@@ -41,6 +63,10 @@ function estimateOf(entry: Entry, { parameters, uncertainty }: Fit, truth: Float
     values: toList(values),
     lower: uncertainty && toList(partOf(entry, uncertainty.lower)),
     upper: uncertainty && toList(partOf(entry, uncertainty.upper)),
+    intervalMethod: uncertainty?.intervalMethods
+      ?.slice(offset, offset + entry.size)
+      .reduce((a, b) => (b.length > a.length ? b : a)),
+    posterior: posterior && functionPosterior(entry, posterior),
     triangles: space.cells && toList(space.cells),
     truth: truth && toList(truth),
     error,
@@ -135,7 +161,7 @@ export function summarize(
   fit: Fit,
   seed: number,
 ): Result {
-  const { uncertainty } = fit;
+  const { uncertainty, posterior } = fit;
   const { entries } = parameters;
   const functions = entries.filter(({ space }) => space);
   const [values, fitted, sigma] = [data.values, fit.prediction, data.sigma].map(
@@ -157,11 +183,13 @@ export function summarize(
       effectiveParameters: uncertainty?.effectiveParameters,
       sigma: uncertainty?.sigma,
       aic: uncertainty?.aic,
+      logLikelihood: fit.logLikelihood,
     }),
     warnings: [...replacedDataWarnings(description), ...fit.warnings, ...dataWarnings(description)],
     method: defined({
       driver: fit.driver,
       regularization: fit.rule,
+      starts: fit.starts,
       weights:
         functions.length > 0 ? Object.fromEntries(functions.map(({ label }, j) => [label, fit.weights[j]])) : undefined,
     }),
@@ -172,12 +200,21 @@ export function summarize(
       uncertainty && numbers.length > 0 ? { names: numbers, matrix: uncertainty.correlations.to2DArray() } : undefined,
     seed,
     ...sourcesOf(parameters, grids, fit),
+    draws: posterior && {
+      chains: posterior.chains,
+      values: Object.fromEntries(
+        entries.flatMap(({ label, offset, space }) =>
+          space ? [] : [[label, posterior.draws.map((draw) => draw[offset])]],
+        ),
+      ),
+    },
     history: fit.history,
     weightCurve: fit.weightCurve,
     series: description.series.map((series, k) =>
       defined({
         ...seriesValues(description, series, values?.[k] ?? new Float64Array(0), sigma?.[k]),
         fitted: onDataScale(series, fitted?.[k] ?? new Float64Array(0)),
+        censored: series.censored && !isSimulated(description, series) ? toList(series.censored) : undefined,
         simulated: isSimulated(description, series) ? (true as const) : undefined,
       }),
     ),

@@ -3,7 +3,7 @@ import { distinct, extent, gather, indices } from '../../src/core/vector.js';
 import type { HeatMap, Layer } from '../../src/report/figure.js';
 import { type FunctionEstimate, isFunctionEstimate, type Result, type Simulation } from '../jobs/result.js';
 
-/** Figures by a short name that can serve for a file. */
+import { posteriorFigures } from './posterior-figures.js';
 import { type Figures, mostMaps, mostPanels, seriesFigures, spread } from './series-figures.js';
 
 function markersOf({ series, pointSources = [] }: Result): NonNullable<HeatMap['markers']> {
@@ -150,6 +150,7 @@ export function resultFigures(result: Result): Figures {
     ...series.slice(0, mostPanels).flatMap(seriesFigures),
     ...functions.slice(0, mostPanels).flatMap(({ name, estimate }) => functionFigures(name, estimate, result)),
     ...stateFigures(result),
+    ...posteriorFigures(result),
   ];
   if (history.length > 1)
     figures.push([

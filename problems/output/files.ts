@@ -62,7 +62,7 @@ export function toJson(value: unknown): string {
 /** The JSON and CSV files of a result, by name. */
 export function resultFiles(result: Result): Map<string, string> {
   const files = new Map([['result.json', toJson(result)]]);
-  const entries = Object.entries(result.estimates);
+  const entries = Object.entries({ ...result.estimates, ...result.derived });
   const numbers = entries.flatMap(([name, estimate]) => (isFunctionEstimate(estimate) ? [] : [{ name, ...estimate }]));
   if (numbers.length > 0) {
     const columns: Column[] = [
@@ -82,6 +82,24 @@ export function resultFiles(result: Result): Map<string, string> {
       cells ? [[key, cells]] : [],
     );
     files.set(nameFile(`function-${name}`, 'csv'), formatCsv([...Object.entries(points), ...rest]));
+    const draws = estimate.posterior?.draws.map((draw, k): Column => [`draw${k + 1}`, draw]);
+    if (draws) files.set(nameFile(`draws-${name}`, 'csv'), formatCsv([...Object.entries(points), ...draws]));
+  }
+  const drawn = Object.entries(result.draws?.values ?? {});
+  if (result.draws && drawn.length > 0) {
+    const length = drawn[0][1].length / result.draws.chains;
+    files.set('draws.csv', formatCsv([['chain', drawn[0][1].map((_, k) => 1 + Math.floor(k / length))], ...drawn]));
+  }
+  if (result.predictions) {
+    const all = result.predictions.map((one) => ({ ...one, at: one.points }));
+    files.set(
+      'predictions.csv',
+      longTable(all, [
+        ['value', ({ values }) => values],
+        ['lower', ({ lower }) => lower],
+        ['upper', ({ upper }) => upper],
+      ]),
+    );
   }
   files.set(
     'fit.csv',

@@ -8,7 +8,7 @@ import { resultFigures, simulationFigures } from './figures.js';
 import { fileNamer } from './files.js';
 import type { Figures } from './series-figures.js';
 import { studyFigures } from './study-figures.js';
-import { describeGrids, estimateRows, runNotes } from './summary.js';
+import { describeGrids, resultTables, runNotes } from './summary.js';
 
 /** What a report says of where it came from. */
 export interface Provenance {
@@ -31,6 +31,11 @@ const warningTitles: Record<Warning['code'], string> = {
   'several-minima': 'There is more than one answer.',
   'no-error-estimate': 'There are no error bars.',
   'unstable-scheme': 'The scheme is unstable.',
+  'unequal-noise': 'The noise is not of one size.',
+  outlier: 'Some data lie far from the rest.',
+  nonlinear: 'Standard errors mislead here.',
+  'prior-dominates': 'The answer leans on what was assumed.',
+  'poor-mixing': 'The draws cannot be trusted.',
   'data-replaced': 'The measured data were not used.',
   'suspect-value': 'A value may not be what it was taken for.',
   'rows-ignored': 'Lines that hold numbers were not used.',
@@ -76,7 +81,9 @@ export function filesOf(title: string, body: string, drawings: ReadonlyMap<strin
 /** The estimates, the warnings and the figures, as a piece of a page. */
 export function resultHtml(result: Result, drawings: ReadonlyMap<string, string>): string {
   const notes = runNotes(result).map((note) => paragraph(note, 'quiet'));
-  return `${table(estimateRows(result).slice(0, mostRows))}${notices(result.warnings)}${notes.join('')}${gallery(drawings.values())}`;
+  return `${resultTables(result)
+    .map((rows) => table(rows.slice(0, mostRows)))
+    .join('')}${notices(result.warnings)}${notes.join('')}${gallery(drawings.values())}`;
 }
 
 /** Each of these gives `report.html` and an SVG file for each of its figures, by file name. */

@@ -3,15 +3,19 @@
 import { InputError } from '../../src/core/errors.js';
 import type { Model } from '../../src/core/model.js';
 import { quote, suggest } from '../../src/core/suggest.js';
-import { concatenate, distinctRows } from '../../src/core/vector.js';
-import type { FitOptions, InverseProblem } from '../../src/inverse/types.js';
-import type { Description } from '../description/description.js';
+import { concatenate, distinctRows, median, sum, tabulateIntegers } from '../../src/core/vector.js';
+import type { NoiseTerm } from '../../src/inverse/likelihood/noise-terms.js';
+import type { TaskProblem } from '../../src/inverse/problem/task.js';
+import type { FitOptions } from '../../src/inverse/types.js';
+import { type Description, splitBySeries } from '../description/description.js';
 import { type Run, runsOf } from '../description/equations.js';
+import { describeDatum } from '../description/series.js';
+import { forSimulated, type StatedNoise, statedNoise, statesNoise, timeOf } from '../description/stated-noise.js';
 import type { Resolution } from '../discrete/grids.js';
 import { Parameters } from '../discrete/parameters.js';
 import { mapOf } from '../file/place.js';
 import { axesOf, Builder } from './builder.js';
-import type { Data } from './synthetic.js';
+import { type Data, isSimulated } from './synthetic.js';
 
 /** In standard errors: how near its minimum a fit must end. */
 const tolerances = { automaticCells: 0.02, other: 1e-4 };
@@ -44,6 +48,7 @@ function orderedSeries(runs: readonly Run[]): number[][] {
 /** A description as an inverse problem: its parameters and its model, at any resolution. */
 export class DiscreteProblem extends Builder {
   private ordered?: number[][];
+  private readonly stated?: readonly StatedNoise[];
 
   constructor(description: Description) {
     const runs = runsOf(description, false);
@@ -51,11 +56,14 @@ export class DiscreteProblem extends Builder {
       throw new InputError('there is nothing to recover. List the unknowns, or use simulate to run the model', [
         'unknowns',
       ]);
+    const stated = description.series.some(statesNoise) ? statedNoise(description, runs, false) : undefined;
+    const inNoise = new Set(stated?.flatMap(({ scope }) => [...scope.used]));
     const layouts: Parameters[] = [];
     super(description, runs, (level) => {
-      layouts[level] ??= new Parameters(description, runs, level);
+      layouts[level] ??= new Parameters(description, runs, level, inNoise);
       return layouts[level];
     });
+    this.stated = stated;
   }
 
   /** The layout for a level of the functions' grids. */
@@ -68,9 +76,55 @@ export class DiscreteProblem extends Builder {
     return this.ordered;
   }
 
-  inverseProblem(model: Model, resolution: Resolution, { values, sigma }: Data): InverseProblem {
-    const { start, min, max, penalties, names } = this.parameters(resolution.functions);
-    return { model, data: values, sigma, start, min, max, penalties, names, series: this.series };
+  /** The terms of the likelihood, unless the problem is one of least squares. */
+  noiseTerms(level: number, { sigmas }: Data): NoiseTerm[] | undefined {
+    const { description } = this;
+    const parameters = this.parameters(level);
+    return this.stated?.map((noise) => {
+      const { series } = noise.reading;
+      return {
+        ...(isSimulated(description, series)
+          ? forSimulated(noise, sigmas?.[description.series.indexOf(series)])
+          : noise),
+        indexOf: (name) => parameters.indexOf(name, noise.scope.group),
+      };
+    });
+  }
+
+  /** The usual time between neighbours in a series, if all series have times and no two neighbours share one. */
+  private spacing(): number | undefined {
+    const times = concatenate(
+      this.description.series.map((one) => one.columns.get(timeOf(one) ?? '') ?? new Float64Array(one.count)),
+    );
+    const gaps = this.series.flatMap((rows) => rows.slice(1).map((row, k) => times[row] - times[rows[k]]));
+    return gaps.length > 0 && gaps.every((gap) => gap > 0) ? median(gaps) : undefined;
+  }
+
+  inverseProblem(model: Model, { functions: level }: Resolution, data: Data): TaskProblem {
+    const { description } = this;
+    const { start, min, max, penalties, names, beliefs } = this.parameters(level);
+    const noiseTerms = this.noiseTerms(level, data);
+    let end = 0;
+    const parts = description.series.map(({ name, count }) => {
+      end += count;
+      return { name, rows: tabulateIntegers(count, (i) => end - count + i) };
+    });
+    const placeOf = (row: number): string => {
+      const k = parts.findLastIndex(({ rows }) => rows[0] <= row);
+      return `${describeDatum(description.series[k], row - parts[k].rows[0])}${parts.length > 1 ? ` of ${parts[k].name}` : ''}`;
+    };
+    const stretches = splitBySeries(description, data.values).map((own, k) => {
+      const { observation, censored } = description.series[k];
+      return observation.transform === 'log' ? -sum(censored ? own.filter((_, i) => censored[i] === 0) : own) : 0;
+    });
+    return {
+      ...{ model, start, min, max, penalties, names, ...beliefs, parts, placeOf, noiseTerms },
+      data: data.values,
+      sigma: noiseTerms ? undefined : data.sigma,
+      series: this.series,
+      logStretch: sum(stretches),
+      spacing: () => this.spacing(),
+    };
   }
 
   /** A discretised model is only good to a share of a standard error, so its minimum need not be found to round-off. */

@@ -2,10 +2,10 @@
 
 import { brief } from '../../src/core/errors.js';
 import { axpy, mapped, maxAbs, plus, rootMeanSquare, scaled, times } from '../../src/core/vector.js';
-import type { Minimum } from '../../src/inverse/fit.js';
+import { type Minimum, parametersOf } from '../../src/inverse/fit.js';
 import { partOf } from '../../src/inverse/priors/prior.js';
 import type { Warning } from '../../src/inverse/types.js';
-import { applySparse } from '../../src/linalg/sparse/matrix.js';
+import { applySparse, forEachEntry } from '../../src/linalg/sparse/matrix.js';
 import type { Discretization } from '../discrete/discretize.js';
 import type { Entry } from '../discrete/parameters.js';
 import { type Axis, axesOf, isAffordable } from './builder.js';
@@ -39,24 +39,35 @@ export interface GridEffect {
   readonly shift?: Float64Array;
 }
 
+/** One over the size of the noise of each datum. */
+export function precisionOf({ task, outcome: { point } }: Minimum): Float64Array {
+  if (!point.weighting) return task.precision;
+  const own = new Float64Array(task.data.length);
+  forEachEntry(point.weighting.byPrediction, (row, column, entry) => {
+    if (row === column) own[row] = Math.abs(entry);
+  });
+  return own;
+}
+
 /** For each parameter of an entry, how far it may move. */
-function allowance(entry: Entry, { outcome, spread }: Minimum, share: number, floor: number): Float64Array {
-  const size = floor * maxAbs(partOf(entry, outcome.point.x));
-  const errors = partOf(entry, spread?.uncertainty.standardErrors ?? new Float64Array(outcome.point.x.length));
-  const unjudged = spread?.uncertainty.sigma === Infinity;
+function allowance(entry: Entry, { task, outcome, spread }: Minimum, share: number, floor: number): Float64Array {
+  const size = floor * (task.scales.isLog(entry.offset) ? 1 : maxAbs(partOf(entry, outcome.point.x)));
+  const errors = partOf(entry, spread?.errors ?? new Float64Array(outcome.point.x.length));
+  const unjudged = spread?.variance === Infinity;
   return errors.map((error) => Math.max(size, unjudged ? 0 : share * error * (entry.space ? bandWidth : 1)));
 }
 
 /** How far the estimates would move without an error, by one Gauss-Newton step on the finer grid. */
-function shiftOf(
-  { change, factor, jacobian }: GridError,
-  { task, outcome: { point }, spread }: Minimum,
-): Float64Array | undefined {
+function shiftOf({ change, factor, jacobian }: GridError, { task, spread }: Minimum): Float64Array | undefined {
   if (!spread) return undefined;
-  const weighted = times(change, task.precision);
+  const { point } = spread;
+  const weighted = point.jacobian.weigh(change);
   const pull = jacobian
     ? axpy(
-        jacobian.applyTranspose(times(plus(weighted, 1, point.residual), task.precision)),
+        times(
+          jacobian.applyTranspose(times(plus(weighted, 1, point.residual), task.precision)),
+          task.scales.slopes(point.x),
+        ),
         -1,
         point.jacobian.applyTranspose(point.residual),
       )
@@ -66,12 +77,14 @@ function shiftOf(
 
 function effectOf(error: GridError, entries: readonly Entry[], minimum: Minimum, share: number, d: number): GridEffect {
   const { task, outcome } = minimum;
-  const { misfit, prediction } = outcome.point;
-  const moved = rootMeanSquare(times(error.change, task.precision));
-  const scatter = Math.sqrt(misfit / prediction.length);
+  const { residual, prediction } = outcome.point;
+  const precision = precisionOf(minimum);
+  const moved = rootMeanSquare(times(error.change, precision));
+  const scatter = rootMeanSquare(residual.subarray(0, prediction.length));
   // Residuals that the grid's own error explains are no noise, and refining would only chase them down.
-  const floor = accuracyFloors[d] * (task.knownNoise || scatter > moved ? belowFloor : 1);
-  const size = rootMeanSquare(times(prediction, task.precision));
+  const floor =
+    accuracyFloors[d] * ((task.knownNoise && !task.likelihood?.estimatesNoise) || scatter > moved ? belowFloor : 1);
+  const size = rootMeanSquare(times(prediction, precision));
   const shift = shiftOf(error, minimum);
   const ofValues = moved / Math.max(allowedNoiseShare * Math.max(task.knownNoise ? 1 : 0, scatter), floor * size);
   const ofEstimates = (shift ? entries : []).map((entry) => {
@@ -89,14 +102,14 @@ export function checkResolution(
   minimum: Minimum,
 ): Map<Axis, GridEffect> {
   const { description } = discrete;
-  const { x, prediction } = minimum.outcome.point;
+  const [x, { prediction }] = [parametersOf(minimum), minimum.outcome.point];
   const d = description.axes.length;
   const all = axesOf(description);
   const { entries } = discrete.parameters(refinement.grids.resolution.functions);
   const judged = (error: GridError | undefined): GridEffect | undefined =>
     error && effectOf(error, entries, minimum, allowedShare / all.length, d);
   // With large residuals the change of the Jacobian moves the estimates too. For a few numbers that is cheap to include.
-  const withJacobian = Boolean(minimum.spread) && minimum.task.blocks.length === 0 && d < 2;
+  const withJacobian = Boolean(minimum.spread) && minimum.task.blocks.length === 0 && !minimum.task.likelihood && d < 2;
   const effects = all
     .filter(({ automatic }) => automatic || minimum.spread)
     .map(({ axis, automatic }): [Axis, GridEffect] => {
@@ -156,17 +169,19 @@ export function gridMargins(
 const gridKeys = { time: 'model.time.steps', space: 'model.domain.cells' };
 
 function describeGrid(axis: Axis, { runs: [{ steps, meshes }] }: Discretization): string {
-  return axis === 'time' ? `${steps} steps` : `${meshes[0].cellCount} cells`;
+  return axis === 'time'
+    ? `${steps} steps`
+    : `${meshes[0].cellCount} ${meshes[0].dimension > 1 ? 'triangles' : 'cells'}`;
 }
 
 /** The unknown that the margins affect most, in words. */
-function describeShift(entries: readonly Entry[], { spread }: Minimum, margins: Float64Array): string {
-  const errors = spread?.uncertainty.standardErrors ?? margins;
+function describeShift(entries: readonly Entry[], { task, outcome, spread }: Minimum, margins: Float64Array): string {
+  const errors = spread?.errors ?? margins;
   const ratios = mapped(margins, (margin, i) => margin / errors[i] || (margin > 0 ? Number.MIN_VALUE : 0));
   const worst = ratios.indexOf(maxAbs(ratios));
   const { label, space } = entries.findLast(({ offset }) => offset <= worst) as Entry;
   const inErrors = errors[worst] < Infinity ? `, which is ${brief(ratios[worst], 2)} standard errors` : '';
-  return `move ${label} by ${space ? 'up to' : 'about'} ${brief(margins[worst], 2)}${inErrors}. The ${space ? 'band' : 'interval'} allows for that`;
+  return `move ${label} by ${space ? 'up to' : 'about'} ${brief(margins[worst] * task.scales.slopes(outcome.point.x)[worst], 2)}${inErrors}. The ${space ? 'band' : 'interval'} allows for that`;
 }
 
 export function resolutionWarnings(
@@ -181,7 +196,11 @@ export function resolutionWarnings(
   const advice = (axis: Axis): string => {
     if (!all.find((entry) => entry.axis === axis)?.automatic) return `Raise ${gridKeys[axis]}, or leave it out.`;
     const limit = (effects.get(axis)?.excess ?? 0) > 1 ? 'work' : 'accuracy';
-    return `The automatic refinement stopped at its limit of ${limit}; set ${gridKeys[axis]} to go further.`;
+    // A given grid is even and is not extrapolated, so it must be far finer than the automatic one to do better.
+    const [{ steps, meshes }] = grids.runs;
+    const finer = axis === 'time' ? 4 * steps : 4 * meshes[0].cellCount ** (1 / meshes[0].dimension);
+    const each = axis === 'space' && meshes[0].dimension > 1 ? ' (along each axis)' : '';
+    return `The automatic refinement stopped at its limit of ${limit}. To go further, at many times the cost, set ${gridKeys[axis]} to ${brief(finer, 2)}${each} or more.`;
   };
   const warning = (axis: Axis, effect: string): Warning => ({
     code: 'under-resolved',

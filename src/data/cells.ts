@@ -34,6 +34,13 @@ export function matchName(names: readonly string[], wanted: string): number[] {
   return [...names.keys()].filter((j) => foldName(names[j]) === folded);
 }
 
+/** For a cell such as `<0.4` or `>90`: −1 or 1 for the side on which the reading lay, and the text of its limit. */
+export function censoredReading(cell: string): { side: number; limit: string } | undefined {
+  const [mark] = censorMark.exec(cell.trimStart()) ?? [];
+  const limit = mark && cell.trim().slice(mark.length).trim();
+  return limit && looksNumeric(limit) ? { side: /[<≤]/.test(mark) ? -1 : 1, limit } : undefined;
+}
+
 /** A number, a date, a clock time, or a censored reading such as `<0.4`. */
 export function isValue(cell: string): boolean {
   if (!/\d/.test(cell)) return false;

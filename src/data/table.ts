@@ -2,8 +2,9 @@
 
 import { InputError } from '../core/errors.js';
 import { quote, suggest } from '../core/suggest.js';
+import { indices } from '../core/vector.js';
 import type { CellOptions } from './cell-options.js';
-import { matchName } from './cells.js';
+import { censoredReading, matchName } from './cells.js';
 import { parseStamp } from './dates.js';
 import { type DecimalMark, isMissing, looksNumeric, type MarkEvidence, parseNumber, weighMarks } from './numbers.js';
 import type { Account } from './omissions.js';
@@ -177,6 +178,35 @@ export class Table {
     return values;
   }
 
+  /** The same where a cell such as `<0.4` is a censored reading: its limit, and −1 or 1 for its side. */
+  readings(
+    column: number,
+    rows: ArrayLike<number>,
+    options: CellOptions = {},
+  ): { values: Float64Array; sides?: Float64Array } {
+    const [cells, missing] = [this.columns[column], this.missingTest(options)];
+    const found = new Map<number, { side: number; limit: string }>();
+    for (let k = 0; k < rows.length; k++) {
+      const cell = cells[rows[k]];
+      const reading = typeof cell === 'string' ? censoredReading(cell) : undefined;
+      if (reading && !missing(textOf(cell))) found.set(k, reading);
+    }
+    if (found.size === 0) return { values: this.numbers(column, rows, options) };
+    const exact = indices(rows.length).filter((k) => !found.has(k));
+    const [values, sides] = [new Float64Array(rows.length), new Float64Array(rows.length)];
+    const plain = this.numbers(
+      column,
+      exact.map((k) => rows[k]),
+      options,
+    );
+    for (const [j, k] of exact.entries()) values[k] = plain[j];
+    for (const [k, { side, limit }] of found) {
+      [values[k], sides[k]] = [parseNumber(limit, options.decimal ?? this.decimalMark(column)), side];
+      if (!Number.isFinite(values[k])) this.numbers(column, [rows[k]], options);
+    }
+    return { values, sides };
+  }
+
   /** What most of a column's first cells are. */
   kind(column: number, options: CellOptions = {}): 'number' | 'date' | 'text' | 'empty' {
     const missing = this.missingTest(options);
@@ -185,7 +215,7 @@ export class Table {
       const cell = this.text(column, row);
       if (missing(cell)) continue;
       seen++;
-      counts[looksNumeric(cell) ? 'number' : parseStamp(cell) ? 'date' : 'text']++;
+      counts[looksNumeric(censoredReading(cell)?.limit ?? cell) ? 'number' : parseStamp(cell) ? 'date' : 'text']++;
     }
     const kind = (['number', 'date', 'text'] as const).reduce((best, next) =>
       counts[next] > counts[best] ? next : best,

@@ -2,31 +2,39 @@
 
 import { InputError, ModelError, requireLength } from '../core/errors.js';
 import { Interrupted } from '../core/interrupt.js';
-import { dot, subtract } from '../core/vector.js';
+import { dot, mapped, subtract } from '../core/vector.js';
 import { chooseDriver, runDriver } from './drivers/drivers.js';
-import { multistart, spreadStarts } from './drivers/multistart.js';
+import { multistart, type Search } from './drivers/multistart.js';
 import type { Outcome } from './drivers/outcome.js';
-import { Task, type TaskOptions } from './problem/task.js';
-import type { DriverName, Fit, FitOptions, InverseProblem, Uncertainty, Warning } from './types.js';
+import { Task, type TaskOptions, type TaskProblem } from './problem/task.js';
+import { requireSampleable, samplePosterior } from './sampling/sample.js';
+import type { DriverName, Fit, FitOptions, InverseProblem, Uncertainty } from './types.js';
+import { ErrorBars } from './uncertainty/error-bars.js';
 import { identifiabilityWarnings, unobservedWarnings } from './uncertainty/identifiability.js';
+import { Intervals } from './uncertainty/intervals.js';
+import { noiseWarnings } from './uncertainty/noise-warnings.js';
 import { Posterior } from './uncertainty/posterior.js';
-import { profileIntervals } from './uncertainty/profile.js';
-import { correctedErrors, serialCorrelation, uncertaintyOf, widened } from './uncertainty/uncertainty.js';
-import { boundWarnings, convergenceWarnings, correlationWarning, fitWarnings } from './uncertainty/warnings.js';
+import { pullOfGuess, pullOfPriors } from './uncertainty/pulls.js';
+import { correctedErrors, logLikelihoodOf, onPlainScales, type Spread, spreadOf } from './uncertainty/uncertainty.js';
+import { boundWarnings, convergenceWarnings, nonlinearWarnings, pullWarnings } from './uncertainty/warnings.js';
 
 /** A minimum that has been found, and is yet to be judged. */
-export interface Minimum {
+export interface Minimum extends Search {
   readonly task: Task;
   readonly driver: DriverName;
-  readonly outcome: Outcome;
-  readonly warnings: Warning[];
   /** Absent if the run was cancelled or no uncertainty is wanted. */
-  readonly spread?: { readonly posterior: Posterior; readonly uncertainty: Uncertainty };
+  readonly spread?: Spread;
+}
+
+/** The plain parameters at a minimum. */
+export function parametersOf({ task, outcome }: Minimum): Float64Array {
+  return task.plain(outcome.point.x);
 }
 
 /** A number that has run off towards infinity leaves the objective flat, which a driver takes for a minimum. */
 function checkedForRunaway(task: Task, outcome: Outcome): Outcome {
-  const away = task.numbers.some((i) => Math.abs(outcome.point.x[i]) > 1e40 * (Math.abs(task.start[i]) || 1));
+  const [x, start] = [outcome.point.x, task.start].map((vector) => task.scales.plain(vector));
+  const away = task.numbers.some((i) => Math.abs(x[i]) > 1e40 * (Math.abs(start[i]) || 1));
   return away && outcome.stopReason === 'converged' ? { ...outcome, stopReason: 'no-progress' } : outcome;
 }
 
@@ -50,22 +58,28 @@ async function descendFrom(start: Float64Array, driver: DriverName, task: Task):
   }
 }
 
-export async function minimize(problem: InverseProblem, options: TaskOptions): Promise<Minimum> {
+export async function minimize(problem: TaskProblem, options: TaskOptions): Promise<Minimum> {
   const task = new Task(problem, options);
   const driver = chooseDriver(task);
-  const { from = task.start, starts = 1 } = options;
-  requireLength('from', from, task.start.length);
+  const { from, starts = 1 } = options;
+  if (from) requireLength('from', from, task.start.length);
   if (!(Number.isInteger(starts) && starts >= 1))
     throw new InputError(`it must be a whole number from 1 up, not ${starts}`, ['method', 'starts']);
-  const firsts = [task.clamp(Float64Array.from(from)), ...spreadStarts(task, starts - 1)];
-  const { outcome, warnings } = await multistart(task, firsts, (start) => descendFrom(start, driver, task));
-  const minimum = { task, driver, outcome, warnings };
+  requireSampleable(task);
+  const first = task.clamp(from ? task.scales.sought(Float64Array.from(from)) : task.start);
+  const search = await multistart(task, first, (start) => descendFrom(start, driver, task));
+  const minimum = { ...search, task, driver };
+  const { outcome } = search;
   if (options.uncertainty === false || outcome.stopReason === 'cancelled' || outcome.failure !== undefined)
     return minimum;
   try {
     return task.heeding(() => {
-      const posterior = new Posterior(task, outcome);
-      return { ...minimum, spread: { posterior, uncertainty: uncertaintyOf(task, outcome.point, posterior) } };
+      const point = task.informative(outcome.point);
+      const posterior = new Posterior(
+        task,
+        point === outcome.point ? outcome : { ...outcome, point, factored: undefined },
+      );
+      return { ...minimum, spread: spreadOf(task, point, posterior) };
     });
   } catch (error) {
     return cutShort(minimum, error);
@@ -77,61 +91,89 @@ export function cutShort(minimum: Minimum, error: unknown): Minimum {
   return { ...minimum, spread: undefined, outcome: { ...minimum.outcome, ...endingOf(error) } };
 }
 
-async function assess(
-  { task, driver, outcome, warnings: found, spread }: Minimum,
-  margins?: Float64Array,
-): Promise<Fit> {
-  const { point, stopReason, iterations, history, blocks, weightCurve } = outcome;
-  const warnings = [...convergenceWarnings(outcome), ...found, ...boundWarnings(task, point)];
-  const weights = spread?.posterior.weights ?? outcome.weights;
-  let uncertainty = spread?.uncertainty;
-  if (spread && uncertainty) {
-    const { posterior } = spread;
-    warnings.push(
-      ...identifiabilityWarnings(task, point, posterior, uncertainty),
-      ...unobservedWarnings(task, point, uncertainty),
-      ...fitWarnings(task, point, posterior.freedom),
-    );
-    const correlation = serialCorrelation(task, point);
-    if (correlation !== undefined) {
-      const corrected = correctedErrors(task, point, posterior, uncertainty.standardErrors, correlation);
-      warnings.push(correlationWarning(task, correlation, uncertainty.standardErrors, corrected));
-      uncertainty = { ...uncertainty, correctedStandardErrors: corrected };
-    }
-    if (task.options.profile) {
-      const intervals = await profileIntervals(task, { ...outcome, weights }, uncertainty, (held, first) =>
-        runDriver(chooseDriver(held), held, first),
-      );
-      if (!task.options.signal?.aborted) uncertainty = { ...uncertainty, profileIntervals: intervals };
-    }
-    if (margins) uncertainty = widened(task, uncertainty, margins);
-  }
-  const residual = subtract(point.prediction, task.data);
+export interface Judged {
+  readonly fit: Fit;
+  /** Makes the intervals of what is computed from the parameters. Absent without error bars. */
+  readonly intervals?: Intervals;
+}
+
+async function errorsOf(
+  { task, outcome }: Minimum,
+  spread: Spread,
+  grids: Float64Array,
+): Promise<Pick<Fit, 'warnings'> & { uncertainty: Uncertainty; intervals: Intervals }> {
+  const { point, posterior, errors } = spread;
+  const bars = new ErrorBars(task, point, posterior);
+  const [byGuess, byPriors] = [pullOfGuess(task, point, posterior), pullOfPriors(task, point, posterior)];
+  const guess = mapped(byGuess, (pull, i) => (Math.abs(pull) > 0.1 * errors[i] ? Math.abs(pull) : 0));
+  const intervals = await new Intervals(bars, outcome, errors, { grids, guess }).find(
+    outcome.stopReason === 'converged',
+  );
+  const uncertainty = { ...onPlainScales(task, spread), ...intervals.quoted() };
+  const found = noiseWarnings(bars);
+  const unclear = identifiabilityWarnings(task, spread);
+  const correlated = found.some(({ code }) => code === 'correlated-residuals');
   return {
+    intervals,
+    uncertainty: {
+      ...uncertainty,
+      ...(correlated && { correctedStandardErrors: correctedErrors(task, spread, uncertainty.standardErrors) }),
+      ...(task.options.profile && { profileIntervals: await intervals.plainProfiles() }),
+    },
+    warnings: [
+      ...unclear,
+      ...unobservedWarnings(task, spread),
+      ...found,
+      ...nonlinearWarnings(intervals),
+      ...pullWarnings(task, 'guess', byGuess, errors),
+      ...pullWarnings(task, 'prior', byPriors, errors),
+    ],
+  };
+}
+
+async function assess(minimum: Minimum, margins?: Float64Array): Promise<Judged> {
+  const { task, driver, outcome, starts, spread } = minimum;
+  const { point, stopReason, iterations, history, blocks, weightCurve } = outcome;
+  const errors = spread && (await errorsOf(minimum, spread, margins ?? new Float64Array(point.x.length)));
+  const sample = spread && task.options.samples ? await samplePosterior(task, outcome, spread) : undefined;
+  const residual = subtract(point.prediction, task.data);
+  const fit: Fit = {
     converged: stopReason === 'converged' || stopReason === 'discrepancy',
     stopReason,
     driver,
     iterations,
     history,
     solves: { ...task.solves },
-    parameters: point.x,
+    parameters: parametersOf(minimum),
     prediction: point.prediction,
     objective: task.objective(point, outcome.weights, blocks),
     residualSumOfSquares: dot(residual, residual),
-    weights,
+    weights: spread?.posterior.weights ?? outcome.weights,
     rule: task.blocks.length === 0 ? undefined : (outcome.rule ?? 'fixed'),
     weightCurve,
-    uncertainty,
-    warnings,
+    uncertainty: errors?.uncertainty,
+    logLikelihood: Number.isNaN(point.misfit)
+      ? undefined
+      : logLikelihoodOf(task, spread?.point ?? task.informative(point)),
+    starts,
+    posterior: sample?.posterior,
+    warnings: [
+      ...convergenceWarnings(outcome),
+      ...minimum.warnings,
+      ...boundWarnings(task, point),
+      ...(errors?.warnings ?? []),
+      ...(sample?.warnings ?? []),
+    ],
   };
+  return { fit, intervals: errors?.intervals };
 }
 
-/** Adds the warnings, and whatever else says how far a minimum can be trusted. `margins` widen the intervals. */
-export function judge(minimum: Minimum, margins?: Float64Array): Promise<Fit> {
+/** Adds the warnings, and whatever else says how far a minimum can be trusted. `margins` widen what is sought. */
+export function judge(minimum: Minimum, margins?: Float64Array): Promise<Judged> {
   return assess(minimum, margins).catch((error) => assess(cutShort(minimum, error)));
 }
 
 /** Fits any `Model` to data, and says how far to trust the answer. */
 export async function fit(problem: InverseProblem, options: FitOptions = {}): Promise<Fit> {
-  return judge(await minimize(problem, options));
+  return (await judge(await minimize(problem, options))).fit;
 }

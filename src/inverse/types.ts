@@ -36,6 +36,47 @@ export interface Penalty {
   ridge?: number;
 }
 
+/** The distribution of the noise. Its last number may be a formula in unknowns. */
+export type Likelihood =
+  | 'normal'
+  | 'laplace'
+  | 'poisson'
+  | {
+      /** Student's t with this many degrees of freedom, which lets outliers count for little. */
+      student: number | string;
+    }
+  | {
+      /** Counts with the variance mean + mean²/size, for this size. */
+      negativeBinomial: number | string;
+    };
+
+/** What is believed of a number before the data: one of these. It is cut at `min` and `max`. */
+export interface NumberPrior {
+  /** The mean and the standard deviation. @entries 2 */
+  normal?: readonly number[];
+  /** The mean and the standard deviation of the logarithm. It makes the number positive. @entries 2 */
+  lognormal?: readonly number[];
+  /** The centre and the scale. @entries 2 */
+  laplace?: readonly number[];
+  /** The centre and the scale. @entries 2 */
+  cauchy?: readonly number[];
+}
+
+/** What is known of the noise of some data. Its formulas may use the problem's `names`, and `columns`. */
+export interface NoiseModel {
+  /** The indices of those data. Default: all. */
+  rows?: ArrayLike<number>;
+  /** The scale of the noise. A formula may also use `predicted`. Default: the problem's `sigma`, or one pooled value. */
+  sigma?: number | string;
+  likelihood?: Likelihood;
+  /** Errors that are d apart in the column `t` correlate as exp(−d/this). */
+  correlationTime?: number | string;
+  /** For each row, −1 if the reading lay below its datum, 1 if above, and 0 if the datum is the reading. */
+  censored?: ArrayLike<number>;
+  /** Values for each row, by name. */
+  columns?: Readonly<Record<string, ArrayLike<number>>>;
+}
+
 /** Minimise ½ Σ ((model − data)/sigma)² + Σ weight × penalty within the bounds. */
 export interface InverseProblem {
   model: Model;
@@ -52,6 +93,12 @@ export interface InverseProblem {
   names?: readonly string[];
   /** Runs of data in their natural order, along which residuals are tested for correlation. Default: all, as given. */
   series?: readonly ArrayLike<number>[];
+  /** By the index of the parameter: `log` for a positive one that is sought, and penalised, on its logarithm. */
+  scales?: readonly ('linear' | 'log' | undefined)[];
+  /** The priors of plain numbers, by the index of the parameter. */
+  priors?: readonly (NumberPrior | undefined)[];
+  /** Replaces least squares by the likelihood of these models of the noise. */
+  noiseModels?: readonly NoiseModel[];
 }
 
 export interface FitOptions extends RunOptions {
@@ -69,6 +116,8 @@ export interface FitOptions extends RunOptions {
   seed?: number;
   /** Adds profile-likelihood intervals for the numbers. */
   profile?: boolean;
+  /** Draws this many times from the posterior. */
+  samples?: number;
   /** False skips standard errors, bands and the warnings that need them. */
   uncertainty?: boolean;
   /** For `quasilinearization`: the ε added to the diagonal of the Gram matrix. */
@@ -90,6 +139,11 @@ export type WarningCode =
   | 'several-minima'
   | 'no-error-estimate'
   | 'unstable-scheme'
+  | 'unequal-noise'
+  | 'outlier'
+  | 'nonlinear'
+  | 'prior-dominates'
+  | 'poor-mixing'
   | 'data-replaced'
   | 'source-count'
   | 'rows-ignored'
@@ -130,15 +184,23 @@ export interface Fit {
   readonly weightCurve?: WeightCurve;
   /** Absent if `uncertainty` is false, or the run was cancelled. */
   readonly uncertainty?: Uncertainty;
+  /** The logarithm of the density of the data, constants included and priors left out. */
+  readonly logLikelihood?: number;
+  /** The number of starting points, if there were several. */
+  readonly starts?: number;
+  /** With `samples`. */
+  readonly posterior?: PosteriorSample;
   readonly warnings: Warning[];
 }
 
 export interface Uncertainty {
   /** For every parameter. Infinite where the data do not determine it. */
   readonly standardErrors: Float64Array;
-  /** The 95 % interval of every parameter; for a function, its pointwise band. */
+  /** The 95 % interval of every parameter, which is the one to quote; for a function, its pointwise band. */
   readonly lower: Float64Array;
   readonly upper: Float64Array;
+  /** How each interval was made, in words. */
+  readonly intervalMethods?: readonly string[];
   /** The indices of the plain numbers, in the order that the fields below use. */
   readonly numbers: number[];
   readonly covariance: Matrix;
@@ -150,4 +212,24 @@ export interface Uncertainty {
   /** The pooled noise level, if `sigma` was not given. */
   readonly sigma?: number;
   readonly aic: number;
+}
+
+/** What the draws say of one quantity. */
+export interface PosteriorSummary {
+  readonly mean: number;
+  readonly sd: number;
+  /** At 2.5, 50 and 97.5 %. */
+  readonly quantiles: [number, number, number];
+  /** Split R-hat, which is near 1 if the chains agree. */
+  readonly rHat: number;
+  /** How many independent draws these are worth. */
+  readonly effectiveSize: number;
+}
+
+export interface PosteriorSample {
+  /** Each a whole vector of parameters. The chains, of equal length, stand one after another. */
+  readonly draws: Float64Array[];
+  readonly chains: number;
+  /** For each parameter. */
+  readonly summaries: PosteriorSummary[];
 }

@@ -5,6 +5,7 @@ import { locate } from '../space/locate.js';
 import { Mesh } from '../space/mesh.js';
 import { triangulate, type Vertex } from '../space/triangulate.js';
 import type { Axis, Chart, CorrelationMap, Figure, HeatMap, Layer } from './figure.js';
+import { drawPairs } from './pairs.js';
 import { paletteImage } from './png.js';
 import { figureWidth, frame, ink, type Key, palette, shorten, tickLabel } from './svg.js';
 
@@ -328,5 +329,6 @@ function drawCorrelations({ title, names, matrix }: CorrelationMap, document: Do
 
 export function draw(figure: Figure, document: Document): string {
   if (figure.kind === 'chart') return drawChart(figure, document);
+  if (figure.kind === 'pairs') return drawPairs(figure);
   return figure.kind === 'map' ? drawMap(figure, document) : drawCorrelations(figure, document);
 }

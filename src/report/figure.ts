@@ -56,5 +56,15 @@ export interface CorrelationMap {
   readonly matrix: readonly (readonly number[])[];
 }
 
+/** Each quantity's histogram, and each pair's scatter. */
+export interface PairPlot {
+  readonly kind: 'pairs';
+  readonly title: string;
+  readonly names: readonly string[];
+  readonly values: readonly (readonly number[])[];
+  /** A scatter shows no more than this many of the values. */
+  readonly mostDots: number;
+}
+
 /** What a figure shows, as plain data. `renderFigure` draws it. */
-export type Figure = Chart | HeatMap | CorrelationMap;
+export type Figure = Chart | HeatMap | CorrelationMap | PairPlot;

@@ -2,8 +2,7 @@ import { ModelError } from '../core/errors.js';
 import { dot, indices, linspace, subtract, sum } from '../core/vector.js';
 import { judge, minimize } from '../inverse/fit.js';
 import { partOf } from '../inverse/priors/prior.js';
-import type { TaskOptions } from '../inverse/problem/task.js';
-import type { InverseProblem } from '../inverse/types.js';
+import type { TaskOptions, TaskProblem } from '../inverse/problem/task.js';
 import type { DrawRecord, Reference, UnknownFigures } from './plan.js';
 
 /** One unknown among the parameters, with its true values. */
@@ -51,17 +50,15 @@ export function referencesOf(targets: readonly Target[]): Record<string, Referen
 
 /** Fits one draw and compares it with the truth. A model that fails is a failure of the draw, not of the study. */
 export async function runTrial(
-  problem: InverseProblem,
+  problem: TaskProblem,
   options: TaskOptions,
   targets: readonly Target[],
   standing: readonly string[] = [],
   margins?: Float64Array,
 ): Promise<Omit<DrawRecord, 'draw'>> {
   try {
-    const { converged, stopReason, iterations, parameters, uncertainty, warnings } = await judge(
-      await minimize(problem, options),
-      margins,
-    );
+    const { fit } = await judge(await minimize(problem, { ...options, samples: undefined }), margins);
+    const { converged, stopReason, iterations, parameters, uncertainty, warnings } = fit;
     const unknowns = targets.map((target): [string, UnknownFigures] => {
       const { label, offset, size, truth, weights = Float64Array.of(1) } = target;
       const values = partOf(target, parameters);

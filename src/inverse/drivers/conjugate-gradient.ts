@@ -74,6 +74,6 @@ export function conjugateGradient(task: Task, first: Point): Promise<Outcome> {
     );
   }
   const bounded = task.min.some(Number.isFinite) || task.max.some(Number.isFinite);
-  const direct = task.model.linear && !bounded && task.blocks.length > 0;
+  const direct = task.linear && !bounded && task.blocks.length > 0;
   return (direct ? linearConjugateGradient : nonlinearConjugateGradient)(task, first, unweighted.length > 0);
 }

@@ -16,8 +16,9 @@ const shortOfBound = 0.95;
 
 function scaleOf(metric: Metric, task: Task, point: Point, local: LocalModel, before?: Float64Array): Float64Array {
   if (metric === 'effect') return local.norms.map((length, i) => Math.max(length, before?.[i] ?? 0));
-  const dataSize = Math.max(norm(times(task.data, task.precision)), Math.sqrt(point.misfit));
+  const dataSize = Math.max(task.dataSize, Math.sqrt(point.misfit));
   return local.norms.map((length, i) => {
+    if (task.scales.isLog(i)) return 1;
     // A parameter that is zero has no size of its own, and takes the change that would move the data by their size.
     if (before?.[i]) return Math.min(before[i], 1 / Math.abs(point.x[i]));
     return point.x[i] === 0 ? length / dataSize : 1 / Math.abs(point.x[i]);
@@ -56,7 +57,7 @@ function nearestBound({ min, max }: Task, i: number, value: number): number {
   return Math.abs(value - min[i]) < Math.abs(value - max[i]) ? min[i] : max[i];
 }
 
-async function descend(
+export async function descend(
   task: Task,
   first: Point,
   metric: Metric,
@@ -75,15 +76,15 @@ async function descend(
     else if (await heartbeat(history.length - 1, point.misfit / 2)) stopReason = 'cancelled';
     else if (history.length > mostIterations) stopReason = 'iteration-limit';
     if (stopReason) break;
-    const x = boundedStep(task, point, local, scale, task.model.linear ? Infinity : radius, pressed);
+    const x = boundedStep(task, point, local, scale, task.linear ? Infinity : radius, pressed);
     const step = subtract(x, point.x);
     const length = norm(times(scale, step));
     const predicted = local.predictedFall(step);
     const trial = predicted > 0 ? task.tryAt(x) : undefined;
     // Close to the minimum the fall is lost in the round-off of the misfit, and progress shows in the reach alone.
-    const blur = 1e-13 * point.misfit + 8 * task.roundOff * Math.sqrt(point.misfit);
-    const blurred = trial !== undefined && predicted < blur && trial.misfit < point.misfit + blur;
-    const ratio = blurred ? 1 : trial ? (point.misfit - trial.misfit) / predicted : -1;
+    const blur = task.blur(point);
+    const blurred = trial !== undefined && predicted < blur && trial.deviance < point.deviance + blur;
+    const ratio = blurred ? 1 : trial ? (point.deviance - trial.deviance) / predicted : -1;
     const next = trial && ratio > 1e-4 ? unlessModelFails(() => new LocalModel(task, trial)) : undefined;
     const accepted = trial && next && (!blurred || next.reach < 0.99 * local.reach);
     if (!accepted || ratio < 0.25) radius = 0.3 * Math.min(radius, length || radius);
@@ -118,12 +119,13 @@ export async function gaussNewton(task: Task, first: Point): Promise<Outcome> {
   for (const [metric, factor] of retries) {
     const sound = kept.stopReason === 'converged' && (kept.fullRank || factor !== 1);
     const budget = maxIterations === undefined ? (factor === 1 ? 500 : 200) : maxIterations - kept.iterations;
-    if (sound || kept.stopReason === 'cancelled' || budget <= 0 || task.model.linear) break;
-    const from = factor === 1 ? first : task.tryAt(task.clamp(scaled(first.x, factor)));
+    if (sound || kept.stopReason === 'cancelled' || budget <= 0 || task.linear) break;
+    const from =
+      factor === 1 ? first : task.tryAt(task.clamp(task.scales.sought(scaled(task.scales.plain(first.x), factor))));
     if (!from || !unlessModelFails(() => new LocalModel(task, from))) continue;
     const other = await descend(task, from, metric, budget);
-    const margin = other.stopReason === 'converged' && kept.stopReason !== 'converged' ? 1 + 1e-9 : 1 - 1e-9;
-    const best = other.point.misfit < kept.point.misfit * margin ? other : kept;
+    const margin = other.stopReason === 'converged' && kept.stopReason !== 'converged' ? 1e-9 : -1e-9;
+    const best = other.point.deviance < kept.point.deviance + margin * kept.point.misfit ? other : kept;
     kept = {
       ...best,
       iterations: kept.iterations + other.iterations,

@@ -3,7 +3,7 @@
 import { levenbergMarquardt as minimize } from 'ml-levenberg-marquardt';
 import { unlessModelFails } from '../../core/errors.js';
 import { createHeartbeat } from '../../core/progress.js';
-import { indices, norm, plus, subtract, times } from '../../core/vector.js';
+import { indices, norm, plus, subtract } from '../../core/vector.js';
 import { rowOf } from '../../linalg/dense/matrix.js';
 import { LocalModel, scaledColumns } from '../linearization/local-model.js';
 import type { Point, Task } from '../problem/task.js';
@@ -71,15 +71,17 @@ export async function levenbergMarquardt(task: Task, first: Point): Promise<Outc
     // A step that moves a parameter by many times its size has left the region that the linearisation speaks for.
     const wild = step.some(
       (change, i) =>
-        point.x[i] !== 0 &&
-        !task.model.linear &&
-        Math.abs(change) > 10 * Math.abs(point.x[i]) &&
-        Math.abs(times(scale, point.x)[i]) > 1e-3 * local.reach,
+        task.scales.sizeOf(point.x, i) > 0 &&
+        !task.linear &&
+        Math.abs(change) > 10 * task.scales.sizeOf(point.x, i) &&
+        scale[i] * task.scales.sizeOf(point.x, i) > 1e-3 * local.reach,
     );
     const next =
-      trial && !wild && trial.misfit < point.misfit ? unlessModelFails(() => new LocalModel(task, trial)) : undefined;
+      trial && !wild && trial.deviance < point.deviance
+        ? unlessModelFails(() => new LocalModel(task, trial))
+        : undefined;
     if (trial && next) {
-      const ratio = (point.misfit - trial.misfit) / local.predictedFall(step);
+      const ratio = (point.deviance - trial.deviance) / local.predictedFall(step);
       damping = Math.max(1e-15, damping * Math.min(2, Math.max(0.1, 1 - (2 * ratio - 1) ** 3)));
       [point, local, growth] = [trial, next, 2];
       scale = scale.map((length, i) => Math.max(0.5 * length, local.norms[i]));

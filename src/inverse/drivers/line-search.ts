@@ -15,7 +15,7 @@ export function backtrack(
 ): Point | undefined {
   const step = subtract(target, point.x);
   const before = cost(point);
-  const blur = 1e-13 * before + 4 * task.roundOff * Math.sqrt(point.misfit);
+  const blur = 1e-13 * Math.abs(before) + task.blur(point) / 2;
   for (let share = 1; share > 1e-6; share /= 2) {
     const trial = task.tryAt(task.clamp(share === 1 ? target : plus(point.x, share, step)));
     if (trial && cost(trial) < before + (share === 1 ? blur : 0)) return trial;
@@ -34,14 +34,14 @@ export class StepLimiter {
 
   /** The point on the way to `target` at which the first number reaches its allowance. */
   shorten(x: Float64Array, target: Float64Array): Float64Array {
-    const { numbers, min, max, model } = this.task;
+    const { numbers, min, max, linear, scales } = this.task;
     let share = 1;
-    for (const i of model.linear ? [] : numbers) {
+    for (const i of linear ? [] : numbers) {
       const change = target[i] - x[i];
       const sign = Math.sign(change);
       const last = this.pulls.get(i);
       const count = last?.sign === sign ? last.count + 1 : 0;
-      const allowance = Math.max(Math.abs(x[i]) / 2, count > 2 && last ? 4 * last.allowance : 0);
+      const allowance = Math.max(scales.sizeOf(x, i) / 2, count > 2 && last ? 4 * last.allowance : 0);
       const toBound = Math.abs((sign > 0 ? max[i] : min[i]) - x[i]) * (count > 3 ? 1 : 0.7);
       const room = Math.min(allowance || Infinity, toBound);
       this.pulls.delete(i);

@@ -1,71 +1,142 @@
-/** Runs a driver from several starting points, and keeps the best end. */
+/** Runs a driver from several starting points, asked or unasked, and keeps the best end. */
 
 import { brief, ModelError } from '../../core/errors.js';
-import { createRandom } from '../../core/random.js';
+import { Interrupted } from '../../core/interrupt.js';
 import { indices, norm, subtract } from '../../core/vector.js';
-import type { Task } from '../problem/task.js';
+import { fisherTail } from '../../special/student.js';
+import type { Point, Task } from '../problem/task.js';
 import type { Warning } from '../types.js';
 import type { Outcome } from './outcome.js';
+import { furtherStarts, solvesPerStart } from './starts.js';
 
-/** The value at a fraction of the range searched: between two bounds, or else within a factor of ten of the start. */
-function valueAt(fraction: number, start: number, min: number, max: number): number {
-  if (min > 0 && max < Infinity && max > 100 * min) return min * (max / min) ** fraction;
-  if (max - min < Infinity) return min + fraction * (max - min);
-  const anchor = Number.isFinite(min) ? min : Number.isFinite(max) ? max : 0;
-  if (start !== anchor) return anchor + (start - anchor) * 10 ** (2 * fraction - 1);
-  return anchor + (Number.isFinite(min) ? fraction : Number.isFinite(max) ? -fraction : 2 * fraction - 1);
+/** A fit that leaves this share of the variance of the data hardly beats a constant. */
+const weakShare = 0.3;
+const mostUnasked = 20;
+
+export interface Search {
+  readonly outcome: Outcome;
+  readonly warnings: Warning[];
+  /** The number of starts, if there were several. */
+  readonly starts?: number;
 }
 
-/** A seeded Latin hypercube over the numbers. Functions keep their start. */
-export function spreadStarts(task: Task, count: number): Float64Array[] {
-  const random = createRandom('starts', task.options.seed ?? 1);
-  const starts = indices(count).map(() => task.start.slice());
-  for (const i of task.numbers) {
-    const keys = starts.map(() => random.uniform());
-    const strata = indices(count).sort((a, b) => keys[a] - keys[b]);
-    for (const [k, start] of starts.entries())
-      start[i] = valueAt((strata[k] + random.uniform()) / count, task.start[i], task.min[i], task.max[i]);
+/** The weighted squares of the data about the fit, and about the best constant of each series, with their freedoms. */
+function squaresOf(
+  task: Task,
+  { prediction, weighting }: Point,
+): { fit: number; constant: number; left: number; all: number } {
+  const { data, precision } = task;
+  const parts = task.problem.parts ?? [{ rows: indices(data.length) }];
+  let [fit, constant] = [0, 0];
+  for (const { rows } of parts) {
+    let [total, mean] = [0, 0];
+    for (let k = 0; k < rows.length; k++) {
+      const i = rows[k];
+      const weight = weighting ? weighting.scales[i] ** -2 : precision[i] ** 2;
+      const gap = data[i] - mean;
+      total += weight;
+      mean += (weight / total) * gap;
+      constant += weight * gap * (data[i] - mean);
+      fit += weight * (data[i] - prediction[i]) ** 2;
+    }
   }
-  return starts;
+  return { fit, constant, left: data.length - task.numbers.length, all: data.length - parts.length };
 }
 
-/** Runs a driver from every start, keeps the lowest end, and warns of another that the data cannot rule out. */
+/** Whether the end of a descent looks like a false minimum: it hardly beats a constant, or is far off the stated noise. */
+function isSuspect(task: Task, { point, stopReason, failure }: Outcome): boolean {
+  const ended = (stopReason === 'converged' || stopReason === 'no-progress') && failure === undefined;
+  if (!ended || task.model.linear || task.blocks.length > 0 || task.options.guess) return false;
+  const { fit, constant, left, all } = squaresOf(task, point);
+  const stated = task.knownNoise && !task.likelihood;
+  if (left < 1 || (stated && fisherTail(point.misfit / left, left, Infinity) > 1e-3)) return false;
+  return fit / left > (weakShare * constant) / all || (stated && point.misfit > 4 * left);
+}
+
+function valuesOf(task: Task, { x }: Point): string {
+  return task.numbers
+    .slice(0, 12)
+    .map((i) => `${task.nameOf(i)} = ${brief(task.scales.plainOf(x[i], i))}`)
+    .join(', ');
+}
+
+/** The lowest end, with a warning of another that the data cannot rule out, and of one that the given start fell into. */
+function bestOf(task: Task, all: readonly Outcome[], unasked: boolean): Omit<Search, 'starts'> {
+  const cancelled = all[all.length - 1].stopReason === 'cancelled';
+  const ends = all.filter((end, k) => k === 0 || !Number.isNaN(end.point.misfit));
+  // Ends are compared under one set of weights, those of the closest fit.
+  const { weights, blocks } = ends.reduce((a, b) => (b.point.deviance < a.point.deviance ? b : a));
+  const cost = ({ point, stopReason }: Outcome): number =>
+    2 * task.objective(point, weights, blocks) + (stopReason === 'converged' ? 0 : 1e-9 * point.misfit);
+  const [lowest] = ends.toSorted((a, b) => cost(a) - cost(b));
+  const noise = (task.knownNoise ? 1 : task.noiseLevel(lowest.point)) + 1e6 * task.roundOff;
+  // Unasked, an end that is no better, such as the same wave with both signs turned, does not replace the user's own.
+  const best = unasked && cost(ends[0]) - cost(lowest) < 1e-3 * noise ** 2 ? ends[0] : lowest;
+  if (cancelled || best.failure !== undefined)
+    return { outcome: cancelled ? { ...best, stopReason: 'cancelled' } : best, warnings: [] };
+  const rival = ends.find(
+    (end) =>
+      end.stopReason === 'converged' &&
+      cost(end) - cost(best) < 4 * noise ** 2 &&
+      norm(best.point.jacobian.apply(subtract(end.point.x, best.point.x))) > 5 * noise &&
+      (!unasked || norm(best.point.jacobian.weigh(subtract(end.point.prediction, best.point.prediction))) > noise),
+  );
+  const messages = [
+    unasked &&
+      cost(ends[0]) - cost(best) > 4 * noise ** 2 &&
+      `The start led to a worse minimum (${valuesOf(task, ends[0].point)}), so further starts were tried, and these values are the best of them. To search more widely, give bounds and method: {starts: 100}.`,
+    rival &&
+      `Another minimum fits the data about as well: ${valuesOf(task, rival.point)}. The intervals cover only the one reported. Use bounds to say which is meant.`,
+  ];
+  return {
+    outcome: best,
+    warnings: messages.flatMap((message) => (message ? { code: 'several-minima', message } : [])),
+  };
+}
+
+function noBetterThanConstant(task: Task, { point }: Outcome): Warning[] {
+  const { fit, constant, left, all } = squaresOf(task, point);
+  const gained = Math.max(1, all - left);
+  if (
+    left < 8 ||
+    fit < 0.5 * constant ||
+    (fit < 0.85 * constant && fisherTail((constant - fit) / gained / (fit / left), gained, left) < 1e-3)
+  )
+    return [];
+  const message =
+    'The fit is hardly better than a constant. Either the data hold little but noise, or this is a false minimum. Start nearer the answer, or give bounds and method: {starts: 100}.';
+  return [{ code: 'poor-fit', message }];
+}
+
+/** Descends from `first`, and from more starts if they are asked for or the first end is suspect. */
 export async function multistart(
   task: Task,
-  starts: readonly Float64Array[],
+  first: Float64Array,
   run: (start: Float64Array) => Promise<Outcome>,
-): Promise<{ outcome: Outcome; warnings: Warning[] }> {
+): Promise<Search> {
   const ends: Outcome[] = [];
   let failure: ModelError | undefined;
-  for (const start of starts) {
+  const cancelled = (): boolean => ends.at(-1)?.stopReason === 'cancelled';
+  const tryFrom = async (start: Float64Array): Promise<void> => {
     try {
       ends.push(await run(start));
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
       failure ??= error;
     }
-    if (ends.at(-1)?.stopReason === 'cancelled') break;
+  };
+  await tryFrom(first);
+  const { starts: asked = 1, from, uncertainty } = task.options;
+  const suspect = asked === 1 && !from && uncertainty !== false && ends.length > 0 && isSuspect(task, ends[0]);
+  const starts = suspect ? Math.min(mostUnasked, Math.floor(task.spareSolves / solvesPerStart(task))) : asked;
+  try {
+    for (const start of cancelled() ? [] : await furtherStarts(task, starts)) if (!cancelled()) await tryFrom(start);
+  } catch (error) {
+    if (!(error instanceof Interrupted) || ends.length === 0) throw error;
+    ends.push({ ...ends[0], stopReason: 'cancelled' });
   }
   if (ends.length === 0) throw failure;
-  const cancelled = ends[ends.length - 1].stopReason === 'cancelled';
-  if (ends.length > 1 && Number.isNaN(ends[ends.length - 1].point.misfit)) ends.pop();
-  // Ends are compared under one set of weights, those of the closest fit.
-  const { weights, blocks } = ends.reduce((a, b) => (b.point.misfit < a.point.misfit ? b : a));
-  const cost = (end: Outcome): number =>
-    2 * task.objective(end.point, weights, blocks) * (end.stopReason === 'converged' ? 1 : 1 + 1e-9);
-  const [best, ...others] = ends.toSorted((a, b) => cost(a) - cost(b));
-  const noise = (task.knownNoise ? 1 : task.noiseLevel(best.point)) + 1e6 * task.roundOff;
-  const rivals = cancelled || best.failure !== undefined ? [] : others;
-  const rival = rivals.find(
-    (end) =>
-      end.stopReason === 'converged' &&
-      cost(end) - cost(best) < 4 * noise ** 2 &&
-      norm(best.point.jacobian.apply(subtract(end.point.x, best.point.x))) > 5 * noise,
-  );
-  const values = task.numbers.slice(0, 12).map((i) => `${task.nameOf(i)} = ${brief(rival?.point.x[i] ?? 0)}`);
-  const message = `Another minimum fits the data about as well: ${values.join(', ')}. The intervals cover only the one reported. Use bounds to say which is meant.`;
-  return {
-    outcome: cancelled ? { ...best, stopReason: 'cancelled' } : best,
-    warnings: rival ? [{ code: 'several-minima', message }] : [],
-  };
+  const { outcome, warnings } = ends.length > 1 ? bestOf(task, ends, suspect) : { outcome: ends[0], warnings: [] };
+  if ((suspect || asked > 1) && isSuspect(task, outcome)) warnings.push(...noBetterThanConstant(task, outcome));
+  return { outcome, warnings, starts: starts > 1 ? starts : undefined };
 }

@@ -82,7 +82,7 @@ export async function nonlinearConjugateGradient(task: Task, first: Point, early
   const rows = penaltyRows(task.blocks, weights, first.x.length);
   const search = new Directions(task);
   const limiter = new StepLimiter(task);
-  const m = task.data.length;
+  const m = first.residual.length;
   let point = first;
   let previous: Float64Array | undefined;
   const history = [point.misfit / 2];

@@ -29,7 +29,7 @@ export async function penalizedGaussNewton(task: Task, first: Point, stage: stri
     const { blocks } = steps;
     let stopReason: StopReason | undefined;
     let current = true;
-    if (task.model.linear) {
+    if (task.linear) {
       if (settled) [point, stopReason] = [task.at(target), inexact ? 'no-progress' : 'converged'];
     } else {
       const step = subtract(target, point.x);
@@ -56,7 +56,7 @@ export async function penalizedGaussNewton(task: Task, first: Point, stage: stri
     if (!stopReason && (await heartbeat(iteration, point.misfit / 2))) stopReason = 'cancelled';
     if (!stopReason && iteration >= (task.options.maxIterations ?? 100)) stopReason = 'iteration-limit';
     if (!stopReason) continue;
-    if (task.model.linear && !settled) point = task.at(target);
+    if (task.linear && !settled) point = task.at(target);
     const rule = ruled ? task.rule : undefined;
     return {
       point,

@@ -36,7 +36,7 @@ async function iterate(task: Task, first: Point, damping: number): Promise<Outco
     else if (await heartbeat(history.length - 1, point.misfit / 2)) stopReason = 'cancelled';
     else if (history.length > (task.options.maxIterations ?? 500)) stopReason = 'iteration-limit';
     if (stopReason) break;
-    const next = backtrack(task, point, plus(point.x, 1, gramStep(local, damping)), (trial) => trial.misfit);
+    const next = backtrack(task, point, plus(point.x, 1, gramStep(local, damping)), (trial) => trial.deviance);
     if (next) history.push(next.misfit / 2);
     else stopReason = task.verdictOnStall(point, local.reach);
     [point, before] = [next ?? point, local.reach];
@@ -59,5 +59,7 @@ export async function quasilinearization(task: Task, first: Point): Promise<Outc
   if (!guess) return iterate(task, first, damping);
   requireLength('guess', guess, first.x.length);
   const pull = diagonalMatrix(filled(first.x.length, Math.sqrt(damping)));
-  return withPenaltyRows(task, first, pull, Float64Array.from(guess), (wider, from) => iterate(wider, from, 0));
+  return withPenaltyRows(task, first, pull, task.scales.sought(Float64Array.from(guess)), (wider, from) =>
+    iterate(wider, from, 0),
+  );
 }

@@ -60,7 +60,7 @@ export class SemismoothSteps {
   /** Takes amplitudes from the Tikhonov solution, for the settings that have the units of the function. */
   private calibrate(point: Point): Proposal {
     let rough = this.pilot.propose(point);
-    while (this.task.model.linear && !rough.settled) rough = this.pilot.propose(point);
+    while (this.task.linear && !rough.settled) rough = this.pilot.propose(point);
     const d = subtract(rough.target, this.task.start);
     const amplitudes = this.task.blocks.map((block) => maxAbs(partOf(block, d)) || 1);
     this.blocks = this.task.blocks.map((block, j) => ({
@@ -92,7 +92,7 @@ export class SemismoothSteps {
     const ruled = blocks.map((block) => !isQuadratic(block) && block.weight === undefined);
     const weightsAt = (level: number): number[] =>
       blocks.map((block, j) => (isQuadratic(block) ? rough.weights[j] : Math.max(block.weight ?? 0, level * still[j])));
-    const m = task.data.length;
+    const m = point.residual.length;
     const context = { observations: m, rank: 0, knownNoise: task.knownNoise };
     const path: PathPoint[] = [];
     const solutions: Float64Array[] = [];
@@ -137,7 +137,7 @@ export class SemismoothSteps {
     const near = solutions[path.findIndex((one) => one.weight <= level)] ?? u;
     const same = this.weights?.every((old, j) => Math.abs(Math.log(weights[j] / old)) < 0.2 || old === weights[j]);
     this.frozen =
-      Boolean(task.model.linear) || (Boolean(same) && level === chosen) || ++this.updates >= mostWeightUpdates / 2;
+      Boolean(task.linear) || (Boolean(same) && level === chosen) || ++this.updates >= mostWeightUpdates / 2;
     this.weights = weights;
     if (path.length > 0) this.weightCurve = curveOf(path, task.rule, context, level, still[ruled.indexOf(true)]);
     return {

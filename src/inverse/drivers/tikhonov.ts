@@ -35,7 +35,7 @@ const noStrength = 1e-26;
 /** The least weight for which the linearisation at `point` is trusted. */
 export function cautiousWeight(task: Task, point: Point, path: readonly PathPoint[]): number {
   const floor = trustedFall * point.misfit;
-  return task.model.linear || !path.some((one) => one.misfit <= floor) ? 0 : weightForMisfit(path, floor);
+  return task.linear || !path.some((one) => one.misfit <= floor) ? 0 : weightForMisfit(path, floor);
 }
 
 /** Tikhonov steps for quadratic penalties. The rule sets the level of the weights, and the evidence their ratios. */
@@ -114,7 +114,7 @@ export class TikhonovSteps {
     this.weightCurve = curveOf(path, rule, context, multiple, this.strengths[free.indexOf(true)] / 2);
     // Where the solution hardly depends on the weight, the weight need not come to rest.
     const indifferent = Math.abs(pathPoint(spectrum, multiple, 0).freedom - pathPoint(spectrum, 1, 0).freedom) < 0.01;
-    const level = (task.model.linear && !mixed) || indifferent || Math.abs(Math.log(multiple)) < 0.02;
+    const level = (task.linear && !mixed) || indifferent || Math.abs(Math.log(multiple)) < 0.02;
     const atRest = level && multiple > cautious(path) && factors.every((factor) => Math.abs(Math.log(factor)) < 0.05);
     this.frozen = atRest || ++this.updates >= mostWeightUpdates;
     const result = proposal(mixed ? 1 : multiple, this.frozen);

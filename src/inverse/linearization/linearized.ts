@@ -5,7 +5,8 @@ import { dot, subtract } from '../../core/vector.js';
 import { Bidiagonalization } from '../../linalg/dense/krylov.js';
 import { type Block, partOf } from '../priors/prior.js';
 import type { PathPoint, RuleContext } from '../priors/weight-rules.js';
-import type { Jacobian, Point, Task } from '../problem/task.js';
+import type { Jacobian } from '../problem/jacobian.js';
+import type { Point, Task } from '../problem/task.js';
 import {
   dampedSolution,
   denseSpectra,

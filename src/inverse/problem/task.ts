@@ -1,68 +1,29 @@
-/** The checked inverse problem, with residuals (model − data)/sigma, on which every driver works. */
+/** The checked inverse problem, with residuals of unit variance, on which every driver works. */
 
 import { brief, InputError, ModelError, requireLength, unlessModelFails } from '../../core/errors.js';
 import { checkInterrupt, interruptible } from '../../core/interrupt.js';
-import type { DenseMatrix, LinearOperator, Model } from '../../core/model.js';
-import { allFinite, dot, filled, norm, subtract, tabulate, times } from '../../core/vector.js';
+import type { DenseMatrix, Linearization, LinearOperator, Model } from '../../core/model.js';
+import { allFinite, dot, filled, indices, norm, subtract, tabulate, times } from '../../core/vector.js';
 import { denseMatrix, denseOperator, toDense } from '../../linalg/dense/matrix.js';
+import { LikelihoodModel, type Weighting } from '../likelihood/likelihood.js';
+import { type NoiseTerm, noiseTermsOf } from '../likelihood/noise-terms.js';
+import { priorTermOf } from '../likelihood/number-priors.js';
 import { type Block, blocksOf, numbersOf, partOf, penaltyOf } from '../priors/prior.js';
-import type { FitOptions, InverseProblem, RuleName, StopReason } from '../types.js';
+import type { Fit, FitOptions, InverseProblem, Penalty, RuleName, StopReason } from '../types.js';
+import { Jacobian } from './jacobian.js';
+import { Scales } from './scales.js';
 
-/** The Jacobian of the residuals. Once its matrix has been formed, that is what it applies. */
-export class Jacobian implements LinearOperator {
-  readonly rows: number;
-  readonly columns: number;
-  private matrix?: DenseMatrix;
-
-  constructor(
-    private readonly raw: LinearOperator,
-    private readonly task: Task,
-  ) {
-    this.rows = raw.rows;
-    this.columns = raw.columns;
-  }
-
-  private finite(values: Float64Array): Float64Array {
-    if (allFinite(values)) return values;
-    throw new ModelError('a derivative of the model is not finite at these values of the unknowns. Start from others');
-  }
-
-  private weighted(values: Float64Array): Float64Array {
-    return this.task.knownNoise ? times(values, this.task.precision) : new Float64Array(values);
-  }
-
-  apply(x: Float64Array): Float64Array {
-    if (this.matrix) return denseOperator(this.matrix).apply(x);
-    this.task.solves.tangent++;
-    return this.finite(this.weighted(this.task.heeding(() => this.raw.apply(x))));
-  }
-
-  applyTranspose(y: Float64Array): Float64Array {
-    if (this.matrix) return denseOperator(this.matrix).applyTranspose(y);
-    this.task.solves.adjoint++;
-    return this.finite(this.task.heeding(() => this.raw.applyTranspose(this.weighted(y))));
-  }
-
-  toDense(): DenseMatrix {
-    if (this.matrix) return this.matrix;
-    const { rows, columns } = this;
-    this.task.solves[rows < columns ? 'adjoint' : 'tangent'] += Math.min(rows, columns);
-    const { data } = this.task.heeding(() => toDense(this.raw));
-    const weighted = new Float64Array(data.length);
-    for (let i = 0, k = 0; i < rows; i++)
-      for (let j = 0; j < columns; j++, k++) weighted[k] = this.task.precision[i] * data[k];
-    this.matrix = denseMatrix(rows, columns, this.finite(weighted));
-    return this.matrix;
-  }
-}
-
-/** The model at one point. The residual is (prediction − data)/sigma, and the misfit its sum of squares. */
+/** The model at one point x, on the scales on which the parameters are sought. */
 export interface Point {
   readonly x: Float64Array;
   readonly prediction: Float64Array;
+  /** (prediction − data)/sigma, or the residuals of a weighting. The misfit is its sum of squares. */
   readonly residual: Float64Array;
   readonly misfit: number;
+  /** What a driver must lower: the misfit, or −2 log of the likelihood and the priors of numbers. */
+  readonly deviance: number;
   readonly jacobian: Jacobian;
+  readonly weighting?: Weighting;
 }
 
 function vectorOf(
@@ -88,63 +49,155 @@ export interface SharedLinearization {
 
 export interface TaskOptions extends FitOptions {
   readonly reuse?: SharedLinearization;
+  /** How many solves may be spent unasked on further starts, and again on profiles. */
+  readonly spareSolves?: () => number;
+  /** The model on grids that no longer change, as a sampler needs it. */
+  readonly fixedModel?: () => Model;
+  /** Runs the chains of a sample, some by `here` and some elsewhere, and returns them in order. */
+  readonly shareChains?: <T>(here: (chain: number) => Promise<T>) => Promise<T[]>;
 }
 
-/** A checked inverse problem, in terms of residuals of unit variance. Every driver works on one. */
+/** A problem with what only a description knows of it. */
+export interface TaskProblem extends InverseProblem {
+  /** A model whose predictions are residuals already may say how much its deviance exceeds their squares. */
+  readonly model: Omit<Model, 'linearize'> & {
+    linearize(parameters: Float64Array): Linearization & { readonly surplus?: number };
+  };
+  readonly noiseTerms?: readonly NoiseTerm[];
+  /** The measured series, each of which may have a level of noise of its own. */
+  readonly parts?: readonly { readonly name: string; readonly rows: ArrayLike<number> }[];
+  /** What turns the logarithm of the density of the data as they are compared into that of the data as given. */
+  readonly logStretch?: number;
+  /** Where a datum stands in its file. */
+  readonly placeOf?: (row: number) => string;
+  /** The time between neighbours in `series`, if they have times. */
+  readonly spacing?: () => number | undefined;
+}
+
+function likelihoodOf(
+  problem: TaskProblem,
+  data: Float64Array,
+  sigma: Float64Array | undefined,
+  numbers: readonly number[],
+): LikelihoodModel | undefined {
+  const priors = (problem.priors ?? []).flatMap((prior, i) => {
+    if (prior && !numbers.includes(i)) throw new InputError('only a plain number can have this prior', ['priors', i]);
+    return prior ? priorTermOf(prior, i, ['priors', i]) : [];
+  });
+  if (priors.length === 0 && !problem.noiseTerms && !problem.noiseModels?.length) return undefined;
+  return new LikelihoodModel(problem.noiseTerms ?? noiseTermsOf(problem), priors, data, sigma);
+}
+
 export class Task {
-  readonly model: Model;
+  readonly model: TaskProblem['model'];
   readonly data: Float64Array;
   /** 1/sigma, or ones. */
   readonly precision: Float64Array;
+  /** Present unless the problem is plain least squares. */
+  readonly likelihood?: LikelihoodModel;
+  /** True if the residuals have unit variance as they are. */
   readonly knownNoise: boolean;
+  readonly scales: Scales;
+  /** True if the residuals are affine in what is sought, so that one Jacobian serves every point. */
+  readonly linear: boolean;
+  /** These three are on the scales on which the parameters are sought. */
   readonly start: Float64Array;
   readonly min: Float64Array;
   readonly max: Float64Array;
   readonly blocks: readonly Block[];
   readonly numbers: number[];
-  /** The size of a residual vector that is round-off and nothing else. */
-  readonly roundOff: number;
-  readonly solves = { forward: 0, tangent: 0, adjoint: 0 };
   /** The closest fit so far, which is what is left if a driver cannot go on. */
   best?: Point;
-  private constantJacobian?: Jacobian;
+  /** The length of the data as a residual vector, at the last point. */
+  dataSize: number;
+  private constant?: { raw: LinearOperator; jacobian: Jacobian };
 
   constructor(
-    readonly problem: InverseProblem,
+    readonly problem: TaskProblem,
     readonly options: TaskOptions,
+    readonly solves: Fit['solves'] = { forward: 0, tangent: 0, adjoint: 0 },
   ) {
-    const { data, sigma, start, min, max } = problem;
+    const { data, sigma, start, min, max, scales, priors } = problem;
     const [m, n] = [data.length, start.length];
     if (m === 0) throw new InputError('there are no data to fit');
     if (n === 0) throw new InputError('there is no parameter to fit');
     const ordered = (value: number): boolean => !Number.isNaN(value);
     this.model = problem.model;
     this.data = vectorOf('data', data, m, Number.isFinite, 'finite');
-    this.knownNoise = sigma !== undefined;
-    const sigmas = typeof sigma === 'object' ? sigma : filled(m, sigma ?? 1);
-    this.precision = vectorOf('sigma', sigmas, m, (value) => value > 0 && value < Infinity, 'positive').map(
-      (value) => 1 / value,
-    );
-    this.start = vectorOf('start', start, n, Number.isFinite, 'finite');
-    this.min = min ? vectorOf('min', min, n, ordered, 'a number') : filled(n, -Infinity);
-    this.max = max ? vectorOf('max', max, n, ordered, 'a number') : filled(n, Infinity);
-    const outside = this.start.findIndex((value, i) => value < this.min[i] || value > this.max[i]);
+    const given = typeof sigma === 'object' ? sigma : filled(m, sigma ?? 1);
+    const sigmas = vectorOf('sigma', given, m, (value) => value > 0 && value < Infinity, 'positive');
+    this.precision = sigmas.map((value) => 1 / value);
+    const first = vectorOf('start', start, n, Number.isFinite, 'finite');
+    const least = min ? vectorOf('min', min, n, ordered, 'a number') : filled(n, -Infinity);
+    const most = max ? vectorOf('max', max, n, ordered, 'a number') : filled(n, Infinity);
+    const outside = first.findIndex((value, i) => value < least[i] || value > most[i]);
     if (outside >= 0) {
-      const bounds = `[${brief(this.min[outside])}, ${brief(this.max[outside])}]`;
-      throw new InputError(`${brief(this.start[outside])} lies outside its bounds ${bounds}`, ['start', outside]);
+      const bounds = `[${brief(least[outside])}, ${brief(most[outside])}]`;
+      throw new InputError(`${brief(first[outside])} lies outside its bounds ${bounds}`, ['start', outside]);
     }
+    this.scales = new Scales(
+      scales || priors ? indices(n).map((i) => scales?.[i] === 'log' || Boolean(priors?.[i]?.lognormal)) : [],
+    );
+    [this.start, this.min, this.max] = [first, least, most].map((vector) => this.scales.sought(vector));
+    const negative = this.start.indexOf(-Infinity);
+    if (negative >= 0)
+      throw new InputError(`on a log scale it must be above 0, not ${first[negative]}`, ['start', negative]);
     const { regularization } = options;
     this.blocks = blocksOf(problem.penalties ?? [], n, typeof regularization === 'number' ? regularization : undefined);
     this.numbers = numbersOf(this.blocks, n);
-    this.roundOff = 4 * Number.EPSILON * norm(times(this.data, this.precision));
+    this.likelihood = likelihoodOf(problem, this.data, sigma === undefined ? undefined : sigmas, this.numbers);
+    this.knownNoise = sigma !== undefined || this.likelihood !== undefined;
+    this.linear = Boolean(this.model.linear) && !this.likelihood && !this.scales.any;
+    this.dataSize = norm(times(this.data, this.precision));
   }
 
+  /** The size of a residual vector that is round-off and nothing else. */
+  get roundOff(): number {
+    return 4 * Number.EPSILON * this.dataSize;
+  }
+
+  /** Scoring converges only linearly, so a likelihood is not followed as far as a sum of squares. */
   get tolerance(): number {
-    return this.options.tolerance ?? 1e-7;
+    return this.options.tolerance ?? (this.likelihood ? 1e-4 : 1e-7);
   }
 
   get rule(): RuleName {
     return typeof this.options.regularization === 'string' ? this.options.regularization : 'risk';
+  }
+
+  get solveCount(): number {
+    return this.solves.forward + this.solves.tangent + this.solves.adjoint;
+  }
+
+  /** Of a model whose cost is not known, a multiple of what it has been run so far. */
+  get spareSolves(): number {
+    return this.options.spareSolves?.() ?? Math.min(20_000, 60 * this.solveCount);
+  }
+
+  /** A plain value. At a bound it is that bound, which a logarithm and its inverse might miss by round-off. */
+  plainOf(value: number, i: number): number {
+    if (!this.scales.isLog(i)) return value;
+    const stated =
+      value === this.min[i] ? this.problem.min?.[i] : value === this.max[i] ? this.problem.max?.[i] : undefined;
+    return stated === undefined ? Math.exp(value) : Math.max(0, stated);
+  }
+
+  plain(x: Float64Array): Float64Array {
+    return this.scales.any ? x.map((value, i) => this.plainOf(value, i)) : x;
+  }
+
+  withModel(model: TaskProblem['model']): Task {
+    return new Task({ ...this.problem, model }, { ...this.options, reuse: undefined }, this.solves);
+  }
+
+  /** The same problem with one number held at a value of what is sought, and with the weights of its penalties given. */
+  holding(index: number, value: number, penalties: readonly Penalty[]): Task {
+    const plain = this.plainOf(value, index);
+    if (!Number.isFinite(plain) || (plain === 0 && this.scales.isLog(index)))
+      throw new ModelError('a number is out of range');
+    const [start, min, max] = [this.start, this.min, this.max].map((vector) => this.plain(vector).with(index, plain));
+    const options = { signal: this.options.signal, tolerance: this.options.profile ? 1e-3 : 0.03 };
+    return new Task({ ...this.problem, start, min, max, penalties }, options, this.solves);
   }
 
   nameOf(index: number): string {
@@ -167,45 +220,15 @@ export class Task {
   unknownAt(x: Float64Array): Point {
     const prediction = filled(this.data.length, NaN);
     const jacobian = new Jacobian(denseOperator(denseMatrix(0, x.length)), this);
-    return { x, prediction, residual: prediction, misfit: NaN, jacobian };
+    return { x, prediction, residual: prediction, misfit: NaN, deviance: NaN, jacobian };
   }
 
   /** Throws a `ModelError` where the model fails. */
   at(x: Float64Array): Point {
     const { reuse } = this.options;
-    if (!reuse || !this.model.linear) return this.evaluate(x);
+    if (!reuse || !this.linear) return this.evaluate(x);
     const { prediction, jacobian } = reuse.at(this, x, (origin) => this.evaluate(origin));
-    return this.pointOf(x, prediction, jacobian);
-  }
-
-  private evaluate(x: Float64Array): Point {
-    this.solves.forward++;
-    const known = this.constantJacobian;
-    const { prediction, jacobian } = this.heeding(() =>
-      known ? { prediction: this.model.predict(x.slice()), jacobian: known } : this.model.linearize(x.slice()),
-    );
-    requireLength("the model's prediction", prediction, this.data.length);
-    if (jacobian.rows !== prediction.length || jacobian.columns !== x.length) {
-      throw new InputError(
-        `the model's Jacobian is ${jacobian.rows} by ${jacobian.columns}, not ${prediction.length} by ${x.length}`,
-      );
-    }
-    const weighted = known ?? new Jacobian(jacobian, this);
-    if (this.model.linear) this.constantJacobian = weighted;
-    return this.pointOf(x, new Float64Array(prediction), weighted);
-  }
-
-  private pointOf(x: Float64Array, prediction: Float64Array, jacobian: Jacobian): Point {
-    const residual = times(subtract(prediction, this.data), this.precision);
-    const misfit = dot(residual, residual);
-    const point = { x, prediction, residual, misfit, jacobian };
-    if (misfit < (this.best?.misfit ?? Infinity)) this.best = point;
-    if (Number.isFinite(misfit)) return point;
-    const row = Math.max(
-      0,
-      residual.findIndex((value) => !Number.isFinite(value * value)),
-    );
-    throw new ModelError(`the model gives ${prediction[row]} for datum ${row + 1}`);
+    return this.pointOf(x, prediction, () => jacobian);
   }
 
   /** Undefined where the model fails. */
@@ -213,13 +236,96 @@ export class Task {
     return allFinite(x) ? unlessModelFails(() => this.at(x)) : undefined;
   }
 
-  /** ½ misfit + Σ weight × penalty. */
-  objective(point: Point, weights: readonly number[], blocks: readonly Block[] = this.blocks): number {
+  /** The residuals and the deviance alone, which cost no derivative. Undefined where the model fails. */
+  valuesAt(x: Float64Array): Pick<Point, 'prediction' | 'residual' | 'deviance'> | undefined {
+    this.solves.forward++;
+    return unlessModelFails(() => {
+      const prediction = this.heeding(() => this.model.predict(this.scales.plain(x).slice()));
+      return this.weighted(x, prediction, false);
+    });
+  }
+
+  /** The same point with Fisher's information in its Jacobian, as error bars need it. */
+  informative(point: Point): Point {
+    if (!this.likelihood) return point;
+    const values = this.weighted(point.x, point.prediction, true);
+    return {
+      ...point,
+      ...values,
+      deviance: point.deviance,
+      jacobian: this.jacobianOf(point.x, point.jacobian.raw, values.weighting),
+    };
+  }
+
+  private jacobianOf(x: Float64Array, raw: LinearOperator, weighting?: Weighting): Jacobian {
+    return new Jacobian(raw, this, weighting, this.scales.any ? this.scales.slopes(x) : undefined);
+  }
+
+  private evaluate(x: Float64Array): Point {
+    this.solves.forward++;
+    const plain = this.scales.plain(x).slice();
+    const known = this.constant;
+    const {
+      prediction,
+      jacobian: raw,
+      surplus,
+    } = this.heeding(
+      (): ReturnType<TaskProblem['model']['linearize']> =>
+        known ? { prediction: this.model.predict(plain), jacobian: known.raw } : this.model.linearize(plain),
+    );
+    requireLength("the model's prediction", prediction, this.data.length);
+    if (raw.rows !== prediction.length || raw.columns !== x.length) {
+      throw new InputError(
+        `the model's Jacobian is ${raw.rows} by ${raw.columns}, not ${prediction.length} by ${x.length}`,
+      );
+    }
+    if (this.model.linear) this.constant ??= { raw: remembering(raw), jacobian: new Jacobian(raw, this) };
+    const { constant } = this;
+    const jacobianOf = (weighting?: Weighting): Jacobian =>
+      constant && this.linear ? constant.jacobian : this.jacobianOf(x, constant?.raw ?? raw, weighting);
+    return this.pointOf(x, new Float64Array(prediction), jacobianOf, surplus);
+  }
+
+  private weighted(x: Float64Array, prediction: Float64Array, exact: boolean): Omit<Point, 'x' | 'jacobian'> {
+    const row = prediction.findIndex((value, i) => !Number.isFinite(((value - this.data[i]) * this.precision[i]) ** 2));
+    const weighting = row < 0 ? this.likelihood?.at(this.scales.plain(x), prediction, exact) : undefined;
+    const residual = weighting?.residual ?? times(subtract(prediction, this.data), this.precision);
+    const misfit = dot(residual, residual);
+    const deviance = weighting?.deviance ?? misfit;
+    if (Number.isFinite(misfit + deviance)) return { prediction, residual, misfit, deviance, weighting };
+    throw new ModelError(`the model gives ${prediction[Math.max(row, 0)]} for datum ${Math.max(row, 0) + 1}`);
+  }
+
+  private pointOf(
+    x: Float64Array,
+    prediction: Float64Array,
+    jacobianOf: (weighting?: Weighting) => Jacobian,
+    surplus: number = 0,
+  ): Point {
+    const values = this.weighted(x, prediction, false);
+    const { weighting, deviance } = values;
+    const point = { ...values, x, deviance: deviance + surplus, jacobian: jacobianOf(weighting) };
+    if (weighting) this.dataSize = norm(this.data.map((value, i) => value / weighting.scales[i]));
+    if (point.deviance < (this.best?.deviance ?? Infinity)) this.best = point;
+    return point;
+  }
+
+  /** ½ deviance + Σ weight × penalty. */
+  objective(
+    point: Pick<Point, 'x' | 'deviance'>,
+    weights: readonly number[],
+    blocks: readonly Block[] = this.blocks,
+  ): number {
     const d = subtract(point.x, this.start);
     return blocks.reduce(
       (total, block, j) => total + weights[j] * penaltyOf(block, partOf(block, d)),
-      point.misfit / 2,
+      point.deviance / 2,
     );
+  }
+
+  /** A change of the deviance that is lost in its round-off. */
+  blur({ misfit, deviance }: Point): number {
+    return 1e-13 * Math.max(misfit, Math.abs(deviance)) + 8 * this.roundOff * Math.sqrt(misfit);
   }
 
   /** The change of the residual vector that counts as one standard error. */
@@ -246,4 +352,21 @@ export class Task {
     );
     return [...free.keys()].filter((i) => free[i]);
   }
+}
+
+/** A linear model's Jacobian, whose matrix is formed once for all the weightings of it. */
+function remembering(raw: LinearOperator): LinearOperator {
+  let matrix: DenseMatrix | undefined;
+  const { rows, columns } = raw;
+  const operator = (): LinearOperator => (matrix ? denseOperator(matrix) : raw);
+  return {
+    rows,
+    columns,
+    apply: (x) => operator().apply(x),
+    applyTranspose: (y) => operator().applyTranspose(y),
+    toDense() {
+      matrix ??= toDense(raw);
+      return matrix;
+    },
+  };
 }

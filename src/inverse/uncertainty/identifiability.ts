@@ -6,9 +6,9 @@ import { rowOf } from '../../linalg/dense/matrix.js';
 import { columnLengths } from '../drivers/hessian.js';
 import { type Block, partOf } from '../priors/prior.js';
 import type { Point, Task } from '../problem/task.js';
-import type { Uncertainty, Warning } from '../types.js';
+import type { Warning } from '../types.js';
 import type { Posterior } from './posterior.js';
-import { leastShare } from './uncertainty.js';
+import { leastShare, type Spread } from './uncertainty.js';
 
 const remedy = 'Fix one of them as a constant, fit the combination instead, or add data that tell them apart.';
 
@@ -20,8 +20,9 @@ export function listOf(names: readonly string[]): string {
 /** For two numbers that trade off, the product of powers that the data do fix. */
 function combination(task: Task, point: Point, [a, b]: readonly number[]): string {
   const effects = [a, b].map((i) => point.jacobian.apply(unitVector(point.x.length, i)));
-  const slope = dot(effects[0], effects[1]) / dot(effects[0], effects[0]);
-  const power = (slope * point.x[b]) / point.x[a];
+  const [x, slopes] = [task.scales.plain(point.x), task.scales.slopes(point.x)];
+  const slope = (dot(effects[0], effects[1]) / dot(effects[0], effects[0])) * (slopes[a] / slopes[b]);
+  const power = (slope * x[b]) / x[a];
   const [first, second] = [task.nameOf(a), task.nameOf(b)];
   const near = (value: number, target: number): boolean => Math.abs(value - target) < 1e-3;
   if (near(Math.abs(slope), 1) && !near(Math.abs(power), 1)) return `${first} ${slope > 0 ? '+' : '-'} ${second}`;
@@ -48,7 +49,7 @@ function dependentColumns(task: Task, point: Point, { form }: Posterior, errors:
       .map((group) => [group.join(), group]),
   );
   const loose = (j: number): boolean =>
-    errors[form.numbers[j]] > Math.abs(point.x[form.numbers[j]]) && errors[form.numbers[j]] < Infinity;
+    errors[form.numbers[j]] > task.scales.sizeOf(point.x, form.numbers[j]) && errors[form.numbers[j]] < Infinity;
   for (const i of indices(form.rank).filter((i) => values[i] < 1e-3)) {
     const group = indices(form.numbers.length).filter((j) => Math.abs(rowOf(vectors, i)[j]) > 0.1 && loose(j));
     if (group.length > 1) groups.set(group.join(), group);
@@ -56,8 +57,9 @@ function dependentColumns(task: Task, point: Point, { form }: Posterior, errors:
   const faint = form.numbers.filter(
     (i) =>
       errors[i] < Infinity &&
-      task.start[i] !== 0 &&
-      errors[i] > 1e4 * Math.max(Math.abs(task.start[i]), Math.abs(point.x[i])),
+      task.scales.sizeOf(task.start, i) > 0 &&
+      !task.likelihood?.noiseParameters.has(i) &&
+      errors[i] > 1e4 * Math.max(task.scales.sizeOf(task.start, i), task.scales.sizeOf(point.x, i)),
   );
   const messages = faint.map(
     (i) => `${task.nameOf(i)} has almost no effect on the data here. Try another start, or fix it as a constant.`,
@@ -121,15 +123,10 @@ function heldByPrior(task: Task, point: Point, posterior: Posterior, noise: numb
   ];
 }
 
-export function identifiabilityWarnings(
-  task: Task,
-  point: Point,
-  posterior: Posterior,
-  uncertainty: Uncertainty,
-): Warning[] {
+export function identifiabilityWarnings(task: Task, { point, posterior, errors, variance }: Spread): Warning[] {
   const messages = [
-    ...dependentColumns(task, point, posterior, uncertainty.standardErrors),
-    ...heldByPrior(task, point, posterior, uncertainty.sigma ?? 1),
+    ...dependentColumns(task, point, posterior, errors),
+    ...heldByPrior(task, point, posterior, Math.sqrt(variance)),
   ];
   return messages.map((message) => ({ code: 'not-identifiable', message }));
 }
@@ -138,18 +135,19 @@ export function identifiabilityWarnings(
 const leastStretch = 0.04;
 
 /** Stretches over which a function could change by its whole amplitude and move the data by a fraction of the noise. */
-export function unobservedWarnings(task: Task, point: Point, uncertainty: Uncertainty): Warning[] {
+export function unobservedWarnings(task: Task, { point, posterior, variance }: Spread): Warning[] {
   if (task.blocks.length === 0) return [];
   const effects = columnLengths(point.jacobian);
-  const noise = uncertainty.sigma ?? 1;
+  const noise = Math.sqrt(variance);
   return task.blocks.flatMap((block) => {
     const { weights, coordinates } = block.grid;
     const own = partOf(block, effects);
     const change = new Float64Array(point.x.length);
     partOf(block, change).set(partOf(block, subtract(point.x, task.start)));
     // An estimate that explains no more than noise would may be of any size, and says nothing of the function's.
-    const chance = norm(point.jacobian.apply(change)) ** 2 < (8 + 4 * uncertainty.effectiveParameters) * noise ** 2;
-    const amplitude = Math.max(maxAbs(partOf(block, task.start)), chance ? 0 : maxAbs(partOf(block, point.x)));
+    const chance = norm(point.jacobian.apply(change)) ** 2 < (8 + 4 * posterior.freedom) * noise ** 2;
+    const size = Math.max(maxAbs(partOf(block, task.start)), chance ? 0 : maxAbs(partOf(block, point.x)));
+    const amplitude = task.scales.isLog(block.offset) ? 1 : size;
     if (chance && amplitude === 0) {
       const message = `The data cannot tell ${block.name} from zero, so its estimate is noise. It may be zero, or the observations may hardly depend on it; its band says which.`;
       return [{ code: 'unobserved' as const, message }];

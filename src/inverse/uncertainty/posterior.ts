@@ -1,8 +1,8 @@
 /** The linearised posterior, whose covariance is (JᵀJ + priors)⁻¹. */
 
-import type { DenseMatrix } from '../../core/model.js';
+import type { DenseMatrix, LinearOperator } from '../../core/model.js';
 import { createRandom } from '../../core/random.js';
-import { axpy, filled, subtract, times } from '../../core/vector.js';
+import { axpy, concatenate, filled, norm, subtract, times } from '../../core/vector.js';
 import {
   applyDense,
   applyDenseTranspose,
@@ -13,12 +13,14 @@ import {
 } from '../../linalg/dense/matrix.js';
 import { asColumn } from '../../linalg/dense/svd.js';
 import { diagonalMatrix, scaleRows, stack } from '../../linalg/sparse/matrix.js';
+import { columnLengths } from '../drivers/hessian.js';
 import type { Outcome } from '../drivers/outcome.js';
 import { balancedStrengths, Linearized, regularizersOf } from '../linearization/linearized.js';
 import { pathPoint, type Spectrum, spectralPath } from '../linearization/spectrum.js';
 import type { Regularizer, StandardForm } from '../linearization/standard-form.js';
 import { type Block, isQuadratic, partOf, Quadratic, steepness } from '../priors/prior.js';
 import { type PathPoint, weightForMisfit } from '../priors/weight-rules.js';
+import type { Jacobian } from '../problem/jacobian.js';
 import type { Task } from '../problem/task.js';
 
 /**
@@ -64,6 +66,7 @@ export class Posterior {
   readonly freedom: number;
   private readonly spectrum: Spectrum;
   private readonly multiple: number;
+  private readonly jacobian: Jacobian;
 
   constructor(task: Task, outcome: Outcome) {
     const { point, blocks = task.blocks } = outcome;
@@ -84,7 +87,7 @@ export class Posterior {
     }
     const { form } = linearized;
     const pick = (path: PathPoint[]): number => (stoppedEarly ? weightForMisfit(path, point.misfit) : given);
-    this.form = form;
+    [this.form, this.jacobian] = [form, point.jacobian];
     this.spectrum = linearized.spectrum(
       pick,
       Math.max(2 * outcome.iterations, 40, Math.min(400, Math.round(1e6 / point.x.length))),
@@ -110,6 +113,41 @@ export class Posterior {
       along.map((part, i) => part / (spectrum.values[i] ** 2 + multiple)),
     );
     return axpy(result, 1, form.expand(asColumn(axpy(explored, 1 / multiple, unexplored))).data);
+  }
+
+  /** Whether a linear measure changes along some direction that neither the data nor a prior hold. */
+  leavesOpen(measure: Float64Array): boolean {
+    const back = this.covarianceTimes(measure);
+    const normal = this.jacobian.applyTranspose(this.jacobian.apply(back));
+    const lengths = columnLengths(this.jacobian);
+    const size = (vector: Float64Array): number =>
+      norm(Float64Array.from(this.form.numbers, (i) => vector[i] / lengths[i] || 0));
+    return !(size(subtract(measure, normal)) <= 1e-4 * size(measure) && size(measure) < Infinity);
+  }
+
+  /** An S with S Sᵀ = Σ. Its columns are the unpenalised directions, and then one for each parameter, some of them zero. */
+  root(): Pick<LinearOperator, 'apply' | 'applyTranspose'> {
+    const { form, spectrum, multiple } = this;
+    const narrowed = (y: Float64Array): Float64Array => {
+      const along = applyDenseTranspose(spectrum.vectors(), y);
+      const changes = along.map(
+        (part, i) => part * (1 / Math.hypot(spectrum.values[i], Math.sqrt(multiple)) - multiple ** -0.5),
+      );
+      return axpy(applyDense(spectrum.vectors(), changes), multiple ** -0.5, y);
+    };
+    // The entries of y at numbers and at pinned nodes stand for nothing.
+    const used = form
+      .contract(createRandom('root').normals(form.freeDirections.columns))
+      .map((entry) => Number(entry !== 0));
+    return {
+      apply: (z) =>
+        axpy(
+          form.expand(asColumn(narrowed(times(z.subarray(form.rank), used)))).data,
+          1,
+          applyDenseTranspose(form.freeDirections, z.subarray(0, form.rank)),
+        ),
+      applyTranspose: (g) => concatenate([applyDense(form.freeDirections, g), times(narrowed(form.contract(g)), used)]),
+    };
   }
 
   private removeExplored(y: DenseMatrix): DenseMatrix {

@@ -1,10 +1,11 @@
-/** The warnings on convergence, bounds and residuals. */
+/** The warnings on convergence, bounds, nonlinearity and priors. */
 
 import { brief } from '../../core/errors.js';
 import type { Outcome } from '../drivers/outcome.js';
 import type { Point, Task } from '../problem/task.js';
 import type { Warning } from '../types.js';
 import { listOf } from './identifiability.js';
+import type { Interval, Intervals } from './intervals.js';
 
 export function convergenceWarnings({ stopReason, iterations, failure }: Outcome): Warning[] {
   const reasons: Partial<Record<Outcome['stopReason'], string>> = {
@@ -25,43 +26,45 @@ export function boundWarnings(task: Task, { x }: Point): Warning[] {
     .map((i) => ({
       code: 'at-bound',
       message:
-        `${task.nameOf(i)} sits at its ${x[i] === task.min[i] ? 'lower' : 'upper'} bound ${brief(x[i])}, so its standard error and interval do not hold. ` +
-        'Widen the bound if it is not physical; otherwise fix it as a constant, or ask for profile intervals.',
+        `${task.nameOf(i)} sits at its ${x[i] === task.min[i] ? 'lower' : 'upper'} bound ${brief(task.plainOf(x[i], i))}, so its standard error does not hold. ` +
+        'Widen the bound if it is not physical; otherwise quote its interval, or fix it as a constant.',
     }));
 }
 
-/** The misfit is far above sigma if it is half as large again as expected, and four standard deviations out. */
-export function fitWarnings(task: Task, point: Point, freedom: number): Warning[] {
-  const left = task.data.length - freedom;
-  if (!task.knownNoise) {
-    const message =
-      'There are no more data than unknowns, so the noise cannot be estimated and there are no error bars. Give sigma, or more data.';
-    return left < 0.5 ? [{ code: 'no-error-estimate', message }] : [];
-  }
-  const expected = Math.max(left, 1);
-  const ratio = point.misfit / expected;
-  // The cube root of χ² is close to normal (Wilson and Hilferty).
-  const deviations = (Math.cbrt(ratio) - 1 + 2 / (9 * expected)) / Math.sqrt(2 / (9 * expected));
-  if (ratio < 1.5 || deviations < 4) return [];
-  const message =
-    `The residuals are ${brief(Math.sqrt(ratio), 2)} times as large as sigma says, so the intervals are too narrow. ` +
-    'Either sigma is too small, the model misses something, or this is a false minimum. Look at the residuals, and try several starts.';
-  return [{ code: 'poor-fit', message }];
+/** Says which intervals are profiles because linear ones would not hold, and which could not be tested. */
+export function nonlinearWarnings({ all, bars: { task, point } }: Intervals): Warning[] {
+  // A bound, a level of noise or the corners of Laplace's cost make a profile lopsided in any model, which is no news.
+  const expected =
+    task.options.profile ||
+    boundWarnings(task, point).length > 0 ||
+    task.likelihood?.terms.some(({ distribution }) => distribution === 'laplace');
+  const named = (kind: Interval['kind']): string =>
+    listOf(
+      task.numbers
+        .filter((i) => all[i].kind === kind && !task.likelihood?.noiseParameters.has(i))
+        .map((i) => task.nameOf(i)),
+    );
+  const [profiled, unchecked] = [expected ? '' : named('profile'), named('unchecked')];
+  const messages = [
+    profiled &&
+      `The model is far from linear within the uncertainty of ${profiled}, so standard errors mislead there. Quote the intervals, which follow the profile of the likelihood.`,
+    unchecked &&
+      `The data fix ${unchecked} only loosely, and the model is too costly to test unasked whether linear intervals hold. Add method: {profile: true}.`,
+  ];
+  return messages.flatMap((message) => (message ? { code: 'nonlinear', message } : []));
 }
 
-export function correlationWarning(
-  task: Task,
-  correlation: number,
-  plain: Float64Array,
-  corrected: readonly number[],
-): Warning {
-  const changes = task.numbers.flatMap((i, j) =>
-    plain[i] < Infinity ? `${task.nameOf(i)} ${brief(corrected[j], 2)} (not ${brief(plain[i], 2)})` : [],
-  );
+export function pullWarnings(task: Task, by: 'guess' | 'prior', pulls: Float64Array, errors: Float64Array): Warning[] {
+  const moved = task.numbers
+    .filter((i) => Math.abs(pulls[i]) > errors[i] && errors[i] > 0)
+    .map((i) => {
+      const size = Math.abs(pulls[i]) / errors[i];
+      return `${task.nameOf(i)} (${size < 100 ? `by ${brief(size, 2)} standard errors` : 'on which the data say next to nothing'})`;
+    });
   const advice =
-    changes.length > 0
-      ? `Use the corrected standard errors: ${listOf(changes)}.`
-      : 'Read the bands as lower limits, and expect noise in the estimate.';
-  const message = `Neighbouring residuals are correlated (${brief(correlation, 2)}), so the plain error bars are too narrow. ${advice} A pattern in the residuals often means that the model misses something.`;
-  return { code: 'correlated-residuals', message };
+    by === 'guess'
+      ? 'The intervals allow for that. Lower "damping", or leave out "guess", to let the data speak.'
+      : 'The intervals hold only if the priors do. Check them, or widen them to see what the data say.';
+  const message = `The ${by === 'guess' ? 'guess moves' : 'priors move'} ${listOf(moved)} from where the data alone would lead. ${advice}`;
+  return moved.length > 0 ? [{ code: 'prior-dominates', message }] : [];
 }

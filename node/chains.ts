@@ -1,0 +1,49 @@
+/** Solves a problem with the chains of its sample shared among threads. */
+import { availableParallelism } from 'node:os';
+import type { Problem } from '../problems/file/problem.js';
+import type { Result } from '../problems/jobs/result.js';
+import { solve, solveWith } from '../problems/jobs/solve.js';
+import { Interrupted } from '../src/core/interrupt.js';
+import type { RunOptions } from '../src/core/progress.js';
+import { indices } from '../src/core/vector.js';
+import { chainCount } from '../src/inverse/sampling/sample.js';
+import { startPool } from './threads.js';
+
+export interface ThreadOptions extends RunOptions {
+  /** The threads to use, this one included. Default: one for each core. */
+  workers?: number;
+}
+
+const millisecondsBetweenLooks = 50;
+
+/** `solve`, with the chains of `method.samples` on threads. The result is the same for any number of them. */
+export async function solveOnThreads(problem: Problem, options: ThreadOptions = {}): Promise<Result> {
+  const { signal, onProgress, workers = availableParallelism() } = options;
+  const threads = Math.min(workers, chainCount);
+  if (!problem?.method?.samples || !(threads > 1)) return solve(problem, options);
+  const shares = indices(threads).map((thread) => indices(chainCount).filter((chain) => chain % threads === thread));
+  const pool = await startPool(threads - 1);
+  // The others begin at once, so that their fits run beside this one. What fails there is done here.
+  const elsewhere = new Map<number, unknown>();
+  let pending = threads - 1;
+  for (const chains of shares.slice(1))
+    pool
+      .run({ problem, chains }, { name: 'sample' })
+      .then(
+        (found: unknown[]) => found.map((chain, k) => elsewhere.set(chains[k], chain)),
+        () => [],
+      )
+      .finally(() => pending--);
+  const shareChains = async <T>(here: (chain: number) => Promise<T>): Promise<T[]> => {
+    const found = elsewhere as Map<number, T>;
+    for (const chain of shares[0]) found.set(chain, await here(chain));
+    while (pending > 0) {
+      if (signal?.aborted) throw new Interrupted();
+      await new Promise((resume) => setTimeout(resume, millisecondsBetweenLooks));
+    }
+    const chains: T[] = [];
+    for (const chain of indices(chainCount)) chains.push(found.get(chain) ?? (await here(chain)));
+    return chains;
+  };
+  return solveWith(problem, { signal, onProgress, shareChains }).finally(() => pool.destroy());
+}

@@ -1,0 +1,238 @@
+/** Tests the residuals for a level by series, a level that grows with the value, serial correlation and outliers. */
+
+import { filled, gather, indices, mapped, maxAbs, median, sum } from '../../core/vector.js';
+import { fisherTail, studentTail } from '../../special/student.js';
+import type { Point, Task } from '../problem/task.js';
+import { type Pattern, type Refit, Residuals } from './noise-patterns.js';
+
+/** What clean noise would show this seldom is allowed for in the intervals. Warnings wait for stronger evidence. */
+export const chances = { allowed: 0.02, warned: 0.004, outlier: 0.002 };
+/** With fewer degrees of freedom than this, in all or in one series, no pattern can be told from chance. */
+const leastFreedom = { all: 6, part: 3 };
+/** A level that grows has the variance floor + (value/largest value)², for one of these floors. */
+const floors = [0.3, 0.03, 3e-3, 3e-4, 3e-5, 3e-6];
+/** The correlations that are averaged over. Their prior is flat, so each counts for its distance from 1. */
+const correlations = indices(17).map((k) => 1 - 2 ** (-k / 2));
+const mostOutliers = 10;
+
+export interface Outlier {
+  readonly row: number;
+  /** Its distance from the fit to the other data, as a residual, and as a multiple of the noise there. */
+  readonly error: number;
+  readonly ratio: number;
+}
+
+export interface Findings {
+  readonly residuals: Residuals;
+  /** The patterns that the data allow, each with its level, and with chances that add up to 1. The likeliest is first. */
+  readonly patterns: readonly (Pattern & { readonly variance: number; readonly weight: number })[];
+  /** Sets of data with a level of their own, and the degrees of freedom behind each. */
+  readonly parts: readonly { readonly name: string; readonly rows: ArrayLike<number>; readonly freedom: number }[];
+  /** For each thing that was found, the chance that clean noise would show it. */
+  readonly bySeries?: number;
+  readonly growth?: number;
+  readonly memory?: number;
+  readonly outliers: readonly Outlier[];
+}
+
+type Fitted = Pattern & { readonly fit: Refit };
+type Parts = NonNullable<Task['problem']['parts']>;
+
+/** The chance of such a gain in the likelihood from this many more parameters. */
+function chanceOfGain(better: Fitted, worse: Fitted, count: number): number {
+  return fisherTail((2 * (better.fit.logLikelihood - worse.fit.logLikelihood)) / count, count, Infinity);
+}
+
+function likelier(a: Fitted, b: Fitted): Fitted {
+  return b.fit.logLikelihood > a.fit.logLikelihood ? b : a;
+}
+
+class Study {
+  /** The series that are long enough to show a level of their own. */
+  private readonly parts: Parts;
+  private readonly shares: Float64Array;
+
+  /** Only normal noise is tested for its `levels` and outliers. */
+  constructor(
+    private readonly residuals: Residuals,
+    private readonly values: Float64Array,
+    parts: Parts,
+    private readonly levels: boolean,
+  ) {
+    const kept = residuals.freedom / values.length;
+    this.parts = parts.filter(({ rows }) => rows.length * kept >= leastFreedom.part);
+    const largest = maxAbs(values) || 1;
+    this.shares = mapped(values, (value) => (value / largest) ** 2);
+  }
+
+  fitted(sizes: Float64Array, correlation: number): Fitted {
+    return { sizes, correlation, fit: this.residuals.refit({ sizes, correlation }) };
+  }
+
+  private withLevels(from: Fitted): Fitted {
+    let best = from;
+    for (let pass = 0, gain = Infinity; pass < 8 && gain > 0.3; pass++) {
+      const { errors, leverages } = best.fit.residuals();
+      const sizes = best.sizes.slice();
+      for (const { rows } of this.parts) {
+        let [squares, freedom] = [0, 0];
+        for (let k = 0; k < rows.length; k++) {
+          if (sizes[rows[k]] === Infinity) continue;
+          squares += errors[rows[k]] ** 2;
+          freedom += 1 - leverages[rows[k]];
+        }
+        const factor = Math.max(1e-3, Math.sqrt(squares / Math.max(1, freedom) / best.fit.variance) || 1);
+        for (let k = 0; k < rows.length; k++) sizes[rows[k]] *= factor;
+      }
+      const next = this.fitted(sizes, best.correlation);
+      [gain, best] = [next.fit.logLikelihood - best.fit.logLikelihood, likelier(best, next)];
+    }
+    return best;
+  }
+
+  /** With `bySeries`, a value counts against the largest of its own series, whose unit may be another. */
+  private withGrowth(from: Fitted, bySeries: boolean): Fitted {
+    const shares = this.shares.slice();
+    for (const { rows } of bySeries ? this.parts : []) {
+      const largest = maxAbs(gather(this.shares, rows)) || 1;
+      for (let k = 0; k < rows.length; k++) shares[rows[k]] /= largest;
+    }
+    let best = from;
+    for (const floor of floors) {
+      const grown = this.fitted(
+        mapped(from.sizes, (size, i) => size * Math.sqrt(floor + shares[i])),
+        from.correlation,
+      );
+      const next = bySeries ? this.withLevels(grown) : grown;
+      if (likelier(best, next) === best) break;
+      best = next;
+    }
+    return best;
+  }
+
+  private withMemory(from: Fitted): Fitted {
+    let best = from.correlation === 0 ? from : this.fitted(from.sizes, 0);
+    for (const correlation of correlations.slice(1)) {
+      const next = this.fitted(from.sizes, correlation);
+      if (likelier(best, next) === best) break;
+      best = next;
+    }
+    return best;
+  }
+
+  private levelsOf(base: Fitted): Pick<Findings, 'bySeries' | 'growth'> & { best: Fitted } {
+    if (!this.levels) return { best: base };
+    const levelled = this.parts.length > 1 ? this.withLevels(base) : base;
+    const chance = levelled === base ? 1 : chanceOfGain(levelled, base, this.parts.length - 1);
+    const bySeries = chance < chances.allowed ? chance : undefined;
+    const before = bySeries === undefined ? base : levelled;
+    const grown = this.withGrowth(before, bySeries !== undefined);
+    const growth = chanceOfGain(grown, before, 1) / 2;
+    return growth < chances.allowed ? { best: grown, bySeries, growth } : { best: before, bySeries };
+  }
+
+  /** Correlated noise looks unequal by chance, so the levels are tested again once a correlation is found. */
+  findings(plain: Fitted, outliers: readonly Outlier[]): Findings {
+    const { residuals } = this;
+    const sizes = plain.sizes.slice();
+    for (const { row } of outliers) sizes[row] = Infinity;
+    let levels = this.levelsOf(outliers.length > 0 ? this.fitted(sizes, 0) : plain);
+    const enough = sum(residuals.series.map(({ length }) => Math.max(0, length - 1))) >= 8;
+    const linked = enough ? this.withMemory(levels.best) : levels.best;
+    const chance = chanceOfGain(linked, levels.best, 1) / 2;
+    const memory = chance < chances.allowed ? chance : undefined;
+    if (memory !== undefined) levels = this.levelsOf(this.fitted(sizes, linked.correlation));
+    const { best, bySeries, growth } = levels;
+    const all = memory === undefined ? [best] : this.around(best);
+    const scores = all.map(({ fit, correlation }) => fit.logLikelihood + Math.log1p(-correlation));
+    const weights = scores.map((score) => Math.exp(score - Math.max(...scores)) || 0);
+    const kept = (residuals.freedom - outliers.length) / sizes.length;
+    const parts = bySeries === undefined ? [] : this.parts;
+    return {
+      residuals,
+      patterns: all
+        .map((one, k) => ({ ...one, variance: one.fit.variance, weight: weights[k] / sum(weights) }))
+        .filter(({ weight }) => weight > 1e-4)
+        .sort((a, b) => b.weight - a.weight),
+      parts: parts.map((part) => ({ ...part, freedom: part.rows.length * kept })),
+      bySeries,
+      growth,
+      memory,
+      outliers,
+    };
+  }
+
+  /** Many data fix the correlation more closely than the list is spaced, and then it is spaced anew about the best. */
+  private around({ sizes }: Fitted): Fitted[] {
+    let all = correlations.map((correlation) => this.fitted(sizes, correlation));
+    for (let spacing = 1 / 2; spacing > 1e-3; spacing /= 4) {
+      const best = all.reduce(likelier);
+      if (all.filter(({ fit }) => fit.logLikelihood > best.fit.logLikelihood - 3).length > 2) break;
+      if (best.correlation >= correlations[correlations.length - 1]) break;
+      all = indices(9)
+        .map((k) => 1 - (1 - best.correlation) * 2 ** (((4 - k) * spacing) / 4))
+        .flatMap((correlation) => (correlation < 0 ? [] : this.fitted(sizes, correlation)));
+    }
+    return all;
+  }
+
+  /** Takes out the worst datum again and again, as in Rosner's test, so that two outliers cannot hide each other. */
+  outliersOf(from: Fitted, least: number): Outlier[] {
+    const m = this.values.length;
+    const suspects: Outlier[] = [];
+    let [current, certain] = [from, 0];
+    while (this.levels && suspects.length < Math.min(mostOutliers, 1 + m / 8)) {
+      const { errors, leverages } = current.fit.residuals();
+      const standard = mapped(errors, (error, i) =>
+        leverages[i] < 0.999 ? Math.abs(error) / Math.sqrt(1 - leverages[i]) : 0,
+      );
+      const row = standard.indexOf(maxAbs(standard));
+      const freedom = this.residuals.freedom - suspects.length - 1;
+      if (freedom < leastFreedom.part || !(standard[row] > 0)) break;
+      const rest = (current.fit.variance * (freedom + 1) - standard[row] ** 2) / freedom;
+      const ratio = standard[row] / Math.sqrt(Math.max(least, rest));
+      suspects.push({ row, ratio, error: (errors[row] * current.sizes[row]) / (1 - leverages[row]) });
+      if (m * studentTail(ratio, freedom) < chances.outlier) certain = suspects.length;
+      else if (standard[row] < 7 * median(standard)) break;
+      current = this.fitted(current.sizes.with(row, Infinity), 0);
+    }
+    return suspects.slice(0, certain);
+  }
+}
+
+/** What the residuals show beyond independent noise of one size. Undefined if nothing. */
+export function findingsOf(task: Task, point: Point, absorbed: number): Findings | undefined {
+  const m = task.data.length;
+  // Residuals far below the accuracy of any solver, or far below the stated noise, are smooth without being noise.
+  if (Math.sqrt(point.misfit) < 1e9 * task.roundOff || (task.knownNoise && point.misfit < 0.1 * m)) return undefined;
+  const { series = [indices(m)], parts = [] } = task.problem;
+  const jacobian = task.blocks.length === 0 ? point.jacobian.toDense() : undefined;
+  const residuals = new Residuals(point.residual.subarray(0, m), series, jacobian, absorbed);
+  if (residuals.freedom < leastFreedom.all) return undefined;
+  const study = new Study(residuals, point.prediction, parts, task.likelihood?.isNormal ?? true);
+  const plain = study.fitted(filled(m, 1), 0);
+  let outliers = study.outliersOf(plain, task.knownNoise ? 1 : 0);
+  let found = study.findings(plain, outliers);
+  if ((found.bySeries ?? found.growth) !== undefined) {
+    // What stands out among all the data may be ordinary for its series or its size, and the other way round.
+    const { sizes } = outliers.length > 0 ? withoutGaps(found, point.prediction) : found.patterns[0];
+    const again = study.outliersOf(study.fitted(sizes, 0), 0);
+    if (again.length + outliers.length > 0) [outliers, found] = [again, study.findings(plain, again)];
+  }
+  return outliers.length > 0 || (found.bySeries ?? found.growth ?? found.memory) !== undefined ? found : undefined;
+}
+
+/** The likeliest pattern, in which an outlier has the size of the datum of its series whose value is nearest. */
+function withoutGaps(
+  { patterns: [{ sizes }], outliers, parts }: Findings,
+  values: Float64Array,
+): Pick<Pattern, 'sizes'> {
+  const whole = sizes.slice();
+  for (const { row } of outliers) {
+    const own = parts.map(({ rows }) => Array.from(rows)).find((rows) => rows.includes(row)) ?? indices(sizes.length);
+    const gap = (i: number): number =>
+      sizes[i] < Infinity ? Math.abs(Math.abs(values[i]) - Math.abs(values[row])) : Infinity;
+    whole[row] = sizes[own.reduce((best, i) => (gap(i) < gap(best) ? i : best))];
+  }
+  return { sizes: whole };
+}
