@@ -1,10 +1,11 @@
 /** The rows of a table that an observation or an input keeps, and formulas in their columns. */
 
-import { InputError, type Place } from '../../src/core/errors.js';
+import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import { quote } from '../../src/core/suggest.js';
 import { filled, gather, indicesWhere, linspace, tabulate, tabulateIntegers } from '../../src/core/vector.js';
 import { parseStamp } from '../../src/data/dates.js';
+import { findMidnight } from '../../src/data/midnight.js';
 import { Table } from '../../src/data/table.js';
 import { rewrite } from '../../src/expression/build.js';
 import { evaluateAt } from '../../src/expression/compile.js';
@@ -43,6 +44,7 @@ export class Rows {
   /** How many rows `where` could not judge, for want of a value. */
   readonly undecided: number = 0;
   private readonly given: Map<string, Coordinate>;
+  private readonly doubts: Warning[] = [];
 
   constructor(
     readonly source: DataSource,
@@ -67,11 +69,11 @@ export class Rows {
   /** What was left out of the file or assumed about it, and any statistic that stands among the kept rows. */
   warnings(): Warning[] {
     const { table, kept, source } = this;
-    const known = this.context.warnings.get(source) ?? [];
+    const known = [...(this.context.warnings.get(source) ?? []), ...this.doubts];
     const statistics = new Set(table?.origin?.statistics);
     const suspects = statistics.size > 0 ? kept.filter((row) => statistics.has(row)) : [];
     // Where every row has such a label, the statistics are the data.
-    if (!table || suspects.length === 0 || suspects.length === kept.length) return [...known];
+    if (!table || suspects.length === 0 || suspects.length === kept.length) return known;
     const message = `${table.where(suspects[0])} is labelled like a statistic of other rows, but was used as data. If it is one, leave it and its like out with "where".`;
     return [...known, { code: 'suspect-value', message }];
   }
@@ -173,6 +175,19 @@ export class Rows {
     });
   }
 
+  /** The times that a formula gives. It is questioned if it falls back with a column that seems to pass midnight. */
+  private computedTimes(formula: Formula, place: Place): Float64Array {
+    const columns: Float64Array[] = [];
+    const times = this.evaluate(formula, place, (values) => columns.push(values));
+    const found = columns.length === 1 ? findMidnight(columns[0]) : undefined;
+    if (!found || !(times[found.row] < times[found.row - 1])) return times;
+    const { row, clock } = found;
+    const question = `${this.requireTable(place).where(this.kept[row])}: t falls back to ${brief(times[row], 8)}, and its column looks like ${clock} of the day that pass midnight. If it is, give that column alone as t, add clock: ${clock} beside the file, and give the model a time: {unit: ...}. If not, sort the rows by time`;
+    if (times[row] < 0) throw new InputError(question, place);
+    this.doubts.push({ code: 'suspect-value', message: `${question}.` });
+    return times;
+  }
+
   /** The coordinate's value, its list, or its values by row. */
   private read(name: string): number | { list: Float64Array } | Float64Array {
     const { constants, clock } = this.context;
@@ -200,7 +215,7 @@ export class Rows {
     const formula = spec as Formula;
     const header = typeof formula === 'string' && at(place, () => this.table?.find(formula)) !== undefined;
     if (!header && (typeof formula === 'number' || !this.table || parseStamp(formula))) return numberOf(formula, place);
-    return this.evaluate(formula, place);
+    return name === 't' && !header ? this.computedTimes(formula, place) : this.evaluate(formula, place);
   }
 
   /**

@@ -101,12 +101,13 @@ function noticeTimes(problem: Problem, source: DataSource, table: Table, clock: 
     columns.length > 1 || table.kind(columns[0], source) === 'date';
   const hasTime = coordinates.some(({ name, columns }) => name === 't' || isStamped(columns));
   return coordinates.flatMap(({ name, columns }) => {
-    if (columns.length > 1) clock.noticeParts(table, columns, source);
-    else if (isStamped(columns))
+    if (columns.length > 1) return clock.noticeParts(table, columns, source);
+    const counted = (name === 't' || !hasTime) && table.kind(columns[0], source) === 'number';
+    const sole = name === 't' || coordinates.length === 1;
+    const ofDay = counted && sole && source.clock && source.dates !== 'serial';
+    if (ofDay || isStamped(columns))
       return clock.noticeStamps(table, columns[0], source, labelColumns(problem, source, table));
-    else if ((name === 't' || !hasTime) && table.kind(columns[0], source) === 'number')
-      return clock.noticeNumbers(table, columns[0], source);
-    return [];
+    return counted ? clock.noticeNumbers(table, columns[0], source, sole) : [];
   });
 }
 
@@ -204,6 +205,7 @@ export async function loadTables(problem: Problem, clock: Clock): Promise<Loaded
     found.push([source, restartWarnings(table, source)]);
     found.push([source, at(place, () => noticeTimes(problem, source, table, clock))]);
   }
+  for (const [source, table] of tables) found.push([source, clock.zoneWarnings(table)]);
   const said = new Set<string>();
   const warnings = new Map<DataSource, Warning[]>();
   for (const [source, list] of [...library.ignoredRows(), ...found]) {

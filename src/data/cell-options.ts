@@ -10,6 +10,6 @@ export interface CellOptions {
   decimal?: DecimalMark;
   /** The order of the fields of dates, or `serial` for a spreadsheet's day numbers. */
   dates?: DateOrder | 'serial';
-  /** What a time such as 03:30 begins with. */
+  /** What a time such as 03:30 begins with, or what plain numbers count since midnight. */
   clock?: ClockStart;
 }

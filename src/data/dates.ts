@@ -3,7 +3,7 @@
 export const dateOrders = ['day-first', 'month-first', 'year-first'] as const;
 export type DateOrder = (typeof dateOrders)[number];
 
-export const clockStarts = ['hours', 'minutes'] as const;
+export const clockStarts = ['hours', 'minutes', 'seconds'] as const;
 export type ClockStart = (typeof clockStarts)[number];
 
 /** A date, a clock time or both, as written. */
@@ -21,6 +21,7 @@ export interface Stamp {
 
 export const secondsPerHour = 3600;
 export const secondsPerDay = 86_400;
+export const clockSeconds: Readonly<Record<ClockStart, number>> = { hours: secondsPerHour, minutes: 60, seconds: 1 };
 const months = [
   'january',
   'february',

@@ -6,6 +6,7 @@ import { sortLines, statisticOf } from './body.js';
 import { isStatistic, isValue } from './cells.js';
 import { dateOrders, parseStamp, secondsOf } from './dates.js';
 import { type Hints, longNames } from './header.js';
+import { goesOverMidnight } from './midnight.js';
 import { isMissing, parseNumber } from './numbers.js';
 import { filledWidth, leadOf, type Page, type Shape } from './page.js';
 
@@ -42,8 +43,9 @@ type Rows = Pick<Section, 'rows' | 'shape' | 'header'>;
 
 function cellsOf(page: Page, { rows }: Rows, column: number): string[] {
   const stride = Math.ceil(rows.length / sampleRows);
-  const sample = [rows[rows.length - 1]];
+  const sample: number[] = [];
   for (let k = 0; k < rows.length; k += stride) sample.push(rows[k]);
+  sample.push(rows[rows.length - 1]);
   return sample.map((line) => page.rows[line][column] ?? '').filter((cell) => !isMissing(cell));
 }
 
@@ -57,13 +59,28 @@ const readings: ((cell: string) => number)[] = [
   }),
 ];
 
+/** A stopwatch writes minutes and seconds, and gains a third field at the hour. */
+function readStopwatch(cell: string): number {
+  const stamp = parseStamp(cell);
+  return !stamp || stamp.fields ? NaN : stamp.seconds / (stamp.pair === 'either' ? 60 : 1);
+}
+
+function gainsHours(cells: readonly string[]): boolean {
+  const stamps = cells.map(parseStamp);
+  const hour = stamps.findIndex((stamp) => !stamp?.pair);
+  return hour > 0 && (stamps[hour]?.seconds ?? NaN) < (stamps[hour - 1]?.seconds ?? NaN);
+}
+
 /** True if `b` lies beyond `a`, by no more than `reach` times the range of `a`; or if each is one label, and they differ. */
 function liesBeyond(a: readonly string[], b: readonly string[], reach: number): boolean {
   if (a.length === 0 || b.length === 0) return false;
   if (![...a, ...b].some(isValue)) return new Set(a).size === 1 && new Set(b).size === 1 && a[0] !== b[0];
   const [values, others] = [a.filter(isValue), b.filter(isValue)];
-  const read = readings.find((reading) => [...values, ...others].every((cell) => !Number.isNaN(reading(cell))));
+  const all = [...values, ...others];
+  const possible = gainsHours(all) ? [readStopwatch, ...readings] : readings;
+  const read = possible.find((reading) => all.every((cell) => !Number.isNaN(reading(cell))));
   if (!read || values.length === 0 || others.length === 0) return false;
+  if (goesOverMidnight(values.map(read), others.map(read))) return true;
   const [[low, high], [otherLow, otherHigh]] = [extent(values.map(read)), extent(others.map(read))];
   const gap = Math.max(otherLow - high, low - otherHigh);
   const beyond = (high <= otherLow && low < otherLow) || otherHigh < low;

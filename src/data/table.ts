@@ -2,6 +2,7 @@
 
 import { InputError } from '../core/errors.js';
 import { quote, suggest } from '../core/suggest.js';
+import { indices } from '../core/vector.js';
 import type { CellOptions } from './cell-options.js';
 import { matchName } from './cells.js';
 import { parseStamp } from './dates.js';
@@ -175,6 +176,16 @@ export class Table {
       values[k] = Number.isFinite(value) && (codes.size === 0 || !codes.has(value)) ? value : NaN;
     }
     return values;
+  }
+
+  /** The numbers of a whole column, or none if it has a faulty cell. */
+  legible(column: number, options: CellOptions): Float64Array {
+    try {
+      return this.numbers(column, indices(this.rowCount), options);
+    } catch (error) {
+      if (error instanceof InputError) return new Float64Array(0);
+      throw error;
+    }
   }
 
   /** What most of a column's first cells are. */

@@ -6,6 +6,7 @@ import { tabulateIntegers } from '../core/vector.js';
 import type { CellOptions } from './cell-options.js';
 import {
   type ClockStart,
+  clockSeconds,
   type DateOrder,
   dateOrders,
   monthOf,
@@ -34,6 +35,8 @@ export interface Times {
   /** Seconds since 1970, or since the first midnight for bare clock times. A missing time is NaN. */
   readonly values: Float64Array;
   readonly dated: boolean;
+  /** True if the cells give their offset from UTC, so that the values are in UTC. */
+  readonly zoned?: boolean;
   /** What a time such as 03:30 was taken to begin with. */
   readonly clock?: ClockStart;
   /** The first row with such a time, if nothing shows that it begins with hours, as it was taken to. */
@@ -144,6 +147,15 @@ function crossMidnights(values: Float64Array, labelOf: (row: number) => string):
   });
 }
 
+function labelsOf(table: Cells, labels: readonly number[]): (row: number) => string {
+  return (row) => labels.map((j) => table.text(j, row)).join();
+}
+
+/** Plain numbers that count hours, minutes or seconds since midnight, as seconds. */
+function readCounts(table: Cells, column: number, options: CellOptions, clock: ClockStart): Float64Array {
+  return allNumbers(table, column, options).map((value) => value * clockSeconds[clock]);
+}
+
 function readClocks(
   table: Cells,
   column: number,
@@ -154,6 +166,8 @@ function readClocks(
   const present = stamps.filter((stamp) => stamp !== undefined);
   const known = options.clock ?? evidentClock(table.heading(column), present);
   const paired = stamps.findIndex((stamp) => stamp?.pair);
+  if (known === 'seconds' && paired >= 0)
+    throw refusal(table, column, paired, 'cannot begin with seconds. Write clock: hours or clock: minutes');
   const minutes = known === 'minutes' && paired >= 0;
   const values = Float64Array.from(stamps, (stamp) => {
     if (!stamp) return NaN;
@@ -165,10 +179,9 @@ function readClocks(
       throw refusal(table, column, wrap, 'falls back by most of an hour. Write the hours too, as in 1:00:05');
     return { values, dated: false, clock: 'minutes' };
   }
-  const labelOf = (row: number): string => labels.map((j) => table.text(j, row)).join();
   const doubtfulRow = known === undefined && paired >= 0 ? paired : undefined;
   return {
-    values: crossMidnights(values, labelOf),
+    values: crossMidnights(values, labelsOf(table, labels)),
     dated: false,
     clock: paired >= 0 ? 'hours' : undefined,
     doubtfulRow,
@@ -177,12 +190,15 @@ function readClocks(
 
 /** The times of one column. The columns of `labels` tell one series from another. */
 export function timesOfColumn(table: Cells, column: number, options: CellOptions, labels: readonly number[]): Times {
-  const { dates } = options;
+  const { dates, clock } = options;
   if (dates === 'serial' && table.kind(column, options) !== 'date')
     return { values: allNumbers(table, column, options).map(secondsOfSerial), dated: true };
+  if (clock && table.kind(column, options) === 'number')
+    return { values: crossMidnights(readCounts(table, column, options, clock), labelsOf(table, labels)), dated: false };
   const stamps = readStamps(table, column, options);
   if (!stamps.some((stamp) => stamp?.fields)) return readClocks(table, column, stamps, options, labels);
-  return { values: readDates(table, column, stamps, dates === 'serial' ? undefined : dates), dated: true };
+  const values = readDates(table, column, stamps, dates === 'serial' ? undefined : dates);
+  return { values, dated: true, zoned: stamps.some((stamp) => stamp?.zoned) };
 }
 
 /** The midnights of the days that three columns give by year, month and day. */
@@ -222,13 +238,15 @@ function partsOfDay(table: Cells, columns: readonly number[], options: CellOptio
     const scale = (stamp: Stamp): number => (options.clock === 'minutes' && stamp.pair ? 60 : 1);
     return [Float64Array.from(stamps, (stamp) => (stamp ? stamp.seconds / scale(stamp) : NaN))];
   }
+  if (columns.length === 1 && options.clock) return [readCounts(table, columns[0], options, options.clock)];
   if (columns.length > clockFields.length)
     throw new InputError('there are too many columns. After the date come at most an hour, a minute and a second');
   return columns.map((column, k) => {
     const { name, seconds, most } = clockFields[k];
     const values = allNumbers(table, column, options);
     const row = values.findIndex((value) => value < 0 || value > most);
-    if (row >= 0) throw refusal(table, column, row, `is not ${name}, which runs from 0 to ${most}`);
+    const hint = columns.length === 1 ? '. If it counts from midnight, add clock: seconds or clock: minutes' : '';
+    if (row >= 0) throw refusal(table, column, row, `is not ${name}, which runs from 0 to ${most}${hint}`);
     // A spreadsheet's time of day without its format is a fraction of a day, which would pass for part of an hour.
     if (k === 0 && values.some((value) => value > 0 && value < 1) && !values.some((value) => value >= 1))
       throw new InputError(
@@ -248,5 +266,8 @@ export function timesOfColumns(table: Cells, columns: readonly number[], options
     );
   const days = whole ? daysOfDates(table, columns[0], options) : daysOfFields(table, columns.slice(0, 3), options);
   const parts = partsOfDay(table, columns.slice(dateWidth), options);
-  return { values: days.map((day, row) => parts.reduce((total, part) => total + part[row], day)), dated: true };
+  const values = days.map((day, row) => parts.reduce((total, part) => total + part[row], day));
+  const first = values.findIndex((value) => !Number.isNaN(value));
+  const zoned = first >= 0 && columns.some((j) => parseStamp(table.text(j, first))?.zoned);
+  return { values, dated: true, zoned };
 }

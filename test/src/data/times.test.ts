@@ -123,3 +123,104 @@ test.each([
   const columns = ['d', 'e', 'f'].slice(0, row.split(',').length);
   await expect(observe(`${columns},c\n${row},1\n`, { at: { t: { columns } } }, hour)).rejects.toThrow(message);
 });
+
+const gauged = [
+  'when,tz_cd,c',
+  '2023-11-05 01:00,EDT,1',
+  '2023-11-05 01:30,EDT,1',
+  '2023-11-05 01:00,EST,1',
+  '2023-11-05 06:00,EST,1',
+].join('\n');
+const when = { at: { t: 'when' } };
+
+test.each([
+  [gauged, when],
+  [gauged.replace('tz_cd', 'code'), when],
+  [gauged.replaceAll('EDT', '-04:00').replaceAll('EST', '-05:00'), when],
+  [gauged.replace('when', 'day,at').replaceAll(' ', ','), { at: { t: { columns: ['day', 'at'] } } }],
+])('a column of zones carries the times over a change of the clocks: %j', async (text, keys) => {
+  expect(await observe(text, keys, hour)).toMatchObject({ t: [0, 0.5, 1, 6], said: '' });
+});
+
+test.each(['2023-11-05 05:00', '2023-11-05T10:00Z'])(
+  'beside zones, the start %s is an hour before six',
+  async (start) => {
+    const keys = { ...when, where: 'when >= "2023-11-05 06:00"' };
+    expect((await observe(gauged, keys, { ...hour, start })).t).toEqual([1]);
+  },
+);
+
+test('files in different zones share one clock, and a file without a zone is pointed out', async () => {
+  const others = ['when,tz,c\n2023-11-05 01:00,CST,1', 'when,c\n2023-11-05T08:00Z,1', 'when,c\n2023-11-05 05:00,1'];
+  const { series } = await describe({
+    model: { type: 'curve', formula: 'a*t', time: hour },
+    unknowns: { a: { start: 1 } },
+    observations: [gauged, ...others].map((text, k) => ({ file: fileOf(text), column: 'c', name: `s${k}`, ...when })),
+  });
+  expect(series.map(({ columns }) => columns.get('t')[0])).toEqual([0, 2, 3, 4]);
+  expect(series.map(({ warnings }) => warnings.length)).toEqual([0, 0, 0, 1]);
+});
+
+test('an hour that comes twice without a zone is a warning, on a night when clocks change', async () => {
+  const night = (date) => timed(...['01:00', '01:30', '01:00', '01:30'].map((time) => `${date} ${time}`));
+  expect((await observe(night('2023-11-05'), {}, hour)).said).toMatch(/line 4.*summer time/);
+  expect((await observe(night('2023-11-07'), {}, hour)).said).toBe('');
+});
+
+test.each([
+  ['seconds', [82800, 84600, 0, 1800]],
+  ['minutes', [1380, 1410, 0, 30]],
+  ['hours', [23, 23.5, 0, 0.5]],
+])('%s of the day that pass midnight are a question, which the key clock settles', async (clock, times) => {
+  const text = timed(...times);
+  const question = new RegExp(`line 4.*clock: ${clock}`);
+  expect(await observe(text)).toMatchObject({ t: times, said: expect.stringMatching(question) });
+  await expect(observe(text, {}, { start: times[0] })).rejects.toThrow(question);
+  expect(await observe(text, { clock }, minute)).toMatchObject({ t: [0, 30, 60, 90], said: '' });
+  expect((await observe(text, { clock }, { ...minute, start: '22:00' })).t).toEqual([60, 90, 120, 150]);
+});
+
+test.each([[[0, 8, 16, 24, 0, 8]], [[0.5, 2, 12, 24, 0.25, 2]], [[12, 13, 14, 1, 2]], [[20, 22, 1, 23, 2]]])(
+  'the times %j do not look like hours of the day',
+  async (times) => {
+    expect((await observe(timed(...times))).said).toBe('');
+  },
+);
+
+test('seconds of the day may follow a date', async () => {
+  const text = 'd,s,c\n2024-02-28,84600,1\n2024-02-29,1800,1\n';
+  const at = { t: { columns: ['d', 's'] } };
+  await expect(observe(text, { at }, hour)).rejects.toThrow(/clock: seconds/);
+  expect((await observe(text, { at, clock: 'seconds' }, hour)).t).toEqual([0, 1]);
+});
+
+const marked = (times) =>
+  `t,c\n${times.replace(/\S+/g, (time) => (time === '|' ? 'stirred' : `${time},1`)).replaceAll(' ', '\n')}\n`;
+
+test.each([
+  ['40:00 50:00 | 1:00:00 1:10:00', {}],
+  ['30:00 40:00 | 50:00 1:00:00', {}],
+  ['50:00 1:00:00 | 1:10:00 1:20:00', {}],
+  ['23:40:00 23:50:00 | 00:00:00 00:10:00', {}],
+  ['23:30 23:40 | 23:50 00:00', {}],
+  ['23:50 00:00 | 00:10 00:20', {}],
+  ['85200 85800 | 0 600', { clock: 'seconds' }],
+])('rows go on past a marker, over the hour or midnight: %s', async (times, keys) => {
+  expect(await observe(marked(times), keys, minute)).toMatchObject({ t: [0, 10, 20, 30], said: '' });
+});
+
+test.each([
+  '00:00 50:00 1:10:00 | 00:00 50:00',
+  '0:00:00 12:00:00 23:00:00 | 0:00:00 12:00:00',
+  '23:00 23:30 00:00 | 23:10 23:40',
+])('clock times that start over after a marker are another table: %s', async (times) => {
+  await expect(observe(marked(times), {}, minute)).rejects.toThrow(/table: 1/);
+});
+
+test('a formula in seconds of the day is questioned, unless it allows for midnight', async () => {
+  const text = 's,c\n82800,1\n84600,1\n0,1\n1800,1\n';
+  const by = (t) => observe(text, { at: { t } });
+  await expect(by('s - 82800')).rejects.toThrow(/line 4.*clock: seconds/);
+  expect((await by('s/60')).said).toMatch(/line 4.*clock: seconds/);
+  expect(await by('(s < 43200 ? s + 3600 : s - 82800)/60')).toMatchObject({ t: [0, 30, 60, 90], said: '' });
+});
