@@ -71,7 +71,12 @@ command('inspect <file>', 'show how a table of data is read')
   .option('--missing <values...>', 'further values that mean "missing"')
   .option('--table <n>', 'the table, counted from 1, or all', (text) => (text === 'all' ? text : wholeNumber(1)(text)))
   .option('--column <name>', 'show the table that has this column')
-  .addOption(new Option('--clock <field>', 'what a time such as 03:30 begins with').choices(clockStarts))
+  .addOption(
+    new Option(
+      '--clock <field>',
+      'what a time such as 03:30 begins with, or the unit of numbers that restart at midnight',
+    ).choices(clockStarts),
+  )
   .option('--columns <names...>', 'show the time that these columns give together')
   .action(run(async () => (await import('./inspect.js')).inspectCommand));
 program

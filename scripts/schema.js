@@ -5,7 +5,8 @@ import { dirname } from 'node:path';
 import { build } from 'esbuild';
 
 const [definition, target] = ['problems/file/problem.ts', 'problems/file/schema-text.ts'];
-const cache = 'node_modules/.cache/retrodict-schema.json';
+// The cache holds absolute paths, so a copy of the project must not take it for its own.
+const cache = `node_modules/.cache/retrodict-schema-${process.cwd().replace(/\W/g, '_').slice(-100)}.json`;
 
 /** The order of a union's options, in which messages name them. */
 const optionOrder = ['enum', 'number', 'integer', 'string', 'array', 'object', 'boolean', 'null'];

@@ -207,6 +207,16 @@ export class Table {
     return { values, sides };
   }
 
+  /** The numbers of a whole column, or none if it has a faulty cell. */
+  legible(column: number, options: CellOptions): Float64Array {
+    try {
+      return this.numbers(column, indices(this.rowCount), options);
+    } catch (error) {
+      if (error instanceof InputError) return new Float64Array(0);
+      throw error;
+    }
+  }
+
   /** What most of a column's first cells are. */
   kind(column: number, options: CellOptions = {}): 'number' | 'date' | 'text' | 'empty' {
     const missing = this.missingTest(options);
