@@ -16,7 +16,13 @@ import { noiseWarnings } from './uncertainty/noise-warnings.js';
 import { Posterior } from './uncertainty/posterior.js';
 import { pullOfGuess, pullOfPriors } from './uncertainty/pulls.js';
 import { correctedErrors, logLikelihoodOf, onPlainScales, type Spread, spreadOf } from './uncertainty/uncertainty.js';
-import { boundWarnings, convergenceWarnings, nonlinearWarnings, pullWarnings } from './uncertainty/warnings.js';
+import {
+  boundWarnings,
+  convergenceWarnings,
+  fadingWarnings,
+  nonlinearWarnings,
+  pullWarnings,
+} from './uncertainty/warnings.js';
 
 /** A minimum that has been found, and is yet to be judged. */
 export interface Minimum extends Search {
@@ -121,6 +127,7 @@ async function errorsOf(
       ...(task.options.profile && { profileIntervals: await intervals.plainProfiles() }),
     },
     warnings: [
+      ...fadingWarnings(task, spread),
       ...unclear,
       ...unobservedWarnings(task, spread),
       ...found,
@@ -159,7 +166,10 @@ async function assess(minimum: Minimum, margins?: Float64Array): Promise<Judged>
     posterior: sample?.posterior,
     warnings: [
       ...convergenceWarnings(outcome),
-      ...minimum.warnings,
+      // An outlier is the better explanation of a fit that hardly beats a constant.
+      ...minimum.warnings.filter(
+        ({ code }) => code !== 'poor-fit' || !errors?.intervals.bars.findings?.outliers.length,
+      ),
       ...boundWarnings(task, point),
       ...(errors?.warnings ?? []),
       ...(sample?.warnings ?? []),

@@ -2,7 +2,7 @@
 
 import { brief, ModelError } from '../../core/errors.js';
 import { Interrupted } from '../../core/interrupt.js';
-import { indices, norm, subtract } from '../../core/vector.js';
+import { indices, norm, subtract, sum } from '../../core/vector.js';
 import { fisherTail } from '../../special/student.js';
 import type { Point, Task } from '../problem/task.js';
 import type { Warning } from '../types.js';
@@ -23,7 +23,7 @@ export interface Search {
 /** The weighted squares of the data about the fit, and about the best constant of each series, with their freedoms. */
 function squaresOf(
   task: Task,
-  { prediction, weighting }: Point,
+  { prediction, residual, weighting }: Point,
 ): { fit: number; constant: number; left: number; all: number } {
   const { data, precision } = task;
   const parts = task.problem.parts ?? [{ rows: indices(data.length) }];
@@ -32,7 +32,9 @@ function squaresOf(
     let [total, mean] = [0, 0];
     for (let k = 0; k < rows.length; k++) {
       const i = rows[k];
-      const weight = weighting ? weighting.scales[i] ** -2 : precision[i] ** 2;
+      // Under a likelihood a datum may count for less than its scale says, as an outlier or a censored reading does.
+      const own = residual[i] / (data[i] - prediction[i]);
+      const weight = weighting ? Math.min(weighting.scales[i] ** -2, own ** 2 || Infinity) : precision[i] ** 2;
       const gap = data[i] - mean;
       total += weight;
       mean += (weight / total) * gap;
@@ -70,8 +72,13 @@ function bestOf(task: Task, all: readonly Outcome[], unasked: boolean): Omit<Sea
     2 * task.objective(point, weights, blocks) + (stopReason === 'converged' ? 0 : 1e-9 * point.misfit);
   const [lowest] = ends.toSorted((a, b) => cost(a) - cost(b));
   const noise = (task.knownNoise ? 1 : task.noiseLevel(lowest.point)) + 1e6 * task.roundOff;
-  // Unasked, an end that is no better, such as the same wave with both signs turned, does not replace the user's own.
-  const best = unasked && cost(ends[0]) - cost(lowest) < 1e-3 * noise ** 2 ? ends[0] : lowest;
+  // Of ends that are equally good, such as a wave and the same with both signs turned, the nearest to the start is meant.
+  const distance = ({ point: { x } }: Outcome): number =>
+    sum(task.numbers.map((i) => Math.abs(x[i] - task.start[i]) / (task.scales.sizeOf(task.start, i) || 1)));
+  const best = ends
+    .filter((end) => end.stopReason === lowest.stopReason && cost(end) - cost(lowest) <= 1e-3 * noise ** 2)
+    .reduce((a, b) => (distance(b) < distance(a) ? b : a), lowest);
+  const replaced = unasked && cost(ends[0]) - cost(best) > 4 * noise ** 2;
   if (cancelled || best.failure !== undefined)
     return { outcome: cancelled ? { ...best, stopReason: 'cancelled' } : best, warnings: [] };
   const rival = ends.find(
@@ -79,11 +86,12 @@ function bestOf(task: Task, all: readonly Outcome[], unasked: boolean): Omit<Sea
       end.stopReason === 'converged' &&
       cost(end) - cost(best) < 4 * noise ** 2 &&
       norm(best.point.jacobian.apply(subtract(end.point.x, best.point.x))) > 5 * noise &&
-      (!unasked || norm(best.point.jacobian.weigh(subtract(end.point.prediction, best.point.prediction))) > noise),
+      (!unasked ||
+        replaced ||
+        norm(best.point.jacobian.weigh(subtract(end.point.prediction, best.point.prediction))) > noise),
   );
   const messages = [
-    unasked &&
-      cost(ends[0]) - cost(best) > 4 * noise ** 2 &&
+    replaced &&
       `The start led to a worse minimum (${valuesOf(task, ends[0].point)}), so further starts were tried, and these values are the best of them. To search more widely, give bounds and method: {starts: 100}.`,
     rival &&
       `Another minimum fits the data about as well: ${valuesOf(task, rival.point)}. The intervals cover only the one reported. Use bounds to say which is meant.`,
@@ -130,7 +138,13 @@ export async function multistart(
   const suspect = asked === 1 && !from && uncertainty !== false && ends.length > 0 && isSuspect(task, ends[0]);
   const starts = suspect ? Math.min(mostUnasked, Math.floor(task.spareSolves / solvesPerStart(task))) : asked;
   try {
-    for (const start of cancelled() ? [] : await furtherStarts(task, starts)) if (!cancelled()) await tryFrom(start);
+    // A better minimum near the start is more likely the one that is meant than an equal one far off, such as an alias.
+    for (const wides of suspect ? [[false], [true]] : [[true, false]]) {
+      if (cancelled() || (suspect && ends.some((end) => end.stopReason === 'converged' && !isSuspect(task, end))))
+        break;
+      for (const start of await furtherStarts(task, suspect ? Math.ceil(starts / 2) : starts, wides))
+        if (!cancelled()) await tryFrom(start);
+    }
   } catch (error) {
     if (!(error instanceof Interrupted) || ends.length === 0) throw error;
     ends.push({ ...ends[0], stopReason: 'cancelled' });

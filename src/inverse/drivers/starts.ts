@@ -1,6 +1,8 @@
 /** Spreads starting points over the numbers, and picks those that are worth a whole descent. */
 
 import { ModelError } from '../../core/errors.js';
+import { Interrupted } from '../../core/interrupt.js';
+import { createHeartbeat } from '../../core/progress.js';
 import { createRandom, type Random } from '../../core/random.js';
 import { indices } from '../../core/vector.js';
 import type { Point, Task } from '../problem/task.js';
@@ -48,21 +50,25 @@ async function advanced(task: Task, start: Float64Array): Promise<Point | undefi
   }
 }
 
-/** The starts, beside the given one, with which `count` in all are worth trying. They are seeded. */
-export async function furtherStarts(task: Task, count: number): Promise<Float64Array[]> {
+/** The starts, beside the given one, with which `count` in all are worth trying: `wide` ones, near ones or both. They are seeded. */
+export async function furtherStarts(task: Task, count: number, wides: readonly boolean[]): Promise<Float64Array[]> {
   if (count <= 1) return [];
   const random = createRandom('starts', task.options.seed ?? 1);
-  const plain = spread(task, count - 1, random, true);
+  const plain = spread(task, count - 1, random, wides[0]);
   // Before its functions are fitted, the misfit of a candidate says nothing.
   if (task.blocks.length > 0 || task.linear) return plain;
-  const promising = [true, false].flatMap((wide) =>
-    spread(task, (screening.run * count) / 2, random, wide)
-      .map((x) => ({ x, deviance: task.valuesAt(x)?.deviance ?? Infinity }))
-      .filter(({ deviance }) => deviance < Infinity)
-      .sort((a, b) => a.deviance - b.deviance)
-      .slice(0, Math.ceil((screening.advanced * count) / 2))
-      .map(({ x }) => x),
-  );
+  const heartbeat = createHeartbeat('screening starts', task.options);
+  const promising: Float64Array[] = [];
+  for (const wide of wides) {
+    const tried: Pick<Point, 'x' | 'deviance'>[] = [];
+    for (const x of spread(task, (screening.run * count) / wides.length, random, wide)) {
+      if (await heartbeat(tried.length, (task.best?.misfit ?? NaN) / 2)) throw new Interrupted();
+      const values = task.valuesAt(x);
+      if (values) tried.push({ x, deviance: values.deviance });
+    }
+    tried.sort((a, b) => a.deviance - b.deviance);
+    promising.push(...tried.slice(0, Math.ceil((screening.advanced * count) / wides.length)).map(({ x }) => x));
+  }
   const points: Pick<Point, 'x' | 'deviance'>[] = [];
   for (const start of [...plain, ...promising]) {
     const point = await advanced(task, start);

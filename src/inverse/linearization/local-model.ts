@@ -33,8 +33,9 @@ export class LocalModel {
 
   constructor(task: Task, point: Point) {
     const jacobian = point.jacobian.toDense();
-    this.free = task.movable(point.x, applyDenseTranspose(jacobian, point.residual));
+    const gradient = applyDenseTranspose(jacobian, point.residual);
     this.norms = columnNorms(jacobian);
+    this.free = task.movable(point.x, gradient).filter((i) => !task.fades(point, i, gradient[i], this.norms[i]));
     const count = this.free.length;
     const { values, left, right } = svd(scaledColumns(jacobian, this.free, this.norms));
     const rank = values.filter((s) => s > rankTolerance * values[0]).length;

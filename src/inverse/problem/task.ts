@@ -345,6 +345,19 @@ export class Task {
     return harmless || reach < 1e4 * this.roundOff ? 'converged' : 'no-progress';
   }
 
+  /**
+   * Whether a number is on its way to 0 on a log scale, or one of the noise to infinity, and has all but lost its `effect`
+   * on the residuals. No step would ever end that way, so it counts as being at a bound.
+   */
+  fades(point: Point, i: number, slope: number, effect: number): boolean {
+    const { x } = point;
+    const leaving =
+      slope > 0
+        ? this.scales.isLog(i) && x[i] < this.start[i]
+        : this.likelihood?.noiseParameters.has(i) && x[i] > this.start[i];
+    return Boolean(leaving) && effect * this.scales.sizeOf(x, i) < 1e-4 * this.noiseLevel(point);
+  }
+
   /** The parameters that may move: those not held at a bound by the gradient. */
   movable(x: Float64Array, gradient: Float64Array): number[] {
     const free = tabulate(x.length, (i) =>

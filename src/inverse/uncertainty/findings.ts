@@ -1,6 +1,9 @@
 /** Tests the residuals for a level by series, a level that grows with the value, serial correlation and outliers. */
 
-import { filled, gather, indices, mapped, maxAbs, median, sum } from '../../core/vector.js';
+import { unlessModelFails } from '../../core/errors.js';
+import { filled, gather, indices, mapped, maxAbs, median, norm, sum, times } from '../../core/vector.js';
+import { columnNorms, matrixOf } from '../../linalg/dense/matrix.js';
+import { solveLeastSquares } from '../../linalg/dense/svd.js';
 import { fisherTail, studentTail } from '../../special/student.js';
 import type { Point, Task } from '../problem/task.js';
 import { type Pattern, type Refit, Residuals } from './noise-patterns.js';
@@ -200,18 +203,51 @@ class Study {
   }
 }
 
+/** An outlier can bend a fit beyond the reach of its linearisation, and that would leave a pattern in the other residuals. */
+function fittedWithout(task: Task, from: Point, outliers: readonly Outlier[]): Point {
+  const kept = filled(from.residual.length, 1);
+  for (const { row } of outliers) kept[row] = 0;
+  const misfitOf = ({ residual }: Point): number => norm(times(residual, kept));
+  let point = from;
+  for (let pass = 0, share = 1; pass < 12; pass++) {
+    const matrix = point.jacobian.toDense();
+    const lengths = columnNorms(matrix).map((length) => length || 1);
+    const scaled = matrixOf(
+      matrix.rows,
+      matrix.columns,
+      (i, j) => (kept[i] * matrix.data[i * matrix.columns + j]) / lengths[j],
+    );
+    const step = solveLeastSquares(scaled, times(point.residual, kept), 0, 1e-8);
+    const next = task.tryAt(task.clamp(point.x.map((value, j) => value - (share * step[j]) / lengths[j])));
+    if (!next || misfitOf(next) > 1.0001 * misfitOf(point) || !unlessModelFails(() => next.jacobian.toDense()))
+      share /= 4;
+    else if (share === 1 && misfitOf(next) > 0.99 * misfitOf(point)) return next;
+    else [point, share] = [next, 1];
+  }
+  return point;
+}
+
 /** What the residuals show beyond independent noise of one size. Undefined if nothing. */
 export function findingsOf(task: Task, point: Point, absorbed: number): Findings | undefined {
   const m = task.data.length;
   // Residuals far below the accuracy of any solver, or far below the stated noise, are smooth without being noise.
   if (Math.sqrt(point.misfit) < 1e9 * task.roundOff || (task.knownNoise && point.misfit < 0.1 * m)) return undefined;
   const { series = [indices(m)], parts = [] } = task.problem;
-  const jacobian = task.blocks.length === 0 ? point.jacobian.toDense() : undefined;
-  const residuals = new Residuals(point.residual.subarray(0, m), series, jacobian, absorbed);
-  if (residuals.freedom < leastFreedom.all) return undefined;
-  const study = new Study(residuals, point.prediction, parts, task.likelihood?.isNormal ?? true);
-  const plain = study.fitted(filled(m, 1), 0);
-  let outliers = study.outliersOf(plain, task.knownNoise ? 1 : 0);
+  const studyAt = ({ residual, jacobian, prediction }: Point): [Study, Fitted] | undefined => {
+    const matrix = task.blocks.length === 0 ? jacobian.toDense() : undefined;
+    const residuals = new Residuals(residual.subarray(0, m), series, matrix, absorbed);
+    const study = new Study(residuals, prediction, parts, task.likelihood?.isNormal ?? true);
+    return residuals.freedom < leastFreedom.all ? undefined : [study, study.fitted(filled(m, 1), 0)];
+  };
+  const first = studyAt(point);
+  if (!first) return undefined;
+  const least = task.knownNoise ? 1 : 0;
+  let [study, plain] = first;
+  let outliers = study.outliersOf(plain, least);
+  if (outliers.length > 0 && !task.linear && !task.likelihood && task.blocks.length === 0) {
+    [study, plain] = studyAt(fittedWithout(task, point, outliers)) ?? first;
+    outliers = study.outliersOf(plain, least);
+  }
   let found = study.findings(plain, outliers);
   if ((found.bySeries ?? found.growth) !== undefined) {
     // What stands out among all the data may be ordinary for its series or its size, and the other way round.

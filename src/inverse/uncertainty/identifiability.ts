@@ -59,6 +59,7 @@ function dependentColumns(task: Task, point: Point, { form }: Posterior, errors:
       errors[i] < Infinity &&
       task.scales.sizeOf(task.start, i) > 0 &&
       !task.likelihood?.noiseParameters.has(i) &&
+      !(task.scales.isLog(i) && point.x[i] < task.start[i]) &&
       errors[i] > 1e4 * Math.max(task.scales.sizeOf(task.start, i), task.scales.sizeOf(point.x, i)),
   );
   const messages = faint.map(

@@ -63,7 +63,8 @@ export class Intervals {
     if (!(error > 0 && half < Infinity)) return linear;
     try {
       const asked = task.options.profile && (measure.index !== undefined || task.blocks.length === 0);
-      if (!asked && (!doubted || (await this.profiles.isLinear(measure, error, half)))) return linear;
+      const vast = measure.index !== undefined && task.scales.isLog(measure.index) && half > 10;
+      if (!asked && (!doubted || (!vast && (await this.profiles.isLinear(measure, error, half))))) return linear;
       return { ends: await this.profile(measure, error, half / error), kind: 'profile' };
     } catch (failure) {
       if (failure instanceof OutOfRuns) return { ...linear, kind: 'unchecked' };

@@ -27,11 +27,14 @@ function unequalNoise(bars: ErrorBars, findings: Findings): Warning[] {
     const own = finite(gather(deviations, rows));
     const [s, c] = ['s', 'c'].map((letter) => `${letter}${sets.length > 1 ? k + 1 : ''}`);
     const unknown = (label: string, start: number): string => `${label}: {start: ${brief(start, 2)}, scale: log}`;
-    const share = maxAbs(own) / maxAbs(gather(bars.point.prediction, rows));
+    const values = gather(bars.point.prediction, rows);
+    const share = maxAbs(own) / maxAbs(values);
     const [sigma, ...unknowns] =
-      growth < 1
-        ? [`sqrt(${s}^2 + (${c}*predicted)^2)`, unknown(s, extent(own)[0]), unknown(c, share)]
-        : [s, unknown(s, rootMeanSquare(own))];
+      growth < 1 && extent(own)[0] < 1.3 * share * extent(values.map(Math.abs))[0]
+        ? [`${c}*${extent(values)[0] > 0 ? 'predicted' : 'abs(predicted)'}`, unknown(c, share)]
+        : growth < 1
+          ? [`sqrt(${s}^2 + (${c}*predicted)^2)`, unknown(s, extent(own)[0]), unknown(c, share)]
+          : [s, unknown(s, rootMeanSquare(own))];
     return {
       level: `${name} ${brief(rootMeanSquare(own), 2)}`,
       key: `"sigma: ${sigma}"${name && ` to ${name}`}`,

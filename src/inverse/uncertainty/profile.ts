@@ -131,10 +131,10 @@ export class Profiles {
     const room = Math.abs(bound - centre);
     let inside = { distance: 0, height: 0, x };
     let outside: { distance: number; height: number } | undefined;
-    let distance = Math.min(factor * error, room);
     // A logarithm has left every sensible range long before a plain number has.
-    const far =
-      measure.index !== undefined && this.task.scales.isLog(measure.index) ? Math.max(30, 2 * error) : 1e6 * error;
+    const logarithm = measure.index !== undefined && this.task.scales.isLog(measure.index);
+    const far = logarithm ? 40 : 1e6 * error;
+    let distance = Math.min(factor * error, room, logarithm ? 3 : Infinity);
     for (let pass = 0; pass < 40 && distance > 0; pass++) {
       const found = await this.heldAt(measure, distance === room ? bound : centre + sign * distance, inside.x, error);
       const height = found.height / factor;

@@ -6,6 +6,7 @@ import type { Point, Task } from '../problem/task.js';
 import type { Warning } from '../types.js';
 import { listOf } from './identifiability.js';
 import type { Interval, Intervals } from './intervals.js';
+import type { Spread } from './uncertainty.js';
 
 export function convergenceWarnings({ stopReason, iterations, failure }: Outcome): Warning[] {
   const reasons: Partial<Record<Outcome['stopReason'], string>> = {
@@ -28,6 +29,16 @@ export function boundWarnings(task: Task, { x }: Point): Warning[] {
       message:
         `${task.nameOf(i)} sits at its ${x[i] === task.min[i] ? 'lower' : 'upper'} bound ${brief(task.plainOf(x[i], i))}, so its standard error does not hold. ` +
         'Widen the bound if it is not physical; otherwise quote its interval, or fix it as a constant.',
+    }));
+}
+
+/** Numbers on a log scale that the fit has driven towards 0, where they have no effect any more. */
+export function fadingWarnings(task: Task, { point: { x }, errors }: Spread): Warning[] {
+  return task.numbers
+    .filter((i) => task.scales.isLog(i) && errors[i] > 1e3 && x[i] < task.start[i] && x[i] > task.min[i])
+    .map((i) => ({
+      code: 'at-bound',
+      message: `The fit drives ${task.nameOf(i)} towards 0, so only the upper end of its interval has a meaning. The data can do without it.`,
     }));
 }
 

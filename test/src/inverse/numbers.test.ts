@@ -231,7 +231,12 @@ test('correlated residuals get errors corrected by √((1 + ρ)/(1 − ρ))', as
 test('several starts find the right frequency, and name a rival minimum', async () => {
   const { t, value } = measure({ t: range(0, 6, 60) }, (at) => Math.cos(7.3 * at.t), 0.05).file;
   const run = (min, method) => curve('cos(w*t)', { w: { start: 1, min, max: 10 } }, t, [...value], {}, method);
-  expect((await run(0.5, {})).estimates.w.value).toBeLessThan(3);
+  expect((await run(0.5, { uncertainty: false })).estimates.w.value).toBeLessThan(3);
+  const unasked = await run(0.5, {});
+  expect(unasked.estimates.w.value).toBeCloseTo(7.3, 1);
+  expect(unasked.warnings).toEqual([
+    { code: 'several-minima', message: expect.stringContaining('further starts were tried') },
+  ]);
   const found = await run(0.5, { starts: 24, seed: 5 });
   expect(found.estimates.w.value).toBeCloseTo(7.3, 1);
   expect(found).toEqual(await run(0.5, { starts: 24, seed: 5 }));
