@@ -32,7 +32,7 @@ export interface Entry {
 }
 
 function numberPriorOf({ prior }: Unknown): NumberPrior | undefined {
-  return typeof prior === 'object' ? prior : undefined;
+  return typeof prior === 'object' && !prior.matern ? prior : undefined;
 }
 
 function isLogarithmic(unknown: Unknown): boolean {
@@ -91,6 +91,11 @@ export class Parameters {
           'prior',
         ]);
       if (prior) priorTermOf(prior, 0, [...place, 'prior']);
+      if (typeof unknown.prior === 'object' && unknown.prior.matern) {
+        if (Object.keys(unknown.prior).length > 1) throw new InputError('give just one', [...place, 'prior']);
+        if (unknown.prior.matern.sd !== undefined && unknown.weight !== undefined)
+          throw new InputError('the sd of matern sets the weight already. Leave one out', [...place, 'weight']);
+      }
       if (unknown.ridge !== undefined && unknown.prior !== 'sparse')
         throw new InputError('it belongs to prior: sparse', [...place, 'ridge']);
       if (typeof unknown.start === 'object') this.requireGroups(unknown.start, unknown, [...place, 'start']);
@@ -242,7 +247,8 @@ export class Parameters {
         name: label,
         offset,
         grid: anchors.length > 0 ? { ...space.grid, anchors } : space.grid,
-        prior: typeof prior === 'string' ? prior : undefined,
+        prior: typeof prior === 'object' ? 'matern' : prior,
+        matern: typeof prior === 'object' ? prior.matern : undefined,
         weight,
         ridge,
       };

@@ -12,7 +12,14 @@
 import type { NoiseOptions } from '../../src/core/noise.js';
 import type { Columns, DataFile, FileOptions } from '../../src/data/read.js';
 import type { CellOptions } from '../../src/data/table.js';
-import type { DriverName, Likelihood, NumberPrior, PriorName, RuleName } from '../../src/inverse/types.js';
+import type {
+  DriverName,
+  Likelihood,
+  MaternSettings,
+  NumberPrior,
+  PriorName,
+  RuleName,
+} from '../../src/inverse/types.js';
 import type { MemorySettings } from '../../src/time/memory-rules.js';
 
 /** A number, or an expression such as `"k*exp(-t)"`. */
@@ -65,12 +72,7 @@ export interface SourceSearch {
   /** The most sources to look for. Default 6. @integer [1, 30] */
   most?: number;
   /** Each one's strength, as an unknown. Default `{of: t, min: 0}`, on 25 points. */
-  strength?: Pick<Unknown, 'of' | 'prior' | 'weight' | 'points'> & {
-    /** The least strength. */
-    min?: number;
-    /** The greatest strength. */
-    max?: number;
-  };
+  strength?: Unknown;
   /** The stem of their names in the result. Default `source`, which gives `source1`, `source1_x` and so on. */
   name?: string;
 }
@@ -310,7 +312,12 @@ export interface Unknown {
   /** `log` seeks a positive number or function, and penalises it, on its logarithm. */
   scale?: 'linear' | 'log';
   /** What a function is expected to be like (default `smooth`), or the distribution of a number (default flat). */
-  prior?: PriorName | NumberPrior;
+  prior?:
+    | PriorName
+    | (NumberPrior & {
+        /** A Gaussian field about `start`. What is left out is chosen from the data. */
+        matern?: MaternSettings;
+      });
   /** The factor of a function's penalty. Default: by rule. @number [0, ∞) */
   weight?: number;
   /** For `sparse`: the factor of ∫f² beside ∫|f|. @number [0, ∞) */

@@ -3,6 +3,7 @@
 import type {
   DriverName,
   Fit,
+  MaternSettings,
   PosteriorSummary,
   RuleName,
   StopReason,
@@ -114,6 +115,8 @@ export interface Result {
     readonly regularization?: RuleName | 'fixed';
     /** The weight of each function's penalty. */
     readonly weights?: Record<string, number>;
+    /** The length and the size of each `matern` prior, given or chosen. */
+    readonly matern?: Record<string, Required<MaternSettings>>;
     /** The number of starting points, if there were several, whether asked for or not. */
     readonly starts?: number;
   };

@@ -78,6 +78,11 @@ class Search {
     };
   }
 
+  /** The effective parameters of one source: its place and strength, and some more for a history. */
+  get size(): number {
+    return this.strength.of === undefined ? this.description.axes.length + 1 : 6;
+  }
+
   nameOf(k: number): string {
     return `${this.settings.name ?? 'source'}${k + 1}`;
   }
@@ -86,7 +91,15 @@ class Search {
   problemWith(sources: readonly Candidate[]): Problem {
     const { states, axes } = this.description;
     const { given, shape } = states.get(this.state) as NonNullable<ReturnType<typeof states.get>>;
-    const { min = -Infinity, max = Infinity } = this.strength;
+    const { constants } = this.description;
+    const [min, max] = (['min', 'max'] as const).map((key, side) => {
+      const bound = this.strength[key];
+      const expression =
+        bound === undefined ? undefined : constants.expression(bound, [...this.place, 'strength', key]);
+      return expression?.kind === 'number' ? expression.value : (2 * side - 1) * Infinity;
+    });
+    const { start, scale, prior } = this.strength;
+    const positive = min >= 0 || scale === 'log' || (typeof prior === 'object' && prior.lognormal);
     const unknowns = sources.flatMap(({ at, strength }, k): [string, Unknown][] => [
       ...axes.map((axis, a): [string, Unknown] => [
         `${this.nameOf(k)}_${axis}`,
@@ -96,7 +109,7 @@ class Search {
         this.nameOf(k),
         {
           ...this.strength,
-          start: Math.min(Number(max), Math.max(Number(min), Number(min) >= 0 ? Math.abs(strength) : strength)),
+          start: start ?? Math.min(max, Math.max(min, positive ? Math.abs(strength) || 1e-9 : strength)),
         },
       ],
     ]);
@@ -139,7 +152,8 @@ export function searchedState({ states }: Description): string | undefined {
 
 /**
  * Adds sources one at a time, each from the places where a scan says that it would help most, and fits all of them
- * together. It stops when the data are fitted to their noise, or when another source gains no more than chance would.
+ * together. It goes on while the misfit falls steeply, since what remains may be further sources and not noise. The count
+ * is then the best by Schwarz's criterion, at the noise of the closest fit.
  */
 export async function findSources(description: Description, state: string, options: RunOptions): Promise<FoundSources> {
   const search = new Search(description, state);
@@ -153,14 +167,17 @@ export async function findSources(description: Description, state: string, optio
   };
   let best = { sources: [] as Candidate[], prediction: scan.background, reach: [] as Float64Array[] };
   const residualSumsOfSquares = [squares(best.prediction)];
-  let [doubt, single] = ['', best.sources];
-  while (!options.signal?.aborted || best.sources.length + single.length === 0) {
+  const fits = [best];
+  // Schwarz's charge for the parameters of a source, and room for the error of the grids.
+  const chanceAt = ({ sources, prediction }: typeof best): number =>
+    Math.max(knownNoise ? 1 : 0, squares(prediction, precision) / Math.max(m / 4, m - search.size * sources.length)) *
+    (Math.max(4, search.size) * Math.log(m) + 0.03 * m);
+  let full = false;
+  while (!options.signal?.aborted || fits.length === 1) {
     const before = squares(best.prediction, precision);
     if (best.sources.length > 0 && knownNoise && before <= m + 2 * Math.sqrt(2 * m)) break;
-    if (best.sources.length === most) {
-      doubt = `The search stopped at its limit of ${most} sources, and there may be more. Raise "most".`;
-      break;
-    }
+    full = best.sources.length === most;
+    if (full) break;
     let next: typeof best | undefined;
     for (const candidate of scan.candidates(data, best.prediction, best.reach, tries)) {
       const problem = search.problemWith([...best.sources, candidate]);
@@ -188,23 +205,25 @@ export async function findSources(description: Description, state: string, optio
     if (!next) throw new ModelError(`the model fails wherever source ${best.sources.length + 1} is tried`);
     const after = squares(next.prediction, precision);
     residualSumsOfSquares.push(squares(next.prediction));
-    if (best.sources.length === 0) single = next.sources;
-    // Schwarz's charge for the six or so effective parameters of a source, and room for the error of the grids.
-    const chance = Math.max(knownNoise ? 1 : 0, after / m) * (6 * Math.log(m) + 0.03 * m);
-    if (before - after < chance) {
-      if (before - after > chance / 2)
-        doubt =
-          'One more source would fit the data somewhat better, though not beyond chance. More or better placed sensors would settle it.';
-      break;
-    }
+    fits.push(next);
+    const steep = before - after > 0.12 * before && m > 2 * search.size * (next.sources.length + 1);
+    if (before - after < chanceAt(next) && !steep) break;
     best = next;
   }
-  const count = best.sources.length;
+  const chance = chanceAt(fits[fits.length - 1]);
+  const scores = fits.map(({ prediction }, k) => squares(prediction, precision) / chance + k);
+  const count = scores.indexOf(Math.min(...scores));
+  let doubt = '';
+  if (scores[count + 1] < scores[count] + 0.5)
+    doubt =
+      'One more source would fit the data somewhat better, though not beyond chance. More or better placed sensors would settle it.';
+  if (full && count === most)
+    doubt = `The search stopped at its limit of ${most} sources, and there may be more. Raise "most".`;
   if (count === 0)
     doubt =
       'The data show no source beyond chance. The one that is reported is the best of its kind, and is not a finding.';
   if (options.signal?.aborted) doubt = 'The search was cancelled, so there may be more sources.';
-  const sources = (count === 0 ? single : best.sources).toSorted((a, b) => a.at[0] - b.at[0]);
+  const sources = fits[Math.max(1, count)].sources.toSorted((a, b) => a.at[0] - b.at[0]);
   return {
     problem: search.problemWith(sources),
     count,

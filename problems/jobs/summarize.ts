@@ -190,6 +190,8 @@ export function summarize(
       driver: fit.driver,
       regularization: fit.rule,
       starts: fit.starts,
+      matern:
+        fit.materns && Object.fromEntries(fit.materns.flatMap((one, j) => (one ? [[functions[j].label, one]] : []))),
       weights:
         functions.length > 0 ? Object.fromEntries(functions.map(({ label }, j) => [label, fit.weights[j]])) : undefined,
     }),

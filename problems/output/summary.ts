@@ -138,6 +138,8 @@ export function runNotes(result: Result): string[] {
   const noise = fit.sigma !== undefined && Number.isFinite(fit.sigma) ? `, noise about ${brief(fit.sigma, 3)}` : '';
   const weights = Object.entries(method.weights ?? {}).map(([name, weight]) => `${name} ${brief(weight, 3)}`);
   const rule = weights.length > 0 ? [`weight ${weights.slice(0, 6).join(', ')} (${method.regularization})`] : [];
+  for (const [name, { length, sd }] of Object.entries(method.matern ?? {}))
+    rule.push(`matern ${name} of length ${brief(length, 2)} and sd ${brief(sd, 2)}`);
   const count = `${iterations} iteration${iterations === 1 ? '' : 's'}`;
   return [
     ...intervalNotes(result),

@@ -100,6 +100,18 @@ export class DiscreteProblem extends Builder {
     return gaps.length > 0 && gaps.every((gap) => gap > 0) ? median(gaps) : undefined;
   }
 
+  /** The time of each datum, if some state of a PDE is of the second order in time, or nearly so. */
+  private waveTimes(): Float64Array | undefined {
+    const { axes, series } = this.description;
+    const waves = this.runs[0].equations.some(
+      ({ order, steady }) => !steady && order.kind === 'number' && order.value > 1.7,
+    );
+    const timed = series.every(({ columns }) => columns.has('t'));
+    return waves && timed && axes.length > 0
+      ? concatenate(series.map(({ columns }) => columns.get('t') ?? []))
+      : undefined;
+  }
+
   inverseProblem(model: Model, { functions: level }: Resolution, data: Data): TaskProblem {
     const { description } = this;
     const { start, min, max, penalties, names, beliefs } = this.parameters(level);
@@ -122,6 +134,7 @@ export class DiscreteProblem extends Builder {
       data: data.values,
       sigma: noiseTerms ? undefined : data.sigma,
       series: this.series,
+      waveTimes: this.waveTimes(),
       logStretch: sum(stretches),
       spacing: () => this.spacing(),
     };

@@ -4,8 +4,10 @@ import { InputError, ModelError, requireLength } from '../core/errors.js';
 import { Interrupted } from '../core/interrupt.js';
 import { dot, mapped, subtract } from '../core/vector.js';
 import { chooseDriver, runDriver } from './drivers/drivers.js';
+import { hiddenCorrelation } from './drivers/memory.js';
 import { multistart, type Search } from './drivers/multistart.js';
 import type { Outcome } from './drivers/outcome.js';
+import { inPhaseStart } from './drivers/windows.js';
 import { Task, type TaskOptions, type TaskProblem } from './problem/task.js';
 import { requireSampleable, samplePosterior } from './sampling/sample.js';
 import type { DriverName, Fit, FitOptions, InverseProblem, Uncertainty } from './types.js';
@@ -64,8 +66,16 @@ async function descendFrom(start: Float64Array, driver: DriverName, task: Task):
   }
 }
 
+function correlationOf(task: Task, outcome: Outcome): number | undefined {
+  try {
+    return outcome.stopReason === 'cancelled' ? undefined : hiddenCorrelation(task, outcome);
+  } catch (error) {
+    return endingOf(error) && undefined;
+  }
+}
+
 export async function minimize(problem: TaskProblem, options: TaskOptions): Promise<Minimum> {
-  const task = new Task(problem, options);
+  let task = new Task(problem, options);
   const driver = chooseDriver(task);
   const { from, starts = 1 } = options;
   if (from) requireLength('from', from, task.start.length);
@@ -73,7 +83,19 @@ export async function minimize(problem: TaskProblem, options: TaskOptions): Prom
     throw new InputError(`it must be a whole number from 1 up, not ${starts}`, ['method', 'starts']);
   requireSampleable(task);
   const first = task.clamp(from ? task.scales.sought(Float64Array.from(from)) : task.start);
-  const search = await multistart(task, first, (start) => descendFrom(start, driver, task));
+  const early = (window: Task, start: Float64Array): Promise<Outcome> =>
+    descendFrom(start, chooseDriver(window), window);
+  const descend = async (start: Float64Array): Promise<Outcome> => {
+    const windowed = !from && driver !== 'conjugate-gradient' && options.maxIterations !== 0;
+    const better = windowed ? await inPhaseStart(task, start, early).catch((error) => endingOf(error) && start) : start;
+    return descendFrom(better, driver, task);
+  };
+  let search = await multistart(task, first, descend);
+  const correlation = correlationOf(task, search.outcome);
+  if (correlation) {
+    task = task.withCorrelation(correlation);
+    search = { ...search, outcome: await descend(first) };
+  }
   const minimum = { ...search, task, driver };
   const { outcome } = search;
   if (options.uncertainty === false || outcome.stopReason === 'cancelled' || outcome.failure !== undefined)
@@ -118,7 +140,7 @@ async function errorsOf(
   const uncertainty = { ...onPlainScales(task, spread), ...intervals.quoted() };
   const found = noiseWarnings(bars);
   const unclear = identifiabilityWarnings(task, spread);
-  const correlated = found.some(({ code }) => code === 'correlated-residuals');
+  const correlated = !task.problem.correlation && found.some(({ code }) => code === 'correlated-residuals');
   return {
     intervals,
     uncertainty: {
@@ -156,6 +178,14 @@ async function assess(minimum: Minimum, margins?: Float64Array): Promise<Judged>
     objective: task.objective(point, outcome.weights, blocks),
     residualSumOfSquares: dot(residual, residual),
     weights: spread?.posterior.weights ?? outcome.weights,
+    materns: blocks?.some(({ matern }) => matern)
+      ? blocks.map(({ length, matern }, j) => {
+          const noise = task.knownNoise ? 1 : (spread?.variance ?? point.misfit / task.data.length);
+          return length === undefined
+            ? undefined
+            : { length, sd: matern?.sd ?? Math.sqrt(noise / (2 * outcome.weights[j])) };
+        })
+      : undefined,
     rule: task.blocks.length === 0 ? undefined : (outcome.rule ?? 'fixed'),
     weightCurve,
     uncertainty: errors?.uncertainty,

@@ -18,8 +18,15 @@ export type DriverName = (typeof driverNames)[number];
 export const ruleNames = ['risk', 'discrepancy', 'gcv', 'l-curve', 'quasi-optimality'] as const;
 export type RuleName = (typeof ruleNames)[number];
 
-export const priorNames = ['small', 'smooth', 'smoother', 'sparse', 'piecewise'] as const;
+export const priorNames = ['small', 'smooth', 'smoother', 'sparse', 'piecewise', 'matern'] as const;
 export type PriorName = (typeof priorNames)[number];
+
+export interface MaternSettings {
+  /** The distance over which the correlation falls to about 0.13. @number (0, ∞) */
+  length?: number;
+  /** The standard deviation about `start`, or of the logarithm on a log scale. @number (0, ∞) */
+  sd?: number;
+}
 
 /** Marks a run of parameters as the values of a function f, and penalises d = f − start. */
 export interface Penalty {
@@ -28,8 +35,10 @@ export interface Penalty {
   /** The index of its first value among the parameters. Default 0. */
   offset?: number;
   grid: FunctionGrid;
-  /** `small` ∫d², `smooth` ∫|∇d|² (default), `smoother` ∫|∇∇d|², `sparse` ∫|d| + ridge·∫d², `piecewise` ∫|∇d|. */
+  /** `small` ∫d², `smooth` ∫|∇d|² (default), `smoother` ∫|∇∇d|², `sparse` ∫|d| + ridge·∫d², `piecewise` ∫|∇d|, or a Gaussian field, `matern`. */
   prior?: PriorName;
+  /** For `matern`. What is left out is chosen from the data. */
+  matern?: MaternSettings;
   /** Its factor in the objective. Default: chosen by rule. */
   weight?: number;
   /** For `sparse`. Default: small enough to act only as a tie-break. */
@@ -179,6 +188,8 @@ export interface Fit {
   readonly residualSumOfSquares: number;
   /** The weight of each penalty. After an early stop, the weight that would have given the same misfit. */
   readonly weights: number[];
+  /** For each penalty that is `matern`, the settings that were given or chosen. */
+  readonly materns?: (Required<MaternSettings> | undefined)[];
   /** How the weights were set. Absent without penalties. */
   readonly rule?: RuleName | 'fixed';
   readonly weightCurve?: WeightCurve;

@@ -30,7 +30,7 @@ export function modelExperiment(
       throw new InputError("the module's default export must be, or return, an object with model, start and truth");
     requireLength('truth', study.truth, study.start.length);
     const truth = Float64Array.from(study.truth);
-    const blocks = blocksOf(study.penalties ?? [], truth.length, undefined);
+    const blocks = blocksOf(study.penalties ?? [], truth.length, undefined, true);
     const targets = [
       ...numbersOf(blocks, truth.length).map((offset) => ({
         label: study.names?.[offset] ?? `parameter ${offset}`,

@@ -1,5 +1,6 @@
 /** The active-set method for a convex quadratic with bounds and absolute values. */
 
+import { checkInterrupt } from '../../core/interrupt.js';
 import { axpy, dot, indices, plus, subtract, tabulate } from '../../core/vector.js';
 
 /** A symmetric positive semidefinite matrix H, by what the solver needs of it. */
@@ -31,6 +32,8 @@ export interface ActiveSetResult {
 
 const mostPlainSteps = 30;
 const gapTolerance = 1e-11;
+/** Where round-off ends all progress, a gap of this size still counts as optimal. */
+const acceptedGap = 1e-7;
 
 class ActiveSet {
   readonly gaps: number[] = [];
@@ -122,7 +125,8 @@ class ActiveSet {
       this.gaps.push(this.gap(u, gradient));
       const inside = this.confine(u, guess);
       const feasible = inside.every((value, i) => value === u[i]);
-      if (feasible && (settled || this.gaps[this.gaps.length - 1] <= gapTolerance)) return { u, optimal: true };
+      if (feasible && this.gaps[this.gaps.length - 1] <= (settled ? acceptedGap : gapTolerance))
+        return { u, optimal: true };
       if (settled) break;
       const cost = this.cost(inside, this.gradientAt(inside));
       if (cost < best.cost) best = { u: inside, cost };
@@ -138,6 +142,7 @@ class ActiveSet {
   monotone(from: Float64Array): { u: Float64Array; optimal: boolean } {
     let u = from;
     for (let step = 0, stationary = false, idle = 0; step < 200 + 10 * u.length && idle < 3; step++) {
+      checkInterrupt();
       const gradient = this.gradientAt(u);
       this.gaps.push(this.gap(u, gradient));
       if (this.gaps[this.gaps.length - 1] <= gapTolerance) return { u, optimal: true };
@@ -149,7 +154,7 @@ class ActiveSet {
           this.isFree(u, i) ? 0 : Math.abs(guess[i] - value) * Math.sqrt(this.problem.hessian.diagonal[i]),
         );
         const keenest = urge.reduce((best, value, i) => (value > urge[best] ? i : best), 0);
-        if (urge[keenest] <= gapTolerance * this.scale) return { u, optimal: true };
+        if (urge[keenest] <= gapTolerance * this.scale) break;
         free.push(keenest);
         if (u[keenest] === 0) signs[keenest] = guess[keenest];
       }
@@ -164,10 +169,11 @@ class ActiveSet {
       const [shortCost, cutCost] = [short, cut].map((point) => this.cost(point, this.gradientAt(point)));
       const before = this.cost(u, gradient);
       idle = share < 1 || Math.min(shortCost, cutCost) < before - 1e-14 * Math.abs(before) ? 0 : idle + 1;
+      if (!(Math.min(shortCost, cutCost) <= before + 1e-12 * Math.abs(before))) break;
       u = cutCost < shortCost ? cut : short;
       stationary = share === 1;
     }
-    return { u, optimal: this.gaps[this.gaps.length - 1] < 1e-7 };
+    return { u, optimal: this.gap(u, this.gradientAt(u)) < acceptedGap };
   }
 }
 

@@ -10,6 +10,7 @@ import type { Point, Task } from '../problem/task.js';
 import type { StopReason } from '../types.js';
 import { nonlinearConjugateGradient } from './nonlinear-cg.js';
 import type { Outcome } from './outcome.js';
+import { penalizedGaussNewton } from './penalized.js';
 
 /** CGLS in the form of LSQR, on the standard form: the prior is the preconditioner, and unpenalised parts are exact. */
 async function linearConjugateGradient(task: Task, first: Point, early: boolean): Promise<Outcome> {
@@ -64,8 +65,24 @@ async function linearConjugateGradient(task: Task, first: Point, early: boolean)
   };
 }
 
+/**
+ * A function that is stopped early lags behind its data, and numbers beside it would make up for that. So they come from
+ * Tikhonov's solution, with its error bars, and are held while the functions are iterated from their start.
+ */
+async function withSettledNumbers(task: Task, first: Point): Promise<Outcome> {
+  const settled = await penalizedGaussNewton(
+    task.withOptions({ regularization: undefined, maxIterations: undefined }),
+    first,
+    'tikhonov',
+  );
+  if (settled.stopReason !== 'converged') return settled;
+  const held = task.fixing(task.numbers, settled.point.x);
+  const outcome = await conjugateGradient(held, held.at(held.clamp(first.x)));
+  return { ...outcome, point: task.at(outcome.point.x), weights: settled.weights, factored: undefined };
+}
+
 /** Conjugate gradients. Without weights it regularises by stopping early. */
-export function conjugateGradient(task: Task, first: Point): Promise<Outcome> {
+export async function conjugateGradient(task: Task, first: Point): Promise<Outcome> {
   const unweighted = task.blocks.filter((block) => block.weight === undefined);
   if (unweighted.length > 0 && unweighted.length < task.blocks.length) {
     throw new InputError(
@@ -73,6 +90,14 @@ export function conjugateGradient(task: Task, first: Point): Promise<Outcome> {
       ['method', 'driver'],
     );
   }
+  const open = task.blocks.find(({ matern }) => matern && matern.length === undefined);
+  if (open)
+    throw new InputError(
+      `conjugate-gradient cannot choose the length of the matern prior of ${open.name}. Give one, or leave the driver out`,
+      ['method', 'driver'],
+    );
+  if (unweighted.length > 0 && task.numbers.some((i) => task.min[i] < task.max[i]))
+    return withSettledNumbers(task, first);
   const bounded = task.min.some(Number.isFinite) || task.max.some(Number.isFinite);
   const direct = task.linear && !bounded && task.blocks.length > 0;
   return (direct ? linearConjugateGradient : nonlinearConjugateGradient)(task, first, unweighted.length > 0);

@@ -54,7 +54,9 @@ async function withPenalties(
   driver: (task: Task, first: Point) => Promise<Outcome>,
 ): Promise<Outcome> {
   if (task.blocks.length === 0) return driver(task, first);
-  const ruled = task.blocks.some((block) => block.weight === undefined)
+  const ruled = task.blocks.some(
+    ({ weight, matern }) => weight === undefined || (matern && matern.length === undefined),
+  )
     ? await penalizedGaussNewton(task, first, 'tikhonov')
     : undefined;
   if (ruled?.stopReason === 'cancelled') return ruled;
@@ -62,11 +64,11 @@ async function withPenalties(
   const outcome = await withPenaltyRows(
     task,
     first,
-    penaltyRows(task.blocks, weights, first.x.length),
+    penaltyRows(ruled?.blocks ?? task.blocks, weights, first.x.length),
     task.start,
     driver,
   );
-  return { ...outcome, weights, rule: ruled?.rule, weightCurve: ruled?.weightCurve };
+  return { ...outcome, weights, blocks: ruled?.blocks, rule: ruled?.rule, weightCurve: ruled?.weightCurve };
 }
 
 export async function runDriver(driver: DriverName, task: Task, first: Point): Promise<Outcome> {

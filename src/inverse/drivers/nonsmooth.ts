@@ -1,5 +1,6 @@
 /** The linearised problem with bounds and with penalties that have corners. */
 
+import { checkInterrupt } from '../../core/interrupt.js';
 import { axpy, dot, plus, subtract, times } from '../../core/vector.js';
 import {
   applySparse,
@@ -14,6 +15,9 @@ import type { Point, Task } from '../problem/task.js';
 import { type ActiveSetResult, type Hessian, solveActiveSet } from './active-set.js';
 import { Gram } from './hessian.js';
 
+/** Some caution always stays, since where the data are blind a slope of fixed sign has no curvature at all. */
+const leastCaution = 1e-7;
+
 type AddEntry = (row: number, column: number, value: number) => void;
 
 /**
@@ -24,6 +28,8 @@ class Variation {
   private readonly dual: Float64Array[];
   private slopes: Float64Array[] = [];
   private lengths: Float64Array = new Float64Array(0);
+  /** At 0 the step is Newton's. At 1 its quadratic lies above the penalty, so that it cannot go uphill. */
+  caution = leastCaution;
 
   constructor(
     readonly block: Block,
@@ -46,7 +52,7 @@ class Variation {
   private bend(k: number, a: number, b: number): number {
     const { dual, slopes, lengths, corner } = this;
     const along = lengths[k] > corner ? (dual[a][k] * slopes[b][k] + dual[b][k] * slopes[a][k]) / (2 * lengths[k]) : 0;
-    return ((a === b ? 1 : 0) - along) / Math.max(corner, lengths[k]);
+    return ((a === b ? 1 : 0) - (1 - this.caution) * along) / Math.max(corner, lengths[k]);
   }
 
   linearize(u: Float64Array, weight: number, gradient: Float64Array, add: AddEntry): void {
@@ -87,7 +93,7 @@ export interface NonsmoothSolution extends ActiveSetResult {
   freedom(): number;
 }
 
-const mostVariationSteps = 100;
+const mostVariationSteps = 300;
 
 /** The problem linearised at a point, with its bounds and with penalties of any kind, in terms of u = x − start. */
 export class NonsmoothProblem {
@@ -148,7 +154,10 @@ export class NonsmoothProblem {
       misfit: this.misfit(result.u),
       freedom: () => gram.freedom(hessian, result.free),
     });
-    for (let u = from, step = 1; ; step++) {
+    for (const variation of variations) variation.caution = 1e-3;
+    const feasible = from.map((value, i) => Math.min(bounds.upper[i], Math.max(bounds.lower[i], value)));
+    for (let u: Float64Array = feasible, step = 1; ; step++) {
+      checkInterrupt();
       const gradient = axpy(this.dataGradient(u), 1, applySparse(quadratic, u));
       const penalty: SparseMatrix = buildSparse(n, n, (add) => {
         forEachEntry(quadratic, add);
@@ -159,13 +168,23 @@ export class NonsmoothProblem {
       if (variations.length === 0) return finish(result, hessian);
       const change = subtract(result.u, u);
       const before = cost(u);
-      const done = dot(change, hessian.apply(change)) <= 1e-14 * before;
-      if (done || step === mostVariationSteps)
-        return finish({ ...result, u: done ? result.u : u, optimal: done && result.optimal }, hessian);
-      for (const variation of variations) variation.advanceDual(change);
+      // The fall that the step promises. It is the optimality residual squared, in the norm of the inverse Hessian.
+      const promise = dot(absolute, u.map(Math.abs)) - dot(absolute, result.u.map(Math.abs)) - dot(gradient, change);
+      const small = (share: number): boolean =>
+        result.optimal && Math.abs(promise) <= share * before + this.task.roundOff ** 2;
       let share = 1;
-      while (share > 1e-9 && !(cost(plus(u, share, change)) <= before * (1 + 1e-14))) share /= 2;
-      u = share === 1 ? result.u : plus(u, share, change);
+      while (share > 1e-4 && !(cost(plus(u, share, change)) <= before - 1e-4 * share * Math.abs(promise))) share /= 4;
+      const failed = share <= 1e-4;
+      const next = failed ? u : share === 1 ? result.u : plus(u, share, change);
+      const stuck = failed && (small(1e-9) || variations[0].caution === 1);
+      if (small(1e-13) || stuck || step === mostVariationSteps)
+        return finish({ ...result, u: next, optimal: small(1e-9) }, hessian);
+      for (const variation of variations) {
+        if (!failed) variation.advanceDual(change);
+        const factor = share === 1 ? 0.1 : failed ? 1e3 : 10 / share;
+        variation.caution = Math.min(1, Math.max(share === 1 ? leastCaution : 1e-4, factor * variation.caution));
+      }
+      u = next;
     }
   }
 }

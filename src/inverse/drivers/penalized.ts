@@ -8,6 +8,32 @@ import type { StopReason } from '../types.js';
 import { backtrack, StepLimiter } from './line-search.js';
 import type { Outcome } from './outcome.js';
 import { SemismoothSteps } from './semismooth.js';
+import { type Proposal, trustedFalls } from './tikhonov.js';
+
+/** A step must bring this share of the fall in the misfit that it promises. */
+const keptPromise = 0.75;
+
+/**
+ * The boldest step that the model bears out, with its point. The others have larger weights, and so keep to the smooth
+ * changes that the data fix best. Numbers far from their solution are left to the search along the step.
+ */
+function trusted(task: Task, point: Point, boldest: Proposal): { proposal: Proposal; trial?: Point } {
+  if (task.linear || task.likelihood || !boldest.modest) return { proposal: boldest };
+  let proposal = boldest;
+  for (const fall of [...trustedFalls.slice(1), 1]) {
+    const promised = point.misfit - (proposal.misfit ?? point.misfit);
+    const calm = task.numbers.every(
+      (i) => Math.abs(proposal.target[i] - point.x[i]) <= task.scales.sizeOf(point.x, i) / 2,
+    );
+    if (!calm || promised < (1 - trustedFalls[trustedFalls.length - 1]) * point.misfit) break;
+    const modest = fall < 1 ? proposal.modest?.(fall) : undefined;
+    if (!modest && fall < 1) continue;
+    const trial = task.tryAt(task.clamp(proposal.target));
+    if (trial && point.misfit - trial.misfit >= keptPromise * promised) return { proposal, trial };
+    proposal = modest ?? proposal;
+  }
+  return { proposal };
+}
 
 /**
  * Gauss-Newton for problems with penalties. Each iteration solves the linearised problem, weights and bounds included,
@@ -25,7 +51,8 @@ export async function penalizedGaussNewton(task: Task, first: Point, stage: stri
   if (await heartbeat(0, history[0]))
     return { point, stopReason: 'cancelled', iterations: 0, history, weights: task.blocks.map(() => 0) };
   for (let iteration = 1, before = Infinity; ; iteration++) {
-    const { target, weights, settled, inexact, weightCurve, factored } = steps.propose(point);
+    const { proposal, trial } = task.heeding(() => trusted(task, point, steps.propose(point)));
+    const { target, weights, settled, inexact, weightCurve, factored } = proposal;
     const { blocks } = steps;
     let stopReason: StopReason | undefined;
     let current = true;
@@ -45,9 +72,9 @@ export async function penalizedGaussNewton(task: Task, first: Point, stage: stri
       if (settled && (task.negligible(point, reach, tolerance) || stuck)) {
         stopReason = inexact ? 'no-progress' : 'converged';
       } else {
-        const next = backtrack(task, point, limiter.shorten(point.x, target), (trial) =>
-          task.objective(trial, weights, blocks),
-        );
+        const cost = (one: Point): number => task.objective(one, weights, blocks);
+        const next =
+          trial && cost(trial) < cost(point) ? trial : backtrack(task, point, limiter.shorten(point.x, target), cost);
         if (!next && settled) stopReason = task.verdictOnStall(point, reach);
         [point, current, before] = [next ?? point, !next, reach];
       }

@@ -1,12 +1,14 @@
 /** The steps of the driver `semismooth-newton`, with the choice of their weights. */
 
 import { dot, maxAbs, plus, subtract, sum } from '../../core/vector.js';
+import { asColumn } from '../../linalg/dense/svd.js';
+import type { StandardForm } from '../linearization/standard-form.js';
 import { type Block, isQuadratic, partOf, penaltyOf, widthOf } from '../priors/prior.js';
 import { chooseWeight, curveOf, type PathPoint, scoresOf } from '../priors/weight-rules.js';
 import type { Point, Task } from '../problem/task.js';
 import type { WeightCurve } from '../types.js';
 import { NonsmoothProblem, type NonsmoothSolution } from './nonsmooth.js';
-import { cautiousWeight, mostWeightUpdates, type Proposal, TikhonovSteps } from './tikhonov.js';
+import { cautiousWeight, mostWeightUpdates, type Proposal, TikhonovSteps, trustedFalls } from './tikhonov.js';
 
 /** Each step of the continuation multiplies the weights by this. */
 const continuation = 0.6;
@@ -25,6 +27,7 @@ export class SemismoothSteps {
   private readonly pilot: TikhonovSteps;
   private corners: number[] = [];
   private weights?: number[];
+  private form?: StandardForm;
   private weightCurve?: WeightCurve;
   private updates = 0;
   private frozen = false;
@@ -40,8 +43,17 @@ export class SemismoothSteps {
     const { task } = this;
     if (task.blocks.every(isQuadratic)) {
       const free = this.pilot.propose(point);
-      if (task.clamp(free.target).every((value, i) => value === free.target[i])) return free;
-      return { ...free, ...this.conclude(new NonsmoothProblem(task, point, task.blocks, []).solve(free.weights)) };
+      [this.blocks, this.form] = [this.pilot.blocks, free.factored?.linearized.form];
+      const bounded = (one: Proposal): Proposal => {
+        const modest = (fall: number): Proposal | undefined => {
+          const other = one.modest?.(fall);
+          return other && bounded(other);
+        };
+        if (task.clamp(one.target).every((value, i) => value === one.target[i])) return { ...one, modest };
+        const solution = new NonsmoothProblem(task, point, this.blocks, []).solve(one.weights);
+        return { ...one, ...this.conclude(solution), misfit: solution.misfit, modest };
+      };
+      return bounded(free);
     }
     if (this.frozen && this.weights) {
       const solution = new NonsmoothProblem(task, point, this.blocks, this.corners).solve(this.weights);
@@ -50,8 +62,14 @@ export class SemismoothSteps {
     return this.search(point);
   }
 
-  private conclude({ u, optimal }: NonsmoothSolution): Pick<Proposal, 'target' | 'inexact'> {
+  private conclude({ u: found, optimal }: NonsmoothSolution): Pick<Proposal, 'target' | 'inexact'> {
     const { task } = this;
+    // A shape that nothing sees drifts with the round-off, and is put back if the bounds allow.
+    const centred = this.form?.unseen.length ? this.form.removeUnseen(asColumn(found), false).data : found;
+    const fits = centred.every(
+      (value, i) => value >= task.min[i] - task.start[i] && value <= task.max[i] - task.start[i],
+    );
+    const u = fits ? centred : found;
     const snapped = (value: number, i: number): number =>
       u[i] === task.min[i] - task.start[i] ? task.min[i] : u[i] === task.max[i] - task.start[i] ? task.max[i] : value;
     return { target: task.clamp(plus(task.start, 1, u).map(snapped)), inexact: !optimal };
@@ -63,8 +81,9 @@ export class SemismoothSteps {
     while (this.task.linear && !rough.settled) rough = this.pilot.propose(point);
     const d = subtract(rough.target, this.task.start);
     const amplitudes = this.task.blocks.map((block) => maxAbs(partOf(block, d)) || 1);
+    this.form = rough.factored?.linearized.form;
     this.blocks = this.task.blocks.map((block, j) => ({
-      ...block,
+      ...(isQuadratic(block) ? this.pilot.blocks[j] : block),
       ridge: block.ridge ?? 1 / (ridgeReach * amplitudes[j]),
     }));
     this.corners = this.blocks.map((block, j) => (cornerSlope * amplitudes[j]) / widthOf(block.grid));
@@ -132,7 +151,7 @@ export class SemismoothSteps {
       if ((past && fitted && arrived) || freedom > 0.9 * m) break;
     }
     const chosen = path.length === 0 ? 0 : chooseWeight(path, task.rule, context);
-    const level = Math.max(chosen, cautiousWeight(task, point, path));
+    const level = Math.max(chosen, cautiousWeight(task, point, path, trustedFalls[this.updates === 0 ? 1 : 0]));
     const weights = weightsAt(level).map((weight, j) => blocks[j].weight ?? weight);
     const near = solutions[path.findIndex((one) => one.weight <= level)] ?? u;
     const same = this.weights?.every((old, j) => Math.abs(Math.log(weights[j] / old)) < 0.2 || old === weights[j]);

@@ -2,10 +2,12 @@
 
 import { dot, sum } from '../../core/vector.js';
 import { rowOf } from '../../linalg/dense/matrix.js';
+import { evidenceCost, likeliestWeight } from '../linearization/evidence.js';
 import { balancedStrengths, Linearized, regularizersOf } from '../linearization/linearized.js';
 import { dampedSolution, pathPoint, type Spectrum, spectralPath } from '../linearization/spectrum.js';
-import { type Block, partOf } from '../priors/prior.js';
-import { chooseWeight, curveOf, type PathPoint, weightForMisfit } from '../priors/weight-rules.js';
+import { lengthRange } from '../priors/matern.js';
+import { type Block, partOf, withLength } from '../priors/prior.js';
+import { chooseWeight, curveOf, type PathPoint, type RuleContext, weightForMisfit } from '../priors/weight-rules.js';
 import type { Point, Task } from '../problem/task.js';
 import type { RuleName, WeightCurve } from '../types.js';
 import type { Outcome } from './outcome.js';
@@ -21,20 +23,26 @@ export interface Proposal {
   /** The misfit that the linearisation predicts, where that is known. */
   readonly misfit?: number;
   readonly weightCurve?: WeightCurve;
+  /** The same for a step that aims to lower the misfit by only this factor. Undefined if this one aims no lower. */
+  modest?(fall: number): Proposal | undefined;
   /** The factorisation behind it, at the multiple of its strengths that gives `weights`. */
   readonly factored?: Outcome['factored'];
 }
 
 /** After this many updates the weights stay as they are, since a rule with two minima could alternate for ever. */
 export const mostWeightUpdates = 20;
-/** Far from the solution a linearisation is trusted to lower the misfit by no more than this factor. */
-const trustedFall = 0.02;
+/** A step may aim to lower the misfit by the first of these factors, and by the next if the model does not bear that out. */
+export const trustedFalls = [0.02, 0.15, 0.45, 0.75];
+/** The length of a `matern` prior is tried this many times longer and shorter, and is settled once it moves by less than the second. */
+const lengthSteps = { tried: 1.7, settled: 1.2 };
+/** The rule `risk` now and then fits a chance pattern of the noise. It stays within this factor of the likeliest weight. */
+const belowEvidence = 10;
 /** A strength this small against the balanced one stands for none. */
 const noStrength = 1e-26;
 
 /** The least weight for which the linearisation at `point` is trusted. */
-export function cautiousWeight(task: Task, point: Point, path: readonly PathPoint[]): number {
-  const floor = trustedFall * point.misfit;
+export function cautiousWeight(task: Task, point: Point, path: readonly PathPoint[], fall: number): number {
+  const floor = fall * point.misfit;
   return task.linear || !path.some((one) => one.misfit <= floor) ? 0 : weightForMisfit(path, floor);
 }
 
@@ -43,15 +51,22 @@ export class TikhonovSteps {
   private strengths: number[] = [];
   private balanced: number[] = [];
   private updates = 0;
+  /** True once the linearisation promises little more than the point has. */
+  private near = false;
   private frozen: boolean;
+  private readonly given: boolean;
+  /** The blocks whose length is still sought. */
+  private readonly open: Set<number>;
   private weightCurve?: WeightCurve;
 
   constructor(
     private readonly task: Task,
-    private readonly blocks: readonly Block[] = task.blocks,
+    public blocks: readonly Block[] = task.blocks,
     private readonly rule: RuleName = task.rule,
   ) {
-    this.frozen = blocks.every((block) => block.weight !== undefined);
+    this.given = blocks.every((block) => block.weight !== undefined);
+    this.open = new Set([...blocks.keys()].filter((j) => blocks[j].matern && blocks[j].matern.length === undefined));
+    this.frozen = this.given && this.open.size === 0;
   }
 
   /** Gives each block its first strength, once it has an effect on the data. */
@@ -84,39 +99,99 @@ export class TikhonovSteps {
     );
   }
 
-  propose(point: Point): Proposal {
+  /** Moves each open length towards the best evidence, by a parabola through three. It stays open until it rests. */
+  private seekLengths(point: Point): void {
+    for (const j of this.open) {
+      const { length = 1, grid } = this.blocks[j];
+      const [least, most] = lengthRange(grid);
+      const withFactor = (factor: number): Block[] =>
+        this.blocks.with(j, withLength(this.blocks[j], Math.min(most, Math.max(least, factor * length))));
+      const [shorter, here, longer] = [
+        withFactor(1 / lengthSteps.tried),
+        this.blocks,
+        withFactor(lengthSteps.tried),
+      ].map((blocks) =>
+        evidenceCost(new Linearized(this.task, point, regularizersOf(blocks, this.strengths)), this.given),
+      );
+      const bend = shorter - 2 * here + longer;
+      const steps = Math.max(-1.5, Math.min(1.5, (shorter - longer) / (2 * Math.max(bend, 1e-9)))) || 0;
+      const moved = withFactor(lengthSteps.tried ** steps);
+      const rests =
+        Math.abs(Math.log((moved[j].length ?? 1) / length)) < Math.log(lengthSteps.settled) ||
+        here - Math.min(shorter, longer) < 0.1;
+      this.blocks = moved;
+      if (rests) this.open.delete(j);
+    }
+  }
+
+  /** The multiple that the rule picks. Unless a rule was named, that of `matern` priors is the likeliest. */
+  private ruled(path: PathPoint[], context: RuleContext): number {
     const { task, blocks, rule } = this;
+    if (this.given) return 1;
+    const stated = blocks.findIndex(({ matern, weight }) => matern?.sd !== undefined && weight === undefined);
+    const likeliest = (): number => likeliestWeight(path, context);
+    if (stated >= 0) {
+      // Without sigma, a given sd sets the weight in units of the noise that the fit leaves.
+      const wanted = ({ misfit, freedom }: PathPoint): number =>
+        misfit /
+        Math.max(1, context.observations - freedom) /
+        (blocks[stated].matern?.sd ?? 1) ** 2 /
+        this.strengths[stated];
+      let multiple = likeliest();
+      for (let pass = 0; pass < 20; pass++)
+        multiple = wanted(path.find(({ weight }) => weight <= multiple) ?? path[path.length - 1]);
+      return multiple;
+    }
+    if (typeof task.options.regularization !== 'string' && blocks.every(({ prior }) => prior === 'matern'))
+      return likeliest();
+    const chosen = chooseWeight(path, rule, context);
+    return rule === 'risk' ? Math.max(chosen, likeliest() / belowEvidence) : chosen;
+  }
+
+  propose(point: Point): Proposal {
+    const { task, rule } = this;
     this.prime(point);
+    if (!this.frozen && (this.near || task.linear)) this.seekLengths(point);
+    const { blocks } = this;
     const linearized = new Linearized(task, point, regularizersOf(blocks, this.strengths));
     const { context } = linearized;
-    const proposal = (multiple: number, settled: boolean): Proposal => ({
-      target: linearized.solve(multiple),
-      weights: blocks.map(({ weight }, j) => weight ?? (multiple * linearized.form.regularizers[j].strength) / 2),
-      settled,
-      misfit: pathPoint(
-        linearized.spectrum(() => multiple),
-        multiple,
-        0,
-      ).misfit,
-      weightCurve: this.weightCurve,
-      factored: { linearized, multiple },
-    });
+    const free = blocks.map((block) => block.weight === undefined);
+    const mixed = free.includes(false);
+    const proposal = (multiple: number, settled: boolean): Proposal => {
+      const spectrum = linearized.spectrum(() => multiple);
+      return {
+        target: linearized.solve(multiple),
+        weights: blocks.map(({ weight }, j) =>
+          settled && weight !== undefined ? weight : (multiple * linearized.form.regularizers[j].strength) / 2,
+        ),
+        settled,
+        misfit: pathPoint(spectrum, multiple, 0).misfit,
+        weightCurve: this.weightCurve,
+        factored: { linearized, multiple },
+        modest(fall) {
+          const larger = cautiousWeight(task, point, spectralPath(spectrum, context.rank), fall);
+          return larger > multiple ? proposal(larger, false) : undefined;
+        },
+      };
+    };
     if (this.frozen) return proposal(1, true);
 
-    const cautious = (path: PathPoint[]): number => cautiousWeight(task, point, path);
-    const pick = (path: PathPoint[]): number => Math.max(chooseWeight(path, rule, context), cautious(path));
+    const cautious = (path: PathPoint[]): number => cautiousWeight(task, point, path, trustedFalls[0]);
+    const pick = (path: PathPoint[]): number => Math.max(this.ruled(path, context), cautious(path));
     const spectrum = linearized.spectrum(pick);
     const path = spectralPath(spectrum, context.rank);
     const multiple = pick(path);
-    const free = blocks.map((block) => block.weight === undefined);
-    const mixed = free.includes(false);
     const factors = blocks.length > 1 && !mixed ? this.evidenceFactors(spectrum, multiple) : free.map(() => 1);
-    this.weightCurve = curveOf(path, rule, context, multiple, this.strengths[free.indexOf(true)] / 2);
+    if (!this.given) this.weightCurve = curveOf(path, rule, context, multiple, this.strengths[free.indexOf(true)] / 2);
+    this.near = pathPoint(spectrum, multiple, 0).misfit > 0.3 * point.misfit;
     // Where the solution hardly depends on the weight, the weight need not come to rest.
     const indifferent = Math.abs(pathPoint(spectrum, multiple, 0).freedom - pathPoint(spectrum, 1, 0).freedom) < 0.01;
     const level = (task.linear && !mixed) || indifferent || Math.abs(Math.log(multiple)) < 0.02;
-    const atRest = level && multiple > cautious(path) && factors.every((factor) => Math.abs(Math.log(factor)) < 0.05);
-    this.frozen = atRest || ++this.updates >= mostWeightUpdates;
+    const trusted = multiple > cautious(path) && (this.near || task.linear);
+    const atRest =
+      level && trusted && this.open.size === 0 && factors.every((factor) => Math.abs(Math.log(factor)) < 0.05);
+    if (trusted) this.updates++;
+    this.frozen = atRest || this.updates >= mostWeightUpdates;
     const result = proposal(mixed ? 1 : multiple, this.frozen);
     if (this.frozen && mixed) return result;
     this.strengths = this.strengths.map((strength, j) =>

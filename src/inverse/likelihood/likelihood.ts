@@ -224,9 +224,9 @@ function pool(terms: readonly TermAt[], least: number): number {
 export class LikelihoodModel {
   /** True if the level of some of the noise is found from the data. */
   readonly estimatesNoise: boolean;
-  /** The parameters that the formulas of the noise use, and how many of them stand in a sigma. */
+  /** The parameters that the formulas of the noise use, and those of them that set its level. */
   readonly noiseParameters: ReadonlySet<number>;
-  readonly levelCount: number;
+  readonly levels: ReadonlySet<number>;
   /** True if every reading is exact and its noise is normal. */
   readonly isNormal: boolean;
   private readonly makers: readonly ((parameters: Float64Array, prediction: Float64Array) => TermAt)[];
@@ -247,9 +247,9 @@ export class LikelihoodModel {
           .filter((index) => index >= 0),
       );
     this.noiseParameters = parametersIn((term) => [term.sigma, term.shape, term.correlation?.time]);
-    this.levelCount = parametersIn((term) => [term.sigma, isCount(term.distribution) ? term.shape : undefined]).size;
+    this.levels = parametersIn((term) => [term.sigma, isCount(term.distribution) ? term.shape : undefined]);
     this.estimatesNoise =
-      this.levelCount > 0 || terms.some((term) => !term.sigma && !sigma && !isCount(term.distribution));
+      this.levels.size > 0 || terms.some((term) => !term.sigma && !sigma && !isCount(term.distribution));
     this.isNormal = terms.every(
       (term) => term.distribution === 'normal' && !Array.from(term.censored ?? []).some(Boolean),
     );

@@ -34,7 +34,13 @@ export function balancedStrengths(blocks: readonly Block[], { jacobian }: Point)
 }
 
 export function regularizersOf(blocks: readonly Block[], strengths: readonly number[]): Regularizer[] {
-  return blocks.map(({ offset, size, quadratic }, j) => ({ offset, size, quadratic, strength: strengths[j] }));
+  return blocks.map(({ offset, size, quadratic, grid }, j) => ({
+    offset,
+    size,
+    quadratic,
+    strength: strengths[j],
+    weights: grid.weights,
+  }));
 }
 
 interface Factored {
@@ -139,6 +145,15 @@ export class Linearized {
         this.known = { ...spectrum, density: estimateDensity(operator, Math.ceil(goal / 2)) };
       return this.known;
     }
+  }
+
+  /** The effective number of parameters at the multiple μ. */
+  freedomAt(multiple: number): number {
+    return pathPoint(
+      this.spectrum(() => multiple),
+      multiple,
+      this.form.rank,
+    ).freedom;
   }
 
   /** The parameters for a y of the standard form. */

@@ -108,7 +108,17 @@ export function pathPoint(
   let freedom = rank;
   for (let i = 0; i < density.values.length; i++)
     freedom += density.counts[i] / (1 + damping / (density.values[i] * density.values[i]));
-  return { weight: damping, misfit, penalty, freedom, drift };
+  let volume: number | undefined;
+  return {
+    ...{ weight: damping, misfit, penalty, freedom, drift },
+    get volume() {
+      volume ??= dot(
+        density.counts,
+        density.values.map((s) => Math.log1p((s * s) / damping)),
+      );
+      return volume;
+    },
+  };
 }
 
 /** Dampings from far above the largest squared value to far below the smallest that is not round-off. */

@@ -1,7 +1,7 @@
 /** Takes a penalised least-squares problem to the form min |K y − c|² + |y|². */
 
 import type { DenseMatrix, LinearOperator } from '../../core/model.js';
-import { axpy, concatenate, dot, indices, rescale, subtract, unitVector } from '../../core/vector.js';
+import { axpy, concatenate, dot, indices, norm, rescale, subtract, times, unitVector } from '../../core/vector.js';
 import {
   applyDense,
   columnNorms,
@@ -22,11 +22,14 @@ export interface Regularizer {
   readonly size: number;
   readonly quadratic: Quadratic;
   readonly strength: number;
+  /** Those of its grid. */
+  readonly weights: Float64Array;
 }
 
 /** Up to this many rows or columns, the whole Jacobian is formed and factored. */
 const largestDense = 520;
 const mostDenseEntries = 3e7;
+const cancelled = 1e-6;
 
 export function isSmall({ rows, columns }: LinearOperator): boolean {
   return Math.min(rows, columns) <= largestDense && rows * columns <= mostDenseEntries;
@@ -46,6 +49,10 @@ export class StandardForm {
   readonly freeDirections: DenseMatrix;
   /** The unpenalised directions, from the best determined to the worst, by their coordinates on the columns of N. */
   readonly freeSpectrum: { readonly values: Float64Array; readonly vectors: DenseMatrix };
+  /** The logarithms of the factors by which the data stretch the unpenalised directions. */
+  readonly freeLogSizes: number[];
+  /** Shapes that neither the data nor the penalty see, each with its column of N. No change has any part of them. */
+  readonly unseen: { column: number; regularizer: Regularizer; shape: Float64Array }[] = [];
   private readonly free: Svd;
   /** The first `rank` rows of Qᵀ A G. */
   private readonly coupling: DenseMatrix;
@@ -76,6 +83,17 @@ export class StandardForm {
             ),
           );
     const norms = columnNorms(images);
+    const shapes = regularizers.flatMap((regularizer) =>
+      regularizer.quadratic.nullSpace.map((shape) => ({ regularizer, shape })),
+    );
+    for (const [k, { regularizer, shape }] of shapes.entries()) {
+      // The effects of a shape's values may cancel, which leaves round-off. With the signs of half of them turned they do not.
+      const column = numbers.length + k;
+      const turned = basis[column].map((value, i) => (i - regularizer.offset < 0.38 * shape.length ? -value : value));
+      if (norms[column] >= cancelled * norm(jacobian.apply(turned))) continue;
+      norms[column] = 0;
+      this.unseen.push({ column, regularizer, shape });
+    }
     this.free = svd(scaledColumns(images, indices(basis.length), norms));
     const { values, left, right } = this.free;
     const rank = values.filter((s) => s > rankTolerance * values[0]).length;
@@ -84,6 +102,7 @@ export class StandardForm {
       norms[j] > 0 ? vectors.data[i * basis.length + j] / (values[i] * norms[j]) : 0,
     );
     this.rank = rank;
+    this.freeLogSizes = [...values.subarray(0, rank), ...norms.filter((size) => size > 0)].map(Math.log);
     this.freeSpectrum = { values: concatenate([values, new Float64Array(basis.length - values.length)]), vectors };
     this.freeDirections = multiply(weights, fromRows(basis, n));
 
@@ -130,10 +149,24 @@ export class StandardForm {
   /** y ← G y or Gᵀ y, in place, for each column. */
   private root(y: DenseMatrix, transposed: boolean): DenseMatrix {
     for (const i of this.numbers) rowOf(y, i).fill(0);
+    if (transposed) this.removeUnseen(y, true);
     for (const regularizer of this.regularizers) {
       const part = partOf(regularizer, y.data, y.columns);
       regularizer.quadratic.applyInverseRoot(part, y.columns, transposed);
       rescale(part, 1 / Math.sqrt(regularizer.strength));
+    }
+    return transposed ? y : this.removeUnseen(y, false);
+  }
+
+  /** Projects the unseen shapes out of each column, in place, or applies the transpose of that. */
+  removeUnseen(y: DenseMatrix, transposed: boolean): DenseMatrix {
+    for (const { regularizer, shape } of this.unseen) {
+      const weighted = times(shape, regularizer.weights);
+      const [measure, direction] = transposed ? [shape, weighted] : [weighted, shape];
+      const shares = new Float64Array(y.columns);
+      for (const [i, entry] of measure.entries()) axpy(shares, entry, rowOf(y, regularizer.offset + i));
+      rescale(shares, 1 / dot(shape, weighted));
+      for (const [i, entry] of direction.entries()) axpy(rowOf(y, regularizer.offset + i), -entry, shares);
     }
     return y;
   }

@@ -14,7 +14,8 @@ import {
 } from '../../linalg/sparse/matrix.js';
 import { factorSparse, type SparseFactors } from '../../linalg/sparse/multifrontal.js';
 import { type FunctionGrid, weightedSlopes } from '../../space/function-grid.js';
-import type { Penalty, PriorName } from '../types.js';
+import type { MaternSettings, Penalty, PriorName } from '../types.js';
+import { lengthRange, maternRoot } from './matern.js';
 
 /** A quadratic penalty |L d|², with the functions on which it vanishes. */
 export class Quadratic {
@@ -127,17 +128,37 @@ export interface Block {
   readonly quadratic: Quadratic;
   readonly weight?: number;
   readonly ridge?: number;
+  /** For `matern`: what was given of it, and the length of `quadratic`, whose field has the variance 1. */
+  readonly matern?: MaternSettings;
+  readonly length?: number;
 }
 
-export const priorOrders: Record<PriorName, number> = { small: 0, smooth: 1, smoother: 2, sparse: 0, piecewise: 1 };
+/** A `matern` block with another length. */
+export function withLength(block: Omit<Block, 'quadratic'>, length: number): Block {
+  return { ...block, length, quadratic: new Quadratic(maternRoot(block.grid, length), []) };
+}
+
+export const priorOrders: Record<PriorName, number> = {
+  small: 0,
+  smooth: 1,
+  smoother: 2,
+  sparse: 0,
+  piecewise: 1,
+  matern: 2,
+};
 
 export function isQuadratic({ prior }: Block): boolean {
   return prior !== 'sparse' && prior !== 'piecewise';
 }
 
-export function blocksOf(penalties: readonly Penalty[], parameters: number, commonWeight: number | undefined): Block[] {
+export function blocksOf(
+  penalties: readonly Penalty[],
+  parameters: number,
+  commonWeight: number | undefined,
+  knownNoise: boolean,
+): Block[] {
   const covered = new Uint8Array(parameters);
-  return penalties.map(({ name, offset = 0, grid, prior = 'smooth', weight = commonWeight, ridge }, k) => {
+  return penalties.map(({ name, offset = 0, grid, prior = 'smooth', weight = commonWeight, ridge, matern }, k) => {
     const size = grid.weights.length;
     const fail = (reason: string): never => {
       throw new InputError(reason, ['penalties', k]);
@@ -151,6 +172,23 @@ export function blocksOf(penalties: readonly Penalty[], parameters: number, comm
     if (weight !== undefined && !(weight >= 0 && weight < Infinity))
       fail(`the weight must be finite and not negative, not ${weight}`);
     covered.fill(1, offset, offset + size);
+    if (matern && prior !== 'matern') fail(`its matern settings do not belong to the prior ${prior}`);
+    if (prior === 'matern') {
+      const { length, sd } = matern ?? {};
+      if ([length, sd].some((value) => value !== undefined && !(value > 0 && value < Infinity)))
+        fail('the length and the sd of matern must be above 0');
+      const stated = sd === undefined ? weight : knownNoise ? 1 / (2 * sd * sd) : penalties[k].weight;
+      const own = {
+        name: name ?? `function ${k + 1}`,
+        offset,
+        size,
+        grid,
+        prior,
+        weight: stated,
+        matern: { length, sd },
+      };
+      return withLength(own, length ?? lengthRange(grid)[1] / 8);
+    }
     return {
       name: name ?? `function ${k + 1}`,
       offset,

@@ -13,6 +13,8 @@ export interface PathPoint {
   readonly freedom: number;
   /** The squared change of the solution per unit of log weight. */
   readonly drift: number;
+  /** Twice the logarithm of the factor by which the data shrink the volume of the prior, if that is quadratic. */
+  readonly volume?: number;
 }
 
 export interface RuleContext {
@@ -41,6 +43,10 @@ function lowest(scores: readonly number[], from: number = 0, to: number = scores
   const [before, at, after] = [scores[best - 1], scores[best], scores[best + 1]];
   const shift = (before - after) / (2 * (before - 2 * at + after));
   return Math.abs(shift) <= 0.5 ? best + shift : best;
+}
+
+export function lowestWeight(path: readonly PathPoint[], scores: readonly number[]): number {
+  return weightAt(path, lowest(scores));
 }
 
 /** The largest weight whose misfit is at most `target`, or the smallest weight if there is none. */
@@ -110,7 +116,7 @@ export function chooseWeight(path: readonly PathPoint[], rule: RuleName, context
     const best = minima.reduce((a, b) => (risks[b] < risks[a] ? b : a));
     return weightAt(path, lowest(scores, best, best));
   }
-  if (rule !== 'discrepancy') return weightAt(path, lowest(scores));
+  if (rule !== 'discrepancy') return lowestWeight(path, scores);
   if (!context.knownNoise) {
     throw new InputError('the discrepancy principle needs the noise level. Give sigma, or use gcv or risk', [
       'method',

@@ -4,7 +4,13 @@ import { ModelError } from '../../core/errors.js';
 import type { DenseMatrix, LinearOperator } from '../../core/model.js';
 import { allFinite, axpy, times } from '../../core/vector.js';
 import { denseMatrix, denseOperator, toDense } from '../../linalg/dense/matrix.js';
-import { addProduct, applySparse, applySparseTranspose, forEachEntry } from '../../linalg/sparse/matrix.js';
+import {
+  addProduct,
+  applySparse,
+  applySparseTranspose,
+  buildSparse,
+  forEachEntry,
+} from '../../linalg/sparse/matrix.js';
 import type { Weighting } from '../likelihood/likelihood.js';
 
 /** What a Jacobian needs of its problem. */
@@ -13,6 +19,29 @@ export interface JacobianContext {
   readonly precision: Float64Array;
   readonly solves: { tangent: number; adjoint: number };
   heeding<T>(work: () => T): T;
+}
+
+/** The derivatives of residuals that are not just differences over sigma. */
+export type Mixing = Pick<Weighting, 'byPrediction' | 'byParameter'>;
+
+/** For errors whose neighbours within a series have this correlation: each given the one before it. */
+export function whiteningOf(
+  series: readonly ArrayLike<number>[],
+  precision: Float64Array,
+  correlation: number,
+  parameters: number,
+): Mixing {
+  const m = precision.length;
+  const previous = new Int32Array(m).fill(-1);
+  for (const rows of series) for (let k = 1; k < rows.length; k++) previous[rows[k]] = rows[k - 1];
+  const factor = 1 / Math.sqrt(1 - correlation ** 2);
+  const byPrediction = buildSparse(m, m, (add) => {
+    for (const [i, before] of previous.entries()) {
+      add(i, i, (before < 0 ? 1 : factor) * precision[i]);
+      if (before >= 0) add(i, before, -factor * correlation * precision[before]);
+    }
+  });
+  return { byPrediction, byParameter: buildSparse(m, parameters, () => undefined) };
 }
 
 function finite(values: Float64Array): Float64Array {
@@ -30,11 +59,21 @@ export class Jacobian implements LinearOperator {
   constructor(
     readonly raw: LinearOperator,
     private readonly context: JacobianContext,
-    private readonly weighting?: Weighting,
+    private readonly weighting?: Mixing,
     private readonly slopes?: Float64Array,
   ) {
-    this.rows = weighting?.residual.length ?? raw.rows;
+    this.rows = weighting?.byPrediction.rows ?? raw.rows;
     this.columns = raw.columns;
+  }
+
+  /** The model's own Jacobian, taken from the matrix if that has been formed with plain weights. */
+  get remembered(): LinearOperator {
+    const { matrix, weighting, slopes, context, columns } = this;
+    if (!matrix || weighting) return this.raw;
+    const data = matrix.data.map(
+      (entry, k) => entry / context.precision[Math.floor(k / columns)] / (slopes?.[k % columns] ?? 1),
+    );
+    return denseOperator({ ...matrix, data });
   }
 
   /** The change of the residuals that a change of the predictions makes. */
@@ -81,4 +120,21 @@ export class Jacobian implements LinearOperator {
     this.matrix = denseMatrix(rows, columns, finite(weighted));
     return this.matrix;
   }
+}
+
+/** A Jacobian, whose matrix is formed once for all the weightings of it. */
+export function remembering(raw: LinearOperator): LinearOperator {
+  let matrix: DenseMatrix | undefined;
+  const { rows, columns } = raw;
+  const operator = (): LinearOperator => (matrix ? denseOperator(matrix) : raw);
+  return {
+    rows,
+    columns,
+    apply: (x) => operator().apply(x),
+    applyTranspose: (y) => operator().applyTranspose(y),
+    toDense() {
+      matrix ??= toDense(raw);
+      return matrix;
+    },
+  };
 }

@@ -2,15 +2,16 @@
 
 import { brief, InputError, ModelError, requireLength, unlessModelFails } from '../../core/errors.js';
 import { checkInterrupt, interruptible } from '../../core/interrupt.js';
-import type { DenseMatrix, Linearization, LinearOperator, Model } from '../../core/model.js';
+import type { Linearization, LinearOperator, Model } from '../../core/model.js';
 import { allFinite, dot, filled, indices, norm, subtract, tabulate, times } from '../../core/vector.js';
-import { denseMatrix, denseOperator, toDense } from '../../linalg/dense/matrix.js';
+import { denseMatrix, denseOperator } from '../../linalg/dense/matrix.js';
+import { applySparse } from '../../linalg/sparse/matrix.js';
 import { LikelihoodModel, type Weighting } from '../likelihood/likelihood.js';
 import { type NoiseTerm, noiseTermsOf } from '../likelihood/noise-terms.js';
 import { priorTermOf } from '../likelihood/number-priors.js';
 import { type Block, blocksOf, numbersOf, partOf, penaltyOf } from '../priors/prior.js';
-import type { Fit, FitOptions, InverseProblem, Penalty, RuleName, StopReason } from '../types.js';
-import { Jacobian } from './jacobian.js';
+import type { Fit, FitOptions, InverseProblem, RuleName, StopReason } from '../types.js';
+import { Jacobian, type Mixing, remembering, whiteningOf } from './jacobian.js';
 import { Scales } from './scales.js';
 
 /** The model at one point x, on the scales on which the parameters are sought. */
@@ -68,6 +69,10 @@ export interface TaskProblem extends InverseProblem {
   readonly parts?: readonly { readonly name: string; readonly rows: ArrayLike<number> }[];
   /** What turns the logarithm of the density of the data as they are compared into that of the data as given. */
   readonly logStretch?: number;
+  /** For a model of waves, the time of each datum. */
+  readonly waveTimes?: Float64Array;
+  /** For least squares, a correlation of neighbours in `series` that is taken out of the residuals. */
+  readonly correlation?: number;
   /** Where a datum stands in its file. */
   readonly placeOf?: (row: number) => string;
   /** The time between neighbours in `series`, if they have times. */
@@ -80,7 +85,8 @@ function likelihoodOf(
   sigma: Float64Array | undefined,
   numbers: readonly number[],
 ): LikelihoodModel | undefined {
-  const priors = (problem.priors ?? []).flatMap((prior, i) => {
+  const priors = indices(problem.priors ? problem.start.length : 0).flatMap((i) => {
+    const prior = problem.priors?.[i];
     if (prior && !numbers.includes(i)) throw new InputError('only a plain number can have this prior', ['priors', i]);
     return prior ? priorTermOf(prior, i, ['priors', i]) : [];
   });
@@ -110,6 +116,8 @@ export class Task {
   best?: Point;
   /** The length of the data as a residual vector, at the last point. */
   dataSize: number;
+  /** With a `correlation`, what takes the differences from the data to independent residuals. */
+  private readonly whitening?: Mixing;
   private constant?: { raw: LinearOperator; jacobian: Jacobian };
 
   constructor(
@@ -143,12 +151,20 @@ export class Task {
     if (negative >= 0)
       throw new InputError(`on a log scale it must be above 0, not ${first[negative]}`, ['start', negative]);
     const { regularization } = options;
-    this.blocks = blocksOf(problem.penalties ?? [], n, typeof regularization === 'number' ? regularization : undefined);
+    this.blocks = blocksOf(
+      problem.penalties ?? [],
+      n,
+      typeof regularization === 'number' ? regularization : undefined,
+      sigma !== undefined || Boolean(problem.noiseTerms ?? problem.noiseModels?.length),
+    );
     this.numbers = numbersOf(this.blocks, n);
     this.likelihood = likelihoodOf(problem, this.data, sigma === undefined ? undefined : sigmas, this.numbers);
     this.knownNoise = sigma !== undefined || this.likelihood !== undefined;
     this.linear = Boolean(this.model.linear) && !this.likelihood && !this.scales.any;
     this.dataSize = norm(times(this.data, this.precision));
+    this.whitening = problem.correlation
+      ? whiteningOf(problem.series ?? [indices(m)], this.precision, problem.correlation, n)
+      : undefined;
   }
 
   /** The size of a residual vector that is round-off and nothing else. */
@@ -190,14 +206,25 @@ export class Task {
     return new Task({ ...this.problem, model }, { ...this.options, reuse: undefined }, this.solves);
   }
 
-  /** The same problem with one number held at a value of what is sought, and with the weights of its penalties given. */
-  holding(index: number, value: number, penalties: readonly Penalty[]): Task {
-    const plain = this.plainOf(value, index);
-    if (!Number.isFinite(plain) || (plain === 0 && this.scales.isLog(index)))
-      throw new ModelError('a number is out of range');
-    const [start, min, max] = [this.start, this.min, this.max].map((vector) => this.plain(vector).with(index, plain));
-    const options = { signal: this.options.signal, tolerance: this.options.profile ? 1e-3 : 0.03 };
-    return new Task({ ...this.problem, start, min, max, penalties }, options, this.solves);
+  withOptions(options: TaskOptions): Task {
+    return new Task(this.problem, { ...this.options, ...options }, this.solves);
+  }
+
+  /** The same problem with some numbers held at their values in x. */
+  fixing(
+    numbers: readonly number[],
+    x: Float64Array,
+    penalties = this.problem.penalties,
+    options = this.options,
+  ): Task {
+    const [start, min, max] = [this.start, this.min, this.max].map((vector) => this.plain(vector).slice());
+    for (const i of numbers) {
+      const plain = this.plainOf(x[i], i);
+      if (!Number.isFinite(plain) || (plain === 0 && this.scales.isLog(i)))
+        throw new ModelError('a number is out of range');
+      [start[i], min[i], max[i]] = [plain, plain, plain];
+    }
+    return new Task({ ...this.problem, start, min, max, penalties }, { ...options, reuse: undefined }, this.solves);
   }
 
   nameOf(index: number): string {
@@ -257,8 +284,21 @@ export class Task {
     };
   }
 
+  private weigh(differences: Float64Array): Float64Array {
+    return this.whitening ? applySparse(this.whitening.byPrediction, differences) : times(differences, this.precision);
+  }
+
+  withCorrelation(correlation: number): Task {
+    return new Task({ ...this.problem, correlation }, { ...this.options, reuse: undefined }, this.solves);
+  }
+
+  /** A point of the same problem under another correlation, which costs no solve if its Jacobian is a matrix already. */
+  reweighted({ x, prediction, jacobian }: Point): Point {
+    return { ...this.weighted(x, prediction, false), x, jacobian: this.jacobianOf(x, jacobian.remembered) };
+  }
+
   private jacobianOf(x: Float64Array, raw: LinearOperator, weighting?: Weighting): Jacobian {
-    return new Jacobian(raw, this, weighting, this.scales.any ? this.scales.slopes(x) : undefined);
+    return new Jacobian(raw, this, weighting ?? this.whitening, this.scales.any ? this.scales.slopes(x) : undefined);
   }
 
   private evaluate(x: Float64Array): Point {
@@ -279,7 +319,8 @@ export class Task {
         `the model's Jacobian is ${raw.rows} by ${raw.columns}, not ${prediction.length} by ${x.length}`,
       );
     }
-    if (this.model.linear) this.constant ??= { raw: remembering(raw), jacobian: new Jacobian(raw, this) };
+    if (this.model.linear)
+      this.constant ??= { raw: remembering(raw), jacobian: new Jacobian(raw, this, this.whitening) };
     const { constant } = this;
     const jacobianOf = (weighting?: Weighting): Jacobian =>
       constant && this.linear ? constant.jacobian : this.jacobianOf(x, constant?.raw ?? raw, weighting);
@@ -289,7 +330,7 @@ export class Task {
   private weighted(x: Float64Array, prediction: Float64Array, exact: boolean): Omit<Point, 'x' | 'jacobian'> {
     const row = prediction.findIndex((value, i) => !Number.isFinite(((value - this.data[i]) * this.precision[i]) ** 2));
     const weighting = row < 0 ? this.likelihood?.at(this.scales.plain(x), prediction, exact) : undefined;
-    const residual = weighting?.residual ?? times(subtract(prediction, this.data), this.precision);
+    const residual = weighting?.residual ?? this.weigh(subtract(prediction, this.data));
     const misfit = dot(residual, residual);
     const deviance = weighting?.deviance ?? misfit;
     if (Number.isFinite(misfit + deviance)) return { prediction, residual, misfit, deviance, weighting };
@@ -365,21 +406,4 @@ export class Task {
     );
     return [...free.keys()].filter((i) => free[i]);
   }
-}
-
-/** A linear model's Jacobian, whose matrix is formed once for all the weightings of it. */
-function remembering(raw: LinearOperator): LinearOperator {
-  let matrix: DenseMatrix | undefined;
-  const { rows, columns } = raw;
-  const operator = (): LinearOperator => (matrix ? denseOperator(matrix) : raw);
-  return {
-    rows,
-    columns,
-    apply: (x) => operator().apply(x),
-    applyTranspose: (y) => operator().applyTranspose(y),
-    toDense() {
-      matrix ??= toDense(raw);
-      return matrix;
-    },
-  };
 }

@@ -57,7 +57,7 @@ export class ErrorBars {
     return [
       bySeries !== undefined && 'noise by series',
       growth !== undefined && 'growing noise',
-      memory !== undefined && 'correlated noise',
+      (memory ?? this.task.problem.correlation) !== undefined && 'correlated noise',
       outliers.length > 0 && 'outliers',
       this.excess && 'the excess over sigma',
     ].filter((words) => typeof words === 'string');

@@ -109,14 +109,19 @@ export class Intervals {
     return intervals;
   }
 
-  methodOf(kind: Interval['kind'], gradient: (margins: Float64Array) => number, cut: boolean = false): string {
+  methodOf(
+    kind: Interval['kind'],
+    gradient: (margins: Float64Array) => number,
+    cut: boolean = false,
+    logarithm: boolean = false,
+  ): string {
     const allowances = [
       ...this.bars.allowances,
       ...(gradient(this.margins.guess) > 0 ? ['the pull of the guess'] : []),
       ...(gradient(this.margins.grids) > 0 ? ['the grid'] : []),
     ];
     return [
-      kind === 'profile' ? 'profile' : 'linear',
+      kind === 'profile' ? 'profile' : logarithm ? 'linear in the logarithm' : 'linear',
       ...(allowances.length > 0 ? [`allowing for ${allowances.join(' and ')}`] : []),
       ...(cut ? ['cut at a bound'] : []),
     ].join(', ');
@@ -129,12 +134,22 @@ export class Intervals {
     const [lower, upper] = [-1, 1].map((sign, side) =>
       mapped(errors, (_, i) => all[i].ends[side] + sign * (margins.grids[i] + margins.guess[i])),
     );
+    // A level of noise that is fitted by likelihood is too low by the share of the residuals that the model absorbs.
+    const { likelihood, data } = task;
+    const absorbed = Math.min(
+      0.9,
+      (this.bars.posterior.freedom - (likelihood?.noiseParameters.size ?? 0)) / data.length,
+    );
+    for (const i of likelihood?.levels ?? [])
+      upper[i] -= (task.scales.sizeOf(this.bars.point.x, i) * Math.log1p(-Math.max(0, absorbed))) / 2;
     const numbers = new Set(task.numbers);
     const cut = (i: number): boolean => numbers.has(i) && (lower[i] < task.min[i] || upper[i] > task.max[i]);
     return {
       lower: task.plain(task.clamp(lower)),
       upper: task.plain(task.clamp(upper)),
-      intervalMethods: all.map(({ kind }, i) => this.methodOf(kind, (margin) => margin[i], cut(i))),
+      intervalMethods: all.map(({ kind }, i) =>
+        this.methodOf(kind, (margin) => margin[i], cut(i), task.scales.isLog(i)),
+      ),
     };
   }
 

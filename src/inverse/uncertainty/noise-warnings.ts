@@ -75,6 +75,11 @@ export function noiseWarnings(bars: ErrorBars): Warning[] {
   const warnings = findings
     ? [...correlatedNoise(bars, findings), ...unequalNoise(bars, findings), ...outlying(task, findings)]
     : [];
+  const { correlation } = task.problem;
+  if (correlation) {
+    const message = `Neighbouring errors are correlated (about ${correlation}), or the model misses something smooth. A function would take that for signal, so the fit and its bands allow for it. To state it yourself, add "correlationTime".`;
+    warnings.unshift({ code: 'correlated-residuals', message });
+  }
   if (variance === Infinity) {
     const message =
       'There are no more data than unknowns, so the noise cannot be estimated and there are no error bars. Give sigma, or more data.';

@@ -42,7 +42,7 @@ function surrogate(block: Block, weight: number, d: Float64Array, noise: number)
             return components.map((part) => scaleRows(part, factors));
           }),
         );
-  return { offset, size, quadratic: new Quadratic(root, quadratic.nullSpace), strength: 1 };
+  return { offset, size, quadratic: new Quadratic(root, quadratic.nullSpace), strength: 1, weights: grid.weights };
 }
 
 /** Unit vectors span the unexplored directions exactly up to this size. Beyond it, random vectors sample them. */
@@ -181,8 +181,9 @@ export class Posterior {
   }
 
   /** The variance of each parameter. Directions that the spectrum does not hold keep the prior's, which errs wide. */
-  variances(): Float64Array {
-    const { spectrum, multiple } = this;
+  variances(slack: number = 1): Float64Array {
+    const { spectrum } = this;
+    const multiple = slack * this.multiple;
     const shares = knownShares.get(spectrum.values) ?? this.shares();
     knownShares.set(spectrum.values, shares);
     const explored = applyDense(

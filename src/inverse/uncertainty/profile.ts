@@ -67,14 +67,18 @@ export class Profiles {
     const penalties = (outcome.blocks ?? task.blocks).map((block, j) => ({
       ...block,
       weight: bars.posterior.weights[j],
+      matern: block.matern && { length: block.length },
     }));
     const spring = (x: Float64Array): ReturnType<Measure['at']> => {
       const { value: own, gradient } = measure.at(x);
       return { value: weight * (own - value), gradient: gradient.map((slope) => weight * slope) };
     };
+    const options = { signal: task.options.signal, tolerance: task.options.profile ? 1e-3 : 0.03 };
     try {
       const held =
-        index === undefined ? withResidual(task, outcome.point, spring) : task.holding(index, value, penalties);
+        index === undefined
+          ? withResidual(task, outcome.point, spring)
+          : task.fixing([index], from.with(index, value), penalties, options);
       const first = held.at(held.clamp(from));
       const { point } = await (held.blocks.length === 0
         ? descend(held, first, 'size', 60)

@@ -32,7 +32,7 @@ export function noiseOf(task: Task, point: Point, freedom: number): { variance: 
   if (left < 0.5) return { variance: Infinity, factor: 1 };
   if (!likelihood) return { variance: point.misfit / left, factor: student95(left) };
   const { pooled, independent = Infinity } = point.weighting ?? {};
-  const levels = likelihood.levelCount + Number(pooled !== undefined);
+  const levels = likelihood.levels.size + Number(pooled !== undefined);
   const variance = pooled === undefined ? 1 : task.data.length / left;
   const shortfall = (1 + absorbed / Math.min(left, independent)) / variance;
   return { variance, factor: Math.sqrt(shortfall) * student95(Math.max(2, Math.min(left / levels, independent))) };
@@ -41,7 +41,8 @@ export function noiseOf(task: Task, point: Point, freedom: number): { variance: 
 /** With all its constants. Without a sigma it is that of the likeliest one. */
 export function logLikelihoodOf(task: Task, { misfit, weighting }: Point): number {
   const m = task.data.length;
-  const shift = task.problem.logStretch ?? 0;
+  const { logStretch = 0, correlation = 0, series = [task.data] } = task.problem;
+  const shift = logStretch - (Math.log1p(-(correlation ** 2)) * sum(series.map(({ length }) => length - 1))) / 2;
   if (weighting) return weighting.logLikelihood + shift;
   if (task.knownNoise) return -(misfit + m * Math.log(2 * Math.PI)) / 2 + sum(task.precision.map(Math.log)) + shift;
   return (-m * (Math.log((2 * Math.PI * Math.max(misfit, task.roundOff ** 2, 1e-300)) / m) + 1)) / 2 + shift;
