@@ -11,6 +11,7 @@ import { inPhaseStart } from './drivers/windows.js';
 import { Task, type TaskOptions, type TaskProblem } from './problem/task.js';
 import { requireSampleable, samplePosterior } from './sampling/sample.js';
 import type { DriverName, Fit, FitOptions, InverseProblem, Uncertainty } from './types.js';
+import { priorWarnings } from './uncertainty/bands.js';
 import { ErrorBars } from './uncertainty/error-bars.js';
 import { identifiabilityWarnings, unobservedWarnings } from './uncertainty/identifiability.js';
 import { Intervals } from './uncertainty/intervals.js';
@@ -135,6 +136,7 @@ async function errorsOf(
   const [byGuess, byPriors] = [pullOfGuess(task, point, posterior), pullOfPriors(task, point, posterior)];
   const guess = mapped(byGuess, (pull, i) => (Math.abs(pull) > 0.1 * errors[i] ? Math.abs(pull) : 0));
   const intervals = await new Intervals(bars, outcome, errors, { grids, guess }).find(
+    spread,
     outcome.stopReason === 'converged',
   );
   const uncertainty = { ...onPlainScales(task, spread), ...intervals.quoted() };
@@ -152,6 +154,7 @@ async function errorsOf(
       ...fadingWarnings(task, spread),
       ...unclear,
       ...unobservedWarnings(task, spread),
+      ...priorWarnings(task, spread),
       ...found,
       ...nonlinearWarnings(intervals),
       ...pullWarnings(task, 'guess', byGuess, errors),

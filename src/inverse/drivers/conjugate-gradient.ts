@@ -77,7 +77,7 @@ async function withSettledNumbers(task: Task, first: Point): Promise<Outcome> {
   );
   if (settled.stopReason !== 'converged') return settled;
   const held = task.fixing(task.numbers, settled.point.x);
-  const outcome = await conjugateGradient(held, held.at(held.clamp(first.x)));
+  const outcome = await nonlinearConjugateGradient(held, held.at(held.clamp(first.x)), true, settled.point.misfit);
   return { ...outcome, point: task.at(outcome.point.x), weights: settled.weights, factored: undefined };
 }
 

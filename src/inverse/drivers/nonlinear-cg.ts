@@ -66,8 +66,14 @@ class Directions {
 /**
  * Nonlinear conjugate gradients. Each block's direction, and the previous step, get their lengths from their sensitivity
  * solves, by minimising the linearised objective over all of them. For one block of a linear problem that is exactly CG.
+ * Without sigma, a misfit that is known to be `reachable` stands in for that of the noise.
  */
-export async function nonlinearConjugateGradient(task: Task, first: Point, early: boolean): Promise<Outcome> {
+export async function nonlinearConjugateGradient(
+  task: Task,
+  first: Point,
+  early: boolean,
+  reachable?: number,
+): Promise<Outcome> {
   const { regularization } = task.options;
   if (early && typeof regularization === 'string' && (regularization !== 'discrepancy' || !task.knownNoise)) {
     const reason =
@@ -94,7 +100,9 @@ export async function nonlinearConjugateGradient(task: Task, first: Point, early
     const fall = k < patience ? Infinity : (2 * (history[k - patience] - history[k])) / patience;
     const enough = task.knownNoise
       ? meetsDiscrepancy(point.misfit, point.misfit + fall, m)
-      : fall < (0.15 * insignificant * point.misfit) / m;
+      : reachable
+        ? meetsDiscrepancy(point.misfit * (m / reachable), (point.misfit + 20 * fall) * (m / reachable), m)
+        : fall < (0.15 * insignificant * point.misfit) / m;
     if (early && enough) stopReason = 'discrepancy';
     else if (await heartbeat(k, point.misfit / 2)) stopReason = 'cancelled';
     else if (k >= (task.options.maxIterations ?? 1000)) stopReason = 'iteration-limit';

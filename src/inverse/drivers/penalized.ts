@@ -43,8 +43,8 @@ export async function penalizedGaussNewton(task: Task, first: Point, stage: stri
   const heartbeat = createHeartbeat(stage, task.options);
   const steps = new SemismoothSteps(task);
   const ruled = task.blocks.some((block) => block.weight === undefined);
-  // A weight from a rule is itself uncertain by far more than a hundredth of a standard error in the solution.
-  const tolerance = ruled ? Math.max(task.tolerance, 0.01) : task.tolerance;
+  // A weight from a rule is itself uncertain by far more than a tenth of a standard error in the solution.
+  const tolerance = ruled ? Math.max(task.tolerance, 0.1) : task.tolerance;
   const limiter = new StepLimiter(task);
   let point = first;
   const history = [point.misfit / 2];

@@ -186,7 +186,7 @@ export class TikhonovSteps {
     this.near = pathPoint(spectrum, multiple, 0).misfit > 0.3 * point.misfit;
     // Where the solution hardly depends on the weight, the weight need not come to rest.
     const indifferent = Math.abs(pathPoint(spectrum, multiple, 0).freedom - pathPoint(spectrum, 1, 0).freedom) < 0.01;
-    const level = (task.linear && !mixed) || indifferent || Math.abs(Math.log(multiple)) < 0.02;
+    const level = (task.linear && !mixed) || indifferent || Math.abs(Math.log(multiple)) < (mixed ? 0.02 : 0.15);
     const trusted = multiple > cautious(path) && (this.near || task.linear);
     const atRest =
       level && trusted && this.open.size === 0 && factors.every((factor) => Math.abs(Math.log(factor)) < 0.05);

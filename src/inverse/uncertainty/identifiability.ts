@@ -40,12 +40,13 @@ function dependentColumns(task: Task, point: Point, { form }: Posterior, errors:
     ...task.blocks.flatMap((block) => block.quadratic.nullSpace.map(() => block.name)),
   ];
   const lost = indices(values.length).slice(form.rank);
+  const unseen = new Set(form.unseen.map(({ column }) => column));
   // The projector on the lost directions ties together those columns, and only those, that trade off.
   const tied = (j: number, k: number): boolean =>
     Math.abs(sum(lost.map((i) => rowOf(vectors, i)[j] * rowOf(vectors, i)[k]))) > leastShare ** 2;
   const groups = new Map(
     indices(values.length)
-      .map((j) => indices(values.length).filter((k) => tied(j, j) && tied(k, k) && tied(j, k)))
+      .map((j) => indices(values.length).filter((k) => !unseen.has(k) && tied(j, j) && tied(k, k) && tied(j, k)))
       .map((group) => [group.join(), group]),
   );
   const loose = (j: number): boolean =>
@@ -65,6 +66,15 @@ function dependentColumns(task: Task, point: Point, { form }: Posterior, errors:
   const messages = faint.map(
     (i) => `${task.nameOf(i)} has almost no effect on the data here. Try another start, or fix it as a constant.`,
   );
+  for (const name of new Set([...unseen].map((column) => owners[column]))) {
+    const own = form.unseen.filter(({ column }) => owners[column] === name);
+    const what = own.every(({ shape }) => shape.every((value) => value === shape[0]))
+      ? 'mean'
+      : 'mean, or its overall slope,';
+    messages.push(
+      `Neither the data nor the prior see the ${what} of ${name}, so that stays as it is in the start, and the band leaves it out. Observe something that depends on it, or use "prior: matern", which has a level of its own and often does better.`,
+    );
+  }
   for (const group of groups.values()) {
     const names = [...new Set(group.map((j) => owners[j]))];
     const pair = group.length === 2 && group[1] < form.numbers.length ? group.map((j) => form.numbers[j]) : undefined;
@@ -136,7 +146,7 @@ export function identifiabilityWarnings(task: Task, { point, posterior, errors, 
 const leastStretch = 0.04;
 
 /** Stretches over which a function could change by its whole amplitude and move the data by a fraction of the noise. */
-export function unobservedWarnings(task: Task, { point, posterior, variance }: Spread): Warning[] {
+export function unobservedWarnings(task: Task, { point, posterior, variance, errors }: Spread): Warning[] {
   if (task.blocks.length === 0) return [];
   const effects = columnLengths(point.jacobian);
   const noise = Math.sqrt(variance);
@@ -146,7 +156,8 @@ export function unobservedWarnings(task: Task, { point, posterior, variance }: S
     const change = new Float64Array(point.x.length);
     partOf(block, change).set(partOf(block, subtract(point.x, task.start)));
     // An estimate that explains no more than noise would may be of any size, and says nothing of the function's.
-    const chance = norm(point.jacobian.apply(change)) ** 2 < (8 + 4 * posterior.freedom) * noise ** 2;
+    const clear = partOf(block, change).some((value, k) => Math.abs(value) > 3 * errors[block.offset + k]);
+    const chance = !clear && norm(point.jacobian.apply(change)) ** 2 < (8 + 4 * posterior.freedom) * noise ** 2;
     const size = Math.max(maxAbs(partOf(block, task.start)), chance ? 0 : maxAbs(partOf(block, point.x)));
     const amplitude = task.scales.isLog(block.offset) ? 1 : size;
     if (chance && amplitude === 0) {
@@ -185,7 +196,7 @@ export function unobservedWarnings(task: Task, { point, posterior, variance }: S
           : `on ${Math.round(100 * share(run))} % of its domain, within ${ranges(run)}`,
       );
     if (places.length === 0) return [];
-    const message = `The data cannot see ${block.name} ${listOf(places)}. Its values there come from the prior alone; add observations that depend on them, or disregard them.`;
+    const message = `The data cannot see ${block.name} ${listOf(places)}. Its values there are only the prior's continuation of the rest, or its start; add observations that depend on them, or disregard them.`;
     return [{ code: 'unobserved' as const, message }];
   });
 }

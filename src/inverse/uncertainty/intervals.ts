@@ -3,9 +3,10 @@
 import { dot, indices, mapped, times, unitVector } from '../../core/vector.js';
 import type { Outcome } from '../drivers/outcome.js';
 import type { Uncertainty } from '../types.js';
+import { widenedBands } from './bands.js';
 import type { ErrorBars } from './error-bars.js';
 import { type End, type Measure, OutOfRuns, Profiles, parameterMeasure } from './profile.js';
-import { undetermined } from './uncertainty.js';
+import { type Spread, undetermined } from './uncertainty.js';
 
 /** Numbers that are all known to this share of their size are taken to act linearly. */
 const tight = 0.1;
@@ -73,10 +74,10 @@ export class Intervals {
   }
 
   /** With `sound`, the point is a minimum, so that a profile has a meaning. */
-  async find(sound: boolean): Promise<this> {
+  async find(spread: Spread, sound: boolean): Promise<this> {
     const { bars, errors } = this;
     const { task, point } = bars;
-    const halves = bars.bands(errors);
+    const halves = widenedBands(task, spread, bars.bands(errors));
     for (const i of bars.findings ? task.numbers : [])
       if (errors[i] < Infinity) halves[i] = bars.along(unitVector(errors.length, i)).half;
     const looseness = (i: number): number => halves[i] / task.scales.sizeOf(point.x, i);
@@ -110,12 +111,13 @@ export class Intervals {
   }
 
   methodOf(
-    kind: Interval['kind'],
+    kind: Interval['kind'] | 'band',
     gradient: (margins: Float64Array) => number,
     cut: boolean = false,
     logarithm: boolean = false,
   ): string {
     const allowances = [
+      ...(kind === 'band' ? ["the prior's pull"] : []),
       ...this.bars.allowances,
       ...(gradient(this.margins.guess) > 0 ? ['the pull of the guess'] : []),
       ...(gradient(this.margins.grids) > 0 ? ['the grid'] : []),
@@ -148,7 +150,7 @@ export class Intervals {
       lower: task.plain(task.clamp(lower)),
       upper: task.plain(task.clamp(upper)),
       intervalMethods: all.map(({ kind }, i) =>
-        this.methodOf(kind, (margin) => margin[i], cut(i), task.scales.isLog(i)),
+        this.methodOf(numbers.has(i) ? kind : 'band', (margin) => margin[i], cut(i), task.scales.isLog(i)),
       ),
     };
   }

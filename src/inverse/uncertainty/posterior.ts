@@ -15,11 +15,12 @@ import { asColumn } from '../../linalg/dense/svd.js';
 import { diagonalMatrix, scaleRows, stack } from '../../linalg/sparse/matrix.js';
 import { columnLengths } from '../drivers/hessian.js';
 import type { Outcome } from '../drivers/outcome.js';
+import { likeliestWeight } from '../linearization/evidence.js';
 import { balancedStrengths, Linearized, regularizersOf } from '../linearization/linearized.js';
 import { pathPoint, type Spectrum, spectralPath } from '../linearization/spectrum.js';
 import type { Regularizer, StandardForm } from '../linearization/standard-form.js';
 import { type Block, isQuadratic, partOf, Quadratic, steepness } from '../priors/prior.js';
-import { type PathPoint, weightForMisfit } from '../priors/weight-rules.js';
+import { chooseWeight, type PathPoint, scoresOf, weightForMisfit } from '../priors/weight-rules.js';
 import type { Jacobian } from '../problem/jacobian.js';
 import type { Task } from '../problem/task.js';
 
@@ -67,6 +68,10 @@ export class Posterior {
   private readonly spectrum: Spectrum;
   private readonly multiple: number;
   private readonly jacobian: Jacobian;
+  /** With any setting that the driver filled in. */
+  readonly blocks: readonly Block[];
+  /** The share of the weights that the rule `risk` would have kept, if it is less than all, and by how much that is safer. */
+  readonly excessWeight = { share: 1, risk: 0 };
 
   constructor(task: Task, outcome: Outcome) {
     const { point, blocks = task.blocks } = outcome;
@@ -97,6 +102,31 @@ export class Posterior {
     this.weights = stoppedEarly
       ? form.regularizers.map(({ strength }) => (this.multiple * strength) / 2)
       : outcome.weights;
+    this.blocks = blocks;
+    const byDefault = outcome.rule === 'risk' && !stoppedEarly;
+    if (
+      blocks.length === 0 ||
+      byDefault ||
+      !blocks.every((block) => isQuadratic(block) && block.matern?.sd === undefined)
+    )
+      return;
+    const { context } = linearized;
+    const path = spectralPath(this.spectrum, form.rank);
+    const fair = Math.max(
+      chooseWeight(path, 'risk', context),
+      likeliestWeight(path, context) / 10,
+      form.dense ? 0 : this.multiple / 100,
+    );
+    if (!(fair < this.multiple)) return;
+    const [here, there] = scoresOf(
+      [this.multiple, fair].map((one) => pathPoint(this.spectrum, one, form.rank)),
+      'risk',
+      context,
+    );
+    this.excessWeight = {
+      share: fair / this.multiple,
+      risk: (context.observations * (here - there)) / (task.knownNoise ? 1 : there),
+    };
   }
 
   /** Σ g, where Σ is the covariance with the priors' weights multiplied by `slack`. */

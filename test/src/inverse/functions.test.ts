@@ -352,7 +352,7 @@ test('a grid that is too coarse for the data is reported', async () => {
   expect((await run(400)).warnings).toEqual([]);
 });
 
-test('bands hold the truth about as often as they say, when it is drawn from the prior', async () => {
+test('standard errors hold the truth as often as they say, when it is drawn from the prior', async () => {
   const { problem, rows } = blurProblem({ truth: wave, size: 33, prior: 'smooth', weight: 0.5 });
   const random = createRandom('prior');
   let inside = 0;
@@ -362,8 +362,10 @@ test('bands hold the truth about as often as they say, when it is drawn from the
     const data = rows.map((row) =>
       row.reduce((total, weight, j) => total + weight * truth[j], problem.sigma * random.normal()),
     );
-    const { lower, upper } = (await fit({ ...problem, data })).uncertainty;
-    inside += truth.filter((value, i) => value > lower[i] && value < upper[i]).length / (33 * 150);
+    const { parameters, uncertainty } = await fit({ ...problem, data });
+    inside +=
+      truth.filter((value, i) => Math.abs(value - parameters[i]) < 1.96 * uncertainty.standardErrors[i]).length /
+      (33 * 150);
   }
   expect(inside).toBeCloseTo(0.95, 1);
 });
