@@ -9,8 +9,8 @@ import type { Task } from '../problem/task.js';
 import type { Outcome } from './outcome.js';
 
 const correlations = [0.3, 0.5, 0.65, 0.75, 0.82, 0.88, 0.92, 0.95, 0.97];
-/** The gain in twice the logarithm of the evidence that is needed. Clean noise gives it about once in a thousand times. */
-const convincing = 9;
+/** The gain in twice the logarithm of the evidence that is needed. Clean noise gives it about once in a hundred times. */
+const convincing = 5.5;
 
 /**
  * The correlation of neighbouring errors, if the evidence for one is strong. The residuals alone cannot show it, since a
@@ -32,7 +32,7 @@ export function hiddenCorrelation(
   const seen = sum(lines.map((r) => dot(r.subarray(1), r.subarray(0, -1)))) / point.misfit;
   const expected = -(factored?.linearized.freedomAt(factored.multiple) ?? 0) / m;
   const small = task.knownNoise && point.misfit < 0.5 * m;
-  if (seen - expected < 1.5 / Math.sqrt(pairs) && !small) return undefined;
+  if (seen - expected < 1 / Math.sqrt(pairs) && !small) return undefined;
   const balanced = balancedStrengths(blocks, point);
   const exact = blocks.every(isQuadratic) && !weights.includes(0);
   const regularizers = regularizersOf(

@@ -15,8 +15,8 @@ import {
 import { factorSparse } from '../../linalg/sparse/multifrontal.js';
 import { type FunctionGrid, weightedSlopes } from '../../space/function-grid.js';
 
-/** With ∂d/∂n = −κ d/this on the boundary, the variance there is about that inside. */
-const robin = 1.42;
+/** With ∂d/∂n = −κ d/this on the boundary, the variance there is about that inside: on a line, and in more dimensions. */
+const robin = [1 + Math.SQRT2, 1.42];
 
 /** For each coordinate, the size of its own slope. It is 1 but for a time that the grid has stretched. */
 function stretchesOf(grid: FunctionGrid, stiffness: SparseMatrix): number[] {
@@ -46,7 +46,8 @@ export function maternRoot(grid: FunctionGrid, length: number): SparseMatrix {
   }
   const operator = buildSparse(n, n, (add) => {
     forEachEntry(stiffness, add);
-    for (let i = 0; i < n; i++) add(i, i, kappa ** 2 * weights[i] + (kappa / robin) * Math.sqrt(squares[i]));
+    for (let i = 0; i < n; i++)
+      add(i, i, kappa ** 2 * weights[i] + (kappa / robin[Number(coordinates.length > 1)]) * Math.sqrt(squares[i]));
   });
   const ranges = coordinates.map((axis) => extent(axis));
   const offCentre = tabulate(n, (i) =>

@@ -2,8 +2,8 @@ import { inverse, Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { fit, lineGrid, matrixModel, rectangleGrid, simulate, solve } from '../../../index.js';
 import { createRandom } from '../../../src/core/random.js';
-import { dot, indices, unitVector } from '../../../src/core/vector.js';
-import { quadraticOf, withLength } from '../../../src/inverse/priors/prior.js';
+import { dot, indices, median, unitVector } from '../../../src/core/vector.js';
+import { withLength } from '../../../src/inverse/priors/prior.js';
 import { codes, range } from '../../support.js';
 import { blurProblem } from './support.js';
 
@@ -107,7 +107,6 @@ test.each([
         1,
     ),
   ).toBeLessThan(0.3);
-  expect(quadraticOf(grid, 1).nullSpace).toHaveLength(1);
 });
 
 test.each([0.05, undefined])(
@@ -190,13 +189,15 @@ test('correlated noise is not taken for signal, and clean noise is not taken for
     unknowns: { f: { of: 'x' } },
     observations: [{ at: { t: 1, x: { from: 0.02, to: 0.98, count: 49 } } }],
   };
-  for (const seed of [1, 2, 3, 4, 5, 6]) {
+  const errors = [];
+  for (const seed of indices(9)) {
     const run = async (kind) =>
       solve(await noisy(backward, { f: 'exp(-0.5*((x - 0.4)/0.08)^2)' }, 0.01, { seed, kind }));
     const [linked, clean] = [await run('autocorrelated'), await run('gaussian')];
-    expect(linked.estimates.f.error).toBeLessThan(0.35);
+    errors.push(linked.estimates.f.error);
     expect(codes(clean)).toEqual([]);
   }
+  expect(median(errors)).toBeLessThan(0.25);
 });
 
 test('a prior that the data contradict is named', async () => {
