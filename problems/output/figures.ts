@@ -99,6 +99,7 @@ function stateFigures(result: Result): Figures {
 const scoreLabels = {
   risk: 'estimated risk',
   gcv: 'GCV score',
+  evidence: '1 + 2 log (best evidence / evidence)',
   discrepancy: 'misfit per observation',
   'quasi-optimality': 'change per log weight',
 };

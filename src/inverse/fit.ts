@@ -94,7 +94,7 @@ export async function minimize(problem: TaskProblem, options: TaskOptions): Prom
   let search = await multistart(task, first, descend);
   const correlation = correlationOf(task, search.outcome);
   if (correlation) {
-    task = task.withCorrelation(correlation);
+    task = task.withCorrelation(correlation, task.solves);
     search = { ...search, outcome: await descend(first) };
   }
   const minimum = { ...search, task, driver };

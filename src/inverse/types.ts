@@ -15,7 +15,7 @@ export const driverNames = [
 ] as const;
 export type DriverName = (typeof driverNames)[number];
 
-export const ruleNames = ['risk', 'discrepancy', 'gcv', 'l-curve', 'quasi-optimality'] as const;
+export const ruleNames = ['risk', 'discrepancy', 'gcv', 'l-curve', 'quasi-optimality', 'evidence'] as const;
 export type RuleName = (typeof ruleNames)[number];
 
 export const priorNames = ['small', 'smooth', 'smoother', 'sparse', 'piecewise', 'matern'] as const;
@@ -113,7 +113,7 @@ export interface InverseProblem {
 export interface FitOptions extends RunOptions {
   /** Default: chosen from the problem. */
   driver?: DriverName;
-  /** A weight for every penalty that has none, or the rule that chooses those. Default `risk`. */
+  /** A weight for every penalty that has none, or the rule that chooses those. Default `risk`, or for `matern` priors `evidence`. */
   regularization?: number | RuleName;
   maxIterations?: number;
   /** A driver has converged when its next step is shorter than this many standard errors. Default 1e-7. */

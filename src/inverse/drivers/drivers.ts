@@ -41,6 +41,11 @@ export function chooseDriver(task: Task): DriverName {
       ['method', 'driver'],
     );
   }
+  if (kinked && regularization === 'evidence')
+    throw new InputError(`the ${kinked.prior} prior of ${kinked.name} has no evidence. Use another rule`, [
+      'method',
+      'regularization',
+    ]);
   const bounded = task.blocks.some((block) =>
     [task.min, task.max].some((bounds) => partOf(block, bounds).some(Number.isFinite)),
   );

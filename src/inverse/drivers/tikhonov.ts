@@ -2,7 +2,7 @@
 
 import { dot, sum } from '../../core/vector.js';
 import { rowOf } from '../../linalg/dense/matrix.js';
-import { evidenceCost, likeliestWeight } from '../linearization/evidence.js';
+import { evidenceCost } from '../linearization/evidence.js';
 import { balancedStrengths, Linearized, regularizersOf } from '../linearization/linearized.js';
 import { dampedSolution, pathPoint, type Spectrum, spectralPath } from '../linearization/spectrum.js';
 import { lengthRange } from '../priors/matern.js';
@@ -124,12 +124,12 @@ export class TikhonovSteps {
     }
   }
 
-  /** The multiple that the rule picks. Unless a rule was named, that of `matern` priors is the likeliest. */
+  /** The multiple that the rule picks. */
   private ruled(path: PathPoint[], context: RuleContext): number {
-    const { task, blocks, rule } = this;
+    const { blocks, rule } = this;
     if (this.given) return 1;
     const stated = blocks.findIndex(({ matern, weight }) => matern?.sd !== undefined && weight === undefined);
-    const likeliest = (): number => likeliestWeight(path, context);
+    const likeliest = (): number => chooseWeight(path, 'evidence', context);
     if (stated >= 0) {
       // Without sigma, a given sd sets the weight in units of the noise that the fit leaves.
       const wanted = ({ misfit, freedom }: PathPoint): number =>
@@ -142,8 +142,7 @@ export class TikhonovSteps {
         multiple = wanted(path.find(({ weight }) => weight <= multiple) ?? path[path.length - 1]);
       return multiple;
     }
-    if (typeof task.options.regularization !== 'string' && blocks.every(({ prior }) => prior === 'matern'))
-      return likeliest();
+
     const chosen = chooseWeight(path, rule, context);
     return rule === 'risk' ? Math.max(chosen, likeliest() / belowEvidence) : chosen;
   }

@@ -1,7 +1,7 @@
 /** Fits a wave from its early times onwards, so that no swing of the model is matched to the wrong one of the data. */
 
 import type { LinearOperator, Model } from '../../core/model.js';
-import { extent, gather, indices, indicesWhere } from '../../core/vector.js';
+import { extent, gather, indices, indicesWhere, norm, times } from '../../core/vector.js';
 import { fromRows, rowOf, toDense } from '../../linalg/dense/matrix.js';
 import { Task } from '../problem/task.js';
 import type { Outcome } from './outcome.js';
@@ -44,15 +44,20 @@ export async function inPhaseStart(
   run: (window: Task, from: Float64Array) => Promise<Outcome>,
 ): Promise<Float64Array> {
   const { problem, data, precision } = task;
-  const { waveTimes: times, start, min, max, penalties, scales } = problem;
-  if (!times || task.model.linear) return first;
-  const [begin, end] = extent(times);
+  const { waveTimes, start, min, max, penalties, scales } = problem;
+  if (!waveTimes || task.model.linear) return first;
+  const [begin, end] = extent(waveTimes);
   const slabOf = (i: number): number =>
-    Math.min(slabs - 1, Math.floor((slabs * (times[i] - begin)) / (end - begin || 1)));
+    Math.min(slabs - 1, Math.floor((slabs * (waveTimes[i] - begin)) / (end - begin || 1)));
   let x = first;
+  let atFirst: number | undefined;
   for (let last = -1; ; ) {
-    const prediction = task.valuesAt(x)?.prediction;
-    if (!prediction) return first;
+    const values = task.valuesAt(x);
+    if (!values) return first;
+    const { prediction, deviance } = values;
+    atFirst ??= deviance;
+    // A model that starts at rest has no phase yet, and what it lacks is found best from all the data.
+    if (norm(times(prediction, precision)) < 0.3 * norm(times(data, precision))) return first;
     const [gaps, energies] = [new Float64Array(slabs), new Float64Array(slabs)];
     for (let i = 0; i < data.length; i++) {
       gaps[slabOf(i)] += ((prediction[i] - data[i]) * precision[i]) ** 2;
@@ -60,7 +65,7 @@ export async function inPhaseStart(
     }
     const floor = faint * extent(energies)[1];
     const lost = indices(slabs).find((k) => k > last && gaps[k] > inPhase * Math.max(floor, energies[k]));
-    if (lost === undefined || lost === slabs - 1) return x;
+    if (lost === undefined || lost === slabs - 1) return deviance < atFirst ? x : first;
     last = lost;
     const rows = indicesWhere(data.length, (i) => slabOf(i) <= lost);
     const sigma = problem.sigma === undefined ? undefined : gather(precision, rows).map((value) => 1 / value);

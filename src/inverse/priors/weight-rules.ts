@@ -45,10 +45,6 @@ function lowest(scores: readonly number[], from: number = 0, to: number = scores
   return Math.abs(shift) <= 0.5 ? best + shift : best;
 }
 
-export function lowestWeight(path: readonly PathPoint[], scores: readonly number[]): number {
-  return weightAt(path, lowest(scores));
-}
-
 /** The largest weight whose misfit is at most `target`, or the smallest weight if there is none. */
 export function weightForMisfit(path: readonly PathPoint[], target: number): number {
   const k = path.findIndex((point) => point.misfit <= target);
@@ -78,6 +74,15 @@ function bluntness(path: readonly PathPoint[]): number[] {
   });
 }
 
+/** Minus twice the logarithm of the evidence, but for terms that no weight changes. An unknown noise takes its best level. */
+export function evidenceCostAt(
+  { weight, misfit, penalty, volume = 0 }: PathPoint,
+  { observations, rank, knownNoise }: RuleContext,
+): number {
+  const total = misfit + weight * penalty;
+  return volume + (knownNoise ? total : (observations - rank) * Math.log(total));
+}
+
 /** What a rule minimises; for `discrepancy`, the misfit per observation. */
 export function scoresOf(
   path: readonly PathPoint[],
@@ -85,6 +90,11 @@ export function scoresOf(
   { observations: m, rank, knownNoise }: RuleContext,
 ): number[] {
   if (rule === 'l-curve') return bluntness(path);
+  if (rule === 'evidence') {
+    const costs = path.map((point) => evidenceCostAt(point, { observations: m, rank, knownNoise }));
+    const least = Math.min(...costs);
+    return costs.map((cost) => 1 + cost - least);
+  }
   // A fit that all but interpolates leaves no residuals from which to judge the noise.
   const interpolates = (point: PathPoint): boolean => m - point.freedom < 0.02 * (m - rank);
   return path.map((point) => {
@@ -116,7 +126,7 @@ export function chooseWeight(path: readonly PathPoint[], rule: RuleName, context
     const best = minima.reduce((a, b) => (risks[b] < risks[a] ? b : a));
     return weightAt(path, lowest(scores, best, best));
   }
-  if (rule !== 'discrepancy') return lowestWeight(path, scores);
+  if (rule !== 'discrepancy') return weightAt(path, lowest(scores));
   if (!context.knownNoise) {
     throw new InputError('the discrepancy principle needs the noise level. Give sigma, or use gcv or risk', [
       'method',

@@ -178,7 +178,8 @@ export class Task {
   }
 
   get rule(): RuleName {
-    return typeof this.options.regularization === 'string' ? this.options.regularization : 'risk';
+    if (typeof this.options.regularization === 'string') return this.options.regularization;
+    return this.blocks.every(({ matern }) => matern) ? 'evidence' : 'risk';
   }
 
   get solveCount(): number {
@@ -288,8 +289,9 @@ export class Task {
     return this.whitening ? applySparse(this.whitening.byPrediction, differences) : times(differences, this.precision);
   }
 
-  withCorrelation(correlation: number): Task {
-    return new Task({ ...this.problem, correlation }, { ...this.options, reuse: undefined }, this.solves);
+  /** Its solves count as this task's if `solves` are those. */
+  withCorrelation(correlation: number, solves?: Fit['solves']): Task {
+    return new Task({ ...this.problem, correlation }, { ...this.options, reuse: undefined }, solves);
   }
 
   /** A point of the same problem under another correlation, which costs no solve if its Jacobian is a matrix already. */

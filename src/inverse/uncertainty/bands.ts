@@ -21,6 +21,9 @@ const widening = 2.75;
 /** Where the prior hardly matters, the widening that it asks for is stretched by no more than this. */
 const mostStretch = 1.6;
 
+/** The widening stops at this many of a Matérn field's own standard deviations. */
+const fieldReach = 2.5;
+
 /** Each node's share of the penalty of d, per unit of its weight. */
 function roughnessOf({ quadratic: { root }, grid }: Block, d: Float64Array): Float64Array {
   const bends = applySparse(root, d);
@@ -72,8 +75,11 @@ export function widenedBands(task: Task, spread: Spread, halves: Float64Array): 
   const [toFair, toLoose] = [share, slack * share].map((factor) => shiftOf(task, spread, factor));
   const d = subtract(point.x, task.start);
   const bands = halves.slice();
-  for (const block of posterior.blocks) {
-    const { offset, grid } = block;
+  for (const [j, block] of posterior.blocks.entries()) {
+    const { offset, grid, matern } = block;
+    // A field whose length and size were both stated is taken at its word.
+    if (matern?.sd !== undefined && matern.length !== undefined) continue;
+    const most = matern ? fieldReach * (matern.sd ?? Math.sqrt(variance / (2 * posterior.weights[j]))) : Infinity;
     const blur = blurOf(block, (posterior.freedom - task.numbers.length) / task.blocks.length);
     const relative = (values: Float64Array): Float64Array =>
       scaled(values, sum(grid.weights) / dot(values, grid.weights));
@@ -97,7 +103,9 @@ export function widenedBands(task: Task, spread: Spread, halves: Float64Array): 
     });
     const factor = Math.min(mostStretch, ((widening - 1) * sum(least)) / sum(extra)) || 0;
     partOf(block, bands).set(
-      mapped(least, (half, k) => Math.max(half + factor * extra[k], 1.3 * Math.abs(spiky?.[k] ?? 0))),
+      mapped(least, (half, k) =>
+        Math.max(half, Math.min(most, half + factor * extra[k]), 1.3 * Math.abs(spiky?.[k] ?? 0)),
+      ),
     );
   }
   return bands;

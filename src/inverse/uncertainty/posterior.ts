@@ -15,7 +15,6 @@ import { asColumn } from '../../linalg/dense/svd.js';
 import { diagonalMatrix, scaleRows, stack } from '../../linalg/sparse/matrix.js';
 import { columnLengths } from '../drivers/hessian.js';
 import type { Outcome } from '../drivers/outcome.js';
-import { likeliestWeight } from '../linearization/evidence.js';
 import { balancedStrengths, Linearized, regularizersOf } from '../linearization/linearized.js';
 import { pathPoint, type Spectrum, spectralPath } from '../linearization/spectrum.js';
 import type { Regularizer, StandardForm } from '../linearization/standard-form.js';
@@ -103,7 +102,7 @@ export class Posterior {
       ? form.regularizers.map(({ strength }) => (this.multiple * strength) / 2)
       : outcome.weights;
     this.blocks = blocks;
-    const byDefault = outcome.rule === 'risk' && !stoppedEarly;
+    const byDefault = (outcome.rule === 'risk' || outcome.rule === 'evidence') && !stoppedEarly;
     if (
       blocks.length === 0 ||
       byDefault ||
@@ -114,7 +113,7 @@ export class Posterior {
     const path = spectralPath(this.spectrum, form.rank);
     const fair = Math.max(
       chooseWeight(path, 'risk', context),
-      likeliestWeight(path, context) / 10,
+      chooseWeight(path, 'evidence', context) / 10,
       form.dense ? 0 : this.multiple / 100,
     );
     if (!(fair < this.multiple)) return;
