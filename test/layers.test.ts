@@ -13,7 +13,7 @@ const layers = [
   ['src/expression/'],
   ['src/space/'],
   ['src/time/'],
-  ['src/forward/'],
+  ['src/forward/', 'src/hybrid/'],
   ['src/inverse/types.ts'],
   ['src/inverse/priors/', 'src/inverse/likelihood/'],
   ['src/inverse/problem/'],
@@ -78,7 +78,8 @@ test('no files import each other in a circle, not even for types', () => {
 });
 
 test('each file of the engine opens with a comment on its job', () => {
-  const engine = /^(src\/(linalg|expression|space|time|forward|inverse)|adjoints|problems\/(?!published|output))/;
+  const engine =
+    /^(src\/(linalg|expression|space|time|forward|hybrid|inverse)|adjoints|problems\/(?!published|output))/;
   const opens = (file) =>
     /^\/\*\*.*?\*\/\n(\n|import )/s.exec(readFileSync(file, 'utf8'))?.[0].split('*/').length === 2;
   expect(files.filter((file) => engine.test(file) && !opens(file))).toEqual([]);

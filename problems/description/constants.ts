@@ -16,6 +16,7 @@ export const stateFunctions: ExtraFunctions = new Map([
   ['flux', 1],
   ['caputo', 2],
   ['riemannLiouville', 2],
+  ['delay', 2],
 ]);
 
 function requireShallow(expression: Expression, place: Place): Expression {

@@ -7,36 +7,20 @@ import { extent } from '../../src/core/vector.js';
 import { foldName } from '../../src/data/cells.js';
 import { type Expression, namesIn } from '../../src/expression/node.js';
 import { mapOf } from '../file/place.js';
-import type { Formula, Observation, OdeState, PdeState, Problem, TimeSettings, Unknown } from '../file/problem.js';
+import type { Formula, Observation, Problem, TimeSettings } from '../file/problem.js';
 import { validateProblem } from '../file/validate.js';
 import { Clock } from './clock.js';
 import { Constants } from './constants.js';
+import { argumentsOf, type Declarations, declaredNames, type State } from './declarations.js';
 import { spaceAxes } from './field.js';
-import { type KnownInput, readInput } from './known-inputs.js';
+import { isHybrid } from './hybrid-choice.js';
+import { readInput } from './known-inputs.js';
 import { readWithinLimit } from './observation-count.js';
 import { Rows } from './rows.js';
 import { describeDatum, forEveryGroup, readSeries, type Series } from './series.js';
-import { pointShape, type Shape, shapeOf } from './shape.js';
-import { loadTables } from './tables.js';
-
-export interface State {
-  readonly given: Partial<OdeState> & PdeState;
-  readonly place: Place;
-  readonly shape: Shape;
-}
-
-/** The names that a problem declares. */
-export interface Declarations {
-  readonly problem: Problem;
-  readonly constants: Constants;
-  readonly clock: Clock;
-  readonly time: TimeSettings;
-  readonly states: ReadonlyMap<string, State>;
-  readonly unknowns: ReadonlyMap<string, Unknown>;
-  readonly inputs: ReadonlyMap<string, KnownInput>;
-  /** The coordinates of space: none, x, or x and y. */
-  readonly axes: readonly string[];
-}
+import { pointShape, shapeOf } from './shape.js';
+import { requireSoundBefore } from './steady-start.js';
+import { doseTablesOf, loadTables } from './tables.js';
 
 /** A problem with its form checked and its data read. Nothing in it depends on a grid. */
 export interface Description extends Declarations {
@@ -45,6 +29,9 @@ export interface Description extends Declarations {
   readonly groups: readonly string[];
   readonly start: number;
   readonly end: number;
+  /** True for an ODE that the hybrid solver runs. */
+  readonly hybrid: boolean;
+  readonly doseTables: ReadonlyMap<unknown, Rows>;
   /** The same model with the predictions as its series. */
   readonly predictions?: Description;
   /** For those, the series that were measured, whose columns give the groups their constants. */
@@ -58,10 +45,6 @@ export function splitBySeries({ series }: Description, values: Float64Array): Fl
     end += count;
     return values.subarray(end - count, end);
   });
-}
-
-export function argumentsOf(unknown: Unknown | undefined): readonly string[] {
-  return [unknown?.of ?? []].flat();
 }
 
 function statesOf(problem: Problem, constants: Constants): Map<string, State> {
@@ -117,10 +100,6 @@ function requireDistinctNames(problem: Problem, states: ReadonlyMap<string, Stat
       `${quote(stranger)} is not an unknown. ${suggest(stranger, Object.keys(problem.unknowns ?? {}), 'unknowns')}`,
       ['truth', stranger],
     );
-}
-
-export function declaredNames({ constants, states, unknowns, inputs }: Declarations): string[] {
-  return [...states.keys(), ...unknowns.keys(), ...constants.names, ...inputs.keys()];
 }
 
 /** What an observation measures, as written, with its place. */
@@ -323,7 +302,15 @@ export async function describe(given: unknown): Promise<Description> {
   groups.sort((a, b) => Number(a) - Number(b) || (a < b ? -1 : 1));
   const spanOf = (all: readonly Series[]): { start: number; end: number } =>
     states.size > 0 ? timeSpan(declared, all) : { start: 0, end: 0 };
-  const description = { ...declared, series, groups, ...spanOf(series) };
+  requireSoundBefore(declared);
+  const doseTables = new Map(
+    doseTablesOf(problem).map(({ source, place }) => {
+      const rows = new Rows(source, tables.get(source), place, context);
+      return rows.requireTable(place) && [source, rows];
+    }),
+  );
+  const hybrid = isHybrid(declared);
+  const description = { ...declared, hybrid, doseTables, series, groups, ...spanOf(series) };
   const { predictions = [] } = problem;
   if (predictions.length === 0) return description;
   const places = predictions.map((one, i) => new Rows(one, tables.get(one), ['predictions', i], context));

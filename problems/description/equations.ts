@@ -3,15 +3,19 @@
 import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { gather, indices, tabulateIntegers } from '../../src/core/vector.js';
-import { multiply } from '../../src/expression/build.js';
-import { type Expression, isConstant, mentions, namesIn } from '../../src/expression/node.js';
+import { add, multiply, substitute } from '../../src/expression/build.js';
+import { constant, type Expression, isConstant, mentions, namesIn } from '../../src/expression/node.js';
 import { mapOf } from '../file/place.js';
 import type { Formula } from '../file/problem.js';
-import { type Description, measuredBy, type State } from './description.js';
+import type { State } from './declarations.js';
+import { type Description, measuredBy } from './description.js';
+import { balancedSum, dosesOf, infusionsOf, isInstant } from './doses.js';
+import { HybridEquations } from './hybrid-equations.js';
 import { isList } from './rows.js';
-import { type Allowed, Scope } from './scope.js';
+import { type Allowed, Scope, sideName } from './scope.js';
 import { describeDatum, type Series } from './series.js';
 import { describeShape, type Shape, sizeOf } from './shape.js';
+import { settlesFrom } from './steady-start.js';
 
 export interface Condition {
   readonly kind: 'value' | 'flux' | 'totalFlux';
@@ -36,6 +40,8 @@ export interface Equation {
   readonly power?: Expression;
   readonly boundary: ReadonlyMap<string, Condition>;
   readonly pointSources: readonly { position: readonly Expression[]; strength: Expression; place: Place }[];
+  /** For a state that starts steady, its equation before the start. `initial` is then a first guess. */
+  readonly before?: Equation;
   readonly doses: readonly { time: Expression; amount: Expression }[];
 }
 
@@ -53,7 +59,9 @@ export interface Reading {
 /** One run of the model. */
 export interface Run {
   readonly scope: Scope;
+  /** Empty for a curve, and where `hybrid` takes their place. */
   readonly equations: readonly Equation[];
+  readonly hybrid?: HybridEquations;
   readonly readings: readonly Reading[];
 }
 
@@ -81,9 +89,28 @@ function requireRange(expression: Expression | undefined, low: number, high: num
   }
 }
 
-function equationOf(name: string, state: State, scope: Scope): Equation {
+/** The equation with each of its conditions on the time as it stands just before the start. */
+function justBefore(equation: Equation, { start, end }: Description): Equation {
+  const side = constant(start - 1e-9 * (end - start || 1));
+  const frozen = (expression: Expression): Expression =>
+    substitute(expression, (name) => (name.startsWith(sideName('t')) ? side : undefined));
+  const { source, diffusivity, velocity, boundary, pointSources } = equation;
+  return {
+    ...equation,
+    source: frozen(source),
+    diffusivity: diffusivity.map((row) => row.map(frozen)),
+    velocity: velocity.map(frozen),
+    boundary: new Map(
+      [...boundary].map(([name, condition]) => [name, { ...condition, expression: frozen(condition.expression) }]),
+    ),
+    pointSources: pointSources.map((one) => ({ ...one, strength: frozen(one.strength) })),
+  };
+}
+
+/** With `settling`, the equation is the one that holds just before the start, and has no rate of change. */
+function equationOf(name: string, state: State, scope: Scope, settling: boolean = false): Equation {
   const { given, place, shape } = state;
-  const { axes, clock, start } = scope.description;
+  const { axes } = scope.description;
   const reader =
     (allowed: Allowed) =>
     (formula: Formula, ...keys: Place): Expression =>
@@ -110,7 +137,14 @@ function equationOf(name: string, state: State, scope: Scope): Equation {
       );
     return list.map((formula, a) => read(formula, ...keys, ...(isList(formulas) ? [a] : [])));
   };
-  const capacity = coefficient(given.capacity ?? 1, 'capacity');
+  const capacity = coefficient(settling ? 0 : (given.capacity ?? 1), 'capacity');
+  const guess = settlesFrom(state, scope.description);
+  const doses = settling
+    ? []
+    : dosesOf(state, scope, (formula, where) => scope.resolve(formula, where, { variables: [] }));
+  const infusions = infusionsOf(doses).map((rate) =>
+    scope.withConditions(rate, [...place, 'doses'], { variables, stepped: true }),
+  );
   const steady = isConstant(capacity, 0);
   if (given.initial === undefined && !steady)
     throw new InputError('the key "initial" is missing: the state at the start', place);
@@ -122,11 +156,18 @@ function equationOf(name: string, state: State, scope: Scope): Equation {
     steady,
     capacity,
     order: scalar(given.order ?? 1, 'order'),
-    source: reader({ variables, states: true, stepped: true, operators })(
-      given.rate ?? given.source ?? 0,
-      given.rate === undefined ? 'source' : 'rate',
+    source: add(
+      reader({ variables, states: true, stepped: true, operators })(
+        given.rate ?? given.source ?? 0,
+        given.rate === undefined ? 'source' : 'rate',
+      ),
+      multiply(capacity, balancedSum(infusions)),
     ),
-    initial: atStart(given.initial ?? 0, 'initial'),
+    initial: atStart(guess ?? (given.initial as Formula | undefined) ?? 0, 'initial'),
+    before:
+      guess === undefined || settling || steady
+        ? undefined
+        : justBefore(equationOf(name, state, scope.before(), true), scope.description),
     initialRate: atStart(given.initialRate ?? 0, 'initialRate'),
     diffusivity: scope.diffusivity(name),
     velocity: vector(given.velocity ?? 0, coefficient, 'velocity'),
@@ -139,17 +180,7 @@ function equationOf(name: string, state: State, scope: Scope): Equation {
       strength: reader({ variables: ['t'], stepped: true })(source.strength, 'pointSources', k, 'strength'),
       place: [...place, 'pointSources', k],
     })),
-    doses: (given.doses ?? []).map((dose, k) => {
-      const time = scalar(clock.convert(dose.t, [...place, 'doses', k, 't']), 'doses', k, 't');
-      if (time.kind === 'number' && time.value < start)
-        throw new InputError(`it lies before the start, which is ${brief(start, 8)}. Set model.time.start`, [
-          ...place,
-          'doses',
-          k,
-          't',
-        ]);
-      return { time, amount: scalar(dose.amount, 'doses', k, 'amount') };
-    }),
+    doses: doses.filter(isInstant),
   };
   requireSound(equation);
   return equation;
@@ -241,17 +272,22 @@ function requireSensorsInside({ series, own, columns, expression }: Reading, sco
   }
 }
 
-function readingOf(series: Series, first: number, own: number[], scope: Scope): Reading {
+function readingOf(series: Series, first: number, own: number[], scope: Scope, hybrid?: HybridEquations): Reading {
   const { description } = scope;
   const { observation, rows } = series;
   const integral = observation.integral !== undefined;
   const variables = [
     ...new Set([...series.columns.keys(), ...(description.states.size > 0 ? ['t', ...description.axes] : [])]),
   ];
-  const allowed = { variables, states: true, operators: integral ? ['dx', 'dy'] : ['dx', 'dy', 'flux'] };
+  const allowed = {
+    variables,
+    states: true,
+    operators: integral ? ['dx', 'dy'] : ['dx', 'dy', 'flux', ...(hybrid ? ['delay'] : [])],
+  };
   let expression = scope.resolve(...measuredBy(description, observation, rows.place), allowed);
   if (observation.integral !== undefined)
     expression = multiply(scope.resolve(observation.integral, [...rows.place, 'integral'], allowed), expression);
+  if (hybrid) expression = hybrid.lower(expression);
   const columns = new Map(
     [...series.columns].map(([name, values]) => [name, own.length === series.count ? values : gather(values, own)]),
   );
@@ -269,13 +305,14 @@ export function runsOf(description: Description, atTruth: boolean): Run[] {
   });
   return description.groups.map((group) => {
     const scope = new Scope(description, group, atTruth);
-    const equations = [...description.states].map(([name, state]) => equationOf(name, state, scope));
+    const hybrid = description.hybrid ? new HybridEquations(scope) : undefined;
+    const equations = [...(hybrid ? [] : description.states)].map(([name, state]) => equationOf(name, state, scope));
     let first = 0;
     const readings = description.series.flatMap((series, k) => {
       const own = members[k].get(group);
       first += series.count;
-      return own ? readingOf(series, first - series.count, own, scope) : [];
+      return own ? readingOf(series, first - series.count, own, scope, hybrid) : [];
     });
-    return { scope, equations, readings };
+    return { scope, equations, hybrid, readings };
   });
 }

@@ -29,10 +29,10 @@ export function isList<T>(value: unknown): value is readonly T[] {
 }
 
 /** Refuses what only the model's own formulas may hold. */
-export function requirePlain(expression: Expression, place: Place): void {
+export function requirePlain(expression: Expression, place: Place, except?: string): void {
   visit([expression], (node) => {
     if (node.kind === 'text') throw new InputError(`the text ${quote(node.text)} can only be used in "where"`, place);
-    if (node.kind === 'operation' && !builtins.has(node.operator))
+    if (node.kind === 'operation' && !builtins.has(node.operator) && node.operator !== except)
       throw new InputError(`${node.operator}() cannot be used here`, place);
   });
 }

@@ -14,8 +14,9 @@ import {
   visit,
 } from '../../src/expression/node.js';
 import type { Formula, PerGroup } from '../file/problem.js';
-import { stateFunctions } from './constants.js';
-import { argumentsOf, type Description, declaredNames } from './description.js';
+import { Constants, stateFunctions } from './constants.js';
+import { argumentsOf, declaredNames } from './declarations.js';
+import type { Description } from './description.js';
 import { variablesOfField } from './field.js';
 import { jumpsAcross } from './jumps.js';
 import { isList, requirePlain } from './rows.js';
@@ -69,9 +70,9 @@ export function forGroup(value: PerGroup, group: string, place: Place): [Formula
 
 /** Gives the names in one group's formulas their meanings, and notes where those formulas jump. */
 export class Scope {
-  readonly derived = new Map<string, Derived>();
+  readonly derived: Map<string, Derived>;
   /** The unknowns and inputs that have been met. */
-  readonly used = new Set<string>();
+  readonly used: Set<string>;
   /** By coordinate, expressions in it that change sign where a formula jumps, or has a kink. */
   readonly jumps = new Map<string, Expression[]>();
   readonly kinks = new Map<string, Expression[]>();
@@ -80,12 +81,24 @@ export class Scope {
   private readonly columns = new Map<string, Expression | undefined>();
   private readonly expanding = new Set<string>();
 
-  /** With `atTruth`, each unknown stands for its true value. */
+  /** With `atTruth`, each unknown stands for its true value. What it meets is noted in `shared` too. */
   constructor(
     readonly description: Description,
     readonly group: string,
     private readonly atTruth: boolean,
-  ) {}
+    shared?: Scope,
+  ) {
+    [this.used, this.derived] = [shared?.used ?? new Set(), shared?.derived ?? new Map()];
+  }
+
+  /** The same group with the constants that hold before the start. */
+  before(): Scope {
+    const { description } = this;
+    const { problem } = description;
+    const before = problem.model.type === 'curve' ? undefined : problem.model.before;
+    const constants = new Constants({ ...problem, constants: { ...problem.constants, ...before } });
+    return new Scope({ ...description, constants }, this.group, this.atTruth, this);
+  }
 
   isNumber(name: string): boolean {
     return this.description.unknowns.has(name) && this.description.unknowns.get(name)?.of === undefined;
@@ -229,14 +242,19 @@ export class Scope {
 
   private replace(parsed: Expression, place: Place, allowed: Allowed): Expression {
     return rewrite(parsed, (node) => {
+      if (node.kind === 'operation' && node.operator === 'delay') {
+        if (allowed.operators?.includes('delay')) return undefined;
+        throw new InputError("delay() can be used only in an ODE's rates, events and observations", place);
+      }
       if (node.kind === 'operation' && stateFunctions.has(node.operator)) return this.ofState(node, place, allowed);
       return node.kind === 'name' ? this.meaning(node.name, place, allowed) : undefined;
     });
   }
 
-  private expand(formula: Formula, place: Place, allowed: Allowed): Expression {
+  /** A formula with constants written out and every name checked. */
+  expand(formula: Formula, place: Place, allowed: Allowed): Expression {
     const expression = this.replace(this.description.constants.expression(formula, place), place, allowed);
-    requirePlain(expression, place);
+    requirePlain(expression, place, 'delay');
     if (expression.kind === 'number' && !Number.isFinite(expression.value))
       throw new InputError(`${quote(String(formula))} comes to ${expression.value}`, place);
     return expression;
@@ -297,14 +315,18 @@ export class Scope {
     if (mover === undefined || !jumpsAcross(whole, g, (name) => this.typical(name))) return undefined;
     throw new InputError(
       `it jumps at a place that moves with ${this.derived.get(mover)?.state ?? mover}, and a fit cannot follow such a jump. ` +
-        'Smooth it, with (1 + tanh((a - b)/width))/2 in place of a > b. Only a switching time in an equation, such as t > lag, may be unknown',
+        'Smooth it, with (1 + tanh((a - b)/width))/2 in place of a > b. Only a switching time, such as t > lag, or a switch in the rate of an ODE of order 1 on automatic steps, may move',
       place,
     );
   }
 
   /** A formula with constants written out, every name checked, and its conditions made safe to differentiate. */
   resolve(formula: Formula, place: Place, allowed: Allowed): Expression {
-    const expression = this.expand(formula, place, allowed);
+    return this.withConditions(this.expand(formula, place, allowed), place, allowed);
+  }
+
+  /** Notes where an expression jumps or bends, and makes its conditions safe to differentiate. */
+  withConditions(expression: Expression, place: Place, allowed: Allowed): Expression {
     visit([expression], (node) => {
       if (node.kind !== 'operation' || !['abs', 'min', 'max'].includes(node.operator)) return;
       const g = node.operands.length > 1 ? minus(node.operands[0], node.operands[1]) : node.operands[0];

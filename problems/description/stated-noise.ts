@@ -12,7 +12,8 @@ import {
   requireSoundTerm,
 } from '../../src/inverse/likelihood/noise-terms.js';
 import type { Formula } from '../file/problem.js';
-import { type Description, declaredNames } from './description.js';
+import { declaredNames } from './declarations.js';
+import type { Description } from './description.js';
 import type { Reading, Run } from './equations.js';
 import { plainName, Scope } from './scope.js';
 import { describeDatum, type Series } from './series.js';

@@ -13,7 +13,7 @@ import {
 import type { Table } from '../../src/data/table.js';
 import type { Warning } from '../../src/inverse/types.js';
 import { at, placed } from '../file/place.js';
-import type { Coordinate, DataSource, Problem } from '../file/problem.js';
+import type { Coordinate, DataSource, DoseTable, Problem } from '../file/problem.js';
 import type { Clock } from './clock.js';
 
 export interface LoadedTables {
@@ -32,11 +32,23 @@ interface Reading {
 /** A warning names no more stretches of lines than this. */
 const mostNamed = 5;
 
-/** Every observation, input and prediction, with its place. */
+export function doseTablesOf({ model }: Problem): { source: DoseTable; place: Place }[] {
+  return Object.entries(model.type === 'ode' ? model.states : {}).flatMap(([name, { doses }]) =>
+    doses && !Array.isArray(doses) ? { source: doses as DoseTable, place: ['model', 'states', name, 'doses'] } : [],
+  );
+}
+
+/** The coordinates of a source. A table of doses names its times by `t`. */
+function coordinatesOf(source: DataSource & Pick<DoseTable, 't'>): Readonly<Record<string, Coordinate>> {
+  return source.at ?? (source.t === undefined ? {} : { t: source.t });
+}
+
+/** Every observation, input, table of doses and prediction, with its place. */
 export function sourcesOf(problem: Problem): { source: DataSource; place: Place }[] {
   return [
     ...problem.observations.map((source, i) => ({ source, place: ['observations', i] })),
     ...Object.entries(problem.inputs ?? {}).map(([name, source]) => ({ source, place: ['inputs', name] })),
+    ...doseTablesOf(problem),
     ...(problem.predictions ?? []).map((source, i) => ({ source, place: ['predictions', i] })),
   ];
 }
@@ -54,12 +66,12 @@ function referencesOf(spec: Coordinate): readonly (string | number)[] {
 /** The names by which a source's coordinates come from the columns of the same name. */
 function implicitNames({ model }: Problem, source: DataSource): string[] {
   const names = model.type === 'curve' ? wordsOf(model.formula).slice(1) : ['t', 'x', 'y'];
-  return [...new Set(names)].filter((name) => !Object.hasOwn(source.at ?? {}, name));
+  return [...new Set(names)].filter((name) => !Object.hasOwn(coordinatesOf(source), name));
 }
 
 /** The words that may name the columns of a source's coordinates and groups. */
 function keyNames(problem: Problem, source: DataSource): string[] {
-  const specs = Object.values(source.at ?? {});
+  const specs = Object.values(coordinatesOf(source));
   const references = specs.flatMap(referencesOf).filter((reference) => typeof reference === 'string');
   const declared = (name: string): boolean =>
     [problem.unknowns, problem.constants].some((names) => Object.hasOwn(names ?? {}, name));
@@ -87,7 +99,7 @@ function wantedNames(problem: Problem, file: DataFile): Wanted {
 /** Shows the clock the columns that may hold a source's times. In a curve, any coordinate may be a date. */
 function noticeTimes(problem: Problem, source: DataSource, table: Table, clock: Clock): Warning[] {
   const specs: [string, Coordinate][] = [
-    ...Object.entries(source.at ?? {}),
+    ...Object.entries(coordinatesOf(source)),
     ...implicitNames(problem, source).map((name): [string, string] => [name, name]),
   ];
   const coordinates = specs

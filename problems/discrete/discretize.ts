@@ -24,6 +24,7 @@ import { withSignsKept } from '../description/signs.js';
 import type { TimeSettings } from '../file/problem.js';
 import { firstMesh } from './first-mesh.js';
 import type { ChosenSteps, Resolution } from './grids.js';
+import { hybridModel } from './hybrid-model.js';
 import { withLogarithms } from './logarithm.js';
 import { type Observed, observedModel, type SteppedModel } from './observed-model.js';
 import type { Parameters } from './parameters.js';
@@ -169,7 +170,7 @@ function makeInSpace(run: Run, parameters: Parameters | undefined, resolution: R
     const meshOf = (shape: Shape): MeshLevel => (levels.get(shape) as MeshLevel[])[level];
     const systems = scheme && systemsOf(symbols, signed.equations, meshOf, !isPlain('value', scheme));
     const sensors = new Sensors(symbols, systems?.blocks ?? new Map(), rows.length);
-    for (const reading of signed.readings) sensors.add(reading);
+    for (const reading of run.hybrid ? [] : signed.readings) sensors.add(reading);
     const meshes = shapesOf(run).map((shape) => meshOf(shape).mesh);
     return { symbols, columns, rows, scheme, meshes, systems, sensors: sensors.terms, probes: sensors.probes };
   });
@@ -230,7 +231,9 @@ function onSteps(run: Run, made: InSpace, level: number, chosen?: ChosenSteps): 
   return {
     run,
     observed,
-    model: observedModel(observed),
+    model: run.hybrid
+      ? hybridModel(run, run.hybrid, symbols, columns.length, heedsFaintValues(run))
+      : observedModel(observed),
     rows,
     columns,
     evolution,

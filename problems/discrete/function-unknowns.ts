@@ -8,11 +8,12 @@ import { mentions } from '../../src/expression/node.js';
 import { type FunctionGrid, meshGrid, productGrid } from '../../src/space/function-grid.js';
 import { locate } from '../../src/space/locate.js';
 import { lineMesh, type Mesh } from '../../src/space/mesh.js';
-import { argumentsOf, type Description } from '../description/description.js';
+import { argumentsOf } from '../description/declarations.js';
+import type { Description } from '../description/description.js';
 import { innerFormulasOf, type Run } from '../description/equations.js';
 import type { Field } from '../description/field.js';
 import { isList } from '../description/rows.js';
-import type { Shape } from '../description/shape.js';
+import { pointShape, type Shape } from '../description/shape.js';
 import type { Unknown } from '../file/problem.js';
 
 /** The grid of a function unknown. */
@@ -36,7 +37,7 @@ function homeOf(name: string, { equations }: Run): Shape {
       (formula) => mentions(formula, (other) => other === name),
     ),
   );
-  return (uses ?? equations[0]).shape;
+  return (uses ?? equations[0])?.shape ?? pointShape;
 }
 
 /** The range of a state, from what was measured of it and from the numbers that start and bound it. */

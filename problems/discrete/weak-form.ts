@@ -244,8 +244,8 @@ class WeakForm {
     const states = [...assembly.blocks.values()];
     if (moving) for (const block of states) assembly.addBlock(`the initial rate of ${block.name}`, block);
     for (const equation of equations) {
-      if (equation.steady) {
-        this.addEquation(equation);
+      if (equation.steady || equation.before) {
+        this.addEquation(equation.before ?? equation);
         continue;
       }
       // A term in the rate's slopes would carry a mismatch at the boundary straight into the interior.
@@ -305,7 +305,7 @@ export function systemsOf(
   const guess = starting.addInitial(prescribesAtStart);
   return {
     system: stepping.system(equations),
-    initial: starting.system(equations.filter((equation) => equation.steady)),
+    initial: starting.system(equations.flatMap((equation) => equation.before ?? (equation.steady ? equation : []))),
     guess,
     blocks: stepping.assembly.blocks,
   };

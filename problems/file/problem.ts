@@ -28,8 +28,28 @@ export type Formula = number | string;
 export interface Dose {
   /** When it is given. */
   t: Formula;
-  /** What it adds to the state. */
+  /** What it adds to the state. It may mention the states. */
   amount: Formula;
+  /** The time over which it is spread evenly. Default 0. */
+  duration?: Formula;
+}
+
+/** Doses from a table, one for each row that has an amount. With the group's column, each group gets its own. */
+export interface DoseTable extends Omit<DataSource, 'column' | 'at'> {
+  /** The column of their times. Default `t`. */
+  t?: string;
+  /** The column of their amounts, or an expression in columns and unknowns. Default `amount`. */
+  amount?: Formula;
+  /** The same for their durations. Default 0. */
+  duration?: Formula;
+}
+
+/** Something that happens to the states of an ODE. */
+export interface ModelEvent {
+  /** A condition in t and the states, such as `h < 0`. The event happens each time that it turns true. */
+  when: string;
+  /** The new values of some states, all read before the event. */
+  set: Readonly<Record<string, Formula>>;
 }
 
 interface StateBase {
@@ -37,8 +57,13 @@ interface StateBase {
   order?: Formula;
   /** The factor of the time derivative. 0 makes the state steady. Default 1. */
   capacity?: Formula;
-  /** The state at the start. For a steady state it is optional, and is only a first guess. */
-  initial?: Formula;
+  /** The state at the start, or `steady` for where it comes to rest just before. With capacity 0 it is only a first guess. */
+  initial?:
+    | Formula
+    | {
+        /** The value from which it settles. That fixes any conserved total. */
+        steady: Formula;
+      };
   /** Its rate there, used when the order exceeds 1. Default 0. */
   initialRate?: Formula;
 }
@@ -47,8 +72,8 @@ interface StateBase {
 export interface OdeState extends StateBase {
   /** The right side of the equation. */
   rate: Formula;
-  /** Amounts added at once. */
-  doses?: readonly Dose[];
+  /** Amounts that are added: a list, or a table. */
+  doses?: readonly Dose[] | DoseTable;
 }
 
 /** One of the three. */
@@ -198,6 +223,10 @@ export interface OdeModel {
   type: 'ode';
   /** The equation of each state, by its name. */
   states: Readonly<Record<string, OdeState>>;
+  /** Values that replace constants while the states settle before the start. */
+  before?: Readonly<Record<string, Formula>>;
+  /** What happens to the states as conditions turn true. */
+  events?: readonly ModelEvent[];
   /** The span of time, and its steps. */
   time?: TimeSettings;
 }
@@ -209,6 +238,8 @@ export interface PdeModel {
   domain?: Domain;
   /** The equation of each state, by its name. */
   states: Readonly<Record<string, PdeState>>;
+  /** Values that replace constants while the states settle before the start. */
+  before?: Readonly<Record<string, Formula>>;
   /** For a model with one state, these may stand here in place of under it. */
   pointSources?: readonly PointSource[];
   /** The span of time, and its steps. */

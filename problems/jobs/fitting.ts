@@ -75,7 +75,7 @@ export interface Solved extends Judged {
 /** How many runs on these grids may be spent on what nobody asked for: some seconds' worth at most. */
 export function spareSolves(grids: Discretization): number {
   const data = grids.runs[0].run.scope.description.series.reduce((total, { count }) => total + count, 0);
-  let solves = Math.min(20_000, 5e7 / data);
+  let solves = Math.min(grids.runs[0].run.hybrid ? 1500 / grids.runs.length : 20_000, 5e7 / data);
   while (solves > 1 && !isAffordable(grids, {}, 2 * solves)) solves /= 1.5;
   return solves;
 }

@@ -106,8 +106,9 @@ export function seriesValues(
   });
 }
 
-export function dataWarnings({ series, inputs }: Description): Warning[] {
-  return [...series, ...inputs.values()].flatMap(({ warnings }) => warnings);
+export function dataWarnings({ series, inputs, doseTables }: Description): Warning[] {
+  const ofDoses = [...doseTables.values()].flatMap((rows) => rows.warnings());
+  return [...[...series, ...inputs.values()].flatMap(({ warnings }) => warnings), ...ofDoses];
 }
 
 /** Says so if measured data were set aside, which is what `truth` and `noise` left over from an example do. */

@@ -9,12 +9,12 @@ import type { Parameters } from '../discrete/parameters.js';
 
 export type Axis = 'time' | 'space';
 
-/** The directions in which a problem has a grid, and whether the product may refine it. */
-export function axesOf({ states, axes, time, start, end }: Description): { axis: Axis; automatic: boolean }[] {
+/** The directions in which a problem has a grid, and whether the product may refine it. A hybrid run controls its own steps. */
+export function axesOf({ states, axes, time, start, end, hybrid }: Description): { axis: Axis; automatic: boolean }[] {
   const shapes = [...states.values()].map(({ shape }) => shape);
   const inTime = { axis: 'time' as const, automatic: time.steps === undefined };
   const inSpace = { axis: 'space' as const, automatic: shapes.every((shape) => shape.refinable && !shape.cells) };
-  return [...(states.size > 0 && end > start ? [inTime] : []), ...(axes.length > 0 ? [inSpace] : [])];
+  return [...(states.size > 0 && end > start && !hybrid ? [inTime] : []), ...(axes.length > 0 ? [inSpace] : [])];
 }
 
 export function finer(resolution: Resolution, axis: Axis | 'functions', levels: number = 1): Resolution {
