@@ -3,8 +3,8 @@
 import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { gather, indices, tabulateIntegers } from '../../src/core/vector.js';
-import { add, multiply, substitute } from '../../src/expression/build.js';
-import { constant, type Expression, isConstant, mentions, namesIn } from '../../src/expression/node.js';
+import { add, minus, multiply, substitute } from '../../src/expression/build.js';
+import { constant, type Expression, isConstant, mentions, namesIn, variable } from '../../src/expression/node.js';
 import { mapOf } from '../file/place.js';
 import type { Formula } from '../file/problem.js';
 import type { State } from './declarations.js';
@@ -89,6 +89,29 @@ function requireRange(expression: Expression | undefined, low: number, high: num
   }
 }
 
+/** The length of the implicit step that stands for all time before the start, in spans of the run. */
+const longStep = 1e7;
+
+/** Without a side that has a value, a state may have a conserved total. One long step from its given value keeps that. */
+function withTotalKept(
+  equation: Equation,
+  { given }: State,
+  capacity: Expression,
+  { start, end }: Description,
+): Equation {
+  const { name, source, initial, boundary } = equation;
+  if ([...boundary.values()].some(({ kind }) => kind === 'value')) return equation;
+  if (typeof given.initial !== 'object') {
+    if (namesIn(source, ...[...boundary.values()].map(({ expression }) => expression)).has(name)) return equation;
+    throw new InputError(
+      `nothing fixes the level at which ${name} comes to rest. Give the value from which it settles, as in {steady: 1}`,
+      [...equation.place, 'initial'],
+    );
+  }
+  const change = multiply(capacity, minus(variable(name), initial), constant(1 / (longStep * (end - start || 1))));
+  return { ...equation, source: minus(source, change) };
+}
+
 /** The equation with each of its conditions on the time as it stands just before the start. */
 function justBefore(equation: Equation, { start, end }: Description): Equation {
   const side = constant(start - 1e-9 * (end - start || 1));
@@ -167,7 +190,10 @@ function equationOf(name: string, state: State, scope: Scope, settling: boolean 
     before:
       guess === undefined || settling || steady
         ? undefined
-        : justBefore(equationOf(name, state, scope.before(), true), scope.description),
+        : justBefore(
+            withTotalKept(equationOf(name, state, scope.before(), true), state, capacity, scope.description),
+            scope.description,
+          ),
     initialRate: atStart(given.initialRate ?? 0, 'initialRate'),
     diffusivity: scope.diffusivity(name),
     velocity: vector(given.velocity ?? 0, coefficient, 'velocity'),

@@ -69,7 +69,9 @@ async function descendFrom(start: Float64Array, driver: DriverName, task: Task):
 
 function correlationOf(task: Task, outcome: Outcome): number | undefined {
   try {
-    return outcome.stopReason === 'cancelled' ? undefined : hiddenCorrelation(task, outcome);
+    return outcome.stopReason === 'cancelled' || outcome.stopReason === 'iteration-limit'
+      ? undefined
+      : hiddenCorrelation(task, outcome);
   } catch (error) {
     return endingOf(error) && undefined;
   }

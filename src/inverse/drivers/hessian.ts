@@ -47,7 +47,7 @@ function scatter(length: number, free: readonly number[], values: Float64Array):
 /** AᵀA, as a matrix while that is small, and otherwise by its action. */
 export class Gram {
   private readonly matrix?: DenseMatrix;
-  private readonly diagonal: Float64Array;
+  readonly diagonal: Float64Array;
 
   constructor(
     private readonly jacobian: LinearOperator,

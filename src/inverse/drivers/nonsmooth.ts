@@ -128,7 +128,8 @@ export class NonsmoothProblem {
     return dot(residual, residual);
   }
 
-  solve(weights: readonly number[], from: Float64Array = this.here): NonsmoothSolution {
+  /** `damping` holds the functions near the point, by that share of each value's own curvature, as Marquardt's does. */
+  solve(weights: readonly number[], from: Float64Array = this.here, damping: number = 0): NonsmoothSolution {
     const { task, blocks, variations, gram } = this;
     const n = from.length;
     const absolute = new Float64Array(n);
@@ -142,11 +143,15 @@ export class NonsmoothProblem {
         if (block.prior === 'sparse') axpy(partOf(block, absolute), weights[j], block.grid.weights);
       }),
     );
+    const springs = new Float64Array(n);
+    for (const block of blocks) axpy(partOf(block, springs), damping, partOf(block, gram.diagonal));
+    const pullAt = (u: Float64Array): Float64Array => times(springs, subtract(u, this.here));
     const weightOf = (variation: Variation): number => weights[blocks.indexOf(variation.block)];
     const cost = (u: Float64Array): number =>
       variations.reduce(
         (total, variation) => total + weightOf(variation) * variation.value(u),
-        (this.misfit(u) + dot(u, applySparse(quadratic, u))) / 2 + dot(absolute, u.map(Math.abs)),
+        (this.misfit(u) + dot(u, applySparse(quadratic, u)) + dot(pullAt(u), subtract(u, this.here))) / 2 +
+          dot(absolute, u.map(Math.abs)),
       );
     const bounds = { absolute, lower: subtract(task.min, task.start), upper: subtract(task.max, task.start) };
     const finish = (result: ActiveSetResult, hessian: Hessian): NonsmoothSolution => ({
@@ -158,9 +163,10 @@ export class NonsmoothProblem {
     const feasible = from.map((value, i) => Math.min(bounds.upper[i], Math.max(bounds.lower[i], value)));
     for (let u: Float64Array = feasible, step = 1; ; step++) {
       checkInterrupt();
-      const gradient = axpy(this.dataGradient(u), 1, applySparse(quadratic, u));
+      const gradient = axpy(axpy(this.dataGradient(u), 1, applySparse(quadratic, u)), 1, pullAt(u));
       const penalty: SparseMatrix = buildSparse(n, n, (add) => {
         forEachEntry(quadratic, add);
+        for (let i = 0; damping > 0 && i < n; i++) add(i, i, springs[i]);
         for (const variation of variations) variation.linearize(u, weightOf(variation), gradient, add);
       });
       const hessian = gram.plus(penalty);

@@ -1,7 +1,7 @@
 /** The outer Gauss-Newton loop of the drivers `tikhonov` and `semismooth-newton`. */
 
 import { createHeartbeat } from '../../core/progress.js';
-import { dot, subtract } from '../../core/vector.js';
+import { dot, norm, subtract } from '../../core/vector.js';
 import { isQuadratic, partOf } from '../priors/prior.js';
 import type { Point, Task } from '../problem/task.js';
 import type { StopReason } from '../types.js';
@@ -75,6 +75,7 @@ export async function penalizedGaussNewton(task: Task, first: Point, stage: stri
         const cost = (one: Point): number => task.objective(one, weights, blocks);
         const next =
           trial && cost(trial) < cost(point) ? trial : backtrack(task, point, limiter.shorten(point.x, target), cost);
+        steps.learn(next ? norm(subtract(next.x, point.x)) / norm(step) : 0);
         if (!next && settled) stopReason = task.verdictOnStall(point, reach);
         [point, current, before] = [next ?? point, !next, reach];
       }

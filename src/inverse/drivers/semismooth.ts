@@ -14,6 +14,7 @@ import { cautiousWeight, mostWeightUpdates, type Proposal, TikhonovSteps, truste
 const continuation = 0.6;
 /** The default ridge of the elastic net matches the L1 term at this many times the function's amplitude. */
 const ridgeReach = 200;
+const dampings = { least: 1e-3, most: 10 };
 /** Total variation is rounded off below this fraction of amplitude over width. */
 const cornerSlope = 1e-3;
 
@@ -29,8 +30,9 @@ export class SemismoothSteps {
   private weights?: number[];
   private form?: StandardForm;
   private weightCurve?: WeightCurve;
-  private updates = 0;
+  private settlings = 0;
   private frozen = false;
+  private damping = 0;
 
   constructor(private readonly task: Task) {
     this.blocks = task.blocks;
@@ -56,10 +58,22 @@ export class SemismoothSteps {
       return bounded(free);
     }
     if (this.frozen && this.weights) {
-      const solution = new NonsmoothProblem(task, point, this.blocks, this.corners).solve(this.weights);
+      const solution = new NonsmoothProblem(task, point, this.blocks, this.corners).solve(
+        this.weights,
+        undefined,
+        this.damping,
+      );
       return { ...this.conclude(solution), weights: this.weights, settled: true, weightCurve: this.weightCurve };
     }
     return this.search(point);
+  }
+
+  /** Spikes and jumps soon leave the reach of a linearisation, so steps that had to be shortened are damped from then on. */
+  learn(share: number): void {
+    this.damping =
+      share > 0.9
+        ? this.damping / 2
+        : Math.min(dampings.most, Math.max(dampings.least, this.damping * Math.min(30, 2 / share)));
   }
 
   private conclude({ u: found, optimal }: NonsmoothSolution): Pick<Proposal, 'target' | 'inexact'> {
@@ -150,17 +164,22 @@ export class SemismoothSteps {
       const fitted = solution.misfit < 1.5 * (rough.misfit ?? Infinity) || level < 1e-7;
       if ((past && fitted && arrived) || freedom > 0.9 * m) break;
     }
-    const chosen = path.length === 0 ? 0 : chooseWeight(path, task.rule, context);
-    const level = Math.max(chosen, cautiousWeight(task, point, path, trustedFalls[this.updates === 0 ? 1 : 0]));
+    // Of the weights at which nothing has come in yet, the least says best how much could hide in the noise.
+    const quiet = path.findIndex(({ freedom }) => freedom > path[0].freedom + 0.5) - 1;
+    const chosen =
+      path.length === 0 ? 0 : Math.min(chooseWeight(path, task.rule, context), path[quiet]?.weight ?? Infinity);
+    const level = Math.max(chosen, cautiousWeight(task, point, path, trustedFalls[this.weights ? 0 : 1]));
     const weights = weightsAt(level).map((weight, j) => blocks[j].weight ?? weight);
-    const near = solutions[path.findIndex((one) => one.weight <= level)] ?? u;
+    const near = point.misfit < 2 * (path.find((one) => one.weight <= level)?.misfit ?? Infinity);
+    const from = solutions[path.findIndex((one) => one.weight <= level)] ?? u;
     const same = this.weights?.every((old, j) => Math.abs(Math.log(weights[j] / old)) < 0.2 || old === weights[j]);
     this.frozen =
-      Boolean(task.linear) || (Boolean(same) && level === chosen) || ++this.updates >= mostWeightUpdates / 2;
+      Boolean(task.linear) ||
+      (level === chosen && near && (Boolean(same) || ++this.settlings >= mostWeightUpdates / 2));
     this.weights = weights;
     if (path.length > 0) this.weightCurve = curveOf(path, task.rule, context, level, still[ruled.indexOf(true)]);
     return {
-      ...this.conclude(problem.solve(weights, near)),
+      ...this.conclude(problem.solve(weights, from, this.damping)),
       weights,
       settled: this.frozen,
       weightCurve: this.weightCurve,

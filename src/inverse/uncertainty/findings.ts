@@ -17,6 +17,7 @@ const floors = [0.3, 0.03, 3e-3, 3e-4, 3e-5, 3e-6];
 /** The correlations that are averaged over. Their prior is flat, so each counts for its distance from 1. */
 const correlations = indices(17).map((k) => 1 - 2 ** (-k / 2));
 const mostOutliers = 10;
+const mostAbsorbed = 0.2;
 
 export interface Outlier {
   readonly row: number;
@@ -236,7 +237,9 @@ export function findingsOf(task: Task, point: Point, absorbed: number): Findings
   const studyAt = ({ residual, jacobian, prediction }: Point): [Study, Fitted] | undefined => {
     const matrix = task.blocks.length === 0 ? jacobian.toDense() : undefined;
     const residuals = new Residuals(residual.subarray(0, m), series, matrix, absorbed);
-    const study = new Study(residuals, prediction, parts, task.likelihood?.isNormal ?? true);
+    // A function absorbs more from some data than from others, which would pass for unequal noise if it absorbs much.
+    const even = residuals.exact || absorbed < mostAbsorbed * m;
+    const study = new Study(residuals, prediction, parts, even && (task.likelihood?.isNormal ?? true));
     return residuals.freedom < leastFreedom.all ? undefined : [study, study.fitted(filled(m, 1), 0)];
   };
   const first = studyAt(point);

@@ -51,7 +51,7 @@ function unequalNoise(bars: ErrorBars, findings: Findings): Warning[] {
 }
 
 function correlatedNoise({ task }: ErrorBars, { memory = 1, patterns: [{ correlation }] }: Findings): Warning[] {
-  if (memory > chances.warned || correlation < worthSaying.correlation) return [];
+  if (task.problem.correlation || memory > chances.warned || correlation < worthSaying.correlation) return [];
   const spacing = task.likelihood?.isNormal === false ? undefined : task.problem.spacing?.();
   const advice = spacing
     ? ` If it is noise, add "correlationTime: tau" to the observations for a closer fit, and under unknowns "tau: {start: ${brief(-spacing / Math.log(correlation), 2)}, scale: log}".`

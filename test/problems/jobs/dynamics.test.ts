@@ -203,7 +203,7 @@ describe('a steady start', () => {
     const { series } = await simulate(
       ode({ u: { rate: '0*a', initial: 'steady' } }, { a: 1 }, { constants: { steady: 4 } }),
     );
-    expect(series[0].values[0]).toBe(4);
+    expect(series[0].values[0]).toBeCloseTo(4, 12);
   });
 
   test('of a fractional state', () =>
@@ -212,6 +212,21 @@ describe('a steady start', () => {
       (t, { s }) => 2 * s + 2 * s * Math.sqrt(t / Math.PI),
       3,
     ));
+
+  test('of a PDE keeps its total', async () => {
+    const states = { u: { diffusivity: 'k', initial: { steady: '3*x^2' } } };
+    const problem = {
+      ...ode({}, { k: 0.05 }, {}, { of: 'u', at: { x: 0.1, t: times } }),
+      model: { type: 'pde', domain: { x: [0, 1] }, states },
+    };
+    expect((await simulate(problem)).series[0].values).toEqual(times.map(() => expect.closeTo(1, 4)));
+    await expect(
+      simulate({
+        ...problem,
+        model: { ...problem.model, states: { u: { diffusivity: 'k', source: 1, initial: 'steady' } } },
+      }),
+    ).rejects.toThrow(/nothing fixes the level/);
+  });
 
   test('of a PDE', () =>
     expectClosedForm(
