@@ -4,6 +4,7 @@ import { InputError, type Place } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { substitute } from '../../src/expression/build.js';
+import { requireReal, splitComplex } from '../../src/expression/complex.js';
 import { type Expression, namesIn, visit } from '../../src/expression/node.js';
 import { type ExtraFunctions, parse } from '../../src/expression/parse.js';
 import { mapOf } from '../file/place.js';
@@ -59,16 +60,26 @@ export class Constants {
     if (this.open.size >= 100)
       throw new InputError('constants are nested deeper than the limit of 100', ['constants', name]);
     this.open.add(name);
-    this.expanded.set(name, this.expression(formula, ['constants', name]));
+    const expression = this.writtenOut(formula, ['constants', name]);
+    // A constant may stay complex. It is split here only so that a fault in it is reported at its own place.
+    splitComplex(expression, ['constants', name]);
+    this.expanded.set(name, expression);
     this.open.delete(name);
     return this.expanded.get(name);
   }
 
-  expression(formula: Formula, place: Place): Expression {
+  private writtenOut(formula: Formula, place: Place): Expression {
     return requireShallow(
       substitute(parse(formula, place, stateFunctions), (name) => this.lookUp(name)),
       place,
     );
+  }
+
+  /** A formula that must come out real, in real arithmetic. */
+  expression(formula: Formula, place: Place): Expression {
+    const written = this.writtenOut(formula, place);
+    const real = requireReal(written, place);
+    return real === written ? real : requireShallow(real, place);
   }
 
   /** A formula that must come to a number. */

@@ -2,12 +2,23 @@
 
 import { createRandom } from '../../src/core/random.js';
 import { distinct, filled, linspace } from '../../src/core/vector.js';
-import { evaluate, rewrite } from '../../src/expression/build.js';
+import { call, divide, evaluate, minus, multiply, rewrite } from '../../src/expression/build.js';
 import { evaluateAt } from '../../src/expression/compile.js';
 import { degree } from '../../src/expression/degree.js';
 import { differentiate } from '../../src/expression/differentiate.js';
 import { boundsOf, hull, type Interval } from '../../src/expression/interval.js';
-import { constant, type Expression, hasOperation, isComparison, mentions, namesIn } from '../../src/expression/node.js';
+import {
+  constant,
+  type Expression,
+  hasOperation,
+  isComparison,
+  isStaircase,
+  mentions,
+  namesIn,
+  type Operation,
+  one,
+  zero,
+} from '../../src/expression/node.js';
 import type { MovingJump } from '../../src/forward/evolution.js';
 
 /** The search for changes of sign halves intervals this many times at most, and keeps this many of them. */
@@ -23,7 +34,7 @@ function bracketing(
   valueOfName: (name: string) => number,
 ): Float64Array {
   const [bounds, slopeBounds] = [g, differentiate(g, name)].map(boundsOf);
-  const smooth = !hasOperation(g, isComparison);
+  const smooth = !hasOperation(g, (node) => isComparison(node) || isStaircase(node));
   const mayVanish = (bound: typeof bounds, interval: Interval): boolean => {
     const [low, high] = bound((other) => (other === name ? interval : hull(valueOfName(other))));
     return !(low > 0 || high < 0 || (low === 0 && high === 0));
@@ -72,7 +83,41 @@ function signChanges(
   return roots;
 }
 
-/** The values of `name` in [from, to] at which g changes sign. */
+/** `floor(a)` itself, and for `mod(a, b)` the whole number of times that b is taken away. */
+export function stairOf(node: Operation): Expression {
+  return node.operator === 'mod' ? call('floor', divide(node.operands[0], node.operands[1])) : node;
+}
+
+/** The expression with each `sign` written as conditions, so that its jump is treated as theirs are. */
+export function withSignsAsConditions(expression: Expression): Expression {
+  return rewrite(expression, (node) => {
+    if (node.kind !== 'operation' || node.operator !== 'sign') return undefined;
+    const a = withSignsAsConditions(node.operands[0]);
+    // The last branch keeps an undefined value undefined.
+    return call('?', call('>', a, zero), one, call('?', call('<', a, zero), constant(-1), call('sign', a)));
+  });
+}
+
+/** The values of `name` at which a `floor` steps. Its operand is whole where the sine of π times it is zero. */
+function stepsOf(
+  stair: Operation,
+  name: string,
+  from: number,
+  to: number,
+  valueOfName: (name: string) => number,
+): number[] {
+  const points = bracketing(call('sin', multiply(constant(Math.PI), stair.operands[0])), name, from, to, valueOfName);
+  const f = (x: number): number => evaluate(stair, (other) => (other === name ? x : valueOfName(other)));
+  const levels = points.map(f);
+  const steps: number[] = [];
+  for (let k = 1; k < points.length; k++) {
+    if (Math.abs(levels[k] - levels[k - 1]) > 0)
+      steps.push(bisect((x) => Math.abs(f(x) - levels[k - 1]), points[k - 1], points[k]));
+  }
+  return steps;
+}
+
+/** The values of `name` in [from, to] at which g changes sign, or if g is a `floor`, all those at which it steps. */
 export function rootsOf(
   g: Expression,
   name: string,
@@ -80,6 +125,14 @@ export function rootsOf(
   to: number,
   valueOfName: (name: string) => number = () => NaN,
 ): number[] {
+  if (hasOperation(g, isStaircase)) {
+    const found =
+      isStaircase(g) && g.operator === 'floor'
+        ? stepsOf(g, name, from, to, valueOfName)
+        : signChanges(g, name, bracketing(g, name, from, to, valueOfName), valueOfName);
+    // A step is found once for itself and once for each condition on it. Rounding makes those one, and 24 exactly 24.
+    return found.map((x) => (Math.abs(x) < 1e-15 * (to - from) ? 0 : Number(x.toPrecision(15))));
+  }
   if (degree(g, (other) => other === name) > 1)
     return signChanges(g, name, bracketing(g, name, from, to, valueOfName), valueOfName);
   const atZero = (formula: Expression): number =>
@@ -153,4 +206,17 @@ export function jumpsAcross(
     }
   }
   return false;
+}
+
+/** The steps of a `floor` that are tried. A formula such as a triangular wave is continuous at them all. */
+const triedSteps = [1, 0, 2, -1, 3, 10, 100, 1000];
+
+/** Whether an expression jumps where a `floor` or a `mod` in it steps. */
+export function jumpsAtSteps(
+  expression: Expression,
+  node: Operation,
+  typical: (name: string) => number | undefined,
+): boolean {
+  const [a, b = one] = node.operands;
+  return triedSteps.some((level) => jumpsAcross(expression, minus(a, multiply(constant(level), b)), typical));
 }

@@ -3,11 +3,14 @@
 import { InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { distinct } from '../../src/core/vector.js';
-import { add, call, minus, multiply, rewrite, substitute } from '../../src/expression/build.js';
+import { add, minus, multiply, rewrite, substitute } from '../../src/expression/build.js';
+import { besselFunctions } from '../../src/expression/functions.js';
 import {
   constant,
   type Expression,
+  hasOperation,
   isComparison,
+  isStaircase,
   namesIn,
   type Operation,
   variable,
@@ -17,7 +20,7 @@ import type { Formula, PerGroup } from '../file/problem.js';
 import { stateFunctions } from './constants.js';
 import { argumentsOf, type Description, declaredNames } from './description.js';
 import { variablesOfField } from './field.js';
-import { jumpsAcross } from './jumps.js';
+import { jumpsAcross, jumpsAtSteps, stairOf, withSignsAsConditions } from './jumps.js';
 import { isList, requirePlain } from './rows.js';
 import { groupLabel, labelsOf } from './series.js';
 
@@ -259,9 +262,21 @@ export class Scope {
     return typeof start === 'number' ? start : undefined;
   }
 
+  /** The first of these names that a fit can change: an unknown, or else one that follows a state. */
+  private moverAmong(names: readonly string[]): string | undefined {
+    const { states, unknowns, inputs } = this.description;
+    const dependsOnState = (name: string): boolean =>
+      states.has(name) ||
+      this.derived.has(name) ||
+      (inputs.has(name) && this.variablesOfInput(name).some((other) => states.has(other)));
+    return names.find((name) => unknowns.has(name)) ?? names.find(dependsOnState);
+  }
+
+  /** Notes where a comparison, a `floor` or a `mod` jumps, and makes it read its coordinates inside the step or cell. */
   private settle(comparison: Operation, whole: Expression, place: Place, allowed: Allowed): Expression | undefined {
     const { states, unknowns, axes } = this.description;
-    const g = minus(comparison.operands[0], comparison.operands[1]);
+    const stairs = ['floor', 'mod'].includes(comparison.operator);
+    const g = stairs ? stairOf(comparison) : minus(comparison.operands[0], comparison.operands[1]);
     const names = [...namesIn(g)];
     if (
       comparison.operator === '==' ||
@@ -271,13 +286,8 @@ export class Scope {
       return undefined;
     const sole = this.soleCoordinate(g);
     const seenFrom = (rename: (name: string) => string): Expression =>
-      call(
-        comparison.operator,
-        ...comparison.operands.map((side) =>
-          substitute(side, (name) => (this.isNumber(name) ? undefined : variable(rename(name)))),
-        ),
-      );
-    if (sole?.name === 't' && allowed.stepped) {
+      substitute(stairs ? g : comparison, (name) => (this.isNumber(name) ? undefined : variable(rename(name))));
+    if (sole?.name === 't' && allowed.stepped && !(sole.moves && hasOperation(g, isStaircase))) {
       if (sole.moves) this.events.push(g);
       else this.note(this.jumps, 't', g);
       return seenFrom(() => (sole.moves ? `${sideName('t')} ${this.events.length - 1}` : sideName('t')));
@@ -286,15 +296,10 @@ export class Scope {
       if (sole) this.note(this.jumps, sole.name, g);
       return seenFrom(sideName);
     }
-    const dependsOnState = (name: string): boolean =>
-      states.has(name) ||
-      this.derived.has(name) ||
-      (this.description.inputs.has(name) && this.variablesOfInput(name).some((other) => states.has(other)));
-    const mover =
-      this.atTruth || unknowns.size === 0
-        ? undefined
-        : (names.find((name) => unknowns.has(name)) ?? names.find(dependsOnState));
-    if (mover === undefined || !jumpsAcross(whole, g, (name) => this.typical(name))) return undefined;
+    const mover = this.atTruth || unknowns.size === 0 ? undefined : this.moverAmong(names);
+    if (mover === undefined) return undefined;
+    const typical = (name: string): number | undefined => this.typical(name);
+    if (!(stairs ? jumpsAtSteps(whole, comparison, typical) : jumpsAcross(whole, g, typical))) return undefined;
     throw new InputError(
       `it jumps at a place that moves with ${this.derived.get(mover)?.state ?? mover}, and a fit cannot follow such a jump. ` +
         'Smooth it, with (1 + tanh((a - b)/width))/2 in place of a > b. Only a switching time in an equation, such as t > lag, may be unknown',
@@ -304,16 +309,31 @@ export class Scope {
 
   /** A formula with constants written out, every name checked, and its conditions made safe to differentiate. */
   resolve(formula: Formula, place: Place, allowed: Allowed): Expression {
-    const expression = this.expand(formula, place, allowed);
+    const expression = withSignsAsConditions(this.expand(formula, place, allowed));
+    const stairs = new Map<Expression, Expression | undefined>();
     visit([expression], (node) => {
+      if (node.kind === 'operation' && besselFunctions.has(node.operator)) this.requireKnownOrder(node, place);
+      if (isStaircase(node)) stairs.set(node, this.settle(node, expression, place, allowed));
       if (node.kind !== 'operation' || !['abs', 'min', 'max'].includes(node.operator)) return;
       const g = node.operands.length > 1 ? minus(node.operands[0], node.operands[1]) : node.operands[0];
       const sole = this.soleCoordinate(g);
       if (sole && !sole.moves) this.note(this.kinks, sole.name, g);
     });
-    return rewrite(expression, (node) =>
-      isComparison(node) ? this.settle(node, expression, place, allowed) : undefined,
-    );
+    const settled = (part: Expression): Expression =>
+      rewrite(part, (node) => {
+        if (isComparison(node)) return this.settle(node, expression, place, allowed);
+        const stair = stairs.get(node);
+        if (!stair || !isStaircase(node) || node.operator === 'floor') return stair;
+        return minus(settled(node.operands[0]), multiply(settled(node.operands[1]), stair));
+      });
+    return settled(expression);
+  }
+
+  private requireKnownOrder({ operator, operands }: Operation, place: Place): void {
+    const mover = this.moverAmong([...namesIn(operands[0])]);
+    if (mover === undefined) return;
+    const name = this.derived.get(mover)?.state ?? mover;
+    throw new InputError(`the order of ${operator}() must be known, and cannot depend on ${name}`, place);
   }
 
   /** A formula that must come to a number once the group's columns are known. */

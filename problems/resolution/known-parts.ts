@@ -1,7 +1,15 @@
 /** Picks out the parts of a run's formulas that are known functions of time and space. */
 
-import { call, divide, minus, negate } from '../../src/expression/build.js';
-import { type Expression, isComparison, isCondition, mentions, namesIn, one } from '../../src/expression/node.js';
+import { call, divide, minus, multiply, negate } from '../../src/expression/build.js';
+import {
+  constant,
+  type Expression,
+  isComparison,
+  isCondition,
+  mentions,
+  namesIn,
+  one,
+} from '../../src/expression/node.js';
 import { type Equation, innerFormulasOf, type Run } from '../description/equations.js';
 import { plainName } from '../description/scope.js';
 
@@ -59,6 +67,8 @@ export function knownParts({ equations, readings, scope }: Run): KnownPart[] {
     if (margin && isOblique(node)) add(margin, true);
     if (margin) return;
     const { operator, operands } = node;
+    if (operator === 'floor' && isKnown(node) && coordinatesIn(node).length > 1)
+      add(call('sin', multiply(constant(Math.PI), operands[0])), true);
     if (!covered && operator === '/' && coordinatesIn(operands[0]).length === 0) {
       // A peak in a divisor makes a wide and shallow dip, whose narrow core matters as much as the peak would.
       if (isKnown(operands[1])) add(divide(one, operands[1]), false);

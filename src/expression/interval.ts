@@ -3,7 +3,9 @@
  * too wide where a name occurs twice, but no peak escapes them, however narrow. Rounding is not directed.
  */
 
-import { builtins } from './functions.js';
+import { besselExtremes } from '../special/bessel-range.js';
+import { expint, lambertW, logCosh } from '../special/exponential.js';
+import { besselFunctions, builtins } from './functions.js';
 import { type Expression, type Operation, visit } from './node.js';
 
 export type Interval = readonly [number, number];
@@ -86,6 +88,26 @@ function choice(condition: Interval, a: Interval, b: Interval): Interval {
   return always ? a : sometimes ? hull(...a, ...b) : b;
 }
 
+function withinOne([low, high]: Interval): Interval {
+  return [Math.max(low, -1), Math.min(high, 1)];
+}
+
+function remainder(a: Interval, b: Interval): Interval {
+  const [least, most] = product(a, reciprocal(b)).map(Math.floor);
+  if (least !== most || !Number.isFinite(least)) return hull(0, ...b);
+  return difference(a, product(b, [least, least]));
+}
+
+/** Away from the cut along the negative x axis, the extreme angles are at corners. */
+function angle(y: Interval, x: Interval): Interval {
+  if (x[0] <= 0 && y[0] < 0 && y[1] >= 0) return x[0] < 0 ? [-Math.PI, Math.PI] : [-Math.PI / 2, Math.PI / 2];
+  return atCorners((a, b) => Math.atan2(a + 0, b + 0), [y, x]);
+}
+
+function bessel(f: (order: number, x: number) => number): (order: Interval, x: Interval) => Interval {
+  return ([least, most], x) => (least === most ? hull(...besselExtremes(f, least, ...x)) : everything);
+}
+
 /** The operators that are not monotone in each operand. */
 const rules: Record<string, (...operands: Interval[]) => Interval> = {
   '+': (a, b) => [a[0] + b[0], a[1] + b[1]],
@@ -103,6 +125,16 @@ const rules: Record<string, (...operands: Interval[]) => Interval> = {
   abs: magnitude,
   cosh: monotone(Math.cosh, magnitude),
   log: monotone(Math.log, fromZero),
+  log10: monotone(Math.log10, fromZero),
+  logCosh: monotone(logCosh, magnitude),
+  expint: monotone(expint, fromZero),
+  lambertW: monotone(lambertW, ([low, high]) => [Math.max(low, -1 / Math.E), high]),
+  asin: monotone(Math.asin, withinOne),
+  acos: monotone(Math.acos, withinOne),
+  atan2: angle,
+  hypot: (a, b) => atCorners(Math.hypot, [magnitude(a), magnitude(b)]),
+  mod: remainder,
+  ...Object.fromEntries([...besselFunctions].map(([name, f]) => [name, bessel(f)])),
   sqrt: monotone(Math.sqrt, fromZero),
   sin: wave(Math.sin, Math.PI / 2),
   cos: wave(Math.cos, 0),

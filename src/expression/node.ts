@@ -35,6 +35,11 @@ export function isComparison(expression: Expression): expression is Operation & 
   return expression.kind === 'operation' && comparisons.has(expression.operator);
 }
 
+/** True for `floor` and `mod`, which jump again and again. */
+export function isStaircase(expression: Expression): expression is Operation & { operator: 'floor' | 'mod' } {
+  return expression.kind === 'operation' && (expression.operator === 'floor' || expression.operator === 'mod');
+}
+
 /** True for an expression whose value is 0 or 1. */
 export function isCondition(expression: Expression): boolean {
   if (expression.kind !== 'operation') return false;

@@ -5,7 +5,7 @@ import { InputError, type Place } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { quote, suggest } from '../core/suggest.js';
 import { call, negate } from './build.js';
-import { builtins, publicFunctions } from './functions.js';
+import { builtins, imaginary, publicFunctions } from './functions.js';
 import { constant, type Expression, isComparison, variable } from './node.js';
 
 /** Functions that only some expressions may call, with their numbers of arguments. The caller gives them meaning. */
@@ -19,14 +19,23 @@ function parseTree(text: string): jsep.Expression {
   return jsep(text);
 }
 
-/** Respells powers and minus signs outside quotes, and wraps each parenthesis in a call so that the tree shows it. */
+/** Quoted text, or else a number that ends in i and is no part of a name. */
+const imaginaryLiteral =
+  /"[^"]*"|'[^']*'|`[^`]*`|(?<![\p{L}\p{N}_$.])((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)i(?![\p{L}\p{N}_$])/gu;
+
+/**
+ * Respells powers, minus signs and imaginary numbers outside quotes, and wraps each parenthesis in a call so that the tree
+ * shows it.
+ */
 function prepare(text: string): string {
-  return text.replace(/"[^"]*"|'[^']*'|`[^`]*`|[\^\u2212]|[\p{L}\p{N}_$]\s*\(|\(/gu, (token) => {
-    if (token === '^') return '**';
-    if (token === '\u2212') return '-';
-    if (token[0] === '`') return `$name(${JSON.stringify(token.slice(1, -1))})`;
-    return token === '(' ? '$group(' : token;
-  });
+  return text
+    .replace(imaginaryLiteral, (token, size?: string) => (size ? `$imaginary(${size})` : token))
+    .replace(/"[^"]*"|'[^']*'|`[^`]*`|[\^\u2212]|[\p{L}\p{N}_$]\s*\(|\(/gu, (token) => {
+      if (token === '^') return '**';
+      if (token === '\u2212') return '-';
+      if (token[0] === '`') return `$name(${JSON.stringify(token.slice(1, -1))})`;
+      return token === '(' ? '$group(' : token;
+    });
 }
 
 /** `jsep` binds a sign tighter than a power, but here −x^2 is −(x^2). */
@@ -99,8 +108,9 @@ class Translator {
     const { name } = callee;
     const operands = node.arguments.map((argument) => this.translate(argument, depth + 1));
     if (name === '$name' && operands[0]?.kind === 'text') return variable(operands[0].text);
+    if (name === '$imaginary' && operands[0]?.kind === 'number') return call(imaginary, operands[0]);
     if (name === '$group') return operands.length === 1 ? operands[0] : this.fail('parentheses must hold one formula');
-    const arity = publicFunctions.includes(name) ? builtins.get(name)?.arity : this.extra.get(name);
+    const arity = publicFunctions.includes(name) ? (builtins.get(name)?.arity ?? 1) : this.extra.get(name);
     if (arity === undefined) {
       const known = [...publicFunctions, ...this.extra.keys()];
       const hint = name === 'ln' ? 'Did you mean "log"?' : suggest(name, known, 'functions');

@@ -5,6 +5,7 @@ import { quote, suggest } from '../../core/suggest.js';
 import { indices } from '../../core/vector.js';
 import { substitute } from '../../expression/build.js';
 import { compile } from '../../expression/compile.js';
+import { requireReal } from '../../expression/complex.js';
 import { differentiate } from '../../expression/differentiate.js';
 import { type Expression, namesIn, variable } from '../../expression/node.js';
 import { parse } from '../../expression/parse.js';
@@ -107,7 +108,7 @@ function termOf(model: NoiseModel, { data, names = [] }: InverseProblem, place: 
   if (model.censored) requireLength('censored', model.censored, rows.length);
   const read = (formula: number | string, key: string): Expression => {
     const known = [...names, ...columns.keys()];
-    return substitute(parse(formula, [...place, key]), (name) => {
+    return substitute(requireReal(parse(formula, [...place, key]), [...place, key]), (name) => {
       if (known.includes(name)) return undefined;
       if (name === 'predicted' && key === 'sigma') return variable(predictedName);
       throw new InputError(`${quote(name)} is neither among "names" nor a column. ${suggest(name, known, 'names')}`, [

@@ -42,6 +42,10 @@ test.each([
   'erf(x)*erfc(x/2) + gamma(x)',
   'x > 0.5 ? x^2.5 : -x',
   'mittagLeffler(x, 2*x, -3*x)',
+  'asin(x)*acos(x/2) + log10(x) + atan2(x^2, 1 - 3*x)',
+  'expint(x) + lambertW(x) + erfcx(x) + erfcx(9*x)',
+  'besselJ(0, 9*x) + besselY(1.5, 3*x) + besselI(-0.3, 2*x) + besselK(2, 2*x)',
+  'mod(9*x, 1 + x) + floor(4*x)*x + sign(x)',
 ])('the derivative of %s is its slope', (text) => {
   const f = parse(text);
   expect(at(differentiate(f, 'x'), { x: 0.7 })).toBeCloseTo(

@@ -12,6 +12,20 @@ const formulas = [
   'x > 1 || x < -2 ? cosh(x) : -x^-2',
   'min(erfc(x), tanh(x)) + sqrt(abs(x))^x',
   'log(x) + x^0.3*(x != 2)',
+  'besselJ(1, 3*x)',
+  'besselJ(-1.3, 2*x)',
+  'besselY(0, 3*x)',
+  'besselY(-2.4, x)',
+  'besselI(2, x)',
+  'besselI(-0.5, x)',
+  'besselK(1, x)',
+  'expint(x)',
+  'lambertW(x) + erfcx(x)',
+  'asin(x/3) - acos(x/4) + log10(x)',
+  'atan2(x - 1, x - 2)',
+  'atan2(x, 1 - x)',
+  'mod(x, 3) + floor(x)*sign(x)',
+  'mod(2, x)',
 ];
 
 test.each(formulas)('the bounds of %s hold all its values', (formula) => {
