@@ -1,7 +1,9 @@
 /** Finds where a formula jumps, and how that place moves with the unknowns. */
 
+import { InputError } from '../../src/core/errors.js';
+import { limits } from '../../src/core/limits.js';
 import { createRandom } from '../../src/core/random.js';
-import { distinct, filled, linspace } from '../../src/core/vector.js';
+import { distinct, filled, indicesWhere, linspace } from '../../src/core/vector.js';
 import { call, divide, evaluate, minus, multiply, rewrite } from '../../src/expression/build.js';
 import { evaluateAt } from '../../src/expression/compile.js';
 import { degree } from '../../src/expression/degree.js';
@@ -24,6 +26,8 @@ import type { MovingJump } from '../../src/forward/evolution.js';
 /** The search for changes of sign halves intervals this many times at most, and keeps this many of them. */
 const mostHalvings = 42;
 const mostIntervals = 20_000;
+/** Each step of a `floor` or `mod`, with the conditions on it, keeps several intervals open. */
+const mostIntervalsOfStairs = 10 * limits.stairSteps;
 
 /** Points between which g changes sign at most once. Intervals are halved as long as their bounds allow g to be zero. */
 function bracketing(
@@ -32,6 +36,7 @@ function bracketing(
   from: number,
   to: number,
   valueOfName: (name: string) => number,
+  most: number = mostIntervals,
 ): Float64Array {
   const [bounds, slopeBounds] = [g, differentiate(g, name)].map(boundsOf);
   const smooth = !hasOperation(g, (node) => isComparison(node) || isStaircase(node));
@@ -41,7 +46,7 @@ function bracketing(
   };
   const points = [from, to];
   let open: Interval[] = [[from, to]];
-  for (let k = 0; k < mostHalvings && open.length <= mostIntervals; k++) {
+  for (let k = 0; k < mostHalvings && open.length <= most; k++) {
     open = open
       .filter((interval) => mayVanish(bounds, interval) && (!smooth || mayVanish(slopeBounds, interval)))
       .flatMap(([low, high]): Interval[] => {
@@ -106,15 +111,23 @@ function stepsOf(
   to: number,
   valueOfName: (name: string) => number,
 ): number[] {
-  const points = bracketing(call('sin', multiply(constant(Math.PI), stair.operands[0])), name, from, to, valueOfName);
+  const points = bracketing(
+    call('sin', multiply(constant(Math.PI), stair.operands[0])),
+    name,
+    from,
+    to,
+    valueOfName,
+    mostIntervalsOfStairs,
+  );
   const f = (x: number): number => evaluate(stair, (other) => (other === name ? x : valueOfName(other)));
   const levels = points.map(f);
-  const steps: number[] = [];
-  for (let k = 1; k < points.length; k++) {
-    if (Math.abs(levels[k] - levels[k - 1]) > 0)
-      steps.push(bisect((x) => Math.abs(f(x) - levels[k - 1]), points[k - 1], points[k]));
-  }
-  return steps;
+  const before = indicesWhere(points.length - 1, (k) => Math.abs(levels[k + 1] - levels[k]) > 0);
+  if (before.length > limits.stairSteps)
+    throw new InputError(
+      `a floor() or mod() of ${name} jumps more often than the limit of ${limits.stairSteps} times. Use its average instead`,
+      ['model'],
+    );
+  return Array.from(before, (k) => bisect((x) => Math.abs(f(x) - levels[k]), points[k], points[k + 1]));
 }
 
 /** The values of `name` in [from, to] at which g changes sign, or if g is a `floor`, all those at which it steps. */
@@ -129,7 +142,7 @@ export function rootsOf(
     const found =
       isStaircase(g) && g.operator === 'floor'
         ? stepsOf(g, name, from, to, valueOfName)
-        : signChanges(g, name, bracketing(g, name, from, to, valueOfName), valueOfName);
+        : signChanges(g, name, bracketing(g, name, from, to, valueOfName, mostIntervalsOfStairs), valueOfName);
     // A step is found once for itself and once for each condition on it. Rounding makes those one, and 24 exactly 24.
     return found.map((x) => (Math.abs(x) < 1e-15 * (to - from) ? 0 : Number(x.toPrecision(15))));
   }

@@ -11,6 +11,7 @@ export const limits = {
   steps: 2_000_000,
   nodeSteps: 1e11,
   timeSpan: 1e100,
+  stairSteps: 20_000,
   thinnedSteps: 20_000,
   observations: 20_000_000,
   studyCells: 10_000,

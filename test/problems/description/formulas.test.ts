@@ -36,6 +36,11 @@ test.each([
   expect(estimates.k.value).toBeCloseTo(3, 4);
 });
 
+test('a schedule with too many jumps to follow is refused', async () => {
+  const problem = { model: ode('mod(t, 1)'), observations: [{ at: { t: [25_000] } }] };
+  await expect(simulate(problem)).rejects.toThrow(/jumps more often than the limit of 20000/);
+});
+
 const unknownK = { unknowns: { k: { start: 2 } }, observations: [{ at: { t: [1, 2, 3] }, values: [1, 2, 3] }] };
 
 test.each([
