@@ -7,13 +7,13 @@ model:
   time: { end: 1, steps: 20 }
   states:
     u:
-      domain: { x: [0, 1], y: [0, 0.3], cells: [48, 18] }
+      domain: { x: [0, 1], y: [0, 0.3], cells: [72, 36] }
       capacity: 0
       diffusivity: 1
       boundary: { bottom: { flux: contact*(trace - u) }, all: { value: 0 } }
     # The bottom values live on a strip under the layer, which reads u at its nearest point. Its depth has no effect.
     trace:
-      domain: { x: [0, 1], y: [-0.1, 0], cells: [48, 1] }
+      domain: { x: [0, 1], y: [-0.1, 0], cells: [72, 1] }
       source: g - contact*(trace - u)
       initial: 0
       boundary: { left: { value: 0 }, right: { value: 0 } }

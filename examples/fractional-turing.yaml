@@ -2,7 +2,7 @@ title: The order and rates of a coral-growth system, from four early snapshots
 # The model of Somathilake and Burrage (2021): u is nutrient and v dissolved carbonate. Nothing crosses the walls.
 model:
   type: pde
-  domain: { x: [0, 1], cells: 160 }
+  domain: { x: [0, 1], cells: 280 }
   time: { steps: 6 }
   states:
     u: { order: order, diffusivity: 1, source: 1 - u - reaction^2*u*v^2, initial: 0.285417 }

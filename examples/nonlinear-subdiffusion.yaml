@@ -8,7 +8,7 @@ model:
       diffusivity: abs(u)^m
       initial: max(1 - x^2, 0)^2
       boundary: { left: { flux: abs(u)^q }, right: { value: 0 } }
-  time: { scheme: l1, steps: 160, grading: 2 }
+  time: { scheme: l1, steps: 400, grading: 2 }
 unknowns:
   alpha: { start: 0.7, min: 0.05, max: 1 }
   m: { start: 1.5, min: 0 }

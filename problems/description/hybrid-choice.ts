@@ -5,7 +5,7 @@ import { minus } from '../../src/expression/build.js';
 import { type Expression, hasOperation, isComparison, isConstant, mentions } from '../../src/expression/node.js';
 import type { Formula } from '../file/problem.js';
 import type { Declarations } from './declarations.js';
-import { jumpsAcross } from './jumps.js';
+import { jumpsAcross, withSignsAsConditions } from './jumps.js';
 import { isList } from './rows.js';
 import { settlesFrom } from './steady-start.js';
 
@@ -55,7 +55,7 @@ export function isHybrid(declared: Declarations): boolean {
         [delays(expression), 'delays', [...place, 'rate']],
         [amounts.some(ofState), 'doses that depend on a state', [...place, 'doses']],
         [
-          plain && (settlesFrom(state, declared) !== undefined || switches(expression)),
+          plain && (settlesFrom(state, declared) !== undefined || switches(withSignsAsConditions(expression))),
           'switches and steady starts',
           place,
         ],

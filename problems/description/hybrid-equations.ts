@@ -2,12 +2,23 @@
 
 import { InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
-import { add, call, divide, minus, rewrite, substitute } from '../../src/expression/build.js';
-import { type Expression, isComparison, mentions, namesIn, variable, visit, zero } from '../../src/expression/node.js';
+import { add, call, divide, minus, multiply, rewrite, substitute } from '../../src/expression/build.js';
+import {
+  type Expression,
+  isComparison,
+  isStaircase,
+  mentions,
+  namesIn,
+  type Operation,
+  variable,
+  visit,
+  zero,
+} from '../../src/expression/node.js';
 import type { Reset, Switch } from '../../src/hybrid/system.js';
 import type { Formula } from '../file/problem.js';
 import { argumentsOf, type State } from './declarations.js';
 import { balancedSum, dosesOf, infusionsOf, isInstant } from './doses.js';
+import { withSignsAsConditions } from './jumps.js';
 import type { Scope } from './scope.js';
 import { settlesFrom } from './steady-start.js';
 
@@ -88,11 +99,10 @@ export class HybridEquations {
       if (node.kind !== 'operation') return node;
       const [a, b] = node.operands;
       if (node.operator === 'delay') return this.lower(a, place, minus(time, this.lower(b, place, time)));
+      if (place && isStaircase(node)) return this.staircase(node, place, time);
       if (!place || !isComparison(node)) return undefined;
       const [left, right] = [a, b].map((side) => this.lower(side, place, time));
-      const moves =
-        mentions(add(left, right), (name) => name === 't' || states.has(name) || this.lookups.has(name)) ||
-        [left, right].some((side) => namesIn(side).has('t'));
+      const moves = [...namesIn(left, right)].some((name) => !this.scope.isNumber(name));
       if (!moves || node.operator === '==' || node.operator === '!=') return call(node.operator, left, right);
       const own = {
         gap: node.operator.startsWith('>') ? minus(left, right) : minus(right, left),
@@ -104,8 +114,24 @@ export class HybridEquations {
     });
   }
 
+  /** A `floor` or `mod` of the time keeps its level through a step. */
+  private staircase(node: Operation, place: Place, time: Expression): Expression {
+    const [a, b] = node.operands.map((operand) => this.lower(operand, place, time));
+    const gap = call('floor', b ? divide(a, b) : a);
+    if (mentions(gap, (name) => name !== 't'))
+      throw new InputError(
+        `here ${node.operator}() can depend only on t and constants. For a clock that an unknown sets, use a state that an event resets`,
+        place,
+      );
+    const named = this.nameFor(gap);
+    this.switches.set(named.name, { gap, inclusive: false, level: true, label: place.join('.') });
+    return b ? minus(a, multiply(b, named)) : named;
+  }
+
   private read(formula: Formula, place: Place, scope: Scope = this.scope): Expression {
-    return scope.expand(formula, place, { variables: ['t'], states: true, operators: ['delay'] });
+    return withSignsAsConditions(
+      scope.expand(formula, place, { variables: ['t'], states: true, operators: ['delay'] }),
+    );
   }
 
   /** Each state's formula with the others' written out. A state without one stands for its value at rest. */

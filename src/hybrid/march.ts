@@ -6,7 +6,7 @@ import { allFinite, maxAbs } from '../core/vector.js';
 import type { Switches } from './compiled.js';
 import type { Formulas } from './formulas.js';
 import { attemptStep, nodes, type Step } from './radau.js';
-import type { Moment, Sensitive } from './system.js';
+import type { Moment, Sensitive, Switch } from './system.js';
 
 /** A step's gaps are looked at in this many places. */
 const samples = 8;
@@ -21,8 +21,8 @@ export interface Control {
   sees(times: readonly number[]): boolean;
 }
 
-export function isOn({ inclusive }: { inclusive: boolean }, gap: number): number {
-  return Number(gap > 0 || (inclusive && gap === 0));
+export function isOn({ inclusive, level }: Switch, gap: number): number {
+  return level ? gap : Number(gap > 0 || (inclusive && gap === 0));
 }
 
 export class March {

@@ -24,6 +24,8 @@ export interface Lookup {
 export interface Switch {
   readonly gap: Expression;
   readonly inclusive: boolean;
+  /** True if the gap is a `floor` of the time, and is itself the value. */
+  readonly level?: boolean;
   /** Where it is written, for messages. */
   readonly label: string;
 }

@@ -63,6 +63,16 @@ describe('events and switches', () => {
       (t, { a }) => (1 + (t > 1.5 ? a * Math.sqrt(Math.PI) : 0)) / (t > 2 ? 2 : 1),
     ));
 
+  test('a daily schedule of an unknown length, and a daily event', () =>
+    expectClosedForm(
+      ode(
+        { u: { rate: 'mod(t, 1) < on ? 1 : 0', initial: 0 } },
+        { on: 0.45, a: 2 },
+        { events: [{ when: 'mod(t, 1) >= 0.5', set: { u: 'u + a' } }] },
+      ),
+      (t, { on, a }) => Math.floor(t) * on + Math.min(on, t % 1) + a * Math.floor(t + 0.5),
+    ));
+
   test('events that pile up, and a switch that slides, are errors', async () => {
     await expect(simulate(bouncing({ g: 9.8, e: 0.5 }))).rejects.toThrow(/model.events.0.when turns again and again/);
     await expect(simulate(ode({ u: { rate: 'u > 1 ? -a : a', initial: 0 } }, { a: 1 }))).rejects.toThrow(
