@@ -2,7 +2,7 @@ title: The order and diffusivity of subdiffusion, from three simulated images of
 # u_t = diffusivity D^(1 - order) (u_xx + u_yy) - decay u, with a Riemann-Liouville derivative.
 model:
   type: pde
-  domain: { x: [0, 200], y: [0, 200], cells: 28 }
+  domain: { x: [0, 200], y: [0, 200], cells: 40 }
   # The scheme is implicit and its history is a sum of exponentials. For the explicit scheme with adaptive memory:
   #   time: { scheme: grunwald-letnikov, theta: 0, steps: 1500, history: { rule: adaptive, base: 10 } }
   time: { steps: 12 }

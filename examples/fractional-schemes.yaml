@@ -1,7 +1,7 @@
 title: The order and the diffusivity of subdiffusion, from one simulated sensor
 model:
   type: pde
-  domain: { x: [0, pi], cells: 40 }
+  domain: { x: [0, pi], cells: 60 }
   states:
     u: { order: alpha, diffusivity: K, initial: sin(x), boundary: { all: { value: 0 } } }
   # Implicit L1 is stable at every trial order and diffusivity. A grading of (2 - alpha)/alpha follows the early layer.

@@ -2,7 +2,7 @@ title: A point source in a disc with changing absorption, from three simulated s
 model:
   type: pde
   domain: { disc: { radius: 1 }, cells: 36 }
-  time: { steps: 50, scheme: crank-nicolson }
+  time: { steps: 25, scheme: crank-nicolson }
   mass: consistent
   states:
     u:

@@ -1,7 +1,7 @@
 title: Two histories of uptake through the ground, from two simulated sensors above it
 model:
   type: pde
-  domain: { x: [0, 2], y: [0, 1], cells: [56, 28] }
+  domain: { x: [0, 2], y: [0, 1], cells: [40, 20] }
   states:
     u:
       diffusivity: [x + 2, y + 2]
