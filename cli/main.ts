@@ -39,6 +39,9 @@ command('simulate <file>', 'run the model at its truth, and print the observatio
 command('check <file>', 'test the derivatives of a problem').action(
   run(async () => (await import('./problem-commands.js')).checkCommand),
 );
+command('import <file>', 'write a PEtab problem as a problem file with its table')
+  .requiredOption('--out <dir>', 'write problem.yaml and measurements.csv there')
+  .action(run(async () => (await import('./import.js')).importCommand));
 command('study <file>', 'repeat the fit over noise draws, or over resampled residuals')
   .option('--out <dir>', 'write study.json, tables, report.html and a journal there')
   .option('--workers <n>', 'threads to use (default: one for each core)', wholeNumber(1))

@@ -11,6 +11,7 @@ export async function onProblem(
   work: (opened: OpenedProblem) => Promise<number>,
 ): Promise<number> {
   const opened = await openProblem(path);
+  for (const note of opened.imported?.notes ?? []) inform(`note: ${note}`);
   if (out !== undefined) await prepareFolder(out, names, opened.paths);
   try {
     return await work(opened);

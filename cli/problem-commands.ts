@@ -49,8 +49,10 @@ export function simulateCommand(path: string, { json, out }: OutputFlags): Promi
     path,
     out,
     ['simulation.json', 'observations.csv', 'report.html'],
-    async ({ problem, paths, text }) => {
-      const simulation = await withClock('simulating', () => simulate(problem));
+    async ({ problem, paths, text, imported }) => {
+      const values = await withClock('simulating', () => simulate(problem));
+      const score = imported && (await (await import('../problems/petab/score.js')).scoreOf(problem, values));
+      const simulation = { ...values, ...score };
       if (json || out === undefined) print(json ? toJson(simulation) : simulationCsv(simulation));
       printWarnings(simulation.warnings);
       if (out !== undefined) {

@@ -4,6 +4,7 @@ import { sourcesOf } from '../problems/description/tables.js';
 import { placed } from '../problems/file/place.js';
 import type { Problem } from '../problems/file/problem.js';
 import { ProblemText } from '../problems/file/text.js';
+import type { Imported } from '../problems/petab/import.js';
 import { InputError } from '../src/core/errors.js';
 import { limits } from '../src/core/limits.js';
 import { decodeText } from '../src/data/decode.js';
@@ -43,14 +44,37 @@ export interface OpenedProblem {
   readonly text: string;
   /** The paths of the problem file and of its data files. */
   readonly paths: readonly string[];
+  /** For a PEtab file, the ordinary files that it became. */
+  readonly imported?: Imported;
   /** Gives an input error the line and column that it concerns. */
   locate(error: unknown): unknown;
+}
+
+async function openPetab(content: unknown, path: string): Promise<OpenedProblem> {
+  const { importPetab } = await import('../problems/petab/import.js');
+  const paths = [resolve(path)];
+  const imported = await importPetab(content, path, async (name) => {
+    const full = resolve(dirname(path), name.replaceAll('\\', '/'));
+    paths.push(full);
+    return decodeText((await readInputFile(full, name)).bytes, name).text;
+  });
+  const text = imported.files.get(imported.problemName) ?? '';
+  const problem = new ProblemText(text, `${path}, as imported`).problem();
+  const tables = new Map([...imported.files].map(([name, table]) => [name, { name, bytes: Buffer.from(table) }]));
+  for (const { source } of sourcesOf(problem)) source.file = tables.get(String(source.file));
+  const locate = (error: unknown): unknown =>
+    error instanceof InputError && error.place.length > 0
+      ? new InputError(`${path}, as "retrodict import" writes it: ${error.message}`)
+      : error;
+  return { problem, text, paths, imported, locate };
 }
 
 export async function openProblem(path: string): Promise<OpenedProblem> {
   const { text } = decodeText((await readInputFile(path, path, limits.problemFileBytes)).bytes, path);
   const source = new ProblemText(text, path);
-  const problem = source.problem();
+  const content = source.content();
+  if (Object.hasOwn(content ?? {}, 'format_version')) return openPetab(content, path);
+  const problem = source.problem(content);
   const files = new Map<string, DataFile>();
   for (const { source: entry, place } of sourcesOf(problem)) {
     if (typeof entry.file !== 'string') continue;
@@ -68,7 +92,7 @@ export async function openProblem(path: string): Promise<OpenedProblem> {
   return { problem, text, paths: [resolve(path), ...files.keys()], locate: (error) => source.locate(error) };
 }
 
-/** Reads a problem file and the data files that it names, ready for `solve`, `simulate` and `check`. */
+/** Reads a problem file or a PEtab file, and the data files that it names, ready for `solve`, `simulate` and `check`. */
 export async function loadProblem(path: string): Promise<Problem> {
   return (await openProblem(path)).problem;
 }

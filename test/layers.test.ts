@@ -31,7 +31,7 @@ const layers = [
   ['problems/discrete/'],
   ['problems/resolution/'],
   ['problems/jobs/'],
-  ['problems/published/'],
+  ['problems/published/', 'problems/petab/'],
   ['problems/output/'],
   ['index.ts'],
   ['node/'],

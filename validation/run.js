@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { solve } from '../index.ts';
+import { petabChecks } from './petab.js';
 import { referenceProblem } from './reference-problems.js';
 
 const [folder, only = ''] = process.argv.slice(2);
@@ -71,6 +72,15 @@ for (const fit of json('measured', 'reference-fits.json')) {
       };
     },
   );
+}
+
+for (const { name, run } of petabChecks(join(folder, 'petab'))) {
+  if (!name.includes(only)) continue;
+  const began = performance.now();
+  const { passed, figures } = await run().catch((error) => ({ passed: false, figures: error.message }));
+  const verdict = passed ? 'passed' : 'failed';
+  tally[verdict]++;
+  console.log(`${verdict}  ${name.padEnd(32)} ${figures} ${((performance.now() - began) / 1000).toFixed(2)} s`);
 }
 
 console.log(`${tally.passed} passed, ${tally.failed} failed`);

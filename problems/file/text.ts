@@ -85,7 +85,8 @@ export class ProblemText {
       : error;
   }
 
-  problem(): Problem {
+  /** What the text holds, before its keys are checked. */
+  content(): unknown {
     const [fault] = [...this.document.errors, ...this.document.warnings];
     if (fault) {
       const hint = /^(BLOCK_AS_IMPLICIT_KEY|UNEXPECTED_TOKEN|TAG_RESOLVE_FAILED|BLOCK_IN_FLOW)$/.test(fault.code)
@@ -93,9 +94,8 @@ export class ProblemText {
         : '';
       throw this.errorAt(new InputError(`this is not valid YAML. ${fault.message}.${hint}`), fault.pos[0]);
     }
-    let content: unknown;
     try {
-      content = this.document.toJS({ maxAliasCount: limits.yamlAliases });
+      return this.document.toJS({ maxAliasCount: limits.yamlAliases });
     } catch (error) {
       const reason = (error as Error).message;
       throw this.errorAt(
@@ -107,6 +107,9 @@ export class ProblemText {
         0,
       );
     }
+  }
+
+  problem(content: unknown = this.content()): Problem {
     try {
       return validateProblem(content);
     } catch (error) {
