@@ -1,8 +1,8 @@
 /** Makes the states, constants and events of an SBML model under PEtab's parameters and conditions. */
 
 import { quote } from '../../src/core/suggest.js';
-import { call, evaluate, minus, multiply, substitute } from '../../src/expression/build.js';
-import { constant, type Expression, mentions, type Operation, one, variable, zero } from '../../src/expression/node.js';
+import { call, evaluate, multiply, substitute } from '../../src/expression/build.js';
+import { constant, type Expression, mentions, one, variable, zero } from '../../src/expression/node.js';
 import type { Condition, Experiment, GroupColumns } from './experiments.js';
 import type { Names } from './names.js';
 import type { Parameters } from './parameters.js';
@@ -10,6 +10,8 @@ import type { Quantity, SbmlEvent, SbmlModel } from './sbml.js';
 import { refuse } from './xml.js';
 
 const deepestDefinition = 100;
+/** A time that is shorter than any which a model tells apart. */
+const justBefore = 1e-100;
 
 export class Dynamics {
   readonly states = new Map<string, { rate: Expression; initial: Expression }>();
@@ -182,16 +184,15 @@ export class Dynamics {
     if (set.size > 0) this.events.push({ when: call('>=', variable('t'), zero), set });
   }
 
-  /** A problem's event fires at the start if the time has just reached its trigger, and SBML says for itself whether it does. */
+  /** A problem's event fires at the start if the time has just turned it true, whereas SBML's says for itself whether it does. */
   private addEvent(event: SbmlEvent): void {
     const { when, firesAtStart } = event;
-    const [left, right] = (when as Operation).operands;
     for (const experiment of this.groups.experiments) {
       const expand = this.expander(experiment, false);
-      const first = (expression: Expression): number =>
-        evaluate(expand(this.atStart(expression)), (name) => Number(this.parameters.unknowns.get(name)?.start));
-      const timed = !mentions(expand(when), (name) => this.states.has(name));
-      if (first(when) === 1 && firesAtStart !== (timed && first(minus(left, right)) === 0))
+      const holds = (trigger: Expression): boolean =>
+        evaluate(expand(this.atStart(trigger)), (name) => Number(this.parameters.unknowns.get(name)?.start)) === 1;
+      const earlier = substitute(expand(when), (name) => (name === 't' ? constant(-justBefore) : undefined));
+      if (holds(when) && firesAtStart === holds(earlier))
         refuse(
           event,
           `a trigger with initialValue="${!firesAtStart}" that holds at the start, as in ${quote(experiment.label)}, is not supported`,
