@@ -276,8 +276,8 @@ test('a written formula reads back with the same value', () => {
     ),
   }));
   const at = (expression) => evaluate(expression, (name) => (name === 'a' ? 0.7 : 1.9));
-  const isFinite = (node) => Number.isFinite(at(node)) && (node.operands ?? []).every(isFinite);
-  const property = fc.property(tree.filter(isFinite), (expression) => {
+  const isDefined = (node) => Number.isFinite(at(node)) && (node.operands ?? []).every(isDefined);
+  const property = fc.property(tree.filter(isDefined), (expression) => {
     const [value, read] = [at(expression), at(parse(formulaOf(expression, 'it')))];
     return Math.abs(read - value) <= 1e-6 * Math.abs(value);
   });
