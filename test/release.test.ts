@@ -55,6 +55,7 @@ test('so are the commands and their flags', async () => {
     'inspect',
     'playground',
     'init',
+    'import',
   ];
   const helps = await Promise.all(commands.map((command) => retrodict('.', 'help', command)));
   const lines = helps.map(({ stdout }) => stdout.match(/^Usage: .*|--[\w-]+( <.*?>)?/gm).join(' '));
