@@ -74,8 +74,9 @@ export interface Solved extends Judged {
 
 /** How many runs on these grids may be spent on what nobody asked for: some seconds' worth at most. */
 export function spareSolves(grids: Discretization): number {
-  const data = grids.runs[0].run.scope.description.series.reduce((total, { count }) => total + count, 0);
-  let solves = Math.min(grids.runs[0].run.hybrid ? 1500 / grids.runs.length : 20_000, 5e7 / data);
+  const { series, hybrid, states } = grids.runs[0].run.scope.description;
+  const data = series.reduce((total, { count }) => total + count, 0);
+  let solves = Math.min(hybrid ? 3000 / grids.runs.length / Math.max(1, states.size / 2) : 20_000, 5e7 / data);
   while (solves > 1 && !isAffordable(grids, {}, 2 * solves)) solves /= 1.5;
   return solves;
 }

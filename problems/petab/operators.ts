@@ -1,7 +1,6 @@
 /** Writes the operators of MathML and of PEtab's formulas in terms of those that a problem knows. */
 
 import { add, call, divide, minus, multiply, negate } from '../../src/expression/build.js';
-import { publicFunctions } from '../../src/expression/functions.js';
 import { constant, type Expression, one, zero } from '../../src/expression/node.js';
 
 type Build = (...operands: Expression[]) => Expression;
@@ -74,10 +73,6 @@ export const operators: ReadonlyMap<string, Operator> = new Map<string, Operator
   ['xor', many(0, folded('!=', zero))],
   ['not', unary((x) => call('!', x))],
   ['implies', binary((a, b) => call('||', call('!', a), b))],
-  ...(publicFunctions.includes('floor')
-    ? ([
-        ['floor', unary((x) => call('floor', x))],
-        ['ceiling', unary((x) => negate(call('floor', negate(x))))],
-      ] satisfies [string, Operator][])
-    : []),
+  ['floor', unary((x) => call('floor', x))],
+  ['ceiling', unary((x) => negate(call('floor', negate(x))))],
 ]);

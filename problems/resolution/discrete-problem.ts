@@ -18,7 +18,7 @@ import { axesOf, Builder } from './builder.js';
 import { type Data, isSimulated } from './synthetic.js';
 
 /** In standard errors: how near its minimum a fit must end. */
-const tolerances = { automaticCells: 0.02, other: 1e-4 };
+const tolerances = { automaticCells: 0.02, hybrid: 2e-3, other: 1e-4 };
 
 /** Runs of data in the order of time at each place or, where each place has few times, in the order of place. */
 function orderedSeries(runs: readonly Run[]): number[][] {
@@ -143,6 +143,7 @@ export class DiscreteProblem extends Builder {
   /** A discretised model is only good to a share of a standard error, so its minimum need not be found to round-off. */
   private get tolerance(): number | undefined {
     if (this.description.states.size === 0) return undefined;
+    if (this.description.hybrid) return tolerances.hybrid;
     const automaticCells = axesOf(this.description).some(({ axis, automatic }) => axis === 'space' && automatic);
     return automaticCells ? tolerances.automaticCells : tolerances.other;
   }

@@ -9,7 +9,7 @@ import type { Step } from './radau.js';
 import { type Stop, Stops } from './stops.js';
 import type { Moment, Sensitive } from './system.js';
 
-const tolerances = { run: 2e-8, settling: 1e-6, rest: 1e-9 };
+const tolerances = { run: 2e-7, settling: 1e-5, rest: 1e-9 };
 const mostSteps = { run: 200_000, settling: 20_000 };
 /** As shares of the span: times that count as one, the longest step, and the least time between two turns of one switch. */
 const shares = { instant: 1e-11, longest: 1 / 20, pileUp: 1e-7, leastLag: 1e-4 };

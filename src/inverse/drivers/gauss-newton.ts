@@ -57,6 +57,23 @@ function nearestBound({ min, max }: Task, i: number, value: number): number {
   return Math.abs(value - min[i]) < Math.abs(value - max[i]) ? min[i] : max[i];
 }
 
+/** In variances of the noise: so many iterations that gain so little, where the linearisation promises little too. */
+const creeping = { iterations: 10, gain: 2e-3, promise: 1, tolerance: 1e-4 };
+
+/**
+ * Along a flat, bent valley the steps stay short and never reach its end, which the data do not tell from here anyway.
+ * That counts as the minimum, unless it was asked for more closely than a discretised model or a likelihood is.
+ */
+function creeps(task: Task, point: Point, { reach }: LocalModel, deviances: readonly number[]): boolean {
+  const earlier = deviances[deviances.length - 1 - creeping.iterations];
+  const variance = task.noiseLevel(point) ** 2;
+  return (
+    task.tolerance >= creeping.tolerance &&
+    earlier - point.deviance < creeping.gain * variance &&
+    reach ** 2 < creeping.promise * variance
+  );
+}
+
 export async function descend(
   task: Task,
   first: Point,
@@ -69,10 +86,11 @@ export async function descend(
   let scale = scaleOf(metric, task, point, local);
   let radius = metric === 'size' ? 1 : 100 * (norm(times(scale, point.x)) || Math.sqrt(point.misfit));
   const history = [point.misfit / 2];
+  const deviances = [point.deviance];
   const pressed = new Set<number>();
   let stopReason: StopReason | undefined;
   for (let failures = 0; !stopReason; ) {
-    if (task.negligible(point, local.reach)) stopReason = 'converged';
+    if (task.negligible(point, local.reach) || creeps(task, point, local, deviances)) stopReason = 'converged';
     else if (await heartbeat(history.length - 1, point.misfit / 2)) stopReason = 'cancelled';
     else if (history.length > mostIterations) stopReason = 'iteration-limit';
     if (stopReason) break;
@@ -93,6 +111,7 @@ export async function descend(
       [point, local, failures] = [trial, next, 0];
       scale = scaleOf(metric, task, point, local, scale);
       history.push(point.misfit / 2);
+      deviances.push(point.deviance);
     } else if (++failures > 40 || blurred || (failures > 2 && task.negligible(point, local.reach, 0.02))) {
       stopReason = task.verdictOnStall(point, local.reach);
     }

@@ -30,6 +30,9 @@ const tolerated = { rise: 2, guess: 1.5 };
 /** A measure that is no parameter is held by a spring that is this much stiffer than the data. */
 const stiffness = 100;
 
+/** Of a fit with one measure held. */
+const iterations = { usual: 10, most: 60 };
+
 /** Thrown when the runs that may be spent unasked are used up. */
 export class OutOfRuns extends Error {}
 
@@ -61,7 +64,7 @@ export class Profiles {
     error: number,
   ): Promise<End & { height: number }> {
     const { task, outcome, bars } = this;
-    if (task.solveCount > this.limit) throw new OutOfRuns();
+    if (task.solveCount + iterations.usual * (task.numbers.length + 1) > this.limit) throw new OutOfRuns();
     const { index } = measure;
     const weight = (stiffness * Math.sqrt(bars.variance)) / error;
     const penalties = (outcome.blocks ?? task.blocks).map((block, j) => ({
@@ -81,7 +84,7 @@ export class Profiles {
           : task.fixing([index], from.with(index, value), penalties, options);
       const first = held.at(held.clamp(from));
       const { point } = await (held.blocks.length === 0
-        ? descend(held, first, 'size', 60)
+        ? descend(held, first, 'size', iterations.most)
         : runDriver(chooseDriver(held), held, first));
       const deviance = point.deviance - (index === undefined ? spring(point.x).value ** 2 : 0);
       const rise = this.objective({ x: point.x, deviance }) - this.least;
