@@ -58,7 +58,11 @@ export function hiddenCorrelation(
       return evidenceCost(linearized) + pairs * Math.log1p(-(correlation ** 2));
     };
   };
-  const costOf = costsUnder(blocks, blocks.every(isQuadratic) && !weights.includes(0));
+  // A prior that is not quadratic has no evidence, and `smooth` stands in for it.
+  const standIns = blocks.map((block) =>
+    isQuadratic(block) ? block : { ...block, quadratic: quadraticOf(block.grid, 1) },
+  );
+  const costOf = costsUnder(standIns, blocks.every(isQuadratic) && !weights.includes(0));
   const own = likeliest(costOf);
   if (own.gain > convincing) return own.correlation;
   // Under `smooth` a function is itself much like correlated noise. A smoother one may tell the two apart, unless the

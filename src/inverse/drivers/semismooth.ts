@@ -162,7 +162,9 @@ export class SemismoothSteps {
       const past = path.length - best > (task.rule === 'risk' || task.rule === 'discrepancy' ? 5 : 10);
       // Between the weights at which features come in, the misfit can rest for a while above what smoothing reaches.
       const fitted = solution.misfit < 1.5 * (rough.misfit ?? Infinity) || level < 1e-7;
-      if ((past && fitted && arrived) || freedom > 0.9 * m) break;
+      // The first weights may be far above those at which anything comes in.
+      const begun = freedom > path[0].freedom + 3 || level < 1e-5;
+      if ((past && fitted && arrived && begun) || freedom > 0.9 * m) break;
     }
     // Of the weights at which nothing has come in yet, the least says best how much could hide in the noise.
     const quiet = path.findIndex(({ freedom }) => freedom > path[0].freedom + 0.5) - 1;

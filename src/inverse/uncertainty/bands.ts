@@ -80,7 +80,8 @@ export function widenedBands(task: Task, spread: Spread, halves: Float64Array): 
     // A field whose length and size were both stated is taken at its word.
     if (matern?.sd !== undefined && matern.length !== undefined) continue;
     const most = matern ? fieldReach * (matern.sd ?? Math.sqrt(variance / (2 * posterior.weights[j]))) : Infinity;
-    const blur = blurOf(block, (posterior.freedom - task.numbers.length) / task.blocks.length);
+    const freedom = (posterior.freedom - task.numbers.length) / task.blocks.length;
+    const blur = blurOf(block, freedom);
     const relative = (values: Float64Array): Float64Array =>
       scaled(values, sum(grid.weights) / dot(values, grid.weights));
     const bends = relative(blur(roughnessOf(block, partOf(block, d))));
@@ -89,8 +90,11 @@ export function widenedBands(task: Task, spread: Spread, halves: Float64Array): 
       priorOrders[block.prior] === 2
         ? relative(roughnessOf({ ...block, quadratic: quadraticOf(grid, 1) }, partOf(block, d)))
         : bends;
-    // The data cannot tell a spike from the same mass spread over what they resolve.
-    const spiky = block.prior === 'sparse' ? subtract(partOf(block, d), blur(partOf(block, d))) : undefined;
+    // The data cannot tell a spike from the same mass spread over what they resolve, at best or at worst.
+    const spiky =
+      block.prior === 'sparse'
+        ? [blur, blurOf(block, freedom / 3)].map((one) => subtract(partOf(block, d), one(partOf(block, d))))
+        : [];
     const least = mapped(
       partOf(block, halves),
       (half, k) => half * (Math.sqrt(fair[offset + k] / own[offset + k]) || 1) + toFair[offset + k],
@@ -104,7 +108,7 @@ export function widenedBands(task: Task, spread: Spread, halves: Float64Array): 
     const factor = Math.min(mostStretch, ((widening - 1) * sum(least)) / sum(extra)) || 0;
     partOf(block, bands).set(
       mapped(least, (half, k) =>
-        Math.max(half, Math.min(most, half + factor * extra[k]), 1.3 * Math.abs(spiky?.[k] ?? 0)),
+        Math.max(half, Math.min(most, half + factor * extra[k]), ...spiky.map((gaps) => 1.3 * Math.abs(gaps[k]))),
       ),
     );
   }
