@@ -2,6 +2,7 @@ import { prepareFolder } from '../node/write.js';
 import { toJson } from '../problems/output/files.js';
 import { checkRows } from '../problems/output/summary.js';
 import { type ReproducedProblem, reproduce } from '../problems/published/index.js';
+import { type Verdict, verdictOf } from '../problems/published/publication.js';
 import { alignColumns } from '../src/report/digits.js';
 import { save } from './output.js';
 import { exitStatus, type OutputFlags, print } from './terminal.js';
@@ -25,8 +26,9 @@ export async function reproduceCommand(
     return reproduce(slug, { full, onProblem: json ? undefined : onProblem });
   });
   const checks = reproduction.problems.flatMap((problem) => problem.checks);
-  const failed = checks.filter((check) => !check.passed).length;
-  print(json ? toJson(reproduction) : `${checks.length - failed} passed, ${failed} failed\n`);
+  const count = (verdict: Verdict): number => checks.filter((check) => verdictOf(check) === verdict).length;
+  const apart = count('reported') > 0 ? `, ${count('reported')} reported without a target` : '';
+  print(json ? toJson(reproduction) : `${count('passed')} passed, ${count('failed')} failed${apart}\n`);
   if (out !== undefined) {
     const { reproductionReport } = await import('../problems/output/reproduction-report.js');
     await save(

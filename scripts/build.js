@@ -29,6 +29,10 @@ function readExamples() {
   };
 }
 
+const publications = readdirSync('problems/published')
+  .map((slug) => `problems/published/${slug}/index`)
+  .filter((entry) => existsSync(`${entry}.ts`));
+
 await buildKernels();
 const jsonSchema = await buildSchema();
 rmSync('dist', { recursive: true, force: true });
@@ -36,7 +40,7 @@ const builds = await Promise.all([
   // The special functions come as hundreds of small files, so the library takes them in.
   build({
     ...common,
-    entryPoints: ['index.ts', 'node/index.ts', 'node/worker.ts'],
+    entryPoints: ['index.ts', 'node/index.ts', 'node/worker.ts', ...publications.map((entry) => `${entry}.ts`)],
     outdir: 'dist',
     chunkNames: 'chunks/[name]-[hash]',
     platform: 'neutral',
@@ -72,4 +76,4 @@ function notices() {
 }
 writeFileSync('dist/playground/THIRD-PARTY-NOTICES.txt', notices());
 
-if (!process.argv.includes('--no-types')) writeTypes(['index', 'node/index']);
+if (!process.argv.includes('--no-types')) writeTypes(['index', 'node/index', ...publications]);

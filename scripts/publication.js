@@ -11,8 +11,8 @@ if (flag === '--figure') {
   const checks = await publication.checks({ full: flag === '--full' });
   console.log(
     alignColumns(
-      checks.map(({ passed, name, published, measured, target }) => [
-        passed ? 'ok' : 'FAILED',
+      checks.map(({ passed, reported, name, published, measured, target }) => [
+        reported ? 'reported' : passed ? 'ok' : 'FAILED',
         name,
         `${published ?? ''}`,
         measured.toPrecision(6),

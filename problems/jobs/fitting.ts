@@ -2,6 +2,7 @@
 
 import { ModelError } from '../../src/core/errors.js';
 import { Interrupted, interruptible } from '../../src/core/interrupt.js';
+import { canStopEarly } from '../../src/inverse/drivers/early-stopping.js';
 import { cutShort, type Judged, judge, type Minimum, minimize, parametersOf } from '../../src/inverse/fit.js';
 import type { TaskOptions } from '../../src/inverse/problem/task.js';
 import type { Warning } from '../../src/inverse/types.js';
@@ -160,7 +161,7 @@ class Fitting {
     // A linear model gets steps for its solution here, since its fit does not choose any.
     if (grids.model.linear) refinement.predict(this.from);
     // Stopping early regularises only from the start itself.
-    if (minimum.driver === 'conjugate-gradient' && minimum.outcome.rule)
+    if (canStopEarly(minimum.driver) && minimum.outcome.rule)
       this.from = discrete.parameters(refinement.grids.resolution.functions).start;
     return true;
   }

@@ -1,6 +1,7 @@
 import { gallery, heading, paragraph, table } from '../../src/report/page.js';
 import { renderFigure } from '../../src/report/render.js';
 import { galleryFigure, type Reproduction } from '../published/index.js';
+import { type PublishedCheck, verdictOf } from '../published/publication.js';
 import { filesOf } from './reports.js';
 import { checkRows } from './summary.js';
 
@@ -18,9 +19,10 @@ export async function reproductionReport({ problems, version, full }: Reproducti
       ...notes,
     );
   }
-  const passed = (checks: readonly { passed: boolean }[]): string =>
-    `${checks.filter((check) => check.passed).length} of ${checks.length}`;
-  const overview = table([['problem', 'checks passed'], ...problems.map(({ slug, checks }) => [slug, passed(checks)])]);
+  const verdicts = ['passed', 'failed', 'reported'] as const;
+  const counts = (checks: readonly PublishedCheck[]): string[] =>
+    verdicts.map((verdict) => String(checks.filter((check) => verdictOf(check) === verdict).length));
+  const overview = table([['problem', ...verdicts], ...problems.map(({ slug, checks }) => [slug, ...counts(checks)])]);
   return filesOf(
     'Published problems',
     overview +

@@ -161,12 +161,12 @@ export function formatResult(result: Result): string {
 }
 
 export function checkRows(checks: readonly PublishedCheck[]): string[][] {
-  const rows = checks.map(({ name, published, measured, target, passed }) => [
+  const rows = checks.map(({ name, published, measured, target, passed, reported }) => [
     name,
     published === null ? '' : brief(published, 10),
     brief(measured, 8),
     target,
-    passed ? 'passed' : 'FAILED',
+    reported ? 'reported' : passed ? 'passed' : 'FAILED',
   ]);
   return [['check', 'published', 'measured', 'target', 'verdict'], ...rows];
 }

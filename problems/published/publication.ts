@@ -11,7 +11,10 @@ export interface PublishedCheck {
   readonly measured: number;
   /** What `measured` must meet, in words. */
   readonly target: string;
+  /** False only for a figure that misses its target. */
   readonly passed: boolean;
+  /** True for a figure that has no target. It is shown, and counted apart from those that passed. */
+  readonly reported?: boolean;
   /** Why the published figure is not the target, where it is not. */
   readonly note?: string;
 }
@@ -96,6 +99,17 @@ export function within(
     Math.abs(measured - value) <= share * Math.abs(value),
     remarks,
   );
+}
+
+/** A figure that no limit applies to. Its note says why. */
+export function reported(name: string, measured: number, remarks: Remarks & { note: string }): PublishedCheck {
+  return { ...judged(name, measured, 'none', true, remarks), reported: true };
+}
+
+export type Verdict = 'passed' | 'failed' | 'reported';
+
+export function verdictOf({ passed, reported }: Pick<PublishedCheck, 'passed' | 'reported'>): Verdict {
+  return reported ? 'reported' : passed ? 'passed' : 'failed';
 }
 
 /** The median of each figure that `draw` returns, over draws whose noise is seeded by `label` and their number. */

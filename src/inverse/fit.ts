@@ -4,6 +4,7 @@ import { InputError, ModelError, requireLength } from '../core/errors.js';
 import { Interrupted } from '../core/interrupt.js';
 import { dot, mapped, subtract } from '../core/vector.js';
 import { chooseDriver, runDriver } from './drivers/drivers.js';
+import { canStopEarly } from './drivers/early-stopping.js';
 import { hiddenCorrelation } from './drivers/memory.js';
 import { multistart, type Search } from './drivers/multistart.js';
 import type { Outcome } from './drivers/outcome.js';
@@ -89,7 +90,7 @@ export async function minimize(problem: TaskProblem, options: TaskOptions): Prom
   const early = (window: Task, start: Float64Array): Promise<Outcome> =>
     descendFrom(start, chooseDriver(window), window);
   const descend = async (start: Float64Array): Promise<Outcome> => {
-    const windowed = !from && driver !== 'conjugate-gradient' && options.maxIterations !== 0;
+    const windowed = !from && !canStopEarly(driver) && options.maxIterations !== 0;
     const better = windowed ? await inPhaseStart(task, start, early).catch((error) => endingOf(error) && start) : start;
     return descendFrom(better, driver, task);
   };

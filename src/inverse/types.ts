@@ -5,6 +5,16 @@ import type { Model } from '../core/model.js';
 import type { RunOptions } from '../core/progress.js';
 import type { FunctionGrid } from '../space/function-grid.js';
 
+export const descentNames = [
+  'landweber',
+  'steepest-descent',
+  'minimal-error',
+  'fletcher-reeves',
+  'polak-ribiere',
+  'blockwise-fletcher-reeves',
+] as const;
+export type DescentName = (typeof descentNames)[number];
+
 export const driverNames = [
   'gauss-newton',
   'tikhonov',
@@ -12,6 +22,8 @@ export const driverNames = [
   'semismooth-newton',
   'quasilinearization',
   'levenberg-marquardt',
+  'whole-step-quasilinearization',
+  ...descentNames,
 ] as const;
 export type DriverName = (typeof driverNames)[number];
 

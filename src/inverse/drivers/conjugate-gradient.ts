@@ -1,6 +1,5 @@
 /** The driver `conjugate-gradient`, which needs only products with the Jacobian and its transpose. */
 
-import { InputError } from '../../core/errors.js';
 import { createHeartbeat } from '../../core/progress.js';
 import { concatenate, norm, subtract } from '../../core/vector.js';
 import { balancedStrengths, Linearized, regularizersOf } from '../linearization/linearized.js';
@@ -8,9 +7,9 @@ import { pathPoint, spectralPath } from '../linearization/spectrum.js';
 import { chooseWeight, curveOf, meetsDiscrepancy, type PathPoint } from '../priors/weight-rules.js';
 import type { Point, Task } from '../problem/task.js';
 import type { StopReason } from '../types.js';
+import { requireEarlyStop, withSettledNumbers } from './early-stopping.js';
 import { nonlinearConjugateGradient } from './nonlinear-cg.js';
 import type { Outcome } from './outcome.js';
-import { penalizedGaussNewton } from './penalized.js';
 
 /** CGLS in the form of LSQR, on the standard form: the prior is the preconditioner, and unpenalised parts are exact. */
 async function linearConjugateGradient(task: Task, first: Point, early: boolean): Promise<Outcome> {
@@ -65,40 +64,14 @@ async function linearConjugateGradient(task: Task, first: Point, early: boolean)
   };
 }
 
-/**
- * A function that is stopped early lags behind its data, and numbers beside it would make up for that. So they come from
- * Tikhonov's solution, with its error bars, and are held while the functions are iterated from their start.
- */
-async function withSettledNumbers(task: Task, first: Point): Promise<Outcome> {
-  const settled = await penalizedGaussNewton(
-    task.withOptions({ regularization: undefined, maxIterations: undefined }),
-    first,
-    'tikhonov',
-  );
-  if (settled.stopReason !== 'converged') return settled;
-  const held = task.fixing(task.numbers, settled.point.x);
-  const outcome = await nonlinearConjugateGradient(held, held.at(held.clamp(first.x)), true, settled.point.misfit);
-  return { ...outcome, point: task.at(outcome.point.x), weights: settled.weights, factored: undefined };
-}
-
 /** Conjugate gradients. Without weights it regularises by stopping early. */
 export async function conjugateGradient(task: Task, first: Point): Promise<Outcome> {
-  const unweighted = task.blocks.filter((block) => block.weight === undefined);
-  if (unweighted.length > 0 && unweighted.length < task.blocks.length) {
-    throw new InputError(
-      `conjugate-gradient needs a weight for every function or for none, and ${unweighted[0].name} has none`,
-      ['method', 'driver'],
+  const early = requireEarlyStop('conjugate-gradient', task);
+  if (early && task.numbers.some((i) => task.min[i] < task.max[i]))
+    return withSettledNumbers(task, first, (held, from, misfit) =>
+      nonlinearConjugateGradient(held, from, true, misfit),
     );
-  }
-  const open = task.blocks.find(({ matern }) => matern && matern.length === undefined);
-  if (open)
-    throw new InputError(
-      `conjugate-gradient cannot choose the length of the matern prior of ${open.name}. Give one, or leave the driver out`,
-      ['method', 'driver'],
-    );
-  if (unweighted.length > 0 && task.numbers.some((i) => task.min[i] < task.max[i]))
-    return withSettledNumbers(task, first);
   const bounded = task.min.some(Number.isFinite) || task.max.some(Number.isFinite);
   const direct = task.linear && !bounded && task.blocks.length > 0;
-  return (direct ? linearConjugateGradient : nonlinearConjugateGradient)(task, first, unweighted.length > 0);
+  return (direct ? linearConjugateGradient : nonlinearConjugateGradient)(task, first, early);
 }

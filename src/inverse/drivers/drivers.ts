@@ -7,6 +7,8 @@ import type { Point, Task } from '../problem/task.js';
 import { type DriverName, driverNames, ruleNames } from '../types.js';
 import { penaltyRows, withPenaltyRows } from './augment.js';
 import { conjugateGradient } from './conjugate-gradient.js';
+import { descend } from './descent.js';
+import { isDescent } from './early-stopping.js';
 import { gaussNewton } from './gauss-newton.js';
 import type { Outcome } from './outcome.js';
 import { penalizedGaussNewton } from './penalized.js';
@@ -27,7 +29,7 @@ export function chooseDriver(task: Task): DriverName {
       'regularization',
     ]);
   }
-  if ((damping !== undefined || guess) && driver !== 'quasilinearization') {
+  if ((damping !== undefined || guess) && !driver?.endsWith('quasilinearization')) {
     throw new InputError('damping and guess belong to the driver quasilinearization. Name it, or leave them out', [
       'method',
     ]);
@@ -79,6 +81,9 @@ async function withPenalties(
 export async function runDriver(driver: DriverName, task: Task, first: Point): Promise<Outcome> {
   if (driver === 'conjugate-gradient') return conjugateGradient(task, first);
   if (driver === 'quasilinearization') return withPenalties(task, first, quasilinearization);
+  if (driver === 'whole-step-quasilinearization')
+    return withPenalties(task, first, (own, from) => quasilinearization(own, from, true));
+  if (isDescent(driver)) return descend(driver, task, first);
   if (driver === 'levenberg-marquardt')
     return withPenalties(task, first, (await import('./levenberg-marquardt.js')).levenbergMarquardt);
   // Without a penalty, the step of Tikhonov's and of the semismooth method is the bounded Gauss-Newton step.

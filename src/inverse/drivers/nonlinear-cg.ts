@@ -22,7 +22,7 @@ const mostSeparateNumbers = 12;
 const patience = 10;
 
 /** The Sobolev gradient: (P + M/width^2q)⁻¹ g, for a penalty P of order q and the mass M, with `held` values left out. */
-function sobolev(block: Block, held: (i: number) => boolean): (gradient: Float64Array) => void {
+export function sobolev(block: Block, held: (i: number) => boolean): (gradient: Float64Array) => void {
   const { grid, size, quadratic } = block;
   const factor = widthOf(grid) ** (-2 * priorOrders[block.prior]);
   const factors = factorSparse(

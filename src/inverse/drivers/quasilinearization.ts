@@ -24,7 +24,7 @@ export function gramStep(local: LocalModel, damping: number): Float64Array {
   return step;
 }
 
-async function iterate(task: Task, first: Point, damping: number): Promise<Outcome> {
+async function iterate(task: Task, first: Point, damping: number, whole: boolean): Promise<Outcome> {
   const heartbeat = createHeartbeat('quasilinearization', task.options);
   let point = first;
   const history = [point.misfit / 2];
@@ -36,7 +36,8 @@ async function iterate(task: Task, first: Point, damping: number): Promise<Outco
     else if (await heartbeat(history.length - 1, point.misfit / 2)) stopReason = 'cancelled';
     else if (history.length > (task.options.maxIterations ?? 500)) stopReason = 'iteration-limit';
     if (stopReason) break;
-    const next = backtrack(task, point, plus(point.x, 1, gramStep(local, damping)), (trial) => trial.deviance);
+    const target = plus(point.x, 1, gramStep(local, damping));
+    const next = whole ? task.tryAt(task.clamp(target)) : backtrack(task, point, target, (trial) => trial.deviance);
     if (next) history.push(next.misfit / 2);
     else stopReason = task.verdictOnStall(point, local.reach);
     [point, before] = [next ?? point, local.reach];
@@ -50,16 +51,17 @@ async function iterate(task: Task, first: Point, damping: number): Promise<Outco
  *
  *     C δ = D  (plain),    (C + εI) δ = D  (damped),    (C + εI) δ = D + ε(guess − p)  (towards a guess).
  *
- * A step is halved until it stays within the bounds and does not raise the objective.
+ * A step is halved until it stays within the bounds and does not raise the objective. With `whole` it is taken as it is, as
+ * published, and only cut off at the bounds.
  */
-export async function quasilinearization(task: Task, first: Point): Promise<Outcome> {
+export async function quasilinearization(task: Task, first: Point, whole: boolean = false): Promise<Outcome> {
   const { damping = 0, guess } = task.options;
   if (!(damping >= 0 && damping < Infinity))
     throw new InputError(`it must be finite and not negative, not ${damping}`, ['damping']);
-  if (!guess) return iterate(task, first, damping);
+  if (!guess) return iterate(task, first, damping, whole);
   requireLength('guess', guess, first.x.length);
   const pull = diagonalMatrix(filled(first.x.length, Math.sqrt(damping)));
   return withPenaltyRows(task, first, pull, task.scales.sought(Float64Array.from(guess)), (wider, from) =>
-    iterate(wider, from, 0),
+    iterate(wider, from, 0, whole),
   );
 }

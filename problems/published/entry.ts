@@ -1,0 +1,22 @@
+/**
+ * What the entry points `retrodict/published/SLUG` have in common. Each exports `recover`, and at most one function more.
+ * Each takes one object of plain values, checks it, and resolves to a `Recovery`.
+ */
+
+/** A recovered function, linear between its points. */
+export interface RecoveredFunction {
+  /** For each of its variables, the coordinate of each value. */
+  readonly points: Readonly<Record<string, Float64Array>>;
+  readonly values: Float64Array;
+}
+
+export interface Recovery<Estimates extends Record<string, number | RecoveredFunction>> {
+  /** What was recovered, by the names that the gallery page uses. A publication's method gives no error bars. */
+  readonly estimates: Estimates;
+  /** False if the method ran out of iterations, or diverged. */
+  readonly converged: boolean;
+  /** 0 for a direct method. */
+  readonly iterations: number;
+  /** The root mean square of model − data at the estimates. */
+  readonly misfit: number;
+}
