@@ -1,4 +1,4 @@
-import { sourcesOf } from '../problems/description/tables.js';
+import { filesOf } from '../problems/description/tables.js';
 import type { Problem } from '../problems/file/problem.js';
 import { check } from '../problems/jobs/check.js';
 import { simulate } from '../problems/jobs/simulate.js';
@@ -18,7 +18,7 @@ const smallTableBytes = 2 ** 18;
 /** Whether meshes or tables may take long before the first step. */
 function isSlowToStart(problem: Problem): boolean {
   const isLarge = (file: unknown): boolean => isDataFile(file) && file.bytes.length > smallTableBytes;
-  return problem.model.type === 'pde' || sourcesOf(problem).some(({ source }) => isLarge(source.file));
+  return problem.model.type === 'pde' || filesOf(problem).some(({ source }) => isLarge(source.file));
 }
 
 export function solveCommand(path: string, { json, out }: OutputFlags): Promise<number> {

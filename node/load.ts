@@ -1,6 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, resolve } from 'node:path';
-import { sourcesOf } from '../problems/description/tables.js';
+import { filesOf } from '../problems/description/tables.js';
 import { placed } from '../problems/file/place.js';
 import type { Problem } from '../problems/file/problem.js';
 import { ProblemText } from '../problems/file/text.js';
@@ -61,7 +61,7 @@ async function openPetab(content: unknown, path: string): Promise<OpenedProblem>
   const text = imported.files.get(imported.problemName) ?? '';
   const problem = new ProblemText(text, `${path}, as imported`).problem();
   const tables = new Map([...imported.files].map(([name, table]) => [name, { name, bytes: Buffer.from(table) }]));
-  for (const { source } of sourcesOf(problem)) source.file = tables.get(String(source.file));
+  for (const { source } of filesOf(problem)) source.file = tables.get(String(source.file));
   const locate = (error: unknown): unknown =>
     error instanceof InputError && error.place.length > 0
       ? new InputError(`${path}, as "retrodict import" writes it: ${error.message}`)
@@ -76,7 +76,7 @@ export async function openProblem(path: string): Promise<OpenedProblem> {
   if (Object.hasOwn(content ?? {}, 'format_version')) return openPetab(content, path);
   const problem = source.problem(content);
   const files = new Map<string, DataFile>();
-  for (const { source: entry, place } of sourcesOf(problem)) {
+  for (const { source: entry, place } of filesOf(problem)) {
     if (typeof entry.file !== 'string') continue;
     const name = entry.file.replaceAll('\\', '/');
     const full = resolve(dirname(path), name);

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { sourcesOf } from '../problems/description/tables.js';
+import { filesOf } from '../problems/description/tables.js';
 import type { Problem } from '../problems/file/problem.js';
 import { validateProblem } from '../problems/file/validate.js';
 import { InputError } from '../src/core/errors.js';
@@ -20,7 +20,7 @@ function plain(value: unknown): unknown {
 export function encodeProblem(given: Problem): WireProblem {
   const problem = validateProblem(given);
   const tables: unknown[] = [];
-  for (const { source, place } of sourcesOf(problem)) {
+  for (const { source, place } of filesOf(problem)) {
     if (typeof source.file === 'string')
       throw new InputError('the file has not been read. Use loadProblem', [...place, 'file']);
     if (source.file === undefined) continue;
@@ -43,7 +43,7 @@ export function decodeProblem({ problem: given, tables }: WireProblem): Problem 
   const files = tables.map((table) =>
     'columns' in table ? table.columns : { name: table.name, bytes: Buffer.from(table.base64, 'base64') },
   );
-  for (const { source } of sourcesOf(problem)) {
+  for (const { source } of filesOf(problem)) {
     if (typeof source.file === 'string')
       source.file = (files[Number(source.file)] as typeof source.file | undefined) ?? source.file;
   }

@@ -1,6 +1,6 @@
 /** The Web Worker. It reads problems and solves them with the library, away from the page's own thread. */
 import { describe } from '../problems/description/description.js';
-import { sourcesOf } from '../problems/description/tables.js';
+import { filesOf } from '../problems/description/tables.js';
 import { coarsest } from '../problems/discrete/grids.js';
 import type { Problem } from '../problems/file/problem.js';
 import { ProblemFileError, ProblemText } from '../problems/file/text.js';
@@ -23,7 +23,7 @@ function send(message: Message): void {
 /** A path stands for the added file of its last name. */
 function attachFiles(problem: Problem, files: Files): Problem {
   const attached = new Map([...files].map(([name, bytes]) => [name, { name, bytes }]));
-  for (const { source, place } of sourcesOf(problem)) {
+  for (const { source, place } of filesOf(problem)) {
     if (typeof source.file !== 'string') continue;
     const name = source.file.replace(/^.*[\\/]/, '');
     if (!attached.has(name))

@@ -14,6 +14,7 @@ import type { Formula, Problem } from '../file/problem.js';
 export const stateFunctions: ExtraFunctions = new Map([
   ['dx', 1],
   ['dy', 1],
+  ['dz', 1],
   ['flux', 1],
   ['caputo', 2],
   ['riemannLiouville', 2],

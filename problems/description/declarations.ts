@@ -22,7 +22,7 @@ export interface Declarations {
   readonly states: ReadonlyMap<string, State>;
   readonly unknowns: ReadonlyMap<string, Unknown>;
   readonly inputs: ReadonlyMap<string, KnownInput>;
-  /** The coordinates of space: none, x, or x and y. */
+  /** The coordinates of space: none, or x and perhaps y and z. */
   readonly axes: readonly string[];
 }
 

@@ -13,14 +13,17 @@ import { Clock } from './clock.js';
 import { Constants } from './constants.js';
 import { argumentsOf, type Declarations, declaredNames, type State } from './declarations.js';
 import { spaceAxes } from './field.js';
+import type { Surroundings } from './geometry.js';
 import { isHybrid } from './hybrid-choice.js';
-import { readInput } from './known-inputs.js';
+import { readInput, regionInputs } from './known-inputs.js';
+import { readMeshFiles } from './mesh-files.js';
 import { readWithinLimit } from './observation-count.js';
 import { Rows } from './rows.js';
 import { describeDatum, forEveryGroup, readSeries, type Series } from './series.js';
 import { pointShape, shapeOf } from './shape.js';
 import { requireSoundBefore } from './steady-start.js';
 import { doseTablesOf, loadTables } from './tables.js';
+import { truncationOf } from './unbounded.js';
 
 /** A problem with its form checked and its data read. Nothing in it depends on a grid. */
 export interface Description extends Declarations {
@@ -31,12 +34,16 @@ export interface Description extends Declarations {
   readonly end: number;
   /** True for an ODE that the hybrid solver runs. */
   readonly hybrid: boolean;
+  /** The length of the implicit step that stands for all time before the start, in spans of the run. */
+  readonly settling: number;
   readonly doseTables: ReadonlyMap<unknown, Rows>;
   /** The same model with the predictions as its series. */
   readonly predictions?: Description;
   /** For those, the series that were measured, whose columns give the groups their constants. */
   readonly measured?: readonly Series[];
 }
+
+const longStep = 1e7;
 
 /** A vector with one entry for each datum, cut into its series. */
 export function splitBySeries({ series }: Description, values: Float64Array): Float64Array[] {
@@ -47,20 +54,20 @@ export function splitBySeries({ series }: Description, values: Float64Array): Fl
   });
 }
 
-function statesOf(problem: Problem, constants: Constants): Map<string, State> {
+function statesOf(problem: Problem, surroundings: Surroundings): Map<string, State> {
   const { model } = problem;
   if (model.type === 'curve') return new Map();
   const entries = Object.entries<State['given']>(model.states);
   if (entries.length === 0 || entries.length > limits.states)
     throw new InputError(`it needs from 1 state up to the limit of ${limits.states}`, ['model', 'states']);
   const common =
-    model.type === 'ode' ? pointShape : model.domain && shapeOf(model.domain, ['model', 'domain'], constants);
+    model.type === 'ode' ? pointShape : model.domain && shapeOf(model.domain, ['model', 'domain'], surroundings);
   const shared = model.type === 'pde' ? model.pointSources : undefined;
   if (shared && (entries.length > 1 || entries[0][1].pointSources))
     throw new InputError('put them under the state that they feed', ['model', 'pointSources']);
   const states = entries.map(([name, given]): [string, State] => {
     const place = ['model', 'states', name];
-    const shape = given.domain ? shapeOf(given.domain, [...place, 'domain'], constants) : common;
+    const shape = given.domain ? shapeOf(given.domain, [...place, 'domain'], surroundings) : common;
     if (!shape) throw new InputError('the key "domain" is missing. Give one such as {x: [0, 1]}', ['model']);
     return [name, { given: shared ? { ...given, pointSources: shared } : given, place, shape }];
   });
@@ -217,10 +224,14 @@ function seriesNames(observations: readonly Observation[]): string[] {
   );
 }
 
+function timesOf({ columns, minus }: Series): Float64Array[] {
+  return [columns, minus].flatMap((own) => (own?.has('t') ? [own.get('t') as Float64Array] : []));
+}
+
 function timeSpan({ time, clock }: Declarations, series: readonly Series[]): { start: number; end: number } {
   const place = ['model', 'time'];
   const timed = series.filter((one) => one.columns.has('t'));
-  const [first, last] = extent(timed.flatMap((one) => extent(one.columns.get('t') ?? [])));
+  const [first, last] = extent(timed.flatMap((one) => timesOf(one).flatMap((times) => extent(times))));
   const start = time.start === undefined ? 0 : clock.timeOf(time.start, [...place, 'start']);
   if (
     time.start === undefined &&
@@ -241,8 +252,7 @@ function timeSpan({ time, clock }: Declarations, series: readonly Series[]): { s
   if (end - start > limits.timeSpan)
     throw new InputError(`the span of time, ${brief(end - start)}, is over the limit of ${limits.timeSpan}`, place);
   const slack = 1e-12 * Math.max(Math.abs(start), Math.abs(end));
-  for (const one of timed) {
-    const times = one.columns.get('t') as Float64Array;
+  for (const [one, times] of timed.flatMap((own) => timesOf(own).map((list) => [own, list] as const))) {
     const i = times.findIndex((t) => t < start - slack || t > end + slack);
     if (i < 0) continue;
     const side =
@@ -274,13 +284,11 @@ function describePrediction(description: Description, prediction: Observation, r
   );
 }
 
-/** Checks a problem and reads its data. */
-export async function describe(given: unknown): Promise<Description> {
-  const problem = validateProblem(given);
+async function readProblem(problem: Problem, meshFiles: Surroundings['meshFiles']): Promise<Description> {
   const constants = new Constants(problem);
   const time: TimeSettings = problem.model.time ?? {};
   const clock = new Clock(time, constants);
-  const states = statesOf(problem, constants);
+  const states = statesOf(problem, { constants, meshFiles });
   const axes = spaceAxes.slice(0, [...states.values()][0]?.shape.bounds.length ?? 0);
   requireDistinctNames(problem, states, axes);
   const { tables, warnings } = await loadTables(problem, clock);
@@ -288,9 +296,19 @@ export async function describe(given: unknown): Promise<Description> {
   const inputs = new Map(
     [...mapOf(problem.inputs)].map(([name, input]) => [
       name,
-      readInput(name, input, new Rows(input, tables.get(input), ['inputs', name], context), problem.group),
+      readInput(name, input, new Rows(input, tables.get(input), ['inputs', name], context), problem.group, axes.length),
     ]),
   );
+  const taken = new Set([
+    't',
+    'pi',
+    ...axes,
+    ...states.keys(),
+    ...constants.names,
+    ...Object.keys(problem.unknowns ?? {}),
+  ]);
+  for (const [name, region] of [...states.values()].flatMap(({ shape }) => regionInputs(shape)))
+    if (!taken.has(name) && !inputs.has(name)) inputs.set(name, region);
   const declared = { problem, constants, clock, time, states, unknowns: mapOf(problem.unknowns), inputs, axes };
   const names = seriesNames(problem.observations);
   const rows = problem.observations.map((one, i) => new Rows(one, tables.get(one), ['observations', i], context));
@@ -310,7 +328,7 @@ export async function describe(given: unknown): Promise<Description> {
     }),
   );
   const hybrid = isHybrid(declared);
-  const description = { ...declared, hybrid, doseTables, series, groups, ...spanOf(series) };
+  const description = { ...declared, hybrid, settling: longStep, doseTables, series, groups, ...spanOf(series) };
   const { predictions = [] } = problem;
   if (predictions.length === 0) return description;
   const places = predictions.map((one, i) => new Rows(one, tables.get(one), ['predictions', i], context));
@@ -322,4 +340,16 @@ export async function describe(given: unknown): Promise<Description> {
     ...description,
     predictions: { ...description, series: wanted, measured: series, ...spanOf([...series, ...wanted]) },
   };
+}
+
+/** Checks a problem and reads its data. */
+export async function describe(given: unknown): Promise<Description> {
+  const problem = validateProblem(given);
+  const meshFiles = await readMeshFiles(problem);
+  const description = await readProblem(problem, meshFiles);
+  const { constants, predictions } = description;
+  if ([...description.states.values()].every(({ shape }) => shape.farSides.length === 0)) return description;
+  const whole = { ...description, end: Math.max(description.end, predictions?.end ?? -Infinity) };
+  const states = statesOf(problem, { constants, meshFiles, truncate: (ends) => truncationOf(whole, ends) });
+  return { ...description, states, predictions: predictions && { ...predictions, states } };
 }

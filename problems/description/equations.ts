@@ -1,20 +1,19 @@
-/** The equations and the readings of each run, with every formula resolved. */
+/** The equation of each state, with every formula resolved. */
 
 import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
-import { gather, indices, tabulateIntegers } from '../../src/core/vector.js';
 import { add, minus, multiply, substitute } from '../../src/expression/build.js';
 import { constant, type Expression, isConstant, mentions, namesIn, variable } from '../../src/expression/node.js';
 import { mapOf } from '../file/place.js';
 import type { Formula } from '../file/problem.js';
 import type { State } from './declarations.js';
-import { type Description, measuredBy } from './description.js';
+import type { Description } from './description.js';
 import { balancedSum, dosesOf, infusionsOf, isInstant } from './doses.js';
-import { HybridEquations } from './hybrid-equations.js';
+import { describeVector, slopeOperators } from './field.js';
+import { sizeOf } from './geometry.js';
 import { isList } from './rows.js';
-import { type Allowed, Scope, sideName } from './scope.js';
-import { describeDatum, type Series } from './series.js';
-import { describeShape, type Shape, sizeOf } from './shape.js';
+import { type Allowed, type Scope, sideName } from './scope.js';
+import { describeShape, type Shape, touchesAxis } from './shape.js';
 import { settlesFrom } from './steady-start.js';
 
 export interface Condition {
@@ -35,6 +34,10 @@ export interface Equation {
   readonly initialRate: Expression;
   readonly diffusivity: readonly (readonly Expression[])[];
   readonly velocity: readonly Expression[];
+  readonly drift: readonly Expression[];
+  /** The amount whose derivative is the left side, if that is not the state itself. */
+  readonly storage?: Expression;
+  readonly mean?: { readonly over: 'domain' | 'boundary'; readonly value: Expression };
   readonly rateDiffusivity: Expression;
   readonly memory: Expression;
   readonly power?: Expression;
@@ -42,27 +45,9 @@ export interface Equation {
   readonly pointSources: readonly { position: readonly Expression[]; strength: Expression; place: Place }[];
   /** For a state that starts steady, its equation before the start. `initial` is then a first guess. */
   readonly before?: Equation;
+  /** True if such an equation is that of one long implicit step. */
+  readonly takesLongStep?: boolean;
   readonly doses: readonly { time: Expression; amount: Expression }[];
-}
-
-/** The data of one series that belong to one group. */
-export interface Reading {
-  readonly series: Series;
-  /** Their positions in the series, and among all data. */
-  readonly own: readonly number[];
-  readonly rows: Int32Array;
-  readonly columns: ReadonlyMap<string, Float64Array>;
-  /** What is measured; for an integral, the integrand. */
-  readonly expression: Expression;
-}
-
-/** One run of the model. */
-export interface Run {
-  readonly scope: Scope;
-  /** Empty for a curve, and where `hybrid` takes their place. */
-  readonly equations: readonly Equation[];
-  readonly hybrid?: HybridEquations;
-  readonly readings: readonly Reading[];
 }
 
 /** A point this far outside a domain, relative to its size, is on its boundary but for rounding. */
@@ -71,16 +56,32 @@ export const roundingSlack = 1e-5;
 function boundaryOf(
   { given, place, shape }: State,
   read: (formula: Formula, ...keys: Place) => Expression,
+  undisturbed?: Expression,
 ): Map<string, Condition> {
-  const conditions = [...mapOf(given.boundary)].map(([side, condition]): [string, Condition] => {
+  const conditions = [...mapOf(given.boundary)].flatMap(([side, condition]): [string, Condition][] => {
     const here = [...place, 'boundary', side];
     if (!shape.sideNames.includes(side))
-      throw new InputError(`the domain has no side ${quote(side)}. ${suggest(side, shape.sideNames, 'sides')}`, here);
+      throw new InputError(
+        `the domain has no side ${quote(side)}. ${shape.periodic ? 'A periodic axis has none. ' : ''}${suggest(side, shape.sideNames, 'sides')}`,
+        here,
+      );
     const kinds = (['value', 'flux', 'totalFlux'] as const).filter((kind) => condition[kind] !== undefined);
     if (kinds.length !== 1) throw new InputError('give one of value, flux and totalFlux', here);
-    return [side, { kind: kinds[0], expression: read(condition[kinds[0]] ?? 0, 'boundary', side, kinds[0]) }];
+    const expression = read(condition[kinds[0]] ?? 0, 'boundary', side, kinds[0]);
+    if (side !== 'left' || !touchesAxis(shape) || shape.named?.sideNames.includes(side))
+      return [[side, { kind: kinds[0], expression }]];
+    if (kinds[0] !== 'value' && isConstant(expression, 0)) return [];
+    throw new InputError(
+      'x = 0 is the centre, which has no area and needs no condition. Put a point source there, or start x at the radius of the well or the core',
+      here,
+    );
   });
-  return new Map(conditions);
+  // A steady state has no past that would keep it undisturbed far away.
+  const open = undisturbed ? shape.farSides.filter((side) => !Object.hasOwn(given.boundary ?? {}, side)) : [];
+  return new Map([
+    ...conditions,
+    ...open.map((side): [string, Condition] => [side, { kind: 'value', expression: undisturbed as Expression }]),
+  ]);
 }
 
 function requireRange(expression: Expression | undefined, low: number, high: number, place: Place): void {
@@ -89,18 +90,15 @@ function requireRange(expression: Expression | undefined, low: number, high: num
   }
 }
 
-/** The length of the implicit step that stands for all time before the start, in spans of the run. */
-const longStep = 1e7;
-
 /** Without a side that has a value, a state may have a conserved total. One long step from its given value keeps that. */
 function withTotalKept(
   equation: Equation,
   { given }: State,
   capacity: Expression,
-  { start, end }: Description,
+  { start, end, settling }: Description,
 ): Equation {
-  const { name, source, initial, boundary } = equation;
-  if ([...boundary.values()].some(({ kind }) => kind === 'value')) return equation;
+  const { name, source, initial, boundary, storage = variable(name) } = equation;
+  if (equation.mean || [...boundary.values()].some(({ kind }) => kind === 'value')) return equation;
   if (typeof given.initial !== 'object') {
     if (namesIn(source, ...[...boundary.values()].map(({ expression }) => expression)).has(name)) return equation;
     throw new InputError(
@@ -108,8 +106,9 @@ function withTotalKept(
       [...equation.place, 'initial'],
     );
   }
-  const change = multiply(capacity, minus(variable(name), initial), constant(1 / (longStep * (end - start || 1))));
-  return { ...equation, source: minus(source, change) };
+  const before = substitute(storage, (other) => (other === name ? initial : undefined));
+  const change = multiply(capacity, minus(storage, before), constant(1 / (settling * (end - start || 1))));
+  return { ...equation, source: minus(source, change), takesLongStep: true };
 }
 
 /** The equation with each of its conditions on the time as it stands just before the start. */
@@ -117,12 +116,13 @@ function justBefore(equation: Equation, { start, end }: Description): Equation {
   const side = constant(start - 1e-9 * (end - start || 1));
   const frozen = (expression: Expression): Expression =>
     substitute(expression, (name) => (name.startsWith(sideName('t')) ? side : undefined));
-  const { source, diffusivity, velocity, boundary, pointSources } = equation;
+  const { source, diffusivity, velocity, drift, boundary, pointSources } = equation;
   return {
     ...equation,
     source: frozen(source),
     diffusivity: diffusivity.map((row) => row.map(frozen)),
     velocity: velocity.map(frozen),
+    drift: drift.map(frozen),
     boundary: new Map(
       [...boundary].map(([name, condition]) => [name, { ...condition, expression: frozen(condition.expression) }]),
     ),
@@ -131,7 +131,7 @@ function justBefore(equation: Equation, { start, end }: Description): Equation {
 }
 
 /** With `settling`, the equation is the one that holds just before the start, and has no rate of change. */
-function equationOf(name: string, state: State, scope: Scope, settling: boolean = false): Equation {
+export function equationOf(name: string, state: State, scope: Scope, settling: boolean = false): Equation {
   const { given, place, shape } = state;
   const { axes } = scope.description;
   const reader =
@@ -153,11 +153,7 @@ function equationOf(name: string, state: State, scope: Scope, settling: boolean 
       : axes.length === 1 || formulas === 0
         ? axes.map(() => formulas)
         : [];
-    if (list.length !== axes.length)
-      throw new InputError(
-        axes.length === 1 ? 'in one dimension it is one formula' : 'in two dimensions it is a pair, for x and y',
-        [...place, ...keys],
-      );
+    if (list.length !== axes.length) throw new InputError(describeVector(axes), [...place, ...keys]);
     return list.map((formula, a) => read(formula, ...keys, ...(isList(formulas) ? [a] : [])));
   };
   const capacity = coefficient(settling ? 0 : (given.capacity ?? 1), 'capacity');
@@ -171,7 +167,18 @@ function equationOf(name: string, state: State, scope: Scope, settling: boolean 
   const steady = isConstant(capacity, 0);
   if (given.initial === undefined && !steady)
     throw new InputError('the key "initial" is missing: the state at the start', place);
-  const operators = ['dx', 'dy', 'caputo', 'riemannLiouville'];
+  const operators = [...slopeOperators, 'caputo', 'riemannLiouville'];
+  const initial = atStart(guess ?? (given.initial as Formula | undefined) ?? 0, 'initial');
+  if (given.storage !== undefined && given.capacity !== undefined)
+    throw new InputError('it takes the place of "capacity". Give one of them', [...place, 'storage']);
+  const means = (['domain', 'boundary'] as const).filter((over) => given.mean?.[over] !== undefined);
+  if (given.mean && means.length !== 1)
+    throw new InputError('give one of domain and boundary, as in {domain: 0}', [...place, 'mean']);
+  if (given.mean && !steady && guess === undefined)
+    throw new InputError('it fixes the level of a steady state, but this one has its level from "initial"', [
+      ...place,
+      'mean',
+    ]);
   const equation: Equation = {
     name,
     place,
@@ -186,7 +193,7 @@ function equationOf(name: string, state: State, scope: Scope, settling: boolean 
       ),
       multiply(capacity, balancedSum(infusions)),
     ),
-    initial: atStart(guess ?? (given.initial as Formula | undefined) ?? 0, 'initial'),
+    initial,
     before:
       guess === undefined || settling || steady
         ? undefined
@@ -197,10 +204,23 @@ function equationOf(name: string, state: State, scope: Scope, settling: boolean 
     initialRate: atStart(given.initialRate ?? 0, 'initialRate'),
     diffusivity: scope.diffusivity(name),
     velocity: vector(given.velocity ?? 0, coefficient, 'velocity'),
+    drift: vector(given.drift ?? 0, coefficient, 'drift'),
+    storage: given.storage === undefined ? undefined : coefficient(given.storage, 'storage'),
+    mean:
+      given.mean && steady
+        ? {
+            over: means[0],
+            value: reader({ variables: ['t'], stepped: true })(given.mean[means[0]] ?? 0, 'mean', means[0]),
+          }
+        : undefined,
     rateDiffusivity: coefficient(given.rateDiffusivity ?? 0, 'rateDiffusivity'),
     memory: scalar(given.memory ?? 0, 'memory'),
     power: given.power === undefined || given.power === 1 ? undefined : scalar(given.power, 'power'),
-    boundary: boundaryOf(state, reader({ variables, states: true, stepped: true, operators: [...operators, 'flux'] })),
+    boundary: boundaryOf(
+      state,
+      reader({ variables, states: true, stepped: true, operators: [...operators, 'flux'] }),
+      steady ? initial : undefined,
+    ),
     pointSources: (given.pointSources ?? []).map((source, k) => ({
       position: vector(source.at, scalar, 'pointSources', k, 'at'),
       strength: reader({ variables: ['t'], stepped: true })(source.strength, 'pointSources', k, 'strength'),
@@ -227,6 +247,21 @@ function requireSound(equation: Equation): void {
   if (negative && !(equation.capacity.kind === 'number' && equation.capacity.value <= 0))
     refuse('it cannot be negative. To run diffusion backwards, make the initial state the unknown', 'diffusivity');
   const conditions = [...boundary.values()];
+  if (equation.storage) {
+    if (!mentions(equation.storage, (other) => other === name))
+      refuse(
+        `it is the amount that is conserved, so it must mention ${name}. A factor of the rate is "capacity"`,
+        'storage',
+      );
+    if (!isConstant(equation.initialRate, 0)) refuse('it cannot be combined with "storage"', 'initialRate');
+  }
+  if (equation.mean) {
+    if (shape.farSides.length > 0) refuse(`an infinite domain has no mean. Far away ${name} is its "initial"`, 'mean');
+    if (conditions.some(({ kind }) => kind === 'value'))
+      refuse(`a side with a value fixes the level of ${name} already`, 'mean');
+    if (equation.mean.over === 'boundary' && shape.periodic?.every(Boolean))
+      refuse('a domain that is periodic along all axes has no boundary', 'mean');
+  }
   if (power) {
     if (
       diffusivity.some((row, a) =>
@@ -261,6 +296,8 @@ export function innerFormulasOf(equation: Equation): Expression[] {
     equation.rateDiffusivity,
     ...equation.diffusivity.flat(),
     ...equation.velocity,
+    ...equation.drift,
+    ...(equation.storage ? [equation.storage] : []),
   ];
 }
 
@@ -273,72 +310,4 @@ export function statesIn(expression: Expression, scope: Scope): string[] {
     ...(inputs.get(name)?.variables ?? []),
   ];
   return [...new Set([...namesIn(expression)].flatMap(through))].filter((name) => states.has(name));
-}
-
-function requireSensorsInside({ series, own, columns, expression }: Reading, scope: Scope): void {
-  const { axes, states } = scope.description;
-  const points = axes.map((axis) => columns.get(axis) as Float64Array);
-  const onBoundary = new Set(
-    [...namesIn(expression)].flatMap((name) =>
-      scope.derived.get(name)?.kind === 'normal' ? (scope.derived.get(name)?.state ?? []) : [],
-    ),
-  );
-  for (const name of statesIn(expression, scope)) {
-    const { shape } = states.get(name) as State;
-    const { outside, toBoundary } = shape.distances(points);
-    const slack = (axes.length > 1 ? 10 : 1) * roundingSlack * sizeOf(shape);
-    const i = (onBoundary.has(name) ? toBoundary : outside).findIndex((distance) => distance > slack);
-    if (i < 0) continue;
-    const sensor = `${series.tableRows ? `${describeDatum(series, own[i])}: ` : ''}the sensor at ${axes.map((axis, a) => `${axis} = ${brief(points[a][i], 8)}`).join(', ')}`;
-    const fault =
-      outside[i] > slack
-        ? `lies outside the domain of ${name}, which has ${describeShape(shape)}. Move the sensor or widen the domain; are both in the same unit?`
-        : `is not on the boundary, where flux(${name}) is measured. Inside, use dx(${name})`;
-    throw new InputError(`${sensor} ${fault}`, [...series.rows.place, 'at']);
-  }
-}
-
-function readingOf(series: Series, first: number, own: number[], scope: Scope, hybrid?: HybridEquations): Reading {
-  const { description } = scope;
-  const { observation, rows } = series;
-  const integral = observation.integral !== undefined;
-  const variables = [
-    ...new Set([...series.columns.keys(), ...(description.states.size > 0 ? ['t', ...description.axes] : [])]),
-  ];
-  const allowed = {
-    variables,
-    states: true,
-    operators: integral ? ['dx', 'dy'] : ['dx', 'dy', 'flux', ...(hybrid ? ['delay'] : [])],
-  };
-  let expression = scope.resolve(...measuredBy(description, observation, rows.place), allowed);
-  if (observation.integral !== undefined)
-    expression = multiply(scope.resolve(observation.integral, [...rows.place, 'integral'], allowed), expression);
-  if (hybrid) expression = hybrid.lower(expression);
-  const columns = new Map(
-    [...series.columns].map(([name, values]) => [name, own.length === series.count ? values : gather(values, own)]),
-  );
-  const reading = { series, own, rows: tabulateIntegers(own.length, (k) => first + own[k]), columns, expression };
-  if (!integral && description.axes.length > 0) requireSensorsInside(reading, scope);
-  return reading;
-}
-
-/** One run for each group. With `atTruth`, unknowns stand for their true values. */
-export function runsOf(description: Description, atTruth: boolean): Run[] {
-  const members = description.series.map(({ groups, count }) => {
-    const byGroup = new Map<string, number[]>();
-    for (const i of indices(count)) if (!byGroup.get(groups[i])?.push(i)) byGroup.set(groups[i], [i]);
-    return byGroup;
-  });
-  return description.groups.map((group) => {
-    const scope = new Scope(description, group, atTruth);
-    const hybrid = description.hybrid ? new HybridEquations(scope) : undefined;
-    const equations = [...(hybrid ? [] : description.states)].map(([name, state]) => equationOf(name, state, scope));
-    let first = 0;
-    const readings = description.series.flatMap((series, k) => {
-      const own = members[k].get(group);
-      first += series.count;
-      return own ? readingOf(series, first - series.count, own, scope, hybrid) : [];
-    });
-    return { scope, equations, hybrid, readings };
-  });
 }

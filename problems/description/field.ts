@@ -4,7 +4,9 @@ import type { Place } from '../../src/core/errors.js';
 import type { SparseMatrix } from '../../src/linalg/sparse/matrix.js';
 import type { Mesh, Points } from '../../src/space/mesh.js';
 
-export const spaceAxes: readonly string[] = ['x', 'y'];
+export const spaceAxes: readonly string[] = ['x', 'y', 'z'];
+/** The function that gives a state's slope along each. */
+export const slopeOperators: readonly string[] = ['dx', 'dy', 'dz'];
 
 /** A function given by values on a grid: a known input, or an unknown whose values are parameters from `offset` on. */
 export interface Field {
@@ -28,4 +30,13 @@ export interface Field {
 
 export function variablesOfField({ space, axis }: Field): string[] {
   return [...(space?.names ?? []), ...(axis ? [axis.name] : [])];
+}
+
+/** How a key with one formula for each axis is written. */
+export function describeVector(axes: readonly string[]): string {
+  return [
+    'in one dimension it is one formula',
+    'in two dimensions it is a pair, for x and y',
+    'in three dimensions it is a triple, for x, y and z',
+  ][Math.max(0, axes.length - 1)];
 }

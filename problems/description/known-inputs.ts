@@ -9,9 +9,10 @@ import { type Location, locate, locateOnLine } from '../../src/space/locate.js';
 import type { Points } from '../../src/space/mesh.js';
 import { triangulate, type Vertex } from '../../src/space/triangulate.js';
 import type { InputDescription } from '../file/problem.js';
-import { type Field, spaceAxes } from './field.js';
+import { spaceAxes as allAxes, type Field } from './field.js';
 import { isList, type Rows } from './rows.js';
 import { labelsOf, sentinelWarnings } from './series.js';
+import type { Shape } from './shape.js';
 
 /** An entry of `inputs`, read. */
 export interface KnownInput {
@@ -29,15 +30,18 @@ function locateSteps(knots: Float64Array, xs: Float64Array): Location {
 
 /** Interpolation on a grid whose first axis varies fastest. */
 function locateOnGrid(knots: readonly Float64Array[], step: boolean, points: Points): Location {
-  const [first, second] = knots.map((axis, a) => (step ? locateSteps : locateOnLine)(axis, points[a]));
-  if (!second) return first;
-  const { starts, indices: rows, values } = second.matrix;
-  const matrix = buildSparse(points[0].length, knots[0].length * knots[1].length, (add) =>
-    forEachEntry(first.matrix, (p, i, weight) => {
-      for (let k = starts[p]; k < starts[p + 1]; k++) add(p, rows[k] * knots[0].length + i, weight * values[k]);
-    }),
-  );
-  return { matrix, outside: first.outside.map((distance, p) => Math.hypot(distance, second.outside[p])) };
+  return knots
+    .map((axis, a) => (step ? locateSteps : locateOnLine)(axis, points[a]))
+    .reduce((first, second) => {
+      const { starts, indices: rows, values, columns } = second.matrix;
+      const matrix = buildSparse(points[0].length, first.matrix.columns * columns, (add) =>
+        forEachEntry(first.matrix, (p, i, weight) => {
+          for (let k = starts[p]; k < starts[p + 1]; k++)
+            add(p, rows[k] * first.matrix.columns + i, weight * values[k]);
+        }),
+      );
+      return { matrix, outside: first.outside.map((distance, p) => Math.hypot(distance, second.outside[p])) };
+    });
 }
 
 function indexIn(knots: Float64Array, x: number): number {
@@ -50,6 +54,7 @@ function fieldOf(
   rows: Rows,
   coordinates: Map<string, Float64Array>,
   values: Float64Array,
+  spaceAxes: readonly string[],
 ): Field {
   const { place } = rows;
   const step = input.interpolation === 'step';
@@ -61,7 +66,7 @@ function fieldOf(
   const others = varying.filter((name) => !spaceAxes.includes(name));
   if (others.length > 1)
     throw new InputError(
-      `an input can depend on x, y and one more variable, not on both ${others[0]} and ${others[1]}`,
+      `an input can depend on ${spaceAxes.join(', ')} and one more variable, not on both ${others[0]} and ${others[1]}`,
       [...place, 'at'],
     );
   const column = (name: string): Float64Array => coordinates.get(name) as Float64Array;
@@ -75,6 +80,11 @@ function fieldOf(
     names.length > 0 ? { names, knots, locate: (points) => locateOnGrid(knots, step, points) } : undefined;
   const nodes = distinct(nodeOf);
   if (nodes.length < size) {
+    if (names.length > 2)
+      throw new InputError(
+        `a function of x, y and z needs values on a whole grid, and ${size - nodes.length} of its ${size} points have none`,
+        place,
+      );
     if (step) throw new InputError('steps in two dimensions need values on a whole grid', [...place, 'interpolation']);
     const mesh = triangulate(
       Array.from(
@@ -83,7 +93,7 @@ function fieldOf(
       ),
     );
     if (mesh.cellCount === 0)
-      throw new InputError('its points lie on one line, so they do not give a function of x and y', place);
+      throw new InputError('its points lie on one line, so they do not give a function of both coordinates', place);
     [nodeOf, size] = [nodeOf.map((node) => indexIn(nodes, node)), nodes.length];
     space = { names, knots: [], mesh, locate: (points) => locate(mesh, points) };
   }
@@ -111,7 +121,9 @@ export function readInput(
   input: InputDescription,
   rows: Rows,
   group: string | number | undefined,
+  dimension: number,
 ): KnownInput {
+  const spaceAxes = allAxes.slice(0, Math.max(2, dimension));
   const { place, table } = rows;
   const variables = input.at
     ? Object.keys(input.at)
@@ -151,6 +163,7 @@ export function readInput(
       rows,
       new Map([...coordinates].map(([key, column]) => [key, gather(column, whole)])),
       gather(values, whole),
+      spaceAxes,
     );
   };
   return {
@@ -163,4 +176,20 @@ export function readInput(
       return field;
     },
   };
+}
+
+/** The regions of a mesh file, each as a function that is 1 inside it and 0 outside. */
+export function regionInputs({ named, place }: Shape): [string, KnownInput][] {
+  if (!named) return [];
+  const names = allAxes.slice(0, named.mesh.dimension);
+  const locateCells = (points: Points): Location => ({
+    matrix: selection(named.mesh.cellCount, named.cellsAt(points)),
+    outside: new Float64Array(points[0].length),
+  });
+  return [...named.regions].map(([name, cells]) => {
+    const values = new Float64Array(named.mesh.cellCount);
+    for (const cell of cells) values[cell] = 1;
+    const field = { place, values, space: { names, knots: [], locate: locateCells }, step: true, holds: true };
+    return [name, { variables: names, warnings: [], field: () => field }];
+  });
 }

@@ -13,7 +13,7 @@ import { builtins } from '../../src/expression/functions.js';
 import { type Expression, isComparison, type Operation, variable, visit } from '../../src/expression/node.js';
 import type { Warning } from '../../src/inverse/types.js';
 import { at, mapOf } from '../file/place.js';
-import type { Coordinate, DataSource, Formula } from '../file/problem.js';
+import type { Coordinate, DataSource, Formula, Observation } from '../file/problem.js';
 import type { Clock } from './clock.js';
 import type { Constants } from './constants.js';
 
@@ -197,10 +197,11 @@ export class Rows {
   }
 
   /** The coordinate's value, its list, or its values by row. */
-  private read(name: string): number | { list: Float64Array } | Float64Array {
+  private read(name: string, minus?: Observation['minus']): number | { list: Float64Array } | Float64Array {
     const { constants, clock } = this.context;
-    const place = [...this.place, 'at', name];
-    const spec = this.given.get(name);
+    const own = mapOf(minus).get(name);
+    const place = [...this.place, own === undefined ? 'at' : 'minus', name];
+    const spec = own ?? this.given.get(name);
     const numberOf = (formula: Formula, where: Place): number =>
       name === 't' ? clock.timeOf(formula, where) : constants.number(formula, where);
     if (spec === undefined) {
@@ -228,14 +229,15 @@ export class Rows {
 
   /**
    * The coordinates of `count` data, where that is known. Lists form a product in which the first varies slowest; but
-   * lists that are each as long as the data pair with them.
+   * lists that are each as long as the data pair with them. What `minus` gives takes the place of what `at` does.
    */
   coordinates(
     names: readonly string[],
     count: number | undefined,
+    minus?: Observation['minus'],
   ): { count: number; values: Map<string, Float64Array> } {
     const ordered = [...this.given.keys()].filter((name) => names.includes(name));
-    const read = new Map([...new Set([...ordered, ...names])].map((name) => [name, this.read(name)]));
+    const read = new Map([...new Set([...ordered, ...names])].map((name) => [name, this.read(name, minus)]));
     const lists = [...read.values()].flatMap((entry) =>
       typeof entry === 'object' && 'list' in entry ? [entry.list] : [],
     );
@@ -243,7 +245,7 @@ export class Rows {
     const paired = lists.every((list) => list.length === count);
     const product = paired ? (count ?? 1) : lists.reduce((total, list) => total * list.length, 1);
     const total = count ?? product * (byRow ? this.kept.length : 1);
-    const here = [...this.place, 'at'];
+    const here = [...this.place, minus ? 'minus' : 'at'];
     if (total > limits.observations)
       throw new InputError(`it makes ${total} points, which is over the limit of ${limits.observations}`, here);
     if (total === 0) throw new InputError('it makes no points', here);

@@ -20,7 +20,7 @@ import type { Formula, PerGroup } from '../file/problem.js';
 import { Constants, stateFunctions } from './constants.js';
 import { argumentsOf, declaredNames } from './declarations.js';
 import type { Description } from './description.js';
-import { variablesOfField } from './field.js';
+import { describeVector, slopeOperators, variablesOfField } from './field.js';
 import { jumpsAcross, jumpsAtSteps, stairOf, withSignsAsConditions } from './jumps.js';
 import { isList, requirePlain } from './rows.js';
 import { groupLabel, labelsOf } from './series.js';
@@ -81,6 +81,8 @@ export class Scope {
   readonly kinks = new Map<string, Expression[]>();
   /** Expressions in t and unknown numbers that change sign where a formula jumps. */
   readonly events: Expression[] = [];
+  /** By coordinate, expressions in it and unknown numbers that change sign where a formula jumps. */
+  readonly interfaces = new Map<string, { g: Expression; place: Place }[]>();
   private readonly columns = new Map<string, Expression | undefined>();
   private readonly expanding = new Set<string>();
 
@@ -197,12 +199,17 @@ export class Scope {
     const { given, place } = states.get(state) ?? { place: [] };
     const { diffusivity = 0 } = given ?? {};
     const here = [...place, 'diffusivity'];
-    if (isList(diffusivity) && axes.length !== 2) throw new InputError('in one dimension it is one formula', here);
+    const misshapen = (list: unknown): boolean => isList(list) && list.length !== axes.length;
+    if (isList(diffusivity) && (misshapen(diffusivity) || diffusivity.some(misshapen)))
+      throw new InputError(
+        `${describeVector(axes)}${axes.length > 1 ? ', a matrix of such, or one formula' : ''}`,
+        here,
+      );
     const read = (formula: Formula, ...keys: number[]): Expression =>
       this.resolve(formula, [...here, ...keys], {
         variables: ['t', ...axes],
         states: true,
-        operators: ['dx', 'dy'],
+        operators: slopeOperators,
         stepped: true,
       });
     if (!isList<Formula | readonly Formula[]>(diffusivity)) {
@@ -217,7 +224,7 @@ export class Scope {
   private ofState({ operator, operands }: Operation, place: Place, allowed: Allowed): Expression {
     const { states, axes } = this.description;
     const target = operands[operands.length - 1];
-    const axis = ['dx', 'dy'].indexOf(operator);
+    const axis = slopeOperators.indexOf(operator);
     if (!allowed.operators?.includes(operator) || axis >= axes.length || (operator === 'flux' && axes.length === 0))
       throw new InputError(`${operator}() cannot be used here`, place);
     if (target.kind !== 'name' || !states.has(target.name))
@@ -318,9 +325,19 @@ export class Scope {
     if (mover === undefined) return undefined;
     const typical = (name: string): number | undefined => this.typical(name);
     if (!(stairs ? jumpsAtSteps(whole, comparison, typical) : jumpsAcross(whole, g, typical))) return undefined;
+    if (
+      sole &&
+      axes.includes(sole.name) &&
+      !hasOperation(g, isStaircase) &&
+      !stairs &&
+      [...states.values()].every(({ shape }) => shape.gridLines)
+    ) {
+      this.interfaces.set(sole.name, [...(this.interfaces.get(sole.name) ?? []), { g, place }]);
+      return seenFrom(sideName);
+    }
     throw new InputError(
       `it jumps at a place that moves with ${this.derived.get(mover)?.state ?? mover}, and a fit cannot follow such a jump. ` +
-        'Smooth it, with (1 + tanh((a - b)/width))/2 in place of a > b. Only a switching time, such as t > lag, or a switch in the rate of an ODE of order 1 on automatic steps, may move',
+        'What may move is a switching time such as t > lag, an interface such as x < d in an interval, a rectangle or a box, and a switch in the rate of an ODE of order 1 on automatic steps. Smooth any other, with (1 + tanh((a - b)/width))/2 in place of a > b, and check that a smaller width gives the same answer',
       place,
     );
   }

@@ -20,6 +20,8 @@ export interface Series {
   /** The coordinates, and after them any column that its formulas use. */
   readonly columns: ReadonlyMap<string, Float64Array>;
   readonly coordinates: readonly string[];
+  /** For a difference of two places, the coordinates of the second that are its own. */
+  readonly minus?: ReadonlyMap<string, Float64Array>;
   /** The data, on the scale on which they are compared. Absent if they are to be simulated. */
   readonly data?: Float64Array;
   readonly sigma?: Float64Array;
@@ -94,17 +96,39 @@ export interface SeriesNeeds {
   readonly numberOf: (formula: string | number, place: Place) => number;
 }
 
+function secondPlace(
+  { minus = {} }: Observation,
+  rows: Rows,
+  coordinates: readonly string[],
+  count: number,
+  known?: number,
+): Map<string, Float64Array> {
+  const names = Object.keys(minus);
+  if (names.length === 0)
+    throw new InputError('give the coordinates in which the second place differs, as in {x: 1}', [
+      ...rows.place,
+      'minus',
+    ]);
+  const { count: found, values } = rows.coordinates(coordinates, known, minus);
+  if (found !== count)
+    throw new InputError(`it makes ${found} points, but "at" makes ${count}`, [...rows.place, 'minus']);
+  return new Map(names.map((name) => [name, values.get(name) as Float64Array]));
+}
+
 export function readSeries(observation: Observation, rows: Rows, name: string, needs: SeriesNeeds): Series {
   const { place, table, kept } = rows;
-  const stranger = Object.keys(observation.at ?? {}).find((key) => !needs.coordinates.includes(key));
-  if (stranger !== undefined) {
+  for (const key of ['at', 'minus'] as const) {
+    const stranger = Object.keys(observation[key] ?? {}).find((name) => !needs.coordinates.includes(name));
+    if (stranger === undefined) continue;
     throw new InputError(
       `${quote(stranger)} is not a coordinate of this observation. ${suggest(stranger, needs.coordinates, 'coordinates')}`,
-      [...place, 'at', stranger],
+      [...place, key, stranger],
     );
   }
   const { values: raw, sides } = readData(observation, rows);
   const { count, values: columns } = rows.coordinates([...needs.coordinates, ...needs.columns], raw?.length);
+  const minus =
+    observation.minus && secondPlace(observation, rows, [...needs.coordinates, ...needs.columns], count, raw?.length);
   const sigma = needs.fittedSigma ? undefined : readSigma(observation, rows, count, needs.numberOf);
   const repeat = count / kept.length;
   const tableRows =
@@ -113,7 +137,7 @@ export function readSeries(observation: Observation, rows: Rows, name: string, n
   if (labels && !tableRows)
     throw new InputError(`its ${count} values do not pair with the ${kept.length} rows that give their groups`, place);
   const groupOf = (i: number): string | undefined => (labels ? labels[Math.floor(i / repeat)] : '');
-  const all = [...columns.values(), ...(raw ? [raw] : []), ...(sigma ? [sigma] : [])];
+  const all = [...columns.values(), ...(minus?.values() ?? []), ...(raw ? [raw] : []), ...(sigma ? [sigma] : [])];
   const gappy = all.filter((values) => !allFinite(values));
   const whole = indices(count).filter(
     (i) => groupOf(i) !== undefined && gappy.every((values) => !Number.isNaN(values[i])),
@@ -132,7 +156,7 @@ export function readSeries(observation: Observation, rows: Rows, name: string, n
         [...place, key],
       );
   };
-  for (const values of columns.values())
+  for (const values of [...columns.values(), ...(minus?.values() ?? [])])
     refuse(values, (value) => !Number.isFinite(value), 'at', 'is not a finite coordinate');
   refuse(
     sigma,
@@ -163,6 +187,7 @@ export function readSeries(observation: Observation, rows: Rows, name: string, n
     count: whole.length,
     columns: new Map([...columns].map(([key, values]) => [key, gather(values, whole)])),
     coordinates: needs.coordinates,
+    minus: minus && new Map([...minus].map(([key, values]) => [key, gather(values, whole)])),
     data: logarithms ? data?.map(Math.log) : data,
     sigma: sigma && gather(sigma, whole),
     sigmaFormula: needs.fittedSigma ? String(observation.sigma) : undefined,
@@ -186,6 +211,7 @@ export function forEveryGroup(series: Series, groups: readonly string[]): Series
     ...series,
     count: series.count * groups.length,
     columns: new Map([...series.columns].map(([name, values]) => [name, repeated(values)])),
+    minus: series.minus && new Map([...series.minus].map(([name, values]) => [name, repeated(values)])),
     groups: groups.flatMap((group) => series.groups.map(() => group)),
     tableRows: undefined,
   };

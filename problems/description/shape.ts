@@ -1,49 +1,35 @@
 /** The domain of a state: its geometry, its named sides and its first mesh. */
 
 import { brief, InputError, type Place } from '../../src/core/errors.js';
-import { limits } from '../../src/core/limits.js';
 import { quote } from '../../src/core/suggest.js';
-import { extent, mapped, tabulate } from '../../src/core/vector.js';
+import { mapped, tabulate } from '../../src/core/vector.js';
 import { evaluateAt } from '../../src/expression/compile.js';
 import { namesIn } from '../../src/expression/node.js';
-import { locate, nearestFacet } from '../../src/space/locate.js';
-import { boxMesh, facetCentres, Mesh, type Points, pointMesh } from '../../src/space/mesh.js';
-import { fillBreaks, mergeBreaks } from '../../src/space/partition.js';
-import type { Snap } from '../../src/space/refine.js';
-import {
-  crossingEdges,
-  discMesh,
-  insidePolygon,
-  nearestEdge,
-  polygonMesh,
-  signedArea,
-  type Vertex,
-} from '../../src/space/triangulate.js';
-import { at, mapOf } from '../file/place.js';
-import type { Domain, Formula } from '../file/problem.js';
-import type { Constants } from './constants.js';
+import { facetCentres, type Mesh, type Points, pointMesh } from '../../src/space/mesh.js';
+import type { Symmetry } from '../../src/space/symmetry.js';
+import { nearestEdge } from '../../src/space/triangulate.js';
+import { mapOf } from '../file/place.js';
+import type { Domain } from '../file/problem.js';
 import { spaceAxes } from './field.js';
+import { type Geometry, geometryOf, type Surroundings, sizeOf, type Truncation } from './geometry.js';
 import { isList, requirePlain } from './rows.js';
 
-/** Per axis, the coordinates at which a grid should have nodes, in lists of falling priority. */
-export type Breaks = readonly (readonly { points: ArrayLike<number>; gap: number }[])[];
-
 /** A domain, before it is meshed. */
-export interface Shape {
+export interface Shape extends Omit<Geometry, 'distance' | 'polygon'>, Omit<Truncation, 'core'> {
   readonly place: Place;
-  readonly bounds: readonly (readonly [number, number])[];
   /** The cells along each axis, if they are given. */
   readonly cells?: readonly number[];
-  /** False for a mesh that the user gave. */
+  /** False for a mesh that is written out in the problem. */
   readonly refinable: boolean;
+  /** True for a box whose meshes must stay products of lines. */
+  readonly keepsLines: boolean;
+  readonly symmetry?: Symmetry;
+  /** For each axis, if any is periodic. */
+  readonly periodic?: readonly boolean[];
   readonly sideNames: readonly string[];
-  /** About `cells` cells along the longest axis, or those given along each. */
-  mesh(cells: number | readonly number[]): Mesh;
-  /** For an interval or a rectangle: the nodes along each axis of such a mesh, which also runs through the breaks. */
-  readonly gridLines?: (cells: number | readonly number[], breaks: Breaks) => Float64Array[];
-  /** For a curved boundary: the way onto it for new nodes. */
-  readonly snap?: Snap;
-  /** The names of each boundary facet of one of its meshes, the most specific first. */
+  /** The sides that lie at infinity. */
+  readonly farSides: readonly string[];
+  /** The names of each boundary facet of one of its meshes, the most specific first. A facet that is no boundary has none. */
   sidesOf(mesh: Mesh): string[][];
   /** How far each point lies outside, and how far from the boundary. */
   distances(points: Points): { outside: Float64Array; toBoundary: Float64Array };
@@ -52,13 +38,18 @@ export interface Shape {
 const boxSides = [
   ['left', 'right'],
   ['bottom', 'top'],
+  ['back', 'front'],
 ];
 
 export const pointShape: Shape = {
   place: ['model'],
   bounds: [],
+  extent: [],
+  horizon: [],
   refinable: false,
+  keepsLines: false,
   sideNames: [],
+  farSides: [],
   mesh: pointMesh,
   sidesOf: () => [],
   distances: () => ({ outside: new Float64Array(0), toBoundary: new Float64Array(0) }),
@@ -72,165 +63,57 @@ export function owningSides(
   return names.map((own) => own.find((side) => conditions.has(side)));
 }
 
-export function sizeOf({ bounds }: Pick<Shape, 'bounds'>): number {
-  return Math.max(...bounds.map(([low, high]) => high - low));
+export function describeShape({ bounds, ends = bounds }: Shape): string {
+  const text = (end: number): string => (Number.isFinite(end) ? brief(end, 8) : end > 0 ? 'inf' : '-inf');
+  return ends.map(([low, high], a) => `${spaceAxes[a]} from ${text(low)} to ${text(high)}`).join(', ');
 }
 
-export function describeShape({ bounds }: Shape): string {
-  return bounds.map(([low, high], a) => `${spaceAxes[a]} from ${brief(low, 8)} to ${brief(high, 8)}`).join(', ');
+/** True if the domain reaches the axis or the centre of its symmetry. */
+export function touchesAxis({ symmetry, bounds }: Pick<Shape, 'symmetry' | 'bounds'>): boolean {
+  return symmetry !== undefined && bounds[0][0] <= 1e-12 * bounds[0][1];
 }
 
-interface Geometry extends Pick<Shape, 'bounds' | 'mesh' | 'gridLines' | 'snap'> {
-  /** The signed distance from the boundary, positive outside. */
-  readonly distance: (point: readonly number[]) => number;
-  readonly polygon?: readonly Vertex[];
-}
-
-export function requireCells(count: number, place: Place): void {
-  if (count > limits.cells)
-    throw new InputError(
-      `the mesh would have ${Math.round(count)} cells, which is over the limit of ${limits.cells}`,
-      place,
-    );
-}
-
-function box(bounds: [number, number][], place: Place): Geometry {
-  const gridLines = (cells: number | readonly number[], breaks: Breaks): Float64Array[] => {
-    // A long thin domain keeps a few cells across it.
-    const counts =
-      typeof cells === 'number'
-        ? bounds.map(([low, high]) => Math.max(cells / 4, (cells * (high - low)) / sizeOf({ bounds })))
-        : cells;
-    requireCells(
-      counts.reduce((product, count) => product * count, bounds.length),
-      place,
-    );
-    const lines = bounds.map(([low, high], a) =>
-      fillBreaks(mergeBreaks(low, high, breaks[a] ?? []), (high - low) / counts[a]),
-    );
-    requireCells(
-      lines.reduce((product, { length }) => product * length, 1),
-      place,
-    );
-    return lines;
+function requireSymmetry({ symmetry }: Domain, { bounds, ends = bounds }: Geometry, place: Place): void {
+  const refuse = (reason: string): never => {
+    throw new InputError(reason, [...place, 'symmetry']);
   };
-  return {
-    bounds,
-    gridLines,
-    mesh: (cells) => boxMesh(gridLines(cells, [])),
-    distance: (point) => point.reduce((most, x, a) => Math.max(most, bounds[a][0] - x, x - bounds[a][1]), -Infinity),
-  };
+  if (!symmetry) return;
+  if (ends.length > (symmetry === 'sphere' ? 1 : 2))
+    refuse(
+      symmetry === 'sphere' ? 'a sphere has its radius x alone' : 'a cylinder has its radius x, and at most its axis y',
+    );
+  if (ends[0][0] < -1e-12 * Math.min(ends[0][1], 1e100))
+    refuse(`x is the radius, so it cannot start at ${brief(ends[0][0])}`);
 }
 
-function across(cells: number | readonly number[], place: Place): number {
-  const count = Math.max(...[cells].flat());
-  requireCells(1.5 * count ** 2, place);
-  return count;
-}
-
-function disc(centre: Vertex, radius: number, place: Place): Geometry {
-  if (!(radius > 0)) throw new InputError(`the radius must be above 0, not ${radius}`, [...place, 'disc']);
-  return {
-    bounds: centre.map((middle) => [middle - radius, middle + radius]),
-    mesh: (cells) => discMesh(centre, radius, Math.ceil(across(cells, place) / 2)),
-    snap: (point) =>
-      point.map(
-        (x, a) => centre[a] + ((x - centre[a]) * radius) / Math.hypot(point[0] - centre[0], point[1] - centre[1]),
-      ),
-    distance: ([x, y]) => Math.hypot(x - centre[0], y - centre[1]) - radius,
-  };
-}
-
-function polygonOf(corners: Vertex[], place: Place): Geometry {
-  const polygon = corners[0].join() === corners[corners.length - 1].join() ? corners.slice(0, -1) : corners;
-  const bounds = [0, 1].map((a) => extent(polygon.map((corner) => corner[a])));
-  const crossing = crossingEdges(polygon);
-  const repeated = polygon.some((corner, i) => corner.join() === polygon[(i + 1) % polygon.length].join());
-  if (crossing || repeated || !(Math.abs(signedArea(polygon)) > 1e-6 * sizeOf({ bounds }) ** 2)) {
-    const fault = repeated
-      ? 'a corner is given twice'
-      : crossing
-        ? `its edges ${crossing[0] + 1} and ${crossing[1] + 1} meet`
-        : 'it has no area';
-    throw new InputError(`${fault}. List the corners once each, in order round the boundary`, [...place, 'polygon']);
+function periodicAxes({ periodic = [], symmetry }: Domain, { ends }: Geometry, place: Place): boolean[] | undefined {
+  for (const axis of periodic) {
+    const own = ends?.[spaceAxes.indexOf(axis)];
+    const fault = !ends
+      ? 'only an interval, a rectangle or a box can be periodic'
+      : !own
+        ? `the domain has no axis ${axis}`
+        : !own.every(Number.isFinite) && `${axis} has an infinite end`;
+    if (fault || (symmetry && axis === 'x'))
+      throw new InputError(fault || 'x is a radius, and cannot be periodic', [...place, 'periodic']);
   }
-  return {
-    bounds,
-    polygon,
-    mesh: (cells) => polygonMesh(polygon, sizeOf({ bounds }) / across(cells, place)),
-    distance: ([x, y]) => nearestEdge(polygon, [x, y]).distance * (insidePolygon(polygon, [x, y]) ? -1 : 1),
-  };
+  return periodic.length > 0 ? ends?.map((_, a) => periodic.some((axis) => axis === spaceAxes[a])) : undefined;
 }
 
-function givenMesh({ nodes, triangles }: NonNullable<Domain['mesh']>, place: Place): Geometry {
-  const here = [...place, 'mesh'];
-  const cells = Int32Array.from(triangles.flat());
-  const beyond = cells.findIndex((node) => node >= nodes.length);
-  if (beyond >= 0)
-    throw new InputError(`there is no node ${cells[beyond]}. The ${nodes.length} nodes are counted from 0`, [
-      ...here,
-      'triangles',
-      Math.floor(beyond / 3),
-    ]);
-  const mesh = at(
-    here,
-    () =>
-      new Mesh(
-        [0, 1].map((a) => Float64Array.from(nodes, (node) => node[a])),
-        cells,
-      ),
-  );
-  const unused = mesh.nodeWeights.indexOf(0);
-  if (unused >= 0)
-    throw new InputError('this node is in no triangle. Nodes are counted from 0', [...here, 'nodes', unused]);
-  return {
-    bounds: mesh.bounds,
-    mesh: () => mesh,
-    distance: (point) =>
-      locate(
-        mesh,
-        point.map((x) => Float64Array.of(x)),
-      ).outside[0] || -nearestFacet(mesh, point).distance,
-  };
-}
-
-function geometryOf(domain: Domain, place: Place, constants: Constants): Geometry {
-  const kinds = (['x', 'disc', 'polygon', 'mesh'] as const).filter((key) => domain[key]);
-  if (kinds.length !== 1 || (domain.y && !domain.x))
-    throw new InputError('give one of: x (with y for a rectangle), disc, polygon, mesh', place);
-  const pair = (formulas: readonly Formula[], ...keys: Place): [number, number] =>
-    [0, 1].map((k) => constants.number(formulas[k], [...place, ...keys, k])) as [number, number];
-  if (domain.disc)
-    return disc(
-      pair(domain.disc.center ?? [0, 0], 'disc', 'center'),
-      constants.number(domain.disc.radius, [...place, 'disc', 'radius']),
-      place,
-    );
-  if (domain.polygon)
-    return polygonOf(
-      domain.polygon.map((corner, i) => pair(corner, 'polygon', i)),
-      place,
-    );
-  if (domain.mesh) return givenMesh(domain.mesh, place);
-  const bounds = (['x', 'y'] as const).flatMap((axis) => {
-    const range = domain[axis] && pair(domain[axis], axis);
-    if (range && !(range[1] - range[0] > 1e-9 * Math.abs(range[0])))
-      throw new InputError(`its end ${range[1]} must lie above its start ${range[0]}`, [...place, axis]);
-    return range ? [range] : [];
-  });
-  return box(bounds, place);
-}
-
-export function shapeOf(domain: Domain, place: Place, constants: Constants): Shape {
-  const geometry = geometryOf(domain, place, constants);
-  const { bounds, polygon } = geometry;
+export function shapeOf(domain: Domain, place: Place, surroundings: Surroundings): Shape {
+  const { constants } = surroundings;
+  const { polygon, distance, truncation, ...geometry } = geometryOf(domain, place, surroundings);
+  const { bounds, ends = bounds, named } = geometry;
+  const { symmetry } = domain;
+  requireSymmetry(domain, { ...geometry, distance }, place);
+  const periodic = periodicAxes(domain, { ...geometry, distance }, place);
   const axes = spaceAxes.slice(0, bounds.length);
   const edgeNames = isList<string>(domain.sides) ? domain.sides : undefined;
   if (edgeNames && edgeNames.length !== polygon?.length) {
     throw new InputError(
       polygon
         ? `it needs one name for each of the ${polygon.length} edges`
-        : 'only a polygon takes a list. Give a condition in x and y for each name',
+        : 'only a polygon takes a list. Give a condition in the coordinates for each name',
       [...place, 'sides'],
     );
   }
@@ -251,32 +134,54 @@ export function shapeOf(domain: Domain, place: Place, constants: Constants): Sha
       ...place,
       'cells',
     ]);
-  const standard = domain.disc ? [] : boxSides.slice(0, bounds.length);
+  const standard = (domain.disc ? [] : boxSides.slice(0, bounds.length)).map((names, a) =>
+    periodic?.[a] ? [] : names,
+  );
+  const farSides = standard.flatMap((names, a) => names.filter((_, end) => !Number.isFinite(ends[a][end])));
+  const ownNames = [...conditions.map(({ name }) => name), ...(edgeNames ?? []), ...(named?.sideNames ?? [])];
+  const slack = 1e-9 * sizeOf(geometry);
   return {
+    ...geometry,
     place,
-    bounds,
+    extent: truncation?.extent ?? bounds,
+    horizon: truncation?.horizon ?? bounds,
     cells,
-    refinable: !domain.mesh,
-    sideNames: [...new Set([...conditions.map(({ name }) => name), ...(edgeNames ?? []), ...standard.flat(), 'all'])],
-    mesh: geometry.mesh,
-    gridLines: geometry.gridLines,
-    snap: geometry.snap,
+    refinable: !domain.mesh || Boolean(named),
+    keepsLines:
+      Boolean(geometry.gridLines) && (bounds.length === 3 || (bounds.length === 2 && Boolean(periodic || truncation))),
+    symmetry,
+    periodic,
+    sideNames: [...new Set([...ownNames, ...standard.flat(), 'all'])],
+    farSides,
     sidesOf(mesh) {
       const centres = facetCentres(mesh, mesh.boundary);
       const met = conditions.map(({ condition }) =>
         evaluateAt(condition, mesh.boundary.length, (axis) => centres[axes.indexOf(axis)]),
       );
-      return mesh.boundary.map((_, f) => [
-        ...conditions.filter((_, k) => met[k][f]).map(({ name }) => name),
-        ...(edgeNames && polygon ? [edgeNames[nearestEdge(polygon, [centres[0][f], centres[1][f]]).edge]] : []),
-        ...standard.flatMap((names, a) =>
-          names.filter((_, end) => Math.abs(centres[a][f] - bounds[a][end]) <= 1e-9 * sizeOf(geometry)),
-        ),
-        'all',
-      ]);
+      const fromFile = named?.sidesOf(mesh);
+      return mesh.boundary.map(({ normal }, f) => {
+        const facing = normal.findIndex((component) => Math.abs(component) > 0.99);
+        const faced = boxSides[facing]?.[Number(normal[facing] > 0)];
+        if (periodic?.[facing] || (symmetry && centres[0][f] <= slack / 1000)) return [];
+        if (farSides.includes(faced)) return [faced];
+        return [
+          ...conditions.filter((_, k) => met[k][f]).map(({ name }) => name),
+          ...(edgeNames && polygon ? [edgeNames[nearestEdge(polygon, [centres[0][f], centres[1][f]]).edge]] : []),
+          ...(fromFile?.[f] ?? []),
+          ...standard.flatMap((names, a) =>
+            names.filter(
+              (name, end) =>
+                !named?.sideNames.includes(name) &&
+                Number.isFinite(ends[a][end]) &&
+                Math.abs(centres[a][f] - bounds[a][end]) <= slack,
+            ),
+          ),
+          'all',
+        ];
+      });
     },
     distances(points) {
-      const signed = tabulate(points[0].length, (p) => geometry.distance(points.map((axis) => axis[p])));
+      const signed = tabulate(points[0].length, (p) => distance(points.map((axis) => axis[p])));
       return { outside: mapped(signed, (distance) => Math.max(distance, 0)), toBoundary: mapped(signed, Math.abs) };
     },
   };

@@ -4,7 +4,8 @@ import { extent } from '../../src/core/vector.js';
 import { call, rewrite } from '../../src/expression/build.js';
 import { boundsOf, everything, type Interval } from '../../src/expression/interval.js';
 import { type Expression, mentions, type Operation, zero } from '../../src/expression/node.js';
-import { type Equation, type Run, statesIn } from './equations.js';
+import { type Equation, statesIn } from './equations.js';
+import type { Run } from './runs.js';
 import { plainName, type Scope } from './scope.js';
 
 const notNegative: Interval = [0, Infinity];
@@ -98,6 +99,8 @@ export function withSignsKept(run: Run): Pick<Run, 'equations' | 'readings'> {
       capacity: positive(equation.capacity),
       diffusivity: equation.diffusivity.map((row, a) => row.map((entry, b) => (a === b ? positive : roots)(entry))),
       velocity: equation.velocity.map(roots),
+      drift: equation.drift.map(roots),
+      storage: equation.storage && roots(equation.storage),
       boundary: new Map(
         [...equation.boundary].map(([side, { kind, expression }]) => [side, { kind, expression: roots(expression) }]),
       ),

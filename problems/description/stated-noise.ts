@@ -14,7 +14,7 @@ import {
 import type { Formula } from '../file/problem.js';
 import { declaredNames } from './declarations.js';
 import type { Description } from './description.js';
-import type { Reading, Run } from './equations.js';
+import type { Reading, Run } from './runs.js';
 import { plainName, Scope } from './scope.js';
 import { describeDatum, type Series } from './series.js';
 
@@ -99,7 +99,7 @@ function statedNoiseOf(reading: Reading, scope: Scope): StatedNoise {
 export function statedNoise(description: Description, runs: readonly Run[], atTruth: boolean): StatedNoise[] {
   return runs.flatMap((run) => {
     const scope = new Scope(description, run.scope.group, atTruth);
-    return run.readings.map((reading) => statedNoiseOf(reading, scope));
+    return run.readings.filter(({ subtracted }) => !subtracted).map((reading) => statedNoiseOf(reading, scope));
   });
 }
 

@@ -13,8 +13,9 @@ import {
 import type { Table } from '../../src/data/table.js';
 import type { Warning } from '../../src/inverse/types.js';
 import { at, placed } from '../file/place.js';
-import type { Coordinate, DataSource, DoseTable, Problem } from '../file/problem.js';
+import type { Coordinate, DataSource, DoseTable, Observation, Problem } from '../file/problem.js';
 import type { Clock } from './clock.js';
+import { meshSourcesOf } from './mesh-files.js';
 
 export interface LoadedTables {
   readonly tables: Map<DataSource, Table>;
@@ -38,6 +39,11 @@ export function doseTablesOf({ model }: Problem): { source: DoseTable; place: Pl
   );
 }
 
+/** The coordinates of a source, and those of its second place. */
+function specsOf(source: DataSource & Pick<Observation, 'minus'>): [string, Coordinate][] {
+  return [...Object.entries(coordinatesOf(source)), ...Object.entries(source.minus ?? {})];
+}
+
 /** The coordinates of a source. A table of doses names its times by `t`. */
 function coordinatesOf(source: DataSource & Pick<DoseTable, 't'>): Readonly<Record<string, Coordinate>> {
   return source.at ?? (source.t === undefined ? {} : { t: source.t });
@@ -53,6 +59,11 @@ export function sourcesOf(problem: Problem): { source: DataSource; place: Place 
   ];
 }
 
+/** Everything that may name a file, with its place. */
+export function filesOf(problem: Problem): { source: Pick<DataSource, 'file'>; place: Place }[] {
+  return [...sourcesOf(problem), ...meshSourcesOf(problem)];
+}
+
 function wordsOf(phrase: unknown): string[] {
   return typeof phrase === 'string' ? [phrase.trim(), ...(phrase.match(/[\p{L}_][\p{L}\p{N}_]*/gu) ?? [])] : [];
 }
@@ -65,13 +76,14 @@ function referencesOf(spec: Coordinate): readonly (string | number)[] {
 
 /** The names by which a source's coordinates come from the columns of the same name. */
 function implicitNames({ model }: Problem, source: DataSource): string[] {
-  const names = model.type === 'curve' ? wordsOf(model.formula).slice(1) : ['t', 'x', 'y'];
+  const solid = model.type === 'pde' && (model.domain?.z || (model.domain?.mesh && 'file' in model.domain.mesh));
+  const names = model.type === 'curve' ? wordsOf(model.formula).slice(1) : ['t', 'x', 'y', ...(solid ? ['z'] : [])];
   return [...new Set(names)].filter((name) => !Object.hasOwn(coordinatesOf(source), name));
 }
 
 /** The words that may name the columns of a source's coordinates and groups. */
 function keyNames(problem: Problem, source: DataSource): string[] {
-  const specs = Object.values(coordinatesOf(source));
+  const specs = specsOf(source).map(([, spec]) => spec);
   const references = specs.flatMap(referencesOf).filter((reference) => typeof reference === 'string');
   const declared = (name: string): boolean =>
     [problem.unknowns, problem.constants].some((names) => Object.hasOwn(names ?? {}, name));
@@ -99,7 +111,7 @@ function wantedNames(problem: Problem, file: DataFile): Wanted {
 /** Shows the clock the columns that may hold a source's times. In a curve, any coordinate may be a date. */
 function noticeTimes(problem: Problem, source: DataSource, table: Table, clock: Clock): Warning[] {
   const specs: [string, Coordinate][] = [
-    ...Object.entries(coordinatesOf(source)),
+    ...specsOf(source),
     ...implicitNames(problem, source).map((name): [string, string] => [name, name]),
   ];
   const coordinates = specs

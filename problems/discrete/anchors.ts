@@ -2,7 +2,7 @@
 
 import { maxAbs } from '../../src/core/vector.js';
 import { type Expression, mentions } from '../../src/expression/node.js';
-import type { Run } from '../description/equations.js';
+import type { Run } from '../description/runs.js';
 import { owningSides } from '../description/shape.js';
 import type { FunctionSpace } from './function-unknowns.js';
 import { SymbolTable } from './symbol-table.js';

@@ -2,9 +2,9 @@
 
 import { concatenate, distinct } from '../../src/core/vector.js';
 import type { Expression } from '../../src/expression/node.js';
-import type { Run } from '../description/equations.js';
 import type { Field } from '../description/field.js';
 import { rootsOf } from '../description/jumps.js';
+import type { Run } from '../description/runs.js';
 import type { SymbolTable } from './symbol-table.js';
 
 /** Where a run's formulas and functions jump, and where they only have kinks, along one coordinate. */

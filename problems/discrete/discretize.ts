@@ -4,6 +4,7 @@ import { brief, InputError, ModelError, type Place } from '../../src/core/errors
 import { limits } from '../../src/core/limits.js';
 import type { Model } from '../../src/core/model.js';
 import { concatenateIntegers, extent, maxAbs } from '../../src/core/vector.js';
+import { isConstant } from '../../src/expression/node.js';
 import { Evolution } from '../../src/forward/evolution.js';
 import type { Probes } from '../../src/forward/probes.js';
 import { isPlain } from '../../src/forward/signal-operator.js';
@@ -16,10 +17,11 @@ import type { Scheme } from '../../src/time/schemes.js';
 import { Thinning } from '../../src/time/thinned-history.js';
 import { buildTimeline, type Timeline } from '../../src/time/timeline.js';
 import type { Description } from '../description/description.js';
-import type { Run } from '../description/equations.js';
+import { requireCells } from '../description/geometry.js';
 import { movingJumps } from '../description/jumps.js';
+import type { Run } from '../description/runs.js';
 import { describeDatum } from '../description/series.js';
-import { requireCells, type Shape } from '../description/shape.js';
+import type { Shape } from '../description/shape.js';
 import { withSignsKept } from '../description/signs.js';
 import type { TimeSettings } from '../file/problem.js';
 import { firstMesh } from './first-mesh.js';
@@ -32,6 +34,7 @@ import { isFractional, schemeFor } from './scheme.js';
 import { Sensors } from './sensors.js';
 import { stackModels } from './stacked-model.js';
 import { planSteps, requireSteps } from './step-plan.js';
+import { Stretch } from './stretch.js';
 import { SymbolTable } from './symbol-table.js';
 import { type Systems, systemsOf } from './weak-form.js';
 import { weightedSum } from './weighted-sum.js';
@@ -66,7 +69,19 @@ const defaultMemory = 600;
 /** The most meshes whose solutions are extrapolated together. */
 const mostLevels = 3;
 /** By the number of dimensions: the relative accuracy of the fast history. */
-const historyTolerances = [1e-12, 1e-10, 1e-9];
+const historyTolerances = [1e-12, 1e-10, 1e-9, 1e-8];
+
+/** The bytes for an unknown in three dimensions. Only a plain box does without the terms of each tetrahedron. */
+function solidBytes({ equations, scope }: Run): number {
+  const plain = equations.every(
+    ({ shape, velocity, drift, diffusivity }) =>
+      shape.gridLines &&
+      [...velocity, ...drift, ...diffusivity.flatMap((row, a) => row.toSpliced(a, 1))].every((entry) =>
+        isConstant(entry, 0),
+      ),
+  );
+  return !plain ? 20_000 : scope.jumps.size + scope.interfaces.size > 0 ? 9000 : 2200;
+}
 
 /** Refuses a job whose meshes, factors and memories would not fit, or that would never end. Each group has such a run. */
 function requireRoom(run: Run, nodesOf: (shape: Shape) => number): void {
@@ -89,7 +104,9 @@ function requireRoom(run: Run, nodesOf: (shape: Shape) => number): void {
     );
   };
   const fractional = isFractional(run);
-  const working = (fractional ? 2500 : 1200) + coupled * (axes.length < 2 ? 400 : 70 * Math.log2(unknowns));
+  const working =
+    (fractional ? 2500 : 1200) +
+    coupled * (axes.length === 3 ? solidBytes(run) : axes.length === 2 ? 70 * Math.log2(unknowns) : 400);
   requireMemory(working, 'Give fewer cells', run.equations[0].shape.place);
   if (!fractional || time.history !== 'full') return;
   // The full history keeps every stage of every step, and a fit's derivatives keep as much again.
@@ -152,8 +169,8 @@ function levelsOf(run: Run, symbols: SymbolTable, { space, functions, meshes }: 
   const growth = 2 ** (space * run.scope.description.axes.length);
   const firsts =
     meshes.get(run.scope.group) ??
-    new Map(shapesOf(run).map((shape) => [shape, firstMesh(shape, run, symbols, functions)]));
-  for (const [{ place }, { cellCount }] of firsts) requireCells(cellCount * growth, place);
+    new Map(shapesOf(run).map((shape) => [shape, firstMesh(shape, [{ run, symbols }], functions)]));
+  for (const [{ place }, { cellCount, dimension }] of firsts) requireCells(cellCount * growth, dimension, place);
   requireRoom(run, (shape) => (firsts.get(shape)?.nodeCount ?? 1) * growth);
   const count = Math.min(space + 1, mostLevels);
   return new Map([...firsts].map(([shape, first]) => [shape, meshLevels(first, space, count, shape.snap)]));
@@ -166,10 +183,11 @@ function makeInSpace(run: Run, parameters: Parameters | undefined, resolution: R
   const scheme = equations.length > 0 ? schemeFor(run) : undefined;
   const signed = withSignsKept(run);
   const levels = levelsOf(run, symbols, resolution);
+  const stretch = new Stretch(run, symbols);
   return Array.from({ length: Math.min(resolution.space + 1, mostLevels) }, (_, level) => {
     const meshOf = (shape: Shape): MeshLevel => (levels.get(shape) as MeshLevel[])[level];
-    const systems = scheme && systemsOf(symbols, signed.equations, meshOf, !isPlain('value', scheme));
-    const sensors = new Sensors(symbols, systems?.blocks ?? new Map(), rows.length);
+    const systems = scheme && systemsOf(symbols, signed.equations, meshOf, stretch, !isPlain('value', scheme));
+    const sensors = new Sensors(symbols, systems?.blocks ?? new Map(), rows.length, stretch);
     for (const reading of run.hybrid ? [] : signed.readings) sensors.add(reading);
     const meshes = shapesOf(run).map((shape) => meshOf(shape).mesh);
     return { symbols, columns, rows, scheme, meshes, systems, sensors: sensors.terms, probes: sensors.probes };

@@ -5,14 +5,16 @@ import { limits } from '../../src/core/limits.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { distinct, extent, linspace } from '../../src/core/vector.js';
 import { mentions } from '../../src/expression/node.js';
+import { meshLevels } from '../../src/space/extrapolation.js';
 import { type FunctionGrid, meshGrid, productGrid } from '../../src/space/function-grid.js';
 import { locate } from '../../src/space/locate.js';
-import { lineMesh, type Mesh } from '../../src/space/mesh.js';
+import { boxMesh, lineMesh, type Mesh } from '../../src/space/mesh.js';
 import { argumentsOf } from '../description/declarations.js';
 import type { Description } from '../description/description.js';
-import { innerFormulasOf, type Run } from '../description/equations.js';
+import { innerFormulasOf } from '../description/equations.js';
 import type { Field } from '../description/field.js';
 import { isList } from '../description/rows.js';
+import type { Run } from '../description/runs.js';
 import { pointShape, type Shape } from '../description/shape.js';
 import type { Unknown } from '../file/problem.js';
 
@@ -24,7 +26,7 @@ export interface FunctionSpace {
   readonly field: Omit<Field, 'values'>;
   /** Its mesh in space, if it depends on space. */
   readonly mesh?: Mesh;
-  /** For a function of x and y, its triangles. */
+  /** For a function of two or three coordinates, its triangles or tetrahedra. */
   readonly cells?: Int32Array;
   /** True if its grid is automatic and may be refined again. */
   readonly refinable: boolean;
@@ -77,12 +79,23 @@ function rangeOf(
 }
 
 /** The cells along each axis at a level, and the last level, by the prior and by the number of variables. */
-function automaticCells({ prior }: Unknown, variables: number, ofState: boolean): { cells: number; levels: number } {
+function automaticCells(
+  { prior }: Unknown,
+  variables: number,
+  ofState: boolean,
+  solid: boolean,
+): { cells: number; levels: number } {
   // The corners that these priors keep never settle under refinement, so they get one fine grid.
   if (prior === 'sparse' || prior === 'piecewise')
-    return { cells: [128, prior === 'sparse' ? 32 : 24, 8][variables - 1], levels: 0 };
+    return { cells: [128, prior === 'sparse' ? 32 : 24, solid ? 12 : 8, 4][variables - 1], levels: 0 };
   if (variables === 1) return ofState ? { cells: 16, levels: 1 } : { cells: 32, levels: 3 };
-  return variables === 2 ? { cells: 16, levels: 2 } : { cells: 8, levels: 1 };
+  return variables === 2 ? { cells: 16, levels: 2 } : { cells: variables === 3 ? 8 : 4, levels: solid ? 2 : 1 };
+}
+
+/** For each level, how often a mesh from a file is halved to have about as many nodes as a box would. */
+function halvingsOf({ nodeCount, dimension }: Mesh, cells: number, levels: number): (level: number) => number {
+  const first = Math.round(Math.log2((cells + 1) / nodeCount ** (1 / dimension)));
+  return (level) => Math.min(Math.max(0, first) + level, Math.max(0, first + levels));
 }
 
 export function functionSpace(
@@ -114,6 +127,7 @@ export function functionSpace(
     unknown,
     variables.length,
     others.some((variable) => states.has(variable)),
+    inSpace.length === 3 && others.length === 0,
   );
   const home = states.size > 0 ? homeOf(name, runs[0]) : undefined;
   let refinable = false;
@@ -143,10 +157,14 @@ export function functionSpace(
 
   let mesh: Mesh | undefined;
   if (inSpace.length === 1) mesh = lineMesh(knotsOf(inSpace[0]));
-  else if (inSpace.length === 2 && home) {
+  else if (home?.named && inSpace.length === axes.length && points === undefined) {
+    const halvings = halvingsOf(home.named.mesh, automatic.cells, automatic.levels);
+    [{ mesh }] = meshLevels(home.named.mesh, halvings(level), 1);
+    refinable ||= halvings(level + 1) > halvings(level);
+  } else if (home && inSpace.length > 1 && inSpace.length === axes.length && !home.named) {
     const followed = points === undefined && others.length === 0 ? home.cells : undefined;
     mesh = home.mesh(followed ?? (home.refinable ? cellsOf(undefined) : 1));
-  }
+  } else if (home && inSpace.length > 1) mesh = boxMesh(inSpace.map(knotsOf));
   const axis = others.length > 0 ? { name: others[0], knots: knotsOf(others[0]) } : undefined;
   const [space, line] = [mesh, axis && lineMesh(axis.knots)].map((part) => part && meshGrid(part));
   const own = mesh;
@@ -165,7 +183,7 @@ export function functionSpace(
       },
     },
     mesh,
-    cells: mesh?.dimension === 2 && !axis ? mesh.cells : undefined,
+    cells: mesh && mesh.dimension > 1 && !axis ? mesh.cells : undefined,
     refinable,
   };
 }

@@ -9,10 +9,10 @@ import { Formulas, totalSlopes } from '../../src/hybrid/formulas.js';
 import { HybridRun } from '../../src/hybrid/run.js';
 import type { Curve, HybridSystem, Lookup, Timetable } from '../../src/hybrid/system.js';
 import { denseMatrix, denseOperator } from '../../src/linalg/dense/matrix.js';
-import type { Run } from '../description/equations.js';
 import type { Field } from '../description/field.js';
 import type { HybridEquations } from '../description/hybrid-equations.js';
 import { movingJumps } from '../description/jumps.js';
+import type { Run } from '../description/runs.js';
 import { atMost, observedAlong } from './breaks.js';
 import type { SymbolTable } from './symbol-table.js';
 

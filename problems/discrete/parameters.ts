@@ -3,15 +3,15 @@
 import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import { quote, suggest } from '../../src/core/suggest.js';
-import { allFinite, concatenate, filled } from '../../src/core/vector.js';
+import { allFinite, concatenate, filled, gather } from '../../src/core/vector.js';
 import { evaluate } from '../../src/expression/build.js';
 import { isConstant, namesIn, variable } from '../../src/expression/node.js';
 import { priorTermOf } from '../../src/inverse/likelihood/number-priors.js';
 import { partOf } from '../../src/inverse/priors/prior.js';
 import { type InverseProblem, type NumberPrior, type Penalty, priorNames } from '../../src/inverse/types.js';
 import type { Description } from '../description/description.js';
-import type { Run } from '../description/equations.js';
 import type { Field } from '../description/field.js';
+import type { Run } from '../description/runs.js';
 import { forGroup, Scope } from '../description/scope.js';
 import { groupLabel } from '../description/series.js';
 import type { Formula, Unknown } from '../file/problem.js';
@@ -226,7 +226,10 @@ export class Parameters {
       else numbers.set(name, columns.length);
       for (let i = 0; i < size; i++) columns.push(offset + i);
     }
-    return { symbols: new SymbolTable(scope, numbers, functions), columns: Int32Array.from(columns) };
+    return {
+      symbols: new SymbolTable(scope, numbers, functions, gather(this.start, columns)),
+      columns: Int32Array.from(columns),
+    };
   }
 
   get penalties(): Penalty[] {

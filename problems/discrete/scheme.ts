@@ -3,7 +3,7 @@
 import { InputError } from '../../src/core/errors.js';
 import { type Expression, isConstant } from '../../src/expression/node.js';
 import { type Scheme, schemeOf } from '../../src/time/schemes.js';
-import type { Run } from '../description/equations.js';
+import type { Run } from '../description/runs.js';
 
 /** The orders of a run's operators in time, each as that of a Caputo derivative. */
 function ordersOf({ scope, equations }: Run): { caputo: Expression[]; others: Expression[] } {

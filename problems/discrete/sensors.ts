@@ -13,15 +13,17 @@ import {
   tabulateIntegers,
   times,
 } from '../../src/core/vector.js';
-import { add, substitute } from '../../src/expression/build.js';
+import { add, call, divide, multiply, substitute } from '../../src/expression/build.js';
 import { degree } from '../../src/expression/degree.js';
 import { differentiate } from '../../src/expression/differentiate.js';
-import { type Expression, isConstant, namesIn, variable, zero } from '../../src/expression/node.js';
+import { type Expression, isConstant, namesIn, one, variable, zero } from '../../src/expression/node.js';
 import type { Input } from '../../src/forward/inputs.js';
 import type { Probes } from '../../src/forward/probes.js';
 import type { Term } from '../../src/forward/term.js';
 import {
   applySparse,
+  buildSparse,
+  forEachEntry,
   moveColumns,
   type SparseMatrix,
   selection,
@@ -33,12 +35,17 @@ import { locate } from '../../src/space/locate.js';
 import type { Points } from '../../src/space/mesh.js';
 import { cornerPoints, nodePoints } from '../../src/space/quadrature-points.js';
 import { recoverGradient } from '../../src/space/recovery.js';
-import { type Reading, statesIn } from '../description/equations.js';
+import { statesIn } from '../description/equations.js';
 import { variablesOfField } from '../description/field.js';
+import type { Reading } from '../description/runs.js';
 import { plainName, sideName } from '../description/scope.js';
-import { type MeshBlock, normalsNear } from './assembly.js';
+import { type MeshBlock, normalsNear, onUnknowns } from './assembly.js';
+import { jumpsInSpace } from './integrals.js';
+import type { Stretch } from './stretch.js';
 import type { SymbolTable } from './symbol-table.js';
-import { jumpsInSpace } from './weak-form.js';
+
+/** The step of a difference, as a share of the domain. */
+const differenceStep = 1e-7;
 
 /** The distinct points, and which of them each point is. */
 function distinctPlaces(points: Points, count: number): { places: Points; placeOf: Int32Array } {
@@ -50,7 +57,8 @@ function distinctPlaces(points: Points, count: number): { places: Points; placeO
 export class Sensors {
   readonly terms: Term[] = [];
   rows = 0;
-  private readonly functionals: SparseMatrix[] = [];
+  private readonly functionals: ((parameters: Float64Array) => SparseMatrix)[] = [];
+  private moving = false;
   private readonly probeTimes: Float64Array[] = [];
   private readonly probeRows: Int32Array[] = [];
   private probeCount = 0;
@@ -61,22 +69,36 @@ export class Sensors {
     private readonly symbols: SymbolTable,
     private readonly blocks: ReadonlyMap<string, MeshBlock>,
     private readonly totalRows: number,
+    private readonly stretch: Stretch,
   ) {
     this.size = [...blocks.values()].reduce((total, block) => total + block.size, 0);
   }
 
   get probes(): Probes {
-    const functionals = this.functionals.length > 0 ? stack(this.functionals) : selection(this.size, []);
-    return { times: concatenate(this.probeTimes), rows: concatenateIntegers(this.probeRows), functionals };
+    const at = (parameters: Float64Array): SparseMatrix =>
+      this.functionals.length > 0 ? stack(this.functionals.map((own) => own(parameters))) : selection(this.size, []);
+    return {
+      times: concatenate(this.probeTimes),
+      rows: concatenateIntegers(this.probeRows),
+      functionals: at(this.symbols.start),
+      functionalsAt: this.moving ? at : undefined,
+    };
   }
 
   /** Probes of row `placeOf[p]` of `matrix`, which acts on a block, at each time. */
-  private probe({ offset }: MeshBlock, matrix: SparseMatrix, placeOf: Int32Array, at: Float64Array): Input {
+  private probe(
+    block: MeshBlock,
+    matrix: (parameters: Float64Array) => SparseMatrix,
+    placeOf: Int32Array,
+    at: Float64Array,
+  ): Input {
     const [first, firstRow] = [this.probeCount, this.functionalCount];
-    this.functionals.push(moveColumns(matrix, this.size, (node) => offset + node));
+    this.functionals.push((parameters) =>
+      moveColumns(onUnknowns(block, matrix(parameters)), this.size, (node) => block.offset + node),
+    );
     this.probeRows.push(tabulateIntegers(at.length, (p) => firstRow + placeOf[p]));
     this.probeTimes.push(at);
-    this.functionalCount += matrix.rows;
+    this.functionalCount += 1 + placeOf.reduce((most, place) => Math.max(most, place), 0);
     this.probeCount += at.length;
     return {
       kind: 'signal',
@@ -109,31 +131,83 @@ export class Sensors {
     this.terms.push(this.symbols.term({ count: test.rows, fixed, stateInput }, [{ expression, test }]));
   }
 
+  /** The derivative of a sampler along an axis. The interpolants are at most quadratic, so a central difference is exact. */
+  private samplerSlope(name: string, places: Points, axis: number): SparseMatrix {
+    const [low, high] = this.symbols.scope.description.states.get(this.blockOf(name).name)?.shape.bounds[axis] ?? [
+      0, 1,
+    ];
+    const step = differenceStep * (high - low);
+    const sides = [-step, step].map((by) => ({
+      by,
+      matrix: this.sampler(
+        name,
+        places.with(
+          axis,
+          places[axis].map((x) => x + by),
+        ),
+        false,
+      ),
+    }));
+    return buildSparse(places[0].length, this.blockOf(name).size, (enter) => {
+      for (const { by, matrix } of sides) forEachEntry(matrix, (p, node, weight) => enter(p, node, weight / (2 * by)));
+    });
+  }
+
+  /**
+   * A reading on a stretched mesh. A sensor lies at ξ(x; p) on it, and reads u + ∇u·δξ, where δξ is zero but has the derivative
+   * of ξ. `slopes` is given the name of each such ∇u, with what it is the slope of.
+   */
+  private onMesh(expression: Expression, axes: readonly number[], slopes: Map<string, [string, number]>): Expression {
+    const {
+      stretch,
+      symbols: { scope },
+    } = this;
+    const placeAlong = (a: number): Expression => stretch.reference(a, variable(scope.description.axes[a]));
+    return substitute(expression, (name) => {
+      const derived = scope.derived.get(name);
+      if (!this.blockOf(name) || derived?.kind === 'normal') return undefined;
+      const moves = axes.map((a) => {
+        slopes.set(`${name}\u0000along ${a}`, [name, a]);
+        return multiply(variable(`${name}\u0000along ${a}`), call('change', placeAlong(a)));
+      });
+      return divide(
+        add(variable(name), ...moves),
+        derived?.axis === undefined ? one : stretch.factor(derived.axis, placeAlong(derived.axis)),
+      );
+    });
+  }
+
+  /** The points of an `integral` are given on the mesh, and any others in the body. */
   private addAtPoints(
     expression: Expression,
     fixed: Map<string, Float64Array>,
     test: SparseMatrix,
     integral: boolean,
   ): void {
-    const { scope } = this.symbols;
+    const {
+      stretch,
+      symbols: { scope },
+    } = this;
+    const points = scope.description.axes.map((axis) => fixed.get(axis) as Float64Array);
+    const stretched = stretch.moves && !integral;
+    const moving = indices(stretched ? points.length : 0).filter((a) =>
+      points[a].some((x) => !stretch.isFixedAt(a, x)),
+    );
+    this.moving ||= moving.length > 0;
+    const slopes = new Map<string, [string, number]>();
     let found: ReturnType<typeof distinctPlaces> | undefined;
-    this.addTerm(expression, fixed, test, (name) => {
-      found ??= distinctPlaces(
-        scope.description.axes.map((axis) => fixed.get(axis) as Float64Array),
-        test.rows,
-      );
+    this.addTerm(stretched ? this.onMesh(expression, moving, slopes) : expression, fixed, test, (key) => {
+      found ??= distinctPlaces(points, test.rows);
+      const { places, placeOf } = found;
+      const [name, along] = slopes.get(key) ?? [key];
       const derived = scope.derived.get(name);
       if (derived?.kind === 'normal')
-        return {
-          kind: 'fixed',
-          values: gather(normalsNear(this.blockOf(name).mesh, found.places, derived.axis), found.placeOf),
-        };
-      return this.probe(
-        this.blockOf(name),
-        this.sampler(name, found.places, integral),
-        found.placeOf,
-        fixed.get('t') as Float64Array,
-      );
+        return { kind: 'fixed', values: gather(normalsNear(this.blockOf(name).mesh, places, derived.axis), placeOf) };
+      const matrix = (parameters: Float64Array): SparseMatrix => {
+        const onMesh = places.map((xs, a) => (moving.includes(a) ? stretch.convert(a, xs, parameters, 'mesh') : xs));
+        return along === undefined ? this.sampler(name, onMesh, integral) : this.samplerSlope(name, onMesh, along);
+      };
+      return this.probe(this.blockOf(name), matrix, placeOf, fixed.get('t') as Float64Array);
     });
   }
 
@@ -156,17 +230,23 @@ export class Sensors {
     );
   }
 
-  private addIntegral({ expression, series }: Reading, fixed: Map<string, Float64Array>, rows: SparseMatrix): void {
+  private addIntegral(
+    { expression: density, series }: Reading,
+    fixed: Map<string, Float64Array>,
+    rows: SparseMatrix,
+  ): void {
     const { symbols } = this;
     const { axes } = symbols.scope.description;
-    const meshes = new Set(statesIn(expression, symbols.scope).map((name) => this.blockOf(name).mesh));
-    if (meshes.size > 1)
+    const blocks = statesIn(density, symbols.scope).map((name) => this.blockOf(name));
+    if (new Set(blocks.map(({ mesh }) => mesh)).size > 1)
       throw new InputError('an integral cannot mix states that live on different domains', [
         ...series.rows.place,
         'integral',
       ]);
-    const [mesh = [...this.blocks.values()][0].mesh] = meshes;
-    const points = (jumpsInSpace(symbols, expression) ? cornerPoints : nodePoints)(mesh, 0);
+    const [block] = [...blocks, ...this.blocks.values()];
+    const { mesh } = block;
+    const expression = multiply(this.stretch.volume(block.symmetry), this.stretch.onMesh(density));
+    const points = (jumpsInSpace(symbols, expression) ? cornerPoints : nodePoints)(block, 0);
     const weights = applySparse(points.test, filled(mesh.nodeCount, 1));
     const inSpace = new Map(
       axes.flatMap((axis, a) => [[axis, points.coordinates[a]] as const, [sideName(axis), points.sides[a]] as const]),
@@ -189,7 +269,7 @@ export class Sensors {
         );
         return this.probe(
           this.blockOf(name),
-          sparseProduct(row, this.sampler(name, points.coordinates, true)),
+          () => sparseProduct(row, this.sampler(name, points.coordinates, true)),
           new Int32Array(rows.rows),
           fixed.get('t') as Float64Array,
         );

@@ -52,7 +52,7 @@ export function stackModels(parts: readonly Part[], rows: number, columns: numbe
               const block = toDense(jacobian);
               for (let i = 0; i < block.rows; i++) {
                 for (let j = 0; j < block.columns; j++)
-                  matrix.data[rowsOf[k][i] * columns + columnsOf[k][j]] = block.data[i * block.columns + j];
+                  matrix.data[rowsOf[k][i] * columns + columnsOf[k][j]] += block.data[i * block.columns + j];
               }
             });
             return matrix;

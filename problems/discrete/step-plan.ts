@@ -5,17 +5,17 @@ import { limits } from '../../src/core/limits.js';
 import type { Scheme } from '../../src/time/schemes.js';
 import { powerPlan, type TimePlan } from '../../src/time/timeline.js';
 import type { Description } from '../description/description.js';
-import type { Run } from '../description/equations.js';
+import type { Run } from '../description/runs.js';
 import { atMost, breaksAlong, observedAlong } from './breaks.js';
 import type { ChosenSteps } from './grids.js';
 import { isFractional } from './scheme.js';
 import type { SymbolTable } from './symbol-table.js';
 
 /** By the number of dimensions: the even steps of the coarsest plan. */
-const baseSteps = [16, 24, 16];
+const baseSteps = [16, 24, 16, 16];
 /** By the number of dimensions: the most times of observations, and knots of functions, at which steps are made to end. */
-const mostObservations = [200, 200, 24];
-const mostKnots = [50_000, 50_000, 400];
+const mostObservations = [200, 200, 24, 24];
+const mostKnots = [50_000, 50_000, 400, 100];
 /** Such times are kept this share of a step apart. */
 const leastGap = 1e-7;
 /** The most halvings after a jump. With very many jumps a run can afford few. */

@@ -28,6 +28,8 @@ export class SymbolTable {
     readonly scope: Scope,
     private readonly numbers: ReadonlyMap<string, number>,
     private readonly functions: ReadonlyMap<string, Field>,
+    /** The run's parameters at the start of a fit. */
+    readonly start: Float64Array = new Float64Array(0),
   ) {}
 
   readonly indexOf = (name: string): number => this.numbers.get(name) ?? -1;

@@ -1,53 +1,42 @@
 /** The weak form of the equations on linear elements. */
 
 import { InputError } from '../../src/core/errors.js';
-import { filled } from '../../src/core/vector.js';
-import { add, call, divide, minus, multiply, negate, substitute, summands } from '../../src/expression/build.js';
+import { add, call, divide, minus, multiply, negate, summands } from '../../src/expression/build.js';
+import { differentiate } from '../../src/expression/differentiate.js';
 import { constant, type Expression, isConstant, mentions, one, variable, zero } from '../../src/expression/node.js';
-import type { System } from '../../src/forward/system.js';
+import type { Storage, System } from '../../src/forward/system.js';
 import type { Term } from '../../src/forward/term.js';
-import { buildSparse, forEachEntry, type SparseMatrix, scaleRows, selection } from '../../src/linalg/sparse/matrix.js';
-import type { MeshLevel } from '../../src/space/extrapolation.js';
-import type { Facet, Mesh } from '../../src/space/mesh.js';
-import {
-  centrePoints,
-  cornerPoints,
-  facetPoints,
-  innerPoints,
-  nodePoints,
-  type PointSet,
-} from '../../src/space/quadrature-points.js';
+import { buildSparse, forEachEntry } from '../../src/linalg/sparse/matrix.js';
+import { SharedFactors } from '../../src/linalg/sparse/shared-factors.js';
+import { type MeshLevel, meshLevels } from '../../src/space/extrapolation.js';
+import { type Facet, type Mesh, pointMesh } from '../../src/space/mesh.js';
+import { facetPoints } from '../../src/space/quadrature-points.js';
 import { type Condition, type Equation, statesIn } from '../description/equations.js';
-import { type Derived, sideName } from '../description/scope.js';
+import type { Derived } from '../description/scope.js';
 import { owningSides, type Shape } from '../description/shape.js';
 import { Assembly, cellSizeName, type MeshBlock } from './assembly.js';
+import { Integrals } from './integrals.js';
 import { pointLoads } from './point-sources.js';
 import { spectralPower } from './spectral-power.js';
+import type { Stretch } from './stretch.js';
 import type { SymbolTable } from './symbol-table.js';
 
 type SignalName = Omit<Extract<Derived, { kind: 'signal' }>, 'kind' | 'state'>;
 
-/** True if a formula jumps between cells, and so must be evaluated once for each cell at a node. */
-export function jumpsInSpace(symbols: SymbolTable, expression: Expression): boolean {
-  const sides = symbols.scope.description.axes.map(sideName);
-  return mentions(
-    expression,
-    (name) => sides.includes(name) || Boolean(symbols.field(name)?.step && symbols.field(name)?.space),
-  );
-}
-
 /**
  * The equations on piecewise-linear elements. Against each hat function φ,
  *
- *     ∫ (C D^α u − f) φ + ∫ K∇u·∇φ + ∫ (v·∇u) φ − ∮ flux φ = 0.
+ *     ∫ (C D^α u − f) φ + ∫ (K∇u − drift)·∇φ + ∫ (v·∇u) φ − ∮ (flux − drift·n) φ = 0.
  *
- * The first integral is taken at the nodes and the next two at the centres of cells, as is any part of f that has slopes.
+ * The first integral is taken at the nodes and the next two inside the cells, as is any part of f that has slopes. A storage
+ * is an unknown of its own at each node, whose derivative takes the place of C D^α u. So it is conserved by any scheme.
  */
 class WeakForm {
   readonly assembly: Assembly;
-  private readonly pointSets = new Map<Mesh, Map<string, PointSet>>();
+  private readonly integrals: Integrals;
   private readonly shifts = new Map<string, ReturnType<typeof spectralPower>>();
-  private readonly consistency: number;
+  private readonly storages: Storage[] = [];
+  private readonly levels: { row: number; multiplier: number }[] = [];
   private readonly upwind: boolean;
   /**
    * True if coefficients on automatic cells depend on the states. They may then change manyfold across one cell, at a front,
@@ -59,71 +48,58 @@ class WeakForm {
     private readonly symbols: SymbolTable,
     private readonly equations: readonly Equation[],
     meshOf: (shape: Shape) => MeshLevel,
+    private readonly stretch: Stretch,
     instant: boolean,
   ) {
-    const { model } = symbols.scope.description.problem;
+    const {
+      problem: { model },
+      axes,
+    } = symbols.scope.description;
     const flows = equations.some(({ velocity }) => velocity.some((component) => !isConstant(component, 0)));
-    const waves = equations.some(({ order, shape }) => isConstant(order, 2) && !shape.cells && shape.refinable);
+    const waves =
+      axes.length < 3 && equations.some(({ order, shape }) => isConstant(order, 2) && !shape.cells && shape.refinable);
+    const stores = equations.some(({ storage, diffusivity }) => storage && this.followsStates(diffusivity.flat()));
     this.fronts = equations.some(
-      ({ shape, capacity, diffusivity }) =>
-        shape.refinable &&
-        !shape.cells &&
-        [capacity, ...diffusivity.flat()].some((one) => statesIn(one, symbols.scope).length > 0),
+      ({ shape, capacity, diffusivity, storage }) =>
+        storage || (shape.refinable && !shape.cells && this.followsStates([capacity, ...diffusivity.flat()])),
     );
     const given = model.type === 'pde' ? model.mass : 'lumped';
     // The two masses make a wave too slow and too fast by the same leading amount, so their mean does neither.
-    this.consistency = given ? Number(given === 'consistent') : flows && !this.fronts ? 1 : waves ? 0.5 : 0;
+    const consistency = given ? Number(given === 'consistent') : flows && !this.fronts ? 1 : waves ? 0.5 : 0;
     this.upwind = model.type === 'pde' && model.stabilization !== 'none';
-    this.assembly = new Assembly(symbols, instant);
-    for (const { name, shape } of equations) this.assembly.addBlock(name, meshOf(shape));
-    for (const { name, shape, power } of equations) {
+    const assembly = new Assembly(symbols, instant);
+    this.assembly = assembly;
+    this.integrals = new Integrals(
+      assembly,
+      stretch,
+      consistency,
+      stores ? 'corners' : this.fronts ? 'gauss' : 'centre',
+    );
+    for (const { name, shape } of equations) assembly.addBlock(name, meshOf(shape), shape);
+    for (const { name, shape, power, storage, mean, before } of equations) {
       const shifts = power ? spectralPower(meshOf(shape).mesh, power) : [];
       this.shifts.set(name, shifts);
-      for (const q of shifts.keys()) this.assembly.addBlock(termName(name, q), meshOf(shape));
+      for (const q of shifts.keys()) assembly.addBlock(termName(name, q), meshOf(shape), shape);
+      if (storage) assembly.addBlock(storageName(name), meshOf(shape), shape).prescribed.fill(1);
+      if (mean ?? before?.mean) assembly.addBlock(levelName(name), meshLevels(pointMesh(), 0, 1)[0], {});
     }
   }
 
-  private points(mesh: Mesh, key: string, make: () => PointSet): PointSet {
-    const known = this.pointSets.get(mesh) ?? new Map<string, PointSet>();
-    this.pointSets.set(mesh, known.set(key, known.get(key) ?? make()));
-    return known.get(key) as PointSet;
-  }
-
-  private nodes(mesh: Mesh, expression: Expression, consistency: number = this.consistency): PointSet {
-    const corners = jumpsInSpace(this.symbols, expression);
-    return this.points(mesh, `${corners} ${consistency}`, () =>
-      (corners ? cornerPoints : nodePoints)(mesh, consistency),
-    );
+  private followsStates(formulas: readonly Expression[]): boolean {
+    return formulas.some((formula) => statesIn(formula, this.symbols.scope).length > 0);
   }
 
   private signal(state: string, rest: SignalName): Expression {
     return this.symbols.scope.name({ kind: 'signal', state, ...rest });
   }
 
-  /** At the initial instant nothing has a past, so derivatives and integrals in time are zero. */
-  private add(points: PointSet, block: MeshBlock, expression: Expression, test?: SparseMatrix): void {
-    const { derived } = this.symbols.scope;
-    const timeless = (name: string): Expression | undefined =>
-      (derived.get(name) as SignalName | undefined)?.order ? zero : undefined;
-    this.assembly.add(points, block, this.assembly.instant ? substitute(expression, timeless) : expression, test);
-  }
-
-  private inCells(mesh: Mesh): PointSet {
-    return this.points(mesh, 'inside', () => (this.fronts ? innerPoints : centrePoints)(mesh));
-  }
-
-  private addFluxes(block: MeshBlock, fluxes: readonly Expression[]): void {
-    for (const [a, flux] of fluxes.entries()) {
-      const points = isConstant(flux, 0) ? undefined : this.inCells(block.mesh);
-      if (points?.inside) this.add(points, block, flux, scaleRows(points.inside.gradient[a], points.inside.weights));
-    }
-  }
-
-  private facetsBySide({ shape, boundary, place }: Equation, mesh: Mesh): [Condition, Facet[]][] {
-    const names = boundary.size > 0 ? shape.sidesOf(mesh) : [];
+  /** The facets of each condition. Those that have none come last, with no flux. */
+  private facetsBySide({ shape, boundary, place, drift, mean }: Equation, mesh: Mesh): [Condition, Facet[]][] {
+    if (boundary.size === 0 && !mean && drift.every((component) => isConstant(component, 0))) return [];
+    const names = shape.sidesOf(mesh);
     const owners = owningSides(names, boundary);
-    return [...boundary].map(([side, condition]) => {
-      if (!names.some((own) => own.includes(side)))
+    const given = [...boundary].map(([side, condition]): [Condition, Facet[]] => {
+      if (side !== 'all' && !names.some((own) => own.includes(side)))
         throw new InputError('no part of the boundary belongs to this side. Check its condition, or give more cells', [
           ...place,
           'boundary',
@@ -131,6 +107,13 @@ class WeakForm {
         ]);
       return [condition, mesh.boundary.filter((_, f) => owners[f] === side)];
     });
+    return [
+      ...given,
+      [
+        { kind: 'flux', expression: zero },
+        mesh.boundary.filter((_, f) => owners[f] === undefined && names[f].length > 0),
+      ],
+    ];
   }
 
   /** Where two sides with values meet, the one listed first holds. */
@@ -138,19 +121,19 @@ class WeakForm {
     const block = this.assembly.block(name);
     for (const [{ kind, expression }, facets] of this.facetsBySide(equation, block.mesh)) {
       if (kind !== 'value') continue;
-      const points = facetPoints(block.mesh, facets);
+      const points = facetPoints(block, facets);
       const test = buildSparse(points.count, block.size, (add) =>
         forEachEntry(points.sample, (p, node) => {
           add(p, node, 1 - block.prescribed[node]);
           block.prescribed[node] = 1;
         }),
       );
-      this.assembly.add(points, block, minus(variable(name), value(expression)), test, true);
+      this.assembly.add(points, block, this.stretch.onMesh(minus(variable(name), value(expression))), test, true);
     }
   }
 
   /** Streamline-upwind weighting: the residual is also tested against τ v·∇φ, with a τ that is smooth in v and K. */
-  private upwindFluxes({ velocity, diffusivity }: Equation, residual: Expression): Expression[] {
+  private upwindFluxes({ diffusivity }: Equation, velocity: readonly Expression[], residual: Expression): Expression[] {
     const square = (a: Expression): Expression => multiply(a, a);
     const h = variable(cellSizeName);
     const speed = add(...velocity.map(square));
@@ -163,78 +146,122 @@ class WeakForm {
     return velocity.map((component) => multiply(divide(component, call('sqrt', inverse)), residual));
   }
 
+  private slopes(state: string, rest: SignalName = { operator: 'value' }): Expression[] {
+    return this.symbols.scope.description.axes.map((_, axis) => this.signal(state, { ...rest, axis }));
+  }
+
+  /** Each term of a spectral power is u − w, where (s − Δ) w = s u. Adds the equations of the w, and returns the sum. */
+  private addSpectralTerms(equation: Equation): Expression {
+    const { name, diffusivity } = equation;
+    const terms = (this.shifts.get(name) ?? []).map(({ shift, weight }, q) => {
+      const own = this.assembly.block(termName(name, q));
+      this.prescribe(equation, own.name, () => variable(name));
+      this.integrals.atNodes(own, multiply(constant(shift), minus(variable(own.name), variable(name))));
+      this.integrals.fluxes(own, this.slopes(own.name));
+      return multiply(weight, minus(variable(name), variable(own.name)));
+    });
+    return multiply(diffusivity[0]?.[0] ?? zero, add(...terms));
+  }
+
+  private addStorage({ name, storage }: Equation): void {
+    if (!storage) return;
+    const amount = this.assembly.block(storageName(name));
+    const [points, gap, test] = this.integrals.interpolation(amount, minus(variable(amount.name), storage), true);
+    this.storages.push({
+      state: this.assembly.block(name),
+      amount,
+      term: this.assembly.addApart(points, amount, gap, test),
+    });
+  }
+
+  /** A fixed mean is one more equation. Its multiplier is an even load, which comes out as zero if the others balance. */
+  private addLevel({ name, mean }: Equation, facets: readonly Facet[]): void {
+    const [block, level] = [name, levelName(name)].map((key) => this.assembly.blocks.get(key));
+    if (!block || !level) return;
+    if (!mean) {
+      this.assembly.holdAtZero(level, Int32Array.of(0));
+      return;
+    }
+    const integrate = (density: Expression, total?: MeshBlock): void =>
+      mean.over === 'domain'
+        ? this.integrals.atNodes(block, density, total)
+        : this.integrals.onFacets(block, facets, density, total);
+    integrate(variable(level.name));
+    integrate(minus(variable(name), mean.value), level);
+    this.levels.push({ row: block.offset, multiplier: level.offset });
+  }
+
+  private addBoundary(equation: Equation, block: MeshBlock): void {
+    const { name, velocity, drift } = equation;
+    const normal = velocity.map((_, axis) => this.symbols.scope.name({ kind: 'normal', state: name, axis }));
+    const sides = this.facetsBySide(equation, block.mesh);
+    for (const [{ kind, expression }, facets] of sides) {
+      const beyond =
+        kind === 'totalFlux' ? multiply(inner(velocity, normal), variable(name)) : negate(inner(drift, normal));
+      if (kind !== 'value') this.integrals.onFacets(block, facets, negate(add(expression, beyond)));
+    }
+    this.addLevel(
+      equation,
+      sides.flatMap(([, facets]) => facets),
+    );
+  }
+
   addEquation(equation: Equation): void {
-    const { name, diffusivity, velocity, memory, rateDiffusivity, order, capacity } = equation;
+    const { name, diffusivity, velocity, drift, memory, rateDiffusivity, order, capacity, storage } = equation;
     const { scope } = this.symbols;
     const block = this.assembly.block(name);
-    const { mesh } = block;
-    const slopes = (state: string, rest: SignalName = { operator: 'value' }): Expression[] =>
-      velocity.map((_, axis) => this.signal(state, { ...rest, axis }));
-    const inner = (a: readonly Expression[], b: readonly Expression[]): Expression =>
-      add(...a.map((entry, k) => multiply(entry, b[k])));
     this.prescribe(equation, name, (given) => given);
-
-    // Each term of a spectral power is u − w, where (s − Δ) w = s u.
-    const shifts = this.shifts.get(name) ?? [];
-    shifts.forEach(({ shift }, q) => {
-      const own = termName(name, q);
-      this.prescribe(equation, own, () => variable(name));
-      this.add(
-        this.nodes(mesh, one),
-        this.assembly.block(own),
-        multiply(constant(shift), minus(variable(own), variable(name))),
-      );
-      this.addFluxes(this.assembly.block(own), slopes(own));
-    });
-    const spectral = multiply(
-      diffusivity[0]?.[0] ?? zero,
-      add(...shifts.map(({ weight }, q) => multiply(weight, minus(variable(name), variable(termName(name, q)))))),
-    );
-
+    this.addStorage(equation);
+    const spectral = this.addSpectralTerms(equation);
     const parts = summands(equation.source);
     const sloped = (part: Expression): boolean =>
       mentions(part, (other) => scope.derived.get(other)?.axis !== undefined);
     const local = parts.some(sloped) ? add(...parts.filter((part) => !sloped(part))) : equation.source;
-    const atNodes = add(minus(multiply(capacity, this.signal(name, { operator: 'caputo', order })), local), spectral);
-    const atCentres = minus(inner(velocity, slopes(name)), add(...parts.filter(sloped)));
-    this.add(this.nodes(mesh, atNodes), block, atNodes);
-    if (!isConstant(atCentres, 0)) this.add(this.inCells(mesh), block, atCentres);
-    const diffused = slopes(name, isConstant(memory, 0) ? undefined : { operator: 'riemannLiouville', order: memory });
-    const rates = slopes(name, { operator: 'caputo', order: one });
-    // Weighting the rate upwind acts like a consistent mass, so at fronts only the flow is weighted.
-    const upwind = this.upwindFluxes(equation, this.upwind ? add(this.fronts ? zero : atNodes, atCentres) : zero);
-    this.addFluxes(
-      block,
-      diffusivity.map((row, a) =>
-        add(equation.power ? zero : inner(row, diffused), multiply(rateDiffusivity, rates[a]), upwind[a]),
+    const rate = this.signal(storage ? storageName(name) : name, { operator: 'caputo', order });
+    const atNodes = add(minus(multiply(capacity, rate), local), spectral);
+    const atCentres = minus(inner(velocity, this.slopes(name)), add(...parts.filter(sloped)));
+    this.integrals.atNodes(block, atNodes);
+    this.integrals.inCells(block, atCentres);
+
+    const diffused = this.slopes(
+      name,
+      isConstant(memory, 0) ? undefined : { operator: 'riemannLiouville', order: memory },
+    );
+    const rates = this.slopes(name, { operator: 'caputo', order: one });
+    // A diffusivity that follows the state, as a soil's does, keeps pace with its drift. Any other drift is weighted like a flow.
+    const drifting = drift.map((component) =>
+      this.followsStates(diffusivity.flat()) ? zero : differentiate(component, name),
+    );
+    const spreading = add(
+      ...drift.map((component, a) =>
+        isConstant(drifting[a], 0)
+          ? zero
+          : add(multiply(drifting[a], this.slopes(name)[a]), differentiate(component, scope.description.axes[a])),
       ),
     );
-
-    const normal = velocity.map((_, axis) => scope.name({ kind: 'normal', state: name, axis }));
-    for (const [{ kind, expression }, facets] of this.facetsBySide(equation, mesh)) {
-      const carried = kind === 'totalFlux' ? multiply(inner(velocity, normal), variable(name)) : zero;
-      if (kind !== 'value') this.add(facetPoints(mesh, facets), block, negate(add(expression, carried)));
-    }
-  }
-
-  /** The points and the test with which a formula gives nodal values. At a jump it gives the mean of the sides. */
-  private interpolation({ mesh }: MeshBlock, expression: Expression): [PointSet, SparseMatrix] {
-    const points = this.nodes(mesh, expression, 0);
-    const shares = points.test.values.map((weight, p) => weight / mesh.nodeWeights[points.test.indices[p]]);
-    return [
-      points,
-      selection(
-        mesh.nodeCount,
-        points.test.indices,
-        points.count === mesh.nodeCount ? filled(points.count, 1) : shares,
+    // Weighting the rate upwind acts like a consistent mass, so at fronts only the flow is weighted.
+    const residual = this.upwind ? add(this.fronts ? zero : atNodes, atCentres, spreading) : zero;
+    const upwind = this.upwindFluxes(
+      equation,
+      velocity.map((component, a) => add(component, drifting[a])),
+      residual,
+    );
+    const fluxes = diffusivity.map((row, a) =>
+      add(
+        equation.power ? zero : inner(row, diffused),
+        multiply(rateDiffusivity, rates[a]),
+        upwind[a],
+        negate(drift[a]),
       ),
-    ];
+    );
+    this.integrals.fluxes(block, fluxes);
+    this.addBoundary(equation, block);
   }
 
   private assign(name: string, expression: Expression): void {
     const block = this.assembly.block(name);
-    const [points, test] = this.interpolation(block, expression);
-    this.assembly.add(points, block, minus(variable(name), expression), test);
+    const [points, gap, test] = this.integrals.interpolation(block, minus(variable(name), expression), true);
+    this.assembly.add(points, block, gap, test);
   }
 
   /** The equations of the initial state and rate, and the guess for them. */
@@ -242,7 +269,9 @@ class WeakForm {
     const { assembly, equations, symbols } = this;
     const moving = equations.some(({ initialRate }) => !isConstant(initialRate, 0));
     const states = [...assembly.blocks.values()];
-    if (moving) for (const block of states) assembly.addBlock(`the initial rate of ${block.name}`, block);
+    if (moving)
+      for (const block of states)
+        assembly.addBlock(`the initial rate of ${block.name}`, block, { symmetry: block.symmetry });
     for (const equation of equations) {
       if (equation.steady || equation.before) {
         this.addEquation(equation.before ?? equation);
@@ -252,6 +281,7 @@ class WeakForm {
       if (prescribesAtStart || !isConstant(equation.rateDiffusivity, 0))
         this.prescribe(equation, equation.name, (given) => given);
       this.assign(equation.name, equation.initial);
+      this.addStorage(equation);
       for (const q of this.shifts.get(equation.name)?.keys() ?? []) this.assign(termName(equation.name, q), zero);
     }
     for (const { name } of moving ? states : [])
@@ -260,17 +290,23 @@ class WeakForm {
         equations.find((equation) => equation.name === name)?.initialRate ?? zero,
       );
     return equations.flatMap(({ name, initial }) => {
-      const [points, test] = this.interpolation(assembly.block(name), initial);
-      const rows = assembly.rowsOf({ ...assembly.block(name), prescribed: new Uint8Array(test.columns) }, test);
+      const [points, expression, test] = this.integrals.interpolation(assembly.block(name), initial, false);
+      const rows = assembly.rowsOf(
+        { ...assembly.block(name), prescribed: new Uint8Array(test.columns), twins: undefined },
+        test,
+      );
       return mentions(initial, (other) => assembly.blocks.has(other))
         ? []
-        : symbols.term(assembly.siteOf(points), [{ expression: initial, test: rows }]);
+        : symbols.term(assembly.siteOf(points), [{ expression, test: rows }]);
     });
   }
 
   system(loaded: readonly Equation[]): System {
-    const { assembly } = this;
-    const loads = pointLoads(assembly, loaded);
+    const { assembly, stretch, storages, levels } = this;
+    const [{ mesh }] = assembly.blocks.values();
+    const shares = mesh.dimension > 1 && this.symbols.scope.description.groups.length > 1;
+    if (shares && !sharedFactors.has(mesh)) sharedFactors.set(mesh, new SharedFactors());
+    const loads = pointLoads(assembly, loaded, stretch);
     const terms = [...assembly.terms(), ...loads.fixed];
     return {
       size: assembly.size,
@@ -278,8 +314,26 @@ class WeakForm {
       signals: assembly.signals,
       terms,
       movingLoads: loads.moving,
+      storages: storages.length > 0 ? storages : undefined,
+      levels: levels.length > 0 ? levels : undefined,
+      requireValid: stretch.moves ? stretch.requireOrder : undefined,
+      shared: shares ? sharedFactors.get(mesh) : undefined,
     };
   }
+}
+
+const sharedFactors = new WeakMap<Mesh, SharedFactors>();
+
+function inner(a: readonly Expression[], b: readonly Expression[]): Expression {
+  return add(...a.map((entry, k) => multiply(entry, b[k])));
+}
+
+function storageName(state: string): string {
+  return `the storage of ${state}`;
+}
+
+function levelName(state: string): string {
+  return `the level of ${state}`;
 }
 
 function termName(state: string, q: number): string {
@@ -298,9 +352,12 @@ export function systemsOf(
   symbols: SymbolTable,
   equations: readonly Equation[],
   meshOf: (shape: Shape) => MeshLevel,
+  stretch: Stretch,
   prescribesAtStart: boolean,
 ): Systems {
-  const [stepping, starting] = [false, true].map((instant) => new WeakForm(symbols, equations, meshOf, instant));
+  const [stepping, starting] = [false, true].map(
+    (instant) => new WeakForm(symbols, equations, meshOf, stretch, instant),
+  );
   for (const equation of equations) stepping.addEquation(equation);
   const guess = starting.addInitial(prescribesAtStart);
   return {

@@ -6,7 +6,7 @@
  * - `number [0, 1)` and `integer [1, steps]` give the range of its numbers. A name is an entry of `limits`.
  * - `entries 3.. of 2` gives the lengths of its list, and of the lists in that.
  * - `pattern` is a regular expression for its text, and `error` the message for a value that does not fit.
- * - `bound` takes an infinite value for an absent one, and `table` takes a table in place of a path.
+ * - `bound` takes an infinite value for an absent one, or in a list for `inf`. `table` takes a table in place of a path.
  */
 
 import type { NoiseOptions } from '../../src/core/noise.js';
@@ -82,12 +82,12 @@ export interface BoundaryCondition {
   value?: Formula;
   /** Diffusivity × outward derivative, so positive flows in. It may mention the states. */
   flux?: Formula;
-  /** The inflow, including what the velocity carries. */
+  /** The inflow, including what the velocity and the drift carry. */
   totalFlux?: Formula;
 }
 
 export interface PointSource {
-  /** Its place: x, or [x, y]. */
+  /** Its place: x, [x, y] or [x, y, z]. */
   at: Formula | readonly Formula[];
   /** What it gives off in a unit of time. */
   strength: Formula;
@@ -102,12 +102,35 @@ export interface SourceSearch {
   name?: string;
 }
 
-/** An interval (`x`), a rectangle (`x` and `y`), a `disc`, a `polygon` or a `mesh`. */
+export interface MeshFile {
+  /** A Gmsh file of triangles or tetrahedra, in format 2.2 or 4.1. Its named groups are sides and regions. @table */
+  file: string | DataFile;
+}
+
+/** An interval (`x`), a rectangle (`x` and `y`), a box (with `z`), a `disc`, a `polygon` or a `mesh`. */
 export interface Domain {
-  /** The ends of the domain along x. @entries 2 */
+  /**
+   * The ends of the domain along x. Either may be `inf` or `-inf`.
+   * @entries 2
+   * @bound
+   */
   x?: readonly Formula[];
-  /** The ends of a rectangle along y. @entries 2 */
+  /**
+   * The ends of a rectangle along y.
+   * @entries 2
+   * @bound
+   */
   y?: readonly Formula[];
+  /**
+   * The ends of a box along z. Its sides there are `back` and `front`.
+   * @entries 2
+   * @bound
+   */
+  z?: readonly Formula[];
+  /** Makes x the radius of a cylinder, whose axis may be y, or of a sphere. */
+  symmetry?: 'cylinder' | 'sphere';
+  /** The axes whose two ends are one place. */
+  periodic?: readonly ('x' | 'y' | 'z')[];
   /** A disc in the plane. */
   disc?: {
     /** Its centre. Default [0, 0]. @entries 2 */
@@ -117,39 +140,52 @@ export interface Domain {
   };
   /** The corners, in order. @entries 3..2000 of 2 */
   polygon?: readonly (readonly Formula[])[];
-  /** A mesh of triangles. */
-  mesh?: {
-    /** The points [x, y]. @entries 3.. of 2 */
-    nodes: readonly (readonly number[])[];
-    /**
-     * For each triangle its three nodes, counted from 0.
-     * @integer [0, cells]
-     * @entries 1.. of 3
-     */
-    triangles: readonly (readonly number[])[];
-  };
-  /** Names for parts of the boundary: one for each edge of a polygon, or a condition in x and y for each name. */
+  /** A Gmsh file, or the nodes and triangles themselves. */
+  mesh?:
+    | MeshFile
+    | {
+        /** The points [x, y]. @entries 3.. of 2 */
+        nodes: readonly (readonly number[])[];
+        /**
+         * For each triangle its three nodes, counted from 0.
+         * @integer [0, cells]
+         * @entries 1.. of 3
+         */
+        triangles: readonly (readonly number[])[];
+      };
+  /** Names for parts of the boundary: one for each edge of a polygon, or a condition in the coordinates for each name. */
   sides?: readonly string[] | Readonly<Record<string, string>>;
   /**
    * Cells along each axis. Default: automatic.
    * @integer [1, cells]
-   * @entries 1..2
+   * @entries 1..3
    */
   cells?: number | readonly number[];
 }
 
-/** capacity · D^order u = div(diffusivity grad u) − velocity · grad u + source. */
+/** capacity · D^order u = div(diffusivity grad u) − velocity · grad u − div(drift) + source. */
 export interface PdeState extends StateBase {
   /**
-   * The factor of the gradient in the flux. In two dimensions also a pair, or a 2 × 2 matrix. Default 0.
-   * @entries 2 of 2
+   * The factor of the gradient in the flux. It may also be a list with one for each axis, or a matrix. Default 0.
+   * @entries 2..3 of 2..3
    */
   diffusivity?: Formula | readonly Formula[] | readonly (readonly Formula[])[];
-  /** The flow that carries the state. In two dimensions a pair. Default 0. */
+  /** The flow that carries the state. Beyond one dimension it is a list. Default 0. */
   velocity?: Formula | readonly Formula[];
+  /** In place of `capacity`: the amount that is conserved, as an expression in the states. The left side is its derivative. */
+  storage?: Formula;
+  /** A further flux, written like `velocity`. It adds −div(drift) to the right side. Default 0. */
+  drift?: Formula | readonly Formula[];
+  /** Fixes the level of a steady state that has only fluxes. Give one of the two. */
+  mean?: {
+    /** The mean of the state over its domain. */
+    domain?: Formula;
+    /** The mean of the state over its boundary. */
+    boundary?: Formula;
+  };
   /** What is made in a unit of volume and time. It may mention the states. Default 0. */
   source?: Formula;
-  /** By side: `left`, `right`, `bottom`, `top`, a name from the domain, or `all` for the rest. Default: no flux. */
+  /** By side: `left`, `right`, `bottom`, `top`, `back`, `front`, a name from the domain, or `all` for the rest. Default: no flux. */
   boundary?: Readonly<Record<string, BoundaryCondition>>;
   /** Sources at single points, whose places and strengths may be unknown. */
   pointSources?: readonly PointSource[];
@@ -277,7 +313,7 @@ export interface DataSource extends FileOptions, CellOptions {
   file?: string | Columns | DataFile;
   /** A header, or a position counted from 1. The values themselves may stand here too. */
   column?: string | number | ArrayLike<number | null>;
-  /** Per coordinate. Columns pair by row and lists form a product. Default: the columns named t, x and y. */
+  /** Per coordinate. Columns pair by row and lists form a product. Default: the columns named t, x, y and z. */
   at?: Readonly<Record<string, Coordinate>>;
   /** Keeps the rows for which this expression in the columns is true. */
   where?: string;
@@ -300,6 +336,8 @@ export interface Observation extends DataSource {
   values?: ArrayLike<number | null>;
   /** What was measured: an expression in the states, or `flux(u)` on a boundary. Default: the only state. */
   of?: Formula;
+  /** A second place, written like `at`, which gives what it leaves out. The datum is the value at `at` less that here. */
+  minus?: Readonly<Record<string, Coordinate>>;
   /** `log` compares logarithms. `sigma` is then on that scale. */
   transform?: 'log' | 'none';
   /** The distribution of the noise. Default `normal`. */
@@ -338,7 +376,7 @@ export interface Unknown {
   max?: Formula;
   /** One for each group. */
   per?: 'group';
-  /** What the function depends on: `t`, `x`, a list of coordinates, or a state. @entries 1..3 */
+  /** What the function depends on: `t`, `x`, a list of coordinates, or a state. @entries 1..4 */
   of?: string | readonly string[];
   /** `log` seeks a positive number or function, and penalises it, on its logarithm. */
   scale?: 'linear' | 'log';

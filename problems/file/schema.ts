@@ -140,6 +140,10 @@ function unionCheck(options: readonly Schema[]): Check {
 
 function checkOf(schema: Schema): Check {
   const { error } = schema;
+  if (schema.bound && schema.type === 'array') {
+    const named = (end: unknown): unknown => (end === Infinity ? 'inf' : end === -Infinity ? '-inf' : end);
+    return after((ends) => (Array.isArray(ends) ? ends.map(named) : ends), listCheck(schema));
+  }
   if (schema.bound) {
     const finite = z.optional(checkOf({ ...schema, bound: undefined }));
     return after((value) => (value === Infinity || value === -Infinity ? undefined : value), finite);

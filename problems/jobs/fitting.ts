@@ -8,6 +8,7 @@ import type { TaskOptions } from '../../src/inverse/problem/task.js';
 import type { Warning } from '../../src/inverse/types.js';
 import type { Discretization } from '../discrete/discretize.js';
 import { coarsest, type Resolution } from '../discrete/grids.js';
+import { assumptionWarnings } from '../resolution/assumptions.js';
 import { type Axis, axesOf, isAffordable } from '../resolution/builder.js';
 import type { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { Refinement } from '../resolution/refinement.js';
@@ -35,7 +36,7 @@ export function atStart<T>(work: () => T): T {
     return work();
   } catch (error) {
     if (error instanceof ModelError)
-      error.message = `At the start values, ${error.message}. Check the equation, or start from other values`;
+      error.message = `At the start values, ${error.message}${error.message.includes('. ') ? '' : '. Check the equation, or start from other values'}`;
     throw error;
   }
 }
@@ -44,7 +45,7 @@ export function atStart<T>(work: () => T): T {
 function firstRefinement(discrete: DiscreteProblem, fixed: boolean = false): Refinement {
   const { description } = discrete;
   const { start } = discrete.parameters(0);
-  const refinement = new Refinement(discrete, coarsest, start);
+  const refinement = atStart(() => new Refinement(discrete, coarsest, start));
   const controlled = description.axes.length === 0 && !description.time.scheme;
   if (!controlled && axesOf(description).some(({ automatic }) => automatic))
     atStart(() => settle(refinement, start, rough.accuracy, rough.solves));
@@ -197,6 +198,7 @@ async function conclude(discrete: DiscreteProblem, { rounds, refinement }: Fitti
     ...fit.warnings,
     ...gridWarnings(discrete, last, margins),
     ...featureWarnings(refinement.unseen, grids),
+    ...(fit.converged ? assumptionWarnings(discrete, grids, fit.parameters) : []),
   ];
   const solves = {
     forward: total((one) => one.task.solves.forward),

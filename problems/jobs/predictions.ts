@@ -9,7 +9,7 @@ import type { Intervals } from '../../src/inverse/uncertainty/intervals.js';
 import { rowOf, toDense } from '../../src/linalg/dense/matrix.js';
 import { argumentsOf } from '../description/declarations.js';
 import { type Description, splitBySeries } from '../description/description.js';
-import { type Run, runsOf } from '../description/equations.js';
+import { type Run, runsOf } from '../description/runs.js';
 import { coarsest } from '../discrete/grids.js';
 import type { Parameters } from '../discrete/parameters.js';
 import { Builder } from '../resolution/builder.js';
@@ -21,7 +21,7 @@ import type { Prediction } from './result.js';
 import { defined, onDataScale } from './summarize.js';
 
 /** By the number of dimensions, the share of its size to which a prediction is computed. */
-const accuracies = [1e-6, 1e-4, 1e-3];
+const accuracies = [1e-6, 1e-4, 1e-3, 3e-3];
 /** Up to this many numbers, the model itself is run at the ends of the axes of their ellipsoid. */
 const mostProbed = 12;
 

@@ -4,6 +4,7 @@ import { brief } from '../../src/core/errors.js';
 import { version } from '../../src/core/version.js';
 import { describe } from '../description/description.js';
 import type { Problem } from '../file/problem.js';
+import { assumptionWarnings } from '../resolution/assumptions.js';
 import { featureWarnings } from '../resolution/resolution-check.js';
 import { accuracyFloors } from '../resolution/settle.js';
 import { stabilityWarnings } from '../resolution/stability.js';
@@ -16,7 +17,8 @@ export async function simulate(problem: Problem): Promise<Simulation> {
   const description = await describe(problem);
   const { noise, seed } = noiseOf(description);
   const tolerance = Math.max(accuracyFloors[description.axes.length], 0.02 * relativeLevel(noise));
-  const { prediction, discretization, error, blind } = new Truth(description).simulate(tolerance);
+  const truth = new Truth(description);
+  const { prediction, discretization, error, blind } = truth.simulate(tolerance);
   const series = withNoise(description, prediction, noise, seed).map(({ values, sigma }, k) =>
     seriesValues(description, description.series[k], values, sigma),
   );
@@ -25,6 +27,7 @@ export async function simulate(problem: Problem): Promise<Simulation> {
     ...(error > tolerance ? [{ code: 'under-resolved' as const, message }] : []),
     ...featureWarnings(blind, discretization),
     ...stabilityWarnings(discretization, new Float64Array(0)),
+    ...assumptionWarnings(truth.builder, discretization, new Float64Array(0)),
     ...dataWarnings(description),
   ];
   return { format: 1, version, series, resolution: gridSummary(discretization), seed, warnings };

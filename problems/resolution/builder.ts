@@ -2,7 +2,7 @@
 
 import { InputError } from '../../src/core/errors.js';
 import type { Description } from '../description/description.js';
-import type { Run } from '../description/equations.js';
+import type { Run } from '../description/runs.js';
 import { type Discretization, discretize } from '../discrete/discretize.js';
 import type { Resolution } from '../discrete/grids.js';
 import type { Parameters } from '../discrete/parameters.js';
@@ -55,11 +55,11 @@ export class Builder {
 }
 
 /** By the number of dimensions, in solves for one unknown at one stage: the cost of a nonlinear stage, and of making a mesh. */
-const nonlinearCost = [1, 12, 16];
-const meshCost = [0, 0, 150];
+const nonlinearCost = [1, 12, 16, 8];
+const meshCost = [0, 0, 150, 20];
 /** By the number of dimensions: the most work of one run on automatic grids, and the most unknowns that a run may have. */
-const mostWork = [4e6, 6e7, 6e7];
-const mostUnknowns = [Infinity, 300_000, 90_000];
+const mostWork = [4e6, 6e7, 6e7, 3e7];
+const mostUnknowns = [Infinity, 300_000, 90_000, 320_000];
 /** A fit may take as much work as this many of the largest runs. */
 const runsInAFit = 2;
 

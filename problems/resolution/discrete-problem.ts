@@ -8,7 +8,7 @@ import type { NoiseTerm } from '../../src/inverse/likelihood/noise-terms.js';
 import type { TaskProblem } from '../../src/inverse/problem/task.js';
 import type { FitOptions } from '../../src/inverse/types.js';
 import { type Description, splitBySeries } from '../description/description.js';
-import { type Run, runsOf } from '../description/equations.js';
+import { type Run, runsOf } from '../description/runs.js';
 import { describeDatum } from '../description/series.js';
 import { forSimulated, type StatedNoise, statedNoise, statesNoise, timeOf } from '../description/stated-noise.js';
 import type { Resolution } from '../discrete/grids.js';
@@ -23,7 +23,8 @@ const tolerances = { automaticCells: 0.02, hybrid: 2e-3, other: 1e-4 };
 /** Runs of data in the order of time at each place or, where each place has few times, in the order of place. */
 function orderedSeries(runs: readonly Run[]): number[][] {
   return runs.flatMap(({ readings }) =>
-    readings.flatMap(({ rows, columns, series }) => {
+    readings.flatMap(({ rows, columns, series, subtracted }) => {
+      if (subtracted) return [];
       const arrange = (along: string | undefined): number[][] => {
         const others = series.coordinates
           .filter((name) => name !== along)

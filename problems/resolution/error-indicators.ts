@@ -49,7 +49,7 @@ function diagonalOf({ solver, stepper }: Integration, { name, offset, size }: Me
 }
 
 /**
- * For each subdivision, the share of each coarse cell in the error of Σ weights · prediction. The run lives on the fine
+ * For each subdivision, the share of each edge of each coarse cell in the error of Σ weights · prediction. The run lives on the fine
  * meshes of the subdivisions.
  */
 export function errorIndicators(
@@ -62,11 +62,13 @@ export function errorIndicators(
   const meshes = subdivisions.map((subdivision) => ({
     fine: subdivision.fine,
     nodes: edgeNodes(subdivision),
-    indicators: new Float64Array(subdivision.coarse.cellCount),
+    indicators: new Float64Array(subdivision.coarse.cellCount * edgesOfSimplex(subdivision.coarse.dimension).length),
   }));
   const states = run.equations.map(({ name, steady }) => {
     const block = evolution.spec.system.states.find((state) => state.name === name) as MeshBlock;
-    return { block, steady, ...(meshes.find(({ fine }) => fine === block.mesh) as (typeof meshes)[number]) };
+    const { nodes, indicators } = meshes.find(({ fine }) => fine === block.mesh) as (typeof meshes)[number];
+    const { twins } = block;
+    return { block, steady, indicators, nodes: twins ? nodes.map((node) => twins[node]) : nodes };
   });
   const ofState = new Map<number, Float32Array[]>();
   const record: Watcher = (n, { unknowns }) => {
@@ -86,9 +88,8 @@ export function errorIndicators(
       const adjoint = (node: number): number =>
         block.prescribed[node] ? 0 : unknowns.reduce((total, stage) => total + stage[block.offset + node], 0);
       const [forward, backward] = [(ofState.get(n) as Float32Array[])[s], surpluses(nodes, adjoint)];
-      const edges = backward.length / indicators.length;
       for (let e = 0; e < backward.length; e++)
-        indicators[Math.floor(e / edges)] += Math.abs(diagonal[nodes[3 * e + 2]] * forward[e] * backward[e]);
+        indicators[e] += Math.abs(diagonal[nodes[3 * e + 2]] * forward[e] * backward[e]);
     }
   };
   const readings = {

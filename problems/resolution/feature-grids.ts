@@ -1,24 +1,25 @@
 /** Makes steps and meshes fine enough to show the features of the known functions. */
 
-import { gather } from '../../src/core/vector.js';
+import { extent, gather } from '../../src/core/vector.js';
+import type { Interval } from '../../src/expression/interval.js';
 import { boxMesh, type Mesh } from '../../src/space/mesh.js';
 import { type Demand, gapBetween, meetDemands } from '../../src/space/partition.js';
 import { bisect } from '../../src/space/refine.js';
-import type { Run } from '../description/equations.js';
+import type { Run } from '../description/runs.js';
 import type { Shape } from '../description/shape.js';
 import type { DiscreteRun } from '../discrete/discretize.js';
-import { firstLines, firstMesh } from '../discrete/first-mesh.js';
-import type { SymbolTable } from '../discrete/symbol-table.js';
+import { type BoundRun, firstLines, firstMesh } from '../discrete/first-mesh.js';
+import { Stretch } from '../discrete/stretch.js';
 import type { Feature } from './feature.js';
 import { featuresOf } from './features.js';
 
 /** A grid is made to be within the first factor of what a feature asks for, and is blind to it beyond the second. */
 export const slack = { made: 1.5, blind: 3.5 };
 /** By the number of dimensions: the most steps, and cells of a first mesh, that features may ask for. */
-const mostSteps = [200_000, 20_000, 2000];
-const mostCells = [1, 8000, 34_000];
+const mostSteps = [200_000, 20_000, 2000, 500];
+const mostCells = [1, 8000, 34_000, 220_000];
 /** A feature that an unknown moves is provided for all along its axis, if that takes no more than this many cells. */
-const mostCellsAlong = [1, 1024, 64];
+const mostCellsAlong = [1, 1024, 64, 16];
 
 function demandOf({ along, size, box }: Feature): Demand {
   const [low, high] = box.get(along) ?? [0, 0];
@@ -40,7 +41,7 @@ export function stepsForFeatures(
   return { ends: ends && ends.length > times.length ? ends : undefined, complete: complete && ends !== undefined };
 }
 
-/** The solution is singular at a point source in a plane, so cells there must be small against the way to the nearest sensor. */
+/** The solution is singular at a point source beyond one dimension, so cells there must be small against the way to the nearest sensor. */
 function sourceFeatures({ equations, readings, scope }: Run, shape: Shape): Feature[] {
   const { axes } = scope.description;
   if (axes.length < 2 || shape.cells || !shape.refinable) return [];
@@ -56,7 +57,9 @@ function sourceFeatures({ equations, readings, scope }: Run, shape: Shape): Feat
           nearest = Math.min(nearest, Math.hypot(...points.map((axis, a) => axis[i] - place[a])) || Infinity);
       }
       const box = new Map(axes.map((axis, a) => [axis, [place[a], place[a]] as const]));
-      return nearest < Infinity ? axes.map((along) => ({ along, size: nearest / 4, box, moves: false })) : [];
+      return nearest < Infinity
+        ? axes.map((along) => ({ along, size: nearest / (axes.length === 2 ? 4 : 2), box, moves: false }))
+        : [];
     });
 }
 
@@ -93,6 +96,7 @@ function bisectFor(
   features: readonly Feature[],
   factor: number,
 ): FeatureMesh {
+  if (features.length === 0) return { mesh, complete: true };
   let unmet = unmetByCell(mesh, axes, factor, () => features);
   for (let current = mesh; ; ) {
     const before = unmet;
@@ -110,13 +114,31 @@ export interface FeatureMesh {
   readonly complete: boolean;
 }
 
+/** A run at given values of its parameters. */
+export interface RunAt extends BoundRun {
+  readonly parameters: Float64Array;
+}
+
+/** Features of the body as they lie on a mesh that interfaces stretch. */
+function onMesh(features: Feature[], { run, symbols, parameters }: RunAt): Feature[] {
+  const stretch = new Stretch(run, symbols);
+  if (!stretch.moves) return features;
+  const { axes } = run.scope.description;
+  const moved = (name: string, span: Interval): Interval =>
+    extent(stretch.convert(axes.indexOf(name), Float64Array.from(span), parameters, 'mesh'));
+  return features.map((feature) => {
+    const [from] = feature.box.get(feature.along) ?? [0];
+    const [low, high] = moved(feature.along, [from, from + feature.size]);
+    return {
+      ...feature,
+      size: high - low,
+      box: new Map([...feature.box].map(([name, span]) => [name, moved(name, span)])),
+    };
+  });
+}
+
 /** The features in space, with those that an unknown moves spread along their axis where that is affordable. */
-function spaceFeatures(
-  run: Run,
-  symbols: SymbolTable,
-  shape: Shape,
-  parameters: Float64Array,
-): { list: Feature[]; complete: boolean } {
+function spaceFeatures({ run, symbols, parameters }: RunAt, shape: Shape): { list: Feature[]; complete: boolean } {
   const { axes } = run.scope.description;
   const { list, complete } = featuresOf(run, symbols).along(axes, symbols, parameters);
   const spread = axes.flatMap((along, a) => {
@@ -127,42 +149,51 @@ function spaceFeatures(
     const affordable = Math.max(size, (shape.bounds[a][1] - shape.bounds[a][0]) / mostCellsAlong[axes.length]);
     return size < Infinity ? { along, size: affordable, box: new Map([[along, shape.bounds[a]]]), moves: true } : [];
   });
-  return { list: [...list, ...spread, ...sourceFeatures(run, shape)], complete };
+  return { list: onMesh([...list, ...spread, ...sourceFeatures(run, shape)], { run, symbols, parameters }), complete };
 }
 
 /**
- * The first mesh of a domain, fine enough for the features at these parameters. On a rectangle, a feature of one coordinate
- * gets grid lines, whose cells are long and thin like a layer.
+ * The first mesh of a domain, fine enough for the features of all these runs. In a box, a feature of one coordinate gets grid
+ * lines, whose cells are long and thin like a layer. If the box keeps its lines, every feature does.
  */
 export function meshForFeatures(
-  run: Run,
-  symbols: SymbolTable,
+  runs: readonly RunAt[],
   shape: Shape,
   functionLevel: number,
-  parameters: Float64Array,
   factor: number,
 ): FeatureMesh {
-  const { axes } = run.scope.description;
-  const { list, complete } = spaceFeatures(run, symbols, shape, parameters);
-  const lines = firstLines(shape, run, symbols, functionLevel);
-  const isLayer = ({ box }: Feature): boolean => axes.filter((axis) => box.has(axis)).length === 1;
+  const { axes } = runs[0].run.scope.description;
+  const found = runs.map((one) => spaceFeatures(one, shape));
+  const list = found.flatMap((one) => one.list);
+  const lines = firstLines(shape, runs, functionLevel);
+  const isLayer = ({ box }: Feature): boolean => shape.keepsLines || axes.filter((axis) => box.has(axis)).length === 1;
   const wanted = lines?.map((nodes, a) => {
     const demands = list.filter((one) => one.along === axes[a] && isLayer(one)).map(demandOf);
     return meetDemands(nodes, demands, factor, mostCells[axes.length]);
   });
-  const cells = wanted?.reduce((count, nodes) => count * (nodes?.length ?? Infinity), axes.length) ?? 0;
+  const cells =
+    wanted?.reduce((count, nodes) => count * (nodes?.length ?? Infinity), axes.length === 3 ? 6 : axes.length) ?? 0;
   const affordable = cells <= mostCells[axes.length];
   const first =
     wanted && affordable
       ? boxMesh(wanted.map((nodes) => Float64Array.from(nodes ?? [])))
-      : firstMesh(shape, run, symbols, functionLevel);
+      : firstMesh(shape, runs, functionLevel);
   const made = bisectFor(first, shape, axes, lines ? list.filter((one) => !isLayer(one)) : list, factor);
-  return { mesh: made.mesh, complete: complete && made.complete && (affordable || list.length === 0) };
+  return {
+    mesh: made.mesh,
+    complete: found.every((one) => one.complete) && made.complete && (affordable || list.length === 0),
+  };
 }
 
-/** True if a mesh is too coarse to notice some feature at these parameters. */
-export function isBlind(mesh: Mesh, run: Run, symbols: SymbolTable, parameters: Float64Array): boolean {
+/** True if a mesh is too coarse to notice some feature. */
+export function isBlind(mesh: Mesh, at: RunAt): boolean {
+  const { run, symbols, parameters } = at;
   const { axes } = run.scope.description;
-  const { list } = featuresOf(run, symbols).along(axes, symbols, parameters);
-  return unmetByCell(mesh, axes, slack.blind, () => list).some(({ length }) => length > 0);
+  const list = onMesh(featuresOf(run, symbols).along(axes, symbols, parameters).list, at);
+  if (list.length === 0) return false;
+  const lacksLines = (nodes: Float64Array, a: number): boolean =>
+    !meetDemands(nodes, list.filter(({ along }) => along === axes[a]).map(demandOf), slack.blind, 0);
+  return (
+    mesh.bricks?.some(lacksLines) ?? unmetByCell(mesh, axes, slack.blind, () => list).some(({ length }) => length > 0)
+  );
 }

@@ -5,14 +5,15 @@
 
 import { distinct, extent, indices } from '../../src/core/vector.js';
 import { type Bend, findBends } from '../../src/expression/bends.js';
-import { hull, type Interval } from '../../src/expression/interval.js';
-import { innerFormulasOf, type Run } from '../description/equations.js';
+import { everything, hull, type Interval } from '../../src/expression/interval.js';
+import { innerFormulasOf } from '../description/equations.js';
+import type { Run } from '../description/runs.js';
 import { plainName } from '../description/scope.js';
 import { owningSides } from '../description/shape.js';
 import { breaksAlong } from '../discrete/breaks.js';
 import { firstMesh } from '../discrete/first-mesh.js';
+import { jumpsInSpace } from '../discrete/integrals.js';
 import type { SymbolTable } from '../discrete/symbol-table.js';
-import { jumpsInSpace } from '../discrete/weak-form.js';
 import { type Feature, featureOf } from './feature.js';
 import { type KnownPart, knownParts } from './known-parts.js';
 import { tableFeatures } from './table-features.js';
@@ -49,10 +50,16 @@ export class FeatureSearch {
     const { axes, start, end } = run.scope.description;
     this.parts = run.equations.length > 0 ? knownParts(run) : [];
     for (const [a, name] of [...axes, 't'].entries()) {
-      const [low, high] = name === 't' ? [start, end] : extent(run.equations.flatMap(({ shape }) => shape.bounds[a]));
+      const [low, high] = name === 't' ? [start, end] : extent(run.equations.flatMap(({ shape }) => shape.horizon[a]));
+      const cores =
+        name === 't' ? [] : run.equations.flatMap(({ shape }) => (shape.farSides.length > 0 ? shape.bounds[a] : []));
       const wanted = name !== 't' || this.parts.some(({ coordinates }) => coordinates.includes(name));
       const jumps = wanted ? breaksAlong(name, low, high, symbols).jumps : [];
-      this.breaks.set(name, [low, ...(jumps.length <= mostJumps ? distinct(jumps) : []), high]);
+      this.breaks.set(name, [
+        low,
+        ...distinct([...(jumps.length <= mostJumps ? jumps : []), ...cores.filter((x) => x > low && x < high)]),
+        high,
+      ]);
     }
     const inFormulas = this.search(
       this.parts.filter(({ moves }) => !moves),
@@ -88,15 +95,41 @@ export class FeatureSearch {
     };
   }
 
+  /** A side of a solid is searched as the box round it, which is flat if the side is a face of a box. */
+  private faceOf({ coordinates, moves }: KnownPart, box: readonly Interval[]): Region {
+    const { axes } = this.run.scope.description;
+    const spanOf = (name: string): Interval => box[axes.indexOf(name)] ?? everything;
+    const searched = coordinates.filter((name) => spanOf(name)[1] > spanOf(name)[0]);
+    const breaks = searched.map((name) => {
+      const [own, [low, high]] = [this.breaks.get(name) as number[], spanOf(name)];
+      return [...distinct(own.map((x) => Math.min(high, Math.max(low, x))))];
+    });
+    return {
+      breaks,
+      coordinateAt: (name, point) => point[searched.indexOf(name)] ?? box[axes.indexOf(name)]?.[0],
+      featuresOf(bend) {
+        const feature = featureOf(bend, searched, moves);
+        return [{ ...feature, box: new Map([...axes.map((name) => [name, spanOf(name)] as const), ...feature.box]) }];
+      },
+    };
+  }
+
   /** A side as one axis, along which edge k of the first mesh runs from k to k + 1. Any time is a second axis. */
   private sideOf(
     { equation: { shape, boundary }, name: side }: NonNullable<KnownPart['side']>,
-    { coordinates, moves }: KnownPart,
+    part: KnownPart,
   ): Region {
-    const { axes } = this.run.scope.description;
-    const mesh = firstMesh(shape, this.run, this.symbols, 0);
+    const { coordinates, moves } = part;
+    const { run, symbols } = this;
+    const { axes } = run.scope.description;
+    const mesh = firstMesh(shape, [{ run, symbols }], 0);
     const owners = owningSides(shape.sidesOf(mesh), boundary);
     const edges = mesh.boundary.filter((_, f) => owners[f] === side);
+    if (axes.length === 3)
+      return this.faceOf(
+        part,
+        mesh.coordinates.map((axis) => extent(edges.flatMap(({ nodes }) => nodes.map((node) => axis[node])))),
+      );
     const coordinateAt: Region['coordinateAt'] = (name, [s, t], [middle]) => {
       const axis = mesh.coordinates[axes.indexOf(name)];
       const [a, b] = edges[Math.floor(middle)].nodes;

@@ -27,10 +27,11 @@ function floatingState(
   const { initialStepper, spec } = evolution as Evolution;
   const { signals, states } = spec.initial;
   const steady = states.filter(({ name }) =>
-    run.equations.some((equation) => equation.steady && equation.name === name),
+    run.equations.some((equation) => equation.steady && !equation.mean && equation.name === name),
   );
   const owners = new Int32Array(spec.initial.size).fill(-1);
-  for (const [s, block] of steady.entries()) owners.fill(s, block.offset, block.offset + block.size);
+  for (const [s, { offset, size: count, twins }] of steady.entries())
+    for (let node = 0; node < count; node++) if (!twins || twins[node] === node) owners[offset + node] = s;
   const random = createRandom('level');
   const values = signals.map(({ state }) => new Float64Array(state.size).map(() => size * (1 + random.uniform())));
   const frame = { parameters, time: spec.plan.start, side: spec.plan.start, delays: [], signals: values };
@@ -71,14 +72,14 @@ function scaledToOne(data: Float64Array, columns: number): Float64Array {
 }
 
 export function requireLevels({ runs }: Discretization, parameters: Float64Array): void {
-  for (const discrete of runs.filter(({ run }) => run.equations.some(({ steady }) => steady))) {
+  for (const discrete of runs.filter(({ run }) => run.equations.some(({ steady, mean }) => steady && !mean))) {
     const own = gather(parameters, discrete.columns);
     const sizes = discrete.evolution?.initialStepper.linear ? [1] : trialSizes;
     for (const transposed of [false, true]) {
       const [name, ...others] = sizes.map((size) => floatingState(discrete, own, size, transposed));
       if (name === undefined || others.includes(undefined)) continue;
       throw new InputError(
-        `nothing fixes the level of the steady state ${name}. Give a boundary a value, or let the source or a flux depend on ${name}, with a factor that does not start at 0`,
+        `nothing fixes the level of the steady state ${name}. Give a boundary a value, or give it a mean such as mean: {domain: 0}, or let the source or a flux depend on ${name}, with a factor that does not start at 0`,
         ['model', 'states', name],
       );
     }

@@ -10,7 +10,8 @@ import {
   namesIn,
   one,
 } from '../../src/expression/node.js';
-import { type Equation, innerFormulasOf, type Run } from '../description/equations.js';
+import { type Equation, innerFormulasOf } from '../description/equations.js';
+import type { Run } from '../description/runs.js';
 import { plainName } from '../description/scope.js';
 
 /** The function whose sign is a condition, if the condition is made of inequalities. */
@@ -31,7 +32,7 @@ export interface KnownPart {
   /** True for the margin of a condition, whose zeros are the outline of a region. */
   readonly outline: boolean;
   readonly moves: boolean;
-  /** For a function of x and y in a boundary condition, its side. It is searched along that alone. */
+  /** For a function of two coordinates or more in a boundary condition, its side. It is searched along that alone. */
   readonly side?: { readonly equation: Equation; readonly name: string };
 }
 
@@ -48,7 +49,7 @@ export function knownParts({ equations, readings, scope }: Run): KnownPart[] {
   const add = (expression: Expression, outline: boolean): void => {
     const moves = mentions(expression, (name) => scope.isNumber(name));
     const coordinates = coordinatesIn(expression);
-    const own = coordinates.includes('x') && coordinates.includes('y') ? side : undefined;
+    const own = coordinates.filter((name) => name !== 't').length > 1 ? side : undefined;
     found.set(JSON.stringify([expression, own?.name, own?.equation.name]), {
       expression,
       coordinates,

@@ -1,17 +1,22 @@
 /** Refines a first mesh where its cells spoil the readings, if that gains clearly more than halving all of them would. */
 
-import { gather, mapped, sum } from '../../src/core/vector.js';
-import type { Mesh } from '../../src/space/mesh.js';
-import { bisectDownTo, type Snap, subdivide } from '../../src/space/refine.js';
+import { axpy, concatenate, gather, indices, mapped, sum, tabulate } from '../../src/core/vector.js';
+import { stridesOf } from '../../src/space/box.js';
+import { boxMesh, type Mesh, type Points } from '../../src/space/mesh.js';
+import { bisectDownTo, edgesOfSimplex, type Snap, subdivide } from '../../src/space/refine.js';
 import type { Shape } from '../description/shape.js';
 import type { Discretization } from '../discrete/discretize.js';
 import type { Resolution } from '../discrete/grids.js';
 import { errorIndicators } from './error-indicators.js';
 
 /** By the number of dimensions: the most cells of a refined first mesh, which is yet to be halved once or twice. */
-const mostCells = [0, 2000, 8000];
+const mostCells = [0, 2000, 8000, 40_000];
+/** The same for the nodes of a box that keeps its lines. */
+const mostNodes = [0, 0, 20_000, 38_000];
 /** The indicators of a cell say little of what lies more than this many halvings of its width below it. */
 const mostHalvings = 3;
+/** Uneven lines extrapolate as well as even ones, so a small gain is worth taking. */
+const leastGainOfLines = 1.5;
 /** The errors, in units of the mean one, down to which cells may be refined. The best of them is taken. */
 const goals = [16, 8, 4, 2, 1, 0.5, 0.25, 0.1];
 
@@ -19,8 +24,10 @@ const goals = [16, 8, 4, 2, 1, 0.5, 0.25, 0.1];
  * The refined mesh, or undefined unless its error is `leastGain` times below that of an even refinement as large. A cell cut into m parts keeps m^(−2/d) of its error, and
  * the cells are cut so that no part has more than a common goal.
  */
-function refineLocally(mesh: Mesh, indicators: Float64Array, leastGain: number, snap?: Snap): Mesh | undefined {
+function refineCells(mesh: Mesh, byEdge: Float64Array, leastGain: number, snap?: Snap): Mesh | undefined {
   const { dimension: d, cellCount } = mesh;
+  const edges = byEdge.length / cellCount;
+  const indicators = tabulate(cellCount, (cell) => sum(byEdge.subarray(cell * edges, (cell + 1) * edges)));
   const total = sum(indicators);
   if (!(total > 0 && total < Infinity)) return undefined;
   const plans = goals.map((goal) => {
@@ -40,6 +47,44 @@ function refineLocally(mesh: Mesh, indicators: Float64Array, leastGain: number, 
   );
 }
 
+/** For each axis of a box, the error of each interval: that of the edges which run along the axis in it. */
+function errorsOfIntervals({ cells, dimension: d }: Mesh, lines: Points, byEdge: Float64Array): Float64Array[] {
+  const [strides, edges] = [stridesOf(lines), edgesOfSimplex(d)];
+  const errors = lines.map(({ length }) => new Float64Array(length - 1));
+  for (let e = 0; e < byEdge.length; e++) {
+    const [from, to] = edges[e % edges.length].map((corner) => cells[Math.floor(e / edges.length) * (d + 1) + corner]);
+    const a = strides.indexOf(Math.abs(to - from));
+    if (a >= 0) errors[a][Math.floor(Math.min(from, to) / strides[a]) % lines[a].length] += byEdge[e];
+  }
+  return errors;
+}
+
+/** As `refineCells`, for a box that keeps its lines. An interval cut into m parts keeps 1/m² of its error. */
+function refineLines(mesh: Mesh, lines: Points, byEdge: Float64Array): Mesh | undefined {
+  const d = lines.length;
+  const errors = errorsOfIntervals(mesh, lines, byEdge);
+  const total = sum(errors.map(sum));
+  if (!(total > 0 && total < Infinity)) return undefined;
+  const plans = goals.map((goal) => {
+    const parts = errors.map((own) =>
+      mapped(
+        own,
+        (error) =>
+          2 **
+          Math.min(mostHalvings, Math.max(0, Math.round(Math.log2((error * own.length * d) / (goal * total)) / 3))),
+      ),
+    );
+    const left = sum(errors.map((own, a) => sum(mapped(own, (error, i) => error / parts[a][i] ** 2))));
+    const growth = parts.reduce((product, own) => (product * sum(own)) / own.length, 1);
+    return { parts, gain: growth * mesh.nodeCount > mostNodes[d] ? 0 : total / left / growth ** (2 / d) };
+  });
+  const { parts, gain } = plans.reduce((best, plan) => (plan.gain > best.gain ? plan : best));
+  if (gain < leastGainOfLines) return undefined;
+  const cut = (line: Float64Array, a: number): number[][] =>
+    Array.from(parts[a], (count, i) => indices(count).map((k) => line[i] + ((line[i + 1] - line[i]) * k) / count));
+  return boxMesh(lines.map((line, a) => concatenate([...cut(line, a), line.subarray(-1)])));
+}
+
 /** The first meshes of grids that have been halved once, refined where they spoil Σ weights · prediction. Undefined if none is. */
 export function withRefinedMeshes(
   halved: Discretization,
@@ -47,20 +92,28 @@ export function withRefinedMeshes(
   parameters: Float64Array,
   weights: Float64Array,
 ): Resolution | undefined {
+  const { meshes } = halved.resolution;
   let changed = false;
-  const meshes = halved.runs.map((discrete): [string, Map<Shape, Mesh>] => {
-    const { group } = discrete.run.scope;
-    const firsts = [...(halved.resolution.meshes.get(group) ?? [])];
-    const subdivisions = firsts.map(([{ snap }, mesh]) => subdivide(mesh, snap));
-    const indicators = errorIndicators(
-      discrete,
-      subdivisions,
-      gather(parameters, discrete.columns),
-      gather(weights, discrete.rows),
-    );
-    const refined = firsts.map(([{ snap }, mesh], k) => refineLocally(mesh, indicators[k], gain, snap));
-    changed ||= refined.some(Boolean);
-    return [group, new Map(firsts.map(([shape, mesh], k) => [shape, refined[k] ?? mesh]))];
-  });
-  return changed ? { ...halved.resolution, meshes: new Map(meshes) } : undefined;
+  // Runs that share their meshes go on sharing them.
+  const refined = new Map(
+    [...new Set(meshes.values())].map((shared) => {
+      const subdivisions = [...shared].map(([{ snap }, mesh]) => subdivide(mesh, snap));
+      const indicators = halved.runs
+        .filter(({ run }) => meshes.get(run.scope.group) === shared)
+        .map((one) => errorIndicators(one, subdivisions, gather(parameters, one.columns), gather(weights, one.rows)))
+        .reduce((totals, own) => totals.map((total, k) => axpy(total, 1, own[k])));
+      const own = [...shared].map(([shape, mesh], k): [Shape, Mesh] => {
+        const finer =
+          shape.keepsLines && mesh.lines
+            ? refineLines(mesh, mesh.lines, indicators[k])
+            : refineCells(mesh, indicators[k], gain, shape.snap);
+        changed ||= finer !== undefined;
+        return [shape, finer ?? mesh];
+      });
+      return [shared, new Map(own)];
+    }),
+  );
+  return changed
+    ? { ...halved.resolution, meshes: new Map([...meshes].map(([group, own]) => [group, refined.get(own) ?? own])) }
+    : undefined;
 }

@@ -3,14 +3,13 @@
 import { ModelError, unlessModelFails } from '../../src/core/errors.js';
 import type { LinearOperator } from '../../src/core/model.js';
 import { gather, norm, scaled, subtract } from '../../src/core/vector.js';
-import type { Mesh } from '../../src/space/mesh.js';
-import type { Shape } from '../description/shape.js';
-import { type Discretization, requireRoomForGiven, shapesOf, symbolsOf } from '../discrete/discretize.js';
-import { firstMesh } from '../discrete/first-mesh.js';
+import { type Discretization, requireRoomForGiven, symbolsOf } from '../discrete/discretize.js';
 import type { ChosenSteps, Resolution } from '../discrete/grids.js';
 import { hasGivenSteps } from '../discrete/step-plan.js';
+import { requireAssumptions } from './assumptions.js';
 import { type Axis, axesOf, type Builder, finer, isAffordable } from './builder.js';
-import { isBlind, meshForFeatures, slack, stepsForFeatures } from './feature-grids.js';
+import { isBlind, slack, stepsForFeatures } from './feature-grids.js';
+import { firstMeshes } from './first-meshes.js';
 import { requireLevels } from './floating-level.js';
 import { withRefinedMeshes } from './local-refinement.js';
 import { blamingInstability } from './stability.js';
@@ -69,6 +68,7 @@ export class Refinement {
   ) {
     this.grids = builder.build(this.withGivenSteps(this.withMeshes(from, parameters), parameters));
     requireLevels(this.grids, parameters);
+    requireAssumptions(builder, this.grids, parameters);
   }
 
   private get resolution(): Resolution {
@@ -79,25 +79,19 @@ export class Refinement {
     return axesOf(this.builder.description).some((one) => one.axis === axis && one.automatic);
   }
 
-  /** First meshes that show the features. A given mesh is left as it is, but the finer ones that check it are not. */
+  /** First meshes that show the features. */
   private withMeshes(resolution: Resolution, parameters: Float64Array): Resolution {
     const { description, runs, layoutOf } = this.builder;
     if (description.axes.length === 0) return resolution;
-    this.unseen.delete('space');
-    const meshes = runs.map((run): [string, Map<Shape, Mesh>] => {
+    const all = runs.map((run) => {
       requireRoomForGiven(run);
       const { symbols, columns } = symbolsOf(run, layoutOf(resolution.functions));
-      const own = gather(parameters, columns);
-      const meshOf = (shape: Shape): Mesh => {
-        const given = shape.cells || !shape.refinable ? firstMesh(shape, run, symbols, 0) : undefined;
-        if (given && (resolution.space === 0 || !isBlind(given, run, symbols, own))) return given;
-        const { mesh, complete } = meshForFeatures(run, symbols, shape, resolution.functions, own, slack.made);
-        if (!complete) this.unseen.add('space');
-        return mesh;
-      };
-      return [run.scope.group, new Map(shapesOf(run).map((shape) => [shape, meshOf(shape)]))];
+      return { run, symbols, parameters: gather(parameters, columns) };
     });
-    return { ...resolution, meshes: new Map(meshes) };
+    const { meshes, complete } = firstMeshes(all, resolution);
+    if (complete) this.unseen.delete('space');
+    else this.unseen.add('space');
+    return { ...resolution, meshes };
   }
 
   /** The same for given steps. Automatic ones are looked after at every point. A memory rule needs its even steps. */
@@ -123,7 +117,7 @@ export class Refinement {
       if (!complete) this.unseen.add('time');
       if (ends) blind.add('time');
       const meshes = this.resolution.meshes.get(run.scope.group)?.values() ?? [];
-      if ([...meshes].some((mesh) => isBlind(mesh, run, symbols, own))) blind.add('space');
+      if ([...meshes].some((mesh) => isBlind(mesh, { run, symbols, parameters: own }))) blind.add('space');
     }
     return [...blind];
   }

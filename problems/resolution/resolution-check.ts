@@ -171,7 +171,7 @@ const gridKeys = { time: 'model.time.steps', space: 'model.domain.cells' };
 function describeGrid(axis: Axis, { runs: [{ steps, meshes }] }: Discretization): string {
   return axis === 'time'
     ? `${steps} steps`
-    : `${meshes[0].cellCount} ${meshes[0].dimension > 1 ? 'triangles' : 'cells'}`;
+    : `${meshes[0].cellCount} ${['cells', 'cells', 'triangles', 'tetrahedra'][meshes[0].dimension]}`;
 }
 
 /** The unknown that the margins affect most, in words. */
@@ -198,7 +198,12 @@ export function resolutionWarnings(
     const limit = (effects.get(axis)?.excess ?? 0) > 1 ? 'work' : 'accuracy';
     // A given grid is even and is not extrapolated, so it must be far finer than the automatic one to do better.
     const [{ steps, meshes }] = grids.runs;
-    const finer = axis === 'time' ? 4 * steps : 4 * meshes[0].cellCount ** (1 / meshes[0].dimension);
+    if (axis === 'space' && grids.runs[0].run.equations[0].shape.named)
+      return `The automatic refinement stopped at its limit of ${limit}. To go further, give a mesh that is finer where it matters.`;
+    const finer =
+      axis === 'time'
+        ? 4 * steps
+        : (meshes[0].dimension === 3 ? 1.2 : 4) * meshes[0].cellCount ** (1 / meshes[0].dimension);
     const each = axis === 'space' && meshes[0].dimension > 1 ? ' (along each axis)' : '';
     return `The automatic refinement stopped at its limit of ${limit}. To go further, at many times the cost, set ${gridKeys[axis]} to ${brief(finer, 2)}${each} or more.`;
   };

@@ -7,7 +7,7 @@ import { type Axis, axesOf } from './builder.js';
 import type { Refinement } from './refinement.js';
 
 /** By the number of dimensions: the relative accuracy of a simulation, and of a fit to data that show no noise. */
-export const accuracyFloors = [1e-7, 1e-5, 1e-4];
+export const accuracyFloors = [1e-7, 1e-5, 1e-4, 1e-3];
 /** A series that is fainter than this share of the largest is judged against that share. */
 const faintest = 1e-6;
 

@@ -38,7 +38,7 @@ const mostChoices = 3;
 /** How many points are remembered with their steps. */
 const remembered = 4;
 /** By the number of dimensions: the most unknowns × steps of a choice. A trial point also gets only a multiple of the last steps. */
-const mostWork = [1e6, 4e6, 1e7];
+const mostWork = [1e6, 4e6, 1e7, 1e7];
 const mostGrowth = { factor: 8, spare: 400 };
 
 /** Whether an ODE's rate at zero, with all else as it is at the start of a step, keeps the state from going below. */
@@ -69,10 +69,17 @@ function errorTestOf(discrete: DiscreteRun, current: () => Float64Array): ErrorT
   const states = run.equations
     .filter(({ steady }) => !steady)
     .map((equation) => {
-      const { offset, mesh, prescribed } = (evolution as Evolution).spec.system.states.find(
-        ({ name }) => name === equation.name,
-      ) as MeshBlock;
-      const weights = mapped(mesh.nodeWeights, (weight, node) => (prescribed[node] ? 0 : weight));
+      const { states: blocks, storages } = (evolution as Evolution).spec.system;
+      const block = blocks.find(({ name }) => name === equation.name) as MeshBlock;
+      // A state with a storage may jump where that is full, so the amount is tested in its place.
+      const { offset } = storages?.find(({ state }) => state === block)?.amount ?? block;
+      const { horizon, farSides } = equation.shape;
+      const far = (node: number): boolean =>
+        farSides.length > 0 &&
+        block.coordinates.some((axis, a) => axis[node] < horizon[a][0] || axis[node] > horizon[a][1]);
+      const weights = mapped(block.mesh.nodeWeights, (weight, node) =>
+        block.prescribed[node] || far(node) ? 0 : weight,
+      );
       return { offset, weights, cannotRunOut: ode ? barrierOf(equation, discrete, current) : undefined };
     });
   const tolerance = ode ? tolerances.ode : tolerances.pde;

@@ -8,7 +8,7 @@ import { isCount } from '../../src/inverse/likelihood/distributions.js';
 import { drawFrom } from '../../src/inverse/likelihood/draw.js';
 import { distributionOf } from '../../src/inverse/likelihood/noise-terms.js';
 import { type Description, splitBySeries } from '../description/description.js';
-import { runsOf } from '../description/equations.js';
+import { runsOf } from '../description/runs.js';
 import type { Series } from '../description/series.js';
 import { type StatedNoise, statedNoise, statesNoise } from '../description/stated-noise.js';
 import { coarsest, type Resolution } from '../discrete/grids.js';
@@ -37,7 +37,7 @@ const solvesOfTruth = 2;
 
 /** The model at the truth. */
 export class Truth {
-  private readonly builder: Builder;
+  readonly builder: Builder;
   private known?: Settled;
 
   constructor(private readonly description: Description) {

@@ -2,6 +2,7 @@
 
 import { extent, indices } from '../../src/core/vector.js';
 import type { Bend } from '../../src/expression/bends.js';
+import { stridesOf } from '../../src/space/box.js';
 import type { Field } from '../description/field.js';
 import { type Feature, featureOf } from './feature.js';
 
@@ -49,7 +50,7 @@ export function tableFeatures(field: Field, tolerance: number): Feature[] {
     ...(space?.knots ?? []).map((knots, a) => ({
       name: space?.names[a] ?? '',
       knots,
-      stride: a === 0 ? 1 : (space?.knots[0].length ?? 1),
+      stride: stridesOf(space?.knots ?? [])[a],
     })),
     ...(axis ? [{ ...axis, stride: values.length / axis.knots.length }] : []),
   ];

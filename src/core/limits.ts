@@ -8,6 +8,7 @@ export const limits = {
   expressionDepth: 500,
   states: 200,
   cells: 2_500_000,
+  tetrahedra: 13_000_000,
   steps: 2_000_000,
   nodeSteps: 1e11,
   timeSpan: 1e100,

@@ -68,6 +68,7 @@ function applyRule(node: Operation, d: Expression[]): Expression {
     case 'max':
       return call('?', call('>=', a, b), d[0], d[1]);
     case 'nonnegative':
+    case 'change':
       return d[0];
     case 'sign':
     case 'floor':

@@ -118,6 +118,8 @@ export const builtins: ReadonlyMap<string, Builtin> = new Map<string, Builtin>([
   ],
   // A coefficient that must not be negative is undefined where it is, so that a fit steps back from there.
   ['nonnegative', { arity: 1, evaluate: (a) => (a < 0 ? NaN : a), source: (a) => `${a}<0?NaN:${a}` }],
+  // How far its operand has moved from where it is now. That is nothing, but it has the operand's derivative.
+  ['change', { arity: 1, evaluate: () => 0, source: () => '0' }],
   ...mathNames.map(fromMath),
   // Simplification does not keep the sign of a zero, so the angle must not depend on it.
   ['atan2', { arity: 2, evaluate: (y, x) => Math.atan2(y + 0, x + 0) }],

@@ -132,7 +132,10 @@ export class Evolution {
       spec.history,
       delays,
     );
-    const schedule = this.frozen?.schedule ?? new ProbeSchedule(spec.probes, integration);
+    const moved = spec.probes.functionalsAt?.(parameters);
+    const schedule = moved
+      ? new ProbeSchedule({ ...spec.probes, functionals: moved }, integration)
+      : (this.frozen?.schedule ?? new ProbeSchedule(spec.probes, integration));
     if (this.fixedSteps) this.frozen = { timeline, schedule };
     const doses = new Map<number, { row: number; amount: Dual }[]>();
     [...fixedDoses, ...movingDoses].forEach(({ row, amount }, k) => {

@@ -6,6 +6,7 @@ import { type Factorization, SingularMatrixError } from '../linalg/sparse/factor
 import type { Integration } from './integration.js';
 import { Extrapolation, hasConverged, needsFreshMatrix, stepsFromGuess } from './newton.js';
 import { Sweep } from './sweep.js';
+import type { StateBlock } from './system.js';
 import type { Term } from './term.js';
 
 /** A step that could not be taken. A shorter one may succeed. */
@@ -14,6 +15,11 @@ export class StepFailure extends ModelError {}
 /** A correction below this share of a state's largest value so far is round-off, though the state may have run out since. */
 const negligible = 1e-13;
 
+/** Corrections of states with a storage are limited from this relative size on. An amount may always move by a share of its size. */
+const leastLimited = 1e-4;
+const freeShare = 0.05;
+const mostHalvings = 40;
+
 /** The forward solve: each group of stages by one linear solve, or by Newton's method to round-off. */
 export class ForwardSweep extends Sweep {
   private readonly correction: Float64Array;
@@ -21,6 +27,7 @@ export class ForwardSweep extends Sweep {
   private readonly lastCorrection: Float64Array;
   /** True if the last correction was round-off, against each state's peak or against all states together. */
   private roundOffOnly = false;
+  private asked?: Float64Array;
   /** True until something sets a linear system going. Unknown loads and initial states mostly start from zero. */
   private atRest = true;
 
@@ -142,9 +149,11 @@ export class ForwardSweep extends Sweep {
     let largestChange = 0;
     let largestValue = 0;
     let belowPeaks = true;
-    const { states } = this.integration.stepper.system;
+    const { states, levels } = this.integration.stepper.system;
     for (let s = 0; s < states.length; s++) {
       const { offset, size } = states[s];
+      // A multiplier is all but zero, so it has no size to be measured against.
+      if (levels?.some(({ multiplier }) => multiplier === offset)) continue;
       for (let e = offset; e < offset + size; e++) this.peaks[s] = Math.max(this.peaks[s], Math.abs(this.start[e]));
       let change = 0;
       let value = 0;
@@ -163,6 +172,49 @@ export class ForwardSweep extends Sweep {
     }
     this.roundOffOnly = belowPeaks || largestChange < 0.1 * negligible * largestValue;
     return worst;
+  }
+
+  /**
+   * Where an amount hardly changes with its state, as in dry soil, the linearisation asks for a change of the state that goes
+   * far too far. At such nodes the last correction of the state is halved until the amount's formula moves about as the amount
+   * did. True if any was.
+   */
+  private limitCorrection(g: number): boolean {
+    const { system, scheme } = this.integration.stepper;
+    const group = scheme.groups[g];
+    let limited = false;
+    for (const { state, amount, term } of system.storages ?? []) {
+      for (const [k, stage] of group.entries()) {
+        const own = (vector: Float64Array, { offset, size }: StateBlock): Float64Array =>
+          vector.subarray(offset, offset + size);
+        const [values, step] = [
+          own(this.unknowns[stage], state),
+          own(this.lastCorrection.subarray(k * system.size), state),
+        ];
+        const gaps = (): Float64Array => {
+          this.fillSignals(group);
+          term.addValue(this.frameOf(term, stage), 1, clear(this.corrections[k]));
+          return own(this.corrections[k], amount);
+        };
+        axpy(values, -1, step);
+        this.asked ??= new Float64Array(system.size);
+        const asked = own(this.asked, amount);
+        asked.set(gaps());
+        axpy(values, 1, step);
+        const least = freeShare * maxAbs(own(this.start, amount));
+        for (let round = 0, again = true; again && round < mostHalvings; round++) {
+          const left = gaps();
+          again = false;
+          for (let i = 0; i < values.length; i++) {
+            if (Math.abs(left[i] - asked[i]) <= Math.max(2 * Math.abs(asked[i]), least)) continue;
+            step[i] /= 2;
+            values[i] -= step[i];
+            limited = again = true;
+          }
+        }
+      }
+    }
+    return limited;
   }
 
   private newton(n: number, g: number, mostSteps: number): void {
@@ -195,6 +247,10 @@ export class ForwardSweep extends Sweep {
       const damping = rate > 1 && iteration > 3 && !atRoundOff ? 0.5 : 1;
       for (let e = 0; e < correction.length; e++) lastCorrection[e] = damping * correction[e];
       axpy(this.groups[g], 1, lastCorrection);
+      if (size > leastLimited && this.limitCorrection(g)) {
+        [factors, previous] = [undefined, Infinity];
+        continue;
+      }
       if (atRoundOff || hasConverged(size, rate)) return;
       if (needsFreshMatrix(size, rate, matrix.costly)) factors = undefined;
       previous = size;

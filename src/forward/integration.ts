@@ -40,6 +40,7 @@ export class Integration {
     readonly delays: readonly number[] = [],
   ) {
     const { system, scheme } = stepper;
+    system.requireValid?.(parameters);
     this.operators = system.signals.map(
       (signal) => new SignalOperator(signal, scheme, timeline.lengths, parameters, options),
     );

@@ -11,6 +11,8 @@ export interface Probes {
   readonly times: Float64Array;
   readonly rows: Int32Array;
   readonly functionals: SparseMatrix;
+  /** Takes their place where the mesh moves under the sensors. The sensors' formulas carry the derivative of that. */
+  readonly functionalsAt?: (parameters: Float64Array) => SparseMatrix;
 }
 
 /**

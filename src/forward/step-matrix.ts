@@ -1,11 +1,10 @@
 /** The Jacobian of a step's equations in its unknowns: Σ over the signals of W_ij ∂R_i/∂z. */
 
 import { clear, concatenateIntegers, indices, tabulateIntegers } from '../core/vector.js';
-import { bandFactorizer } from '../linalg/sparse/banded.js';
-import { checkedFactorizer } from '../linalg/sparse/checked-factors.js';
 import type { Factorization, Factorizer } from '../linalg/sparse/factorization.js';
 import { type Pattern, patternOf, rowsOfEntries, type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
 import { type Blocks, blocksOf, type VaryingBlock, varyingBlocks } from './blocks.js';
+import { dimensionOf, factorizerFor } from './factorizer.js';
 import type { Frame } from './inputs.js';
 import type { System } from './system.js';
 
@@ -37,7 +36,7 @@ export class StepMatrix {
     private readonly couples: (signal: number) => boolean,
   ) {
     this.linear = system.terms.every((term) => term.isAffineIn('signals'));
-    this.costly = system.states.some((state) => state.coordinates.length > 1);
+    this.costly = dimensionOf(system) > 1;
   }
 
   /** This and the layout are worked out when first needed, since a shortcut may need neither. */
@@ -91,24 +90,14 @@ export class StepMatrix {
     return { pattern, targets };
   }
 
-  get entryCount(): number {
-    return this.layout.pattern.indices.length;
+  get pattern(): Pattern {
+    return this.layout.pattern;
   }
 
   /** An empty factorisation. The pattern is analysed when the first is asked for. */
   factorization(): Factorization {
-    const { pattern } = this.layout;
-    this.factorizer ??= this.costly ? checkedFactorizer(pattern) : bandFactorizer(pattern, this.alongLine());
+    this.factorizer ??= factorizerFor(this.system, this.width, this.pattern);
     return this.factorizer();
-  }
-
-  /** The unknowns of all states and stages by position, which makes the matrix of an ODE or of a line banded. */
-  private alongLine(): Int32Array {
-    const { size, states } = this.system;
-    const position = new Float64Array(size);
-    for (const { offset, coordinates } of states) if (coordinates.length > 0) position.set(coordinates[0], offset);
-    const sorted = indices(size).sort((a, b) => position[a] - position[b] || a - b);
-    return tabulateIntegers(size * this.width, (k) => (k % this.width) * size + sorted[Math.floor(k / this.width)]);
   }
 
   /** One matrix ∂R/∂z per signal, to be filled by `assemble`. */

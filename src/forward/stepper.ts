@@ -1,7 +1,7 @@
 /** A system with its scheme, and the factorisations of its steps. */
 
 import type { Factorization } from '../linalg/sparse/factorization.js';
-import type { SparseMatrix } from '../linalg/sparse/matrix.js';
+import { type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
 import type { Scheme } from '../time/schemes.js';
 import type { Frame, Slot } from './inputs.js';
 import { isPlain } from './signal-operator.js';
@@ -89,6 +89,8 @@ export interface StageFrames {
   readonly atNode: Frame;
 }
 
+const mostKept = 200;
+
 /** Assembles and factors the matrices of steps. Those of an invariant system are kept, by step length. */
 export class StageSolver {
   /** ∂R/∂z, by stage and then by signal. */
@@ -104,7 +106,7 @@ export class StageSolver {
     const { matrix, scheme, invariant } = stepper;
     const common = invariant ? matrix.emptyBlocks() : undefined;
     this.blocks = scheme.nodes.map(() => common ?? matrix.emptyBlocks());
-    this.values = new Float64Array(matrix.entryCount);
+    this.values = new Float64Array(matrix.pattern.indices.length);
   }
 
   /** The factors of the matrix of a group of stages in a step of length h. They are good until the next call. */
@@ -114,7 +116,7 @@ export class StageSolver {
     frames: readonly StageFrames[],
     weights: readonly Float64Array[],
   ): Factorization {
-    const { matrix, invariant, cacheBytes } = this.stepper;
+    const { matrix, invariant, system } = this.stepper;
     const known = invariant && (h === this.lastLength ? this.last : this.kept.get(h));
     if (known) return this.remember(h, known);
     for (let k = 0; k < group.length && !this.assembled; k++) {
@@ -122,15 +124,26 @@ export class StageSolver {
       this.assembled = invariant;
     }
     matrix.combine(this.values, this.blocks, weights, group[0]);
+    const shared = invariant ? system.shared : undefined;
+    const found = shared?.find(withValues(matrix.pattern, this.values));
+    if (found) {
+      if (this.hasRoomFor(found)) this.kept.set(h, found);
+      return this.remember(h, found);
+    }
     this.spare ??= matrix.factorization();
     const factors = this.spare;
     if (invariant) this.forget(factors);
     factors.factor(this.values);
     if (invariant) {
       this.kept.set(h, factors);
-      if ((this.kept.size + 1) * factors.bytes <= cacheBytes && this.kept.size < 200) this.spare = undefined;
+      if (this.hasRoomFor(factors)) this.spare = undefined;
+      if (!this.spare) shared?.keep(withValues(matrix.pattern, this.values), factors);
     }
     return this.remember(h, factors);
+  }
+
+  private hasRoomFor({ bytes }: Factorization): boolean {
+    return (this.kept.size + 1) * bytes <= this.stepper.cacheBytes && this.kept.size < mostKept;
   }
 
   private remember(h: number, factors: Factorization): Factorization {

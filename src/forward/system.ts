@@ -1,5 +1,6 @@
 /** The form that every equation takes once it is discrete in space: R(t, z; p) = 0. */
 
+import type { SharedFactors } from '../linalg/sparse/shared-factors.js';
 import type { Points } from '../space/mesh.js';
 import type { Scalar } from './scalar.js';
 import type { Term } from './term.js';
@@ -10,6 +11,8 @@ export interface StateBlock {
   readonly offset: number;
   readonly size: number;
   readonly coordinates: Points;
+  /** On a periodic mesh, the node that holds the value of each node. The others hold zero. */
+  readonly twins?: Int32Array;
 }
 
 /**
@@ -20,6 +23,13 @@ export type Signal =
   | { readonly kind: 'unknown' | 'value'; readonly state: StateBlock }
   | { readonly kind: 'caputo' | 'riemannLiouville'; readonly state: StateBlock; readonly order: Scalar };
 
+/** A state's conserved amount, as unknowns of its own. `term` is their equation: at each node, the amount less its formula. */
+export interface Storage {
+  readonly state: StateBlock;
+  readonly amount: StateBlock;
+  readonly term: Term;
+}
+
 /** Equations R(t, z; p) = 0 in signals z, one for each nodal value of each state. */
 export interface System {
   readonly size: number;
@@ -28,6 +38,13 @@ export interface System {
   readonly terms: readonly Term[];
   /** Loads whose points move with the parameters. They do not depend on the signals. */
   readonly movingLoads?: (parameters: Float64Array) => Term[];
+  readonly storages?: readonly Storage[];
+  /** For each state whose mean is fixed: one of its rows, and that of the multiplier which takes up any net load. */
+  readonly levels?: readonly { readonly row: number; readonly multiplier: number }[];
+  /** Throws a `ModelError` at parameters for which the equations have no meaning. */
+  readonly requireValid?: (parameters: Float64Array) => void;
+  /** Where other systems on the same mesh leave their factors, since they may have the same matrices. */
+  readonly shared?: SharedFactors;
 }
 
 export function hasFixedOrders({ signals }: System): boolean {

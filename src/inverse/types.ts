@@ -151,6 +151,7 @@ export type StopReason = 'converged' | 'discrepancy' | 'iteration-limit' | 'no-p
 
 export type WarningCode =
   | 'not-converged'
+  | 'no-steady-state'
   | 'not-identifiable'
   | 'at-bound'
   | 'correlated-residuals'

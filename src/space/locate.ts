@@ -2,8 +2,8 @@
 
 import { findInterval, tabulateIntegers } from '../core/vector.js';
 import { buildSparse, type SparseMatrix, selection } from '../linalg/sparse/matrix.js';
+import { locateInBox } from './box.js';
 import type { Facet, Mesh, Points } from './mesh.js';
-import { nearestOnSegment, type Vertex } from './triangulate.js';
 
 export interface Location {
   /** Nodal values to values at the points. A point outside the mesh takes the value at the nearest point of it. */
@@ -53,20 +53,69 @@ function cellFinder(mesh: Mesh): CellFinder {
   };
 }
 
+function finderOf(mesh: Mesh): CellFinder {
+  const find = finders.get(mesh) ?? cellFinder(mesh);
+  finders.set(mesh, find);
+  return find;
+}
+
+/** The cell that holds each point, or −1. */
+export function cellsAt(mesh: Mesh, points: Points): Int32Array {
+  const find = finderOf(mesh);
+  return tabulateIntegers(points[0].length, (p) => find(points.map((axis) => axis[p])));
+}
+
+interface Nearest {
+  readonly weights: number[];
+  readonly distance: number;
+}
+
+/** The point of a simplex of up to three corners that is nearest to the origin, as the weights of those corners. */
+function nearestToOrigin(corners: readonly (readonly number[])[]): Nearest {
+  const dot = (a: readonly number[], b: readonly number[]): number => a.reduce((total, x, k) => total + x * b[k], 0);
+  const [first, ...others] = corners;
+  const [u, v] = others.map((corner) => corner.map((x, a) => x - first[a]));
+  let shares: number[] = [];
+  if (v) {
+    const [uu, uv, vv, pu, pv] = [dot(u, u), dot(u, v), dot(v, v), -dot(first, u), -dot(first, v)];
+    shares = [pu * vv - pv * uv, pv * uu - pu * uv].map((share) => share / (uu * vv - uv * uv));
+  } else if (u) shares = [-dot(first, u) / dot(u, u)];
+  const weights = [shares.reduce((rest, share) => rest - share, 1), ...shares];
+  if (weights.every((weight) => weight >= 0))
+    return {
+      weights,
+      distance: Math.hypot(
+        ...first.map((_, a) =>
+          dot(
+            weights,
+            corners.map((corner) => corner[a]),
+          ),
+        ),
+      ),
+    };
+  return corners
+    .map((_, k) => {
+      const { weights: own, distance } = nearestToOrigin(corners.toSpliced(k, 1));
+      return { weights: own.toSpliced(k, 0, 0), distance };
+    })
+    .reduce((best, other) => (other.distance < best.distance ? other : best));
+}
+
 /** The boundary facet nearest to a point, with the weights of its nodes at the nearest place on it. */
-export function nearestFacet(
-  mesh: Mesh,
-  point: readonly number[],
-): { facet: Facet; weights: number[]; distance: number } {
-  const vertex = (node: number): Vertex => [mesh.coordinates[0][node], mesh.coordinates[1][node]];
-  let best = { facet: mesh.boundary[0], weights: [1], distance: Infinity };
-  for (const facet of mesh.boundary) {
-    const [a, b] = facet.nodes;
-    const { along, distance } =
-      mesh.dimension === 1
-        ? { along: 0, distance: Math.abs(point[0] - mesh.coordinates[0][a]) }
-        : nearestOnSegment([point[0], point[1]], vertex(a), vertex(b));
-    if (distance < best.distance) best = { facet, weights: [1 - along, along].slice(0, mesh.dimension), distance };
+export function nearestFacet({ boundary, coordinates }: Mesh, point: readonly number[]): Nearest & { facet: Facet } {
+  let best = { facet: boundary[0], weights: [1], distance: Infinity };
+  for (const facet of boundary) {
+    // The box round a facet is no further away than the facet, and costs far less to measure.
+    let square = 0;
+    for (let a = 0; a < coordinates.length; a++) {
+      let [low, high] = [Infinity, -Infinity];
+      for (const node of facet.nodes)
+        [low, high] = [Math.min(low, coordinates[a][node]), Math.max(high, coordinates[a][node])];
+      square += Math.max(0, low - point[a], point[a] - high) ** 2;
+    }
+    if (square >= best.distance ** 2) continue;
+    const found = nearestToOrigin(facet.nodes.map((node) => coordinates.map((axis, a) => axis[node] - point[a])));
+    if (found.distance < best.distance) best = { facet, ...found };
   }
   return best;
 }
@@ -96,6 +145,7 @@ export function locate(
   const outside = new Float64Array(count);
   if (d === 0) return { matrix: selection(1, new Int32Array(count)), outside };
   if (d === 1) return locateOnLine(mesh.coordinates[0], points[0]);
+  if (mesh.lines) return locateInBox(mesh.lines, points, nearest);
   if (points.every((axis, a) => axis.length === mesh.nodeCount && axis.every((x, i) => x === mesh.coordinates[a][i]))) {
     return {
       matrix: selection(
@@ -105,8 +155,7 @@ export function locate(
       outside,
     };
   }
-  const find = finders.get(mesh) ?? cellFinder(mesh);
-  finders.set(mesh, find);
+  const find = finderOf(mesh);
   const matrix = buildSparse(count, mesh.nodeCount, (add) => {
     for (let p = 0; p < count; p++) {
       const point = points.map((axis) => axis[p]);

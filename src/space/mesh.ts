@@ -1,14 +1,15 @@
 /** Meshes of simplices in any number of dimensions, with linear elements. */
 
 import { InputError } from '../core/errors.js';
-import { extent, tabulate, tabulateIntegers } from '../core/vector.js';
+import { extent, tabulate } from '../core/vector.js';
 import { invertTiny } from '../linalg/dense/small.js';
 import { applySparse, applySparseTranspose, buildSparse, type SparseMatrix } from '../linalg/sparse/matrix.js';
+import { boxCells, boxCoordinates, dualLengths, outerCorners, productOf } from './box.js';
 
 /** A set of points, as one array per axis. */
 export type Points = readonly Float64Array[];
 
-/** A face of a cell: an end point in one dimension, an edge in two. */
+/** A face of a cell: an end point in one dimension, an edge in two and a triangle in three. */
 export interface Facet {
   readonly nodes: readonly number[];
   readonly cell: number;
@@ -19,50 +20,84 @@ export interface Facet {
   readonly measure: number;
 }
 
+const [edges, inverse, cellSlopes] = [9, 9, 12].map((length) => new Float64Array(length));
+
 /** A mesh of simplices with piecewise-linear functions on it. With no axes it is the single point that an ODE lives on. */
 export class Mesh {
   readonly dimension: number;
   readonly nodeCount: number;
   readonly cellCount: number;
-  readonly volumes: Float64Array;
-  /** Derivative along axis a of the hat function of corner k of cell c, at (c·(dimension + 1) + k)·dimension + a. */
-  readonly hatSlopes: Float64Array;
-  /** Nodal values to values at the centres of cells. */
-  readonly toCentres: SparseMatrix;
-  /** The integral of each hat function: the lumped mass. */
-  readonly nodeWeights: Float64Array;
+  private geometry?: { volumes: Float64Array; hatSlopes: Float64Array };
+  private centring?: SparseMatrix;
+  private weights?: Float64Array;
   private slopes?: SparseMatrix[];
   private outer?: Facet[];
 
-  /** `cells` lists dimension + 1 nodes for each cell. */
+  /** `cells` lists dimension + 1 nodes for each cell. The mesh of a box also has its `lines`: the nodes along each axis. */
   constructor(
     readonly coordinates: Points,
     readonly cells: Int32Array,
+    readonly lines?: Points,
   ) {
-    const d = coordinates.length;
-    this.dimension = d;
+    this.dimension = coordinates.length;
     this.nodeCount = coordinates[0]?.length ?? 1;
-    this.cellCount = cells.length / (d + 1);
-    this.volumes = new Float64Array(this.cellCount).fill(1);
-    this.hatSlopes = new Float64Array(cells.length * d);
-    const [edges, inverse] = [new Float64Array(d * d), new Float64Array(d * d)];
-    for (let c = 0; c < this.cellCount && d > 0; c++) {
-      const base = c * (d + 1);
+    this.cellCount = cells.length / (this.dimension + 1);
+    if (!lines) this.measure();
+  }
+
+  /** Adds the slopes of a cell's hat functions to `slopes` from `at` on, and returns its volume. */
+  private measureCell(cell: number, slopes: Float64Array, at: number): number {
+    const { dimension: d, coordinates, cells } = this;
+    const base = cell * (d + 1);
+    for (let a = 0; a < d; a++) {
+      for (let k = 0; k < d; k++) edges[a * d + k] = coordinates[a][cells[base + k + 1]] - coordinates[a][cells[base]];
+    }
+    const volume = Math.abs(invertTiny(edges, d, inverse)) / (d === 3 ? 6 : d);
+    if (!(volume > 0)) throw new InputError(`cell ${cell} of the mesh (counted from 0) has no extent`);
+    for (let k = 0; k < d; k++) {
       for (let a = 0; a < d; a++) {
-        for (let k = 0; k < d; k++)
-          edges[a * d + k] = coordinates[a][cells[base + k + 1]] - coordinates[a][cells[base]];
-      }
-      this.volumes[c] = Math.abs(invertTiny(edges, d, inverse)) / (d === 3 ? 6 : d);
-      if (!(this.volumes[c] > 0)) throw new InputError(`cell ${c} of the mesh (counted from 0) has no extent`);
-      for (let k = 0; k < d; k++) {
-        for (let a = 0; a < d; a++) {
-          this.hatSlopes[(base + k + 1) * d + a] = inverse[k * d + a];
-          this.hatSlopes[base * d + a] -= inverse[k * d + a];
-        }
+        slopes[at + (k + 1) * d + a] = inverse[k * d + a];
+        slopes[at + a] -= inverse[k * d + a];
       }
     }
-    this.toCentres = this.cellMatrix(() => 1 / (d + 1));
-    this.nodeWeights = applySparseTranspose(this.toCentres, this.volumes);
+    return volume;
+  }
+
+  /** A large box can do without these, so they are made when first needed. */
+  private measure(): NonNullable<Mesh['geometry']> {
+    const { dimension: d, cellCount } = this;
+    const hatSlopes = new Float64Array(this.cells.length * d);
+    const volumes = tabulate(cellCount, (cell) => (d > 0 ? this.measureCell(cell, hatSlopes, cell * (d + 1) * d) : 1));
+    this.geometry = { volumes, hatSlopes };
+    return this.geometry;
+  }
+
+  get volumes(): Float64Array {
+    return (this.geometry ?? this.measure()).volumes;
+  }
+
+  /** Derivative along axis a of the hat function of corner k of cell c, at (c·(dimension + 1) + k)·dimension + a. */
+  get hatSlopes(): Float64Array {
+    return (this.geometry ?? this.measure()).hatSlopes;
+  }
+
+  /** Nodal values to values at the centres of cells. */
+  get toCentres(): SparseMatrix {
+    this.centring ??= this.cellMatrix(() => 1 / (this.dimension + 1));
+    return this.centring;
+  }
+
+  /** The lines of a box in three dimensions. Its integrals are taken by bricks, in which no corner is special. */
+  get bricks(): Points | undefined {
+    return this.dimension === 3 ? this.lines : undefined;
+  }
+
+  /** The lumped mass: the integral of each hat function, or an eighth of each brick at a node. */
+  get nodeWeights(): Float64Array {
+    this.weights ??= this.bricks
+      ? productOf(this.bricks.map(dualLengths))
+      : applySparseTranspose(this.toCentres, this.volumes);
+    return this.weights;
   }
 
   /** The cells × nodes matrix with `entry(corner)` at each corner of each cell. */
@@ -90,9 +125,8 @@ export class Mesh {
 
   /** For each axis, nodal values to the slope in each cell. */
   get gradient(): readonly SparseMatrix[] {
-    this.slopes ??= this.coordinates.map((_, a) =>
-      this.cellMatrix((corner) => this.hatSlopes[corner * this.dimension + a]),
-    );
+    const { hatSlopes, dimension } = this;
+    this.slopes ??= this.coordinates.map((_, a) => this.cellMatrix((corner) => hatSlopes[corner * dimension + a]));
     return this.slopes;
   }
 
@@ -107,7 +141,7 @@ export class Mesh {
   }
 
   get bounds(): [number, number][] {
-    return this.coordinates.map(extent);
+    return (this.lines ?? this.coordinates).map(extent);
   }
 
   /** The length of the diagonal of the bounding box. */
@@ -116,7 +150,9 @@ export class Mesh {
   }
 
   get boundary(): readonly Facet[] {
-    this.outer ??= this.facets(true);
+    this.outer ??= this.bricks
+      ? outerCorners(this.bricks, this.cells).map((corner) => this.facetFacing(corner, -1))
+      : this.facets(true);
     return this.outer;
   }
 
@@ -154,18 +190,24 @@ export class Mesh {
         }
         if (shares) neighbour = other;
       }
-      if (outer ? neighbour >= 0 : neighbour < cell) continue;
-      const slope = [...this.hatSlopes.subarray(corner * d, (corner + 1) * d)];
-      const steepness = Math.hypot(...slope);
-      facets.push({
-        nodes: [...cells.subarray(base, base + d + 1)].filter((node) => node !== cells[corner]),
-        cell,
-        neighbour,
-        normal: slope.map((component) => -component / steepness),
-        measure: d * this.volumes[cell] * steepness,
-      });
+      if (outer ? neighbour < 0 : neighbour >= cell) facets.push(this.facetFacing(corner, neighbour));
     }
     return facets;
+  }
+
+  private facetFacing(corner: number, neighbour: number): Facet {
+    const { dimension: d, cells } = this;
+    const [cell, own] = [Math.floor(corner / (d + 1)), corner % (d + 1)];
+    const volume = this.measureCell(cell, cellSlopes.fill(0), 0);
+    const slope = [...cellSlopes.subarray(own * d, (own + 1) * d)];
+    const steepness = Math.hypot(...slope);
+    return {
+      nodes: [...cells.subarray(corner - own, corner - own + d + 1)].filter((node) => node !== cells[corner]),
+      cell,
+      neighbour,
+      normal: slope.map((component) => -component / steepness),
+      measure: d * volume * steepness,
+    };
   }
 
   /** The integrals of products of hat functions. */
@@ -192,34 +234,16 @@ export function pointMesh(): Mesh {
   return new Mesh([], Int32Array.of(0));
 }
 
-/** The mesh of a line through increasing nodes. */
+/** The mesh of an interval, a rectangle or a box with these increasing nodes along its axes. The first axis runs fastest. */
+export function boxMesh(lines: Points): Mesh {
+  return new Mesh(boxCoordinates(lines), boxCells(lines), lines);
+}
+
 export function lineMesh(nodes: Float64Array): Mesh {
-  return new Mesh(
-    [nodes],
-    tabulateIntegers(2 * (nodes.length - 1), (k) => (k + 1) >> 1),
-  );
+  return boxMesh([nodes]);
 }
 
 /** A grid with each rectangle cut along its rising diagonal. Node (i, j) has the number j·xs.length + i. */
 export function gridMesh(xs: Float64Array, ys: Float64Array): Mesh {
-  const n = xs.length;
-  const cells = new Int32Array(6 * (n - 1) * (ys.length - 1));
-  for (let j = 0, at = 0; j < ys.length - 1; j++) {
-    for (let i = 0; i < n - 1; i++, at += 6) {
-      const corner = j * n + i;
-      cells[at] = cells[at + 3] = corner;
-      cells[at + 1] = corner + 1;
-      cells[at + 2] = cells[at + 4] = corner + n + 1;
-      cells[at + 5] = corner + n;
-    }
-  }
-  return new Mesh(
-    [tabulate(n * ys.length, (k) => xs[k % n]), tabulate(n * ys.length, (k) => ys[Math.floor(k / n)])],
-    cells,
-  );
-}
-
-/** The mesh of an interval or a rectangle with these nodes along its axes. */
-export function boxMesh([xs, ys]: readonly Float64Array[]): Mesh {
-  return ys ? gridMesh(xs, ys) : lineMesh(xs);
+  return boxMesh([xs, ys]);
 }

@@ -1,13 +1,27 @@
 /** Spreads a point load over nearby nodes, smoothly in its position. */
 
 import { dot, unitVector } from '../core/vector.js';
+import type { Interval } from '../expression/interval.js';
 import { applyDense, matrixOf } from '../linalg/dense/matrix.js';
 import { invert } from '../linalg/dense/small.js';
 import { buildSparse, type SparseMatrix } from '../linalg/sparse/matrix.js';
 import type { Mesh } from './mesh.js';
 
-/** A radius that holds enough nodes for `smoothPointLoad` wherever the point lies. */
-export function loadRadius({ dimension: d, cells, coordinates }: Mesh): number {
+/** By the number of dimensions: the radius of a load, in longest edges. */
+const radii = [0, 2.5, 1.8, 1.3];
+
+/** A radius that holds enough nodes for `smoothPointLoad` wherever the point lies within `bounds`. */
+export function loadRadius({ dimension: d, cells, coordinates, lines }: Mesh, bounds: readonly Interval[]): number {
+  if (lines) {
+    const widest = lines.map((line, a) =>
+      line.reduce(
+        (most, x, i) =>
+          i > 0 && x > bounds[a][0] && line[i - 1] < bounds[a][1] ? Math.max(most, x - line[i - 1]) : most,
+        0,
+      ),
+    );
+    return radii[d] * Math.hypot(...widest);
+  }
   let longest = 0;
   for (let k = 0; k < cells.length; k++) {
     const next = k % (d + 1) === d ? k - d : k + 1;
@@ -15,7 +29,7 @@ export function loadRadius({ dimension: d, cells, coordinates }: Mesh): number {
     for (const axis of coordinates) square += (axis[cells[k]] - axis[cells[next]]) ** 2;
     longest = Math.max(longest, square);
   }
-  return (d === 1 ? 2.5 : 1.8) * Math.sqrt(longest);
+  return radii[d] * Math.sqrt(longest);
 }
 
 /**

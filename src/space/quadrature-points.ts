@@ -1,17 +1,21 @@
 /** The sets of points at which the formulas of a weak form are evaluated. */
 
-import { gather, indices, tabulate, tabulateIntegers } from '../core/vector.js';
+import { gather, mapped, tabulate, tabulateIntegers } from '../core/vector.js';
 import {
   applySparse,
   buildSparse,
   diagonalMatrix,
+  evenRows,
   forEachEntry,
   type SparseMatrix,
   scaleRows,
   selection,
   sparseProduct,
+  transposeSparse,
 } from '../linalg/sparse/matrix.js';
+import { boxCoordinates, nodesAt, productOf, stridesOf } from './box.js';
 import { type Facet, facetCentres, type Mesh, type Points } from './mesh.js';
+import { areaAt, type Symmetry } from './symmetry.js';
 
 /** Points at which a formula is evaluated, with the maps between them and the nodes. */
 export interface PointSet {
@@ -25,14 +29,20 @@ export interface PointSet {
   readonly sample: SparseMatrix;
   /** Its transpose turns values at the points into their integrals against each hat function. */
   readonly test: SparseMatrix;
-  /** For points inside cells: the cell of each, its share of that cell's volume, and nodal values to the slopes there. */
+  /** For points inside cells: the volume that each stands for, nodal values to the slopes there, and the cell of each. */
   readonly inside?: {
-    readonly cells: Int32Array;
     readonly weights: Float64Array;
     readonly gradient: readonly SparseMatrix[];
+    readonly cells?: Int32Array;
   };
   /** For points on the boundary, the outward normal. */
   readonly normals?: Points;
+}
+
+/** A mesh, and the body that it stands for. */
+export interface Body {
+  readonly mesh: Mesh;
+  readonly symmetry?: Symmetry;
 }
 
 function atNodes(mesh: Mesh, nodes: ArrayLike<number>, test: SparseMatrix, sides?: Points): PointSet {
@@ -47,56 +57,123 @@ function atNodes(mesh: Mesh, nodes: ArrayLike<number>, test: SparseMatrix, sides
   };
 }
 
-/** The nodes, integrated with the lumped mass (`consistency` 0), the consistent one (1) or a blend. */
-export function nodePoints(mesh: Mesh, consistency: number): PointSet {
-  const blend = (): SparseMatrix =>
-    buildSparse(mesh.nodeCount, mesh.nodeCount, (add) =>
-      forEachEntry(mesh.consistentMass(), (i, j, value) =>
-        add(i, j, consistency * value + (i === j ? (1 - consistency) * mesh.nodeWeights[i] : 0)),
+/** By the number of dimensions: the weight of a corner in the centre of the part of a cell that is nearest to it. */
+const ownWeights = [1, 3 / 4, 11 / 18];
+
+/**
+ * The share of each cell's volume that goes to each of its corners. With a symmetry it is the volume of the part nearest to
+ * the corner, which keeps the scheme exact for a parabola at the centre. In a brick, the two ends of the diagonal lie in six
+ * cells and the other corners in two.
+ */
+function cornerShares({ mesh, symmetry }: Body): Float64Array {
+  const { cells, volumes, dimension: d, bricks } = mesh;
+  if (bricks) return tabulate(cells.length, (k) => (volumes[k >> 2] * (k % 4 === 0 || k % 4 === 3 ? 1 : 3)) / 8);
+  if (!symmetry) return tabulate(cells.length, (k) => volumes[Math.floor(k / (d + 1))] / (d + 1));
+  const [[radii], [centres]] = [mesh.coordinates, mesh.centres];
+  return tabulate(cells.length, (k) => {
+    const [cell, own] = [Math.floor(k / (d + 1)), radii[cells[k]]];
+    const radius = ownWeights[d] * own + ((1 - ownWeights[d]) * ((d + 1) * centres[cell] - own)) / d;
+    return (volumes[cell] / (d + 1)) * areaAt(symmetry, radius, volumes[cell] / 2);
+  });
+}
+
+/** The lumped mass. */
+export function nodeVolumes(body: Body): Float64Array {
+  const { mesh, symmetry } = body;
+  if (!symmetry) return mesh.nodeWeights;
+  const volumes = new Float64Array(mesh.nodeCount);
+  for (const [k, share] of cornerShares(body).entries()) volumes[mesh.cells[k]] += share;
+  return volumes;
+}
+
+/** For each corner of each cell, the integrals over that cell of its hat function times each other. */
+function cornerMasses(body: Body): SparseMatrix {
+  const { cells, dimension: d } = body.mesh;
+  const { sample, test } = innerPoints(body);
+  return sparseProduct(
+    transposeSparse(
+      evenRows(
+        cells.length,
+        d + 1,
+        tabulateIntegers(sample.indices.length, (e) => Math.floor(e / (d + 1) ** 2) * (d + 1) + (e % (d + 1))),
+        sample.values,
       ),
-    );
-  return atNodes(mesh, indices(mesh.nodeCount), consistency > 0 ? blend() : diagonalMatrix(mesh.nodeWeights));
+    ),
+    test,
+  );
+}
+
+function blend(lumped: SparseMatrix, consistent: () => SparseMatrix, consistency: number): SparseMatrix {
+  if (consistency === 0) return lumped;
+  return buildSparse(lumped.rows, lumped.columns, (add) => {
+    forEachEntry(consistent(), (i, j, value) => add(i, j, consistency * value));
+    forEachEntry(lumped, (i, j, value) => add(i, j, (1 - consistency) * value));
+  });
+}
+
+/** The nodes, integrated with the lumped mass (`consistency` 0), the consistent one (1) or a blend. */
+export function nodePoints(body: Body, consistency: number): PointSet {
+  const { mesh, symmetry } = body;
+  const consistent = (): SparseMatrix =>
+    symmetry
+      ? sparseProduct(transposeSparse(selection(mesh.nodeCount, mesh.cells)), cornerMasses(body))
+      : mesh.consistentMass();
+  return atNodes(
+    mesh,
+    tabulateIntegers(mesh.nodeCount, (i) => i),
+    blend(diagonalMatrix(nodeVolumes(body)), consistent, consistency),
+  );
 }
 
 /** As `nodePoints`, but each node once for every cell around it, so that a formula may jump between cells. */
-export function cornerPoints(mesh: Mesh, consistency: number): PointSet {
-  const { cells, volumes } = mesh;
-  const corners = mesh.dimension + 1;
-  const test = buildSparse(cells.length, mesh.nodeCount, (add) =>
-    cells.forEach((node, k) => {
-      const cell = Math.floor(k / corners);
-      const share = (consistency * volumes[cell]) / (corners * (corners + 1));
-      add(k, node, share + ((1 - consistency) * volumes[cell]) / corners);
-      for (let j = 0; j < corners; j++) add(k, cells[cell * corners + j], share);
-    }),
-  );
-  const sides = mesh.centres.map((axis) => tabulate(cells.length, (k) => axis[Math.floor(k / corners)]));
+export function cornerPoints(body: Body, consistency: number): PointSet {
+  const { mesh } = body;
+  const { cells, dimension: d } = mesh;
+  const test = blend(selection(mesh.nodeCount, cells, cornerShares(body)), () => cornerMasses(body), consistency);
+  const sides = mesh.centres.map((axis) => tabulate(cells.length, (k) => axis[Math.floor(k / (d + 1))]));
   return atNodes(mesh, cells, test, sides);
 }
 
 /** The centre of each cell. */
-export function centrePoints(mesh: Mesh): PointSet {
-  const { centres: coordinates, cellCount: count, toCentres: sample, volumes: weights, gradient } = mesh;
+export function centrePoints({ mesh, symmetry }: Body): PointSet {
+  const { centres: coordinates, cellCount: count, toCentres: sample, volumes, gradient } = mesh;
+  const weights = symmetry
+    ? mapped(volumes, (volume, cell) => volume * areaAt(symmetry, coordinates[0][cell]))
+    : volumes;
   const inside = { cells: tabulateIntegers(count, (cell) => cell), weights, gradient };
   return { count, coordinates, sides: coordinates, mesh, sample, test: scaleRows(sample, weights), inside };
 }
 
-/** One point near each corner of each cell, placed so that the rule is exact for quadratics. On a line it is Gauss's. */
-export function innerPoints(mesh: Mesh): PointSet {
+/**
+ * One point near each corner of each cell, placed so that the rule is exact for quadratics. On a line it is Gauss's.
+ * With `atCorners` they lie in the corners themselves, so that a cell conducts as soon as one of its nodes does.
+ */
+export function innerPoints({ mesh, symmetry }: Body, atCorners: boolean = false): PointSet {
   const { cells, dimension: d, volumes } = mesh;
   const far = (1 - 1 / Math.sqrt(d + 2)) / (d + 1);
   const owners = tabulateIntegers(cells.length, (k) => Math.floor(k / (d + 1)));
-  const sample = buildSparse(cells.length, mesh.nodeCount, (add) =>
-    owners.forEach((cell, k) => {
-      for (let j = cell * (d + 1); j <= cell * (d + 1) + d; j++) add(k, cells[j], j === k ? 1 - d * far : far);
-    }),
-  );
-  const weights = tabulate(cells.length, (k) => volumes[owners[k]] / (d + 1));
+  const sample = atCorners
+    ? selection(mesh.nodeCount, cells)
+    : evenRows(
+        mesh.nodeCount,
+        d + 1,
+        tabulateIntegers(
+          cells.length * (d + 1),
+          (e) => cells[owners[Math.floor(e / (d + 1))] * (d + 1) + (e % (d + 1))],
+        ),
+        tabulate(cells.length * (d + 1), (e) =>
+          e % (d + 1) === Math.floor(e / (d + 1)) % (d + 1) ? 1 - d * far : far,
+        ),
+      );
+  const coordinates = mesh.coordinates.map((axis) => applySparse(sample, axis));
+  const sides = mesh.centres.map((axis) => gather(axis, owners));
+  const radii = (atCorners ? sides : coordinates)[0];
+  const weights = tabulate(cells.length, (k) => (volumes[owners[k]] / (d + 1)) * areaAt(symmetry, radii?.[k]));
   const gradient = mesh.gradient.map((slopes) => sparseProduct(selection(mesh.cellCount, owners), slopes));
   return {
     count: cells.length,
-    coordinates: mesh.coordinates.map((axis) => applySparse(sample, axis)),
-    sides: mesh.centres.map((axis) => gather(axis, owners)),
+    coordinates,
+    sides,
     mesh,
     sample,
     test: scaleRows(sample, weights),
@@ -104,14 +181,69 @@ export function innerPoints(mesh: Mesh): PointSet {
   };
 }
 
-/** The nodes of each of these boundary facets, integrated by the trapezoid rule. */
-export function facetPoints(mesh: Mesh, facets: readonly Facet[]): PointSet {
-  const d = mesh.dimension;
+/**
+ * The middles of the edges of a box that run along one axis, where only the slope along that axis is known. They give the
+ * seven-point scheme, from a sixth as many points as the cells have. With `byBrick`, an edge comes once for each brick
+ * around it, so that a formula may jump between bricks. The states are read at the fraction `at` of each edge.
+ */
+export function edgePoints(mesh: Mesh, axis: number, byBrick: boolean, at: number): PointSet {
+  const lines = mesh.lines as Points;
+  // Along each axis: the node of each entry, and the two nodes whose middle is its side and half of whose distance it stands for.
+  const parts = lines.map((line, a) => {
+    const last = line.length - 1;
+    const along = a === axis;
+    const nodes = tabulateIntegers(along ? last : byBrick ? 2 * last : last + 1, (k) =>
+      byBrick && !along ? (k + 1) >> 1 : k,
+    );
+    const low = (k: number): number => line[along ? k : byBrick ? k >> 1 : Math.max(0, k - 1)];
+    const high = (k: number): number => line[along ? k + 1 : byBrick ? (k >> 1) + 1 : Math.min(last, k + 1)];
+    const sides = tabulate(nodes.length, (k) => (low(k) + high(k)) / 2);
+    const widths = tabulate(nodes.length, (k) => (high(k) - low(k)) / (along ? 1 : 2));
+    return { nodes, sides, widths, places: along ? sides : gather(line, nodes) };
+  });
+  const firsts = nodesAt(
+    lines,
+    parts.map(({ nodes }) => nodes),
+  );
+  const [stride, own] = [stridesOf(lines)[axis], mesh.coordinates[axis]];
+  const ends = tabulateIntegers(2 * firsts.length, (e) => firsts[e >> 1] + (e & 1) * stride);
+  const slopes = tabulate(ends.length, (e) => 1 / (own[ends[e]] - own[ends[e ^ 1]]));
+  const sample = evenRows(
+    mesh.nodeCount,
+    2,
+    ends,
+    tabulate(ends.length, (e) => (e & 1 ? at : 1 - at)),
+  );
+  const gradient: SparseMatrix[] = [];
+  gradient[axis] = { ...sample, values: slopes };
+  const [coordinates, weights] = [
+    boxCoordinates(parts.map(({ places }) => places)),
+    productOf(parts.map(({ widths }) => widths)),
+  ];
+  const sides = byBrick ? boxCoordinates(parts.map((part) => part.sides)) : coordinates;
+  return {
+    count: firsts.length,
+    coordinates,
+    sides,
+    mesh,
+    sample,
+    test: scaleRows(sample, weights),
+    inside: { weights, gradient },
+  };
+}
+
+/** The nodes of each of these boundary facets, integrated by the trapezoid rule. On a brick that is the rule of its face. */
+export function facetPoints({ mesh, symmetry }: Body, facets: readonly Facet[]): PointSet {
+  const { dimension: d, coordinates, bricks } = mesh;
   const nodes = facets.flatMap((facet) => facet.nodes);
-  const each = (entry: (facet: number) => number): Float64Array =>
-    tabulate(nodes.length, (k) => entry(Math.floor(k / d)));
-  const weights = each((f) => facets[f].measure / d);
+  const each = (entry: (facet: number, k: number) => number): Float64Array =>
+    tabulate(nodes.length, (k) => entry(Math.floor(k / d), k));
   const sides = facetCentres(mesh, facets).map((axis) => each((f) => axis[f]));
-  const normals = mesh.coordinates.map((_, a) => each((f) => facets[f].normal[a]));
+  // The right angle of a brick's facet is at its second node.
+  const shareOf = (k: number): number => (bricks ? (k % 3 === 1 ? 1 / 2 : 1 / 4) : 1 / d);
+  const weights = each(
+    (f, k) => facets[f].measure * shareOf(k) * areaAt(symmetry, (coordinates[0][nodes[k]] + sides[0][k]) / 2),
+  );
+  const normals = coordinates.map((_, a) => each((f) => facets[f].normal[a]));
   return { ...atNodes(mesh, nodes, selection(mesh.nodeCount, nodes, weights), sides), normals };
 }

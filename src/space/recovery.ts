@@ -7,6 +7,9 @@ import { applySparse, buildSparse, type SparseMatrix } from '../linalg/sparse/ma
 import { locate } from './locate.js';
 import type { Mesh, Points } from './mesh.js';
 
+/** By the number of dimensions: the nodes that a quadratic is fitted to. */
+const leastNodes = [1, 3, 12, 40];
+
 /** 1, then each coordinate, then each product of two. */
 function quadratics(x: readonly number[]): number[] {
   return [1, ...x, ...x.flatMap((a, i) => x.slice(i).map((b) => a * b))];
@@ -21,7 +24,7 @@ export function recoverGradient(mesh: Mesh, wantedAt: Points): SparseMatrix[] {
   const { matrix: holders } = locate(mesh, wantedAt);
   const points = coordinates.map((axis) => applySparse(holders, axis));
   const around = mesh.cellsAround();
-  const wanted = Math.min(mesh.nodeCount, d === 1 ? 3 : 4 ** d - 4);
+  const wanted = Math.min(mesh.nodeCount, leastNodes[d]);
   const stencils = Array.from(points[0], (_, p) => {
     const patch = new Set(holders.indices.subarray(holders.starts[p], holders.starts[p + 1]));
     for (let before = 0; patch.size < wanted && patch.size > before; ) {

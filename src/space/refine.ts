@@ -1,7 +1,8 @@
 /** Makes meshes finer: everywhere, by halving every edge, or in chosen cells, by halving longest edges. */
 
 import { tabulate, tabulateIntegers } from '../core/vector.js';
-import { lineMesh, Mesh } from './mesh.js';
+import { nodesAt } from './box.js';
+import { boxMesh, lineMesh, Mesh, type Points } from './mesh.js';
 
 /** Moves a new node on the boundary onto the curve that the boundary stands for. */
 export type Snap = (point: readonly number[]) => readonly number[];
@@ -53,29 +54,55 @@ class Middles {
   }
 }
 
-function subdivideLine(coarse: Mesh): Subdivision {
-  const [xs] = coarse.coordinates;
-  const fine = lineMesh(tabulate(2 * xs.length - 1, (k) => (xs[k >> 1] + xs[(k + 1) >> 1]) / 2));
-  return { coarse, fine, nodeBetween: (a, b) => a + b };
+function subdivideBox(coarse: Mesh, lines: Points): Subdivision {
+  const halved = lines.map((xs) => tabulate(2 * xs.length - 1, (k) => (xs[k >> 1] + xs[(k + 1) >> 1]) / 2));
+  const kept = nodesAt(
+    halved,
+    lines.map(({ length }) => tabulateIntegers(length, (i) => 2 * i)),
+  );
+  return { coarse, fine: boxMesh(halved), nodeBetween: (a, b) => (kept[a] + kept[b]) / 2 };
+}
+
+/** The parts of a tetrahedron: four at its corners, and four round the shortest diagonal of the octahedron that is left. */
+function partsOfTetrahedron([a, b, c, d]: Int32Array, middles: Middles): number[] {
+  const [ab, ac, ad, bc, bd, cd] = [
+    [a, b],
+    [a, c],
+    [a, d],
+    [b, c],
+    [b, d],
+    [c, d],
+  ].map(([i, j]) => middles.of(i, j));
+  const lengthOf = ([i, j]: number[]): number =>
+    middles.axes.reduce((square, axis) => square + (axis[i] - axis[j]) ** 2, 0);
+  const [[p, q], [r, s], [t, u]] = [
+    [ab, cd],
+    [ac, bd],
+    [ad, bc],
+  ].sort((one, other) => lengthOf(one) - lengthOf(other));
+  const atCorners = [a, ab, ac, ad, b, ab, bc, bd, c, ac, bc, cd, d, ad, bd, cd];
+  return [...atCorners, p, q, r, t, p, q, t, s, p, q, s, u, p, q, u, r];
 }
 
 /** Each triangle becomes four like it, so that the error on the finer mesh has the same pattern at a quarter of the size. */
-function subdivideTriangles(coarse: Mesh, snap?: Snap): Subdivision {
+function partsOfTriangle([a, b, c]: Int32Array, middles: Middles): number[] {
+  const [ab, bc, ca] = [middles.of(a, b), middles.of(b, c), middles.of(c, a)];
+  return [a, ab, ca, ab, b, bc, ca, bc, c, ab, bc, ca];
+}
+
+function subdivideCells(coarse: Mesh, snap?: Snap): Subdivision {
   const middles = new Middles(coarse, snap);
-  const { cells } = coarse;
-  const finer = new Int32Array(4 * cells.length);
-  for (let k = 0; k < cells.length; k += 3) {
-    const [a, b, c] = [cells[k], cells[k + 1], cells[k + 2]];
-    const [ab, bc, ca] = [middles.of(a, b), middles.of(b, c), middles.of(c, a)];
-    finer.set([a, ab, ca, ab, b, bc, ca, bc, c, ab, bc, ca], 4 * k);
-  }
+  const { cells, dimension: d } = coarse;
+  const partsOf = d === 2 ? partsOfTriangle : partsOfTetrahedron;
+  const finer = new Int32Array(2 ** d * cells.length);
+  for (let k = 0; k < cells.length; k += d + 1) finer.set(partsOf(cells.subarray(k, k + d + 1), middles), 2 ** d * k);
   return { coarse, fine: middles.meshWith(finer), nodeBetween: (a, b) => (a === b ? a : middles.of(a, b)) };
 }
 
 const subdivisions = new WeakMap<Mesh, Subdivision>();
 
 export function subdivide(mesh: Mesh, snap?: Snap): Subdivision {
-  const made = subdivisions.get(mesh) ?? (mesh.dimension === 1 ? subdivideLine(mesh) : subdivideTriangles(mesh, snap));
+  const made = subdivisions.get(mesh) ?? (mesh.lines ? subdivideBox(mesh, mesh.lines) : subdivideCells(mesh, snap));
   subdivisions.set(mesh, made);
   return made;
 }

@@ -140,7 +140,8 @@ const shortcuts = new WeakMap<Evolution, CompiledShortcut>();
 /** Undefined unless the equations can be compiled, the initial ones are linear, and the steps do not move. */
 export function compiledShortcut(evolution: Evolution): CompiledShortcut | undefined {
   const { stepper, initialStepper, fixedSteps } = evolution;
-  if (!fixedSteps || !initialStepper.linear) return undefined;
+  if (!fixedSteps || !initialStepper.linear || evolution.spec.probes.functionalsAt || stepper.system.storages)
+    return undefined;
   if (!systems.has(stepper.system)) {
     const later = compileSystem(stepper);
     const initial = later && compileSystem(initialStepper);

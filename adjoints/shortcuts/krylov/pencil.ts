@@ -2,17 +2,21 @@
 
 import { unlessModelFails } from '../../../src/core/errors.js';
 import { concatenate, concatenateIntegers, filled, indicesWhere, scaled, subtract } from '../../../src/core/vector.js';
+import { dimensionOf } from '../../../src/forward/factorizer.js';
 import type { Frame } from '../../../src/forward/inputs.js';
 import type { Scalar } from '../../../src/forward/scalar.js';
 import type { Stepper } from '../../../src/forward/stepper.js';
+import type { Factorization } from '../../../src/linalg/sparse/factorization.js';
 import {
   applySparse,
   type Pattern,
   patternOf,
   rowsOfEntries,
   type SparseMatrix,
+  withValues,
 } from '../../../src/linalg/sparse/matrix.js';
 import { type SparseFactors, sparseFactorizer } from '../../../src/linalg/sparse/multifrontal.js';
+import { mostFactoredRows, type SolidSolver, solidFactorizer } from '../../../src/linalg/sparse/solid-solver.js';
 
 /** M and K at given parameters, with the factors of S = shift · M + K. A prescribed node has no mass, and 1 in S. */
 export interface ShiftedPencil {
@@ -21,7 +25,7 @@ export interface ShiftedPencil {
   readonly free: Float64Array;
   /** M among the free nodes. If it is diagonal, that diagonal. */
   readonly mass: SparseMatrix | Float64Array;
-  readonly factors: SparseFactors;
+  readonly factors: Factorization;
 }
 
 function isDiagonal({ rows, starts, indices }: Pattern): boolean {
@@ -51,7 +55,9 @@ function isDominant({ rows, starts, indices, values }: SparseMatrix): boolean {
 export class Pencil {
   /** True if M is diagonal. */
   readonly lumped: boolean;
-  private layout?: ReturnType<typeof unionOf> & { factorizer: () => SparseFactors };
+  private layout?: ReturnType<typeof unionOf>;
+  private direct?: () => SparseFactors;
+  private iterative?: () => SolidSolver;
 
   private constructor(
     private readonly stepper: Stepper,
@@ -79,21 +85,42 @@ export class Pencil {
     return this.stepper.system.signals.map((_, k) => (k === this.signals[0] ? rate : value));
   }
 
-  private factor(matrices: readonly SparseMatrix[], shift: number): SparseFactors | undefined {
-    if (!this.layout) {
-      const union = unionOf(matrices);
-      this.layout = { ...union, factorizer: sparseFactorizer(union.pattern) };
-    }
-    const { pattern, slots, factorizer } = this.layout;
-    const sum = new Float64Array(pattern.indices.length);
+  private sumOf(matrices: readonly SparseMatrix[], shift: number): SparseMatrix {
+    this.layout ??= unionOf(matrices);
+    const { pattern, slots } = this.layout;
+    const sum = withValues(pattern);
     const values = concatenate(matrices.map((matrix, m) => (m === 0 ? scaled(matrix.values, shift) : matrix.values)));
-    for (let k = 0; k < slots.length; k++) sum[slots[k]] += values[k];
-    const factors = factorizer();
-    if (!factors.isSymmetric(sum)) return undefined;
-    return unlessModelFails(() => {
-      factors.factor(sum);
-      return factors.positiveDefinite ? factors : undefined;
-    });
+    for (let k = 0; k < slots.length; k++) sum.values[slots[k]] += values[k];
+    return sum;
+  }
+
+  /** Undefined unless the matrix is symmetric and positive definite. A large solid one must be `known` to be the latter. */
+  private factor(matrix: SparseMatrix, known: boolean): Factorization | undefined {
+    const solid = dimensionOf(this.stepper.system) === 3;
+    if (solid && known && matrix.rows > mostFactoredRows.atOnce) {
+      this.iterative ??= solidFactorizer(matrix, new Int32Array(matrix.rows));
+      const solver = this.iterative();
+      solver.factor(matrix.values);
+      return solver.symmetric ? solver : undefined;
+    }
+    if (solid && matrix.rows > mostFactoredRows.paying) return undefined;
+    this.direct ??= sparseFactorizer(matrix);
+    const factors = this.direct();
+    if (!factors.isSymmetric(matrix.values)) return undefined;
+    factors.factor(matrix.values);
+    return factors.positiveDefinite ? factors : undefined;
+  }
+
+  private factorsOf(matrices: readonly SparseMatrix[], shift: number): Factorization | undefined {
+    const { shared } = this.stepper.system;
+    const sum = this.sumOf(matrices, shift);
+    const found = shared?.find(sum);
+    if (found) return found;
+    const dominant = isDominant(matrices[1]);
+    const factors = this.factor(sum, dominant);
+    if (!factors || !(dominant || this.factor(this.sumOf(matrices, 1e-6 * shift), false))) return undefined;
+    shared?.keep(sum, factors);
+    return factors;
   }
 
   /** Undefined unless the matrices are symmetric, no mode grows, and every node has either a mass or a prescribed value. */
@@ -102,7 +129,7 @@ export class Pencil {
     const blocks = matrix.emptyBlocks();
     matrix.assemble(blocks, frame, frame);
     const matrices = this.signals.map((k) => blocks[k]);
-    const [mass, stiffness, held] = matrices;
+    const [mass, , held] = matrices;
     const ones = filled(system.size, 1);
     const masses = applySparse(mass, ones);
     const free = held ? subtract(ones, applySparse(held, ones)) : ones;
@@ -112,9 +139,7 @@ export class Pencil {
     );
     if (unsound.length > 0 || !isDominant(mass)) return undefined;
     for (let k = 0; k < mass.values.length; k++) mass.values[k] *= free[mass.indices[k]];
-    const factors = this.factor(matrices, shift);
-    return factors && (isDominant(stiffness) || this.factor(matrices, 1e-6 * shift))
-      ? { shift, free, mass: this.lumped ? masses : mass, factors }
-      : undefined;
+    const factors = unlessModelFails(() => this.factorsOf(matrices, shift));
+    return factors && { shift, free, mass: this.lumped ? masses : mass, factors };
   }
 }

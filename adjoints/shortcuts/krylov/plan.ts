@@ -58,6 +58,7 @@ export function planOf(evolution: Evolution, parameters: Float64Array): Plan | u
   const { spec, stepper } = evolution;
   const { system, scheme, plan } = spec;
   if (!stepper.matrix.costly || !evolution.fixedSteps || spec.doses.length > 0 || system.movingLoads) return undefined;
+  if (spec.probes.functionalsAt) return undefined;
   // The response of an explicit scheme has no bound over all eigenvalues.
   if (scheme.points.length === 1 && scheme.points[0] < 0.5) return undefined;
   const pencil = Pencil.of(stepper);

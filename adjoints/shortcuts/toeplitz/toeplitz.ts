@@ -224,7 +224,8 @@ class ToeplitzJacobian implements ReadingJacobian {
 /** The Jacobian of the readings in Toeplitz form, if the system and its steps allow that. */
 export function toeplitzJacobian(solution: Solution): ReadingJacobian | undefined {
   const { integration } = solution;
-  if (!integration.stepper.invariant || integration.motions.length > 0) return undefined;
+  if (!integration.stepper.invariant || integration.motions.length > 0 || solution.schedule.probes.functionalsAt)
+    return undefined;
   const delayed = delayedParameters(integration);
   const plain = indices(integration.parameters.length).filter(
     (i) => !delayed.some(({ first, count }) => i >= first && i < first + count),

@@ -3,7 +3,7 @@ import { stabilityOf } from '../../../src/forward/stability.js';
 import { grunwaldWeights } from '../../../src/time/full-history.js';
 import { memoryRule } from '../../../src/time/memory-rules.js';
 import { describe } from '../../description/description.js';
-import { runsOf } from '../../description/equations.js';
+import { runsOf } from '../../description/runs.js';
 import { discretize } from '../../discrete/discretize.js';
 import { coarsest } from '../../discrete/grids.js';
 import type { Problem } from '../../file/problem.js';

@@ -1,6 +1,6 @@
 /** Sparse matrices stored by compressed rows, and their products. */
 
-import { tabulateIntegers } from '../../core/vector.js';
+import { gather, tabulateIntegers } from '../../core/vector.js';
 import { arenaFor } from '../kernels/workspace.js';
 
 /** Compressed rows: row i holds the entries from `starts[i]` up to `starts[i + 1]`. */
@@ -140,7 +140,7 @@ export function scaleRows(matrix: SparseMatrix, factors: Float64Array): SparseMa
   return result;
 }
 
-/** The matrix with column j moved to `target(j)`, or dropped where that is negative. The order must be kept. */
+/** The matrix with column j moved to `target(j)`, or dropped where that is negative. Each row keeps the order of its entries. */
 export function moveColumns(matrix: SparseMatrix, columns: number, target: (column: number) => number): SparseMatrix {
   const starts = new Int32Array(matrix.rows + 1);
   const indices = new Int32Array(matrix.indices.length);
@@ -158,11 +158,62 @@ export function moveColumns(matrix: SparseMatrix, columns: number, target: (colu
   return sparseMatrix(matrix.rows, columns, starts, indices.subarray(0, count), values.subarray(0, count));
 }
 
+export function transposeSparse(matrix: SparseMatrix): SparseMatrix {
+  const { order, starts } = sortByKey(matrix.indices, matrix.columns);
+  const rows = rowsOfEntries(matrix);
+  const indices = tabulateIntegers(order.length, (k) => rows[order[k]]);
+  return sparseMatrix(
+    matrix.columns,
+    matrix.rows,
+    starts.subarray(0, matrix.columns + 1),
+    indices,
+    gather(matrix.values, order),
+  );
+}
+
+/** Row by row: each row of the product is gathered in a dense vector. */
 export function sparseProduct(a: SparseMatrix, b: SparseMatrix): SparseMatrix {
-  return buildSparse(a.rows, b.columns, (add) =>
-    forEachEntry(a, (i, k, value) => {
-      for (let at = b.starts[k]; at < b.starts[k + 1]; at++) add(i, b.indices[at], value * b.values[at]);
-    }),
+  const starts = new Int32Array(a.rows + 1);
+  const lastRow = new Int32Array(b.columns).fill(-1);
+  const sums = new Float64Array(b.columns);
+  let indices = new Int32Array(a.indices.length + b.columns);
+  let values = new Float64Array(indices.length);
+  for (let i = 0, count = 0; i < a.rows; i++) {
+    if (count + b.columns > indices.length) {
+      const [longer, more] = [new Int32Array(2 * indices.length), new Float64Array(2 * indices.length)];
+      longer.set(indices);
+      more.set(values);
+      [indices, values] = [longer, more];
+    }
+    for (let k = a.starts[i]; k < a.starts[i + 1]; k++) {
+      for (let at = b.starts[a.indices[k]], end = b.starts[a.indices[k] + 1]; at < end; at++) {
+        const j = b.indices[at];
+        const product = a.values[k] * b.values[at];
+        if (product === 0) continue;
+        if (lastRow[j] !== i) {
+          lastRow[j] = i;
+          sums[j] = 0;
+          indices[count++] = j;
+        }
+        sums[j] += product;
+      }
+    }
+    if (count - starts[i] > 1) indices.subarray(starts[i], count).sort();
+    for (let k = starts[i]; k < count; k++) values[k] = sums[indices[k]];
+    starts[i + 1] = count;
+  }
+  return sparseMatrix(a.rows, b.columns, starts, indices.slice(0, starts[a.rows]), values.slice(0, starts[a.rows]));
+}
+
+/** The matrix with `width` entries in each row, which lie one row after another. */
+export function evenRows(columns: number, width: number, indices: Int32Array, values: Float64Array): SparseMatrix {
+  const rows = indices.length / width;
+  return sparseMatrix(
+    rows,
+    columns,
+    tabulateIntegers(rows + 1, (i) => i * width),
+    indices,
+    values,
   );
 }
 
