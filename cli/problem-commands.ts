@@ -3,7 +3,7 @@ import type { Problem } from '../problems/file/problem.js';
 import { check } from '../problems/jobs/check.js';
 import { simulate } from '../problems/jobs/simulate.js';
 import { solve } from '../problems/jobs/solve.js';
-import { resultFiles, simulationCsv, toJson } from '../problems/output/files.js';
+import { resultFiles, simulationCsv, storedJson, toJson } from '../problems/output/files.js';
 import { formatResult } from '../problems/output/summary.js';
 import { brief } from '../src/core/errors.js';
 import { isDataFile } from '../src/data/read.js';
@@ -28,14 +28,20 @@ export function solveCommand(path: string, { json, out }: OutputFlags): Promise<
     ['result.json', 'estimates.csv', 'fit.csv', 'report.html'],
     async ({ problem, paths, text }) => {
       const run = problem.method?.samples ? (await import('../node/chains.js')).solveOnThreads : solve;
-      const result = await stoppably('solving', isSlowToStart(problem), (options) => run(problem, options));
-      print(json ? toJson(result) : formatResult(result));
+      const result = await stoppably('solving', isSlowToStart(problem), (options) =>
+        run(problem, { ...options, states: out !== undefined }),
+      );
+      print(json ? storedJson(result) : formatResult(result));
       printWarnings(result.warnings);
       if (out !== undefined) {
         const { resultReport } = await import('../problems/output/reports.js');
         await save(
           out,
-          new Map([...resultFiles(result), ...(await resultReport(result, { title: problem.title, text }))]),
+          new Map([
+            ...resultFiles(result),
+            ...(await import('../problems/output/field-files.js')).fieldFiles(result),
+            ...(await resultReport(result, { title: problem.title, text })),
+          ]),
           paths,
         );
       }
@@ -50,10 +56,10 @@ export function simulateCommand(path: string, { json, out }: OutputFlags): Promi
     out,
     ['simulation.json', 'observations.csv', 'report.html'],
     async ({ problem, paths, text, imported }) => {
-      const values = await withClock('simulating', () => simulate(problem));
+      const values = await withClock('simulating', () => simulate(problem, { states: out !== undefined }));
       const score = imported && (await (await import('../problems/petab/score.js')).scoreOf(problem, values));
       const simulation = { ...values, ...score };
-      if (json || out === undefined) print(json ? toJson(simulation) : simulationCsv(simulation));
+      if (json || out === undefined) print(json ? storedJson(simulation) : simulationCsv(simulation));
       printWarnings(simulation.warnings);
       if (out !== undefined) {
         const { simulationReport } = await import('../problems/output/reports.js');
@@ -61,7 +67,8 @@ export function simulateCommand(path: string, { json, out }: OutputFlags): Promi
         await save(
           out,
           new Map([
-            ['simulation.json', toJson(simulation)],
+            ['simulation.json', storedJson(simulation)],
+            ...(await import('../problems/output/field-files.js')).fieldFiles(simulation),
             ['observations.csv', simulationCsv(simulation)],
             ...report,
           ]),

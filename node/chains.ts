@@ -18,7 +18,7 @@ const millisecondsBetweenLooks = 50;
 
 /** `solve`, with the chains of `method.samples` on threads. The result is the same for any number of them. */
 export async function solveOnThreads(problem: Problem, options: ThreadOptions = {}): Promise<Result> {
-  const { signal, onProgress, workers = availableParallelism() } = options;
+  const { signal, onProgress, states, workers = availableParallelism() } = options;
   const threads = Math.min(workers, chainCount);
   if (!problem?.method?.samples || !(threads > 1)) return solve(problem, options);
   const shares = indices(threads).map((thread) => indices(chainCount).filter((chain) => chain % threads === thread));

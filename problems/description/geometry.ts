@@ -138,10 +138,12 @@ function disc(centre: Vertex, radius: number, place: Place): Geometry {
   return {
     bounds: centre.map((middle) => [middle - radius, middle + radius]),
     mesh: (cells) => discMesh(centre, radius, Math.ceil(across(cells, place) / 2)),
-    snap: (point) =>
-      point.map(
-        (x, a) => centre[a] + ((x - centre[a]) * radius) / Math.hypot(point[0] - centre[0], point[1] - centre[1]),
-      ),
+    snap: {
+      place: (point) =>
+        point.map(
+          (x, a) => centre[a] + ((x - centre[a]) * radius) / Math.hypot(point[0] - centre[0], point[1] - centre[1]),
+        ),
+    },
     distance: ([x, y]) => Math.hypot(x - centre[0], y - centre[1]) - radius,
   };
 }
@@ -201,7 +203,13 @@ function givenMesh({ nodes, triangles }: Exclude<NonNullable<Domain['mesh']>, Me
 
 function fileMesh(file: GmshMesh, place: Place): Geometry {
   const named = at([...place, 'mesh'], () => new NamedMesh(file));
-  return { bounds: named.mesh.bounds, named, mesh: () => named.mesh, distance: (point) => named.distance(point) };
+  return {
+    bounds: named.mesh.bounds,
+    named,
+    snap: named.snap,
+    mesh: () => named.mesh,
+    distance: (point) => named.distance(point),
+  };
 }
 
 /** An end of a box. A declared name `inf` keeps its own meaning. */

@@ -4,7 +4,8 @@ import { InputError } from '../../src/core/errors.js';
 import { quote } from '../../src/core/suggest.js';
 import { distinct, findInterval, gather, indices, tabulate } from '../../src/core/vector.js';
 import type { Warning } from '../../src/inverse/types.js';
-import { buildSparse, forEachEntry, selection } from '../../src/linalg/sparse/matrix.js';
+import { selection } from '../../src/linalg/sparse/matrix.js';
+import { productOfRows } from '../../src/space/box.js';
 import { type Location, locate, locateOnLine } from '../../src/space/locate.js';
 import type { Points } from '../../src/space/mesh.js';
 import { triangulate, type Vertex } from '../../src/space/triangulate.js';
@@ -30,18 +31,11 @@ function locateSteps(knots: Float64Array, xs: Float64Array): Location {
 
 /** Interpolation on a grid whose first axis varies fastest. */
 function locateOnGrid(knots: readonly Float64Array[], step: boolean, points: Points): Location {
-  return knots
-    .map((axis, a) => (step ? locateSteps : locateOnLine)(axis, points[a]))
-    .reduce((first, second) => {
-      const { starts, indices: rows, values, columns } = second.matrix;
-      const matrix = buildSparse(points[0].length, first.matrix.columns * columns, (add) =>
-        forEachEntry(first.matrix, (p, i, weight) => {
-          for (let k = starts[p]; k < starts[p + 1]; k++)
-            add(p, rows[k] * first.matrix.columns + i, weight * values[k]);
-        }),
-      );
-      return { matrix, outside: first.outside.map((distance, p) => Math.hypot(distance, second.outside[p])) };
-    });
+  const along = knots.map((axis, a) => (step ? locateSteps : locateOnLine)(axis, points[a]));
+  const outside = along
+    .map((one) => one.outside)
+    .reduce((first, second) => first.map((distance, p) => Math.hypot(distance, second[p])));
+  return { matrix: productOfRows(along.map(({ matrix }) => matrix)), outside };
 }
 
 function indexIn(knots: Float64Array, x: number): number {

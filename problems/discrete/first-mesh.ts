@@ -19,7 +19,7 @@ export interface BoundRun {
 const baseCells = [1, 32, 16, 8];
 /** By the number of dimensions: the most knots of functions, and of sensors, that an axis takes in as nodes. */
 const mostKnots = [0, 2000, 12, 4];
-const mostSensors = [0, 16, 0, 0];
+const mostSensors = [0, 16, 0, 4];
 /** A box that keeps its lines runs them through this many sources at most. */
 const mostSources = 12;
 /** Nodes are kept this share of the axis apart. A layer may be very thin, but a sensor or a source can do without its node. */

@@ -26,7 +26,7 @@ export interface FunctionSpace {
   readonly field: Omit<Field, 'values'>;
   /** Its mesh in space, if it depends on space. */
   readonly mesh?: Mesh;
-  /** For a function of two or three coordinates, its triangles or tetrahedra. */
+  /** For a function of two or three coordinates, the triangles or tetrahedra of the mesh, which it has once for each point of any further axis. */
   readonly cells?: Int32Array;
   /** True if its grid is automatic and may be refined again. */
   readonly refinable: boolean;
@@ -159,7 +159,7 @@ export function functionSpace(
   if (inSpace.length === 1) mesh = lineMesh(knotsOf(inSpace[0]));
   else if (home?.named && inSpace.length === axes.length && points === undefined) {
     const halvings = halvingsOf(home.named.mesh, automatic.cells, automatic.levels);
-    [{ mesh }] = meshLevels(home.named.mesh, halvings(level), 1);
+    [{ mesh }] = meshLevels(home.named.mesh, halvings(level), 1, home.snap);
     refinable ||= halvings(level + 1) > halvings(level);
   } else if (home && inSpace.length > 1 && inSpace.length === axes.length && !home.named) {
     const followed = points === undefined && others.length === 0 ? home.cells : undefined;
@@ -183,7 +183,7 @@ export function functionSpace(
       },
     },
     mesh,
-    cells: mesh && mesh.dimension > 1 && !axis ? mesh.cells : undefined,
+    cells: mesh && mesh.dimension > 1 ? mesh.cells : undefined,
     refinable,
   };
 }

@@ -41,8 +41,10 @@ export interface FunctionEstimate {
   /** With `method.samples`: the pointwise summary, the worst mixing of any value, and some hundred of the draws. */
   readonly posterior?: Record<'mean' | 'sd' | 'lower' | 'upper', number[]> &
     Pick<PosteriorSummary, 'rHat' | 'effectiveSize'> & { readonly draws: number[][] };
-  /** For a function of x and y: three indices into `values` for each triangle of its mesh. */
+  /** For a function of x and y: three indices into `values` for each triangle of its mesh. With a further variable they are those at its first point. */
   readonly triangles?: number[];
+  /** For a function of x, y and z: four for each tetrahedron. */
+  readonly tetrahedra?: number[];
   readonly truth?: number[];
   /** In L2, relative to the truth. */
   readonly error?: number;
@@ -54,6 +56,8 @@ export type Estimate = NumberEstimate | FunctionEstimate;
 export interface SeriesValues {
   readonly name: string;
   readonly at: Record<string, number[]>;
+  /** For differences, the coordinates in which the second place differs. */
+  readonly minus?: Record<string, number[]>;
   readonly groups?: string[];
   readonly transform?: 'log';
   readonly values: number[];
@@ -81,8 +85,21 @@ export interface Prediction {
 export interface GridSummary {
   readonly scheme?: string;
   readonly steps?: number;
-  /** Intervals in one dimension, triangles in two. */
+  /** Intervals, triangles or tetrahedra. */
   readonly cells?: number;
+}
+
+/** A state all over its mesh, in two or three dimensions. Of an infinite domain it is the part round the sensors and sources. */
+export interface StateField {
+  readonly name: string;
+  readonly group?: string;
+  readonly points: Record<string, Float64Array>;
+  /** Three indices into the points for each triangle, or four for each tetrahedron. */
+  readonly cells: Int32Array;
+  /** Absent for a steady problem. */
+  readonly times?: number[];
+  /** For each time, the value at each point. */
+  readonly values: Float64Array[];
 }
 
 export interface Result {
@@ -135,6 +152,8 @@ export interface Result {
   readonly pointSources?: { readonly state: string; readonly at: number[] }[];
   /** After a search for sources: how many there are, and how well each number from 0 on fitted. */
   readonly sourceSearch?: { readonly count: number; readonly residualSumsOfSquares: number[] };
+  /** With the option `states`. They are not part of a stored result. */
+  readonly states?: StateField[];
   /** For point sources in two dimensions: the state that they feed, at the end of the run. */
   readonly finalState?: {
     readonly name: string;
@@ -149,6 +168,8 @@ export interface Simulation {
   readonly format: 1;
   readonly version: string;
   readonly series: SeriesValues[];
+  /** With the option `states`. */
+  readonly states?: StateField[];
   readonly resolution: GridSummary;
   readonly seed: number;
   readonly warnings: Warning[];

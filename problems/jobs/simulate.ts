@@ -10,10 +10,11 @@ import { accuracyFloors } from '../resolution/settle.js';
 import { stabilityWarnings } from '../resolution/stability.js';
 import { noiseOf, relativeLevel, Truth, withNoise } from '../resolution/synthetic.js';
 import type { Simulation } from './result.js';
-import { dataWarnings, gridSummary, seriesValues } from './summarize.js';
+import { type StateOptions, statesOf } from './states.js';
+import { dataWarnings, defined, gridSummary, seriesValues } from './summarize.js';
 
 /** Runs the model at `truth`, and returns its observations, with `noise` added if the problem has any. */
-export async function simulate(problem: Problem): Promise<Simulation> {
+export async function simulate(problem: Problem, options: StateOptions = {}): Promise<Simulation> {
   const description = await describe(problem);
   const { noise, seed } = noiseOf(description);
   const tolerance = Math.max(accuracyFloors[description.axes.length], 0.02 * relativeLevel(noise));
@@ -30,5 +31,6 @@ export async function simulate(problem: Problem): Promise<Simulation> {
     ...assumptionWarnings(truth.builder, discretization, new Float64Array(0)),
     ...dataWarnings(description),
   ];
-  return { format: 1, version, series, resolution: gridSummary(discretization), seed, warnings };
+  const states = options.states ? statesOf(discretization, new Float64Array(0)) : undefined;
+  return defined({ format: 1, version, series, resolution: gridSummary(discretization), seed, warnings, states });
 }

@@ -18,9 +18,10 @@ import { fitAndRefine, lastMinimum, type Solved } from './fitting.js';
 import { predict, predictionRuns } from './predictions.js';
 import type { NumberEstimate, Result } from './result.js';
 import { findSources, searchedState } from './source-search.js';
+import { type StateOptions, statesOf } from './states.js';
 import { defined, summarize } from './summarize.js';
 
-export type SolveOptions = RunOptions & Pick<TaskOptions, 'shareChains'>;
+export type SolveOptions = RunOptions & StateOptions & Pick<TaskOptions, 'shareChains'>;
 
 async function withDerived(
   result: Result,
@@ -67,7 +68,11 @@ export async function solveWith(problem: Problem, options: SolveOptions): Promis
   const parameters = discrete.parameters(grids.resolution.functions);
   const plain = summarize(description, parameters, grids, data, fit, (noise ? noise.seed : method?.seed) ?? 1);
   try {
-    const result = await withDerived(plain, quantities, parameters, solved);
+    const states =
+      options.states && fit.converged
+        ? interruptible(options.signal, () => statesOf(grids, fit.parameters))
+        : undefined;
+    const result = await withDerived(defined({ ...plain, states }), quantities, parameters, solved);
     if (!runs || fit.stopReason === 'cancelled') return result;
     return interruptible(options.signal, () => withPredictions(result, runs, parameters, solved));
   } catch (error) {
@@ -83,8 +88,11 @@ export async function solveWith(problem: Problem, options: SolveOptions): Promis
 }
 
 /** Recovers the unknowns of a problem. Bad input throws an `InputError`, and a model that cannot start a `ModelError`. */
-export function solve(problem: Problem, { signal, onProgress }: RunOptions = {}): Promise<Result> {
-  return solveWith(problem, { signal, onProgress });
+export function solve(
+  problem: Problem,
+  { signal, onProgress, states }: RunOptions & StateOptions = {},
+): Promise<Result> {
+  return solveWith(problem, { signal, onProgress, states });
 }
 
 /** Some of the chains of a problem's sample. The fit is made again for them, and comes out the same. */

@@ -7,11 +7,11 @@ import type { Fit, PosteriorSample, Warning } from '../../src/inverse/types.js';
 import { relativeError } from '../../src/study/trial.js';
 import { type Description, splitBySeries } from '../description/description.js';
 import type { Series } from '../description/series.js';
-import type { MeshBlock } from '../discrete/assembly.js';
 import type { Discretization } from '../discrete/discretize.js';
 import type { Entry, Parameters } from '../discrete/parameters.js';
 import { type Data, isSimulated } from '../resolution/synthetic.js';
 import type { Estimate, FunctionEstimate, GridSummary, Result, SeriesValues } from './result.js';
+import { statesAt } from './states.js';
 
 /** The object without its undefined entries, so that a result equals its own JSON wherever it is finite. */
 export function defined<T extends object>(object: T): T {
@@ -67,7 +67,7 @@ function estimateOf(
       ?.slice(offset, offset + entry.size)
       .reduce((a, b) => (b.length > a.length ? b : a)),
     posterior: posterior && functionPosterior(entry, posterior),
-    triangles: space.cells && toList(space.cells),
+    [space.mesh?.dimension === 3 ? 'tetrahedra' : 'triangles']: space.cells && toList(space.cells),
     truth: truth && toList(truth),
     error,
   });
@@ -99,6 +99,7 @@ export function seriesValues(
   return defined({
     name: series.name,
     at: Object.fromEntries([...series.columns].map(([name, column]) => [name, toList(column)])),
+    minus: series.minus && Object.fromEntries([...series.minus].map(([name, column]) => [name, toList(column)])),
     groups: problem.group === undefined ? undefined : [...series.groups],
     transform: series.observation.transform === 'log' ? 'log' : undefined,
     values: onDataScale(series, values),
@@ -122,9 +123,10 @@ export function replacedDataWarnings(description: Description): Warning[] {
 /** The point sources of the first run, and in two dimensions the state that they have left by its end. */
 function sourcesOf(
   parameters: Parameters,
-  { runs: [{ run, evolution, columns }] }: Discretization,
+  { runs: [first] }: Discretization,
   fit: Fit,
 ): Pick<Result, 'pointSources' | 'finalState'> {
+  const { run, evolution, columns } = first;
   const fed = run.equations.filter(({ pointSources }) => pointSources.length > 0);
   if (!evolution || fed.length === 0) return {};
   const own = gather(fit.parameters, columns);
@@ -132,25 +134,13 @@ function sourcesOf(
   const pointSources = fed.flatMap(({ name, pointSources: sources }) =>
     sources.map(({ position }) => ({ state: name, at: position.map((entry) => symbols.scalar(entry).at(own).value) })),
   );
-  const { name, offset, size, mesh } = evolution.spec.system.states.find(
-    (state) => state.name === fed[0].name,
-  ) as MeshBlock;
-  if (mesh.dimension !== 2 || !fit.converged) return { pointSources };
-  const { start, end } = evolution.spec.plan;
-  let last = evolution.solveInitial(evolution.at(own)).forward.unknowns[0];
-  evolution.read(own, (_, { unknowns }) => {
-    last = unknowns[unknowns.length - 1];
-  });
-  const [x, y] = mesh.coordinates.map((axis) => [...axis]);
+  const { axes, end } = run.scope.description;
+  if (axes.length !== 2 || !fit.converged) return { pointSources };
+  const { name, times, points, values, cells } = statesAt(first, fit.parameters, [end])[run.equations.indexOf(fed[0])];
+  const [x, y] = [points.x, points.y].map(toList);
   return {
     pointSources,
-    finalState: defined({
-      name,
-      t: end > start ? end : undefined,
-      points: { x, y },
-      values: [...last.subarray(offset, offset + size)],
-      triangles: [...mesh.cells],
-    }),
+    finalState: defined({ name, t: times?.[0], points: { x, y }, values: toList(values[0]), triangles: toList(cells) }),
   };
 }
 

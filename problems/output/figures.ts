@@ -1,100 +1,11 @@
 import { brief } from '../../src/core/errors.js';
-import { distinct, extent, gather, indices } from '../../src/core/vector.js';
-import type { HeatMap, Layer } from '../../src/report/figure.js';
-import { type FunctionEstimate, isFunctionEstimate, type Result, type Simulation } from '../jobs/result.js';
+import { extent, indices } from '../../src/core/vector.js';
+import type { Layer } from '../../src/report/figure.js';
+import { isFunctionEstimate, type Result, type Simulation } from '../jobs/result.js';
+import { functionFigures, stateFigures } from './field-figures.js';
 
 import { posteriorFigures } from './posterior-figures.js';
-import { type Figures, mostMaps, mostPanels, seriesFigures, spread } from './series-figures.js';
-
-function markersOf({ series, pointSources = [] }: Result): NonNullable<HeatMap['markers']> {
-  const places = new Map(
-    series.flatMap(({ at }) => (at.x && at.y ? at.x.map((x, i) => [`${x} ${at.y[i]}`, [x, at.y[i]]] as const) : [])),
-  );
-  const set = (name: string, points: readonly (readonly number[])[]): NonNullable<HeatMap['markers']>[number] => ({
-    name,
-    x: points.map(([x]) => x),
-    y: points.map(([, y]) => y),
-  });
-  return [
-    set('sensors', places.size <= 150 ? [...places.values()] : []),
-    set(
-      'sources',
-      pointSources.map(({ at }) => at),
-    ),
-  ];
-}
-
-function functionFigures(name: string, estimate: FunctionEstimate, result: Result): Figures {
-  const { points, values, lower, upper, truth, triangles } = estimate;
-  const axes = Object.keys(points);
-  const [first, second, third] = axes.map((axis) => points[axis]);
-  if (!second) {
-    const layers: Layer[] = [
-      { name: lower ? 'estimate, 95 % band' : 'estimate', style: 'line', x: first, y: values, lower, upper },
-    ];
-    if (truth) layers.push({ name: 'truth', style: 'dashed', color: 'black', x: first, y: truth });
-    return [
-      [
-        `estimate-${name}`,
-        { kind: 'chart', title: `Recovered: ${name}`, x: { label: axes[0] }, y: { label: name }, layers },
-      ],
-    ];
-  }
-  const inPlane = axes[0] === 'x' && axes[1] === 'y';
-  const scale = { label: name, range: extent([...extent(values), ...extent(truth ?? values)]) };
-  const cuts = third ? spread([...distinct(third)], mostMaps) : [undefined];
-  return cuts.flatMap((cut): Figures => {
-    const rows = indices(values.length).filter((i) => third?.[i] === cut);
-    const map = (title: string, field: readonly number[], value: HeatMap['value']): HeatMap => ({
-      kind: 'map',
-      title: `${title}: ${name}${cut === undefined ? '' : ` at ${axes[2]} = ${brief(cut)}`}`,
-      x: { label: axes[0] },
-      y: { label: axes[1] },
-      points: [gather(first, rows), gather(second, rows)],
-      values: gather(field, rows),
-      value,
-      triangles,
-      toScale: inPlane,
-      markers: inPlane ? markersOf(result) : undefined,
-    });
-    const figures: Figures = [[`estimate-${name}`, map('Recovered', values, scale)]];
-    if (truth) figures.push([`truth-${name}`, map('Truth', truth, scale)]);
-    if (lower && upper)
-      figures.push([
-        `band-${name}`,
-        map(
-          'Half-width of the 95 % band',
-          upper.map((high, i) => (high - lower[i]) / 2),
-          { label: `± ${name}` },
-        ),
-      ]);
-    return figures;
-  });
-}
-
-/** In two dimensions, the last reading of the state, with the sources and sensors on it. */
-function stateFigures(result: Result): Figures {
-  const { finalState: state } = result;
-  if (!state) return [];
-  const { name, t, points, values, triangles } = state;
-  const title = `The fitted state ${name}${t === undefined ? '' : ` at t = ${brief(t)}`}`;
-  return [
-    [
-      `state-${name}`,
-      {
-        kind: 'map',
-        title,
-        x: { label: 'x' },
-        y: { label: 'y' },
-        value: { label: name },
-        points: [points.x, points.y],
-        values,
-        triangles,
-        markers: markersOf(result),
-      },
-    ],
-  ];
-}
+import { type Figures, mostPanels, seriesFigures } from './series-figures.js';
 
 const scoreLabels = {
   risk: 'estimated risk',
@@ -150,7 +61,7 @@ export function resultFigures(result: Result): Figures {
   const figures = [
     ...series.slice(0, mostPanels).flatMap(seriesFigures),
     ...functions.slice(0, mostPanels).flatMap(({ name, estimate }) => functionFigures(name, estimate, result)),
-    ...stateFigures(result),
+    ...stateFigures(result, 'fitted'),
     ...posteriorFigures(result),
   ];
   if (history.length > 1)
@@ -181,6 +92,6 @@ export function resultFigures(result: Result): Figures {
   return figures;
 }
 
-export function simulationFigures({ series }: Simulation): Figures {
-  return series.slice(0, mostPanels).flatMap(seriesFigures);
+export function simulationFigures(simulation: Simulation): Figures {
+  return [...simulation.series.slice(0, mostPanels).flatMap(seriesFigures), ...stateFigures(simulation, 'simulated')];
 }

@@ -32,6 +32,9 @@ function longTable<Series extends SeriesValues>(
     ['series', join(({ name, values }) => (all.length > 1 ? values.map(() => name) : undefined))],
     ['group', join(({ groups }) => groups)],
     ...coordinates.map((name): Column => [name, join(({ at }) => (Object.hasOwn(at, name) ? at[name] : undefined))]),
+    ...[...new Set(all.flatMap(({ minus = {} }) => Object.keys(minus)))].map(
+      (name): Column => [`minus ${name}`, join(({ minus }) => minus?.[name])],
+    ),
     ...last.map(([name, cells]): Column => [name, join(cells)]),
   ];
   return formatCsv(columns.filter(([, cells]) => cells.some((cell) => cell !== undefined)));
@@ -59,9 +62,14 @@ export function toJson(value: unknown): string {
   return `${text.replace(new RegExp(`"\\\\u0000${marker.slice(1)}(\\d+)"`, 'g'), (_, k) => lists[Number(k)])}\n`;
 }
 
+/** A result or a simulation without its states, which have files of their own. */
+export function storedJson({ states: _, ...stored }: Result | Simulation): string {
+  return toJson(stored);
+}
+
 /** The JSON and CSV files of a result, by name. */
 export function resultFiles(result: Result): Map<string, string> {
-  const files = new Map([['result.json', toJson(result)]]);
+  const files = new Map([['result.json', storedJson(result)]]);
   const entries = Object.entries({ ...result.estimates, ...result.derived });
   const numbers = entries.flatMap(([name, estimate]) => (isFunctionEstimate(estimate) ? [] : [{ name, ...estimate }]));
   if (numbers.length > 0) {

@@ -22,6 +22,7 @@ const mostRows = 2000;
 
 const warningTitles: Record<Warning['code'], string> = {
   'not-converged': 'The fit did not converge.',
+  'no-steady-state': 'A steady state does not exist.',
   'not-identifiable': 'The data do not determine everything.',
   'at-bound': 'An estimate is at its bound.',
   'correlated-residuals': 'The residuals are correlated.',

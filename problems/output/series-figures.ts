@@ -45,7 +45,13 @@ export function seriesFigures(series: SeriesValues & Partial<FittedSeries>): Fig
     fitted &&
     values.map((value, i) => (transform ? Math.log(value / fitted[i]) : value - fitted[i]) / (sigma?.[i] ?? 1));
   const residualLabel = sigma ? 'residual / sigma' : transform ? 'log(data / fit)' : 'data − fit';
-  const images = at.x && at.y ? slices(series, 't' in at ? ['t'] : []) : [];
+  const images =
+    at.x && at.y
+      ? slices(
+          series,
+          ['t', 'z'].filter((key) => key in at),
+        )
+      : [];
   if (
     images[0]?.[1].length >= 25 &&
     images[0][1].length > images.length &&

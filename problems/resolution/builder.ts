@@ -1,5 +1,6 @@
 /** Builds a description on grids of any resolution, and says what that costs. */
 
+import { takesNoSteps } from '../../adjoints/shortcuts/krylov/krylov.js';
 import { InputError } from '../../src/core/errors.js';
 import type { Description } from '../description/description.js';
 import type { Run } from '../description/runs.js';
@@ -60,6 +61,9 @@ const meshCost = [0, 0, 150, 20];
 /** By the number of dimensions: the most work of one run on automatic grids, and the most unknowns that a run may have. */
 const mostWork = [4e6, 6e7, 6e7, 3e7];
 const mostUnknowns = [Infinity, 300_000, 90_000, 320_000];
+/** The Krylov shortcut costs about this many solves, for up to this many stages. */
+const steplessCost = 60;
+const mostStepless = 2000;
 /** A fit may take as much work as this many of the largest runs. */
 const runsInAFit = 2;
 
@@ -71,7 +75,8 @@ export function isAffordable({ runs }: Discretization, more: Partial<Record<Axis
     if (!evolution) continue;
     const unknowns = evolution.spec.system.size * 2 ** (d * (more.space ?? 0));
     if (unknowns > mostUnknowns[d]) return false;
-    const stages = evolution.spec.scheme.nodes.length * Math.max(steps, 1) * 2 ** (more.time ?? 0);
+    const stepped = evolution.spec.scheme.nodes.length * Math.max(steps, 1) * 2 ** (more.time ?? 0);
+    const stages = takesNoSteps(evolution) && stepped < mostStepless ? Math.min(stepped, steplessCost) : stepped;
     work += unknowns * (meshCost[d] + stages * (evolution.stepper.linear ? 1 : nonlinearCost[d]));
   }
   return work <= mostWork[d] * Math.min(1, runsInAFit / solves);

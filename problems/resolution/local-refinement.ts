@@ -15,8 +15,6 @@ const mostCells = [0, 2000, 8000, 40_000];
 const mostNodes = [0, 0, 20_000, 38_000];
 /** The indicators of a cell say little of what lies more than this many halvings of its width below it. */
 const mostHalvings = 3;
-/** Uneven lines extrapolate as well as even ones, so a small gain is worth taking. */
-const leastGainOfLines = 1.5;
 /** The errors, in units of the mean one, down to which cells may be refined. The best of them is taken. */
 const goals = [16, 8, 4, 2, 1, 0.5, 0.25, 0.1];
 
@@ -60,7 +58,7 @@ function errorsOfIntervals({ cells, dimension: d }: Mesh, lines: Points, byEdge:
 }
 
 /** As `refineCells`, for a box that keeps its lines. An interval cut into m parts keeps 1/m² of its error. */
-function refineLines(mesh: Mesh, lines: Points, byEdge: Float64Array): Mesh | undefined {
+function refineLines(mesh: Mesh, lines: Points, byEdge: Float64Array, leastGain: number): Mesh | undefined {
   const d = lines.length;
   const errors = errorsOfIntervals(mesh, lines, byEdge);
   const total = sum(errors.map(sum));
@@ -79,7 +77,7 @@ function refineLines(mesh: Mesh, lines: Points, byEdge: Float64Array): Mesh | un
     return { parts, gain: growth * mesh.nodeCount > mostNodes[d] ? 0 : total / left / growth ** (2 / d) };
   });
   const { parts, gain } = plans.reduce((best, plan) => (plan.gain > best.gain ? plan : best));
-  if (gain < leastGainOfLines) return undefined;
+  if (gain < leastGain) return undefined;
   const cut = (line: Float64Array, a: number): number[][] =>
     Array.from(parts[a], (count, i) => indices(count).map((k) => line[i] + ((line[i + 1] - line[i]) * k) / count));
   return boxMesh(lines.map((line, a) => concatenate([...cut(line, a), line.subarray(-1)])));
@@ -105,7 +103,7 @@ export function withRefinedMeshes(
       const own = [...shared].map(([shape, mesh], k): [Shape, Mesh] => {
         const finer =
           shape.keepsLines && mesh.lines
-            ? refineLines(mesh, mesh.lines, indicators[k])
+            ? refineLines(mesh, mesh.lines, indicators[k], gain)
             : refineCells(mesh, indicators[k], gain, shape.snap);
         changed ||= finer !== undefined;
         return [shape, finer ?? mesh];

@@ -61,8 +61,14 @@ export class Listing {
     const power = (base: string, exponent: Expression): string => {
       const plain = `${base}**${nameOf(exponent)}`;
       const varies = this.varying.has(base) || this.varying.has(nameOf(exponent));
-      if (exponent.kind !== 'operation' || exponent.operator !== '-' || !isConstant(exponent.operands[1], 1))
-        return this.define(plain, varies);
+      if (exponent.kind !== 'operation' || exponent.operator !== '-' || !isConstant(exponent.operands[1], 1)) {
+        if (!this.varying.has(base) || (exponent.kind === 'number' && Number.isInteger(2 * exponent.value)))
+          return this.define(plain, varies);
+        // The logarithm serves the derivatives too. Whole powers stay exact.
+        const [logarithm, y] = [this.define(`Math.log(${base})`, true), nameOf(exponent)];
+        const whole = this.define(`(${y})%1===0`, this.varying.has(y));
+        return this.define(`${base}>0&&!${whole}?Math.exp(${y}*${logarithm}):${plain}`, true);
+      }
       const higher = power(base, exponent.operands[0]);
       return this.define(`${higher}>1e-290&&${higher}<1e290&&${base}>0?${higher}/${base}:${plain}`, varies);
     };

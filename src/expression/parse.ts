@@ -139,7 +139,8 @@ export function parse(source: string | number, place: Place = [], extra: ExtraFu
   } catch (error) {
     if (error instanceof RangeError) return fail(`it is nested deeper than the limit of ${limits.expressionDepth}`);
     const reason = (error as Error).message.replace(/ at character \d+/, '');
-    return fail(reason.startsWith('Variable names cannot') ? 'a "*" is missing after a number' : reason);
+    const hint = /\dj\b/.test(source) ? '. An imaginary number ends in i, as in 2i' : '';
+    return fail(reason.startsWith('Variable names cannot') ? `a "*" is missing after a number${hint}` : reason);
   }
   const result = new Translator(extra, fail).translate(tree, 0);
   return result.kind === 'text' ? fail('it is text, not a formula') : result;

@@ -257,7 +257,15 @@ export class ForwardSweep extends Sweep {
     }
     const moved = lastCorrection.map(Math.abs);
     const row = moved.indexOf(moved.reduce((a, b) => Math.max(a, b)));
-    throw this.failure(n, 'blows up, or changes too fast to follow,', Math.max(row, 0));
+    // The equations of the initial instant are the only ones without a step.
+    const steady = this.integration.timeline.lengths[n] === 0;
+    throw this.failure(
+      n,
+      steady
+        ? 'has no steady state that could be found from its initial value: the iteration blows up'
+        : 'blows up, or changes too fast to follow,',
+      Math.max(row, 0),
+    );
   }
 
   /** The row to blame for a result that is not finite: one whose load is not, or else the largest value. */

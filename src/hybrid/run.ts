@@ -222,7 +222,7 @@ export class HybridRun {
       const lag = Math.min(...compiled.lags.values(this.momentAt(t, this.state.values, 1)));
       if (!(lag >= -instant))
         throw new ModelError(
-          `the lag of a delay is ${brief(lag)} at t = ${brief(t, 6)}, which would look into the future. Give it min: 0`,
+          `the lag of a delay is ${brief(lag)} at t = ${brief(t, 6)}, which would look into the future. Give its unknown min: 0, or write the lag as max(0, ...)`,
         );
       if (t >= end - 4 * instant) return;
       if (this.steps.length === mostSteps.run)

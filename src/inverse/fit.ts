@@ -55,11 +55,17 @@ function endingOf(error: unknown): Pick<Outcome, 'stopReason' | 'failure'> {
   throw error;
 }
 
+/** A failure within this many solves of a stall is taken for its cause. */
+const recentSolves = 30;
+
 /** Runs a driver. If it cannot go on, its best point is the outcome, unless the model failed at the start itself. */
 async function descendFrom(start: Float64Array, driver: DriverName, task: Task): Promise<Outcome> {
   task.best = undefined;
   try {
-    return checkedForRunaway(task, await runDriver(driver, task, task.at(start)));
+    const outcome = checkedForRunaway(task, await runDriver(driver, task, task.at(start)));
+    const { obstacle, solves } = task;
+    const blocked = outcome.stopReason === 'no-progress' && obstacle && solves.forward - obstacle.after < recentSolves;
+    return blocked ? { ...outcome, obstacle: obstacle.reason } : outcome;
   } catch (error) {
     const point = task.best ?? task.unknownAt(start);
     if (error instanceof ModelError && point.x === start) throw error;

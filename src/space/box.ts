@@ -4,7 +4,7 @@
  */
 
 import { findInterval, tabulate, tabulateIntegers } from '../core/vector.js';
-import { type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
+import { buildSparse, forEachEntry, type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
 
 type Lines = readonly Float64Array[];
 
@@ -137,5 +137,16 @@ export function periodicTwins(lines: Lines, periodic: readonly boolean[]): Int32
   return nodesAt(
     lines,
     lines.map(({ length }, a) => tabulateIntegers(length, (i) => (periodic[a] ? i % (length - 1) : i))),
+  );
+}
+
+/** Interpolation on the product of some lines, from that along each. The first runs fastest. */
+export function productOfRows(factors: readonly SparseMatrix[]): SparseMatrix {
+  return factors.reduce((first, { starts, indices, values, columns }) =>
+    buildSparse(first.rows, first.columns * columns, (add) =>
+      forEachEntry(first, (p, i, weight) => {
+        for (let k = starts[p]; k < starts[p + 1]; k++) add(p, indices[k] * first.columns + i, weight * values[k]);
+      }),
+    ),
   );
 }

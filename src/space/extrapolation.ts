@@ -5,8 +5,9 @@
  */
 
 import { buildSparse, forEachEntry, type SparseMatrix } from '../linalg/sparse/matrix.js';
-import { locate } from './locate.js';
-import type { Mesh, Points } from './mesh.js';
+import { productOfRows } from './box.js';
+import { locate, locateOnLine } from './locate.js';
+import { lineMesh, type Mesh, type Points } from './mesh.js';
 import { type Snap, type Subdivision, subdivide } from './refine.js';
 
 /** By the number of meshes, their weights from the coarsest to the finest. */
@@ -24,19 +25,29 @@ export interface MeshLevel {
   interpolate(points: Points): SparseMatrix;
 }
 
-type AddEntry = (row: number, column: number, value: number) => void;
+/** In a box of three dimensions, interpolants are products of those along the axes, which spares them the long diagonals. */
+function linear(mesh: Mesh, points: Points): SparseMatrix {
+  if (mesh.bricks) return productOfRows(mesh.bricks.map((line, a) => locateOnLine(line, points[a]).matrix));
+  return locate(mesh, points, points[0]?.length ?? 1).matrix;
+}
 
 /** Each coarse cell holds the nodes of a quadratic, so the interpolant never reaches across a jump between cells. */
-function addQuadratic({ coarse, nodeBetween }: Subdivision, points: Points, factor: number, add: AddEntry): void {
+function quadratic({ coarse, fine, nodeBetween }: Subdivision, points: Points): SparseMatrix {
+  if (coarse.bricks)
+    return productOfRows(coarse.bricks.map((line, a) => quadratic(subdivide(lineMesh(line)), [points[a]])));
   const { starts, indices, values } = locate(coarse, points).matrix;
-  for (let p = 0; p < points[0].length; p++) {
-    for (let i = starts[p]; i < starts[p + 1]; i++) {
-      for (let j = i; j < starts[p + 1]; j++) {
-        const weight = i === j ? values[i] * (2 * values[i] - 1) : 4 * values[i] * values[j];
-        add(p, nodeBetween(indices[i], indices[j]), factor * weight);
+  return buildSparse(points[0].length, fine.nodeCount, (add) => {
+    for (let p = 0; p < points[0].length; p++) {
+      for (let i = starts[p]; i < starts[p + 1]; i++) {
+        for (let j = i; j < starts[p + 1]; j++)
+          add(
+            p,
+            nodeBetween(indices[i], indices[j]),
+            i === j ? values[i] * (2 * values[i] - 1) : 4 * values[i] * values[j],
+          );
       }
     }
-  }
+  });
 }
 
 /** The `count` finest of the meshes that up to `halvings` subdivisions make of `first`. */
@@ -44,17 +55,18 @@ export function meshLevels(first: Mesh, halvings: number, count: number, snap?: 
   const steps: Subdivision[] = [];
   for (let k = 0; k < halvings && first.dimension > 0; k++) steps.push(subdivide(steps.at(-1)?.fine ?? first, snap));
   const finest = steps.at(-1)?.fine ?? first;
-  if (count === 1) return [{ mesh: finest, interpolate: (at) => locate(finest, at, at[0]?.length ?? 1).matrix }];
+  if (count === 1) return [{ mesh: finest, interpolate: (at) => linear(finest, at) }];
   const used = steps.slice(1 - count);
   const coarsest = used[0].coarse;
   return [coarsest, ...used.map(({ fine }) => fine)].map((mesh, level) => ({
     mesh,
     interpolate: (points) =>
       buildSparse(points[0].length, mesh.nodeCount, (add) => {
-        const quadratic = mesh === finest ? 1 / extrapolationWeights[count][level] : 0;
+        const share = mesh === finest ? 1 / extrapolationWeights[count][level] : 0;
         const own = (node: number): number => used.slice(0, level).reduce((at, step) => step.nodeBetween(at, at), node);
-        forEachEntry(locate(coarsest, points).matrix, (p, node, weight) => add(p, own(node), (1 - quadratic) * weight));
-        if (quadratic > 0) addQuadratic(used[count - 2], points, quadratic, add);
+        forEachEntry(linear(coarsest, points), (p, node, weight) => add(p, own(node), (1 - share) * weight));
+        if (share > 0)
+          forEachEntry(quadratic(used[count - 2], points), (p, node, weight) => add(p, node, share * weight));
       }),
   }));
 }

@@ -13,7 +13,7 @@ export interface Location {
 }
 
 /** The value at `point` of the hat function of one corner of a cell, continued linearly beyond the cell. */
-function hatValue(mesh: Mesh, corner: number, point: readonly number[]): number {
+export function hatValue(mesh: Mesh, corner: number, point: readonly number[]): number {
   let value = 1;
   for (let a = 0; a < mesh.dimension; a++) {
     value += mesh.hatSlopes[corner * mesh.dimension + a] * (point[a] - mesh.coordinates[a][mesh.cells[corner]]);
@@ -21,7 +21,8 @@ function hatValue(mesh: Mesh, corner: number, point: readonly number[]): number 
   return value;
 }
 
-type CellFinder = (point: readonly number[]) => number;
+/** A point counts as inside a cell if it is outside by less than the share `slack` of the cell. */
+type CellFinder = (point: readonly number[], slack?: number) => number;
 const finders = new WeakMap<Mesh, CellFinder>();
 
 /** Finds the cell that holds a point, or −1, through a grid of buckets. */
@@ -43,26 +44,24 @@ function cellFinder(mesh: Mesh): CellFinder {
     for (let at = low; at <= high; at++) file(cell, a + 1, bucket * side + at);
   };
   for (let cell = 0; cell < mesh.cellCount; cell++) file(cell, 0, 0);
-  return (point) => {
+  const tight = 1e-11;
+  return (point, slack = tight) => {
+    let [best, deepest] = [-1, -slack];
     for (const cell of buckets[point.reduce((bucket, x, a) => bucket * side + bin(a, x), 0)]) {
-      let k = 0;
-      while (k <= d && hatValue(mesh, cell * (d + 1) + k, point) > -1e-11) k++;
-      if (k > d) return cell;
+      let depth = Infinity;
+      for (let k = 0; k <= d && depth > deepest; k++)
+        depth = Math.min(depth, hatValue(mesh, cell * (d + 1) + k, point));
+      if (depth > -tight) return cell;
+      if (depth > deepest) [best, deepest] = [cell, depth];
     }
-    return -1;
+    return best;
   };
 }
 
-function finderOf(mesh: Mesh): CellFinder {
+export function finderOf(mesh: Mesh): CellFinder {
   const find = finders.get(mesh) ?? cellFinder(mesh);
   finders.set(mesh, find);
   return find;
-}
-
-/** The cell that holds each point, or −1. */
-export function cellsAt(mesh: Mesh, points: Points): Int32Array {
-  const find = finderOf(mesh);
-  return tabulateIntegers(points[0].length, (p) => find(points.map((axis) => axis[p])));
 }
 
 interface Nearest {

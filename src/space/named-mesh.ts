@@ -1,11 +1,23 @@
-/** A mesh whose sides and regions have names, which also hold on the meshes that are refined from it. */
+/**
+ * A mesh whose sides and regions have names, which also hold on the meshes that are refined from it. Those follow its curves:
+ * each cell with a curved edge is bent by the quadratic that takes the middles of its edges to their places.
+ */
 
+import { tabulateIntegers } from '../core/vector.js';
+import { curvedEdges, edgeKey } from './curvature.js';
 import type { GmshMesh } from './gmsh/read.js';
-import { cellsAt, nearestFacet } from './locate.js';
+import { finderOf, hatValue, nearestFacet } from './locate.js';
 import { type Facet, facetCentres, Mesh, type Points } from './mesh.js';
+import { edgesOfSimplex, type Snap } from './refine.js';
 
-/** A facet may stand for a curve, which leaves it by at most about this share of its width. */
+type Point = readonly number[];
+
+/** A point may lie this share of a facet's width off it, and still on the curve. */
 const sagitta = 0.1;
+/** A point behind a curved facet is outside its cell by less than this share. */
+const cellSlack = 0.25;
+/** Bending is undone by iteration, until a point moves by less than this share of its shift. */
+const straightening = { tolerance: 1e-6, rounds: 60 };
 
 function keyOf(nodes: ArrayLike<number>): string {
   return Int32Array.from(nodes).sort().join();
@@ -16,58 +28,107 @@ export class NamedMesh {
   readonly regions: GmshMesh['regions'];
   /** The names of the groups that have a facet on the boundary. */
   readonly sideNames: readonly string[];
-  /** By cell, its facets on the boundary with their names. */
+  /** Absent if nothing is curved. */
+  readonly snap?: Snap;
+  /** By cell, its facets on the boundary with their names, and its curved edges by their corners. */
   private readonly outer = new Map<number, { facet: Facet; names: string[] }[]>();
+  private readonly curved = new Map<number, { corners: number[]; shift: Point }[]>();
   private readonly located = new WeakMap<Float64Array, Int32Array>();
 
-  constructor({ coordinates, cells, regions, sides }: GmshMesh) {
-    this.mesh = new Mesh(coordinates, cells);
-    this.regions = regions;
+  constructor({ coordinates, cells, regions, sides, smooth }: GmshMesh) {
+    const mesh = new Mesh(coordinates, cells);
+    [this.mesh, this.regions] = [mesh, regions];
     const d = coordinates.length;
-    const all = new Map(this.mesh.boundary.map((facet) => [keyOf(facet.nodes), { facet, names: [] as string[] }]));
+    const all = new Map(mesh.boundary.map((facet) => [keyOf(facet.nodes), { facet, names: [] as string[] }]));
     for (const [name, nodes] of sides) {
       for (let k = 0; k < nodes.length; k += d) all.get(keyOf(nodes.subarray(k, k + d)))?.names.push(name);
     }
     for (const one of all.values()) this.outer.set(one.facet.cell, [...(this.outer.get(one.facet.cell) ?? []), one]);
     this.sideNames = [...new Set([...all.values()].flatMap(({ names }) => names))];
+
+    const labels = new Array<string>(mesh.cellCount).fill('');
+    for (const [k, own] of [...regions.values()].entries()) for (const cell of own) labels[cell] += `${k},`;
+    const [shifts, edges] = [curvedEdges(mesh, labels, smooth), edgesOfSimplex(d)];
+    for (let cell = 0; cell < mesh.cellCount && shifts.size > 0; cell++) {
+      for (const [i, j] of edges) {
+        const corners = [cell * (d + 1) + i, cell * (d + 1) + j];
+        const shift = shifts.get(edgeKey(mesh, cells[corners[0]], cells[corners[1]]));
+        if (shift) this.curved.set(cell, [...(this.curved.get(cell) ?? []), { corners, shift }]);
+      }
+    }
+    if (shifts.size > 0) this.snap = { inside: true, place: (middle, ends) => this.between(middle, ends) };
   }
 
-  /** The cell that holds each point, or else the nearest. */
+  private cellNear(point: Point): number {
+    const cell = finderOf(this.mesh)(point, cellSlack);
+    return cell >= 0 ? cell : nearestFacet(this.mesh, point).facet.cell;
+  }
+
+  /** How far bending moves a point of the straight mesh. */
+  private shiftAt(point: Point): number[] {
+    const total = point.map(() => 0);
+    for (const { corners, shift } of this.curved.get(this.cellNear(point)) ?? []) {
+      const weight = 4 * hatValue(this.mesh, corners[0], point) * hatValue(this.mesh, corners[1], point);
+      for (let a = 0; a < total.length; a++) total[a] += weight * shift[a];
+    }
+    return total;
+  }
+
+  /** The point of the straight mesh that bending takes to this one. */
+  private straightened(point: Point): Point {
+    let found = point;
+    for (let round = 0; round < straightening.rounds; round++) {
+      const [before, shift] = [found, this.shiftAt(found)];
+      found = point.map((x, a) => x - shift[a]);
+      if (Math.hypot(...found.map((x, a) => x - before[a])) <= straightening.tolerance * Math.hypot(...shift)) break;
+    }
+    return found;
+  }
+
+  private between(middle: Point, ends: readonly Point[]): Point {
+    if (!this.curved.has(this.cellNear(middle))) return middle;
+    const [first, second] = ends.map((end) => this.straightened(end));
+    const straight = first.map((x, a) => (x + second[a]) / 2);
+    return this.shiftAt(straight).map((shift, a) => straight[a] + shift);
+  }
+
+  /** The cell, as it is bent, that holds each point, or else the nearest. */
   cellsAt(points: Points): Int32Array {
-    const cells =
-      this.located.get(points[0]) ??
-      cellsAt(this.mesh, points).map((cell, p) =>
-        cell >= 0
-          ? cell
-          : nearestFacet(
-              this.mesh,
-              points.map((axis) => axis[p]),
-            ).facet.cell,
-      );
+    const cellAt = (p: number): number => {
+      const point = points.map((axis) => axis[p]);
+      const cell = this.cellNear(point);
+      return this.curved.has(cell) ? this.cellNear(this.straightened(point)) : cell;
+    };
+    const cells = this.located.get(points[0]) ?? tabulateIntegers(points[0].length, cellAt);
     this.located.set(points[0], cells);
     return cells;
   }
 
   /** The names of each boundary facet of a refinement: those of the facet that it is a part of. */
   sidesOf(refined: Mesh): string[][] {
-    const cells = this.cellsAt(facetCentres(refined, refined.boundary));
+    const centres = facetCentres(refined, refined.boundary);
+    const cells = this.cellsAt(centres);
     return refined.boundary.map(({ normal }, f) => {
-      const parallel = ({ facet }: { facet: Facet }): boolean =>
-        facet.normal.reduce((total, n, a) => total + n * normal[a], 0) > 1 - 1e-6;
-      return this.outer.get(cells[f])?.find(parallel)?.names ?? [];
+      const agreement = ({ facet }: { facet: Facet }): number =>
+        facet.normal.reduce((total, n, a) => total + n * normal[a], 0);
+      const own =
+        this.outer.get(cells[f]) ??
+        this.outer.get(
+          nearestFacet(
+            this.mesh,
+            centres.map((axis) => axis[f]),
+          ).facet.cell,
+        ) ??
+        [];
+      return own.reduce((best, one) => (agreement(one) > agreement(best) ? one : best)).names;
     });
   }
 
-  /** The signed distance from the boundary, positive outside. A point that may lie on a curve behind a facet is on it. */
-  distance(point: readonly number[]): number {
+  /** The signed distance from the boundary, positive outside. A point that may lie on the curve behind a facet is on it. */
+  distance(point: Point): number {
     const { mesh } = this;
     const { facet, distance } = nearestFacet(mesh, point);
-    if (distance <= sagitta * facet.measure ** (1 / (mesh.dimension - 1))) return 0;
-    return cellsAt(
-      mesh,
-      point.map((x) => Float64Array.of(x)),
-    )[0] < 0
-      ? distance
-      : -distance;
+    if (this.curved.has(facet.cell) && distance <= sagitta * facet.measure ** (1 / (mesh.dimension - 1))) return 0;
+    return finderOf(mesh)(point) < 0 ? distance : -distance;
   }
 }

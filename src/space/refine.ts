@@ -4,8 +4,13 @@ import { tabulate, tabulateIntegers } from '../core/vector.js';
 import { nodesAt } from './box.js';
 import { boxMesh, lineMesh, Mesh, type Points } from './mesh.js';
 
-/** Moves a new node on the boundary onto the curve that the boundary stands for. */
-export type Snap = (point: readonly number[]) => readonly number[];
+/** Places new nodes on the curves that a mesh stands for. */
+export interface Snap {
+  /** True if edges inside the mesh may be curved too. */
+  readonly inside?: boolean;
+  /** The new node of an edge, from its middle and its ends. */
+  place(middle: readonly number[], ends: readonly (readonly number[])[]): readonly number[];
+}
 
 /** A mesh with every edge of `coarse` halved. */
 export interface Subdivision {
@@ -26,7 +31,7 @@ class Middles {
     private readonly snap?: Snap,
   ) {
     this.axes = mesh.coordinates.map((axis) => [...axis]);
-    if (snap) for (const { nodes } of mesh.boundary) this.outer.add(this.keyOf(nodes[0], nodes[1]));
+    if (snap && !snap.inside) for (const { nodes } of mesh.boundary) this.outer.add(this.keyOf(nodes[0], nodes[1]));
   }
 
   /** −1 for an edge that ends at a new node. */
@@ -40,7 +45,14 @@ class Middles {
     const known = this.known.get(key);
     if (known !== undefined) return known;
     const middle = this.axes.map((axis) => (axis[a] + axis[b]) / 2);
-    const point = this.snap && this.outer.has(key) ? this.snap(middle) : middle;
+    const { snap } = this;
+    const point =
+      snap && (snap.inside || this.outer.has(key))
+        ? snap.place(
+            middle,
+            [a, b].map((node) => this.axes.map((axis) => axis[node])),
+          )
+        : middle;
     for (let k = 0; k < point.length; k++) this.axes[k].push(point[k]);
     this.known.set(key, this.axes[0].length - 1);
     return this.axes[0].length - 1;

@@ -165,6 +165,13 @@ function probeOf(sizes: Float64Array): Float64Array {
   return mapped(sizes, (size) => (Math.abs(size) || 1) * (0.5 + random.uniform()));
 }
 
+const stepless = new WeakSet<Evolution>();
+
+/** True if the shortcut has served this evolution, so that more steps would cost next to nothing. */
+export function takesNoSteps(evolution: Evolution): boolean {
+  return stepless.has(evolution);
+}
+
 /**
  * Readings without steps, where the evolution has the form above. The readings and their derivative are each checked against
  * the remainder of the series. For an `affine` evolution one check of the derivative holds at all parameters.
@@ -184,7 +191,9 @@ export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut 
   return {
     read(parameters) {
       const solution = solve(parameters);
-      return solution && isSound(solution) ? solution.readings : undefined;
+      if (!solution || !isSound(solution)) return undefined;
+      stepless.add(evolution);
+      return solution.readings;
     },
     linearize(parameters) {
       const solution = verdict === false ? undefined : solve(parameters);
@@ -193,6 +202,7 @@ export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut 
       const sound = verdict ?? isSound(solution.probe(probeOf(sizes)));
       if (affine) verdict = sound;
       if (!sound) return undefined;
+      if (isSound(solution)) stepless.add(evolution);
       return { readings: isSound(solution) ? solution.readings : evolution.read(parameters), jacobian: solution };
     },
   };

@@ -11,6 +11,8 @@ export interface Outcome {
   readonly stopReason: StopReason;
   /** What the model said, if it failed in a way that the driver could not step round. */
   readonly failure?: string;
+  /** Why the model fails just beyond a point at which the driver stalled. */
+  readonly obstacle?: string;
   readonly iterations: number;
   readonly history: number[];
   readonly weights: number[];

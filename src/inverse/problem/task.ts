@@ -114,6 +114,8 @@ export class Task {
   readonly numbers: number[];
   /** The closest fit so far, which is what is left if a driver cannot go on. */
   best?: Point;
+  /** Why the model last failed at a trial point, and after how many solves. */
+  obstacle?: { readonly reason: string; readonly after: number };
   /** The length of the data as a residual vector, at the last point. */
   dataSize: number;
   /** With a `correlation`, what takes the differences from the data to independent residuals. */
@@ -261,7 +263,13 @@ export class Task {
 
   /** Undefined where the model fails. */
   tryAt(x: Float64Array): Point | undefined {
-    return allFinite(x) ? unlessModelFails(() => this.at(x)) : undefined;
+    try {
+      return allFinite(x) ? this.at(x) : undefined;
+    } catch (error) {
+      if (!(error instanceof ModelError)) throw error;
+      this.obstacle = { reason: error.message, after: this.solves.forward };
+      return undefined;
+    }
   }
 
   /** The residuals and the deviance alone, which cost no derivative. Undefined where the model fails. */

@@ -53,8 +53,9 @@ function unequalNoise(bars: ErrorBars, findings: Findings): Warning[] {
 function correlatedNoise({ task }: ErrorBars, { memory = 1, patterns: [{ correlation }] }: Findings): Warning[] {
   if (task.problem.correlation || memory > chances.warned || correlation < worthSaying.correlation) return [];
   const spacing = task.likelihood?.isNormal === false ? undefined : task.problem.spacing?.();
+  const tau = ['tau', 'tauNoise'].find((name) => !task.problem.names?.includes(name));
   const advice = spacing
-    ? ` If it is noise, add "correlationTime: tau" to the observations for a closer fit, and under unknowns "tau: {start: ${brief(-spacing / Math.log(correlation), 2)}, scale: log}".`
+    ? ` If it is noise, add "correlationTime: ${tau}" to the observations for a closer fit, and under unknowns "${tau}: {start: ${brief(-spacing / Math.log(correlation), 2)}, scale: log}".`
     : '';
   const message = `Neighbouring residuals are correlated (${brief(correlation, 2)}). The intervals allow for that, and the standard errors do not. A pattern in the residuals often means that the model misses something.${advice}`;
   return [{ code: 'correlated-residuals', message }];

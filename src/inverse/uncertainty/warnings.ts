@@ -8,11 +8,10 @@ import { listOf } from './identifiability.js';
 import type { Interval, Intervals } from './intervals.js';
 import type { Spread } from './uncertainty.js';
 
-export function convergenceWarnings({ stopReason, iterations, failure }: Outcome): Warning[] {
+export function convergenceWarnings({ stopReason, iterations, failure, obstacle }: Outcome): Warning[] {
   const reasons: Partial<Record<Outcome['stopReason'], string>> = {
     'iteration-limit': `The limit of ${iterations} iterations was reached. Raise maxIterations, or start nearer the answer.`,
-    'no-progress':
-      'No step lowered the objective, though the point is not a minimum. Try another start, or bounds that keep the model valid.',
+    'no-progress': `No step lowered the objective, though the point is not a minimum. ${obstacle ? `Just beyond it, ${obstacle}. ` : ''}Try another start, or bounds that keep the model valid.`,
     cancelled: 'The run was cancelled.',
   };
   const reason = failure === undefined ? reasons[stopReason] : `The fit could not go on, since ${failure}.`;

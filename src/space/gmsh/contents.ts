@@ -46,6 +46,8 @@ export class Stratum {
 /** The memory taken grows with what has been read, and never with what a count announces. */
 export class Contents {
   readonly nodeTags: number[] = [];
+  /** For each node, the dimension of the entity inside which it lies, or −1 if the file does not say. */
+  readonly nodeDimensions: number[] = [];
   readonly positions: readonly number[][] = [[], [], []];
   /** Points, curves, surfaces and volumes. */
   readonly strata = [0, 1, 2, 3].map((dimension) => new Stratum(dimension));
@@ -71,11 +73,12 @@ export class Contents {
   }
 
   /** Adds a node. Positions are read in the same order, but may come later. */
-  addNode(tag: number): void {
+  addNode(tag: number, dimension: number = -1): void {
     if (this.nodeIndices.has(tag)) throw this.cursor.damaged(`node ${tag} is given twice`);
     if (this.nodeTags.length === mostNodes) throw this.tooLarge(mostNodes, 'nodes');
     this.nodeIndices.set(tag, this.nodeTags.length);
     this.nodeTags.push(tag);
+    this.nodeDimensions.push(dimension);
   }
 
   readPosition(numbers: Numbers): void {

@@ -70,7 +70,7 @@ export class Format4 {
     numbers.int();
     const parameters = numbers.int() === 0 ? 0 : dimension;
     const count = this.readCount('nodes');
-    for (let i = 0; i < count; i++) contents.addNode(numbers.size());
+    for (let i = 0; i < count; i++) contents.addNode(numbers.size(), dimension);
     for (let i = 0; i < count; i++) {
       numbers.beginRecord();
       contents.readPosition(numbers);

@@ -19,6 +19,8 @@ export interface GmshMesh {
   readonly regions: ReadonlyMap<string, Int32Array>;
   /** For each physical group of one dimension less, its facets, `dimension` nodes each. They may lie inside the mesh. */
   readonly sides: ReadonlyMap<string, Int32Array>;
+  /** 1 for each node that the file says to lie inside a curve of a plane mesh, or inside a surface of a solid one. */
+  readonly smooth: Uint8Array;
 }
 
 /** The highest dimension that has elements, once these are known to be fit for cells. */
@@ -73,6 +75,7 @@ export function readGmsh(bytes: Uint8Array): GmshMesh {
   return {
     coordinates: positions.slice(0, dimension),
     cells,
+    smooth: Uint8Array.from(used, (node) => Number(contents.nodeDimensions[node] === dimension - 1)),
     regions: regionsOf(strata[dimension]),
     sides: sidesOf(strata[dimension - 1], simplices, renumbered),
   };
