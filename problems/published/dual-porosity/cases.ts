@@ -3,7 +3,7 @@ import type { Formula, Observation, PdeState, Problem, Unknown } from '../../fil
 /** By continuum (matrix, small fractures, large fractures), or by pair (12, 1f, 2f). */
 export type Triple<T> = readonly [T, T, T];
 
-/** D^α_i p_i = k_i ∂²p_i/∂x² − Σ_l η_il(t) (p_i − p_l) + g_i on the unit square of x and t, with p_i = 0 at the ends. */
+/** D^α_i p_i = k_i ∂²p_i/∂x² − Σ_l η_il(t) (p_i − p_l) + g_i with p_i = 0 at the ends. */
 export interface Reservoir {
   readonly orders: Triple<number>;
   readonly diffusivities: Triple<number>;
@@ -75,6 +75,8 @@ export interface Setting {
   readonly sought: 'nothing' | 'diffusivities' | 'everything';
   /** The number of cells, and of steps. Default 80. */
   readonly size?: number;
+  /** Default: the unit square of x and t, with `size` cells and steps. */
+  readonly grid?: Readonly<Record<'length' | 'end' | 'cells' | 'steps', number>>;
   /** Default: the sensors. */
   readonly at?: Observation['at'];
 }
@@ -82,7 +84,12 @@ export interface Setting {
 /** A reservoir on the paper's scheme, L1 and central differences. The unknowns start at the reservoir's own values. */
 export function problemOf(
   reservoir: Reservoir,
-  { sought, size = 80, at = { t: sensors, x: sensors } }: Setting,
+  {
+    sought,
+    size = 80,
+    grid = { length: 1, end: 1, cells: size, steps: size },
+    at = { t: sensors, x: sensors },
+  }: Setting,
 ): Problem {
   const constants: Record<string, Formula> = {};
   const unknowns: Record<string, Unknown> = {};
@@ -105,8 +112,8 @@ export function problemOf(
   return {
     model: {
       type: 'pde',
-      domain: { x: [0, 1], cells: size },
-      time: { end: 1, steps: size, scheme: 'l1' },
+      domain: { x: [0, grid.length], cells: grid.cells },
+      time: { end: grid.end, steps: grid.steps, scheme: 'l1' },
       states: Object.fromEntries(pressureNames.map((name, i) => [name, state(i)])),
     },
     constants,

@@ -1,7 +1,7 @@
 import { filled } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
 import type { Fit } from '../../../src/inverse/types.js';
-import { atMost, medianOfDraws, type PublishedCheck } from '../publication.js';
+import { atMost, between, medianOfDraws, type PublishedCheck } from '../publication.js';
 import { diffusivityNames, equalOrders, exampleTwo, fallingOrders } from './cases.js';
 import { type Experiment, errorsOf, experimentOf, noisyData } from './experiment.js';
 
@@ -21,7 +21,7 @@ export async function diffusivityChecks(): Promise<PublishedCheck[]> {
     const error = Math.max(...errorsOf(experiment, diffusivityNames, parameters));
     checks.push(
       atMost(`Example ${label}, k alone, clean: error`, error, 1e-8),
-      atMost(`Example ${label}, k alone, clean: iterations`, iterations, 12),
+      between(`Example ${label}, k alone, clean: iterations`, iterations, 1, 12),
     );
   }
   return checks;

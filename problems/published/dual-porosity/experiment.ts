@@ -7,16 +7,21 @@ import { noiseAmplitudes, problemOf, type Reservoir, type Setting } from './case
 /** A reservoir's model, whose `start` is the truth, with its clean data from the same scheme, as in the paper. */
 export interface Experiment extends DescribedModel {
   readonly clean: Float64Array;
-  /** The weights of the L2 product on the parameters. */
   readonly metric: Float64Array;
+}
+
+/** The weight of each parameter in the L2 product: 1 for a number, and the grid's spacing for a function's value. */
+export function metricOf({ start, unknowns }: DescribedModel): Float64Array {
+  const metric = filled(start.length, 1);
+  for (const { offset, size, points = {} } of Object.values(unknowns))
+    for (const axis of Object.values(points))
+      metric.fill((axis[size - 1] - axis[0]) / (size - 1), offset, offset + size);
+  return metric;
 }
 
 export async function experimentOf(reservoir: Reservoir, setting: Setting): Promise<Experiment> {
   const described = await buildModel(problemOf(reservoir, setting));
-  const metric = filled(described.start.length, 1);
-  for (const { offset, size, points } of Object.values(described.unknowns))
-    if (points) metric.fill(1 / (size - 1), offset, offset + size);
-  return { ...described, metric, clean: described.model.predict(described.start) };
+  return { ...described, metric: metricOf(described), clean: described.model.predict(described.start) };
 }
 
 /** A view of the values of one unknown that enter the scheme: not η at t = 0, nor φ at the two ends. */
@@ -48,8 +53,8 @@ export function noisyData({ clean }: Experiment, random: Random): Float64Array {
 }
 
 /** For each pressure, the root mean square of its difference from the clean data. */
-export function pressureErrors({ clean }: Experiment, prediction: Float64Array): number[] {
-  const gap = subtract(prediction, clean);
+export function pressureErrors({ model, clean }: Experiment, parameters: Float64Array): number[] {
+  const gap = subtract(model.predict(parameters), clean);
   const count = gap.length / 3;
   return [0, 1, 2].map((i) => rootMeanSquare(gap.subarray(i * count, (i + 1) * count)));
 }

@@ -3,7 +3,7 @@ import { subtract } from '../../../src/core/vector.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
 import { equalOrders, exampleTwo, exchangeNames } from './cases.js';
 import { activePart, activePoints, experimentOf, noisyData, perturbedTruth } from './experiment.js';
-import { descend } from './method.js';
+import { minimize } from './method.js';
 
 /** The errors of the exchange rates before and after the joint fit of Example 2a. */
 export async function figure(): Promise<Figure> {
@@ -11,7 +11,7 @@ export async function figure(): Promise<Figure> {
   const { model, metric, start, unknowns } = experiment;
   const random = createRandom('dual-porosity');
   const [data, guess] = [noisyData(experiment, random), perturbedTruth(experiment, 0.15, random)];
-  const { parameters } = descend(model, data, guess, { rule: 'conjugate', metric, tolerance: 1e-3 });
+  const { x: parameters } = minimize(model, data, guess, { driver: 'polak-ribiere', metric, tolerance: 1e-3 });
   const layers = exchangeNames.flatMap((name, color): Layer[] => {
     const x = activePoints(unknowns[name]);
     const error = (found: Float64Array): Float64Array => activePart(unknowns[name], subtract(found, start));

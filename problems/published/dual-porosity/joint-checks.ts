@@ -1,7 +1,8 @@
+import { brief } from '../../../src/core/errors.js';
 import { createRandom } from '../../../src/core/random.js';
 import type { Method, Problem } from '../../file/problem.js';
 import { solve } from '../../jobs/solve.js';
-import { atLeast, atMost, medianOfDraws, type PublishedCheck } from '../publication.js';
+import { atLeast, atMost, medianOfDraws, type PublishedCheck, reported } from '../publication.js';
 import {
   diffusivityNames,
   equalOrders,
@@ -18,9 +19,13 @@ import {
   type Setting,
 } from './cases.js';
 import { errorsOf, experimentOf, noisyData, perturbedTruth, pressureErrors } from './experiment.js';
-import { descend } from './method.js';
+import { minimize } from './method.js';
 
-const singleDraw = 'The published figure is one draw of unknown seed; this is the median of 20.';
+/** The first guess is close to the truth, so an error must be within its limit and also a tenth below that of the guess. */
+function improved(name: string, error: number, limit: number, ofGuess: number, published: number): PublishedCheck {
+  const note = `The published figure is one draw; this is the median of 20. The first guess has ${brief(ofGuess, 3)}.`;
+  return atMost(name, error, Math.min(limit, Number((0.9 * ofGuess).toPrecision(2))), { published, note });
+}
 
 /** Example 1 by the paper's iteration: orders, spread of the guess, published RMSE × 1e4, and the limit. */
 export const cleanRows = [
@@ -32,19 +37,20 @@ export const cleanRows = [
   [risingOrders, 0.1, [36.92, 13.89, 9.29], 12],
 ] as const;
 
-export async function cleanChecks([orders, spread, published, limit]: (typeof cleanRows)[number]): Promise<
-  PublishedCheck[]
-> {
+export async function cleanChecks(
+  [orders, spread, published, limit]: (typeof cleanRows)[number],
+  maxIterations?: number,
+): Promise<PublishedCheck[]> {
   const experiment = await experimentOf(exampleOne(orders), { sought: 'everything' });
   const { model, clean, metric } = experiment;
   const label = `Example 1, orders ${orders.join(', ')}, guess ± ${spread}`;
   const errors = await medianOfDraws(label, (random) => {
     const guess = perturbedTruth(experiment, spread, random);
-    const { prediction } = descend(model, clean, guess, { rule: 'minimal-error', metric, tolerance: 1e-4 });
-    return pressureErrors(experiment, prediction);
+    const { x } = minimize(model, clean, guess, { driver: 'minimal-error', metric, tolerance: 1e-4, maxIterations });
+    return [x, guess].flatMap((found) => pressureErrors(experiment, found));
   });
   return pressureNames.map((name, i) =>
-    atMost(`${label}: RMSE of ${name} × 1e4`, 1e4 * errors[i], limit, { published: published[i], note: singleDraw }),
+    improved(`${label}: RMSE of ${name} × 1e4`, 1e4 * errors[i], limit, 1e4 * errors[3 + i], published[i]),
   );
 }
 
@@ -57,7 +63,7 @@ const noisyRows = {
 /** The published largest errors of the three η and the three φ in Example 2a. */
 const functionErrors: readonly number[] = [0.007954, 0.06261, 0.0146, 0.01536, 0.01593, 0.04388];
 
-export async function noisyChecks(example: keyof typeof noisyRows): Promise<PublishedCheck[]> {
+export async function noisyChecks(example: keyof typeof noisyRows, maxIterations?: number): Promise<PublishedCheck[]> {
   const [orders, pressures, diffusivities] = noisyRows[example];
   const experiment = await experimentOf(exampleTwo(orders), { sought: 'everything' });
   const { model, metric } = experiment;
@@ -65,28 +71,26 @@ export async function noisyChecks(example: keyof typeof noisyRows): Promise<Publ
   const functions = [...exchangeNames, ...initialNames];
   const errors = await medianOfDraws(label, (random) => {
     const [data, guess] = [noisyData(experiment, random), perturbedTruth(experiment, 0.15, random)];
-    const { parameters, prediction } = descend(model, data, guess, { rule: 'conjugate', metric, tolerance: 1e-3 });
-    return [
-      ...pressureErrors(experiment, prediction),
-      ...errorsOf(experiment, [...diffusivityNames, ...functions], parameters),
-    ];
+    const { x } = minimize(model, data, guess, { driver: 'polak-ribiere', metric, tolerance: 1e-3, maxIterations });
+    return [x, guess].flatMap((found) => [
+      ...pressureErrors(experiment, found),
+      ...errorsOf(experiment, [...diffusivityNames, ...functions], found),
+    ]);
   });
-  const reported = (name: string, i: number): PublishedCheck => ({
-    name: `${label}: largest error of ${name}`,
-    published: functionErrors[i],
-    measured: errors[6 + i],
-    target: 'none: not identifiable',
-    passed: Number.isFinite(errors[6 + i]),
-    note: 'The data do not determine this function, so its error reflects the first guess and is only reported.',
-  });
+  const ofGuess = errors.slice(errors.length / 2);
+  const undetermined = (name: string, i: number): PublishedCheck =>
+    reported(`${label}: largest error of ${name}`, errors[6 + i], {
+      published: functionErrors[i],
+      note: `The data do not determine this function. The first guess has ${brief(ofGuess[6 + i], 3)}.`,
+    });
   return [
     ...pressureNames.map((name, i) =>
-      atMost(`${label}: RMSE of ${name} × 1e3`, 1e3 * errors[i], 8, { published: pressures[i], note: singleDraw }),
+      improved(`${label}: RMSE of ${name} × 1e3`, 1e3 * errors[i], 8, 1e3 * ofGuess[i], pressures[i]),
     ),
     ...diffusivityNames.map((name, i) =>
-      atMost(`${label}: error of ${name}`, errors[3 + i], 0.09, { published: diffusivities[i], note: singleDraw }),
+      improved(`${label}: error of ${name}`, errors[3 + i], 0.09, ofGuess[3 + i], diffusivities[i]),
     ),
-    ...(example === '2a' ? functions.map(reported) : []),
+    ...(example === '2a' ? functions.map(undetermined) : []),
   ];
 }
 

@@ -3,10 +3,13 @@ import { simulate } from '../../../problems/jobs/simulate.js';
 import { equalOrders, exampleTwo, problemOf } from '../../../problems/published/dual-porosity/cases.js';
 import { experimentOf } from '../../../problems/published/dual-porosity/experiment.js';
 import { manufacturedError } from '../../../problems/published/dual-porosity/forward-checks.js';
-import { descend } from '../../../problems/published/dual-porosity/method.js';
+import { recover } from '../../../problems/published/dual-porosity/index.js';
+import { cleanChecks, cleanRows, noisyChecks } from '../../../problems/published/dual-porosity/joint-checks.js';
+import { minimize } from '../../../problems/published/dual-porosity/method.js';
 import { dotTest, taylorTest } from '../../../src/core/checks.js';
 import { matrixModel } from '../../../src/inverse/problem/matrix-model.js';
 import { largestGap, orders } from '../../support.js';
+import { expectRefusals } from './refusals.js';
 
 test('the scheme converges to the manufactured solution', async () => {
   expect(orders([await manufacturedError(8), await manufacturedError(16)])[0]).toBeGreaterThan(1.8);
@@ -35,11 +38,59 @@ test('other exchange rates give the very same pressures in Example 2', async () 
   expect(largestGap(model.predict(moved), clean)).toBeLessThan(1e-12);
 });
 
-test.each(['minimal-error', 'conjugate'])('%s finds the solution of least L2 norm', (rule) => {
+test.each(['minimal-error', 'polak-ribiere'])('%s finds the solution of least L2 norm', (driver) => {
   // The least a² + 4b² on a + b = 5 is at (4, 1).
   const model = matrixModel([[1, 1]]);
-  const settings = { rule, metric: Float64Array.of(1, 4), tolerance: 1e-12 };
-  expect(largestGap(descend(model, Float64Array.of(5), new Float64Array(2), settings).parameters, [4, 1])).toBeLessThan(
-    1e-12,
+  const settings = { driver, metric: Float64Array.of(1, 4), tolerance: 1e-12 };
+  expect(largestGap(minimize(model, Float64Array.of(5), new Float64Array(2), settings).x, [4, 1])).toBeLessThan(1e-12);
+});
+
+test('no check of the joint fit passes for the first guess itself', async () => {
+  const checks = [...(await cleanChecks(cleanRows[3], 0)), ...(await noisyChecks('2a', 0))];
+  expect(checks.filter(({ passed, reported }) => passed && !reported)).toEqual([]);
+});
+
+test('recover finds the diffusivities of p = c (1 + t) sin(πx/2), and checks its options', async () => {
+  const [c, k, order, outflow] = [
+    [3, 2, 1],
+    [0.5, 1, 2],
+    [0.4, 0.7, 1],
+    ['1 + 2*t', '-1 + 2', '-2*t - 2'],
+  ];
+  const [times, positions] = [
+    [0.1, 0.25, 0.5, 0.5],
+    [0.5, 1.5, 1, 0.25],
+  ];
+  const options = {
+    data: c.map((size) => times.map((t, j) => size * (1 + t) * Math.sin((Math.PI * positions[j]) / 2))),
+    times,
+    positions,
+    order,
+    length: 2,
+    cells: 32,
+    steps: 10,
+    forcing: order.map(
+      (a, i) =>
+        `(${c[i]}*t^(1 - ${a})/gamma(2 - ${a}) + (1 + t)*(${c[i] * k[i]}*pi^2/4 + (${outflow[i]})))*sin(pi*x/2)`,
+    ),
+    start: { diffusivity: [1, 1.5, 1], exchange: [1, 't', 2], initial: c.map((size) => `${size}*sin(pi*x/2)`) },
+    fixed: ['exchange', 'initial'],
+  };
+  const errorOf = ({ estimates: { k1, k2, kf } }) => largestGap([k1, k2, kf], k);
+  const found = await recover(options);
+  expect(found.converged).toBe(true);
+  expect(errorOf(found)).toBeLessThan(0.02);
+  expect(largestGap(found.estimates.eta1f.values, found.estimates.eta1f.points.t)).toBeLessThan(1e-15);
+  const start = await recover({ ...options, maxIterations: 0 });
+  expect([errorOf(start), start.converged]).toEqual([1, false]);
+  expect((await recover({ ...options, fixed: [], maxIterations: 10 })).misfit).toBeLessThan(start.misfit / 10);
+  await expectRefusals(
+    recover,
+    options,
+    { data: [[1], [1], [1]] },
+    { positions: [0, 1, 2, 3] },
+    { order: [1, 1, 1.5] },
+    { start: { ...options.start, exchange: [1, 'x', 1] } },
+    { forcing: [0, 0, 'log(x - 1)'] },
   );
 });
