@@ -3,7 +3,7 @@ import { indices, sum, tabulate } from '../../../src/core/vector.js';
 import type { Formula, Problem } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
 
-/** u_t + ν (−Δ)^p u = g₀ + f(t) g₁ on the unit interval or square, observed through ∫ ω u. Defaults are the paper's. */
+/** u_t + ν (−Δ)^p u = g₀ + f(t) g₁ on an interval or a rectangle, observed through ∫ ω u. Defaults are the paper's. */
 export interface Channel {
   /** 0 is the scalar equation u' = g₀ + f g₁, observed through u itself. */
   readonly dimension: 0 | 1 | 2;
@@ -16,7 +16,8 @@ export interface Channel {
   /** ω. */
   readonly kernel?: Formula;
   readonly initial?: Formula;
-  readonly boundary?: Formula;
+  readonly length?: number;
+  readonly height?: number;
   readonly end?: number;
   readonly cells?: number;
   readonly steps?: number;
@@ -30,8 +31,8 @@ export interface FlowModel {
 }
 
 export async function flowModel(channel: Channel): Promise<FlowModel> {
-  const { dimension, forcing, profile, diffusivity = 1, power, kernel = 1, initial = 0, boundary = 0 } = channel;
-  const { end = 1, cells = 20, steps = 8, scheme = 'crank-nicolson' } = channel;
+  const { dimension, forcing, profile, diffusivity = 1, power, kernel = 1, initial = 0 } = channel;
+  const { length = 1, height = 1, end = 1, cells = 20, steps = 8, scheme = 'crank-nicolson' } = channel;
   const times = tabulate(steps, (n) => (end * (n + (scheme === 'backward-euler' ? 1 : 0.5))) / steps);
   const source = `(${forcing}) + f*(${profile})`;
   const time = { end, steps, scheme };
@@ -41,14 +42,14 @@ export async function flowModel(channel: Channel): Promise<FlowModel> {
         ? { type: 'ode', states: { u: { rate: source, initial } }, time }
         : {
             type: 'pde',
-            domain: { x: [0, 1], ...(dimension === 2 && { y: [0, 1] }), cells },
+            domain: { x: [0, length], ...(dimension === 2 && { y: [0, height] }), cells },
             states: {
               u: {
                 diffusivity,
                 ...(power !== undefined && { power }),
                 source,
                 initial,
-                boundary: { all: { value: boundary } },
+                boundary: { all: { value: 0 } },
               },
             },
             time,

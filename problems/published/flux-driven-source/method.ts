@@ -1,13 +1,11 @@
-import { requireLength } from '../../../src/core/errors.js';
+import { InputError } from '../../../src/core/errors.js';
 import type { LinearOperator, Model } from '../../../src/core/model.js';
-import { dot, plus, scaled, subtract } from '../../../src/core/vector.js';
-import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
+import { axpy, concatenate, dot, norm, rootMeanSquare, scaled, subtract } from '../../../src/core/vector.js';
+import { descentSteps, type Iterate } from '../../../src/inverse/drivers/descent-steps.js';
 import { denseOperator, toDense } from '../../../src/linalg/dense/matrix.js';
 
 /** The trial steps β₀, d β₀, d² β₀, ... of the line search. */
 export interface Search {
-  /** Fletcher-Reeves directions, or minus the gradient. */
-  readonly direction: 'conjugate' | 'steepest';
   /** β₀ > 0. */
   readonly firstStep: number;
   /** d > 1. */
@@ -15,10 +13,30 @@ export interface Search {
 }
 
 export interface Minimizer {
+  /** Default `fletcher-reeves`. */
+  readonly driver?: 'fletcher-reeves' | 'steepest-descent';
   /** α. Default 0. */
   readonly weight?: number;
-  /** Default: conjugate gradients with the exact step, the paper's version 2. */
+  /** The first guess f*, which is also the centre of the penalty. Default 0. */
+  readonly start?: Float64Array;
+  /** Default: the exact step, the paper's version 2. */
   readonly search?: Search;
+}
+
+/** The data are `offset` + K f. */
+export interface Response {
+  readonly operator: LinearOperator;
+  readonly offset: Float64Array;
+}
+
+/** The response of an affine model of `size` values. Storing K pays once there are more iterations than values. */
+export function responseOf(model: Model, size: number, stored: boolean): Response {
+  const { prediction, jacobian } = model.linearize(new Float64Array(size));
+  return { operator: stored ? denseOperator(toDense(jacobian)) : jacobian, offset: prediction };
+}
+
+export function noEffect(): InputError {
+  return new InputError('with this profile and kernel, f has no effect on the data', ['profile']);
 }
 
 /** The last trial step before the cost stops falling, or 0 if the first already fails. */
@@ -28,56 +46,47 @@ export function searchStep(cost: (step: number) => number, { firstStep, growth }
   return best;
 }
 
-/** f ← f + β q with β from the search, for the residual r = K f − target and the gradient G = Kᵀ r + α f. */
-function* searchedSteps(
-  response: LinearOperator,
-  target: Float64Array,
-  weight: number,
-  search: Search,
-): Generator<Float64Array> {
-  let f: Float64Array = new Float64Array(response.columns);
-  let q = f;
-  let r = scaled(target, -1);
-  for (let before = Infinity; ; ) {
-    yield f;
-    const gradient = plus(response.applyTranspose(r), weight, f);
-    const size = dot(gradient, gradient);
-    if (size === 0) return;
-    q = plus(scaled(gradient, -1), search.direction === 'conjugate' ? size / before : 0, q);
-    const image = response.apply(q);
-    const step = searchStep((length) => {
-      const [residual, trial] = [plus(r, length, image), plus(f, length, q)];
-      return dot(residual, residual) + weight * dot(trial, trial);
-    }, search);
-    [f, r, before] = [plus(f, step, q), plus(r, step, image), size];
-  }
-}
-
-/** With the exact step, the iterates are those of conjugate gradients on (KᵀK + α) f = Kᵀ target. */
-function* exactSteps(response: LinearOperator, target: Float64Array, weight: number): Generator<Float64Array> {
-  const normal = (q: Float64Array): Float64Array => plus(response.applyTranspose(response.apply(q)), weight, q);
-  for (const { x } of conjugateGradientSteps(normal, response.applyTranspose(target))) yield x;
+export interface PenalizedIterate extends Iterate {
+  /** The root mean square of offset + K f − data. */
+  readonly misfit: number;
+  /** |offset + K f − data|² + α |f − f*|². */
+  readonly cost: number;
 }
 
 /**
- * Minimises ½ τ Σ (model(f) − data)² + ½ α τ Σ f² for an affine model, and returns f = 0 and the `count` iterates after
- * it. Sources and data share the inner product τ Σ a b, so the adjoint is the plain transpose and τ drops out.
+ * The first guess and the iterates after it, with the penalty as further residuals. Sources and data share the inner
+ * product τ Σ a b, so the adjoint is the plain transpose and τ drops out.
  */
-export function iterates(
-  model: Model,
+export function penalizedSteps(
+  { operator, offset }: Response,
   data: Float64Array,
-  count: number,
-  { weight = 0, search }: Minimizer = {},
-): Float64Array[] {
-  const { prediction, jacobian } = model.linearize(new Float64Array(data.length));
-  requireLength('data', data, prediction.length);
-  const target = subtract(data, prediction);
-  // The last step of conjugate gradients magnifies a millionfold any round-off between a solve and its adjoint. Where there
-  // are more iterations than columns, the matrix is both cheaper and its own exact transpose.
-  const response = count >= jacobian.columns ? denseOperator(toDense(jacobian)) : jacobian;
+  { driver = 'fletcher-reeves', weight = 0, start = new Float64Array(operator.columns), search }: Minimizer,
+): Generator<PenalizedIterate> {
+  const [root, target] = [Math.sqrt(weight), subtract(data, offset)];
+  const jacobian: Iterate['jacobian'] = {
+    apply: (f) => concatenate([operator.apply(f), scaled(f, root)]),
+    applyTranspose: (r) => axpy(operator.applyTranspose(r.subarray(0, data.length)), root, r.subarray(data.length)),
+  };
+  const at = (x: Float64Array): PenalizedIterate => {
+    const gap = subtract(operator.apply(x), target);
+    const residual = concatenate([gap, scaled(subtract(x, start), root)]);
+    return { x, jacobian, residual, misfit: rootMeanSquare(gap), cost: dot(residual, residual) };
+  };
+  return descentSteps(driver, at(start), { next: at, search: search && ((cost) => searchStep(cost, search)) });
+}
+
+/** The norm of the gradient of the cost, but for a constant factor. */
+export function slopeAt({ jacobian, residual }: Iterate): number {
+  return norm(jacobian.applyTranspose(residual));
+}
+
+/** f = 0 and the `count` iterates after it. */
+export function iterates(model: Model, data: Float64Array, count: number, minimizer: Minimizer = {}): Float64Array[] {
   const found: Float64Array[] = [];
-  for (const f of search ? searchedSteps(response, target, weight, search) : exactSteps(response, target, weight))
-    if (found.push(f) > count) break;
+  // The last step of conjugate gradients magnifies a millionfold any round-off between a solve and its adjoint. A stored
+  // matrix is its own exact transpose.
+  for (const { x } of penalizedSteps(responseOf(model, data.length, true), data, minimizer))
+    if (found.push(x) > count) break;
   // A method that has reached a zero gradient stays where it is.
   while (found.length <= count) found.push(found[found.length - 1]);
   return found;

@@ -1,5 +1,5 @@
 import { type CaseOptions, paperCase } from './cases.js';
-import { iterates, type Minimizer, type Search } from './method.js';
+import { iterates, type Minimizer } from './method.js';
 
 /** One of the paper's tables of e, the error of the last unknown after s iterations. */
 export interface Table {
@@ -16,8 +16,9 @@ export interface Table {
   readonly note?: string;
 }
 
-const search = (direction: Search['direction'], growth: number): Minimizer => ({
-  search: { direction, growth, firstStep: 10 },
+const search = (driver: Minimizer['driver'], growth: number): Minimizer => ({
+  driver,
+  search: { growth, firstStep: 10 },
 });
 const roundOff = 'The published figure is round-off.';
 const otherSearch = 'The search as listed does not give the published figure, so the target is a reference value.';
@@ -88,7 +89,7 @@ export const tables: readonly Table[] = [
   {
     name: 'Table 6 (search, d = 2)',
     options: { dimension: 2 },
-    minimizer: search('conjugate', 2),
+    minimizer: search('fletcher-reeves', 2),
     rows: [
       [1, 1.4318],
       [4, 0.3964, 0.47552],
@@ -102,7 +103,7 @@ export const tables: readonly Table[] = [
   {
     name: 'Table 7 (search, d = 1.05)',
     options: { dimension: 2 },
-    minimizer: search('conjugate', 1.05),
+    minimizer: search('fletcher-reeves', 1.05),
     rows: [
       [1, 1.6118],
       [4, 0.4281],
@@ -114,7 +115,7 @@ export const tables: readonly Table[] = [
   {
     name: 'Table 8 (descent, d = 2)',
     options: { dimension: 2 },
-    minimizer: search('steepest', 2),
+    minimizer: search('steepest-descent', 2),
     rows: [
       [1, 1.4318],
       [4, 0.5921],

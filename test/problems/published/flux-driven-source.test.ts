@@ -1,38 +1,12 @@
 import { expect, test } from 'vitest';
 import { flowModel } from '../../../problems/published/flux-driven-source/cases.js';
+import { recover } from '../../../problems/published/flux-driven-source/index.js';
 import { iterates, searchStep } from '../../../problems/published/flux-driven-source/method.js';
 import { matrixModel } from '../../../src/inverse/problem/matrix-model.js';
-import { largestGap } from '../../support.js';
+import { largestGap, range } from '../../support.js';
+import { expectRefusals } from './refusals.js';
 
 const { PI, exp } = Math;
-
-test.each([undefined, 0.6])(
-  'a source is recovered from the flow rate of an exact solution (power %s)',
-  async (power) => {
-    // u = t sin(πx) solves u_t + ν (−Δ)^p u = (1 + ν π^2p t) sin(πx), and ∫ x u = t/π.
-    const channel = {
-      dimension: 1,
-      forcing: 0,
-      profile: 'sin(pi*x)',
-      kernel: 'x',
-      diffusivity: 0.5,
-      cells: 80,
-      end: 2,
-    };
-    const { model, times } = await flowModel({ ...channel, power });
-    const found = iterates(
-      model,
-      times.map((t) => t / PI),
-      12,
-    )[12];
-    expect(
-      largestGap(
-        found,
-        times.map((t) => 1 + 0.5 * PI ** (2 * (power ?? 1)) * t),
-      ),
-    ).toBeLessThan(2e-3);
-  },
-);
 
 test('for the scalar equation, backward Euler recovers the difference quotients of the data', async () => {
   const { model, times } = await flowModel({ dimension: 0, forcing: 't', profile: 2, scheme: 'backward-euler' });
@@ -49,10 +23,10 @@ test('for the scalar equation, backward Euler recovers the difference quotients 
   ).toBeLessThan(1e-9);
 });
 
-test.each([undefined, 'conjugate', 'steepest'])(
+test.each([undefined, 'fletcher-reeves', 'steepest-descent'])(
   'the minimiser of the penalised cost is reached (search: %s)',
-  (direction) => {
-    const search = direction && { direction, firstStep: 0.01, growth: 1.2 };
+  (driver) => {
+    const search = driver && { firstStep: 0.01, growth: 1.2 };
     const found = iterates(
       matrixModel([
         [1, 0],
@@ -60,7 +34,7 @@ test.each([undefined, 'conjugate', 'steepest'])(
       ]),
       Float64Array.of(1, 3),
       40,
-      { weight: 1, search },
+      { driver, weight: 1, search },
     )[40];
     // [[3, 1], [1, 2]] f = [4, 3].
     expect(largestGap(found, [1, 1])).toBeLessThan(1e-6);
@@ -68,7 +42,50 @@ test.each([undefined, 'conjugate', 'steepest'])(
 );
 
 test('the search takes its last success, or no step', () => {
-  const search = { direction: 'steepest', firstStep: 1, growth: 2 };
+  const search = { firstStep: 1, growth: 2 };
   expect(searchStep((step) => (step - 5) ** 2, search)).toBe(4);
   expect(searchStep((step) => (step - 0.1) ** 2, search)).toBe(0);
+});
+
+// u = t sin(πx/2) solves u_t + ν (−Δ)^p u = (1 + ν (π/2)^2p t) sin(πx/2) on (0, 2), and ∫ x u = 4t/π.
+const options = {
+  data: range(0, 3, 9).map((t) => (4 * t) / PI),
+  end: 3,
+  length: 2,
+  cells: 80,
+  profile: 'sin(pi*x/2)',
+  kernel: 'x',
+  diffusivity: 0.5,
+};
+
+test.each([{}, { power: 0.6 }, { scheme: 'backward-euler', driver: 'steepest-descent' }])(
+  'recover finds the source of an exact solution with %j',
+  async (more) => {
+    const errorOf = ({ estimates: { f } }) =>
+      largestGap(
+        f.values,
+        f.points.t.map((t) => 1 + 0.5 * (PI / 2) ** (2 * (more.power ?? 1)) * t),
+      );
+    const found = await recover({ ...options, ...more });
+    expect(found.converged).toBe(true);
+    expect(errorOf(found)).toBeLessThan(2e-3);
+    const start = await recover({ ...options, ...more, maxIterations: 0 });
+    expect([errorOf(start) > 1, start.converged]).toEqual([true, false]);
+  },
+);
+
+test('recover stops at the noise, says when its search is stuck, and checks its options', async () => {
+  expect((await recover({ ...options, sigma: 0.1 })).iterations).toBeLessThan(8);
+  expect((await recover({ ...options, search: { firstStep: 1e6, growth: 2 }, maxIterations: 5 })).converged).toBe(
+    false,
+  );
+  await expectRefusals(
+    recover,
+    options,
+    { power: 2 },
+    { profile: 0 },
+    { kernel: 'y' },
+    { diffusivity: 'x - 1' },
+    { search: { firstStep: 1, growth: 1 } },
+  );
 });
