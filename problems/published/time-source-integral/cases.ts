@@ -1,106 +1,93 @@
 import type { Random } from '../../../src/core/random.js';
 import { rootMeanSquare, subtract, tabulate } from '../../../src/core/vector.js';
-import { denseOperator, toDense } from '../../../src/linalg/dense/matrix.js';
-import type { Response } from './method.js';
-import { type Equation, type Field, type Point, SplittingModel } from './splitting.js';
-
-const { PI, abs, cos, max, min, sin } = Math;
+import type { Response } from '../flux-driven-source/method.js';
+import { axisNames, type Equation, halfSteps } from './model.js';
 
 export type Strength = (t: number) => number;
 
 /** The f of Examples 1, 2 and 3. */
 export const strengths: readonly Strength[] = [
-  (t) => sin(PI * t),
-  (t) => 1 - abs(2 * t - 1),
+  (t) => Math.sin(Math.PI * t),
+  (t) => 1 - Math.abs(2 * t - 1),
   (t) => (t >= 0.25 && t <= 0.75 ? 1 : 0),
 ];
 
-/** An equation whose solution is (1 − t) Π sin πx_i for the true f, so that h(t) = (1 − t) · `firstIntegral`. */
-export interface Case {
-  readonly equation: Equation;
-  readonly strength: Strength;
+/**
+ * An equation whose solution for f = 0 is (1 − t) Π sin πx_i, so that h(t) = (1 − t) · `firstIntegral`. Each example of the
+ * paper takes its true f times φ away from this g, and so has the same solution.
+ */
+export interface Case extends Equation {
   readonly firstIntegral: number;
 }
 
-const halfWidth: number = 0.01;
-const windowMean: number = sin(PI * halfWidth) / (PI * halfWidth);
+const halfWidth = 0.01;
+const windowMean: number = Math.sin(Math.PI * halfWidth) / (Math.PI * halfWidth);
 
-/** ω = (2ε)^−n within ε of `center` along each axis, averaged over each node's cell so that Δh Σ ω = 1. */
-export function windowAt(center: Point, epsilon: number): Equation['weight'] {
-  return (point, spacing) =>
-    point.reduce((product, x, i) => {
-      const overlap = min(x + spacing[i] / 2, center[i] + epsilon) - max(x - spacing[i] / 2, center[i] - epsilon);
-      return (product * max(0, overlap)) / (2 * epsilon * spacing[i]);
-    }, 1);
+/** ω = (2ε)^−n within ε of the centre along each axis, averaged over each node's cell so that Δh Σ ω = 1. */
+function centredWindow(dimension: number, cells: number): string {
+  const overlap = (x: string): string =>
+    `max(0, min(${x} + 0.5/${cells}, 0.5 + ${halfWidth}) - max(${x} - 0.5/${cells}, 0.5 - ${halfWidth}))*${cells / (2 * halfWidth)}`;
+  return axisNames.slice(0, dimension).map(overlap).join('*');
 }
 
 /** Table 1 has ω = x² + 1, and Table 2 a window. */
-export function lineCase(table: 1 | 2, strength: Strength): Case {
-  const shape: Field = ([x], t) => (x * x + 5) * (t * t + 5);
+export function lineCase(table: 1 | 2, cells: number = 100, steps: number = 100): Case {
   return {
-    strength,
-    firstIntegral: table === 1 ? 3 / PI - 4 / PI ** 3 : windowMean,
-    equation: {
-      lengths: [1],
-      duration: 1,
-      diffusivity: [() => 1],
-      absorption: () => 0,
-      shape,
-      background: (p, t) => (PI * PI * (1 - t) - 1) * sin(PI * p[0]) - strength(t) * shape(p, t),
-      initial: ([x]) => sin(PI * x),
-      weight: table === 1 ? ([x]) => x * x + 1 : windowAt([0.5], halfWidth),
-    },
+    lengths: [1],
+    end: 1,
+    cells,
+    steps,
+    diffusivity: [1],
+    absorption: 0,
+    profile: '(x^2 + 5)*(t^2 + 5)',
+    forcing: '(pi^2*(1 - t) - 1)*sin(pi*x)',
+    initial: 'sin(pi*x)',
+    kernel: table === 1 ? 'x^2 + 1' : centredWindow(1, cells),
+    firstIntegral: table === 1 ? 3 / Math.PI - 4 / Math.PI ** 3 : windowMean,
   };
 }
 
-/** Test 1, 2, 3 or 4 of Table 3. */
-export function squareCase(test: number): Case {
-  const strength = strengths[max(0, test - 2)];
-  const [cx, cy, ct] = test === 1 ? [5, 3, 2] : test === 2 ? [1, 1, 1] : [5, 3, 3];
-  const shape: Field = (p, t) => (p[0] ** 2 + cx) * (p[1] ** 2 + cy) * (t * t + ct);
-  const a: Field = (p, t) => 0.5 - 0.25 * (1 - t) * cos(3 * PI * p[0]) * cos(3 * PI * p[1]);
-  const b: Field = (p, t) => p[0] ** 2 + p[1] ** 2 + 2 * p[0] * t + 1;
-  const mode = (p: Point): number => sin(PI * p[0]) * sin(PI * p[1]);
-  const cross = (x: number, y: number): number => sin(3 * PI * x) * cos(3 * PI * y) * cos(PI * x) * sin(PI * y);
-  const background: Field = (p, t) => {
-    const gradients = 0.75 * PI * PI * (1 - t) * (cross(p[0], p[1]) + cross(p[1], p[0]));
-    return (
-      ((1 - t) * (2 * PI * PI * a(p, t) + b(p, t)) - 1) * mode(p) - (1 - t) * gradients - strength(t) * shape(p, t)
-    );
-  };
+/** The φ of Table 3: that of test 1, that of test 2, and that of tests 3 and 4. */
+export const squareProfiles: readonly string[] = [
+  '(x^2 + 5)*(y^2 + 3)*(t^2 + 2)',
+  '(x^2 + 1)*(y^2 + 1)*(t^2 + 1)',
+  '(x^2 + 5)*(y^2 + 3)*(t^2 + 3)',
+];
+
+export function squareCase(profile: string, cells: number = 50, steps: number = 100): Case {
+  const [a, b, mode] = [
+    '(0.5 - 0.25*(1 - t)*cos(3*pi*x)*cos(3*pi*y))',
+    '(x^2 + y^2 + 2*x*t + 1)',
+    'sin(pi*x)*sin(pi*y)',
+  ];
+  const cross = (x: string, y: string): string => `sin(3*pi*${x})*cos(3*pi*${y})*cos(pi*${x})*sin(pi*${y})`;
   return {
-    strength,
+    lengths: [1, 1],
+    end: 1,
+    cells,
+    steps,
+    diffusivity: [a, a],
+    absorption: b,
+    profile,
+    forcing: `((1 - t)*(2*pi^2*${a} + ${b}) - 1)*${mode} - 0.75*pi^2*(1 - t)^2*(${cross('x', 'y')} + ${cross('y', 'x')})`,
+    initial: mode,
+    kernel: centredWindow(2, cells),
     firstIntegral: windowMean ** 2,
-    equation: {
-      lengths: [1, 1],
-      duration: 1,
-      diffusivity: [a, a],
-      absorption: b,
-      shape,
-      background,
-      initial: mode,
-      weight: windowAt([0.5, 0.5], halfWidth),
-    },
   };
 }
 
-/** A case on 100 cells (50 × 50 in 2-D) and 100 steps, with G as a matrix so that a draw needs no further solve. */
+/** One example or test: a case, its response on some scheme, and a true f. */
 export class Experiment {
-  readonly model: SplittingModel;
   readonly response: Response;
   /** f at the half steps. */
   readonly truth: Float64Array;
   /** The analytic h at the ends of the steps. */
   readonly exact: Float64Array;
 
-  constructor({ equation, strength, firstIntegral }: Case) {
-    const steps = 100;
-    this.model = new SplittingModel(equation, { cells: equation.lengths.length === 1 ? [100] : [50, 50], steps });
-    const { step, halfSteps } = this.model;
-    const operator = denseOperator(toDense(this.model));
-    this.response = { operator, offset: this.model.predict(new Float64Array(steps)), step };
-    this.truth = halfSteps.map(strength);
-    this.exact = tabulate(steps, (m) => (1 - (m + 1) * step) * firstIntegral);
+  constructor(given: Case, { operator, offset }: Response, strength: Strength) {
+    this.truth = halfSteps(given).map(strength);
+    this.response = { operator, offset: subtract(offset, operator.apply(this.truth)) };
+    this.exact = tabulate(given.steps, (m) => (1 - (m + 1) / given.steps) * given.firstIntegral);
   }
 
   /** h + δ · U(−1, 1). */

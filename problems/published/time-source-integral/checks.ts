@@ -1,9 +1,11 @@
 import { dotTest } from '../../../src/core/checks.js';
-import { maxAbs } from '../../../src/core/vector.js';
-import { atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
-import { type Case, Experiment, lineCase, squareCase, strengths } from './cases.js';
-import { discrepancyRule, paperRule, recover, type Settings } from './method.js';
-import { SplittingModel } from './splitting.js';
+import { linspace, maxAbs } from '../../../src/core/vector.js';
+import { responseOf } from '../flux-driven-source/method.js';
+import { atMost, between, medianOfDraws, type PublishedCheck, reported, within } from '../publication.js';
+import { type Case, Experiment, lineCase, type Strength, squareCase, squareProfiles, strengths } from './cases.js';
+import { discrepancyRule, minimize, paperRule, type Settings } from './method.js';
+import { integralModel } from './model.js';
+import { split } from './splitting.js';
 
 /** One noise level of one table. Each list has an entry for each example or test. */
 interface Row {
@@ -16,15 +18,17 @@ interface Row {
   readonly objectives?: readonly number[];
   /** The reference values of J, where the printed ones are not the target. */
   readonly referenceObjectives?: readonly number[];
-  readonly errorLimits: readonly number[];
+  /** Null where the rule does no better than f = 0. */
+  readonly errorLimits: readonly (number | null)[];
   readonly discrepancyLimits?: readonly number[];
   readonly note: string;
 }
 
 interface Table {
   readonly label: string;
-  readonly cases: readonly Case[];
-  /** The reference errors of the minimiser without noise. */
+  /** Each equation, with the true f of the examples or tests that share it. */
+  readonly cases: readonly (readonly [Case, readonly Strength[]])[];
+  /** The reference errors of the minimiser without noise. In 2-D they are mostly the error of the splitting. */
   readonly converged: { readonly weight: number; readonly errors: readonly number[]; readonly share: number };
   readonly rows: readonly Row[];
 }
@@ -35,7 +39,7 @@ function tables(): Table[] {
   return [
     {
       label: 'Table 1, example',
-      cases: strengths.map((strength) => lineCase(1, strength)),
+      cases: [[lineCase(1), strengths]],
       converged: { weight: 0.01, errors: [9.111e-4, 7.806e-4, 1.349e-2], share: 0.02 },
       rows: [
         {
@@ -63,7 +67,7 @@ function tables(): Table[] {
     },
     {
       label: 'Table 2, example',
-      cases: strengths.map((strength) => lineCase(2, strength)),
+      cases: [[lineCase(2), strengths]],
       converged: { weight: 0.01, errors: [7.301e-4, 6.446e-4, 1.871e-2], share: 0.02 },
       rows: [
         {
@@ -87,7 +91,7 @@ function tables(): Table[] {
     },
     {
       label: 'Table 3, test',
-      cases: [1, 2, 3, 4].map(squareCase),
+      cases: squareProfiles.map((profile, k) => [squareCase(profile), k < 2 ? [strengths[0]] : strengths.slice(1)]),
       converged: { weight: 1e-3, errors: [3.106e-4, 1.34e-2, 2.13e-4, 6.738e-4], share: 0.05 },
       rows: [
         {
@@ -102,7 +106,7 @@ function tables(): Table[] {
           level: 0.1,
           weight: 1e-3,
           errors: [1.9874e-2, 1.0061e-1, 1.8166e-2, 2.2472e-2],
-          errorLimits: [0.27, 0.8, 0.19, 0.19],
+          errorLimits: [0.27, null, 0.19, 0.19],
           discrepancyLimits: [0.017, 0.125, 0.016, 0.1],
           note: 'The printed error is several times smaller than uniform noise of this size gives.',
         },
@@ -112,24 +116,39 @@ function tables(): Table[] {
 }
 
 /** The exact u vanishes at t = 1, so what is left there is the scheme's error. */
-function forwardCheck({ equation, strength }: Case, size: number, reference: number, share: number): PublishedCheck {
-  const model = new SplittingModel(equation, { cells: equation.lengths.map(() => size), steps: size });
-  const { final } = model.run(model.halfSteps.map(strength));
-  return within(`${equation.lengths.length}-D, N = M = ${size}: largest |u(T)|`, maxAbs(final), reference, share);
+async function forwardChecks(): Promise<PublishedCheck[]> {
+  const checks: PublishedCheck[] = [];
+  for (const [k, size] of [50, 100].entries()) {
+    const model = await integralModel(lineCase(1, size, size), { at: { t: 1, x: linspace(0, 1, size + 1) } });
+    const largest = maxAbs(model.predict(new Float64Array(size)));
+    checks.push(within(`1-D, N = M = ${size}: largest |u(T)|`, largest, [3.333e-5, 8.33e-6][k], 0.01));
+  }
+  for (const [k, size] of [25, 50, 100].entries()) {
+    const largest = maxAbs(split(squareCase(squareProfiles[0], size, size), 0).final);
+    checks.push(
+      within(`2-D splitting, N = M = ${size}: largest |u(T)|`, largest, [1.62e-3, 4.092e-4, 1.026e-4][k], 0.02),
+    );
+  }
+  return checks;
 }
 
 async function noisyChecks(label: string, experiment: Experiment, row: Row, k: number): Promise<PublishedCheck[]> {
   const name = `${label}, δ = ${row.level}`;
   const medians = (settings: Settings): Promise<number[]> =>
     medianOfDraws(name, (random) => {
-      const found = recover(experiment.response, experiment.noisy(row.level, random), settings);
-      return [experiment.error(found.strength), found.iterations, found.objective];
+      const found = minimize(experiment.response, experiment.noisy(row.level, random), settings);
+      return [experiment.error(found.x), found.iterations, found.cost / (2 * found.x.length)];
     });
   const [error, iterations, objective] = await medians(paperRule(row.weight));
-  const checks = [atMost(`${name}: error`, error, row.errorLimits[k], { published: row.errors[k], note: row.note })];
+  const [limit, published] = [row.errorLimits[k], row.errors[k]];
+  const checks = [
+    limit === null
+      ? reported(`${name}: error`, error, { published, note: 'The rule fits the noise. The error of f = 0 is 0.71.' })
+      : atMost(`${name}: error`, error, limit, { published, note: row.note }),
+  ];
   if (row.iterations) {
     const note = 'The count depends on the grid and the noise law, which the paper does not give.';
-    checks.push(atMost(`${name}: iterations`, iterations, 30, { published: row.iterations[k], note }));
+    checks.push(between(`${name}: iterations`, iterations, 1, 30, { published: row.iterations[k], note }));
   }
   if (row.objectives) {
     const note = row.referenceObjectives && 'At this level J depends on the noise law, which the paper does not give.';
@@ -144,26 +163,33 @@ async function noisyChecks(label: string, experiment: Experiment, row: Row, k: n
 }
 
 export async function checks(): Promise<PublishedCheck[]> {
-  const [line, square] = [lineCase(1, strengths[0]), squareCase(1)];
-  const results = [
-    forwardCheck(line, 50, 3.333e-5, 0.01),
-    forwardCheck(line, 100, 8.33e-6, 0.01),
-    forwardCheck(square, 25, 1.62e-3, 0.02),
-    forwardCheck(square, 50, 4.092e-4, 0.02),
-    forwardCheck(square, 100, 1.026e-4, 0.02),
-  ];
+  const results = await forwardChecks();
   for (const { label, cases, converged, rows } of tables()) {
-    for (const [k, given] of cases.entries()) {
-      const [name, experiment] = [`${label} ${k + 1}`, new Experiment(given)];
-      if (k === 0) results.push(atMost(`${name}: gap in the dot test`, dotTest(experiment.model).error, 1e-11));
-      const { strength } = recover(experiment.response, experiment.exact, {
-        weight: converged.weight,
-        tolerance: 1e-10,
-      });
-      results.push(
-        within(`${name}, no noise: error`, experiment.error(strength), converged.errors[k], converged.share),
-      );
-      for (const row of rows) results.push(...(await noisyChecks(name, experiment, row, k)));
+    let k = 0;
+    for (const [given, truths] of cases) {
+      const model = await integralModel(given);
+      const response = responseOf(model, given.steps, true);
+      if (k === 0) {
+        const { error } = dotTest(responseOf(model, given.steps, false).operator);
+        results.push(atMost(`${label} 1: gap in the dot test`, error, 1e-11));
+      }
+      const splitting = given.lengths.length > 1 ? split(given) : undefined;
+      for (const strength of truths) {
+        const name = `${label} ${k + 1}`;
+        const clean = new Experiment(given, splitting ?? response, strength);
+        const error = clean.error(minimize(clean.response, clean.exact, { ...converged, tolerance: 1e-10 }).x);
+        results.push(
+          within(
+            `${name}, ${splitting ? 'splitting, ' : ''}no noise: error`,
+            error,
+            converged.errors[k],
+            converged.share,
+          ),
+        );
+        for (const row of rows)
+          results.push(...(await noisyChecks(name, new Experiment(given, response, strength), row, k)));
+        k++;
+      }
     }
   }
   return results;

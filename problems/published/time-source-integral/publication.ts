@@ -1,15 +1,18 @@
 import { createRandom } from '../../../src/core/random.js';
 import type { Figure } from '../../../src/report/figure.js';
+import { responseOf } from '../flux-driven-source/method.js';
 import type { Publication } from '../publication.js';
-import { Experiment, squareCase } from './cases.js';
+import { Experiment, squareCase, squareProfiles, strengths } from './cases.js';
 import { checks } from './checks.js';
-import { discrepancyRule, paperRule, recover, type Settings } from './method.js';
+import { discrepancyRule, minimize, paperRule, type Settings } from './method.js';
+import { halfSteps, integralModel } from './model.js';
 
 async function figure(): Promise<Figure> {
-  const experiment = new Experiment(squareCase(3));
+  const given = squareCase(squareProfiles[2]);
+  const experiment = new Experiment(given, responseOf(await integralModel(given), given.steps, true), strengths[1]);
   const data = experiment.noisy(0.1, createRandom('figure'));
-  const found = (settings: Settings): Float64Array => recover(experiment.response, data, settings).strength;
-  const x = experiment.model.halfSteps;
+  const found = (settings: Settings): Float64Array => minimize(experiment.response, data, settings).x;
+  const x = halfSteps(given);
   return {
     kind: 'chart',
     title: 'Test 3 in two dimensions, δ = 0.1',

@@ -1,64 +1,78 @@
 import { expect, test } from 'vitest';
-import { lineCase, squareCase, strengths, windowAt } from '../../../problems/published/time-source-integral/cases.js';
-import { recover } from '../../../problems/published/time-source-integral/method.js';
-import { type Equation, SplittingModel } from '../../../problems/published/time-source-integral/splitting.js';
-import { dotTest, taylorTest } from '../../../src/core/checks.js';
-import { filled, sum } from '../../../src/core/vector.js';
-import { largestGap, orders } from '../../support.js';
+import { recover } from '../../../problems/published/time-source-integral/index.js';
+import { split } from '../../../problems/published/time-source-integral/splitting.js';
+import { indices } from '../../../src/core/vector.js';
+import { largestGap, orders, range } from '../../support.js';
+import { expectRefusals } from './refusals.js';
 
-/** u = exp(−t) Π sin(π x_i/L_i) with f = 1 + t, in a box with unequal sides and diffusivities. */
-const lengths = [1, 2, 0.5];
-const mode = (point) => point.reduce((product, x, i) => product * Math.sin((Math.PI * x) / lengths[i]), 1);
-const rate = sum(lengths.map((length, i) => 0.1 * (i + 1) * (Math.PI / length) ** 2));
-const box: Equation = {
-  lengths,
-  duration: 0.5,
-  diffusivity: [() => 0.1, () => 0.2, () => 0.3],
-  absorption: ([x], t) => x + t,
-  shape: ([, y]) => 1 + y,
-  background: (p, t) => (rate - 1 + p[0] + t) * Math.exp(-t) * mode(p) - (1 + t) * (1 + p[1]),
-  initial: mode,
-  weight: windowAt([0.3, 1.2, 0.2], 0.07),
-};
-const responseOf = (model) => ({ operator: model, offset: model.predict(filled(model.rows, 0)), step: model.step });
-
-test.each([
-  [[9], lineCase(1, strengths[0]).equation],
-  [[7, 10], squareCase(1).equation],
-  [[4, 6, 5], box],
-])('the adjoint is exact on %j cells', (cells, equation) => {
-  const model = new SplittingModel(equation, { cells, steps: 8 });
-  expect(dotTest(model).error).toBeLessThan(1e-12);
-  expect(taylorTest(model, filled(8, 1)).passed).toBe(true);
-});
+const { PI, exp, sin } = Math;
 
 test('the splitting is of second order in three dimensions', () => {
-  const errors = [4, 8].map((n) => {
-    const model = new SplittingModel(box, { cells: [n, 2 * n, 1.5 * n], steps: 4 * n });
-    const exact = model.nodes.map((point) => Math.exp(-0.5) * mode(point));
-    return largestGap(model.run(model.halfSteps.map((t) => 1 + t)).final, exact);
+  // u = exp(−t) Π sin(π x_i/L_i), in a box with unequal sides and diffusivities.
+  const mode = 'sin(pi*x)*sin(pi*y/2)*sin(2*pi*z)';
+  const box = {
+    lengths: [1, 2, 0.5],
+    end: 0.5,
+    diffusivity: [0.1, 0.2, 0.3],
+    absorption: 'x + t',
+    profile: 0,
+    forcing: `(1.35*pi^2 - 1 + x + t)*exp(-t)*${mode}`,
+    initial: mode,
+    kernel: 1,
+  };
+  const errors = [4, 8].map((cells) => {
+    const along = (k, axis) => sin((PI * (1 + (Math.floor(k / (cells - 1) ** axis) % (cells - 1)))) / cells);
+    const exact = indices((cells - 1) ** 3).map((k) => exp(-0.5) * along(k, 0) * along(k, 1) * along(k, 2));
+    return largestGap(split({ ...box, cells, steps: 4 * cells }, 0).final, exact);
   });
   expect(orders(errors)[0]).toBeCloseTo(2, 0);
 });
 
-test('an off-centre window narrower than a cell keeps its unit mass', () => {
-  const model = new SplittingModel(box, { cells: [5, 5, 5], steps: 1 });
-  const spacing = lengths.map((length) => length / 5);
-  expect(sum(model.nodes.map((point) => box.weight(point, spacing))) / 125).toBeCloseTo(1, 12);
+// u = t sin(πx/2) on (0, 2), and on a rectangle that times sin πy.
+const times = range(0.1, 1.5, 15);
+const line = {
+  data: times.map((t) => (4 * t) / PI),
+  end: 1.5,
+  length: 2,
+  profile: 'sin(pi*x/2)',
+  diffusivity: 0.5,
+  absorption: 1,
+};
+const plate = {
+  ...line,
+  data: times.map((t) => (8 * t) / PI ** 2),
+  height: 1,
+  profile: 'sin(pi*x/2)*sin(pi*y)',
+  diffusivity: [0.5, 0.1],
+};
+const errorOf = ({ estimates: { f } }, rate) =>
+  largestGap(
+    f.values,
+    f.points.t.map((t) => 1 + rate * t),
+  );
+
+test.each([
+  [1, line, 1 + PI ** 2 / 8],
+  [2, plate, 1 + PI ** 2 / 8 + 0.1 * PI ** 2],
+])('recover finds the source of an exact solution in %i dimensions', async (_, options, rate) => {
+  const found = await recover(options);
+  expect(found.converged).toBe(true);
+  expect(errorOf(found, rate)).toBeLessThan(0.01);
+  const start = await recover({ ...options, maxIterations: 0 });
+  expect([errorOf(start, rate) > 1, start.converged]).toEqual([true, false]);
 });
 
-test('analytic data give the source back, and a true guess removes the bias of a large weight', () => {
-  const { equation, strength, firstIntegral } = lineCase(1, strengths[1]);
-  const model = new SplittingModel(equation, { cells: [50], steps: 20 });
-  const data = model.halfSteps.map((t) => (1 - t - model.step / 2) * firstIntegral);
-  const truth = model.halfSteps.map(strength);
-  const error = (settings) =>
-    largestGap(recover(responseOf(model), data, { tolerance: 1e-10, ...settings }).strength, truth);
-  expect(error({ weight: 0 })).toBeLessThan(1e-3);
-  expect(error({ weight: 10 })).toBeGreaterThan(0.1);
-  expect(error({ weight: 10, guess: truth })).toBeLessThan(1e-3);
-  expect(recover(responseOf(model), data, { weight: 0, tolerance: 0, maxIterations: 2 })).toMatchObject({
-    iterations: 2,
-    converged: false,
-  });
+test('a true start removes the bias of a large weight, and the options are checked', async () => {
+  const rate = 1 + PI ** 2 / 8;
+  expect(errorOf(await recover({ ...line, weight: 10 }), rate)).toBeGreaterThan(0.1);
+  expect(errorOf(await recover({ ...line, weight: 10, start: `1 + ${rate}*t` }), rate)).toBeLessThan(1e-3);
+  await expectRefusals(
+    recover,
+    line,
+    { diffusivity: [1, 1] },
+    { diffusivity: -1 },
+    { kernel: 't' },
+    { profile: 0 },
+    { weight: -1 },
+  );
 });
