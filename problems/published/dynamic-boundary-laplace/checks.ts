@@ -1,5 +1,5 @@
 import { sum } from '../../../src/core/vector.js';
-import { atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
+import { atMost, medianOfDraws, type PublishedCheck, reported, within } from '../publication.js';
 import {
   type Case,
   cosineCase,
@@ -62,7 +62,8 @@ const noisyRows: readonly {
   harmonics: number;
   noise: number;
   published: number[];
-  limits: number[];
+  /** Null where the zero start is as good as the method. */
+  limits: (number | null)[];
   iterations?: number;
 }[] = [
   { exact: cosineCase, harmonics: 2, noise: 0.02, published: [2.05e-3, 9.2e-3], limits: [3e-3, 1.2e-2] },
@@ -77,8 +78,8 @@ const noisyRows: readonly {
     iterations: 40.8,
   },
   { exact: cubicCase, harmonics: 20, noise: 0.2, published: [2.77e-2, 0.142], limits: [6e-2, 0.32], iterations: 51 },
-  { exact: cosineCase, harmonics: 3, noise: 0.2, published: [0.214, 0.625, 0.219], limits: [0.07, 0.26, 0.1] },
-  { exact: cubicCase, harmonics: 10, noise: 0.2, published: [0.178, 0.169, 0.251], limits: [0.18, 0.17, 0.25] },
+  { exact: cosineCase, harmonics: 3, noise: 0.2, published: [0.214, 0.625, 0.219], limits: [0.07, null, 0.1] },
+  { exact: cubicCase, harmonics: 10, noise: 0.2, published: [0.178, 0.169, 0.251], limits: [0.18, 0.17, null] },
 ];
 
 /** The rows with up to 50 coefficients, or with `slow` the others. */
@@ -96,12 +97,18 @@ export async function zeroStartChecks(slow: boolean): Promise<PublishedCheck[]> 
       const levels = reconstruct(perturbed(flux, noise, random));
       return [sum(levels.map((level) => level.iterations)) / levels.length, ...finalErrors(exact, levels)];
     });
-    for (const [j, error] of errors.entries())
-      checks.push(atMost(`${label}: error of ${quantities[j]}`, error, limits[j], { published: published[j], note }));
+    for (const [j, limit] of limits.entries()) {
+      const [name, remarks] = [`${label}: error of ${quantities[j]}`, { published: published[j], note }];
+      const unjudged = { ...remarks, note: `${note} Zero itself is about as close, or closer.` };
+      checks.push(limit === null ? reported(name, errors[j], unjudged) : atMost(name, errors[j], limit, remarks));
+    }
     if (iterations) checks.push(within(`${label}: mean CG steps`, steps, iterations, 0.1, { published: iterations }));
   }
   return checks;
 }
+
+/** The noise that is assumed of an exact flux: about the error of Simpson's rule in its moments. */
+const quadratureError = 1e-6;
 
 const modalRows = [
   {
@@ -116,7 +123,7 @@ const modalRows = [
     rows: [
       { noise: 0, limits: [4.5e-3, 1.2e-2] },
       { noise: 0.02, limits: [1.2e-2, 4e-2] },
-      { noise: 0.2, limits: [6e-2, 0.145] },
+      { noise: 0.2, limits: [5e-2, 0.125] },
     ],
   },
 ];
@@ -124,13 +131,16 @@ const modalRows = [
 export async function modalChecks(): Promise<PublishedCheck[]> {
   const checks: PublishedCheck[] = [];
   for (const { exact, rows } of modalRows) {
-    const reconstruct = modalMethod(exact, modalSettings(exact));
+    const reconstruct = await modalMethod(exact, modalSettings(exact));
     const flux = exactFlux(exact);
     for (const { noise, limits } of rows) {
       const label = `Modal Tikhonov, ${exact.name}, noise ${noise}`;
       const errors = await medianOfDraws(
         label,
-        (random) => finalErrors(exact, reconstruct(perturbed(flux, noise, random), noise / Math.sqrt(3))),
+        async (random) =>
+          finalErrors(exact, [
+            await reconstruct(perturbed(flux, noise, random), noise / Math.sqrt(3) || quadratureError),
+          ]),
         noise > 0 ? 20 : 1,
       );
       checks.push(...errors.map((error, j) => atMost(`${label}: error of ${quantities[j]}`, error, limits[j])));

@@ -1,4 +1,3 @@
-import { InputError, requireLength } from '../../../src/core/errors.js';
 import type { DenseMatrix } from '../../../src/core/model.js';
 import { linspace, tabulate } from '../../../src/core/vector.js';
 import { applyDense, matrixOf } from '../../../src/linalg/dense/matrix.js';
@@ -46,12 +45,9 @@ export class Moments {
   constructor(
     private readonly layer: Layer,
     count: number,
-    private readonly sampling: Sampling,
+    { sensors }: Sampling,
   ) {
     const { width, height } = layer;
-    const { sensors } = sampling;
-    if (!(sensors >= 3 && sensors % 2 === 1))
-      throw new InputError(`Simpson's rule needs an odd number from 3 up, not ${sensors}`, ['sensors']);
     this.wavenumbers = tabulate(count, (k) => ((k + 1) * Math.PI) / width);
     const sine = (lambda: number, x: number): number => Math.sin(lambda * x);
     const spacing = width / (sensors - 1);
@@ -88,12 +84,7 @@ export class Moments {
 
   /** [u_y]_k at each level. */
   ofFlux(flux: Flux): Float64Array[] {
-    if (flux.length !== this.sampling.steps)
-      throw new InputError(`the flux has ${flux.length} levels, but there are ${this.sampling.steps} steps`);
-    return flux.map((level) => {
-      requireLength('a level of the flux', level, this.sampling.sensors);
-      return applyDense(this.ofSamples, level);
-    });
+    return flux.map((level) => applyDense(this.ofSamples, level));
   }
 }
 

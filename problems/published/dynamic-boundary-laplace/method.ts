@@ -1,12 +1,7 @@
-import { axpy, dot, indices, tabulate } from '../../../src/core/vector.js';
-import {
-  applyDense,
-  applyDenseTranspose,
-  fromRows,
-  multiply,
-  rowOf,
-  transpose,
-} from '../../../src/linalg/dense/matrix.js';
+import type { LinearOperator } from '../../../src/core/model.js';
+import { indices, norm, subtract, tabulate } from '../../../src/core/vector.js';
+import { descentSteps, type Iterate } from '../../../src/inverse/drivers/descent-steps.js';
+import { applyDense, denseOperator, fromRows, transpose } from '../../../src/linalg/dense/matrix.js';
 import { type Flux, type Layer, levelsOf, Moments, type Profiles, type Sampling } from './layer.js';
 
 export interface GreenSettings extends Sampling {
@@ -16,35 +11,34 @@ export interface GreenSettings extends Sampling {
   readonly leftUnknown?: boolean;
   /** The first guess at time t: the coefficients of the trace, of the source and of any left side. Default 0. */
   readonly start?: (t: number) => Float64Array;
+  readonly tolerance?: number;
+  readonly maxIterations?: number;
 }
 
 export interface GreenLevel extends Profiles {
   /** u(0, y), if it was sought. */
   readonly left?: (y: number) => number;
   readonly iterations: number;
+  readonly converged: boolean;
 }
 
-/** The publication's absolute bound on ‖Aᵀ(A e − f)‖. Like the unscaled rows, it is part of what selects the answer. */
-const tolerance = 1e-6;
-const mostIterations = 2000;
-
 /**
- * D e = F by the publication's conjugate gradients, in place, with at least one step. Returns the number of steps.
- * Unlike `conjugateGradientSteps` it recomputes r = D e − F at every step, which changes the iterates of a singular D.
+ * A e = f by conjugate gradients on the normal equations, with the publication's stop: after at least one step, once
+ * ‖Aᵀ(A e − f)‖ is below an absolute bound. Like the unscaled rows, that bound is part of what selects the answer.
  */
-function iterate(rows: readonly Float64Array[], right: Float64Array, e: Float64Array): number {
-  const [r, p] = [new Float64Array(e.length), new Float64Array(e.length)];
-  for (let step = 0, before = Infinity; ; step++) {
-    for (let i = 0; i < e.length; i++) r[i] = dot(rows[i], e) - right[i];
-    const size = dot(r, r);
-    if (step === mostIterations || (step > 0 && size < tolerance ** 2)) return step;
-    for (let i = 0; i < e.length; i++) p[i] = r[i] + (size / before) * p[i];
-    let curvature = 0;
-    for (let i = 0; i < e.length; i++) curvature += p[i] * dot(rows[i], p);
-    if (!(curvature > 0)) return step;
-    axpy(e, -size / curvature, p);
-    before = size;
+function solveLevel(
+  jacobian: LinearOperator,
+  f: Float64Array,
+  start: Float64Array,
+  { tolerance = 1e-6, maxIterations = 2000 }: GreenSettings,
+): { e: Float64Array; iterations: number; converged: boolean } {
+  const at = (x: Float64Array): Iterate => ({ x, jacobian, residual: subtract(jacobian.apply(x), f) });
+  let [e, iterations, slope] = [start, -1, Infinity];
+  for (const { x, residual } of descentSteps('fletcher-reeves', at(start), { next: at })) {
+    [e, iterations, slope] = [x, iterations + 1, norm(jacobian.applyTranspose(residual))];
+    if (iterations === maxIterations || (iterations > 0 && slope < tolerance)) break;
   }
+  return { e, iterations, converged: slope < tolerance };
 }
 
 /**
@@ -79,9 +73,7 @@ export function greenMethod(layer: Layer, settings: GreenSettings): (flux: Flux)
     ...columns.map((column) => column.map((value, k) => (wavenumbers[k] + rate) * value)),
     ...[...columns, ...(leftUnknown ? basis.map(moments.alongSide(decay)) : [])].map((column) => column.map((v) => -v)),
   ]);
-  const matrix = transpose(transposed);
-  const product = multiply(transposed, matrix);
-  const normal = indices(product.rows).map((i) => rowOf(product, i));
+  const matrix = denseOperator(transpose(transposed));
 
   const damping = wavenumbers.map((lambda) => decay(lambda, layer.height));
   const sides = moments.ofSides(decay);
@@ -95,10 +87,10 @@ export function greenMethod(layer: Layer, settings: GreenSettings): (flux: Flux)
     let previous = moments.alongBottom(layer.initial);
     return moments.ofFlux(flux).map((measured, n) => {
       const f = tabulate(measured.length, (k) => rate * previous[k] + damping[k] * measured[k] + known[n][k]);
-      const e = start?.(times[n]).slice() ?? new Float64Array(matrix.columns);
-      const iterations = iterate(normal, applyDenseTranspose(matrix, f), e);
+      const first = start?.(times[n]) ?? new Float64Array(matrix.columns);
+      const { e, ...stop } = solveLevel(matrix, f, first, settings);
       previous = applyDense(toMoments, e.subarray(0, size));
-      return { trace: series(e, 0), source: series(e, 1), ...(leftUnknown && { left: series(e, 2) }), iterations };
+      return { trace: series(e, 0), source: series(e, 1), ...(leftUnknown && { left: series(e, 2) }), ...stop };
     });
   };
 }

@@ -1,7 +1,12 @@
-import { dot, indices, norm, tabulate } from '../../../src/core/vector.js';
-import { applyDense, fromRows, transpose } from '../../../src/linalg/dense/matrix.js';
-import { asColumn, svd } from '../../../src/linalg/dense/svd.js';
+import { concatenate, dot, filled, indices, linspace, norm, tabulate } from '../../../src/core/vector.js';
+import { fit } from '../../../src/inverse/fit.js';
+import { rowOf } from '../../../src/linalg/dense/matrix.js';
+import { lineGrid } from '../../../src/space/function-grid.js';
+import { buildModel } from '../../jobs/model.js';
 import { type Flux, type Layer, levelsOf, Moments, type Profiles, type Sampling } from './layer.js';
+
+/** The number of cosines in time for each mode. */
+const terms = 16;
 
 export interface ModalSettings extends Sampling {
   /** The number of sine modes that are sought. */
@@ -10,93 +15,81 @@ export interface ModalSettings extends Sampling {
   readonly corners: (t: number) => readonly [number, number];
 }
 
-/** sinh(λ y)/sinh(λ height), without overflow. */
-function sinhRatio(lambda: number, y: number, height: number): number {
-  return (Math.exp(lambda * (y - height)) * Math.expm1(-2 * lambda * y)) / Math.expm1(-2 * lambda * height);
-}
-
-/** The weights α that are tried are 10^(−j/4), from j = 0 to this. */
-const lastWeight = 48;
-
 /**
- * Uⁿ⁺¹ = (Uⁿ + τ(G + λ[u_top]/s + ∫ r sinh λ(height − y) dy/s))/(1 + τλc),  [u_y] = −λU/s + λc[u_top] − ∫ r sinh λy dy/s,
+ * The layer as a problem with one ordinary equation for each sine moment U of the trace, driven by the moment G of g:
  *
- * for the sine moments U of the trace and G of the source, with s = sinh(λ height), c = coth(λ height) and
- * r = λ(u_left − (−1)^k u_right). The moments Ĝ of g less the line between its corner values minimise
- * Σ residual² + α Σ (((Ĝⁿ⁺¹ − Ĝⁿ)/τ)² + λ²(Ĝⁿ)²). Cosines in time make that penalty diagonal, so one SVD per mode serves
- * every α and every flux. The function that is returned takes a flux and the standard deviation of its noise, and uses
- * the largest α whose residual is within 1.05 times the expected norm of the noise.
+ *     U′ = G − λcU + (λ[u_top] + ∫ r sinh λ(height − y) dy)/s,    λU = sλc[u_top] − ∫ r sinh λy dy − s[u_y],
+ *
+ * with s = sinh(λ height), c = coth(λ height) and r = λ(u_left − (−1)^k u_right). Each G, less that of the line between the
+ * corner values, is a sum of cosines that are orthonormal in ∫ G′² + λ²G². Tikhonov's method with the discrepancy principle
+ * finds their weights. The function that is returned takes a flux and the standard deviation of its noise to the last level.
  */
-export function modalMethod(layer: Layer, settings: ModalSettings): (flux: Flux, sigma: number) => Profiles[] {
-  const { width, height } = layer;
+export async function modalMethod(
+  layer: Layer,
+  settings: ModalSettings,
+): Promise<(flux: Flux, sigma: number) => Promise<Profiles>> {
+  const { width, height, end } = layer;
   const { steps, corners } = settings;
-  const tau = layer.end / steps;
   const moments = new Moments(layer, settings.modes, settings);
-  const times = levelsOf(layer, settings);
+  const [lambda, modes, t] = [moments.wavenumbers, indices(settings.modes), levelsOf(layer, settings)];
+  const [s, c] = [lambda.map((each) => Math.sinh(each * height)), lambda.map((each) => 1 / Math.tanh(each * height))];
   const initial = moments.alongBottom(layer.initial);
-  const top = times.map((t) => moments.alongBottom((x) => layer.top(x, t)));
-  const toBottom = times.map(moments.ofSides((lambda, y) => sinhRatio(lambda, height - y, height)));
-  const toTop = times.map(moments.ofSides((lambda, y) => sinhRatio(lambda, y, height)));
-  const sourceEnds = times.map(corners);
-  const traceEnds = times.map((t) => [layer.left(0, t), layer.right(0, t)]);
-
-  const modes = [...moments.wavenumbers].map((lambda, k) => {
-    const transfer = lambda / Math.sinh(lambda * height);
-    const loss = lambda / Math.tanh(lambda * height);
-    const ofLine = ([a, b]: readonly number[]): number => (a + (-1) ** k * b) / lambda;
-    const march = (forcing: Float64Array, from: number): Float64Array => {
-      const u = new Float64Array(steps);
-      for (let n = 0; n < steps; n++) u[n] = ((n > 0 ? u[n - 1] : from) + tau * forcing[n]) / (1 + tau * loss);
-      return u;
-    };
-    const base = march(
-      tabulate(steps, (n) => ofLine(sourceEnds[n]) + transfer * top[n][k] + toBottom[n][k]),
-      initial[k],
-    );
-    const cosines = indices(steps).map((j) => {
-      const cosine = tabulate(steps, (n) => Math.cos((Math.PI * j * (n + 0.5)) / steps));
-      const scale = norm(cosine) * Math.hypot((2 / tau) * Math.sin((Math.PI * j) / (2 * steps)), lambda);
-      return cosine.map((value) => value / scale);
-    });
-    const toSource = transpose(fromRows(cosines));
-    const { values, left, right } = svd(transpose(fromRows(cosines.map((g) => march(g, 0).map((u) => -transfer * u)))));
-    return {
-      values,
-      /** What the line alone leaves unexplained, in the left singular vectors. */
-      project(measured: readonly Float64Array[]): Float64Array {
-        const rest = base.map((u, n) => measured[n][k] + transfer * u - loss * top[n][k] + toTop[n][k]);
-        return left.applyTranspose(asColumn(rest)).data;
-      },
-      solve(data: Float64Array, alpha: number): { source: Float64Array; trace: Float64Array } {
-        const filtered = values.map((s, i) => (s * data[i]) / (s * s + alpha));
-        const source = applyDense(toSource, right.apply(asColumn(filtered)).data);
-        return { source, trace: march(source, 0).map((u, n) => u + base[n] - ofLine(traceEnds[n])) };
-      },
-    };
+  const top = t.map((time) => moments.alongBottom((x) => layer.top(x, time)));
+  const toBottom = t.map(moments.ofSides((each, y) => Math.sinh(each * (height - y))));
+  const toTop = t.map(moments.ofSides((each, y) => Math.sinh(each * y)));
+  const ofLine = ([a, b]: readonly number[], k: number): number => (a + (-1) ** k * b) / lambda[k];
+  const sizes = modes.map((k) =>
+    tabulate(terms, (j) => (j > 0 ? Math.SQRT2 : 1) / Math.hypot((j * Math.PI) / end, lambda[k])),
+  );
+  const rate = (k: number): string =>
+    `known${k} - ${lambda[k] * c[k]}*U${k} + ${indices(terms)
+      .map((j) => `a${k}_${j}*${sizes[k][j]}*cos(${j}*pi*t/${end})`)
+      .join(' + ')}`;
+  const known = (k: number): number[] =>
+    t.map((time, n) => ofLine(corners(time), k) + (lambda[k] * top[n][k] + toBottom[n][k]) / s[k]);
+  const { model, start } = await buildModel({
+    model: {
+      type: 'ode',
+      states: Object.fromEntries(modes.map((k) => [`U${k}`, { initial: initial[k], rate: rate(k) }])),
+      time: { end, steps, scheme: 'backward-euler' },
+    },
+    inputs: Object.fromEntries(modes.map((k) => [`known${k}`, { at: { t }, values: known(k), outside: 'hold' }])),
+    unknowns: Object.fromEntries(modes.flatMap((k) => indices(terms).map((j) => [`a${k}_${j}`, { start: 0 }]))),
+    observations: modes.map((k) => ({ of: `U${k}`, at: { t } })),
   });
+  const grid = { ...lineGrid(linspace(0, 1, start.length)), weights: filled(start.length, 1) };
   const profile =
     ([a, b]: readonly number[], sines: readonly number[]) =>
     (x: number): number =>
       sines.reduce(
-        (total, moment, k) => total + (2 / width) * moment * Math.sin(moments.wavenumbers[k] * x),
+        (total, moment, k) => total + (2 / width) * moment * Math.sin(lambda[k] * x),
         a + ((b - a) * x) / width,
       );
 
-  return (flux, sigma) => {
+  return async (flux, sigma) => {
     const measured = moments.ofFlux(flux);
-    const data = modes.map((mode) => mode.project(measured));
-    const allowed = 1.05 * sigma * Math.sqrt(steps) * norm(moments.ofSamples.data);
-    const misfit = (alpha: number): number =>
-      modes.reduce((total, { values }, k) => {
-        const residual = values.map((s, i) => (alpha * data[k][i]) / (s * s + alpha));
-        return total + dot(residual, residual);
-      }, 0);
-    let j = 0;
-    while (j < lastWeight && misfit(10 ** (-j / 4)) > allowed ** 2) j++;
-    const found = modes.map((mode, k) => mode.solve(data[k], 10 ** (-j / 4)));
-    return times.map((_, n) => {
-      const at = (name: keyof Profiles): number[] => found.map((mode) => mode[name][n]);
-      return { trace: profile(traceEnds[n], at('trace')), source: profile(sourceEnds[n], at('source')) };
-    });
+    const data = modes.map((k) =>
+      t.map((_, n) => s[k] * c[k] * top[n][k] - (toTop[n][k] + s[k] * measured[n][k]) / lambda[k]),
+    );
+    const noise = modes.map((k) =>
+      filled(steps, (1.05 * sigma * norm(rowOf(moments.ofSamples, k)) * s[k]) / lambda[k]),
+    );
+    const { parameters } = await fit(
+      { model, start, data: concatenate(data), sigma: concatenate(noise), penalties: [{ grid, prior: 'small' }] },
+      { regularization: 'discrepancy', uncertainty: false },
+    );
+    const [traces, ends] = [model.predict(parameters), [layer.left(0, end), layer.right(0, end)]];
+    const atEnd = (k: number): number =>
+      dot(
+        parameters.subarray(k * terms, (k + 1) * terms),
+        sizes[k].map((size, j) => (-1) ** j * size),
+      );
+    return {
+      trace: profile(
+        ends,
+        modes.map((k) => traces[(k + 1) * steps - 1] - ofLine(ends, k)),
+      ),
+      source: profile(corners(end), modes.map(atEnd)),
+    };
   };
 }

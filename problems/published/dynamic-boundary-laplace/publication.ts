@@ -3,7 +3,6 @@ import { linspace } from '../../../src/core/vector.js';
 import type { Publication } from '../publication.js';
 import { cubicCase, exactFlux, modalSettings, perturbed, sampling } from './cases.js';
 import { exactStartChecks, modalChecks, zeroStartChecks } from './checks.js';
-import type { Profiles } from './layer.js';
 import { greenMethod } from './method.js';
 import { modalMethod } from './modal.js';
 
@@ -22,9 +21,8 @@ export const publication: Publication = {
     const noise = 0.02;
     const flux = perturbed(exactFlux(cubicCase), noise, createRandom('dynamic boundary figure'));
     const green = greenMethod(cubicCase, { ...sampling, harmonics: 10 })(flux);
-    const modal = modalMethod(cubicCase, modalSettings(cubicCase))(flux, noise / Math.sqrt(3));
+    const modal = await (await modalMethod(cubicCase, modalSettings(cubicCase)))(flux, noise / Math.sqrt(3));
     const x = linspace(0, 1, 101);
-    const last = (levels: readonly Profiles[]): Float64Array => x.map(levels[levels.length - 1].source);
     return {
       kind: 'chart',
       title: `The source of TP2 at t = 1, with noise ${noise} on the flux`,
@@ -32,8 +30,8 @@ export const publication: Publication = {
       y: { label: 'g(x, 1)' },
       layers: [
         { name: 'exact', style: 'dashed', color: 'black', x, y: x.map((at) => cubicCase.source(at, 1)) },
-        { name: 'modal Tikhonov', style: 'line', color: 0, x, y: last(modal) },
-        { name: "Green's identity, m = 10", style: 'line', color: 1, x, y: last(green) },
+        { name: 'modal Tikhonov', style: 'line', color: 0, x, y: x.map(modal.source) },
+        { name: "Green's identity, m = 10", style: 'line', color: 1, x, y: x.map(green[green.length - 1].source) },
       ],
     };
   },

@@ -1,7 +1,10 @@
 import { expect, test } from 'vitest';
 import { exactFlux, finalErrors } from '../../../problems/published/dynamic-boundary-laplace/cases.js';
+import { recover } from '../../../problems/published/dynamic-boundary-laplace/index.js';
 import { greenMethod } from '../../../problems/published/dynamic-boundary-laplace/method.js';
 import { modalMethod } from '../../../problems/published/dynamic-boundary-laplace/modal.js';
+import { range, relativeGap } from '../../support.js';
+import { expectRefusals } from './refusals.js';
 
 // u = (1 + t) cos x e^(−y) is harmonic, and backward Euler is exact for it. The width makes λ equal a basis frequency.
 const [width, height] = [Math.PI, 0.7];
@@ -40,16 +43,50 @@ test('an unknown left side enters the identity as a known one does', () => {
   expect(Math.max(...errors)).toBeLessThan(1e-6);
 });
 
-test('the modal method converges with the number of modes, from no guess', () => {
+test('the modal method converges with the number of modes, from no guess', async () => {
   const corners = (t) => [2 + t, -2 - t];
-  const [few, many] = [2, 8].map((modes) =>
-    finalErrors(exact, modalMethod(exact, { ...grid, modes, corners })(flux, 0)),
-  );
+  const errorsWith = async (modes) =>
+    finalErrors(exact, [await (await modalMethod(exact, { ...grid, modes, corners }))(flux, 1e-6)]);
+  const [few, many] = [await errorsWith(2), await errorsWith(8)];
   expect(many[1]).toBeLessThan(0.02);
   expect(many[0]).toBeLessThan(few[0] / 5);
 });
 
-test('a flux of the wrong shape is refused', () => {
-  expect(() => greenMethod(exact, { ...grid, harmonics: 1 })(flux.slice(1))).toThrow(/9 levels/);
-  expect(() => greenMethod(exact, { steps: 10, sensors: 10, harmonics: 1 })).toThrow(/odd/);
+test('recover finds the source of u = (1 + t) cos x e^(−y) on a flat layer, and checks its options', async () => {
+  const options = {
+    data: range(0.025, 1, 40).map((t) => range(0, 1.2, 61).map((x) => -(1 + t) * Math.exp(-0.5) * Math.cos(x))),
+    end: 1,
+    length: 1.2,
+    height: 0.5,
+    initial: 'cos(x)',
+    left: '(1 + t)*exp(-y)',
+    right: '(1 + t)*exp(-y)*cos(1.2)',
+    top: '(1 + t)*exp(-0.5)*cos(x)',
+    harmonics: 2,
+  };
+  const { estimates, converged, misfit } = await recover(options);
+  const { points, values } = estimates.source;
+  expect(converged).toBe(true);
+  // The start, zero, has a gap of 1.
+  expect(
+    relativeGap(
+      values,
+      points.x.map((x, i) => (2 + points.t[i]) * Math.cos(x)),
+    ),
+  ).toBeLessThan(0.1);
+  expect(misfit).toBeLessThan(0.02);
+  expect(Object.keys((await recover({ ...options, left: null })).estimates.left.points)).toEqual(['y', 't']);
+  await expectRefusals(
+    recover,
+    options,
+    { data: [[1, 2, 3, 4]] },
+    {
+      data: [
+        [1, 2, 3],
+        [1, 2, 3, 4, 5],
+      ],
+    },
+    { top: 'y' },
+    { right: 'log(y - 1)' },
+  );
 });
