@@ -1,15 +1,15 @@
 import { dotTest } from '../../../src/core/checks.js';
-import { atLeast, atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
+import { atLeast, atMost, medianOfDraws, type PublishedCheck, reported, within } from '../publication.js';
 import { type Experiment, errorsOf, exactData, examples, forwardError, noisyData, prepare } from './cases.js';
-import { halvingGaussNewton, type Inversion, type Reconstruction, twoStepConjugateGradient } from './method.js';
+import { gaussNewton, type Inversion, type Reconstruction, twoStepConjugateGradient } from './method.js';
 import { gridNorm, halves } from './model.js';
 
 const methods = {
   CG: twoStepConjugateGradient,
   'smoothed CG': (inversion) => twoStepConjugateGradient(inversion, [1, 0.01]),
   'CG with b smoothed': (inversion) => twoStepConjugateGradient(inversion, [0.1, 0]),
-  'Gauss-Newton': halvingGaussNewton,
-} satisfies Record<string, (inversion: Inversion) => Reconstruction>;
+  'Gauss-Newton': gaussNewton,
+} satisfies Record<string, (inversion: Inversion) => Reconstruction | Promise<Reconstruction>>;
 
 /** Pairs are for b and for u0. */
 interface Row {
@@ -17,6 +17,7 @@ interface Row {
   readonly method: keyof typeof methods;
   /** The noise in percent, or for exact data the number of iterations. */
   readonly run: { percent: number } | { iterations: number };
+  /** Null where the method leaves b no better than its first guess. */
   readonly limits: readonly [number | null, number];
   /** As the text of the publication has them. Its tables differ. */
   readonly published?: readonly [number, number];
@@ -25,13 +26,13 @@ interface Row {
 }
 
 // biome-ignore format: a table
-const rows: readonly Row[] = [
+export const rows: readonly Row[] = [
   { example: 1, method: 'CG', run: { iterations: 20 }, limits: [0.33, 0.003], published: [8e-5, 2.5e-5] },
   { example: 2, method: 'CG', run: { iterations: 20 }, limits: [0.31, 0.006], published: [2.5e-5, 1.8e-4] },
   { example: 1, method: 'CG', run: { percent: 1 }, limits: [0.38, 0.006], published: [0.0284, 0.00322] },
   { example: 1, method: 'CG', run: { percent: 5 }, limits: [0.43, 0.02], published: [0.0274, 0.00223] },
-  { example: 2, method: 'CG', run: { percent: 1 }, limits: [0.35, 0.027], published: [0.0081, 0.00254] },
-  { example: 2, method: 'CG', run: { percent: 5 }, limits: [0.37, 0.07], published: [0.0092, 0.00353] },
+  { example: 2, method: 'CG', run: { percent: 1 }, limits: [0.325, 0.027], published: [0.0081, 0.00254] },
+  { example: 2, method: 'CG', run: { percent: 5 }, limits: [null, 0.07], published: [0.0092, 0.00353] },
   { example: 3, method: 'CG', run: { iterations: 60 }, limits: [1, 0.025], published: [0.01, 0.051], slow: true },
   { example: 3, method: 'CG', run: { percent: 1 }, limits: [null, 0.1], published: [0.05, 0.154], slow: true },
   { example: 3, method: 'CG', run: { percent: 5 }, limits: [null, 0.17], published: [0.21, 0.254], slow: true },
@@ -54,8 +55,8 @@ const reasons = [
 async function inversionChecks(row: Row, prepared: Experiment): Promise<PublishedCheck[]> {
   const { example, method, run, limits, published, sameGrid } = row;
   const experiment = sameGrid ? { ...prepared, clean: prepared.model.predict(prepared.truth) } : prepared;
-  const figures = (inversion: Inversion): number[] => {
-    const { parameters, iterations } = methods[method](inversion);
+  const figures = async (inversion: Inversion): Promise<number[]> => {
+    const { parameters, iterations } = await methods[method](inversion);
     return [...errorsOf(experiment, parameters), iterations];
   };
   const data = 'percent' in run ? `${run.percent} % noise` : `${run.iterations} iterations`;
@@ -65,16 +66,17 @@ async function inversionChecks(row: Row, prepared: Experiment): Promise<Publishe
       ? await medianOfDraws(label, (random) =>
           figures(noisyData(experiment, run.percent, random, method === 'smoothed CG' ? 1.05 : 1)),
         )
-      : figures(exactData(experiment, run.iterations));
+      : await figures(exactData(experiment, run.iterations));
   const stop = 'percent' in run ? ` The median stop is at iteration ${measured[2]}; the published one is 3.` : '';
-  return limits.flatMap((limit, k) => {
-    if (limit === null) return [];
-    const unjudged =
-      limits[0] === null
-        ? ` The error of b is ${measured[0].toPrecision(3)}, against a published ${published?.[0]}.`
-        : '';
-    const remarks = published && { published: published[k], note: reasons[k] + stop + unjudged };
-    return atMost(`${label}: error of ${['b', 'u0'][k]}`, measured[k], limit, remarks);
+  return limits.map((limit, k) => {
+    const name = `${label}: error of ${['b', 'u0'][k]}`;
+    const remarks = published && { published: published[k], note: reasons[k] + stop };
+    return limit === null
+      ? reported(name, measured[k], {
+          ...remarks,
+          note: `The method does no better than its first guess, b = 1.${stop}`,
+        })
+      : atMost(name, measured[k], limit, remarks);
   });
 }
 

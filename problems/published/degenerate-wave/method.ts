@@ -1,10 +1,12 @@
+import { unlessModelFails } from '../../../src/core/errors.js';
 import type { Model } from '../../../src/core/model.js';
-import { axpy, concatenate, dot, filled, norm, rootMeanSquare, scaled, subtract } from '../../../src/core/vector.js';
-import { denseMatrix, fromRows, toDense, transpose } from '../../../src/linalg/dense/matrix.js';
-import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
-import { applySparse, buildSparse, forEachEntry } from '../../../src/linalg/sparse/matrix.js';
+import { concatenate, filled, indices, norm, rootMeanSquare, subtract } from '../../../src/core/vector.js';
+import { descentSteps, type Iterate } from '../../../src/inverse/drivers/descent-steps.js';
+import { fit } from '../../../src/inverse/fit.js';
+import { buildSparse, forEachEntry } from '../../../src/linalg/sparse/matrix.js';
 import { factorSparse } from '../../../src/linalg/sparse/multifrontal.js';
-import { halves, innerCount, laplacian, parametersOf, type Wave } from './model.js';
+import { lineGrid } from '../../../src/space/function-grid.js';
+import { halves, innerCount, innerNodes, laplacian, parametersOf, type Wave } from './model.js';
 
 export interface Inversion {
   readonly wave: Wave;
@@ -40,9 +42,8 @@ function smoother(wave: Wave, c: number, boundary: 'neumann' | 'dirichlet'): (g:
 }
 
 /**
- * d = −z + (g·z / g_old·z_old) d_old for each of b and u0, with the two step lengths that minimise the linearised
- * residual |r + β_b J d_b + β_u J d_u|. The publication has z = g, the gradient; `smoothing` gives the c of
- * z = (I − c Δ)⁻¹ g for b and for u0.
+ * `blockwise-fletcher-reeves` on b and u0, with the publication's stop at the norm of the noise. `gap` is the norm of the last
+ * residual. The publication descends along the gradient g; `smoothing` gives the c of (I − c Δ)⁻¹ g for b and for u0.
  */
 export function twoStepConjugateGradient(
   { wave, model, data, noise, maxIterations }: Inversion,
@@ -52,57 +53,48 @@ export function twoStepConjugateGradient(
     () => 1,
     () => 0,
   ),
-): Reconstruction {
-  const parameters = start.slice();
+): Reconstruction & { gap: number } {
   const smoothers = [smoother(wave, smoothing[0], 'neumann'), smoother(wave, smoothing[1], 'dirichlet')];
-  const directions = smoothers.map(() => new Float64Array(parameters.length));
-  const products = [0, 0];
-  let iterations = 0;
-  for (; iterations < maxIterations; iterations++) {
-    const { prediction, jacobian } = model.linearize(parameters);
-    const residual = subtract(prediction, data);
-    if (norm(residual) <= noise) break;
-    halves(jacobian.applyTranspose(residual)).forEach((g, k) => {
-      const z = smoothers[k](g);
-      const d = halves(directions[k])[k];
-      // From rest the first state is zero, and so is the first gradient of b.
-      d.set(axpy(scaled(d, products[k] > 0 ? dot(g, z) / products[k] : 0), -1, z));
-      products[k] = dot(g, z);
-    });
-    const sensitivities = transpose(fromRows(directions.map((d) => jacobian.apply(d))));
-    const lengths = solveLeastSquares(sensitivities, residual);
-    for (const [k, d] of directions.entries()) axpy(parameters, -lengths[k], d);
+  const size = innerCount(wave);
+  const at = (x: Float64Array): Iterate => {
+    const { prediction, jacobian } = model.linearize(x);
+    return { x, jacobian, residual: subtract(prediction, data) };
+  };
+  // A step can leave one unknown a gradient that is only round-off. As a direction it would swamp all later ones.
+  const largest = [0, 0];
+  const gradientOf = (g: Float64Array, k: number): Float64Array => {
+    largest[k] = Math.max(largest[k], norm(g));
+    return norm(g) > 1e-12 * largest[k] ? smoothers[k](g) : filled(size, 0);
+  };
+  let [parameters, iterations, gap] = [start, -1, Infinity];
+  for (const { x, residual } of descentSteps('blockwise-fletcher-reeves', at(start), {
+    next: (to) => unlessModelFails(() => at(to)),
+    blocks: [indices(size), indices(size).map((i) => size + i)],
+    gradientOf: (derivative) => concatenate(halves(derivative).map(gradientOf)),
+  })) {
+    [parameters, iterations, gap] = [x, iterations + 1, norm(residual)];
+    if (gap <= noise || iterations === maxIterations) break;
   }
-  return { parameters, iterations };
+  return { parameters, iterations, gap };
 }
 
 /**
- * Gauss-Newton steps on ‖r‖² + λ (‖b′‖² + 0.01 ‖u0″‖²) in one dimension, from b = 1 and u0 = ψ_1. The weight starts at
- * λ = 0.01 mean(ψ²) and is halved after each step.
+ * The driver `gauss-newton` in one dimension, with the penalties ∫b′² and ∫u0″² and their weights by the default rule, from
+ * b = 1 and u0 = 0. Exact data count as right to seven digits.
  */
-export function halvingGaussNewton({ wave, model, data, noise, maxIterations }: Inversion): Reconstruction {
-  const size = innerCount(wave);
-  const parameters = concatenate([filled(size, 1), data.subarray(0, size)]);
-  const root = buildSparse(2 * size - 1, 2 * size, (add) => {
-    forEachEntry(laplacian(wave, 'dirichlet'), (i, j, value) => add(i, size + j, 0.1 * value));
-    for (let i = 0; i < size - 1; i++) {
-      add(size + i, i, -wave.cells);
-      add(size + i, i + 1, wave.cells);
-    }
-  });
-  let iterations = 0;
-  for (; iterations < maxIterations; iterations++) {
-    const { prediction, jacobian } = model.linearize(parameters);
-    const residual = subtract(prediction, data);
-    if (norm(residual) <= noise) break;
-    const factor = 0.1 * rootMeanSquare(data) * 2 ** (-iterations / 2);
-    const matrix = denseMatrix(data.length + root.rows, root.columns);
-    matrix.data.set(toDense(jacobian).data);
-    forEachEntry(root, (i, j, value) => {
-      matrix.data[(data.length + i) * root.columns + j] = factor * value;
-    });
-    const right = concatenate([residual, scaled(applySparse(root, parameters), factor)]);
-    axpy(parameters, -1, solveLeastSquares(matrix, right));
-  }
-  return { parameters, iterations };
+export async function gaussNewton({ wave, model, data, noise, maxIterations }: Inversion): Promise<Reconstruction> {
+  const [grid, size] = [lineGrid(innerNodes(wave).x), innerCount(wave)];
+  return fit(
+    {
+      model,
+      data,
+      sigma: noise / Math.sqrt(data.length) || 1e-7 * rootMeanSquare(data),
+      start: concatenate([filled(size, 1), filled(size, 0)]),
+      penalties: [
+        { grid, prior: 'smooth' },
+        { grid, prior: 'smoother', offset: size },
+      ],
+    },
+    { driver: 'gauss-newton', maxIterations, uncertainty: false },
+  );
 }

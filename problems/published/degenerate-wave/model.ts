@@ -14,9 +14,12 @@ import { buildModel } from '../../jobs/model.js';
 /** A time for a snapshot of φ, or a weight ρ for ∫ ρ(t) φ dt. */
 export type Measurement = number | ((t: number) => number);
 
-/** φ_tt − div(a ∇φ) + b φ = Q on the unit interval or square, with φ = 0 on its boundary. */
+/** φ_tt − div(a ∇φ) + b φ = Q on an interval or a rectangle, with φ = 0 on its boundary. */
 export interface Wave {
   readonly dimension: 1 | 2;
+  /** The sides. Default 1. */
+  readonly length?: number;
+  readonly height?: number;
   readonly cells: number;
   readonly steps: number;
   readonly end: number;
@@ -46,11 +49,16 @@ export function innerCount({ cells, dimension }: Wave): number {
 export function sample(wave: Wave, profile: Profile): Float64Array {
   return tabulate(innerCount(wave), (node) => {
     const [i, j] = placeOf(wave, node);
-    return profile(i / wave.cells, j / wave.cells);
+    return profile(((wave.length ?? 1) * i) / wave.cells, ((wave.height ?? 1) * j) / wave.cells);
   });
 }
 
-/** ‖f‖² = h^d Σ f² over the inner nodes. */
+export function innerNodes(wave: Wave): Record<string, Float64Array> {
+  const x = sample(wave, (at) => at);
+  return wave.dimension === 1 ? { x } : { x, y: sample(wave, (_, at) => at) };
+}
+
+/** ‖f‖² = h^d Σ f² over the inner nodes, with the sides as the units of length. */
 export function gridNorm({ cells, dimension }: Wave, values: Float64Array): number {
   return norm(values) / cells ** (dimension / 2);
 }
@@ -99,15 +107,15 @@ function timeRule({ steps, end }: Wave, measurement: Measurement): [number, numb
 export async function waveModel(wave: Wave): Promise<Model> {
   const { dimension, cells, steps, end, stiffness, load = 0, initialRate = 0, mass = 'lumped' } = wave;
   const size = innerCount(wave);
-  const of = ['x', 'y'].slice(0, dimension);
+  const [of, sides] = [['x', 'y'].slice(0, dimension), [wave.length ?? 1, wave.height ?? 1]];
   const readings = wave.measurements.flatMap((measurement, k) =>
     timeRule(wave, measurement).map(([t, weight]) => ({ k, t, weight })),
   );
-  const file = Object.fromEntries(of.map((name, axis) => [name, sample(wave, (...point) => point[axis])]));
+  const file = innerNodes(wave);
   const { model, unknowns, start } = await buildModel({
     model: {
       type: 'pde',
-      domain: { ...Object.fromEntries(of.map((name) => [name, [0, 1]])), cells },
+      domain: { ...Object.fromEntries(of.map((name, axis) => [name, [0, sides[axis]]])), cells },
       time: { end, steps, scheme: 'newmark' },
       mass,
       states: {
@@ -127,7 +135,7 @@ export async function waveModel(wave: Wave): Promise<Model> {
   const spread = buildSparse(start.length, 2 * size, (add) => {
     const { b, u0 } = unknowns;
     for (const node of indices(b.size)) {
-      const place = of.map((name) => Math.round(cells * (b.points?.[name][node] ?? 0)));
+      const place = of.map((name, axis) => Math.round((cells * (b.points?.[name][node] ?? 0)) / sides[axis]));
       const nearest = place.map((i) => Math.min(Math.max(i, 1), cells - 1));
       const inner = nearest.reduceRight((total, i) => total * (cells - 1) + i - 1, 0);
       add(b.offset + node, inner, 1);
