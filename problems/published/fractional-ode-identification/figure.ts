@@ -17,7 +17,7 @@ export async function figure(): Promise<Figure> {
     y: { label: 'recovered people, R' },
     layers: [
       { name: 'data', style: 'points', x, y: stateOf(seir, data, 3), color: 0 },
-      { name: 'Algorithm 1', style: 'line', x, y: recovered(publishedFit(seir, data).parameters), color: 1 },
+      { name: 'Algorithm 1', style: 'line', x, y: recovered((await publishedFit(seir, data)).parameters), color: 1 },
       { name: 'weights 1/σ², halving', style: 'line', x, y: recovered(weighted.parameters), color: 2 },
       { name: 'truth', style: 'dashed', x, y: recovered(seir.truth), color: 'black' },
     ],

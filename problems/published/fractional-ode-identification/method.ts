@@ -1,18 +1,6 @@
-import type { Model } from '../../../src/core/model.js';
-import {
-  allFinite,
-  concatenate,
-  filled,
-  findInterval,
-  maxAbs,
-  plus,
-  subtract,
-  tabulate,
-  times,
-} from '../../../src/core/vector.js';
+import type { Linearization, Model } from '../../../src/core/model.js';
+import { concatenate, filled, findInterval, tabulate } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
-import { applyDense, matrixOf, toDense } from '../../../src/linalg/dense/matrix.js';
-import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
 
 /** The misfit Σ weight × (data − model)², and where its minimisation starts. */
 export interface Identification {
@@ -27,15 +15,16 @@ export interface Regularization {
   readonly damping: number;
   /** p̃. With it the iteration is Algorithm 2, and without it Algorithm 1. */
   readonly prior?: Float64Array;
-  /** The iteration ends when no parameter changes by more than this. */
+  /** The iteration ends when no parameter changes by more than this, or with `relative` by this share of its size. */
   readonly tolerance: number;
+  readonly relative?: boolean;
   readonly maxIterations?: number;
 }
 
 export interface Estimate {
   readonly parameters: Float64Array;
-  /** Infinite if the iteration did not converge. */
   readonly iterations: number;
+  readonly converged: boolean;
 }
 
 /** r = (2 − min α)/min α, the grading at which L1 keeps its order 2 − α despite the t^α layer. */
@@ -65,26 +54,37 @@ export function interpolate(knots: Float64Array, values: Float64Array, nodes: Fl
 /**
  *     (C + εI) δ = D  (Algorithm 1),    (C + εI) δ = D + ε(p̃ − p)  (Algorithm 2),    p ← p + δ,
  *
- * with C = PᵀWP, D = PᵀW(data − model) and the sensitivities P. Every step is taken whole, as published. With
- * s = p̃ − p, or 0 in Algorithm 1, δ − s is a damped least-squares solution, so C is never formed.
+ * with C = PᵀWP, D = PᵀW(data − model) and the sensitivities P. The driver `whole-step-quasilinearization` takes the steps
+ * one at a time, since the paper's stop is on the size of δ.
  */
-export function quasilinearize(
+export async function quasilinearize(
   { model, data, weights, start }: Identification,
-  { damping, prior, tolerance, maxIterations = 60 }: Regularization,
-): Estimate {
-  const roots = weights.map(Math.sqrt);
+  { damping, prior, tolerance, relative, maxIterations = 60 }: Regularization,
+): Promise<Estimate> {
+  // Each step begins at the point at which the last one ended, so its linearisation is kept.
+  let last: { x: Float64Array; linearization: Linearization } | undefined;
+  const linearize = (x: Float64Array): Linearization => {
+    if (!last?.x.every((value, i) => value === x[i])) last = { x: x.slice(), linearization: model.linearize(x) };
+    return last.linearization;
+  };
+  const problem = {
+    model: { linearize, predict: (x: Float64Array) => linearize(x).prediction },
+    data,
+    sigma: weights.map((weight) => weight ** -0.5),
+  };
+  const settings = { damping, guess: prior, maxIterations: 1, tolerance: 1e-14, uncertainty: false };
   let parameters: Float64Array = Float64Array.from(start);
-  for (let iterations = 1; iterations <= maxIterations && allFinite(parameters); iterations++) {
-    const { prediction, jacobian } = model.linearize(parameters);
-    const { rows, columns, data: entries } = toDense(jacobian);
-    const matrix = matrixOf(rows, columns, (i, j) => roots[i] * entries[i * columns + j]);
-    const pull = subtract(prior ?? parameters, parameters);
-    const residual = subtract(times(roots, subtract(data, prediction)), applyDense(matrix, pull));
-    const step = plus(pull, 1, solveLeastSquares(matrix, residual, damping, 0));
-    parameters = plus(parameters, 1, step);
-    if (maxAbs(step) <= tolerance) return { parameters, iterations };
+  for (let iterations = 1; iterations <= maxIterations; iterations++) {
+    const from = parameters;
+    const step = await fit({ ...problem, start: from }, { driver: 'whole-step-quasilinearization', ...settings });
+    parameters = step.parameters;
+    // The driver takes no step at a minimum, nor to a point at which the model has no solution.
+    if (step.iterations === 0) return { parameters, iterations: iterations - 1, converged: step.converged };
+    const sizeOf = (i: number): number => (relative ? Math.max(Math.abs(from[i]), Math.abs(start[i])) : 1);
+    if (parameters.every((value, i) => Math.abs(value - from[i]) <= tolerance * sizeOf(i)))
+      return { parameters, iterations, converged: true };
   }
-  return { parameters, iterations: Infinity };
+  return { parameters, iterations: maxIterations, converged: false };
 }
 
 /** C δ = D with p ≥ 0, and δ halved until the misfit falls: the driver `quasilinearization`, whose tolerance this takes. */
@@ -92,9 +92,8 @@ export async function quasilinearizeWithHalving(
   { model, data, weights, start }: Identification,
   tolerance: number,
 ): Promise<Estimate> {
-  const { parameters, iterations, converged } = await fit(
+  return fit(
     { model, data, start, sigma: weights.map((weight) => weight ** -0.5), min: filled(start.length, 0) },
     { driver: 'quasilinearization', tolerance, maxIterations: 60, uncertainty: false },
   );
-  return { parameters, iterations: converged ? iterations : Infinity };
 }

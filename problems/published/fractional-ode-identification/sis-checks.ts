@@ -1,6 +1,6 @@
 import { ModelError } from '../../../src/core/errors.js';
 import { concatenate, maxAbs, plus, subtract, times } from '../../../src/core/vector.js';
-import { atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
+import { atMost, between, medianOfDraws, type PublishedCheck, within } from '../publication.js';
 import { atEveryNode, type Case, type Orders, type Solution, sisCase, stateOf } from './cases.js';
 import { type Estimate, type Identification, quasilinearize, quasilinearizeWithHalving } from './method.js';
 
@@ -100,9 +100,9 @@ async function halvingInStages(
     const early = await sisCase(solution, orders, count, problem.nodes[count - 1]);
     const data = concatenate([0, 1].map((state) => stateOf(problem, problem.data, state).subarray(0, count)));
     const first = await quasilinearizeWithHalving({ ...early, data, start: problem.start }, 1e-4);
-    const { parameters, iterations } = await quasilinearizeWithHalving({ ...problem, start: first.parameters }, 1e-10);
+    const second = await quasilinearizeWithHalving({ ...problem, start: first.parameters }, 1e-10);
     const note = `At the published start, ${error.message}. So the first half of the data is fitted first. Both stages count.`;
-    return { parameters, iterations: first.iterations + iterations, note };
+    return { ...second, iterations: first.iterations + second.iterations, note };
   }
 }
 
@@ -112,20 +112,21 @@ export async function cleanChecks(): Promise<PublishedCheck[]> {
   for (const [row, { solution, orders, start, damping, error, iterations }] of Object.entries(runs)) {
     const sis = await sisCase(solution, orders);
     const problem = { ...sis, start, data: sis.model.predict(sis.truth) };
-    const errorsOf = ({ parameters }: Estimate): Float64Array => subtract(parameters, sis.truth).map(Math.abs);
+    const errorsOf = ({ parameters, converged }: Estimate): Float64Array =>
+      subtract(parameters, sis.truth).map((gap) => (converged ? Math.abs(gap) : Infinity));
     if ('abcd'.includes(row)) {
-      const found = quasilinearize(problem, { damping, tolerance: 1e-4 });
+      const found = await quasilinearize(problem, { damping, tolerance: 1e-4 });
       const [limit, most] = row === 'd' ? [6e-4, 60] : [1e-4, 25];
       checks.push(
         atMost(`Example 2${row}, Algorithm 1: parameter error`, maxAbs(errorsOf(found)), limit, { published: error }),
-        atMost(`Example 2${row}, Algorithm 1: iterations`, found.iterations, most, { published: iterations }),
+        between(`Example 2${row}, Algorithm 1: iterations`, found.iterations, 1, most, { published: iterations }),
       );
     }
     const halved = await halvingInStages(runs[row], problem);
     const remarks = { note: halved.note };
     checks.push(
       atMost(`Example 2${row}, halving: parameter error`, maxAbs(errorsOf(halved)), 1e-8, remarks),
-      atMost(`Example 2${row}, halving: iterations`, halved.iterations, 15, remarks),
+      between(`Example 2${row}, halving: iterations`, halved.iterations, 1, 15, remarks),
     );
     if (row !== 'b') continue;
     const errors = errorsOf(await quasilinearizeWithHalving({ ...problem, data: sis.exact }, 1e-10));
@@ -161,8 +162,8 @@ export async function noisyChecks(row: 'b' | 'e', method: 'halving' | 'Algorithm
     const label = `Example 3${row}, ${percent} % noise`;
     const [error] = await medianOfDraws(label, async (random) => {
       const data = plus(clean, 1, times(atEveryNode(sis, sigma), random.normals(clean.length)));
-      const { parameters, iterations } = await identify({ ...sis, start, data });
-      return [iterations < Infinity ? Math.abs(parameters[2] - sis.truth[2]) : Infinity];
+      const { parameters, converged } = await identify({ ...sis, start, data });
+      return [converged ? Math.abs(parameters[2] - sis.truth[2]) : Infinity];
     });
     checks.push(
       atMost(`${label}, ${method}: error of γ`, error, tableFour[row].limits[level], {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { sisCase } from '../../../problems/published/fractional-ode-identification/cases.js';
+import { recover } from '../../../problems/published/fractional-ode-identification/index.js';
 import {
   gradedNodes,
   interpolate,
@@ -8,7 +9,9 @@ import {
   trapezoidWeights,
 } from '../../../problems/published/fractional-ode-identification/method.js';
 import { dot } from '../../../src/core/vector.js';
-import { largestGap, orders } from '../../support.js';
+import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
+import { largestGap, orders, range } from '../../support.js';
+import { expectRefusals } from './refusals.js';
 
 /** The model (p, 2p), with C = 3 + 4 = 7 and the least-squares solution (3 + 10)/7. */
 const line = {
@@ -27,12 +30,12 @@ const line = {
   start: [9],
 };
 
-test('Algorithm 1 ends at the least-squares solution, and Algorithm 2 at that of Tikhonov', () => {
+test('Algorithm 1 ends at the least-squares solution, and Algorithm 2 at that of Tikhonov', async () => {
   const settings = { damping: 2, tolerance: 1e-12 };
-  expect(quasilinearize(line, settings).parameters[0]).toBeCloseTo(13 / 7, 10);
+  expect((await quasilinearize(line, settings)).parameters[0]).toBeCloseTo(13 / 7, 10);
   const prior = Float64Array.of(4);
-  expect(quasilinearize(line, { ...settings, prior }).parameters[0]).toBeCloseTo((13 + 2 * 4) / (7 + 2), 10);
-  expect(quasilinearize(line, { ...settings, maxIterations: 2 }).iterations).toBe(Infinity);
+  expect((await quasilinearize(line, { ...settings, prior })).parameters[0]).toBeCloseTo((13 + 2 * 4) / (7 + 2), 10);
+  expect((await quasilinearize(line, { ...settings, maxIterations: 2 })).converged).toBe(false);
 });
 
 test('the weights and the interpolation are exact for a straight line', () => {
@@ -57,4 +60,31 @@ test('halving recovers the rates from the analytic solution', async () => {
 test('the smooth case has no solution up to t = 1 at the far start', async () => {
   const { model } = await sisCase('smooth', [0.7, 0.3], 80);
   expect(() => model.predict(Float64Array.of(2, 3, 2))).toThrow(/blows up/);
+});
+
+test('recover finds the constants of a Mittag-Leffler relaxation, and checks its options', async () => {
+  const times = range(0.1, 3, 30);
+  const options = {
+    states: { c: { order: 0.6, initial: 2, rate: 'supply - k*c' }, lost: { order: 1, initial: 0, rate: 'k*c' } },
+    data: { c: times.map((t) => 0.2 + 1.8 * mittagLeffler(0.6, 1, -1.5 * t ** 0.6)) },
+    times,
+    start: { supply: 0, k: 1 },
+  };
+  const errorOf = ({ estimates: { k, supply } }) => largestGap([k, supply], [1.5, 0.3]);
+  const found = await recover(options);
+  expect(found.converged).toBe(true);
+  expect(errorOf(found)).toBeLessThan(2e-3);
+  expect(errorOf(await recover({ ...options, maxIterations: 0 }))).toBe(0.5);
+  expect((await recover({ ...options, weight: 1e9, guess: { k: 2, supply: 1 } })).estimates.k).toBeCloseTo(2, 6);
+  await expectRefusals(
+    recover,
+    options,
+    { data: {} },
+    { data: { c: [1] } },
+    { data: { d: times } },
+    { times: times.toReversed() },
+    { start: { c: 1 } },
+    { guess: { k: 1, supply: 1 } },
+    { states: { c: { order: 0.6, initial: 2, rate: 'kk*c' } } },
+  );
 });
