@@ -1,11 +1,12 @@
 import { dotTest } from '../../../src/core/checks.js';
+import { brief } from '../../../src/core/errors.js';
 import { createRandom } from '../../../src/core/random.js';
 import { concatenate, maxAbs, plus, subtract } from '../../../src/core/vector.js';
 import { matrixOf, toDense } from '../../../src/linalg/dense/matrix.js';
 import { svd } from '../../../src/linalg/dense/svd.js';
 import { buildModel } from '../../jobs/model.js';
 import { solve } from '../../jobs/solve.js';
-import { atLeast, atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
+import { atLeast, atMost, medianOfDraws, type PublishedCheck, reported, within } from '../publication.js';
 import {
   exactState,
   exampleRods,
@@ -20,15 +21,15 @@ import {
 } from './cases.js';
 import {
   type Backward,
+  type Outcome,
   poseBackward,
-  type Recovery,
   recoverByConjugateGradients,
   recoverByLeastSquares,
   weightedNorm,
 } from './method.js';
 import { type Grid, rodsProblem } from './rods.js';
 
-type Method = (backward: Backward, measurement: Measurement) => Recovery;
+type Method = (backward: Backward, measurement: Measurement) => Outcome;
 
 const plain: Method = (backward, { raw }) => recoverByConjugateGradients(backward, raw);
 const afterSmoothing: Method = (backward, { smoothed }) => recoverByConjugateGradients(backward, smoothed);
@@ -79,6 +80,12 @@ export async function inverseChecks(): Promise<PublishedCheck[]> {
   const centredGrid: Grid = { ...publishedGrid, theta: 0.5 };
   const pose = (grid: Grid): Promise<Backward> => poseBackward(exampleRods(), grid, firstGuess);
   const [late, centred, short] = [await pose(publishedGrid), await pose(centredGrid), await pose(shortGrid)];
+  const ofGuess = await medianErrors(centredGrid, centred, ({ start }) => ({
+    initial: start,
+    steps: 0,
+    converged: false,
+  }));
+  const stiff = `The method only fits stiff modes, and recovers nothing. The first guess has ${brief(ofGuess.final, 2)}.`;
   const lost = await medianErrors(publishedGrid, late, plain);
   const centredError = async (method: Method): Promise<number> =>
     (await medianErrors(centredGrid, centred, method)).final;
@@ -88,16 +95,16 @@ export async function inverseChecks(): Promise<PublishedCheck[]> {
     atMost('Example 2, θ = 1: adjoint defect', await adjointDefect(publishedGrid), 1e-11),
     atMost('Example 2, θ = ½: adjoint defect', await adjointDefect(centredGrid), 1e-11),
     within('Example 2, θ = 1: largest singular value', largestSingularValue(late), 7.13e-6, 0.02),
-    atMost('Example 2, θ = 1: largest error of the final state', lost.final, 3e-4),
-    atMost('Example 2, θ = 1: error of the initial state', lost.initial, 0.8, {
+    reported('Example 2, θ = 1: largest error of the final state', lost.final, {
+      note: 'Any initial state gives this final state, so its small error says nothing of the recovery.',
+    }),
+    reported('Example 2, θ = 1: error of the initial state', lost.initial, {
       note: 'This is the error of the first guess. The data at t = 1 say nothing of the initial state, so the published plots of it cannot be reproduced.',
     }),
-    atMost('Example 2, θ = ½: largest error of the final state', await centredError(plain), 0.08),
-    atMost(
-      'Example 2, θ = ½, smoothed data: largest error of the final state',
-      await centredError(afterSmoothing),
-      0.03,
-    ),
+    reported('Example 2, θ = ½: largest error of the final state', await centredError(plain), { note: stiff }),
+    reported('Example 2, θ = ½, smoothed data: largest error of the final state', await centredError(afterSmoothing), {
+      note: stiff,
+    }),
     atLeast('Example 2, solve by default: warnings that the start is lost', await blindWarnings(publishedGrid), 1),
     atLeast(
       'Example 2, solve with a weight: warnings that the start is lost',

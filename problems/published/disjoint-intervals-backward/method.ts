@@ -1,5 +1,6 @@
 import type { LinearOperator } from '../../../src/core/model.js';
-import { dot, plus, subtract, times } from '../../../src/core/vector.js';
+import { dot, norm, plus, subtract, times } from '../../../src/core/vector.js';
+import { descentSteps, type Iterate } from '../../../src/inverse/drivers/descent-steps.js';
 import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
 import { denseOperator, toDense } from '../../../src/linalg/dense/matrix.js';
 import type { Formula } from '../../file/problem.js';
@@ -15,16 +16,27 @@ export interface Backward {
   readonly weights: Float64Array;
 }
 
-export interface Recovery {
+export interface Outcome {
   readonly initial: Float64Array;
   readonly steps: number;
+  readonly converged: boolean;
 }
 
-/** Forms A once, to serve any number of data sets. */
-export async function poseBackward(rods: Rods, grid: Grid, guess: readonly Formula[]): Promise<Backward> {
+/** A `stored` A is formed once, to serve any number of data sets. */
+export async function poseBackward(
+  rods: Rods,
+  grid: Grid,
+  guess: readonly Formula[],
+  stored: boolean = true,
+): Promise<Backward> {
   const { model, start } = await buildModel(rodsProblem(rods, grid, guess));
   const { prediction, jacobian } = model.linearize(Float64Array.from(start));
-  return { start, prediction, propagator: denseOperator(toDense(jacobian)), weights: weightsOf(rods, grid) };
+  return {
+    start,
+    prediction,
+    propagator: stored ? denseOperator(toDense(jacobian)) : jacobian,
+    weights: weightsOf(rods, grid),
+  };
 }
 
 /** √(Σ w y²). */
@@ -41,33 +53,39 @@ export function recoverByConjugateGradients(
   { start, prediction, propagator, weights }: Backward,
   data: Float64Array,
   tolerance: number = 1e-8,
-): Recovery {
+  maxIterations: number = 1000,
+): Outcome {
   const inner = (y: Float64Array, z: Float64Array): number => dot(times(weights, y), z);
   let [initial, steps, before] = [start, -1, Infinity];
   for (const { x, size } of conjugateGradientSteps((v) => propagator.apply(v), subtract(data, prediction), { inner })) {
-    if (size >= before) break;
+    if (!(size < before)) return { initial, steps, converged: steps > 0 };
     [initial, steps, before] = [plus(start, 1, x), steps + 1, size];
-    if (size < tolerance ** 2) break;
+    if (before <= tolerance ** 2 || steps === maxIterations) break;
   }
-  return { initial, steps };
+  return { initial, steps, converged: before <= tolerance ** 2 };
 }
 
-/**
- * Aᵀ W A (V − start) = Aᵀ W (data − prediction), W = diag(weights), by conjugate gradients preconditioned with W (CGLS).
- * It stops when the residual is at most 1.1 times `noise`, the weighted norm of the errors in the data.
- */
+/** `fletcher-reeves` in the weighted product (CGLS), until the residual is within 1.1 times `noise`, the norm of the errors. */
 export function recoverByLeastSquares(
   { start, prediction, propagator, weights }: Backward,
   data: Float64Array,
   noise: number,
-): Recovery {
-  const gap = subtract(data, prediction);
-  const back = (y: Float64Array): Float64Array => propagator.applyTranspose(times(weights, y));
-  const precondition = (y: Float64Array): Float64Array => y.map((value, i) => value / weights[i]);
-  let [initial, steps] = [start, -1];
-  for (const { x } of conjugateGradientSteps((v) => back(propagator.apply(v)), back(gap), { precondition })) {
-    [initial, steps] = [plus(start, 1, x), steps + 1];
-    if (steps >= start.length || weightedNorm(weights, subtract(gap, propagator.apply(x))) <= 1.1 * noise) break;
+): Outcome {
+  const [roots, gap] = [weights.map(Math.sqrt), subtract(prediction, data)];
+  const jacobian: Iterate['jacobian'] = {
+    apply: (v) => times(roots, propagator.apply(v)),
+    applyTranspose: (r) => propagator.applyTranspose(times(roots, r)),
+  };
+  const at = (x: Float64Array): Iterate => ({
+    x,
+    jacobian,
+    residual: times(roots, plus(gap, 1, propagator.apply(subtract(x, start)))),
+  });
+  const gradientOf = (g: Float64Array): Float64Array => g.map((value, i) => value / weights[i]);
+  let outcome: Outcome = { initial: start, steps: -1, converged: false };
+  for (const { x, residual } of descentSteps('fletcher-reeves', at(start), { next: at, gradientOf })) {
+    outcome = { initial: x, steps: outcome.steps + 1, converged: norm(residual) <= 1.1 * noise };
+    if (outcome.converged || outcome.steps === start.length) break;
   }
-  return { initial, steps };
+  return outcome;
 }

@@ -58,6 +58,7 @@ export function rodsProblem(rods: Rods, grid: Grid, start: readonly Formula[]): 
   if (!(left.gain > 0 && right.gain > 0 && left.loss > 0 && left.gain * right.gain < left.loss * right.loss))
     throw new InputError(
       `the gains (${left.gain}, ${right.gain}) and losses (${left.loss}, ${right.loss}) must be positive, and the product of the gains the smaller`,
+      ['rods'],
     );
   const nodes = nodesOf(rods, grid);
   const state = (j: number): PdeState => {

@@ -7,6 +7,7 @@ import {
   firstGuess,
   shortGrid,
 } from '../../../problems/published/disjoint-intervals-backward/cases.js';
+import { recover } from '../../../problems/published/disjoint-intervals-backward/index.js';
 import {
   poseBackward,
   recoverByConjugateGradients,
@@ -16,7 +17,8 @@ import {
 import { rodsProblem } from '../../../problems/published/disjoint-intervals-backward/rods.js';
 import { createRandom } from '../../../src/core/random.js';
 import { concatenate, dot, times } from '../../../src/core/vector.js';
-import { orders, relativeGap } from '../../support.js';
+import { orders, range, relativeGap } from '../../support.js';
+import { expectRefusals } from './refusals.js';
 
 test('the scheme is of second order for a solution that is not zero at the gap', async () => {
   const errors = [await directErrors(evenGrid(10, 10, 0.5), 1), await directErrors(evenGrid(20, 20, 0.5), 1)];
@@ -43,4 +45,36 @@ test('both methods recover the initial state from the exact solution at an early
 test('rods that gain more across the gap than they lose are refused', () => {
   const [left, right] = exampleRods();
   expect(() => rodsProblem([{ ...left, gain: 2 }, right], shortGrid, firstGuess)).toThrow(/gains \(2, 3\)/);
+});
+
+test('recover finds the start of u = e^(−t) sin x and e^(−t) sin(4 − x), and checks its options', async () => {
+  const first = [range(0.05, 1, 20).map(Math.sin), range(2, 3.95, 40).map((x) => Math.sin(4 - x))];
+  const rods = [
+    { interval: [0, 1], gain: 1, loss: 2, inflow: 'exp(-t)*(cos(1) + 2*sin(1) - sin(2))' },
+    { interval: [2, 4], gain: 1, loss: 2, inflow: 'exp(-t)*(cos(2) + 2*sin(2) - sin(1))' },
+  ];
+  const options = {
+    rods,
+    data: first.map((part) => part.map((value) => value * Math.exp(-0.02))),
+    end: 0.02,
+    tolerance: 1e-3,
+  };
+  const errorOf = ({ estimates }) =>
+    relativeGap([...estimates.initial1.values, ...estimates.initial2.values], first.flat());
+  for (const degree of [undefined, 5]) {
+    const found = await recover({ ...options, degree });
+    expect(found.converged).toBe(true);
+    expect(errorOf(found)).toBeLessThan(0.02);
+  }
+  const start = await recover({ ...options, maxIterations: 0 });
+  expect([errorOf(start), start.converged]).toEqual([1, false]);
+  await expectRefusals(
+    recover,
+    options,
+    { rods: rods.toReversed() },
+    { rods: [{ ...rods[0], gain: 9 }, rods[1]] },
+    { rods: [rods[0], { ...rods[1], diffusivity: '3 - x' }] },
+    { degree: 20 },
+    { theta: 0.2 },
+  );
 });
