@@ -5,7 +5,7 @@ import { toDense } from '../../../src/linalg/dense/matrix.js';
 import { svd } from '../../../src/linalg/dense/svd.js';
 import { atMost, between, medianOfDraws, near, type PublishedCheck, within } from '../publication.js';
 import { errors, exactState, manufactured, noisyFinalState, noisySetting, noisyWeight } from './cases.js';
-import { assembled, finalStateMap, type Setting, smoothEstimate, stateModel, tikhonovEstimate } from './method.js';
+import { assembled, finalStateMap, type Setting, smoothEstimator, stateModel, tikhonovEstimate } from './method.js';
 
 const sizes: readonly number[] = [50, 100, 200, 400];
 
@@ -115,19 +115,20 @@ export async function operatorChecks(): Promise<PublishedCheck[]> {
     atMost('adjoint, N = 50: dot test', dotTest((await finalStateMap(manufactured(0.5, 50))).operator).error, 1e-10),
     near('smallest eigenvalue of F', values[values.length - 1], 0.502842, 1e-5),
     near('largest eigenvalue of F', values[0], 0.523344, 1e-5),
-    atMost('conjugate gradient steps to 1e-10, 1 % noise', iterations, 8),
+    between('conjugate gradient steps to 1e-10, 1 % noise', iterations, 1, 8),
   ];
 }
 
 export async function noisyDataChecks(): Promise<PublishedCheck[]> {
   const setting = noisySetting();
+  const smoothEstimate = await smoothEstimator(setting);
   const map = assembled(await finalStateMap(setting));
   const checks: PublishedCheck[] = [];
   for (const { level, published, largestLimit, meanRange, smoothLimit } of tableTwo) {
     const [largest, mean, smooth] = await medianOfDraws('pseudo-parabolic-backward', async (random) => {
       const final = noisyFinalState(setting, level, random);
       const { initial } = tikhonovEstimate(map, final, noisyWeight);
-      return [...errors(setting, initial, 0), errors(setting, await smoothEstimate(map, final), 0)[1]];
+      return [...errors(setting, initial, 0), errors(setting, await smoothEstimate(final), 0)[1]];
     });
     const label = `α = 0.5, ${100 * level} % noise`;
     const { initial } = tikhonovEstimate(

@@ -1,7 +1,7 @@
 import { createRandom } from '../../../src/core/random.js';
 import type { Figure } from '../../../src/report/figure.js';
 import { exactState, noisyFinalState, noisySetting, noisyWeight } from './cases.js';
-import { assembled, finalStateMap, interiorNodes, smoothEstimate, tikhonovEstimate } from './method.js';
+import { assembled, finalStateMap, interiorNodes, smoothEstimator, tikhonovEstimate } from './method.js';
 
 export async function figure(): Promise<Figure> {
   const setting = noisySetting();
@@ -15,7 +15,13 @@ export async function figure(): Promise<Figure> {
     y: { label: 'u(x, 0)' },
     layers: [
       { name: 'published method', style: 'points', x, y: tikhonovEstimate(map, final, noisyWeight).initial, color: 0 },
-      { name: 'curvature penalty and GCV', style: 'line', x, y: await smoothEstimate(map, final), color: 1 },
+      {
+        name: 'curvature penalty and GCV',
+        style: 'line',
+        x,
+        y: await (await smoothEstimator(setting))(final),
+        color: 1,
+      },
       { name: 'truth', style: 'dashed', x, y: exactState(setting, 0), color: 'black' },
     ],
   };

@@ -1,17 +1,18 @@
 import type { LinearOperator, Model } from '../../../src/core/model.js';
-import { axpy, concatenate, filled, linspace, norm, subtract } from '../../../src/core/vector.js';
+import { axpy, concatenate, linspace, norm, subtract } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
 import { matrixModel } from '../../../src/inverse/problem/matrix-model.js';
 import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
-import { applyDense, denseOperator, matrixOf, multiply, toDense } from '../../../src/linalg/dense/matrix.js';
+import { denseOperator, toDense } from '../../../src/linalg/dense/matrix.js';
 import { toMatrix } from '../../../src/linalg/dense/small.js';
-import { lineGrid } from '../../../src/space/function-grid.js';
 import type { Formula, Problem } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
 
 /** D^α u − u_xx − μ u_xxt = f on (0, length) × (0, end), with u = 0 at both ends, and its grids. */
 export interface Setting {
   readonly order: number;
+  /** Of u_xx. Default 1. */
+  readonly diffusivity?: Formula;
   readonly rateDiffusivity: Formula;
   readonly source: Formula;
   readonly length: number;
@@ -26,21 +27,24 @@ export function interiorNodes({ length, cells }: Setting): Float64Array {
   return linspace(0, length, cells + 1).slice(1, -1);
 }
 
-/** The map from u(·, 0) to u(·, times) at the interior nodes: central differences in x, and the L1 rule in t. */
-export async function stateModel(setting: Setting, times: ArrayLike<number> = [setting.end]): Promise<Model> {
-  const { order, rateDiffusivity, source, length, end, cells, steps, grading } = setting;
-  const nodes = interiorNodes(setting);
-  const problem: Problem = {
+/** Central differences in x and the L1 rule in t, observed at the interior nodes. */
+function problemOf(setting: Setting, times: ArrayLike<number>): Problem {
+  const { order, diffusivity = 1, rateDiffusivity, source, length, end, cells, steps, grading } = setting;
+  return {
     model: {
       type: 'pde',
       domain: { x: [0, length], cells },
-      states: { u: { order, diffusivity: 1, rateDiffusivity, source, initial: 'u0', boundary: { all: { value: 0 } } } },
+      states: { u: { order, diffusivity, rateDiffusivity, source, initial: 'u0', boundary: { all: { value: 0 } } } },
       time: { end, steps, grading, scheme: 'l1' },
     },
-    unknowns: { u0: { of: 'x', points: cells + 1 } },
-    observations: Array.from(times, (t) => ({ at: { t, x: nodes } })),
+    unknowns: { u0: { of: 'x', points: cells + 1, prior: 'smoother' } },
+    observations: Array.from(times, (t) => ({ at: { t, x: interiorNodes(setting) } })),
   };
-  const { model } = await buildModel(problem);
+}
+
+/** The map from u(·, 0) to u(·, times), both at the interior nodes. */
+export async function stateModel(setting: Setting, times: ArrayLike<number> = [setting.end]): Promise<Model> {
+  const { model } = await buildModel(problemOf(setting, times));
   const padded = (interior: Float64Array): Float64Array => concatenate([[0], interior, [0]]);
   return {
     linear: model.linear,
@@ -51,7 +55,7 @@ export async function stateModel(setting: Setting, times: ArrayLike<number> = [s
         prediction,
         jacobian: {
           rows: jacobian.rows,
-          columns: nodes.length,
+          columns: setting.cells - 1,
           apply: (direction) => jacobian.apply(padded(direction)),
           applyTranspose: (residual) => jacobian.applyTranspose(residual).slice(1, -1),
         },
@@ -87,37 +91,25 @@ export function tikhonovEstimate(
   final: Float64Array,
   weight: number,
   tolerance: number = 1e-12,
-): { initial: Float64Array; iterations: number } {
+  maxIterations: number = 1000,
+): { initial: Float64Array; iterations: number; converged: boolean } {
   const right = operator.applyTranspose(subtract(final, forced));
   const normal = (v: Float64Array): Float64Array => axpy(operator.applyTranspose(operator.apply(v)), weight, v);
-  let [initial, iterations] = [right, -1];
+  let [initial, iterations, converged] = [right, -1, false];
   for (const { x, residual } of conjugateGradientSteps(normal, right)) {
-    [initial, iterations] = [x, iterations + 1];
-    if (norm(residual) <= tolerance * norm(right)) break;
+    [initial, iterations, converged] = [x, iterations + 1, norm(residual) <= tolerance * norm(right)];
+    if (converged || iterations === maxIterations) break;
   }
-  return { initial, iterations };
+  return { initial, iterations, converged };
 }
 
-/**
- * Minimises |F u0 + g − ψ|² + λ ∫(u0″)² with u0 = 0 at both ends, and λ by generalised cross-validation. The unknown
- * is v = −u0″, so that u0 = G v with the Green's function G(x, y) = min(x, y) (1 − max(x, y)) of the unit interval.
- */
-export async function smoothEstimate({ operator, forced }: FinalStateMap, final: Float64Array): Promise<Float64Array> {
-  const cells = operator.columns + 1;
-  const x = linspace(0, 1, cells + 1);
-  const green = matrixOf(
-    cells - 1,
-    cells + 1,
-    (i, j) => (Math.min(x[i + 1], x[j]) * (1 - Math.max(x[i + 1], x[j]))) / cells,
-  );
-  const { parameters } = await fit(
-    {
-      model: matrixModel(toMatrix(multiply(toDense(operator), green))),
-      data: subtract(final, forced),
-      start: filled(cells + 1, 0),
-      penalties: [{ grid: lineGrid(x), prior: 'small' }],
-    },
-    { regularization: 'gcv', uncertainty: false },
-  );
-  return applyDense(green, parameters);
+/** What the example file does: a penalty on ∫(u0″)², with its weight by generalised cross-validation. F is stored once. */
+export async function smoothEstimator(setting: Setting): Promise<(final: Float64Array) => Promise<Float64Array>> {
+  const { model, start, penalties } = await buildModel(problemOf(setting, [setting.end]));
+  const { prediction, jacobian } = model.linearize(start);
+  const stored = matrixModel(toMatrix(toDense(jacobian)));
+  return async (final) => {
+    const problem = { model: stored, data: subtract(final, prediction), start, penalties };
+    return (await fit(problem, { regularization: 'gcv', uncertainty: false })).parameters.slice(1, -1);
+  };
 }

@@ -5,11 +5,11 @@ import {
   manufactured,
   noisyFinalState,
 } from '../../../problems/published/pseudo-parabolic-backward/cases.js';
+import { recover } from '../../../problems/published/pseudo-parabolic-backward/index.js';
 import {
   assembled,
   finalStateMap,
-  interiorNodes,
-  smoothEstimate,
+  smoothEstimator,
   stateModel,
   tikhonovEstimate,
 } from '../../../problems/published/pseudo-parabolic-backward/method.js';
@@ -18,7 +18,8 @@ import { createRandom } from '../../../src/core/random.js';
 import { subtract } from '../../../src/core/vector.js';
 import { toDense } from '../../../src/linalg/dense/matrix.js';
 import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
-import { largestGap, orders } from '../../support.js';
+import { largestGap, orders, range } from '../../support.js';
+import { expectRefusals } from './refusals.js';
 
 test('the model on the interior nodes has exact derivatives', async () => {
   // A coefficient that varies in x makes F unsymmetric, so that a wrong transpose shows.
@@ -39,24 +40,6 @@ test('the estimate converges to the exact initial state at first order', async (
   for (const order of orders(gaps)) expect(order).toBeCloseTo(1, 0.7);
 });
 
-test('at order 1 each mode is recovered from its decay exp(−k²t/(1 + μk²))', async () => {
-  const setting = {
-    order: 1,
-    rateDiffusivity: 0.5,
-    source: 0,
-    length: Math.PI,
-    end: 0.6,
-    cells: 60,
-    steps: 100,
-    grading: 1,
-  };
-  const mode = (k: number, x: number, t: number): number =>
-    Math.exp((-k * k * t) / (1 + 0.5 * k * k)) * Math.sin(k * x);
-  const state = (t: number): Float64Array => interiorNodes(setting).map((x) => mode(1, x, t) + mode(4, x, t));
-  const { initial } = tikhonovEstimate(await finalStateMap(setting), state(0.6), 1e-10);
-  expect(largestGap(initial, state(0))).toBeLessThan(0.01);
-});
-
 test('conjugate gradients give the dense Tikhonov solution where F is ill-conditioned', async () => {
   const setting = { ...manufactured(0.5, 20), rateDiffusivity: 0.01 };
   const map = assembled(await finalStateMap(setting));
@@ -70,5 +53,35 @@ test('the curvature penalty removes most of the noise', async () => {
   const map = assembled(await finalStateMap(setting));
   const final = noisyFinalState(setting, 0.05, createRandom('test', 1));
   const plain = errors(setting, tikhonovEstimate(map, final, 1e-6).initial, 0)[1];
-  expect(errors(setting, await smoothEstimate(map, final), 0)[1]).toBeLessThan(plain / 2);
+  expect(errors(setting, await (await smoothEstimator(setting))(final), 0)[1]).toBeLessThan(plain / 2);
+});
+
+test('at order 1 recover finds each mode from its decay exp(−ak²t/(1 + μk²)), and checks its options', async () => {
+  const mode = (k, x, t) => Math.exp((-0.8 * k * k * t) / (1 + 0.5 * k * k)) * Math.sin(k * x);
+  const state = (t) =>
+    range(0, Math.PI, 61)
+      .slice(1, -1)
+      .map((x) => mode(1, x, t) + mode(4, x, t));
+  const options = {
+    data: state(0.6),
+    end: 0.6,
+    order: 1,
+    diffusivity: 0.8,
+    rateDiffusivity: 0.5,
+    length: Math.PI,
+    grading: 1,
+  };
+  const found = await recover(options);
+  expect(found.converged).toBe(true);
+  expect(largestGap(found.estimates.u0.values, state(0))).toBeLessThan(0.01);
+  const start = await recover({ ...options, maxIterations: 0 });
+  expect([largestGap(start.estimates.u0.values, state(0)) > 1, start.converged]).toEqual([true, false]);
+  await expectRefusals(
+    recover,
+    options,
+    { order: 1.5 },
+    { rateDiffusivity: '-t' },
+    { forcing: 'u' },
+    { data: [1, Infinity] },
+  );
 });
