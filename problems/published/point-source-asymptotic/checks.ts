@@ -1,7 +1,7 @@
 import { maxAbs, norm, subtract, sum } from '../../../src/core/vector.js';
 import type { Vertex } from '../../../src/space/triangulate.js';
 import { distance } from '../../../src/space/triangulate.js';
-import { atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
+import { atMost, medianOfDraws, type PublishedCheck, reported, within } from '../publication.js';
 import { absorptionOfC, caseB, circles, disc, type Intensity, parabola, printed } from './cases.js';
 import { exactData } from './exact-data.js';
 import { finerData, positionFrom, type Recovery, recoveryOn, withNoise } from './recovery.js';
@@ -9,11 +9,6 @@ import { responses } from './responses.js';
 
 const sameMesh = 'The data come from the mesh of the inversion, as the printed figures seem to.';
 const inner = 'The printed figure is over all t, where the penalty pulls the last steps to zero.';
-
-/** A figure that does not reproduce, shown beside the printed one. */
-function reported(name: string, measured: number, published: number, note: string): PublishedCheck {
-  return { name, published, measured, target: 'none: reported only', passed: Number.isFinite(measured), note };
-}
 
 /** The largest error of the intensity over all t, and over 0.1 ≤ t ≤ 0.8. */
 function intensityErrors(times: Float64Array, found: Float64Array, truth: Intensity): [number, number] {
@@ -52,7 +47,10 @@ async function ownDataChecks({ times, ownData, byAsymptotics }: Recovery): Promi
         note: sameMesh,
       }),
       atMost(`${name}: intensity error, t from 0.1 to 0.8`, part, published, { published, note: inner }),
-      reported(`${name}: intensity error, all t`, whole, published, 'The last steps barely reach the sensors.'),
+      reported(`${name}: intensity error, all t`, whole, {
+        published,
+        note: 'The last steps barely reach the sensors.',
+      }),
     );
   }
   return checks;
@@ -94,7 +92,9 @@ async function exactDataChecks(recovery: Recovery): Promise<PublishedCheck[]> {
   for (const c of [0, 6]) {
     const [miss] = await means(circles[c], (truth) => [distance(positionFrom(recovery.setting, data(truth)), truth)]);
     const note = 'The discretisation error of the background swamps the transforms.';
-    checks.push(reported(`A, exact data, circle ${c + 1}: position error`, miss, printed.coarse[c], note));
+    checks.push(
+      reported(`A, exact data, circle ${c + 1}: position error`, miss, { published: printed.coarse[c], note }),
+    );
   }
   return checks;
 }

@@ -1,8 +1,8 @@
-import { CholeskyDecomposition, Matrix } from 'ml-matrix';
-import { InputError, requireLength } from '../../../src/core/errors.js';
+import { InputError } from '../../../src/core/errors.js';
+import type { DenseMatrix } from '../../../src/core/model.js';
 import { axpy, dot, extent, linspace } from '../../../src/core/vector.js';
-import { applyDenseTranspose, identity, matrixOf, multiply, transpose } from '../../../src/linalg/dense/matrix.js';
-import { toMatrix } from '../../../src/linalg/dense/small.js';
+import { matrixOf } from '../../../src/linalg/dense/matrix.js';
+import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
 import { distance, type Vertex } from '../../../src/space/triangulate.js';
 
 /** The s with |s − y_j|² − r_j² the same for all three circles. For equal radii it is the circumcentre. */
@@ -32,9 +32,6 @@ export function asymptoticPosition(
   readings: readonly Float64Array[],
   scan: Iterable<number> = linspace(0.5, 12, 576),
 ): Vertex | undefined {
-  if (sensors.length !== 3) throw new InputError(`three are needed, not ${sensors.length}`, ['sensors']);
-  if (readings.length !== 3) throw new InputError(`three series are needed, not ${readings.length}`, ['readings']);
-  for (const [j, series] of readings.entries()) requireLength(`readings[${j}]`, series, times.length);
   const circumcentre = radicalCentre(sensors, [0, 0, 0]);
   const transforms = (alpha: number): number[] => {
     const kernel = times.map((t) => Math.exp(-alpha * alpha * t));
@@ -59,24 +56,19 @@ export function asymptoticPosition(
   return best?.position;
 }
 
-/**
- * (BᵀB + damping · I) N = Bᵀψ with B_nk = β_{n−k+1} − β_{n−k}, solved for each sensor and averaged: Duhamel's formula
- * with Tikhonov's penalty. β, in `unitReadings`, is what a source of intensity 1 gives at the ends of equal steps.
- */
+/** B_nk = β_{n−k+1} − β_{n−k}, where β is what a source of intensity 1 gives at the ends of equal steps. */
+export function duhamelMatrix(beta: Float64Array): DenseMatrix {
+  return matrixOf(beta.length, beta.length, (n, k) => (k > n ? 0 : beta[n - k] - (k < n ? beta[n - k - 1] : 0)));
+}
+
+/** (BᵀB + damping · I) N = Bᵀψ, solved for each sensor and averaged: Duhamel's formula with Tikhonov's penalty. */
 export function duhamelIntensity(
   unitReadings: readonly Float64Array[],
   readings: readonly Float64Array[],
   damping: number = 1e-6,
 ): Float64Array {
-  const steps = readings[0].length;
-  const mean = new Float64Array(steps);
-  for (const [j, beta] of unitReadings.entries()) {
-    const duhamel = matrixOf(steps, steps, (n, k) => (k > n ? 0 : beta[n - k] - (k < n ? beta[n - k - 1] : 0)));
-    const gram = multiply(transpose(duhamel), duhamel);
-    axpy(gram.data, damping, identity(steps).data);
-    const right = Matrix.columnVector([...applyDenseTranspose(duhamel, readings[j])]);
-    const intensity = new CholeskyDecomposition(toMatrix(gram)).solve(right);
-    axpy(mean, 1 / unitReadings.length, Float64Array.from(intensity.getColumn(0)));
-  }
+  const mean = new Float64Array(readings[0].length);
+  for (const [j, beta] of unitReadings.entries())
+    axpy(mean, 1 / unitReadings.length, solveLeastSquares(duhamelMatrix(beta), readings[j], damping, 0));
   return mean;
 }

@@ -7,9 +7,11 @@ import type { Vertex } from '../../../src/space/triangulate.js';
 import type { Formula } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
 
-/** w_t − Δw + absorption · w = N(t) δ(x − s), from rest and with no flux, by consistent mass and backward Euler. */
+/** w_t − D Δw + absorption · w = N(t) δ(x − s), from rest and with no flux, by consistent mass and backward Euler. */
 export interface Setting {
   readonly mesh: Mesh;
+  /** D. Default 1. */
+  readonly diffusivity?: number;
   readonly absorption: Formula;
   readonly sensors: readonly Vertex[];
   readonly end: number;
@@ -38,7 +40,7 @@ export async function responses(
   intensities: readonly Formula[],
   positions: readonly Vertex[],
 ): Promise<Float64Array[][]> {
-  const { mesh, absorption, sensors, end, steps } = setting;
+  const { mesh, diffusivity = 1, absorption, sensors, end, steps } = setting;
   const times = stepEnds(setting);
   const amplitude = (k: number, i: number): string => `amplitude_${k}_${i}`;
   const names = intensities.flatMap((_, k) => positions.map((_, i) => amplitude(k, i)));
@@ -53,7 +55,7 @@ export async function responses(
     model: {
       type: 'pde',
       domain: { mesh: { nodes: nodesOf(mesh), triangles } },
-      states: { w: { diffusivity: 1, source: `-(${absorption})*w`, initial: 0, pointSources } },
+      states: { w: { diffusivity, source: `-(${absorption})*w`, initial: 0, pointSources } },
       time: { end, steps, scheme: 'backward-euler' },
       mass: 'consistent',
     },

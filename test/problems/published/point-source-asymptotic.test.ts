@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
+import { simulate } from '../../../problems/jobs/simulate.js';
 import { disc, parabola, sensors } from '../../../problems/published/point-source-asymptotic/cases.js';
+import { recover } from '../../../problems/published/point-source-asymptotic/index.js';
 import { asymptoticPosition, duhamelIntensity } from '../../../problems/published/point-source-asymptotic/method.js';
 import {
   fitSource,
@@ -15,7 +17,8 @@ import {
 import { dotTest, taylorTest } from '../../../src/core/checks.js';
 import { linspace } from '../../../src/core/vector.js';
 import { distance } from '../../../src/space/triangulate.js';
-import { largestGap } from '../../support.js';
+import { largestGap, range } from '../../support.js';
+import { expectRefusals } from './refusals.js';
 
 const times = linspace(0.002, 2, 1000);
 /** The heat kernel of the plane. */
@@ -65,4 +68,78 @@ test('tables agree with a direct run, have exact derivatives, and fit data from 
   const { position, weights } = await fitSource(setting.mesh, tables, data);
   expect(distance(position, truth)).toBeLessThan(0.01);
   expect(legendreSum(weights, 0.5)).toBeCloseTo(1, 1);
+});
+
+test.each([
+  [
+    { radius: 3 },
+    { disc: { radius: 3 } },
+    [
+      [-2.5, -1.4],
+      [0, 2.8],
+      [2.5, -1.4],
+    ],
+    [-0.8, 0.5],
+  ],
+  [
+    { length: 6, height: 5 },
+    { x: [0, 6], y: [0, 5] },
+    [
+      [0.5, 1],
+      [3, 4.8],
+      [5.5, 1],
+    ],
+    [2.2, 2.7],
+  ],
+])('recover finds a source in %j from a finer mesh, and checks its options', async (shape, domain, places, at) => {
+  const { series } = await simulate({
+    model: {
+      type: 'pde',
+      domain: { ...domain, cells: 48 },
+      mass: 'consistent',
+      time: { steps: 200, scheme: 'backward-euler' },
+      states: { w: { diffusivity: 2, source: '-0.1*w', initial: 0, pointSources: [{ at, strength: '3 + t' }] } },
+    },
+    observations: places.map(([x, y]) => ({ at: { x, y, t: range(0.05, 5, 100) } })),
+  });
+  const options = {
+    ...shape,
+    data: series.map(({ values }) => values),
+    sensors: places,
+    end: 5,
+    diffusivity: 2,
+    absorption: 0.1,
+  };
+  const { x, y, intensity } = (await recover(options)).estimates;
+  // The point that is equally far from the sensors is 0.9 from the source.
+  expect(distance([x, y], at)).toBeLessThan(0.2);
+  expect(
+    largestGap(
+      intensity.values.slice(10, 80),
+      intensity.points.t.slice(10, 80).map((t) => 3 + t),
+    ),
+  ).toBeLessThan(0.4);
+  await expect(recover({ ...options, data: options.data.map((row) => row.map((w) => -w)) })).rejects.toThrow(
+    /no position/,
+  );
+  await expectRefusals(
+    recover,
+    options,
+    { sensors: [[9, 9], ...places.slice(1)] },
+    {
+      sensors: [
+        [1, 1],
+        [1.5, 1.5],
+        [2, 2],
+      ],
+    },
+    { radius: 1, length: 1 },
+    {
+      data: [
+        [1, 2],
+        [1, 2],
+        [1, 2, 3],
+      ],
+    },
+  );
 });
