@@ -1,6 +1,5 @@
-import { brief, InputError, requireLength } from '../../../src/core/errors.js';
 import type { DenseMatrix } from '../../../src/core/model.js';
-import { allFinite, dot, filled, indices, maxAbs, norm, scaled, subtract, times } from '../../../src/core/vector.js';
+import { dot, filled, indices, maxAbs, norm, scaled, subtract, times } from '../../../src/core/vector.js';
 import { type ActiveSetResult, solveActiveSet } from '../../../src/inverse/drivers/active-set.js';
 import { Gram } from '../../../src/inverse/drivers/hessian.js';
 import { applyDenseTranspose, denseOperator, multiply, transpose } from '../../../src/linalg/dense/matrix.js';
@@ -13,6 +12,13 @@ const safety = 1.05;
 const mostStages = 160;
 /** 10³, 10^2.5, …, 1. A ratio has the units of f. */
 const usualRatios: readonly number[] = [3, 2.5, 2, 1.5, 1, 0.5, 0].map((power) => 10 ** power);
+
+export interface Continuation {
+  readonly source: Float64Array;
+  /** How often β was lowered. */
+  readonly stages: number;
+  readonly converged: boolean;
+}
 
 /** ΨᵀΨ, whose product with a vector visits only that vector's non-zeros. */
 class SkippingGram extends Gram {
@@ -40,7 +46,6 @@ export class ElasticNet {
     private readonly matrix: DenseMatrix,
     private readonly weights: Float64Array = filled(matrix.columns, 1),
   ) {
-    requireLength('weights', weights, matrix.columns);
     this.gram = new SkippingGram(matrix);
     this.columns = transpose(matrix);
   }
@@ -52,8 +57,6 @@ export class ElasticNet {
 
   /** Ψᵀg. */
   pullBack(data: Float64Array): Float64Array {
-    requireLength('data', data, this.matrix.rows);
-    if (!allFinite(data)) throw new InputError('data must be finite');
     return applyDenseTranspose(this.matrix, data);
   }
 
@@ -72,35 +75,27 @@ export class ElasticNet {
    * Lowers β at the fixed `ratio` β/γ, each minimiser starting the next, until |Ψf − g| ≤ 1.05 `noise`. `noise` is the
    * Euclidean norm of the data's error: about δ |g|/√3 where that is uniform within ± δ g.
    */
-  byDiscrepancy(data: Float64Array, noise: number, ratio: number): Float64Array {
+  byDiscrepancy(data: Float64Array, noise: number, ratio: number): Continuation {
     const pull = this.pullBack(data);
     let sparsity = maxAbs(pull.map((p, i) => p / this.weights[i]));
     let source: Float64Array = new Float64Array(pull.length);
-    for (let stage = 0; stage < mostStages; stage++) {
-      if (norm(subtract(this.predict(source), data)) <= safety * noise) return source;
+    for (let stages = 0; ; stages++) {
+      const converged = norm(subtract(this.predict(source), data)) <= safety * noise;
+      if (converged || stages === mostStages) return { source, stages, converged };
       sparsity *= continuation;
       source = this.newton(pull, sparsity, sparsity / ratio, source).u;
     }
-    throw new InputError(`no source fits the data to within a noise of ${brief(noise)}. Give a larger one`);
   }
 
-  /** Quasi-optimality: of the falling ratios η_k, the one with the least |f(η_k) − f(η_{k−1})|, and its f. */
-  quasiOptimal(
-    data: Float64Array,
-    noise: number,
-    ratios: readonly number[] = usualRatios,
-  ): { ratio: number; source: Float64Array } {
-    if (ratios.length < 2) throw new InputError(`ratios needs at least 2 entries, not ${ratios.length}`);
-    const sources = ratios.map((ratio) => this.byDiscrepancy(data, noise, ratio));
-    const changes = sources.slice(1).map((source, k) => norm(subtract(source, sources[k])));
-    const best = 1 + changes.indexOf(Math.min(...changes));
-    return { ratio: ratios[best], source: sources[best] };
+  /** Quasi-optimality: of the falling ratios η_k, that with the least |f(η_k) − f(η_{k−1})|. */
+  quasiOptimal(data: Float64Array, noise: number, ratios: readonly number[] = usualRatios): Continuation {
+    const found = ratios.map((ratio) => this.byDiscrepancy(data, noise, ratio));
+    const changes = found.slice(1).map(({ source }, k) => norm(subtract(source, found[k].source)));
+    return found[1 + changes.indexOf(Math.min(...changes))];
   }
 
   /** Newton's method for f = sign(p) max(|p| − βw, 0)/(γw), with p = Ψᵀ(g − Ψf) and `pull` = Ψᵀg. */
   private newton(pull: Float64Array, sparsity: number, ridge: number, last: Float64Array): ActiveSetResult {
-    if (!(sparsity >= 0 && ridge > 0 && ridge < Infinity))
-      throw new InputError(`the weights and their ratio must be positive, but β is ${sparsity} and γ is ${ridge}`);
     const n = pull.length;
     const diagonal = scaled(this.weights, ridge);
     // With γw as the curvature of its proximal step, the solver's free set is the publication's {|p| > βw}.

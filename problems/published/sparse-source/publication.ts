@@ -13,7 +13,7 @@ async function figure(): Promise<Figure> {
   const x = map.points.map(([position]) => position);
   const found = [1, 2, 5].map((percent): Layer => {
     const { data, noise } = perturb(net.predict(truth), percent / 100, createRandom('sparse-source', percent));
-    return { name: `${percent} % noise`, style: 'line', x, y: net.byDiscrepancy(data, noise, 100) };
+    return { name: `${percent} % noise`, style: 'line', x, y: net.byDiscrepancy(data, noise, 100).source };
   });
   return {
     kind: 'chart',
