@@ -16,7 +16,8 @@ const blocksOf = (page, language) =>
     ([, text]) => text,
   );
 const manual = pages.filter((page) => !page.includes('gallery'));
-const snippets = (language) => manual.flatMap((page) => blocksOf(page, language).map((text) => [page, text]));
+const snippets = (language, from = manual) =>
+  from.flatMap((page) => blocksOf(page, language).map((text) => [page, text]));
 
 /** A folder in which `retrodict` is installed. */
 function project(files) {
@@ -33,7 +34,7 @@ test.each(readdirSync('examples'))('the example %s converges', async (name) => {
   expect([status, stderr]).toEqual([0, expect.not.stringMatching(/not-identifiable|poor-fit/)]);
 });
 
-test.each(snippets('js'))('the script in %s runs', async (_, text) => {
+test.each(snippets('js', pages))('the script in %s runs', async (_, text) => {
   expect(await runScript({ 'script.mjs': text })).toMatch(/^(?!.*(NaN|undefined|false)).*\d/s);
 });
 
