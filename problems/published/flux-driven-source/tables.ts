@@ -1,5 +1,8 @@
+import { subtract } from '../../../src/core/vector.js';
+import { toDense } from '../../../src/linalg/dense/matrix.js';
+import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
 import { type CaseOptions, paperCase } from './cases.js';
-import { iterates, type Minimizer } from './method.js';
+import { iterates, type Minimizer, responseOf } from './method.js';
 
 /** One of the paper's tables of e, the error of the last unknown after s iterations. */
 export interface Table {
@@ -129,7 +132,7 @@ export const tables: readonly Table[] = [
   },
 ];
 
-/** e for s = 0 to 24, and the value it is measured from: the true last unknown, or with a penalty the converged one. */
+/** e for s = 0 to 24, and the last unknown at s = 24. e is measured from the truth, or with a penalty from the minimiser. */
 export async function lastErrors({
   options,
   minimizer,
@@ -137,6 +140,9 @@ export async function lastErrors({
   const { model, data, truth } = await paperCase(options);
   const last = truth.length - 1;
   const values = iterates(model, data, 24, minimizer).map((f) => f[last]);
-  const limit = minimizer?.weight ? values[24] : truth[last];
-  return { errors: values.map((value) => Math.abs(value - limit)), limit };
+  const { operator, offset } = responseOf(model, truth.length, false);
+  const goal = minimizer?.weight
+    ? solveLeastSquares(toDense(operator), subtract(data, offset), minimizer.weight)
+    : truth;
+  return { errors: values.map((value) => Math.abs(value - goal[last])), limit: values[24] };
 }

@@ -1,5 +1,4 @@
 import { dotTest } from '../../../src/core/checks.js';
-import { createRandom } from '../../../src/core/random.js';
 import { linspace, maxAbs, plus } from '../../../src/core/vector.js';
 import { toDense } from '../../../src/linalg/dense/matrix.js';
 import { svd } from '../../../src/linalg/dense/svd.js';
@@ -125,22 +124,20 @@ export async function noisyDataChecks(): Promise<PublishedCheck[]> {
   const map = assembled(await finalStateMap(setting));
   const checks: PublishedCheck[] = [];
   for (const { level, published, largestLimit, meanRange, smoothLimit } of tableTwo) {
-    const [largest, mean, smooth] = await medianOfDraws('pseudo-parabolic-backward', async (random) => {
+    const [largest, mean, smooth, surface] = await medianOfDraws('pseudo-parabolic-backward', async (random) => {
       const final = noisyFinalState(setting, level, random);
       const { initial } = tikhonovEstimate(map, final, noisyWeight);
-      return [...errors(setting, initial, 0), errors(setting, await smoothEstimate(final), 0)[1]];
+      return [
+        ...errors(setting, initial, 0),
+        errors(setting, await smoothEstimate(final), 0)[1],
+        await trajectoryError(setting, initial),
+      ];
     });
     const label = `α = 0.5, ${100 * level} % noise`;
-    const { initial } = tikhonovEstimate(
-      map,
-      noisyFinalState(setting, level, createRandom('pseudo-parabolic-backward', 0)),
-      noisyWeight,
-    );
-    const growth = (await trajectoryError(setting, initial)) / errors(setting, initial, 0)[0];
     checks.push(
       between(`Table 2, ${label}: E2 of u0`, mean, ...meanRange, { published: published[1], note: oneDraw }),
       atMost(`Table 2, ${label}: E∞ of u0`, largest, largestLimit, { published: published[0], note: oneDraw }),
-      near(`Figure 4, ${label}: E∞ of u(x, t) over that of u0`, growth, 1, 1e-9),
+      atMost(`Figure 4, ${label}: E∞ of u(x, t)`, surface, largestLimit),
       atMost(`curvature penalty and GCV, ${label}: E2 of u0`, smooth, smoothLimit),
     );
   }

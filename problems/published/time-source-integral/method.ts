@@ -28,7 +28,8 @@ export function minimize(response: Response, data: Float64Array, settings: Setti
   for (let iterations = 0, short = false; ; iterations++) {
     const converged = short || point.misfit <= 1.05 * sigma;
     if (converged || iterations === maxIterations) return { ...point, iterations, converged };
-    const next: PenalizedIterate = sequence.next().value ?? point;
+    const next: PenalizedIterate | undefined = sequence.next().value;
+    if (!next) return { ...point, iterations, converged: true };
     short = rootMeanSquare(subtract(next.x, point.x)) <= tolerance * (relative ? rootMeanSquare(next.x) : 1);
     point = next;
   }
