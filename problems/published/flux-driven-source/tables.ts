@@ -1,5 +1,8 @@
+import { subtract } from '../../../src/core/vector.js';
+import { toDense } from '../../../src/linalg/dense/matrix.js';
+import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
 import { type CaseOptions, paperCase } from './cases.js';
-import { iterates, type Minimizer, type Search } from './method.js';
+import { iterates, type Minimizer, responseOf } from './method.js';
 
 /** One of the paper's tables of e, the error of the last unknown after s iterations. */
 export interface Table {
@@ -16,8 +19,9 @@ export interface Table {
   readonly note?: string;
 }
 
-const search = (direction: Search['direction'], growth: number): Minimizer => ({
-  search: { direction, growth, firstStep: 10 },
+const search = (driver: Minimizer['driver'], growth: number): Minimizer => ({
+  driver,
+  search: { growth, firstStep: 10 },
 });
 const roundOff = 'The published figure is round-off.';
 const otherSearch = 'The search as listed does not give the published figure, so the target is a reference value.';
@@ -88,7 +92,7 @@ export const tables: readonly Table[] = [
   {
     name: 'Table 6 (search, d = 2)',
     options: { dimension: 2 },
-    minimizer: search('conjugate', 2),
+    minimizer: search('fletcher-reeves', 2),
     rows: [
       [1, 1.4318],
       [4, 0.3964, 0.47552],
@@ -102,7 +106,7 @@ export const tables: readonly Table[] = [
   {
     name: 'Table 7 (search, d = 1.05)',
     options: { dimension: 2 },
-    minimizer: search('conjugate', 1.05),
+    minimizer: search('fletcher-reeves', 1.05),
     rows: [
       [1, 1.6118],
       [4, 0.4281],
@@ -114,7 +118,7 @@ export const tables: readonly Table[] = [
   {
     name: 'Table 8 (descent, d = 2)',
     options: { dimension: 2 },
-    minimizer: search('steepest', 2),
+    minimizer: search('steepest-descent', 2),
     rows: [
       [1, 1.4318],
       [4, 0.5921],
@@ -128,7 +132,7 @@ export const tables: readonly Table[] = [
   },
 ];
 
-/** e for s = 0 to 24, and the value it is measured from: the true last unknown, or with a penalty the converged one. */
+/** e for s = 0 to 24, and the last unknown at s = 24. e is measured from the truth, or with a penalty from the minimiser. */
 export async function lastErrors({
   options,
   minimizer,
@@ -136,6 +140,9 @@ export async function lastErrors({
   const { model, data, truth } = await paperCase(options);
   const last = truth.length - 1;
   const values = iterates(model, data, 24, minimizer).map((f) => f[last]);
-  const limit = minimizer?.weight ? values[24] : truth[last];
-  return { errors: values.map((value) => Math.abs(value - limit)), limit };
+  const { operator, offset } = responseOf(model, truth.length, false);
+  const goal = minimizer?.weight
+    ? solveLeastSquares(toDense(operator), subtract(data, offset), minimizer.weight)
+    : truth;
+  return { errors: values.map((value) => Math.abs(value - goal[last])), limit: values[24] };
 }
