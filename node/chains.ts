@@ -1,15 +1,17 @@
 /** Solves a problem with the chains of its sample shared among threads. */
+
 import { availableParallelism } from 'node:os';
 import type { Problem } from '../problems/file/problem.js';
 import type { Result } from '../problems/jobs/result.js';
 import { solve, solveWith } from '../problems/jobs/solve.js';
+import type { StateOptions } from '../problems/jobs/states.js';
 import { Interrupted } from '../src/core/interrupt.js';
 import type { RunOptions } from '../src/core/progress.js';
 import { indices } from '../src/core/vector.js';
 import { chainCount } from '../src/inverse/sampling/sample.js';
 import { startPool } from './threads.js';
 
-export interface ThreadOptions extends RunOptions {
+export interface ThreadOptions extends RunOptions, StateOptions {
   /** The threads to use, this one included. Default: one for each core. */
   workers?: number;
 }
@@ -45,5 +47,5 @@ export async function solveOnThreads(problem: Problem, options: ThreadOptions = 
     for (const chain of indices(chainCount)) chains.push(found.get(chain) ?? (await here(chain)));
     return chains;
   };
-  return solveWith(problem, { signal, onProgress, shareChains }).finally(() => pool.destroy());
+  return solveWith(problem, { signal, onProgress, states, shareChains }).finally(() => pool.destroy());
 }

@@ -74,6 +74,7 @@ export class Assembly {
       coordinates: mesh.coordinates,
       symmetry,
       twins,
+      lengths: mesh.lines?.map(({ length }) => length),
       prescribed: twins
         ? Uint8Array.from(twins, (twin, node) => Number(twin !== node))
         : new Uint8Array(mesh.nodeCount),

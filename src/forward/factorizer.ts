@@ -6,7 +6,7 @@ import { checkedFactorizer } from '../linalg/sparse/checked-factors.js';
 import { bordering, condensing } from '../linalg/sparse/elimination.js';
 import type { Factorizer } from '../linalg/sparse/factorization.js';
 import type { Pattern } from '../linalg/sparse/matrix.js';
-import { mostFactoredRows, solidFactorizer } from '../linalg/sparse/solid-solver.js';
+import { mostFactoredRows, type SolidLayout, solidFactorizer } from '../linalg/sparse/solid-solver.js';
 import type { System } from './system.js';
 
 export function dimensionOf({ states }: System): number {
@@ -31,17 +31,21 @@ function alongLine({ size, states, storages = [] }: System, width: number): Int3
   return tabulateIntegers(size * width, (k) => (k % width) * size + sorted[Math.floor(k / width)]);
 }
 
+export function solidLayoutOf({ size, states }: System, width: number): SolidLayout {
+  const kinds = new Int32Array(size * width);
+  for (let stage = 0; stage < width; stage++)
+    for (const { offset } of states) kinds.fill(stage * size + offset, stage * size + offset);
+  return { kinds, lengths: states[0].size === kinds.length ? states[0].lengths : undefined };
+}
+
 /** `width` stages are solved together, one after another in the rows. */
 export function factorizerFor(system: System, width: number, pattern: Pattern): Factorizer {
-  const { size, states, storages = [], levels = [] } = system;
+  const { size, storages = [], levels = [] } = system;
   const d = dimensionOf(system);
   const plain = (own: Pattern): Factorizer => {
     if (d < 2) return bandFactorizer(own, alongLine(system, width));
     if (d === 2 || own.rows <= mostFactoredRows.atOnce) return checkedFactorizer(own);
-    const kinds = new Int32Array(own.rows);
-    for (let stage = 0; stage < width; stage++)
-      for (const { offset } of states) kinds.fill(stage * size + offset, stage * size + offset);
-    return solidFactorizer(own, kinds);
+    return solidFactorizer(own, solidLayoutOf(system, width));
   };
   const inAllStages = (rows: readonly number[]): Int32Array =>
     tabulateIntegers(rows.length * width, (k) => Math.floor(k / rows.length) * size + rows[k % rows.length]);

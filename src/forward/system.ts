@@ -11,6 +11,8 @@ export interface StateBlock {
   readonly offset: number;
   readonly size: number;
   readonly coordinates: Points;
+  /** For the mesh of a box, its nodes along each axis. */
+  readonly lengths?: readonly number[];
   /** On a periodic mesh, the node that holds the value of each node. The others hold zero. */
   readonly twins?: Int32Array;
 }

@@ -10,7 +10,8 @@
  * Clenshaw's recurrence with Bᵀ is its exact transpose, and meets the multiplier of each solve on its way. Vectors hold
  * `width` directions side by side.
  */
-import { axpy, clear, findInterval, maxAbs, tabulateIntegers, times } from '../../../src/core/vector.js';
+
+import { axpy, clear, findInterval, maxAbs, tabulateIntegers, times, unitVector } from '../../../src/core/vector.js';
 import type { Probes } from '../../../src/forward/probes.js';
 import {
   addProduct,
@@ -20,6 +21,7 @@ import {
   selection,
   sparseProduct,
 } from '../../../src/linalg/sparse/matrix.js';
+import { modalSums, transposedModalSum } from './modal-sums.js';
 import type { ShiftedPencil } from './pencil.js';
 
 /** For each distinct time of the probes, the coefficients c_j. */
@@ -49,6 +51,13 @@ export class ChebyshevSums {
     this.instantOf = tabulateIntegers(probed.length, (k) => findInterval(knots, probed[k]));
   }
 
+  /** Clears the values of all probes but those of one instant. */
+  private ofInstant(values: Float64Array, instant: number, width: number): Float64Array {
+    for (let k = 0; k < this.instantOf.length; k++)
+      if (this.instantOf[k] !== instant) values.fill(0, k * width, (k + 1) * width);
+    return values;
+  }
+
   /** to += c_j ∘ from, each probe by the coefficient of its own time. */
   private addShares(to: Float64Array, series: Series, j: number, from: Float64Array, width: number): void {
     const shares = series.map((coefficients) => (j < coefficients.length ? coefficients[j] : 0));
@@ -57,18 +66,27 @@ export class ChebyshevSums {
   }
 
   /**
-   * Adds the readings from the first term `start`, which is overwritten, and returns the last term.
+   * Adds the readings from the first term `start`, which is overwritten, and returns a way to the last term.
    * `before` may add to the right side of solve j, and `after` sees its solution w and the term that it came from.
    */
   addReadings(
-    { shift, free, mass, factors }: ShiftedPencil,
+    { shift, free, mass, factors, spectrum }: ShiftedPencil,
     series: Series,
     start: Float64Array,
     readings: Float64Array,
     before?: (j: number, right: Float64Array) => void,
     after?: (w: Float64Array, x: Float64Array) => void,
-  ): Float64Array {
+  ): () => Float64Array {
     const width = start.length / free.length;
+    if (spectrum && !before && !after && series.length <= 2 * termsIn(series)) {
+      const sumOf = modalSums(spectrum, start, width);
+      const all = new Float64Array(readings.length);
+      for (const [k, coefficients] of series.entries()) {
+        addProduct(clear(all), 1, this.sensors, sumOf(coefficients), width);
+        axpy(readings, 1, this.ofInstant(all, k, width));
+      }
+      return () => sumOf(unitVector(termsIn(series), termsIn(series) - 1));
+    }
     const weigh = massProduct(mass, width);
     const w = new Float64Array(start.length);
     // Probes that share their time need the sum alone.
@@ -92,12 +110,12 @@ export class ChebyshevSums {
       this.addShares(readings, series, j, moments, width);
     }
     if (sum) addProduct(readings, 1, this.sensors, sum, width);
-    return x;
+    return () => x;
   }
 
   /** The gradient in the first term. `meet` sees the multiplier of solve j, which is yet to be multiplied by `factor`. */
   transpose(
-    { shift, free, mass, factors }: ShiftedPencil,
+    { shift, free, mass, factors, spectrum }: ShiftedPencil,
     series: Series,
     bars: Float64Array,
     meet?: (j: number, multiplier: Float64Array, factor: number) => void,
@@ -105,6 +123,13 @@ export class ChebyshevSums {
     const width = bars.length / this.sensors.rows;
     const weigh = massProduct(mass, width);
     const w = new Float64Array(free.length * width);
+    if (spectrum && !meet && series.length <= 2 * termsIn(series)) {
+      const spreadOf = (k: number): Float64Array => {
+        addTransposeProduct(clear(w), 1, this.sensors, this.ofInstant(bars.slice(), k, width), width);
+        return w;
+      };
+      return transposedModalSum(spectrum, series, spreadOf, w.slice(), width);
+    }
     const spread = series.length === 1 ? w.slice() : undefined;
     const shared = new Float64Array(spread ? 0 : bars.length);
     if (spread) addTransposeProduct(spread, 1, this.sensors, bars, width);

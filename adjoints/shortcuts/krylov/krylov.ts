@@ -50,6 +50,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
     private readonly plan: Plan,
     private readonly shifted: ShiftedPencil,
     private readonly initial: Trajectory,
+    readsOnly: boolean,
   ) {
     const { pencil, sums, drives, varying, shift } = plan;
     const { size } = this;
@@ -60,7 +61,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
       for (const term of loads ?? []) term.addValue(this.frame, -1, y);
       if (maxAbs(y) === 0) continue;
       if (loads) shifted.factors.solve(y, 1);
-      const own = varying.length > 0 ? this.solves[d] : undefined;
+      const own = varying.length > 0 && !readsOnly ? this.solves[d] : undefined;
       if (own && loads) own.first = pencil.signalsFor(scaled(times(shifted.free, y), shift), y);
       const keep =
         own &&
@@ -68,7 +69,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
           own.later.push(pencil.signalsFor(axpy(scaled(w, shift), -1, x), w.slice())));
       const start = this.startOf(y, this.shifted.free, loads && this.readings);
       const last = sums.addReadings(shifted, series, start, this.readings, undefined, keep);
-      this.remainder += sums.remainder(series, last, tolerance);
+      this.remainder += sums.remainder(series, last(), tolerance);
     }
   }
 
@@ -126,7 +127,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
       const source = (j: number, right: Float64Array): void => blocks.subtractFrom(right, later[j]);
       const start = this.startOf(y, free, loads && readings);
       const last = sums.addReadings(this.shifted, series, start, readings, later.length > 0 ? source : undefined);
-      onEnd?.(series, last);
+      onEnd?.(series, last());
     }
     return readings;
   }
@@ -180,23 +181,23 @@ export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut 
   let plan: Plan | false | undefined;
   let constant: ShiftedPencil | false | undefined;
   let verdict: boolean | undefined;
-  const solve = (parameters: Float64Array): KrylovSolution | undefined => {
+  const solve = (parameters: Float64Array, readsOnly: boolean): KrylovSolution | undefined => {
     plan ??= planOf(evolution, parameters) ?? false;
     if (!plan || constant === false) return undefined;
     const initial = evolution.solveInitial(evolution.at(parameters));
     const shifted = constant ?? plan.pencil.at(initial.forward.frames[0].atPoint, plan.shift);
     if (plan.varying.length === 0) constant = shifted ?? false;
-    return shifted && new KrylovSolution(plan, shifted, initial);
+    return shifted && new KrylovSolution(plan, shifted, initial, readsOnly);
   };
   return {
     read(parameters) {
-      const solution = solve(parameters);
+      const solution = solve(parameters, true);
       if (!solution || !isSound(solution)) return undefined;
       stepless.add(evolution);
       return solution.readings;
     },
     linearize(parameters) {
-      const solution = verdict === false ? undefined : solve(parameters);
+      const solution = verdict === false ? undefined : solve(parameters, false);
       if (!solution) return undefined;
       const sizes = affine ? new Float64Array(parameters.length) : parameters;
       const sound = verdict ?? isSound(solution.probe(probeOf(sizes)));

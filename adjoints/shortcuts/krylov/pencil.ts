@@ -1,8 +1,16 @@
 /** Recognises a system M D^α u + K u = b, and factors s M + K. */
 
 import { unlessModelFails } from '../../../src/core/errors.js';
-import { concatenate, concatenateIntegers, filled, indicesWhere, scaled, subtract } from '../../../src/core/vector.js';
-import { dimensionOf } from '../../../src/forward/factorizer.js';
+import {
+  concatenate,
+  concatenateIntegers,
+  extent,
+  filled,
+  indicesWhere,
+  scaled,
+  subtract,
+} from '../../../src/core/vector.js';
+import { dimensionOf, solidLayoutOf } from '../../../src/forward/factorizer.js';
 import type { Frame } from '../../../src/forward/inputs.js';
 import type { Scalar } from '../../../src/forward/scalar.js';
 import type { Stepper } from '../../../src/forward/stepper.js';
@@ -16,7 +24,8 @@ import {
   withValues,
 } from '../../../src/linalg/sparse/matrix.js';
 import { type SparseFactors, sparseFactorizer } from '../../../src/linalg/sparse/multifrontal.js';
-import { mostFactoredRows, type SolidSolver, solidFactorizer } from '../../../src/linalg/sparse/solid-solver.js';
+import type { SeparableModes } from '../../../src/linalg/sparse/separable.js';
+import { mostFactoredRows, SolidSolver, solidFactorizer } from '../../../src/linalg/sparse/solid-solver.js';
 
 /** M and K at given parameters, with the factors of S = shift · M + K. A prescribed node has no mass, and 1 in S. */
 export interface ShiftedPencil {
@@ -26,6 +35,8 @@ export interface ShiftedPencil {
   /** M among the free nodes. If it is diagonal, that diagonal. */
   readonly mass: SparseMatrix | Float64Array;
   readonly factors: Factorization;
+  /** Where the modes of S are known and M is a multiple of theirs: those modes, and the eigenvalue of s S⁻¹M for each. */
+  readonly spectrum?: { readonly modes: SeparableModes; readonly values: Float64Array };
 }
 
 function isDiagonal({ rows, starts, indices }: Pattern): boolean {
@@ -49,6 +60,19 @@ function isDominant({ rows, starts, indices, values }: SparseMatrix): boolean {
     if (!(margin >= 0)) return false;
   }
   return true;
+}
+
+/** Modes lose digits where the largest eigenvalue is this many times the least. */
+const mostSpread = 1e5;
+
+function spectrumOf({ modes }: SolidSolver, masses: Float64Array, shift: number): ShiftedPencil['spectrum'] {
+  if (!modes) return undefined;
+  const [least, most] = extent(modes.eigenvalues);
+  const ratio = masses[modes.rows[0]] / modes.masses[0];
+  const alike = modes.rows.every((row, i) => Math.abs(masses[row] - ratio * modes.masses[i]) <= 1e-11 * masses[row]);
+  return alike && most < mostSpread * least
+    ? { modes, values: modes.eigenvalues.map((value) => (shift * ratio) / value) }
+    : undefined;
 }
 
 /** A system of the form M D^α u + K u = b, in which neither matrix depends on time. */
@@ -98,7 +122,7 @@ export class Pencil {
   private factor(matrix: SparseMatrix, known: boolean): Factorization | undefined {
     const solid = dimensionOf(this.stepper.system) === 3;
     if (solid && known && matrix.rows > mostFactoredRows.atOnce) {
-      this.iterative ??= solidFactorizer(matrix, new Int32Array(matrix.rows));
+      this.iterative ??= solidFactorizer(matrix, solidLayoutOf(this.stepper.system, 1));
       const solver = this.iterative();
       solver.factor(matrix.values);
       return solver.symmetric ? solver : undefined;
@@ -140,6 +164,7 @@ export class Pencil {
     if (unsound.length > 0 || !isDominant(mass)) return undefined;
     for (let k = 0; k < mass.values.length; k++) mass.values[k] *= free[mass.indices[k]];
     const factors = unlessModelFails(() => this.factorsOf(matrices, shift));
-    return factors && { shift, free, mass: this.lumped ? masses : mass, factors };
+    const spectrum = factors instanceof SolidSolver && this.lumped ? spectrumOf(factors, masses, shift) : undefined;
+    return factors && { shift, free, mass: this.lumped ? masses : mass, factors, spectrum };
   }
 }

@@ -38,6 +38,8 @@ export interface Descent<Point extends Iterate> {
 /** Landweber's iteration converges for β below 2/‖J‖², so a rough norm is enough. */
 const powerIterations = 12;
 
+const lostShare = 1e-12;
+
 /** The part of a vector at these indices, with zeros elsewhere. */
 export function partAt(vector: Float64Array, indices: readonly number[] | undefined): Float64Array {
   if (!indices) return vector;
@@ -88,7 +90,8 @@ export function* descentSteps<Point extends Iterate>(
     before = blocks.map((indices, j) => {
       const gradient = partAt(whole, indices);
       const [square, direction, last] = [dot(derivative, gradient), scaled(gradient, -1), before[j]];
-      if (conjugate && last?.square > 0) {
+      // After an exact step a block's gradient may be round-off, against which the next would count as enormous.
+      if (conjugate && last?.square > lostShare * square) {
         const gain = name === 'polak-ribiere' ? Math.max(0, square - dot(derivative, last.gradient)) : square;
         axpy(direction, gain / last.square, last.direction);
       }

@@ -1,28 +1,33 @@
-/** Solves A x = b to round-off by a Krylov method with a multigrid cycle: conjugate gradients if A is symmetric, else BiCGStab. */
+/** Solves A x = b to round-off by a Krylov method with a preconditioner: conjugate gradients if A is symmetric, else BiCGStab. */
 
 import { checkInterrupt } from '../../core/interrupt.js';
 import { axpy, clear, copy, dot, maxAbs } from '../../core/vector.js';
 import { addProduct, type SparseMatrix } from './matrix.js';
-import { diagonalOf, Multigrid } from './multigrid.js';
+import { diagonalOf } from './multigrid.js';
 
 /** The residual falls this far, so that a solve and its transpose agree as closely as those of factors do. */
 const tolerance = 2e-14;
 const mostIterations = 300;
 
+export interface Preconditioner {
+  /** Sets x to about A⁻¹ right. */
+  cycle(x: Float64Array, right: Float64Array): void;
+  /** The work of that, in entries of a sparse matrix that are swept over. */
+  readonly entries: number;
+}
+
 export class KrylovSolver {
   /** The entries that have been swept over so far. */
   work = 0;
-  private readonly multigrid: Multigrid;
   /** The weights under which residuals are measured, so that the scale of a row does not matter. */
   private readonly weights: Float64Array;
   private readonly vectors: Float64Array[];
 
   constructor(
     private readonly matrix: SparseMatrix,
-    kinds: Int32Array,
+    private readonly preconditioner: Preconditioner,
     private readonly symmetric: boolean,
   ) {
-    this.multigrid = new Multigrid(matrix, kinds);
     this.weights = diagonalOf(matrix).map((entry) => 1 / Math.abs(entry));
     this.vectors = Array.from({ length: symmetric ? 4 : 6 }, () => new Float64Array(matrix.rows));
   }
@@ -46,8 +51,8 @@ export class KrylovSolver {
 
   private precondition(out: Float64Array, right: Float64Array): void {
     checkInterrupt();
-    this.work += this.multigrid.entries;
-    this.multigrid.cycle(out, right);
+    this.work += this.preconditioner.entries;
+    this.preconditioner.cycle(out, right);
   }
 
   private conjugateGradients(x: Float64Array): boolean {

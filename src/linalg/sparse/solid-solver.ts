@@ -17,10 +17,11 @@ import {
   transposeSparse,
   withValues,
 } from './matrix.js';
-import { diagonalOf } from './multigrid.js';
+import { diagonalOf, Multigrid } from './multigrid.js';
+import { type SeparableModes, separableModes } from './separable.js';
 
 /** The most rows that are factored at once, that are factored when it pays, and that are factored if nothing else works. */
-export const mostFactoredRows = { atOnce: 3000, paying: 60_000, rescue: 160_000 };
+export const mostFactoredRows = { atOnce: 1500, paying: 60_000, rescue: 160_000 };
 /** Factoring n rows takes as long as sweeping over this many times n² entries in multigrid cycles. */
 const factorCost = 0.25;
 const bytesPerEntry = 12;
@@ -52,7 +53,7 @@ function split(matrix: SparseMatrix): Split {
   };
 }
 
-export function isSymmetric({ rows, starts, indices, values }: SparseMatrix): boolean {
+function isSymmetric({ rows, starts, indices, values }: SparseMatrix): boolean {
   for (let i = 0; i < rows; i++) {
     for (let k = starts[i]; k < starts[i + 1]; k++) {
       let mirror = 0;
@@ -63,10 +64,20 @@ export function isSymmetric({ rows, starts, indices, values }: SparseMatrix): bo
   return true;
 }
 
+/** What is known of the rows. */
+export interface SolidLayout {
+  /** Tells the rows of different states apart. */
+  readonly kinds: Int32Array;
+  /** If the rows are the nodes of a box, their number along each axis. */
+  readonly lengths?: readonly number[];
+}
+
 export class SolidSolver implements Factorization {
   /** True if the matrix is symmetric, apart from the rows that hold their diagonal alone and their columns. */
   symmetric = false;
   private values: Float64Array = new Float64Array(0);
+  /** The modes of a separable matrix. They make solves all but direct, and cheaper than factors would. */
+  modes?: SeparableModes;
   private parts?: Split;
   /** For the matrix, and for its transpose. */
   private solvers: KrylovSolver[] = [];
@@ -75,13 +86,15 @@ export class SolidSolver implements Factorization {
 
   constructor(
     private readonly pattern: Pattern,
-    private readonly kinds: Int32Array,
+    private readonly layout: SolidLayout,
     private readonly factorizer: Factorizer,
   ) {}
 
   get bytes(): number {
     const { rows, indices } = this.pattern;
-    return 4 * bytesPerEntry * indices.length + (rows <= mostFactoredRows.paying ? 80 * rows ** (4 / 3) : 0);
+    return (
+      4 * bytesPerEntry * indices.length + (rows <= mostFactoredRows.paying && !this.modes ? 80 * rows ** (4 / 3) : 0)
+    );
   }
 
   factor(values: Float64Array): void {
@@ -90,6 +103,8 @@ export class SolidSolver implements Factorization {
     [this.values, this.solvers, this.factored] = [values.slice(), [], false];
     this.parts = split(withValues(this.pattern, this.values));
     this.symmetric = isSymmetric(this.parts.core);
+    const { lengths } = this.layout;
+    this.modes = lengths && this.symmetric ? separableModes(this.parts.core, lengths, this.parts.lone) : undefined;
     const empty = this.parts.diagonal.indexOf(0);
     if (empty >= 0 && this.pattern.rows > mostFactoredRows.rescue) throw new SingularMatrixError(empty);
     if (empty >= 0) this.makeFactors();
@@ -98,7 +113,7 @@ export class SolidSolver implements Factorization {
   private makeFactors(): void {
     this.direct ??= this.factorizer();
     this.direct.factor(this.values);
-    [this.factored, this.solvers, this.parts] = [true, [], undefined];
+    [this.factored, this.solvers, this.parts, this.modes] = [true, [], undefined, undefined];
   }
 
   solve(x: Float64Array, width: number): void {
@@ -127,10 +142,19 @@ export class SolidSolver implements Factorization {
     return Boolean(solved);
   }
 
+  private solverOf(matrix: SparseMatrix): KrylovSolver {
+    const { modes } = this;
+    return new KrylovSolver(
+      matrix,
+      modes ? { cycle: (x, right) => modes.solve(x, right), entries: 0 } : new Multigrid(matrix, this.layout.kinds),
+      this.symmetric,
+    );
+  }
+
   private solutions(right: Float64Array, width: number, transposed: boolean): Float64Array | undefined {
     const { core, couplings, lone, diagonal } = this.parts as Split;
     const which = Number(transposed && !this.symmetric);
-    this.solvers[which] ??= new KrylovSolver(which ? transposeSparse(core) : core, this.kinds, this.symmetric);
+    this.solvers[which] ??= this.solverOf(which ? transposeSparse(core) : core);
     const all = new Float64Array(core.rows * width);
     const [x, held] = [new Float64Array(core.rows), new Float64Array(core.rows)];
     for (let c = 0; c < width; c++) {
@@ -147,12 +171,11 @@ export class SolidSolver implements Factorization {
   }
 }
 
-/** `kinds` tells the rows of different states apart. */
-export function solidFactorizer(pattern: Pattern, kinds: Int32Array): () => SolidSolver {
+export function solidFactorizer(pattern: Pattern, layout: SolidLayout): () => SolidSolver {
   let factorizer: Factorizer | undefined;
   const direct = (): Factorization => {
     factorizer ??= checkedFactorizer(pattern);
     return factorizer();
   };
-  return () => new SolidSolver(pattern, kinds, direct);
+  return () => new SolidSolver(pattern, layout, direct);
 }
