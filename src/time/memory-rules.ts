@@ -43,7 +43,9 @@ export type MemorySettings =
     };
 
 function newest(count: number): { lags: number[]; counts: number[] } {
-  return { lags: indices(count).map((k) => k + 1), counts: new Array(count).fill(1) };
+  const lags = new Array<number>(count);
+  for (let k = 0; k < count; k++) lags[k] = k + 1;
+  return { lags, counts: new Array(count).fill(1) };
 }
 
 function adaptiveMemory(base: number): MemoryRule {
@@ -79,26 +81,32 @@ function powerLawMemory(count: number): MemoryRule {
 
 function randomMemory(block: number, decay: number, seed: number, steps: number): MemoryRule {
   const random = createRandom('memory', seed);
-  const offsets: number[][] = [];
   const draw = (age: number): number[] => {
     const keys = indices(block).map(() => random.uniform());
     return indices(block)
       .sort((a, b) => keys[a] - keys[b])
       .slice(0, Math.ceil(block * Math.exp((-decay * age * block) / steps)));
   };
+  /** The lags of the old blocks beyond the exact steps. They change only when a block is added. */
+  const beyond: number[] = [];
+  const shares: number[] = [];
+  let blocks = 0;
   return (n) => {
     const old = Math.max(0, Math.floor((n + 1) / block) - 1);
-    const exact = n + 1 - block * old;
-    const { lags, counts } = newest(Math.min(n, exact));
-    for (let age = 1; age <= old; age++) {
-      offsets[age] ??= draw(age);
-      for (const lag of offsets[age]
-        .map((offset) => exact + (age - 1) * block + offset + 1)
-        .filter((lag) => lag <= n)) {
-        lags.push(lag);
-        counts.push(block / offsets[age].length);
+    for (; blocks < old; blocks++) {
+      const offsets = draw(blocks + 1);
+      for (const offset of offsets) {
+        beyond.push(blocks * block + offset + 1);
+        shares.push(block / offsets.length);
       }
     }
+    const exact = n + 1 - block * old;
+    const recent = newest(Math.min(n, exact));
+    const [lags, counts] = [recent.lags.concat(beyond), recent.counts.concat(shares)];
+    for (let k = recent.lags.length; k < lags.length; k++) lags[k] += exact;
+    // The oldest block reaches one step before the start.
+    const early = lags.indexOf(n + 1, Math.max(0, lags.length - block));
+    if (early >= 0) for (const list of [lags, counts]) list.splice(early, 1);
     return { lags, counts };
   };
 }

@@ -16,9 +16,10 @@ export class Thinning {
     const lastUse = indices(steps);
     for (let n = 0; n < steps; n++) {
       const { lags, counts } = rule(n);
-      this.lags.push(Int32Array.from(lags));
-      this.counts.push(Float64Array.from(counts));
-      for (const lag of lags) lastUse[n - lag] = n;
+      const kept = new Int32Array(lags);
+      this.lags.push(kept);
+      this.counts.push(new Float64Array(counts));
+      for (let k = 0; k < kept.length; k++) lastUse[n - kept[k]] = n;
     }
     this.expiring = lastUse.map(() => []);
     for (const [step, n] of lastUse.entries()) this.expiring[n].push(step);
@@ -52,6 +53,24 @@ function thinnedMemory(
     spare.push(take(step));
     kept[step] = undefined;
   };
+  /** Four steps at a time, since reading and writing `out` for each would cost more than the products do. */
+  const addKept = (out: Float64Array, n: number): void => {
+    const lag = lags[n];
+    const count = counts[n];
+    let k = 0;
+    for (; k + 3 < lag.length; k += 4) {
+      const a = take(n - lag[k]);
+      const b = take(n - lag[k + 1]);
+      const c = take(n - lag[k + 2]);
+      const d = take(n - lag[k + 3]);
+      const ofA = count[k] * weights[lag[k]];
+      const ofB = count[k + 1] * weights[lag[k + 1]];
+      const ofC = count[k + 2] * weights[lag[k + 2]];
+      const ofD = count[k + 3] * weights[lag[k + 3]];
+      for (let i = 0; i < size; i++) out[i] += ofA * a[i] + ofB * b[i] + ofC * c[i] + ofD * d[i];
+    }
+    for (; k < lag.length; k++) axpy(out, count[k] * weights[lag[k]], take(n - lag[k]));
+  };
   return {
     state: undefined,
     recall(n, [out]) {
@@ -59,7 +78,7 @@ function thinnedMemory(
         axpy(out, 1, take(n));
         release(n);
       } else {
-        for (let k = 0; k < lags[n].length; k++) axpy(out, counts[n][k] * weights[lags[n][k]], take(n - lags[n][k]));
+        addKept(out, n);
       }
     },
     record(n, [input]) {

@@ -31,11 +31,10 @@ export const inverseProblems: Readonly<Record<string, Problem>> = {
     { t: times, x: 0.6 },
     { unknowns: { p: { of: 't' } }, truth: { p: '1 + sin(2*pi*t)' }, method },
   ),
-  // No datum sees the initial state at the ends, so its known zeros there are built in.
-  'initial state x(1 − x) g(x) from a later one': rod(
-    { initial: 'x*(1 - x)*g' },
+  'initial state g(x) from a later one': rod(
+    { initial: 'g' },
     { t: 0.1, x: along },
-    { unknowns: { g: { of: 'x' } }, truth: { g: '10*x' }, method },
+    { unknowns: { g: { of: 'x' } }, truth: { g: '10*x^2*(1 - x)' }, method },
   ),
   'order and diffusivity from two sensors': rod(
     { order: 'order', diffusivity: 'd', initial: '10*x^2*(1 - x)' },
