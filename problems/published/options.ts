@@ -11,7 +11,7 @@
 
 import { InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
-import { substitute } from '../../src/expression/build.js';
+import { evaluate, substitute } from '../../src/expression/build.js';
 import { evaluateAt } from '../../src/expression/compile.js';
 import { requireReal } from '../../src/expression/complex.js';
 import { constant, type Expression, namesIn } from '../../src/expression/node.js';
@@ -138,6 +138,20 @@ export function valuesOf(
   return values;
 }
 
+/** A checked formula as a function of its variables, in their order. A value that is not finite is refused. */
+export function functionOf(
+  place: Place,
+  source: string | number,
+  ...variables: readonly string[]
+): (...point: number[]) => number {
+  const expression = expressionOf(source, place);
+  return (...point) => {
+    const value = evaluate(expression, (name) => point[variables.indexOf(name)]);
+    if (Number.isFinite(value)) return value;
+    throw new InputError(`it is ${value} at ${point.map((at, i) => `${variables[i]} = ${at}`).join(', ')}`, place);
+  };
+}
+
 /** An object with these keys and no others. */
 export function record<Rules extends Record<string, Rule<unknown>>>(rules: Rules): Rule<Checked<Rules>> {
   return (value, place) => {
@@ -161,4 +175,30 @@ export function readOptions<Options extends object, Rules extends Record<keyof O
   rules: Rules,
 ): Checked<Rules> {
   return record<Rules & Record<string, Rule<unknown>>>(rules)(options, []) as Checked<Rules>;
+}
+
+/**
+ * Refuses a formula that is not finite, or is out of its range, inside the box. It looks at the middles of 16 cells along
+ * each axis, so a formula may be singular on the boundary. A list of formulas is checked entry by entry.
+ */
+export function requireSound<Key extends string>(
+  box: Readonly<Record<string, readonly [number, number]>>,
+  formulas: Readonly<Record<Key, string | number | readonly (string | number)[]>>,
+  ranges: Partial<Record<NoInfer<Key>, Range>> = {},
+  place: Place = [],
+): void {
+  const cells = 16;
+  const axes = Object.entries(box);
+  const points = Object.fromEntries(
+    axes.map(([name, [from, to]], axis) => {
+      const middle = (k: number): number =>
+        from + ((to - from) * ((Math.floor(k / cells ** axis) % cells) + 0.5)) / cells;
+      return [name, Float64Array.from({ length: cells ** axes.length }, (_, k) => middle(k))];
+    }),
+  );
+  for (const key of Object.keys(formulas) as Key[]) {
+    const given = formulas[key];
+    if (typeof given !== 'object') valuesOf([...place, key], given, points, ranges[key]);
+    else for (const [i, entry] of given.entries()) valuesOf([...place, key, i], entry, points, ranges[key]);
+  }
 }
