@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { cable, sine } from '../../../problems/published/fractional-schemes/cases.js';
+import { recover } from '../../../problems/published/fractional-schemes/index.js';
 import { profiles } from '../../../problems/published/fractional-schemes/schemes.js';
 import { simulateSubdiffusion } from '../../../problems/published/fractional-schemes/subdiffusion.js';
 import { InputError } from '../../../src/core/errors.js';
@@ -82,4 +83,37 @@ test('explicit L1 on graded steps follows the early layer better than on even on
 
 test('the cable at whole orders is the damped heat kernel', () => {
   expect(cable(1, 1).exact(0.1)(0.3)).toBeCloseTo(Math.exp(-0.1 - 0.09 / 0.4) / Math.sqrt(0.4 * Math.PI), 10);
+});
+
+/** u = 1 + E_γ(−Kπ²t^γ/4) sin(πx/2), for γ = 0.7 and K = 0.6. */
+const times = Array.from({ length: 20 }, (_, k) => (k + 1) / 10);
+const options = {
+  data: times.map((t) => 1 + mittagLeffler(0.7, 1, -0.15 * Math.PI ** 2 * t ** 0.7)),
+  times,
+  positions: times.map(() => 1),
+  length: 2,
+  initial: '1 + sin(pi*x/2)',
+  left: 1,
+  right: 1,
+  start: { order: 0.4, diffusivity: 2 },
+};
+
+test('the entry point recovers the order and the diffusivity from a closed form', async () => {
+  const { estimates, converged, misfit } = await recover(options);
+  expect(converged).toBe(true);
+  expect(estimates.order).toBeCloseTo(0.7, 2);
+  expect(estimates.diffusivity).toBeCloseTo(0.6, 2);
+  expect(misfit).toBeLessThan(1e-3);
+  expect((await recover({ ...options, maxIterations: 1 })).converged).toBe(false);
+});
+
+test.each([
+  ['times', { times: times.slice(1) }],
+  ['positions[0]', { positions: times.map(() => 3) }],
+  ['data[2]', { data: options.data.with(2, Number.NaN) }],
+  ['start.order', { start: { order: 1.5, diffusivity: 1 } }],
+  ['initial', { initial: 'sin(y)' }],
+  ['step', { step: 10 }],
+])('the entry point refuses a bad %s', async (place, change) => {
+  await expect(recover({ ...options, ...change })).rejects.toThrow(`${place}: `);
 });
