@@ -26,6 +26,11 @@ export interface Profile {
   readonly values: Float64Array;
 }
 
+/** A state one step earlier, as a formula in the constant `step`. */
+export function previous(name: string): string {
+  return `(${name} - step*caputo(1, ${name}))`;
+}
+
 /**
  * Δt^(−γ) Σ_k c_mk (U^(m−k) − U^0) = d Δ_h U^m + F(U^(m−1), x, t_m), read at every node at the end. The weights c are
  * those of Grünwald and Letnikov, thinned by the history. In this scheme U^(m−1) is exactly u − Δt caputo(1, u).
@@ -38,7 +43,7 @@ export function semiImplicit({ dimensions, states, measured }: Case, setting: Se
       type: 'pde',
       domain: dimensions === 1 ? { x: [0, 1], cells } : { x: [0, 1], y: [0, 1], cells },
       time: { end, steps, scheme, history },
-      states: states((name) => `(${name} - step*caputo(1, ${name}))`),
+      states: states(previous),
     },
     constants: { order, step: end / steps },
     observations: [{ of: measured, at: { t: end, x: nodes, ...(dimensions === 2 && { y: nodes }) } }],
