@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
 import { memoryCase } from '../../../problems/published/adaptive-memory/cases.js';
 import { exactField } from '../../../problems/published/adaptive-memory/exact.js';
+import { recover } from '../../../problems/published/adaptive-memory/index.js';
 import { explicitField } from '../../../problems/published/adaptive-memory/method.js';
+import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
 import { largestGap, orders } from '../../support.js';
 
 const small = { ...memoryCase(0.6), nodes: 8, spacing: 4, end: 20, steps: 80, shoulder: 3 };
@@ -32,4 +34,35 @@ test('steps past the bound r = 2^(γ−3) are refused', async () => {
   const step = (16 * 2 ** (0.6 - 3)) ** (1 / 0.6);
   await expect(explicitField({ ...small, steps: 5, end: 5 * 1.05 * step }, 'full')).rejects.toThrow(/unstable/);
   await expect(explicitField({ ...small, steps: 5, end: 5 * 0.95 * step }, 'full')).resolves.toHaveLength(64);
+});
+
+/** u = E_γ(−2απ²t^γ) sin πx sin πy, for γ = 0.6 and α = 0.02. */
+const times = Array.from({ length: 20 }, (_, k) => (k + 1) / 10);
+const options = {
+  data: times.map((t) => mittagLeffler(0.6, 1, -0.04 * Math.PI ** 2 * t ** 0.6)),
+  times,
+  positions: times.map(() => [0.5, 0.5]),
+  initial: 'sin(pi*x)*sin(pi*y)',
+  start: { order: 0.9, diffusivity: 0.05 },
+  cells: 10,
+  steps: 400,
+};
+
+test('the entry point recovers the order and the diffusivity from a closed form', async () => {
+  const { estimates, converged } = await recover(options);
+  expect(converged).toBe(true);
+  expect(Math.abs(estimates.order - 0.6)).toBeLessThan(0.01);
+  expect(Math.abs(estimates.diffusivity / 0.02 - 1)).toBeLessThan(0.02);
+});
+
+test('a fit that the bound of stability holds back has not converged', async () => {
+  expect((await recover({ ...options, start: { order: 0.9, diffusivity: 0.01 }, steps: 60 })).converged).toBe(false);
+});
+
+test.each([
+  ['steps', { steps: 20 }],
+  ['positions[0]', { positions: times }],
+  ['positions[0][1]', { positions: times.map(() => [0.5, 2]) }],
+])('the entry point refuses a bad %s', async (place, change) => {
+  await expect(recover({ ...options, ...change })).rejects.toThrow(`${place}: `);
 });
