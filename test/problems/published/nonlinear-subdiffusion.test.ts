@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
+import { simulate } from '../../../problems/jobs/simulate.js';
 import { paperCase, travellingFront } from '../../../problems/published/nonlinear-subdiffusion/cases.js';
+import { recover } from '../../../problems/published/nonlinear-subdiffusion/index.js';
 import {
   fitErrors,
   openCase,
@@ -63,4 +65,34 @@ test('the order and both exponents are recovered from data of a finer grid', asy
   const data = await tracesOf(implicitScheme(paperCase, { cells: 150, steps: 150 }, 2));
   const errors = await fitErrors(await traceModel(implicitScheme(openCase, small, 2)), data);
   expect(Math.max(...errors.map((error, j) => error / truth[j]))).toBeLessThan(0.02);
+});
+
+const options = {
+  data: [1, 1, 1, 1],
+  times: [1, 1, 1, 1],
+  positions: [0, 0.2, 0.4, 0.6],
+  length: 3,
+  initial: '0.8*max(1 - x, 0)',
+  start: { order: 0.5, m: 2, q: 1 },
+};
+
+test('the entry point recovers the order and both exponents from a finer grid and another scheme', async () => {
+  const truth = { order: 0.7, exponent: 1, inflow: 'abs(u)^1.5', initial: options.initial, length: 3, end: 1 };
+  const { series } = await simulate({
+    model: implicitScheme(truth, { cells: 300, steps: 400 }, 2),
+    observations: [{ at: { t: { from: 0.1, to: 1, count: 10 }, x: [0, 0.5, 1, 1.5] } }],
+  });
+  const [{ at, values }] = series;
+  const { estimates, converged } = await recover({ ...options, data: values, times: at.t, positions: at.x });
+  expect(converged).toBe(true);
+  expect(Math.abs(estimates.order - 0.7)).toBeLessThan(0.03);
+  expect(Math.abs(estimates.m - 1)).toBeLessThan(0.1);
+  expect(Math.abs(estimates.q - 1.5)).toBeLessThan(0.1);
+});
+
+test.each([
+  ['initial', { initial: '1 - x' }],
+  ['start.m', { start: { order: 0.5, m: 0, q: 1 } }],
+])('the entry point refuses a bad %s', async (place, change) => {
+  await expect(recover({ ...options, ...change })).rejects.toThrow(`${place}: `);
 });
