@@ -7,10 +7,12 @@ import {
   exactSpine,
   impulseResponse,
 } from '../../../problems/published/neuroscience-subdiffusion/exact.js';
+import { recover } from '../../../problems/published/neuroscience-subdiffusion/index.js';
 import { implicitPlate } from '../../../problems/published/neuroscience-subdiffusion/plate-checks.js';
 import { ratioBound } from '../../../problems/published/neuroscience-subdiffusion/stability.js';
 import { dotTest, taylorTest } from '../../../src/core/checks.js';
 import { filled } from '../../../src/core/vector.js';
+import { gamma } from '../../../src/special/elementary.js';
 import { orders } from '../../support.js';
 
 const uneven = { ...plateOf(0.7, 20, 0.5, 90), diffusivity: [20, 7], spacing: [10, 5], cells: [13, 16] };
@@ -65,4 +67,34 @@ test('the reactions conserve both buffers', async () => {
   const [[parvalbumin], [calbindin]] = await observe({ ...problem, observations });
   expect(parvalbumin).toBeCloseTo(39.77, 6);
   expect(calbindin).toBeCloseTo(40, 6);
+});
+
+/** On a long dendrite the release t raises p at the spine by t^(2−γ/2)/(2√D Γ(3 − γ/2)). Here γ = 0.8 and D = 0.25. */
+const times = Array.from({ length: 20 }, (_, k) => (k + 1) / 10);
+const options = {
+  data: times.map((t) => 2 + t ** 1.6 / gamma(2.6)),
+  times,
+  positions: times.map(() => 0),
+  order: 0.8,
+  diffusivity: 0.25,
+  initial: 2,
+  length: 3,
+  points: 21,
+  sigma: 1e-3,
+};
+
+test('the entry point recovers a release from a closed form', async () => {
+  const { estimates, converged, misfit } = await recover(options);
+  const { points, values } = estimates.release;
+  expect(converged).toBe(true);
+  expect(Math.max(...values.map((value, k) => Math.abs(value - points.t[k])))).toBeLessThan(0.06);
+  expect(misfit).toBeLessThan(2e-3);
+});
+
+test.each([
+  ['steps', { steps: 100 }],
+  ['cells', { order: 0.2 }],
+  ['sigma', { sigma: 0 }],
+])('the entry point refuses a bad %s', async (place, change) => {
+  await expect(recover({ ...options, ...change })).rejects.toThrow(`${place}: `);
 });
