@@ -1,7 +1,7 @@
 import type { Random } from '../../../src/core/random.js';
-import { smoothByPolynomial } from '../../../src/linalg/dense/polynomial.js';
-import { Channel, type Level, type Pair, stateGaps } from './channel.js';
-import type { Integrals } from './method.js';
+import { maxAbs, rootMeanSquare, subtract } from '../../../src/core/vector.js';
+import { type Channel, type Flow, type Pair, pairOf, type Setting } from './channel.js';
+import { type FixedPoint, type Integrals, iterate, smoothed } from './method.js';
 
 export interface Case {
   readonly name: string;
@@ -25,60 +25,42 @@ export const noisyCases: readonly NoisyCase[] = [
   { name: '2c', truth: roughCase, noise: [0.01, 0.03] },
 ];
 
-export function paperChannel(cells: number, steps: number): Channel {
-  const u = { viscosity: 2, left: () => 0, right: Math.exp, initial: (x: number) => Math.sin((Math.PI * x) / 2) };
-  const B = {
-    viscosity: 1,
-    left: (t: number) => Math.exp(t / 2),
-    right: () => 0,
-    initial: (x: number) => Math.cos((Math.PI * x) / 2),
-  };
-  return new Channel([u, B], cells, steps);
+export function paperSetting(cells: number, steps: number): Setting {
+  const u = { viscosity: 2, left: 0, right: 'exp(t)', initial: 'sin(pi*x/2)' };
+  const B = { viscosity: 1, left: 'exp(t/2)', right: 0, initial: 'cos(pi*x/2)' };
+  return { fields: [u, B], length: 1, end: 1, cells, steps };
 }
 
-export function trueLevels(channel: Channel, truth: Case): Generator<Level> {
-  return channel.levels((n) => truth.at(channel.times[n]));
-}
-
-export function cleanData(channel: Channel, truth: Case): Integrals {
-  const pairs = [channel.integrals(channel.initial)];
-  for (const { state } of trueLevels(channel, truth)) pairs.push(channel.integrals(state));
-  return [Float64Array.from(pairs, ([E]) => E), Float64Array.from(pairs, ([, F]) => F)];
+export function trueFlow(channel: Channel, truth: Case): Flow {
+  return channel.flow(pairOf((c) => channel.times.subarray(1).map((t) => truth.at(t)[c])));
 }
 
 /** E (1 + σ₁ξ₁) and F (1 + σ₂ξ₂), with ξ uniform on [−1, 1]. */
 export function perturb(clean: Integrals, noise: Pair, random: Random): Integrals {
-  const series = (c: number): Float64Array => clean[c].map((y) => y * (1 + noise[c] * (2 * random.uniform() - 1)));
-  return [series(0), series(1)];
+  return pairOf((c) => clean[c].map((y) => y * (1 + noise[c] * (2 * random.uniform() - 1))));
 }
 
-export function smoothed({ times }: Channel, [E, F]: Integrals): Integrals {
-  return [smoothByPolynomial(times, E, 7), smoothByPolynomial(times, F, 7)];
+/** The paper stops at an absolute change of 1e-6, and the largest state in all its cases is u(1, 1) = e. */
+export function paperIteration(channel: Channel, data: Integrals, smoothingDegree?: number): Promise<FixedPoint> {
+  return iterate(channel, smoothed(channel, data, smoothingDegree), { tolerance: 1e-6 / Math.E, maxIterations: 200 });
 }
 
 export interface Errors {
   /** The largest in u and B, over all levels and at level M − 1 alone. */
-  readonly states: number[];
-  readonly lastButOne: number[];
+  readonly states: Pair;
+  readonly lastButOne: Pair;
   /** In β and f. */
-  readonly largest: number[];
-  readonly rootMeanSquare: number[];
+  readonly largest: Pair;
+  readonly rootMeanSquare: Pair;
 }
 
-/** Compares level by level, since the finest grids have too many to store. */
-export function errorsOf({ steps }: Channel, found: Iterable<Level>, exact: Iterator<Level>): Errors {
-  const [states, lastButOne, largest, squares] = [0, 1, 2, 3].map(() => [0, 0]);
-  let n = 0;
-  for (const level of found) {
-    const truth: Level = exact.next().value;
-    const gaps = stateGaps(level.state, truth.state);
-    n++;
-    [level.coupling - truth.coupling, level.pressureGradient - truth.pressureGradient].forEach((error, c) => {
-      states[c] = Math.max(states[c], gaps[c]);
-      if (n === steps - 1) lastButOne[c] = gaps[c];
-      largest[c] = Math.max(largest[c], Math.abs(error));
-      squares[c] += error ** 2 / steps;
-    });
-  }
-  return { states, lastButOne, largest, rootMeanSquare: squares.map(Math.sqrt) };
+export function errorsOf({ cells }: Channel, found: Flow, exact: Flow): Errors {
+  const states = pairOf((c) => subtract(found.states[c], exact.states[c]));
+  const coefficients = pairOf((c) => subtract(found.coefficients[c], exact.coefficients[c]));
+  return {
+    states: pairOf((c) => maxAbs(states[c])),
+    lastButOne: pairOf((c) => maxAbs(states[c].subarray(-2 * (cells + 1), -(cells + 1)))),
+    largest: pairOf((c) => maxAbs(coefficients[c])),
+    rootMeanSquare: pairOf((c) => rootMeanSquare(coefficients[c])),
+  };
 }

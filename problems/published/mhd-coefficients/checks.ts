@@ -1,21 +1,20 @@
 import { createRandom } from '../../../src/core/random.js';
-import { concatenate, dot, plus, rootMeanSquare, subtract } from '../../../src/core/vector.js';
+import { concatenate, dot, maxAbs, plus, rootMeanSquare, subtract } from '../../../src/core/vector.js';
+import { fit } from '../../../src/inverse/fit.js';
+import { buildModel } from '../../jobs/model.js';
 import { atMost, between, medianOfDraws, near, type PublishedCheck, within } from '../publication.js';
 import {
   type Case,
-  cleanData,
   errorsOf,
   noisyCases,
-  paperChannel,
+  paperIteration,
+  paperSetting,
   perturb,
   roughCase,
   smoothCase,
-  smoothed,
-  trueLevels,
+  trueFlow,
 } from './cases.js';
-import type { Channel, Pair } from './channel.js';
-import { balanced, march, matched } from './march.js';
-import { type FixedPoint, type Integrals, iterate } from './method.js';
+import { channelOf, channelProblem, type Pair } from './channel.js';
 import { describedChannel, fitPenalized } from './tikhonov.js';
 
 const stateNames = ['E_u', 'E_B'];
@@ -53,34 +52,35 @@ const noisyTargets = [
   },
 ] as const;
 
-/** The paper stops at an absolute change of 1e-6, and the largest state in all its cases is u(1, 1) = e. */
-export function paperIteration(channel: Channel, data: Integrals): Promise<FixedPoint> {
-  return iterate(channel, data, 1e-6 / Math.E, 200);
-}
-
-export function forwardChecks(): PublishedCheck[] {
-  const [coarse, fine] = [paperChannel(20, 400), paperChannel(40, 1600)];
+export async function forwardChecks(): Promise<PublishedCheck[]> {
+  const channel = await channelOf(paperSetting(20, 400));
   const ends = (truth: Case, reference: Pair): PublishedCheck[] =>
-    cleanData(coarse, truth).map((series, c) =>
+    trueFlow(channel, truth).integrals.map((series, c) =>
       near(`Forward ${truth.name}, N = 20: ${'EF'[c]}(1)`, series[400], reference[c], 1e-7),
     );
-  const found = march(fine, matched(fine, cleanData(fine, roughCase)));
-  const { largest } = errorsOf(fine, found, trueLevels(fine, roughCase));
-  return [
-    ...ends(smoothCase, [1.27218469, 0.78263885]),
-    ...ends(roughCase, [1.12225053, 1.1099907]),
-    atMost('Matching the discrete integrals, TP2, N = 40: error of beta and f', Math.max(...largest), 1e-8),
-  ];
+  return [...ends(smoothCase, [1.27218469, 0.78263885]), ...ends(roughCase, [1.12225053, 1.1099907])];
+}
+
+/** Fitted to the discrete integrals of their own grid, β and f return exactly. Table 1 measures the wall formulas alone. */
+export async function matchingCheck(): Promise<PublishedCheck> {
+  const channel = await channelOf(paperSetting(40, 100));
+  const { coefficients, integrals } = trueFlow(channel, roughCase);
+  const times = channel.times.slice(1);
+  const { model, start } = await buildModel(channelProblem(channel, { of: 't', points: [...times] }, times));
+  const data = concatenate(integrals.map((series) => series.subarray(1)));
+  const { parameters } = await fit({ model, data, start }, { driver: 'gauss-newton', uncertainty: false });
+  const error = maxAbs(subtract(parameters, concatenate(coefficients)));
+  return atMost('Matching the discrete integrals, TP2, N = 40, M = 100: error of beta and f', error, 1e-8);
 }
 
 export async function tableChecks(full: boolean): Promise<PublishedCheck[]> {
   const checks: PublishedCheck[] = [];
   for (const [cells, ...columns] of full ? table : table.slice(0, 2)) {
     for (const [k, truth] of [smoothCase, roughCase].entries()) {
-      const channel = paperChannel(cells, cells ** 2);
-      const data = cleanData(channel, truth);
-      const run = await paperIteration(channel, data);
-      const errors = errorsOf(channel, run.levels, trueLevels(channel, truth));
+      const channel = await channelOf(paperSetting(cells, cells ** 2));
+      const exact = trueFlow(channel, truth);
+      const run = await paperIteration(channel, exact.integrals);
+      const errors = errorsOf(channel, run, exact);
       const label = `Example 1, ${truth.name}, N = ${cells}`;
       const early = truth === smoothCase;
       columns[k].forEach((published, c) => {
@@ -95,7 +95,7 @@ export async function tableChecks(full: boolean): Promise<PublishedCheck[]> {
       const limits = early ? [0.012, 0.054] : [0.008, 0.053];
       const note = 'The paper gives 52 to 53 for the two cases together.';
       checks.push(
-        between(`${label}: iterations`, run.changes.length, 50, 55, { published: early ? 53 : 52, note }),
+        between(`${label}: iterations`, run.iterations, 50, 55, { published: early ? 53 : 52, note }),
         ...limits.map((limit, c) => atMost(`${label}: largest error of ${unknownNames[c]}`, errors.largest[c], limit)),
       );
     }
@@ -104,25 +104,24 @@ export async function tableChecks(full: boolean): Promise<PublishedCheck[]> {
 }
 
 export async function noisyChecks(full: boolean): Promise<PublishedCheck[]> {
-  const channel = paperChannel(320, 320);
+  const channel = await channelOf(paperSetting(320, 320));
   const checks: PublishedCheck[] = [];
-  const note = 'The published figure is one draw; this is the median of 20, by the Newton march.';
+  const draws = full ? 20 : 3;
+  const note = `The published figure is one draw; this is the median of ${draws}.`;
   for (const [k, { name, truth, noise }] of (full ? noisyCases : noisyCases.slice(0, 1)).entries()) {
     const { sweeps, published, states, unknowns } = noisyTargets[k];
-    const [clean, exact] = [cleanData(channel, truth), [...trueLevels(channel, truth)]];
-    if (full) {
-      const { changes } = await paperIteration(
-        channel,
-        smoothed(channel, perturb(clean, noise, createRandom(name, 0))),
-      );
-      checks.push(between(`Example ${name}: iterations`, changes.length, 51, 57, { published: sweeps }));
-    }
-    const medians = await medianOfDraws(name, (random) => {
-      const data = smoothed(channel, perturb(clean, noise, random));
-      const errors = errorsOf(channel, march(channel, balanced(channel, data)), exact.values());
-      return [...errors.states, ...errors.rootMeanSquare];
-    });
+    const exact = trueFlow(channel, truth);
+    const medians = await medianOfDraws(
+      name,
+      async (random) => {
+        const run = await paperIteration(channel, perturb(exact.integrals, noise, random), 7);
+        const errors = errorsOf(channel, run, exact);
+        return [...errors.states, ...errors.rootMeanSquare, run.iterations];
+      },
+      draws,
+    );
     checks.push(
+      between(`Example ${name}: iterations`, medians[4], 51, 57, { published: sweeps }),
       ...states.map((limit, c) =>
         atMost(`Example ${name}: ${stateNames[c]}`, medians[c], limit, { published: published[c], note }),
       ),
@@ -134,12 +133,12 @@ export async function noisyChecks(full: boolean): Promise<PublishedCheck[]> {
 
 /** The data come from 320 cells and are inverted on 40. */
 export async function penalizedChecks(): Promise<PublishedCheck[]> {
-  const channel = paperChannel(320, 320);
+  const channel = await channelOf(paperSetting(320, 320));
   const described = await describedChannel(40, 320, 21);
   const times = channel.times.subarray(1);
   const checks: PublishedCheck[] = [];
   for (const [k, { name, truth, noise }] of noisyCases.entries()) {
-    const clean = cleanData(channel, truth);
+    const clean = trueFlow(channel, truth).integrals;
     const medians = await medianOfDraws(name, async (random) => {
       const at = await fitPenalized(described, perturb(clean, noise, random), noise);
       return [0, 1].map((c) => rootMeanSquare(times.map((t) => at(t)[c] - truth.at(t)[c])));
@@ -153,7 +152,8 @@ export async function penalizedChecks(): Promise<PublishedCheck[]> {
 /** ∇J · d from the adjoint against (J(p + εd) − J(p − εd)) / 2ε, for J = ½‖model − data‖². */
 export async function adjointCheck(): Promise<PublishedCheck> {
   const { model, start } = await describedChannel(20, 50, 51);
-  const data = concatenate(cleanData(paperChannel(20, 50), smoothCase).map((series) => series.subarray(1)));
+  const { integrals } = trueFlow(await channelOf(paperSetting(20, 50)), smoothCase);
+  const data = concatenate(integrals.map((series) => series.subarray(1)));
   const random = createRandom('gradient');
   const [point, direction] = [random.normals(start.length), random.normals(start.length)];
   const misfit = (step: number): number => {

@@ -1,16 +1,16 @@
 import { createRandom } from '../../../src/core/random.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
 import type { Publication } from '../publication.js';
-import { cleanData, noisyCases, paperChannel, perturb, smoothed } from './cases.js';
-import type { Pair } from './channel.js';
-import { adjointCheck, forwardChecks, noisyChecks, paperIteration, penalizedChecks, tableChecks } from './checks.js';
+import { noisyCases, paperIteration, paperSetting, perturb, trueFlow } from './cases.js';
+import { channelOf, type Pair } from './channel.js';
+import { adjointCheck, forwardChecks, matchingCheck, noisyChecks, penalizedChecks, tableChecks } from './checks.js';
 import { describedChannel, fitPenalized } from './tikhonov.js';
 
 async function figure(): Promise<Figure> {
   const { name, truth, noise } = noisyCases[2];
-  const channel = paperChannel(320, 320);
-  const data = perturb(cleanData(channel, truth), noise, createRandom(name, 0));
-  const { levels } = await paperIteration(channel, smoothed(channel, data));
+  const channel = await channelOf(paperSetting(320, 320));
+  const data = perturb(trueFlow(channel, truth).integrals, noise, createRandom(name, 0));
+  const [beta, f] = (await paperIteration(channel, data, 7)).coefficients;
   const penalized = await fitPenalized(await describedChannel(40, 320, 21), data, noise);
   const x = channel.times.subarray(1);
   const curves = (label: string, style: Layer['style'], color: Layer['color'], pairs: Pair[]): Layer[] =>
@@ -26,7 +26,7 @@ async function figure(): Promise<Figure> {
         'fixed point, degree-7 smoothing',
         'line',
         0,
-        levels.map((level) => [level.coupling, level.pressureGradient]),
+        Array.from(beta, (value, k) => [value, f[k]]),
       ),
       ...curves('Tikhonov', 'line', 1, Array.from(x, penalized)),
     ],
@@ -38,7 +38,8 @@ export const publication: Publication = {
   citation:
     'M. N. Koleva, L. G. Vulkov, "A Galerkin Finite Element Method for the Reconstruction of a Time-Dependent Convection Coefficient and Source in a 1D Model of Magnetohydrodynamics", Applied Sciences 14 (2024) 5949, doi:10.3390/app14135949',
   checks: async ({ full }) => [
-    ...forwardChecks(),
+    ...(await forwardChecks()),
+    await matchingCheck(),
     ...(await tableChecks(full)),
     ...(await noisyChecks(full)),
     ...(full ? await penalizedChecks() : []),

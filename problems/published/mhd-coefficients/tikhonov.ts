@@ -1,37 +1,14 @@
 import { concatenate, findInterval, linspace, scaled } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
 import { buildModel, type DescribedModel } from '../../jobs/model.js';
-import type { Case } from './cases.js';
-import type { Pair } from './channel.js';
+import { type Case, paperSetting } from './cases.js';
+import { channelProblem, type Pair } from './channel.js';
 import type { Integrals } from './method.js';
 
-/** The paper's channel and scheme as a problem description. It predicts E, then F, at levels 1 to M. */
+/** The paper's channel with β and f on even `points`. It predicts E, then F, at levels 1 to M. */
 export function describedChannel(cells: number, steps: number, points: number): Promise<DescribedModel> {
-  const at = { t: linspace(0, 1, steps + 1).slice(1) };
   const unknown = { of: 't', prior: 'smoother', points, range: [0, 1] } as const;
-  return buildModel({
-    model: {
-      type: 'pde',
-      domain: { x: [0, 1], cells },
-      time: { steps, scheme: 'backward-euler' },
-      states: {
-        u: {
-          diffusivity: 2,
-          source: 'beta*dx(B) - f',
-          initial: 'sin(pi*x/2)',
-          boundary: { left: { value: 0 }, right: { value: 'exp(t)' } },
-        },
-        B: {
-          diffusivity: 1,
-          source: 'beta*dx(u)',
-          initial: 'cos(pi*x/2)',
-          boundary: { left: { value: 'exp(t/2)' }, right: { value: 0 } },
-        },
-      },
-    },
-    unknowns: { beta: unknown, f: unknown },
-    observations: ['u', 'B'].map((of) => ({ of, integral: 1, at })),
-  });
+  return buildModel(channelProblem(paperSetting(cells, steps), unknown, linspace(0, 1, steps + 1).slice(1)));
 }
 
 /** min ½ Σ (residual/sigma)² + α₁ ∫β″² + α₂ ∫f″² on the raw data, with weights by generalised cross-validation. */

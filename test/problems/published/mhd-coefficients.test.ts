@@ -1,9 +1,7 @@
 import { expect, test } from 'vitest';
-import { cleanData, errorsOf, paperChannel, roughCase } from '../../../problems/published/mhd-coefficients/cases.js';
-import { balanced, march } from '../../../problems/published/mhd-coefficients/march.js';
-import { iterate } from '../../../problems/published/mhd-coefficients/method.js';
-import { recoverHartmannCoefficients as recover } from '../../../problems/published/mhd-coefficients/recover.js';
-import { describedChannel } from '../../../problems/published/mhd-coefficients/tikhonov.js';
+import { simulate } from '../../../problems/jobs/simulate.js';
+import { recover } from '../../../problems/published/mhd-coefficients/index.js';
+import { recoverHartmannCoefficients } from '../../../problems/published/mhd-coefficients/recover.js';
 import { InputError } from '../../../src/core/errors.js';
 import { codes, largestGap, range } from '../../support.js';
 
@@ -26,7 +24,9 @@ const withVelocity = (changes, problem = exactProblem()) => ({
 });
 
 test.each([20, 40])('an exact solution is recovered, half of one of %i steps late', async (steps) => {
-  const { converged, warnings, times, coupling, pressureGradient } = await recover(exactProblem(steps));
+  const { converged, warnings, times, coupling, pressureGradient } = await recoverHartmannCoefficients(
+    exactProblem(steps),
+  );
   expect([converged, warnings]).toEqual([true, []]);
   const late = times.map((t) => t - 0.5 / steps);
   expect(
@@ -44,24 +44,10 @@ test.each([20, 40])('an exact solution is recovered, half of one of %i steps lat
 });
 
 test('neither units nor the smoothing of polynomial data change the answer', async () => {
-  const plain = await recover(exactProblem());
-  const other = await recover({ ...exactProblem(40, 1e-12), smoothingDegree: 7 });
+  const plain = await recoverHartmannCoefficients(exactProblem());
+  const other = await recoverHartmannCoefficients({ ...exactProblem(40, 1e-12), smoothingDegree: 7 });
   expect(other.iterations).toBe(plain.iterations);
   expect(largestGap(other.coupling, plain.coupling)).toBeLessThan(1e-9);
-});
-
-test('the Newton march reaches the fixed point of the iteration', async () => {
-  const channel = paperChannel(10, 20);
-  const data = cleanData(channel, roughCase);
-  const { levels } = await iterate(channel, data, 1e-12, 500);
-  expect(Math.max(...errorsOf(channel, levels, march(channel, balanced(channel, data))).largest)).toBeLessThan(1e-7);
-});
-
-test('the scheme is that of the engine', async () => {
-  const { model } = await describedChannel(10, 20, 21);
-  const parameters = Float64Array.from([0, 1].flatMap((c) => range(0, 1, 21).map((t) => roughCase.at(t)[c])));
-  const own = cleanData(paperChannel(10, 20), roughCase).flatMap((series) => [...series.subarray(1)]);
-  expect(largestGap(model.predict(parameters), own)).toBeLessThan(1e-9);
 });
 
 test.each([
@@ -69,15 +55,17 @@ test.each([
   ['moving together', { left: Math.exp, right: Math.exp }],
   ['crossing between two levels', { left: 0.51, right: (t) => t }],
 ])('walls %s are refused, with a pointer to the general driver', async (_, walls) => {
-  const error = await recover(withVelocity(walls)).catch((thrown) => thrown);
+  const error = await recoverHartmannCoefficients(withVelocity(walls)).catch((thrown) => thrown);
   expect(error).toBeInstanceOf(InputError);
   expect(error.message).toMatch(/wall speeds .* are equal .*`solve`.*examples\/mhd-coefficients\.yaml/);
 });
 
 test('close wall speeds, the iteration limit and cancellation are reported', async () => {
-  const close = await recover({ ...withVelocity({ left: 1, right: 1.01 }), maxIterations: 1 });
+  const close = await recoverHartmannCoefficients({ ...withVelocity({ left: 1, right: 1.01 }), maxIterations: 1 });
   expect([close.converged, codes(close)]).toEqual([false, ['not-identifiable', 'not-converged']]);
-  expect((await recover(exactProblem(), { signal: AbortSignal.abort() })).stopReason).toBe('cancelled');
+  expect((await recoverHartmannCoefficients(exactProblem(), { signal: AbortSignal.abort() })).stopReason).toBe(
+    'cancelled',
+  );
 });
 
 test.each([
@@ -88,5 +76,67 @@ test.each([
   [{ ...exactProblem(), cells: 2.5 }, 'cells'],
   [{ ...exactProblem(), smoothingDegree: 41 }, 'smoothingDegree'],
 ])('bad input %# names its place', async (problem, place) => {
-  await expect(recover(problem)).rejects.toThrow(`${place}: `);
+  await expect(recoverHartmannCoefficients(problem)).rejects.toThrow(`${place}: `);
+});
+
+const options = {
+  data: [range(1, 2, 5), range(1, 2, 5)],
+  end: 0.5,
+  length: 2,
+  cells: 40,
+  diffusivity: [0.5, 0.8],
+  initial: ['x', '1 - x/2'],
+  left: [0, '1 + t'],
+  right: ['2 + sin(t)', 0],
+};
+
+test('the entry point recovers β and f from a finer grid and another scheme', async () => {
+  const [u, B] = ['(1 + t)*dx(B) - cos(3*t)', '(1 + t)*dx(u)'].map((source, c) => ({
+    diffusivity: options.diffusivity[c],
+    source,
+    initial: options.initial[c],
+    boundary: { left: { value: options.left[c] }, right: { value: options.right[c] } },
+  }));
+  const { series } = await simulate({
+    model: { type: 'pde', domain: { x: [0, 2], cells: 400 }, time: { steps: 100 }, states: { u, B } },
+    observations: ['u', 'B'].map((of) => ({ of, integral: 1, at: { t: range(0, 0.5, 101) } })),
+  });
+  const data = series.map(({ values }) => values);
+  const { estimates, converged, misfit } = await recover({ ...options, data });
+  // The first steps feel the clash of the initial state with the walls.
+  const errorOf = ({ points, values }, exact) => largestGap(values.subarray(10), points.t.subarray(10).map(exact));
+  expect(converged).toBe(true);
+  expect(errorOf(estimates.beta, (t) => 1 + t)).toBeLessThan(0.02);
+  expect(errorOf(estimates.f, (t) => Math.cos(3 * t))).toBeLessThan(0.03);
+  expect(misfit).toBeLessThan(0.01);
+  const first = await recover({ ...options, data, maxIterations: 1 });
+  expect(first.converged).toBe(false);
+  expect(errorOf(first.estimates.f, (t) => Math.cos(3 * t))).toBeGreaterThan(0.1);
+});
+
+test.each([
+  [
+    'data[1]',
+    {
+      data: [
+        [1, 2, 3],
+        [1, 2, 3, 4],
+      ],
+    },
+  ],
+  ['right[0]', { right: options.left }],
+  ['initial[0]', { initial: ['log(x)', 0] }],
+  ['left[1]', { left: [0, 'x'] }],
+  [
+    'smoothingDegree',
+    {
+      data: [
+        [1, 2, 3],
+        [1, 2, 3],
+      ],
+      smoothingDegree: 3,
+    },
+  ],
+])('the entry point refuses a bad %s', async (place, change) => {
+  await expect(recover({ ...options, ...change })).rejects.toThrow(`${place}: `);
 });
