@@ -1,50 +1,39 @@
 import { concatenate, maxAbs, norm, subtract, tabulate } from '../../../src/core/vector.js';
-import { applySparse } from '../../../src/linalg/sparse/matrix.js';
-import type { Problem } from '../../file/problem.js';
-import { Elements, type Pair, type Transport } from './elements.js';
-import { type History, type Layout, march } from './method.js';
+import { type Discretized, discretized, type History, march, type Pair } from './method.js';
 
-export interface Case extends Layout {
+export interface Case {
+  readonly sensors: readonly Pair[];
   amplitudes(t: number): number[];
 }
-
-export interface Truth extends History {
-  readonly readings: readonly Float64Array[];
-}
-
-export const transport: Transport = {
-  width: 2,
-  height: 1,
-  diffusivity: (x, y) => [x + 2, y + 2],
-  velocity: (x, y) => [x, y],
-  decay: (t) => 1 / (t + 1),
-  source: () => 1,
-  initial: () => 1,
-};
 
 /** The steps before t = 0, in which the clash of the initial state with the sides dies away. They are not scored. */
 export const earlySteps = 20;
 
-/** 2·rows × rows squares, and `steps` steps from t = 0 to 1. */
-export function elementsOf(rows: number, steps: number = 100): Elements {
-  const times = tabulate(earlySteps + steps + 1, (n) => (n - earlySteps) / steps);
-  return new Elements(transport, [2 * rows, rows], times);
+/** A case on 2·rows × rows squares, with `steps` steps from t = 0 to 1. Each shape reaches from one sensor to the next but one. */
+export function onGrid({ sensors }: Case, rows: number, steps: number = 100): Promise<Discretized> {
+  const knots = [0, ...sensors.map(([x]) => x), 2];
+  const shapes = sensors.map((_, i) => {
+    const [centre, reach] = [(knots[i + 2] + knots[i]) / 2, (knots[i + 2] - knots[i]) / 2];
+    // The engine integrates a flux by the trapezoid rule. This mean over a cell's width makes that Simpson's rule.
+    const shifted = [-0.5, 0, 0.5].map((share) => `cos(pi*min(1, abs(x - ${centre + share / rows})/${reach}))`);
+    return `(3 + ${shifted.join(' + ')})/6`;
+  });
+  return discretized({
+    length: 2,
+    height: 1,
+    diffusivity: ['x + 2', 'y + 2'],
+    velocity: ['x', 'y'],
+    decay: '1/(t + 1)',
+    source: 1,
+    initial: 1,
+    shapes,
+    sensors,
+    cells: [2 * rows, rows],
+    times: tabulate(earlySteps + steps + 1, (n) => (n - earlySteps) / steps),
+  });
 }
 
-/** The centre and the half-width of each shape, which reaches from the sensor before to the sensor after. */
-function supports(sensors: readonly Pair[]): Pair[] {
-  const knots = [0, ...sensors.map(([x]) => x), transport.width];
-  return sensors.map((_, i) => [(knots[i + 2] + knots[i]) / 2, (knots[i + 2] - knots[i]) / 2]);
-}
-
-function caseOf(amplitudes: Case['amplitudes'], ...sensors: Pair[]): Case {
-  const shapes = supports(sensors).map(
-    ([centre, reach]) =>
-      (x: number): number =>
-        (1 + Math.cos(Math.PI * Math.min(1, Math.abs(x - centre) / reach))) / 2,
-  );
-  return { sensors, shapes, amplitudes };
-}
+const caseOf = (amplitudes: Case['amplitudes'], ...sensors: Pair[]): Case => ({ sensors, amplitudes });
 
 export const oneSensor = (sensor: Pair): Case => caseOf((t) => [Math.log(t + 1)], sensor);
 export const twoSensors = (first: Pair, second: Pair): Case =>
@@ -68,11 +57,8 @@ export function tableRows(): { setting: Case; published: number }[] {
   ];
 }
 
-export function truthOf(elements: Elements, setting: Case): Truth {
-  const amplitudes = Array.from(elements.times, (t) => Float64Array.from(setting.amplitudes(t)));
-  const fields = march(elements, setting, amplitudes);
-  const reader = elements.reader(setting.sensors);
-  return { amplitudes, fields, readings: fields.map((field) => applySparse(reader, field)) };
+export function truthOf(grid: Discretized, { amplitudes }: Case): History {
+  return march(grid, ({ level }) => Float64Array.from(amplitudes(grid.times[level])));
 }
 
 /** The rows at t > 0, end to end. */
@@ -83,29 +69,3 @@ export const largestError = (found: readonly Float64Array[], truth: readonly Flo
 
 export const relativeError = (found: readonly Float64Array[], truth: readonly Float64Array[]): number =>
   norm(subtract(scored(found), scored(truth))) / norm(scored(truth));
-
-/** A case as a description, with a reading and an unknown amplitude at the end of every step. */
-export function problemOf({ sensors }: Case, { times }: Elements, rows: number): Problem {
-  const ends = [...times.subarray(1)];
-  const outflow = supports(sensors).map(
-    ([centre, reach], i) => `alpha${i}*(1 + cos(pi*min(1, abs(x - ${centre})/${reach})))/2`,
-  );
-  const boundary = { bottom: { flux: `-(${outflow.join(' + ')})` }, all: { value: 0 } };
-  return {
-    model: {
-      type: 'pde',
-      domain: { x: [0, 2], y: [0, 1], cells: [2 * rows, rows] },
-      states: {
-        u: { diffusivity: ['x + 2', 'y + 2'], velocity: ['x', 'y'], source: '1 - u/(t + 1)', initial: 1, boundary },
-      },
-      time: { start: times[0], steps: ends.length, scheme: 'backward-euler' },
-      stabilization: 'none',
-    },
-    unknowns: Object.fromEntries(sensors.map((_, i) => [`alpha${i}`, { of: 't', points: ends }])),
-    observations: sensors.map(([x, y], i) => ({
-      name: `sensor${i}`,
-      at: { x, y, t: ends },
-      values: ends.map(() => 0),
-    })),
-  };
-}

@@ -1,119 +1,172 @@
-import { InputError, requireLength } from '../../../src/core/errors.js';
+/**
+ * The publication's sequential method. It chooses the amplitudes inside each step, where a `Model` does not reach, so it
+ * drives the shared stepper itself.
+ */
+
 import { createRandom } from '../../../src/core/random.js';
-import { axpy, norm, scaled, subtract } from '../../../src/core/vector.js';
+import { axpy, norm, plus, scaled, subtract, unitVector } from '../../../src/core/vector.js';
+import { type Evolution, handOver } from '../../../src/forward/evolution.js';
+import { Sweep } from '../../../src/forward/sweep.js';
 import { fromRows, transpose } from '../../../src/linalg/dense/matrix.js';
 import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
-import { applySparse } from '../../../src/linalg/sparse/matrix.js';
-import type { Elements, Pair, Transport } from './elements.js';
+import { applySparse, type SparseMatrix } from '../../../src/linalg/sparse/matrix.js';
+import { locate } from '../../../src/space/locate.js';
+import type { Mesh } from '../../../src/space/mesh.js';
+import { describe } from '../../description/description.js';
+import { coarsest } from '../../discrete/grids.js';
+import type { Formula, Problem, Unknown } from '../../file/problem.js';
+import { DiscreteProblem } from '../../resolution/discrete-problem.js';
 
-/** Where u is read, and the shapes Φ_i of the outflow c₂ u_y = Σ α_i(t) Φ_i(x) through the bottom. */
-export interface Layout {
+export type Pair<T = number> = readonly [T, T];
+
+/**
+ * u_t − div(diag(diffusivity) ∇u) + velocity · ∇u + decay · u = source on (0, length) × (0, height), with u = 0 on three
+ * sides, and the outflow c₂ u_y = Σ α_i(t) shape_i(x) − inflow through the bottom.
+ */
+export interface Setting {
+  readonly length: number;
+  readonly height: number;
+  readonly diffusivity: Pair<Formula>;
+  readonly velocity: Pair<Formula>;
+  readonly decay: Formula;
+  readonly source: Formula;
+  readonly initial: Formula;
+  readonly inflow?: Formula;
+  readonly shapes: readonly Formula[];
   readonly sensors: readonly Pair[];
-  readonly shapes: readonly ((x: number) => number)[];
+  readonly cells: Pair;
+  /** The even time levels. The first is that of the initial state. */
+  readonly times: Float64Array;
+  /** The tables that the formulas name. */
+  readonly inputs?: Problem['inputs'];
 }
 
-/** One entry for each time. The amplitudes at the initial time play no part. */
+/** Linear triangles and backward Euler steps, with a reading at the end of each. Every α is sought as `unknown`. */
+export function problemOf(setting: Setting, unknown: Unknown): Problem {
+  const { length, height, diffusivity, velocity, decay, source, initial, inflow = 0, shapes, cells, times } = setting;
+  const outflow = shapes.map((shape, i) => `alpha${i + 1}*(${shape})`).join(' + ');
+  const boundary = { bottom: { flux: `${inflow} - (${outflow})` }, all: { value: 0 } };
+  return {
+    model: {
+      type: 'pde',
+      domain: { x: [0, length], y: [0, height], cells },
+      states: { u: { diffusivity, velocity, source: `(${source}) - (${decay})*u`, initial, boundary } },
+      time: { start: times[0], steps: times.length - 1, scheme: 'backward-euler' },
+      mass: 'consistent',
+      stabilization: 'none',
+    },
+    inputs: setting.inputs,
+    unknowns: Object.fromEntries(shapes.map((_, i) => [`alpha${i + 1}`, unknown])),
+    observations: setting.sensors.map(([x, y], i) => ({ name: `sensor${i + 1}`, at: { x, y, t: times.slice(1) } })),
+  };
+}
+
+/** A setting on its grids. Its parameters are the amplitudes of one step. */
+export interface Discretized extends Setting {
+  readonly evolution: Evolution;
+  readonly mesh: Mesh;
+  /** C: nodal values to readings. */
+  readonly reader: SparseMatrix;
+}
+
+export async function discretized(setting: Setting): Promise<Discretized> {
+  const discrete = new DiscreteProblem(await describe(problemOf(setting, { start: 0 })));
+  const [{ evolution, meshes }] = discrete.build(coarsest).runs;
+  const points = [0, 1].map((axis) => Float64Array.from(setting.sensors, (sensor) => sensor[axis]));
+  return { ...setting, evolution: evolution as Evolution, mesh: meshes[0], reader: locate(meshes[0], points).matrix };
+}
+
+/** One entry for each time level. The amplitudes at the initial one play no part. */
 export interface History {
   readonly amplitudes: readonly Float64Array[];
   readonly fields: readonly Float64Array[];
+  readonly readings: readonly Float64Array[];
+}
+
+/** What a step to level n offers: what each unit amplitude adds to the field, and the step of a field with no load. */
+interface Step {
+  readonly level: number;
+  readonly responses: readonly Float64Array[];
+  carry(field: Float64Array): Float64Array;
+}
+
+function withResponses(field: Float64Array, { responses }: Step, amounts: Float64Array): Float64Array {
+  return responses.reduce((total, response, i) => axpy(total, amounts[i], response), field);
+}
+
+/** Marches with the amplitudes that `choose` picks, given the field that the step makes with no outflow. */
+export function march(
+  { evolution, shapes, reader }: Discretized,
+  choose: (step: Step, field: Float64Array) => Float64Array,
+  disturb: (load: Float64Array) => Float64Array = (load) => load,
+): History {
+  const none = new Float64Array(shapes.length);
+  const units = shapes.map((_, i) => unitVector(shapes.length, i));
+  const setup = evolution.at(none);
+  const { integration } = setup;
+  const sweep = new Sweep(integration, 1);
+  handOver(evolution.solveInitial(setup).forward.unknowns[0], sweep);
+  const [amplitudes, fields]: Float64Array[][] = [[none], [sweep.start.slice()]];
+  for (let n = 0; n < integration.steps; n++) {
+    sweep.enter(n);
+    const factors = sweep.factor(n, 0);
+    const loadOf = (parameters: Float64Array): Float64Array => {
+      const load = new Float64Array(sweep.start.length);
+      for (const term of integration.loads) term.addValue({ ...sweep.frameOf(term, 0), parameters }, -1, load);
+      return load;
+    };
+    const solved = (start: Float64Array, load: Float64Array): Float64Array => {
+      sweep.start.set(start);
+      sweep.begin(n);
+      sweep.unknowns[0].set(load);
+      sweep.solveLinear(0, factors);
+      return sweep.unknowns[0].slice();
+    };
+    const [load, zero] = [loadOf(none), new Float64Array(sweep.start.length)];
+    const responses = units.map((unit) => solved(zero, plus(loadOf(unit), -1, load)));
+    const step: Step = { level: n + 1, responses, carry: (field) => solved(field, zero) };
+    const field = solved(fields[n], disturb(load));
+    amplitudes.push(choose(step, field));
+    fields.push(withResponses(field, step, amplitudes[n + 1]));
+  }
+  return { amplitudes, fields, readings: fields.map((field) => applySparse(reader, field)) };
 }
 
 export interface SequentialOptions {
-  /** The ε of each step. Default 1e-7. */
+  /** The ε of each step. Default 1e-7, as published. */
   readonly damping?: number;
-  /** Solves for u less an interpolant of the readings, as the publication does. This adds an error of O(h²). */
-  readonly lifted?: boolean;
   /** Returns a disturbed copy of a step's load. */
   readonly disturb?: (load: Float64Array) => Float64Array;
 }
 
-/** The field at every time, under given amplitudes. */
-export function march(elements: Elements, { shapes }: Layout, amplitudes: readonly Float64Array[]): Float64Array[] {
-  const { mass, step, times, transport } = elements;
-  const outflows = shapes.map((shape) => elements.bottomLoad(shape));
-  const fields = [elements.atNodes(transport.initial)];
-  for (let n = 1; n < times.length; n++) {
-    const field = axpy(applySparse(mass, fields[n - 1]), step, elements.source(n));
-    for (const [i, outflow] of outflows.entries()) axpy(field, -step * amplitudes[n][i], outflow);
-    elements.factors(n).solve(field, 1);
-    fields.push(field);
-  }
-  return fields;
-}
-
-/** P_i ∝ x² (x − X)² Π_{j≠i} (x − x_j) (Z − y) with its two slopes. It is 1 at sensor i and 0 at the others. */
-function liftOf({ width, height }: Transport, sensors: readonly Pair[], i: number): (x: number, y: number) => number[] {
-  const [ownX, ownY] = sensors[i];
-  const roots = [0, 0, width, width, ...sensors.filter((_, j) => j !== i).map(([x]) => x)];
-  if (roots.includes(ownX) || ownY === height)
-    throw new InputError(`the lift needs an inner point with an x of its own, not (${ownX}, ${ownY})`, ['sensors', i]);
-  return (x, y) => {
-    let value = 1 / (height - ownY);
-    let slope = 0;
-    for (const root of roots) {
-      slope = (slope * (x - root) + value) / (ownX - root);
-      value *= (x - root) / (ownX - root);
-    }
-    return [value * (height - y), slope * (height - y), -value];
-  };
-}
-
 /**
- * (HᵀH + ε) α_n = Hᵀ (C z − ψ_n)/τ and U_n = z − τ Y α_n, where z is the step with no outflow, Y = (M + τK)⁻¹ B and
- * H = C Y. `readings` holds ψ at every time. A disturbance is marched alongside, and `diverged` says that it grew over
- * the second half of the record.
+ * (HᵀH + ε) α_n = Hᵀ (ψ_n − C z)/τ, where z is the step with no outflow, and τH takes amplitudes to what they add to the
+ * readings in one step. `readings` holds ψ at every level. A disturbance is marched alongside, and `diverged` says that it
+ * grew over the second half of the record.
  */
 export function recoverSequentially(
-  elements: Elements,
-  { sensors, shapes }: Layout,
+  setting: Discretized,
   readings: readonly Float64Array[],
-  { damping = 1e-7, lifted = false, disturb }: SequentialOptions = {},
+  { damping = 1e-7, disturb }: SequentialOptions = {},
 ): History & { readonly diverged: boolean } {
-  const { mass, mesh, step, times, transport } = elements;
-  if (!(damping >= 0)) throw new InputError(`it must be at least 0, not ${damping}`, ['damping']);
-  if (readings.length !== times.length)
-    throw new InputError(`there are ${readings.length} rows for ${times.length} times`, ['readings']);
-  for (const row of readings) requireLength('a row of readings', row, sensors.length);
-  const reader = elements.reader(sensors);
-  const outflows = shapes.map((shape) => elements.bottomLoad(shape));
-  const lifts = (lifted ? sensors : []).map((_, i) => {
-    const lift = liftOf(transport, sensors, i);
-    return { values: elements.atNodes((x, y) => lift(x, y)[0]), ...elements.loadsOf(lift) };
-  });
-  const withLift = (field: Float64Array, n: number, sign: number): Float64Array =>
-    lifts.reduce((total, { values }, i) => axpy(total, sign * readings[n][i], values), field.slice() as Float64Array);
-
-  const zero = new Float64Array(sensors.length);
-  const amplitudes: Float64Array[] = [new Float64Array(shapes.length)];
-  const fields = [elements.atNodes(transport.initial)];
-  let state = withLift(fields[0], 0, -1);
+  const { reader, times, mesh } = setting;
   let disturbance = createRandom('disturbance').normals(mesh.nodeCount);
-  let halfway = Infinity;
-  for (let n = 1; n < times.length; n++) {
-    const factors = elements.factors(n);
-    const solved = (right: Float64Array): Float64Array => {
-      factors.solve(right, 1);
-      return right;
-    };
-    const responses = outflows.map((outflow) => solved(outflow.slice()));
-    const gains = transpose(fromRows(responses.map((response) => applySparse(reader, response))));
-    const correct = (field: Float64Array, target: Float64Array): Float64Array => {
-      const amounts = solveLeastSquares(gains, subtract(applySparse(reader, field), target), damping);
-      for (const [i, response] of responses.entries()) axpy(field, -amounts[i], response);
-      return scaled(amounts, 1 / step);
-    };
-    const load = elements.source(n).slice();
-    for (const [i, lift] of lifts.entries()) {
-      const [now, before] = [readings[n][i], readings[n - 1][i]];
-      axpy(load, (before - now) / step - transport.decay(times[n]) * now, lift.mass);
-      axpy(load, -now, lift.transport);
-    }
-    state = solved(axpy(applySparse(mass, state), step, disturb?.(load) ?? load));
-    amplitudes.push(correct(state, lifted ? zero : readings[n]));
-    fields.push(withLift(state, n, 1));
-    disturbance = solved(applySparse(mass, disturbance));
-    correct(disturbance, zero);
-    if (n === (times.length - 1) >> 1) halfway = norm(disturbance);
-  }
-  return { amplitudes, fields, diverged: !(norm(disturbance) <= halfway) };
+  let growth = 0;
+  const history = march(
+    setting,
+    (step, field) => {
+      const gains = transpose(fromRows(step.responses.map((response) => applySparse(reader, response))));
+      const amountsFor = (gap: Float64Array): Float64Array =>
+        solveLeastSquares(gains, gap, damping * (times[1] - times[0]) ** 2);
+      const carried = step.carry(disturbance);
+      withResponses(carried, step, amountsFor(scaled(applySparse(reader, carried), -1)));
+      // Only its logarithm is let grow or fall, since the disturbance itself would leave the range of numbers.
+      const size = norm(carried);
+      disturbance = scaled(carried, 1 / (size || 1));
+      if (2 * step.level >= times.length) growth += Math.log(size);
+      return amountsFor(subtract(readings[step.level], applySparse(reader, field)));
+    },
+    disturb,
+  );
+  return { ...history, diverged: !(growth <= 0) };
 }

@@ -1,23 +1,22 @@
 import { createRandom } from '../../../src/core/random.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import { buildModel } from '../../jobs/model.js';
 import type { Publication } from '../publication.js';
-import { earlySteps, elementsOf, problemOf, truthOf, twoSensors } from './cases.js';
+import { earlySteps, onGrid, truthOf, twoSensors } from './cases.js';
 import { checks, withSensorNoise } from './checks.js';
 import { recoverSequentially } from './method.js';
 import { wholeRecordSolver } from './whole-record.js';
 
 async function figure(): Promise<Figure> {
-  const [elements, setting] = [elementsOf(20), twoSensors([0.5, 0.3], [1.5, 0.3])];
-  const truth = truthOf(elementsOf(40), setting);
-  const { noisy, noiseNorm } = withSensorNoise(truth, createRandom('surface-flux'));
-  const { model } = await buildModel(problemOf(setting, elements, 20));
-  const whole = wholeRecordSolver(model, 2, elements.times.length - 1)(noisy, noiseNorm);
+  const setting = twoSensors([0.5, 0.3], [1.5, 0.3]);
+  const grid = await onGrid(setting, 20);
+  const truth = truthOf(await onGrid(setting, 40), setting);
+  const { noisy, sigma } = withSensorNoise(truth, createRandom('surface-flux'));
+  const whole = await (await wholeRecordSolver(grid))(noisy, sigma);
   const layers = (name: string, rows: readonly Float64Array[], look: Pick<Layer, 'style' | 'color'>): Layer[] =>
-    setting.shapes.map((_, i) => ({
+    grid.shapes.map((_, i) => ({
       ...look,
       ...(i === 0 && { name }),
-      x: elements.times.subarray(earlySteps + 1),
+      x: grid.times.subarray(earlySteps + 1),
       y: rows.slice(earlySteps + 1).map((row) => row[i]),
     }));
   return {
@@ -26,7 +25,7 @@ async function figure(): Promise<Figure> {
     x: { label: 't' },
     y: { label: 'amplitude' },
     layers: [
-      ...layers('step by step', recoverSequentially(elements, setting, noisy).amplitudes, {
+      ...layers('step by step', recoverSequentially(grid, noisy).amplitudes, {
         style: 'points',
         color: 1,
       }),

@@ -1,0 +1,98 @@
+/** `retrodict/published/surface-flux`: the histories of fluxes through the ground, from sensors above it. */
+
+import { InputError } from '../../../src/core/errors.js';
+import { concatenate, linspace, rootMeanSquare, subtract } from '../../../src/core/vector.js';
+import type { Formula } from '../../file/problem.js';
+import type { RecoveredFunction, Recovery } from '../entry.js';
+import * as rule from '../options.js';
+import { discretized, type Pair, recoverSequentially } from './method.js';
+
+/**
+ * u_t − div(diag(c₁, c₂) ∇u) + a · ∇u + a₀ u = f on (0, length) × (0, height), with u = 0 on the left, right and top, and
+ * the outflow c₂ u_y = Σ α_i(t) Φ_i(x) through the bottom.
+ */
+export interface Options {
+  /** For each sensor, u at evenly spaced times from 0 to `end`, both included. These are the time steps too. */
+  readonly data: readonly ArrayLike<number>[];
+  readonly end: number;
+  /** The [x, y] of each sensor. There must be at least as many as shapes. */
+  readonly positions: readonly ArrayLike<number>[];
+  /** The Φ_i, in x. */
+  readonly shapes: readonly Formula[];
+  /** c₁ and c₂, in x, y and t. */
+  readonly diffusivity: readonly Formula[];
+  /** The two components of a, in x, y and t. Default 0. */
+  readonly velocity?: readonly Formula[];
+  /** a₀, in x, y and t. Default 0. */
+  readonly decay?: Formula;
+  /** f, in x, y and t. Default 0. */
+  readonly forcing?: Formula;
+  /** u at t = 0, in x and y. Default 0. */
+  readonly initial?: Formula;
+  /** Default 1. */
+  readonly length?: number;
+  /** Default 1. */
+  readonly height?: number;
+  /** Along x and along y. Default [40, 20]. */
+  readonly cells?: ArrayLike<number>;
+  /** The ε of each step's Tikhonov problem. The paper takes 1e-7. A larger one can make the march diverge. Default 0. */
+  readonly weight?: number;
+}
+
+/** `alpha1`, `alpha2` and so on, at the times of the data but for t = 0. */
+export type Estimates = Record<`alpha${number}`, RecoveredFunction>;
+
+function pair<T>(entry: rule.Rule<T>): rule.Rule<Pair<T>> {
+  return (value, place) => {
+    const [first, second] = rule.listOf(entry, { length: 2 })(value, place);
+    return [first, second];
+  };
+}
+
+/**
+ * The paper's march, which fits the amplitudes of each step to that step's readings. It magnifies noise greatly.
+ * `converged` is false if a disturbance of the march grows, as it does when the steps are too short for the sensors' height.
+ */
+export async function recover(options: Options): Promise<Recovery<Estimates>> {
+  const coefficient = rule.formula('x', 'y', 't');
+  const given = rule.readOptions(options, {
+    data: rule.listOf(rule.numbers({ fewest: 3 })),
+    end: rule.positive,
+    positions: rule.listOf(pair(rule.number())),
+    shapes: rule.listOf(rule.formula('x')),
+    diffusivity: pair(coefficient),
+    velocity: rule.optional(pair(coefficient), [0, 0]),
+    decay: rule.optional(coefficient, 0),
+    forcing: rule.optional(coefficient, 0),
+    initial: rule.optional(rule.formula('x', 'y'), 0),
+    length: rule.optional(rule.positive, 1),
+    height: rule.optional(rule.positive, 1),
+    cells: rule.optional(pair(rule.integer(2, 1000)), [40, 20]),
+    weight: rule.optional(rule.notNegative, 0),
+  });
+  const { data, end, positions, shapes, diffusivity, velocity, decay, forcing, initial, length, height } = given;
+  rule.requireCount(['data'], data, positions.length, 'one for each of positions');
+  for (const [i, [x, y]] of positions.entries()) {
+    rule.requireCount(['data', i], data[i], data[0].length, 'as many as data[0]');
+    rule.number({ above: 0, below: length })(x, ['positions', i, 0]);
+    rule.number({ min: 0, below: height })(y, ['positions', i, 1]);
+  }
+  if (shapes.length > positions.length)
+    throw new InputError(`${shapes.length} shapes need as many sensors, but there are ${positions.length}`, ['shapes']);
+  rule.requireSound(
+    { x: [0, length], y: [0, height], t: [0, end] },
+    { shapes, diffusivity, velocity, decay, forcing, initial },
+    { diffusivity: { above: 0 } },
+  );
+
+  const times = linspace(0, end, data[0].length);
+  const readings = Array.from(times, (_, n) => Float64Array.from(data, (series) => series[n]));
+  const grid = await discretized({ ...given, source: forcing, sensors: positions, times });
+  const found = recoverSequentially(grid, readings, { damping: given.weight });
+  const estimates = shapes.map((_, i) => [
+    `alpha${i + 1}`,
+    { points: { t: times.slice(1) }, values: Float64Array.from(found.amplitudes.slice(1), (row) => row[i]) },
+  ]);
+  const misfit = rootMeanSquare(subtract(concatenate(found.readings), concatenate(readings)));
+  return { estimates: Object.fromEntries(estimates), converged: !found.diverged, iterations: 0, misfit };
+}
