@@ -1,5 +1,5 @@
-import { dot, gather, indices, linspace, tabulate } from '../../../src/core/vector.js';
-import type { PdeModel, Problem, TimeSettings } from '../../file/problem.js';
+import { dot, tabulate } from '../../../src/core/vector.js';
+import type { Formula, PdeModel, Problem, TimeSettings } from '../../file/problem.js';
 import { simulate } from '../../jobs/simulate.js';
 import { type Kinetics, leadingMode, steadyState } from './dispersion.js';
 
@@ -52,36 +52,42 @@ export function spot(grid: Grid, times: number[], changes: Partial<Coefficients>
   return { coefficients, grid, u: atNodes(grid, () => u), v: start, step: 0.005, times };
 }
 
-export function coralModel({ length, cells, dimensions }: Grid, time: TimeSettings): PdeModel {
+const reactions = ['1 - u - reaction^2*u*v^2', 'reaction^2*u*v^2 - deposition*v'];
+
+/** The system, from the initial states `u0` and `v0`. */
+export function coralModel(
+  { length, cells, dimensions }: Grid,
+  time: TimeSettings,
+  sources: readonly Formula[] = reactions,
+  initial: readonly Formula[] = ['u0', 'v0'],
+): PdeModel {
   return {
     type: 'pde',
     domain: { x: [0, length], ...(dimensions === 2 && { y: [0, length] }), cells },
     states: {
-      u: { order: 'order', diffusivity: 1, source: '1 - u - reaction^2*u*v^2', initial: 'u0' },
-      v: { order: 'order', diffusivity: 'diffusivity', source: 'reaction^2*u*v^2 - deposition*v', initial: 'v0' },
+      u: { order: 'order', diffusivity: 1, source: sources[0], initial: initial[0] },
+      v: { order: 'order', diffusivity: 'diffusivity', source: sources[1], initial: initial[1] },
     },
     time,
   };
 }
 
-/** v at each time by the paper's scheme, with Newton's method in place of its iteration. */
-export async function byNewton({ coefficients, grid, u, v, step, times }: Run): Promise<Float64Array[]> {
-  const flat = grid.dimensions === 2;
-  const file = { x: atNodes(grid, (x) => x), ...(flat && { y: atNodes(grid, (_, y) => y) }), u, v };
-  const axis = linspace(0, grid.length, grid.cells + 1);
-  const problem: Problem = {
-    model: coralModel(grid, { scheme: 'grunwald-letnikov', steps: Math.round(times[times.length - 1] / step) }),
+/** A run by the paper's implicit Grünwald-Letnikov steps, with v observed at all nodes. */
+export function problemOf({ coefficients, grid, u, v, step, times }: Run, sources?: readonly Formula[]): Problem {
+  const nodes = { x: atNodes(grid, (x) => x), ...(grid.dimensions === 2 && { y: atNodes(grid, (_, y) => y) }) };
+  const file = { ...nodes, u, v };
+  const steps = Math.round(times[times.length - 1] / step);
+  return {
+    model: coralModel(grid, { scheme: 'grunwald-letnikov', steps }, sources),
     constants: { ...coefficients },
     inputs: { u0: { file, column: 'u' }, v0: { file, column: 'v' } },
-    observations: times.map((t) => ({ name: `v at ${t}`, of: 'v', at: { t, x: axis, ...(flat && { y: axis }) } })),
+    observations: times.map((t) => ({ name: `v at ${t}`, of: 'v', file: nodes, at: { t } })),
   };
-  return (await simulate(problem)).series.map(({ at, values }) => {
-    const place = (i: number): number => (flat ? 2 * axis.length * at.y[i] : 0) + at.x[i];
-    return gather(
-      values,
-      indices(values.length).sort((a, b) => place(a) - place(b)),
-    );
-  });
+}
+
+/** v at each time by the paper's scheme, with Newton's method in place of its iteration. */
+export async function byNewton(run: Run): Promise<Float64Array[]> {
+  return (await simulate(problemOf(run))).series.map(({ values }) => Float64Array.from(values));
 }
 
 /** How much a small multiple of the mode cos(2πx) grows by t = 1, and E_γ's argument s for that mode on the grid. */

@@ -21,7 +21,7 @@ export const publication: Publication = {
       ...(await growthChecks()),
       ...(await lineChecks(full)),
       ...(full ? await randomStartChecks() : []),
-      ...squareChecks(full),
+      ...(await squareChecks(full)),
       ...(full ? await sameGridChecks() : []),
       ...(await finerGridChecks(full)),
     ];

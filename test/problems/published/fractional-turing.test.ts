@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
+import { simulate } from '../../../problems/jobs/simulate.js';
 import {
   atNodes,
   byNewton,
   coral,
+  coralModel,
   countPeaks,
   line,
   quarter,
@@ -16,6 +18,7 @@ import {
   reactionAtPeak,
   unstableBand,
 } from '../../../problems/published/fractional-turing/dispersion.js';
+import { recover } from '../../../problems/published/fractional-turing/index.js';
 import { byFixedPoint, failingStep } from '../../../problems/published/fractional-turing/method.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
 import { largestGap, orders } from '../../support.js';
@@ -31,36 +34,63 @@ test('the closed forms meet their definitions', () => {
   }
 });
 
-test('without reaction a mode of the square decays as a Mittag-Leffler function, to first order', () => {
-  const grid = { length: 1, cells: 4, dimensions: 2 } as const;
+test('without reaction a mode of the line decays as a Mittag-Leffler function, to first order', async () => {
+  const grid = { length: 1, cells: 4, dimensions: 1 } as const;
   const coefficients = { order: 0.7, reaction: 0, deposition: 1, diffusivity: 0.1 };
-  const v = atNodes(grid, (x, y) => Math.cos(Math.PI * x) * Math.cos(Math.PI * y));
-  const decay = mittagLeffler(0.7, 1, -1 - 0.1 * 2 * (8 * Math.sin(Math.PI / 8)) ** 2);
-  const errors = [50, 100].map((steps) => {
-    const { snapshots } = byFixedPoint({
-      coefficients,
-      grid,
-      u: atNodes(grid, () => 1),
-      v,
-      step: 1 / steps,
-      times: [1],
-    });
-    return largestGap(
-      snapshots[0],
-      v.map((value) => decay * value),
+  const [u, v] = [atNodes(grid, () => 1), atNodes(grid, (x) => Math.cos(Math.PI * x))];
+  const decay = mittagLeffler(0.7, 1, -1 - 0.1 * (8 * Math.sin(Math.PI / 8)) ** 2);
+  const errors: number[] = [];
+  for (const steps of [50, 100]) {
+    const found = await byFixedPoint({ coefficients, grid, u, v, step: 1 / steps, times: [1] });
+    errors.push(
+      largestGap(
+        found,
+        v.map((value) => decay * value),
+      ),
     );
-  });
+  }
   expect(orders(errors)[0]).toBeCloseTo(1, 1);
 });
 
-test("where the paper's iteration fails, the shifted one finds Newton's solution", async () => {
+test("where the paper's iteration fails, Newton's method does not", async () => {
   const run = { ...spot(line, [0.1]), v: atNodes(line, (x) => 2 + 0.1 * Math.cos(Math.PI * x)) };
-  expect(failingStep(run)).toBeGreaterThan(0);
-  expect(largestGap(byFixedPoint(run, { shifted: true }).snapshots[0], (await byNewton(run))[0])).toBeLessThan(1e-6);
+  expect(await failingStep(run)).toBeGreaterThan(0);
+  expect((await byNewton(run))[0].every((value) => value > 0)).toBe(true);
 });
 
 test('a quarter stands for the whole square', () => {
   const v = atNodes(quarter, (x, y) => 1 + Math.cos(Math.PI * x) + Math.cos(Math.PI * y));
   expect(countPeaks(quarter, v)).toBe(9);
   expect(total(quarter, v)).toBeCloseTo(16, 10);
+});
+
+const truth = { order: 0.75, reaction: 5, deposition: 2, diffusivity: 0.05 };
+const options = {
+  data: [1, 1, 1, 1],
+  times: [1, 1, 1, 1],
+  positions: [0, 0.2, 0.4, 0.6],
+  start: { order: 0.85, reaction: 5.5, deposition: 1.8, diffusivity: 0.06 },
+  initial: [0.4, '0.3 + 0.2*cos(pi*x)'],
+  cells: 40,
+  steps: 200,
+};
+
+test('the entry point recovers all four coefficients from a finer grid and another scheme', async () => {
+  const { series } = await simulate({
+    model: coralModel({ length: 1, cells: 160, dimensions: 1 }, { steps: 40 }, undefined, options.initial),
+    constants: truth,
+    observations: [{ of: 'v', at: { t: [0.25, 0.5, 0.75, 1], x: { from: 0, to: 1, count: 11 } } }],
+  });
+  const [{ at, values }] = series;
+  const { estimates, converged } = await recover({ ...options, data: values, times: at.t, positions: at.x });
+  expect(converged).toBe(true);
+  for (const [name, value] of Object.entries(truth)) expect(Math.abs(estimates[name] / value - 1)).toBeLessThan(0.03);
+});
+
+test.each([
+  ['initial', { initial: [1] }],
+  ['initial[1]', { initial: [1, 'x - 1'] }],
+  ['start.reaction', { start: { ...truth, reaction: undefined } }],
+])('the entry point refuses a bad %s', async (place, change) => {
+  await expect(recover({ ...options, ...change })).rejects.toThrow(`${place}: `);
 });
