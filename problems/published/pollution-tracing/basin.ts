@@ -1,6 +1,7 @@
 import type { DenseMatrix } from '../../../src/core/model.js';
 import { indices } from '../../../src/core/vector.js';
 import { matrixOf } from '../../../src/linalg/dense/matrix.js';
+import type { PdeModel, PdeState, TimeSettings } from '../../file/problem.js';
 
 export type Position = readonly [x: number, y: number];
 export type History = (t: number) => number;
@@ -33,8 +34,18 @@ export function activeTime({ step, activeSteps }: Basin): number {
   return step * activeSteps;
 }
 
+/** The basin's equation for the engine. */
+export function basinModel(
+  { size, cells, diffusivity }: Basin,
+  pointSources: PdeState['pointSources'],
+  time: TimeSettings,
+): PdeModel {
+  const domain = { x: [0, size[0]], y: [0, size[1]], cells } as const;
+  return { type: 'pde', domain, states: { u: { diffusivity, initial: 0, pointSources } }, time };
+}
+
 /** The grid indices of the boundary nodes, anticlockwise from the origin. */
-export function shoreNodes({ cells: n }: Basin): Position[] {
+function shoreNodes({ cells: n }: Basin): Position[] {
   return indices(4 * n).map((k) => {
     const i = k % n;
     return k < n ? [i, 0] : k < 2 * n ? [n, i] : k < 3 * n ? [n - i, n] : [0, n - i];
@@ -66,6 +77,18 @@ export function thinning(basin: Basin): { nodes: number[]; levels: number[] } {
     nodes: indices(4 * basin.cells).filter((k) => k % apart === 0),
     levels: indices(basin.steps + 1).filter((n) => n > 0 && n % later === 0),
   };
+}
+
+/** The time and the place of each of the `thinned` readings, or with `levels` of those at other levels. */
+export function thinnedPlaces(
+  basin: Basin,
+  levels: readonly number[] = thinning(basin).levels,
+): Record<'t' | 'x' | 'y', number[]> {
+  const points = shorePoints(basin);
+  const { nodes } = thinning(basin);
+  const each = (entry: (level: number, node: number) => number): number[] =>
+    levels.flatMap((n) => nodes.map((k) => entry(n, k)));
+  return { t: each((n) => n * basin.step), x: each((_, k) => points[k][0]), y: each((_, k) => points[k][1]) };
 }
 
 /** The readings that `thinning` keeps, level by level. */

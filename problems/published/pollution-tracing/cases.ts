@@ -1,7 +1,15 @@
 import type { Random } from '../../../src/core/random.js';
 import { maxAbs, plus } from '../../../src/core/vector.js';
 import type { Problem } from '../../file/problem.js';
-import { activeTime, type Basin, type History, type Position, type Readings, type Source } from './basin.js';
+import {
+  activeTime,
+  type Basin,
+  basinModel,
+  type History,
+  type Position,
+  type Readings,
+  type Source,
+} from './basin.js';
 
 /** The square of 1 km, watched for 48 hours, of which the last 9.6 are free of emissions. `spacing` is in metres. */
 export function lake(spacing: number): Basin {
@@ -57,25 +65,19 @@ export function withNoise(clean: Readings, random: Random): { readings: Readings
   return { readings: { ...clean, data: plus(clean.data, sigma, random.normals(clean.data.length)) }, sigma };
 }
 
-/** The forward problem for the engine, with Crank-Nicolson steps, observed on y = 0 at every node and level. Its one parameter is κ. */
+/** The forward problem for the engine, with Crank-Nicolson steps, observed on y = 0 at every node and level. */
 export function gridProblem(basin: Basin, sources: readonly Source[]): Problem {
-  const { size, cells, step, steps, activeSteps, diffusivity } = basin;
+  const { size, cells, step, steps, activeSteps } = basin;
   const t = Array.from({ length: 2 * activeSteps + 1 }, (_, n) => (n * step) / 2);
   const pointSources = sources.map(({ position }, j) => ({
     at: position,
     strength: `t < ${activeTime(basin)} ? g${j} : 0`,
   }));
   return {
-    model: {
-      type: 'pde',
-      domain: { x: [0, size[0]], y: [0, size[1]], cells },
-      states: { u: { diffusivity: 'kappa', initial: 0, pointSources } },
-      time: { steps, scheme: 'theta' },
-    },
+    model: basinModel(basin, pointSources, { steps, scheme: 'theta' }),
     inputs: Object.fromEntries(
       sources.map(({ history }, j) => [`g${j}`, { at: { t }, values: t.map(history), outside: 'hold' }]),
     ),
-    unknowns: { kappa: { start: diffusivity } },
     observations: [
       {
         at: { t: { from: 0, to: steps * step, count: steps + 1 }, x: { from: 0, to: size[0], count: cells + 1 }, y: 0 },

@@ -1,14 +1,14 @@
 import { createRandom } from '../../../src/core/random.js';
 import { axpy, indices, maxAbs, tabulate } from '../../../src/core/vector.js';
 import { applyDenseTranspose, denseMatrix, fromRows, matrixOf, rowOf } from '../../../src/linalg/dense/matrix.js';
-import { buildModel } from '../../jobs/model.js';
+import { simulate } from '../../jobs/simulate.js';
 import { atLeast, atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
 import type { Basin, History, Position, Readings } from './basin.js';
 import { gridProblem, lake, publishedPositions, sourcesOf, withNoise } from './cases.js';
-import { cosineResponses, countSources, fitDirectly } from './direct-fit.js';
+import { countSources, fitDirectly } from './direct-fit.js';
 import { historyError, match, percentError } from './errors.js';
 import { approximatedHistories, fourierHistories } from './histories.js';
-import { exactReadings, type Responses, totalOf } from './kernel.js';
+import { exactReadings, totalOf } from './kernel.js';
 import { locateSources } from './locate.js';
 import { momentsOf, momentTerms, prepare, type Survey } from './method.js';
 
@@ -53,14 +53,10 @@ function kernelChecks(): PublishedCheck[] {
 
 async function gridCheck(observe: Observe, spacing: number, limit: number): Promise<PublishedCheck> {
   const basin = lake(spacing);
-  const { model, start } = await buildModel(gridProblem(basin, sourcesOf(5)));
+  const [{ values }] = (await simulate(gridProblem(basin, sourcesOf(5)))).series;
   const { rows, columns, data } = observe(basin, 5);
   const exact = matrixOf(rows, basin.cells + 1, (n, k) => data[n * columns + k]).data;
-  return atMost(
-    `5 sources, h = ${spacing}: grid against kernel on y = 0`,
-    percentError(model.predict(start), exact) / 100,
-    limit,
-  );
+  return atMost(`5 sources, h = ${spacing}: grid against kernel on y = 0`, percentError(values, exact) / 100, limit);
 }
 
 function controlChecks(observe: Observe, survey: Survey): PublishedCheck[] {
@@ -86,7 +82,7 @@ function controlChecks(observe: Observe, survey: Survey): PublishedCheck[] {
   ];
 }
 
-function historyChecks(survey: Survey, readings: Readings, positions: Position[]): PublishedCheck[] {
+async function historyChecks(survey: Survey, readings: Readings, positions: Position[]): Promise<PublishedCheck[]> {
   const { basin } = survey;
   const moments = momentsOf(survey, readings);
   const sources = sourcesOf(5);
@@ -117,10 +113,10 @@ function historyChecks(survey: Survey, readings: Readings, positions: Position[]
       fourierHistories(survey, moments, positions, 'even'),
       [5.5, 1.5, 7, 2.5, 2.5],
     ),
-    ...rows('approximation', approximatedHistories(basin, readings, positions), approximated, approximated),
+    ...rows('approximation', await approximatedHistories(basin, readings, positions), approximated, approximated),
     ...rows(
       'approximation at the published positions',
-      approximatedHistories(basin, readings, publishedPositions),
+      await approximatedHistories(basin, readings, publishedPositions),
       [4, 1, 11, 2.5, 2.2],
       approximated,
       'The published positions are rounded to 1 m.',
@@ -152,34 +148,31 @@ async function publishedChecks(
     );
     if (histories && count === 5)
       checks.push(
-        ...historyChecks(
+        ...(await historyChecks(
           survey,
           readings,
           order.map((j) => positions[j]),
-        ),
+        )),
       );
   }
   return checks;
 }
 
-async function coarseChecks(observe: Observe, survey: Survey, responses: Responses): Promise<PublishedCheck[]> {
+/** The direct fit starts from the positions that the 20 m grid gives. Without `full` it is made for two sources only. */
+async function coarseChecks(observe: Observe, survey: Survey, full: boolean): Promise<PublishedCheck[]> {
   const checks: PublishedCheck[] = [];
   for (const { count, coarse } of cases) {
     const sources = sourcesOf(count);
     const readings = observe(survey.basin, count);
-    const { positions } = await locateSources(survey, momentsOf(survey, readings), count);
-    const direct = await fitDirectly(survey.basin, responses, readings, positions);
-    checks.push(
-      atMost(`${count} sources, h = 20: positions, %`, match(positions, sources).percent, coarse),
-      atMost(
-        `${count} sources, direct fit: largest miss, m`,
-        match(
-          direct.sources.map(({ position }) => position),
-          sources,
-        ).largestMiss,
-        2,
-      ),
+    const located = await locateSources(survey, momentsOf(survey, readings), count);
+    checks.push(atMost(`${count} sources, h = 20: positions, %`, match(located.positions, sources).percent, coarse));
+    if (!full && count > 2) continue;
+    const direct = await fitDirectly(survey.basin, readings, located, 100);
+    const { largestMiss } = match(
+      direct.sources.map(({ position }) => position),
+      sources,
     );
+    checks.push(atMost(`${count} sources, direct fit, h = 10: largest miss, m`, largestMiss, 2));
   }
   return checks;
 }
@@ -187,7 +180,6 @@ async function coarseChecks(observe: Observe, survey: Survey, responses: Respons
 async function noisyChecks(
   observe: Observe,
   survey: Survey,
-  responses: Responses,
   count: number,
   mostMiss: number,
   mostError: number,
@@ -197,8 +189,9 @@ async function noisyChecks(
   const clean = observe(basin, count);
   const [percent, miss, error] = await medianOfDraws(`pollution-tracing ${count}`, async (random) => {
     const { readings } = withNoise(clean, random);
-    const { positions } = await locateSources(survey, momentsOf(survey, readings), count);
-    const found = (await fitDirectly(basin, responses, readings, positions)).sources;
+    const located = await locateSources(survey, momentsOf(survey, readings), count);
+    const { positions } = located;
+    const found = (await fitDirectly(basin, readings, located, basin.cells)).sources;
     const { order, largestMiss } = match(
       found.map(({ position }) => position),
       sources,
@@ -220,36 +213,30 @@ async function noisyChecks(
   ];
 }
 
-async function countingCheck(
-  observe: Observe,
-  survey: Survey,
-  responses: Responses,
-  count: number,
-): Promise<PublishedCheck> {
+async function countingCheck(observe: Observe, survey: Survey, count: number): Promise<PublishedCheck> {
   const clean = observe(survey.basin, count);
   let right = 0;
   for (const draw of indices(20)) {
     const { readings, sigma } = withNoise(clean, createRandom(`pollution-tracing ${count}`, draw));
-    if ((await countSources(survey, responses, readings, sigma))?.sources.length === count) right++;
+    if ((await countSources(survey, readings, sigma)) === count) right++;
   }
   return atLeast(`${count} sources, 1 % noise: draws of 20 with the right count`, right, 17);
 }
 
 export async function checks({ full }: { full: boolean }): Promise<PublishedCheck[]> {
-  const coarse = prepare(lake(20), { frequencies: 0 });
-  const responses = cosineResponses(coarse.basin);
+  const coarse = await prepare(lake(20), { frequencies: 0 });
   const observe = observer();
   const all = kernelChecks();
   all.push(...controlChecks(observe, coarse));
-  all.push(...(await publishedChecks(observe, prepare(lake(10)), 'h = 10', cases, true)));
-  all.push(...(await coarseChecks(observe, coarse, responses)));
-  all.push(...(await noisyChecks(observe, coarse, responses, 2, 4, 15)));
+  all.push(...(await publishedChecks(observe, await prepare(lake(10)), 'h = 10', cases, true)));
+  all.push(...(await coarseChecks(observe, coarse, full)));
+  all.push(...(await noisyChecks(observe, coarse, 2, 4, 15)));
   all.push(await gridCheck(observe, 20, 1.5e-3));
   if (!full) return all;
   all.push(await gridCheck(observe, 10, 4e-4));
-  const iterated = prepare(lake(10), { frequencies: 0, solver: 'lsqr' });
+  const iterated = await prepare(lake(10), { frequencies: 0, solver: 'lsqr' });
   all.push(...(await publishedChecks(observe, iterated, 'LSQR controls', cases.slice(0, 2), false)));
-  all.push(...(await noisyChecks(observe, coarse, responses, 5, 7, 11)));
-  for (const { count } of cases) all.push(await countingCheck(observe, coarse, responses, count));
+  all.push(...(await noisyChecks(observe, coarse, 5, 7, 11)));
+  for (const { count } of cases) all.push(await countingCheck(observe, coarse, count));
   return all;
 }

@@ -1,18 +1,21 @@
 import type { DenseMatrix } from '../../../src/core/model.js';
-import { concatenate, dot, indices, maxAbs, norm, subtract, tabulate, times } from '../../../src/core/vector.js';
-import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
 import {
-  applyDense,
-  columnOf,
-  denseMatrix,
-  fromRows,
-  matrixOf,
-  multiply,
-  transpose,
-} from '../../../src/linalg/dense/matrix.js';
+  concatenate,
+  dot,
+  indices,
+  linspace,
+  maxAbs,
+  norm,
+  subtract,
+  tabulate,
+  times,
+} from '../../../src/core/vector.js';
+import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
+import { columnOf, denseMatrix, fromRows, matrixOf, multiply, transpose } from '../../../src/linalg/dense/matrix.js';
 import { svd } from '../../../src/linalg/dense/svd.js';
-import { type Complex, complexExp, complexProduct } from '../../../src/special/laplace.js';
-import { type Basin, type Position, shoreNodes, shoreWeights } from './basin.js';
+import { type Complex, complexExp, complexProduct, complexSum } from '../../../src/special/laplace.js';
+import { buildModel } from '../../jobs/model.js';
+import { type Basin, type Position, shoreWeights } from './basin.js';
 
 /** v = exp(ρ·(x − centre) − ikπt/T*) with κ ρ·ρ = ikπ/T*, which solves v_t + κΔv = 0. */
 export interface Probe {
@@ -40,25 +43,72 @@ export type ControlSolver = 'svd' | 'lsqr';
 /** Each of the three indices of the basis runs from 1 to this. */
 const order = 10;
 
-/** The five-point Neumann Laplacian along one axis: its eigenvalues, and its cosines, orthonormal in the trapezoid rule. */
-function modesOf(basin: Basin, axis: number): { rates: Float64Array; cosines: DenseMatrix; masses: Float64Array } {
-  const [n, length] = [basin.cells, basin.size[axis]];
-  const share = (i: number): number => (i % n === 0 ? 0.5 : 1);
-  return {
-    rates: tabulate(n + 1, (p) => basin.diffusivity * (((2 * n) / length) * Math.sin((p * Math.PI) / (2 * n))) ** 2),
-    cosines: matrixOf(n + 1, n + 1, (p, i) => Math.sqrt((2 * share(p)) / length) * Math.cos((p * i * Math.PI) / n)),
-    masses: tabulate(n + 1, (i) => (share(i) * length) / n),
-  };
-}
-
-/** κ ∂/∂n [sin(aπx/L_x) sin(bπy/L_y)]. */
-function shapeOf(basin: Basin, a: number, b: number): Float64Array {
-  const [p, q] = [(a * Math.PI) / basin.size[0], (b * Math.PI) / basin.size[1]];
+/** κ ∂/∂n [sin(px) sin(qy)]. */
+function shapeOf(basin: Basin, [p, q]: Position): Float64Array {
   return shoreWeights(
     basin,
     ([x, y], [nx, ny]: Position) =>
       basin.diffusivity * (nx * p * Math.cos(p * x) * Math.sin(q * y) + ny * q * Math.sin(p * x) * Math.cos(q * y)),
   );
+}
+
+/**
+ * The part of the fit that is even (1) or odd (−1) about the middle of each axis, on one quarter of the basin. It gives
+ * the shapes of that symmetry, the ψ_η(T*) as columns, and the v(T*) as pairs of columns, with rows weighted for L².
+ */
+async function quarterOf(
+  basin: Basin,
+  parity: Position,
+  courses: DenseMatrix,
+  probes: readonly Probe[],
+): Promise<{ shapes: Float64Array[]; reached: DenseMatrix; targets: DenseMatrix }> {
+  const { size, step, diffusivity } = basin;
+  const [cells, steps] = [basin.cells / 2, courses.columns];
+  const [x, y] = size.map((length) => linspace(0, length / 2, cells + 1));
+  const [right, top] = parity.map((sign) => (sign > 0 ? { flux: 0 } : { value: 0 }));
+  // Time runs back from T. The response to a flux in the first step alone gives that to every course, by convolution.
+  const pulse = (slope: string): { flux: string } => ({ flux: `t < ${step} ? -${diffusivity}*${slope} : 0` });
+  const boundary = { left: pulse('p*sin(q*y)'), bottom: pulse('q*sin(p*x)'), right, top };
+  const { model } = await buildModel({
+    model: {
+      type: 'pde',
+      domain: { x: [0, size[0] / 2], y: [0, size[1] / 2], cells },
+      states: { psi: { diffusivity, initial: 0, boundary } },
+      time: { steps, scheme: 'theta' },
+    },
+    unknowns: { p: { start: 0 }, q: { start: 0 } },
+    observations: [{ at: { t: tabulate(steps, (n) => (n + 1) * step), x, y } }],
+  });
+  const [ps, qs] = size.map((length, axis) =>
+    indices(order / 2).map((k) => ((2 * k + (parity[axis] > 0 ? 1 : 2)) * Math.PI) / length),
+  );
+  const waves = ps.flatMap((p) => qs.map((q): Position => [p, q]));
+  const nodes = (cells + 1) ** 2;
+  const at = (node: number): Position => [Math.floor(node / (cells + 1)), node % (cells + 1)];
+  const roots = tabulate(nodes, (node) => at(node).reduce((root, i) => (i % cells ? root : root * Math.SQRT1_2), 1));
+  const ends = waves.map((wave) =>
+    multiply(courses, denseMatrix(steps, nodes, model.predict(Float64Array.from(wave)))),
+  );
+  const factors = probes.map(({ direction }) =>
+    [x, y].map((places, axis) =>
+      Array.from(places, (place) => {
+        const [re, im] = direction[axis].map((part) => part * (place - size[axis] / 2));
+        return complexSum(complexExp([re, im]), parity[axis], complexExp([-re, -im]));
+      }),
+    ),
+  );
+  return {
+    shapes: waves.map((wave) => shapeOf(basin, wave)),
+    reached: matrixOf(
+      nodes,
+      waves.length * order,
+      (m, k) => roots[m] * ends[Math.floor(k / order)].data[(k % order) * nodes + m],
+    ),
+    targets: matrixOf(nodes, 2 * probes.length, (m, k) => {
+      const [[across, up], [i, j]] = [factors[k >> 1], at(m)];
+      return ((-1) ** probes[k >> 1].frequency * roots[m] * complexProduct(across[i], up[j])[k % 2]) / 4;
+    }),
+  };
 }
 
 /** The regularised y in diag(values) y = b. Conjugate gradients on the normal equations give the iterates of LSQR. */
@@ -75,64 +125,19 @@ function regularized(values: Float64Array, b: Float64Array, solver: ControlSolve
 }
 
 /**
- * Minimises ‖Σ a_η ψ_η(T*) − v(T*)‖ over the fluxes ω_η = shape × cos((η₃ − ½)π(t − T*)/(T − T*)). Each cosine mode of ψ_η
- * obeys the Crank-Nicolson rule (1 + λτ/2) ψⁿ = (1 − λτ/2) ψⁿ⁺¹ + τ ω. The two mirror symmetries split the fit in four.
+ * Minimises ‖Σ a_η ψ_η(T*) − v(T*)‖ over the fluxes ω_η = shape × cos((η₃ − ½)π(t − T*)/(T − T*)), with Crank-Nicolson
+ * steps. The two mirror symmetries split the fit in four.
  */
-export function controlsOf(basin: Basin, probes: readonly Probe[], solver: ControlSolver): Controls {
-  const { cells, step, size } = basin;
+export async function controlsOf(basin: Basin, probes: readonly Probe[], solver: ControlSolver): Promise<Controls> {
   const quiet = basin.steps - basin.activeSteps;
-  const [across, up] = [modesOf(basin, 0), modesOf(basin, 1)];
-  const nodes = shoreNodes(basin);
-  const pairs = (count: number): Position[] => indices(count ** 2).map((k) => [Math.floor(k / count), k % count]);
-  const symmetryOf = ([p, q]: Position): number => 2 * (p % 2) + (q % 2);
   const courses = matrixOf(order, quiet, (c, n) => Math.cos(((c + 0.5) * Math.PI * (n + 0.5)) / quiet));
-  const factors = probes.map(({ direction }) =>
-    [across, up].map(({ cosines, masses }, axis) => {
-      const [re, im] = direction[axis];
-      const wave = indices(cells + 1)
-        .map((i) => (i / cells - 0.5) * size[axis])
-        .map((x) => complexExp([re * x, im * x]));
-      return [0, 1].map((part) =>
-        applyDense(
-          cosines,
-          masses.map((mass, i) => mass * wave[i][part]),
-        ),
-      );
+  const blocks = await Promise.all(
+    indices(4).map(async (k) => {
+      const { shapes, reached, targets } = await quarterOf(basin, [k < 2 ? 1 : -1, k % 2 ? -1 : 1], courses, probes);
+      const { values, left, right } = svd(reached);
+      return { shapes, values, right, along: left.applyTranspose(targets) };
     }),
   );
-  const blocks = indices(4).map((symmetry) => {
-    const modes = pairs(cells + 1).filter((mode) => symmetryOf(mode) === symmetry);
-    const shapes = pairs(order)
-      .filter((pair) => symmetryOf(pair) === symmetry)
-      .map(([a, b]) => shapeOf(basin, a + 1, b + 1));
-    const onShore = matrixOf(
-      modes.length,
-      nodes.length,
-      (m, k) =>
-        across.cosines.data[modes[m][0] * (cells + 1) + nodes[k][0]] *
-        up.cosines.data[modes[m][1] * (cells + 1) + nodes[k][1]],
-    );
-    const loads = multiply(onShore, transpose(fromRows(shapes)));
-    const decays = modes.map(([p, q]) => {
-      const half = (step * (across.rates[p] + up.rates[q])) / 2;
-      const decay = new Float64Array(quiet).fill(step / (1 + half));
-      for (let n = 1; n < quiet; n++) decay[n] = (decay[n - 1] * (1 - half)) / (1 + half);
-      return decay;
-    });
-    const gains = multiply(fromRows(decays), transpose(courses));
-    const { values, left, right } = svd(
-      matrixOf(
-        modes.length,
-        shapes.length * order,
-        (m, k) => loads.data[m * shapes.length + Math.floor(k / order)] * gains.data[m * order + (k % order)],
-      ),
-    );
-    const targets = matrixOf(modes.length, 2 * probes.length, (m, k) => {
-      const [[x, y], [p, q]] = [factors[k >> 1], modes[m]];
-      return (probes[k >> 1].frequency % 2 ? -1 : 1) * complexProduct([x[0][p], x[1][p]], [y[0][q], y[1][q]])[k % 2];
-    });
-    return { shapes, values, right, along: left.applyTranspose(targets) };
-  });
   const values = Float64Array.from(blocks.flatMap((block) => [...block.values]));
   const offsets = indices(4).map((b) => blocks.slice(0, b).reduce((total, block) => total + block.values.length, 0));
   // A complex right side is one real system of twice the size.

@@ -1,8 +1,19 @@
 import { indices } from '../../../src/core/vector.js';
-import { activeTime, type Basin, type History, type Position, type Readings, thinned } from './basin.js';
-import { responsesOf } from './kernel.js';
+import { denseMatrix, matrixOf, multiply } from '../../../src/linalg/dense/matrix.js';
+import { buildModel } from '../../jobs/model.js';
+import {
+  activeTime,
+  type Basin,
+  basinModel,
+  type History,
+  type Position,
+  type Readings,
+  thinned,
+  thinnedPlaces,
+  thinning,
+} from './basin.js';
 import { type Moments, momentTerms, type Survey } from './method.js';
-import { project } from './separable.js';
+import { project, type Separable } from './separable.js';
 
 /** cos(lπt/T*) or sin(lπt/T*) for l = 0 to `highest`. */
 export function waves(basin: Basin, wave: (angle: number) => number, highest: number): History[] {
@@ -28,7 +39,7 @@ export function fourierHistories(
   positions: Position[],
   extension: 'zero' | 'even',
 ): History[] {
-  const spectra = moments.map((values, k) => project(momentTerms(survey, k), values, positions).coefficients);
+  const spectra = moments.map((values, k) => project(positions.map(momentTerms(survey, k).at), values).coefficients);
   const [cosines, sines] = [Math.cos, Math.sin].map((wave) => waves(survey.basin, wave, moments.length - 1));
   const duration = activeTime(survey.basin);
   return positions.map((_, j) => {
@@ -43,16 +54,38 @@ export function fourierHistories(
 }
 
 /**
+ * The thinned readings that a source causes, with a row for each history of `basis`. One run of Crank-Nicolson steps gives
+ * the response to an emission in the first step, and that to each history follows by convolution.
+ */
+export async function responsesOf(basin: Basin, basis: readonly History[]): Promise<Separable['at']> {
+  const { step, steps, activeSteps } = basin;
+  const { nodes, levels } = thinning(basin);
+  const { model } = await buildModel({
+    model: basinModel(basin, [{ at: ['sx', 'sy'], strength: `t < ${step} ? 1 : 0` }], { steps, scheme: 'theta' }),
+    unknowns: { sx: { start: basin.size[0] / 2 }, sy: { start: basin.size[1] / 2 } },
+    observations: [{ file: thinnedPlaces(basin, indices(steps + 1).slice(1)) }],
+  });
+  const convolution = matrixOf(basis.length * levels.length, steps, (row, lag) => {
+    const n = levels[row % levels.length] - 1 - lag;
+    return n >= 0 && n < activeSteps ? basis[Math.floor(row / levels.length)]((n + 0.5) * step) : 0;
+  });
+  return (position) => {
+    const pulse = denseMatrix(steps, nodes.length, model.predict(Float64Array.from(position)));
+    return denseMatrix(basis.length, levels.length * nodes.length, multiply(convolution, pulse).data);
+  };
+}
+
+/**
  * The approximation method: g_j = Σ a_jl cos(lπt/T*) + b_jl sin(lπt/T*), fitted to the readings. These functions are
  * nearly dependent on (0, T*), so singular values below 1e-4 of the largest are dropped.
  */
-export function approximatedHistories(
+export async function approximatedHistories(
   basin: Basin,
   readings: Readings,
   positions: Position[],
   highest: number = 8,
-): History[] {
+): Promise<History[]> {
   const basis = [...waves(basin, Math.cos, highest), ...waves(basin, Math.sin, highest).slice(1)];
-  const { coefficients } = project(responsesOf(basin, basis), thinned(basin, readings), positions, 1e-4);
+  const { coefficients } = project(positions.map(await responsesOf(basin, basis)), thinned(basin, readings), 1e-4);
   return coefficients.map((own) => series(basis, own));
 }

@@ -70,7 +70,7 @@ export async function locateSources(survey: Survey, [data]: Moments, count: numb
   const ends: Placement[] = [];
   for (let k = 0; k < 10; k++) {
     const start = max.map((limit, i) => (i < 2 * count ? limit * random.uniform() : Math.abs(sums[0]) / count));
-    const { parameters } = await fit(
+    const { parameters, iterations } = await fit(
       { model, data: sums, start, min, max },
       { driver: 'gauss-newton', maxIterations: 5 * count, tolerance: 0.1, uncertainty: false },
     );
@@ -80,6 +80,8 @@ export async function locateSources(survey: Survey, [data]: Moments, count: numb
       positions,
       coefficients: Array.from(totals, (total) => Float64Array.of(total)),
       residual: norm(subtract(prediction, data)) / Math.sqrt(data.length),
+      converged: false,
+      iterations,
     });
   }
   const best = ends.reduce((a, b) => (b.residual < a.residual ? b : a));

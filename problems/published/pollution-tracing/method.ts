@@ -66,10 +66,10 @@ function probeAt({ size }: Basin, probe: Probe, [x, y]: Position): Complex {
 }
 
 /** Chooses 3M probes for k = 0 and M for each further k, and finds their controls. */
-export function prepare(
+export async function prepare(
   basin: Basin,
   { mostSources = 7, frequencies = 8, solver = 'svd' }: SurveyOptions = {},
-): Survey {
+): Promise<Survey> {
   const probes = indices(frequencies + 1).flatMap((k) => probesOf(basin, k, (k === 0 ? 3 : 1) * mostSources));
   const fluxes = probes.flatMap((probe) =>
     [0, 1].map((part) =>
@@ -79,7 +79,7 @@ export function prepare(
       ),
     ),
   );
-  return { basin, probes, controls: controlsOf(basin, probes, solver), fluxes: fromRows(fluxes), mostSources };
+  return { basin, probes, controls: await controlsOf(basin, probes, solver), fluxes: fromRows(fluxes), mostSources };
 }
 
 /** R(v) = κ ∫₀^T* ∮ u ∂v/∂n + ∫_T*^T ∮ u ω, which by Green's identity is Σ_j λ_jk v(s_j, 0) with λ_jk = ∫ g_j e^(−ikπt/T*). */

@@ -12,7 +12,7 @@ import { momentsOf, prepare } from './method.js';
 
 async function figure(): Promise<Figure> {
   const [basin, sources] = [lake(10), sourcesOf(5)];
-  const survey = prepare(basin);
+  const survey = await prepare(basin);
   const readings = exactReadings(basin, sources);
   const moments = momentsOf(survey, readings);
   const { positions } = await locateSources(survey, moments, sources.length);
@@ -39,7 +39,7 @@ async function figure(): Promise<Figure> {
         name: 'approximation',
         style: 'line',
         color: 1,
-        ...curve(approximatedHistories(basin, readings, positions)[first]),
+        ...curve((await approximatedHistories(basin, readings, positions))[first]),
       },
     ],
   };

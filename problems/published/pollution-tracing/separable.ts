@@ -1,10 +1,11 @@
-import type { DenseMatrix, LinearOperator, Model } from '../../../src/core/model.js';
-import { axpy, concatenate, indices, norm, plus, subtract } from '../../../src/core/vector.js';
+import type { DenseMatrix, Model } from '../../../src/core/model.js';
+import { axpy, concatenate, indices, plus, rootMeanSquare, subtract } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
 import {
   applyDense,
   applyDenseTranspose,
   denseMatrix,
+  denseOperator,
   fromRows,
   identity,
   matrixOf,
@@ -28,11 +29,15 @@ export interface Placement {
   readonly coefficients: Float64Array[];
   /** The root mean square of the residuals. */
   readonly residual: number;
+  readonly converged: boolean;
+  readonly iterations: number;
 }
 
-interface Projection extends Placement {
+interface Projection {
+  readonly coefficients: Float64Array[];
   readonly prediction: Float64Array;
-  jacobian(): DenseMatrix;
+  /** The columns, less their parts that the coefficients could make. */
+  unexplained(moves: DenseMatrix): DenseMatrix;
 }
 
 export function positionsOf(parameters: Float64Array): Position[] {
@@ -40,11 +45,10 @@ export function positionsOf(parameters: Float64Array): Position[] {
 }
 
 /**
- * The least-squares coefficients at fixed positions, without singular values below `cut` times the largest. These come
+ * The least-squares coefficients of each block of rows, without singular values below `cut` times the largest. These come
  * from AᵀA, which resolves them down to 1e-7, and one step of refinement restores the digits that squaring loses.
  */
-export function project(terms: Separable, data: Float64Array, positions: Position[], cut: number = 1e-7): Projection {
-  const blocks = positions.map((position) => terms.at(position));
+export function project(blocks: readonly DenseMatrix[], data: Float64Array, cut: number = 1e-7): Projection {
   const each = blocks[0].rows;
   const rows = denseMatrix(each * blocks.length, data.length, concatenate(blocks.map((block) => block.data)));
   const columns = transpose(rows);
@@ -56,18 +60,10 @@ export function project(terms: Separable, data: Float64Array, positions: Positio
   const solved = (b: Float64Array): Float64Array => applyDense(weighted, applyDense(vectors, applyDense(rows, b)));
   const first = solved(data);
   const all = plus(first, 1, solved(subtract(data, applyDenseTranspose(rows, first))));
-  const coefficients = positions.map((_, j) => all.slice(j * each, (j + 1) * each));
-  const prediction = applyDenseTranspose(rows, all);
   return {
-    positions,
-    coefficients,
-    prediction,
-    residual: norm(subtract(prediction, data)) / Math.sqrt(data.length),
-    jacobian() {
-      const slopes = positions.flatMap((position, j) =>
-        [0, 1].map((axis) => terms.slope(position, coefficients[j], axis)),
-      );
-      const moves = transpose(fromRows(slopes));
+    coefficients: blocks.map((_, j) => all.slice(j * each, (j + 1) * each)),
+    prediction: applyDenseTranspose(rows, all),
+    unexplained(moves) {
       axpy(moves.data, -1, multiply(columns, multiply(weighted, multiply(vectors, multiply(rows, moves)))).data);
       return moves;
     },
@@ -80,19 +76,12 @@ export function project(terms: Separable, data: Float64Array, positions: Positio
  */
 export function projectedModel(terms: Separable, data: Float64Array): Model {
   return {
-    predict: (parameters) => project(terms, data, positionsOf(parameters)).prediction,
+    predict: (parameters) => project(positionsOf(parameters).map(terms.at), data).prediction,
     linearize(parameters) {
-      const projection = project(terms, data, positionsOf(parameters));
-      let matrix: DenseMatrix | undefined;
-      const toDense = (): DenseMatrix => (matrix ??= projection.jacobian());
-      const jacobian: LinearOperator = {
-        rows: data.length,
-        columns: parameters.length,
-        apply: (x) => applyDense(toDense(), x),
-        applyTranspose: (y) => applyDenseTranspose(toDense(), y),
-        toDense,
-      };
-      return { prediction: projection.prediction, jacobian };
+      const positions = positionsOf(parameters);
+      const { coefficients, prediction, unexplained } = project(positions.map(terms.at), data);
+      const slopes = positions.flatMap((s, j) => [0, 1].map((axis) => terms.slope(s, coefficients[j], axis)));
+      return { prediction, jacobian: denseOperator(unexplained(transpose(fromRows(slopes)))) };
     },
   };
 }
@@ -106,9 +95,11 @@ export async function place(
   maxIterations: number,
 ): Promise<Placement> {
   const [min, max] = [start.flatMap(() => [0, 0]), start.flatMap(() => size)];
-  const { parameters } = await fit(
+  const { parameters, converged, iterations } = await fit(
     { model: projectedModel(terms, data), data, start: start.flat(), min, max },
     { driver: 'gauss-newton', maxIterations, tolerance: 0.1, uncertainty: false },
   );
-  return project(terms, data, positionsOf(parameters));
+  const positions = positionsOf(parameters);
+  const { coefficients, prediction } = project(positions.map(terms.at), data);
+  return { positions, coefficients, residual: rootMeanSquare(subtract(prediction, data)), converged, iterations };
 }

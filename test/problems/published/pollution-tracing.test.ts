@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { type Basin, type Source, thinned } from '../../../problems/published/pollution-tracing/basin.js';
-import { cosineResponses, fitDirectly } from '../../../problems/published/pollution-tracing/direct-fit.js';
-import { match } from '../../../problems/published/pollution-tracing/errors.js';
+import type { Basin, Source } from '../../../problems/published/pollution-tracing/basin.js';
+import { recover } from '../../../problems/published/pollution-tracing/index.js';
 import { exactReadings } from '../../../problems/published/pollution-tracing/kernel.js';
-import { locateSources, powerSumModel } from '../../../problems/published/pollution-tracing/locate.js';
-import { momentsOf, prepare } from '../../../problems/published/pollution-tracing/method.js';
+import { powerSumModel } from '../../../problems/published/pollution-tracing/locate.js';
+import { momentsOf, momentTerms, prepare } from '../../../problems/published/pollution-tracing/method.js';
 import { projectedModel } from '../../../problems/published/pollution-tracing/separable.js';
 import { dotTest, taylorTest } from '../../../src/core/checks.js';
+import { columnOf } from '../../../src/linalg/dense/matrix.js';
 
 const basin: Basin = { size: [3, 2], diffusivity: 0.5, cells: 30, step: 0.025, activeSteps: 80, steps: 100 };
 const sources: Source[] = [
@@ -14,30 +14,46 @@ const sources: Source[] = [
   { position: [2.2, 0.7], history: () => 1.5 },
 ];
 const readings = exactReadings(basin, sources);
-const responses = cosineResponses(basin);
+const data = Array.from({ length: readings.columns }, (_, k) => columnOf(readings, k));
+const options = { data, end: 2.5, silentFrom: 2, diffusivity: 0.5, count: 2, length: 3, height: 2 };
 
 test('the emitted mass ends up spread evenly', () => {
   const { data } = exactReadings({ ...basin, steps: 1200 }, sources, [[0, 0]]);
   expect(data.at(-1)).toBeCloseTo((2 + 3) / 6, 5);
 });
 
-test('two sources are found in a rectangle with a diffusivity other than 1', async () => {
-  const survey = prepare(basin, { frequencies: 0 });
-  const { positions, coefficients } = await locateSources(survey, momentsOf(survey, readings), 2);
-  const { order, largestMiss } = match(positions, sources);
-  expect(largestMiss).toBeLessThan(0.03);
-  for (const [j, total] of [2, 3].entries()) expect(coefficients[order[j]][0]).toBeCloseTo(total, 1);
-  const found = (await fitDirectly(basin, responses, readings, positions)).sources;
-  expect(found[order[1]].history(1)).toBeCloseTo(1.5, 1);
+test.each([
+  ['approximation', 0.05],
+  ['inverse-fourier', 0.2],
+] as const)('two sources are found in a rectangle with a diffusivity other than 1, by %s', async (method, limit) => {
+  const { estimates: found, converged, misfit } = await recover({ ...options, method });
+  expect(converged).toBe(true);
+  expect(Math.hypot(found.source1_x - 0.8, found.source1_y - 1.3)).toBeLessThan(0.03);
+  expect(Math.hypot(found.source2_x - 2.2, found.source2_y - 0.7)).toBeLessThan(0.03);
+  expect(found.source1_total).toBeCloseTo(2, 1);
+  expect(Math.abs(found.source1.values[40] - 1)).toBeLessThan(limit);
+  expect(Math.abs(found.source2.values[40] - 1.5)).toBeLessThan(limit);
+  expect(misfit).toBeLessThan(limit / 5);
 });
 
-test('the Jacobians are right', () => {
-  const data = thinned(basin, readings);
+test('the Jacobians are right', async () => {
+  const survey = await prepare(basin, { frequencies: 0 });
+  const [moments] = momentsOf(survey, readings);
   for (const [model, point, options] of [
-    [projectedModel(responses, data), Float64Array.of(1, 1.1, 2, 0.9), { data }],
+    [projectedModel(momentTerms(survey, 0), moments), Float64Array.of(1, 1.1, 2, 0.9), { data: moments }],
     [powerSumModel(basin.size, 0.8, 2, 3), Float64Array.of(1, 1.1, 2, 0.9, 2, 3), {}],
   ] as const) {
     expect(dotTest(model.linearize(point).jacobian).passed).toBe(true);
     expect(taylorTest(model, point, options).passed).toBe(true);
   }
+});
+
+test.each([
+  ['data', { data: data.slice(4) }],
+  ['data[1]', { data: data.with(1, data[1].slice(1)) }],
+  ['silentFrom', { silentFrom: 2.01 }],
+  ['silentFrom', { silentFrom: 2.5 }],
+  ['count', { count: 0 }],
+])('a bad %s is refused', async (place, change) => {
+  await expect(recover({ ...options, ...change })).rejects.toThrow(`${place}: `);
 });
