@@ -34,7 +34,9 @@ function imageProblem(cells: number, steps: number, order: Formula, diffusivity:
 export async function noisyChecks(draws: number): Promise<PublishedCheck[]> {
   const fine = await simulate(imageProblem(40, 24, truth[0], truth[1]));
   const clean = Float64Array.from(fine.series[0].values);
-  const described = await buildModel({ ...imageProblem(20, 12, 'order', 'diffusivity'), unknowns });
+  // The diffusivity's standard error is a fifth of its value, so only a distant start puts the fit to the test.
+  const distant = { ...unknowns, diffusivity: { start: 4, min: 0.1, max: 10 } };
+  const described = await buildModel({ ...imageProblem(20, 12, 'order', 'diffusivity'), unknowns: distant });
   const [orderError, diffusivityError, misfit] = await medianOfDraws(
     'adaptive-memory',
     async (random) => {

@@ -58,6 +58,6 @@ export async function recoveryChecks(): Promise<PublishedCheck[]> {
   return [
     atMost('pulse train from a trace, 1 % noise: L2 error (%)', shape, 10, { note }),
     atMost('pulse train from a trace, 1 % noise: error (%) of the total release', total, 1, { note }),
-    atMost('pulse train from a trace: L2 error at 0.1 % noise over that at 1 %', quieter / shape, 1, { note }),
+    atMost('pulse train from a trace: L2 error at 0.1 % noise over that at 1 %', quieter / shape, 0.95, { note }),
   ];
 }

@@ -80,7 +80,7 @@ async function loadNoiseChecks(): Promise<PublishedCheck[]> {
   const checks: PublishedCheck[] = [];
   for (const { level, limits, published } of [
     { level: 0.25, limits: [0.36, 0.02], published: [0.19, 0.009] },
-    { level: 0.5, limits: [0.72, 0.04], published: [0.35, 0.017] },
+    { level: 0.5, limits: [0.65, 0.04], published: [0.35, 0.017] },
   ]) {
     const label = `load noise of ${100 * level} %`;
     const medians = await medianOfDraws(label, (random) => {
@@ -101,7 +101,7 @@ async function shortStepChecks(): Promise<PublishedCheck[]> {
   const [strong, weak] = [1e-7, 1e-10].map((damping) => recoverSequentially(grid, readings, { damping }));
   return [
     near('step 0.005, ε = 1e-7: divergence is reported', Number(strong.diverged), 1, 0),
-    atLeast('step 0.005, ε = 1e-7: amplitude error', largestError(strong.amplitudes, amplitudes), 1),
+    atLeast('step 0.005, ε = 1e-7: amplitude error', largestError(strong.amplitudes, amplitudes), 100),
     near('step 0.005, ε = 1e-10: divergence is not reported', Number(weak.diverged), 0, 0),
     atMost('step 0.005, ε = 1e-10: amplitude error', largestError(weak.amplitudes, amplitudes), 1e-4),
   ];
