@@ -19,19 +19,23 @@ const formulaOf = (p: readonly number[]): string => p.reduceRight((inner, c) => 
  */
 export async function recoverLifted(setting: Discretized, readings: readonly Float64Array[]): Promise<History> {
   const { sensors, times, mesh, length, cells } = setting;
+  // The engine integrates the interpolant of a load. These terms in h² take that rule's leading error off q(x) (1 − y)
+  // in the rectangle, and off q(x) on the bottom, so that the loads are those of the lift itself.
+  const correction = (length / cells[0]) ** 2 / 12;
+  const curvatureOf = (q: number[]): string => `${correction}*${formulaOf(derivative(derivative(q)))}`;
+  const load = (q: number[]): string =>
+    `((${formulaOf(q)} - ${curvatureOf(q)})*(1 - y) + ${correction}*${formulaOf(derivative(q))})`;
   const lifts = sensors.map(([, depth], i) => {
     const p = polynomialOf(setting, i).map((c) => c / (1 - depth));
-    const [value, slope, curvature] = [p, derivative(p), derivative(derivative(p))].map(formulaOf);
-    const lift = `${value}*(1 - y)`;
-    const transported = `((x - 1)*${slope} - (x + 2)*${curvature} + ${value})*(1 - y)`;
+    // −div(c∇P) + a·∇P = ((x − 1) p′ − (x + 2) p″ + p) (1 − y).
+    const transported = p.map((c, k) => (k + 1) * (c - (k + 1) * (p[k + 1] ?? 0) - 2 * (k + 2) * (p[k + 2] ?? 0)));
     const psi = times.map((_, n) => readings[n][i]);
     const rate = psi.map((now, n) => (n > 0 ? (now - psi[n - 1]) / (times[n] - times[n - 1]) : 0));
     const [xs, ys] = mesh.coordinates;
     return {
-      source: ` - (rate${i} + psi${i}/(t + 1))*${lift} - psi${i}*${transported}`,
-      // The term in h² makes the trapezoid rule on the bottom as accurate as it is for the shapes.
-      inflow: ` - 2*psi${i}*(${value} + ${(length / cells[0]) ** 2 / 12}*${curvature})`,
-      initial: ` - (${psi[0]})*${lift}`,
+      source: ` - (rate${i} + psi${i}/(t + 1))*${load(p)} - psi${i}*${load(transported)}`,
+      inflow: ` - 2*psi${i}*(${formulaOf(p)} + ${curvatureOf(p)})`,
+      initial: ` - (${psi[0]})*${formulaOf(p)}*(1 - y)`,
       inputs: { [`psi${i}`]: { at: { t: times }, values: psi }, [`rate${i}`]: { at: { t: times }, values: rate } },
       atNodes: xs.map((x, k) => p.reduceRight((inner, c) => c + x * inner, 0) * (1 - ys[k])),
     };
