@@ -1,6 +1,7 @@
 /** What the entry points of the publications on forward schemes share: scattered readings, and a fit to them on given grids. */
 
-import { extent, rootMeanSquare, subtract } from '../../../src/core/vector.js';
+import { InputError } from '../../../src/core/errors.js';
+import { extent, maxAbs, rootMeanSquare, subtract } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
 import type { Problem } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
@@ -46,6 +47,8 @@ export async function fitReadings<Estimates extends Record<string, number | Reco
     { ...described, data, sigma },
     { maxIterations, regularization: weight, tolerance: 1e-3, uncertainty: false },
   );
+  if (iterations === 0 && maxAbs(described.model.linearize(parameters).jacobian.applyTranspose(data)) === 0)
+    throw new InputError('the model at these places does not depend on what is sought', ['positions']);
   const estimates = Object.entries(described.unknowns).map(([name, { offset, size, points }]) => [
     name,
     points ? { points, values: parameters.slice(offset, offset + size) } : parameters[offset],

@@ -1,5 +1,6 @@
 /** `retrodict/published/memory-selection`: the order and the diffusivity of a reaction-diffusion equation, under each memory. */
 
+import { InputError } from '../../../src/core/errors.js';
 import { limits } from '../../../src/core/limits.js';
 import { linspace } from '../../../src/core/vector.js';
 import type { Formula } from '../../file/problem.js';
@@ -80,7 +81,7 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
   )[memory];
   const source = `${forcing}`.replace(/\bu\b/g, previous('u'));
   const boundary = { left: { value: left }, right: { value: right } };
-  return fitReadings(
+  return fitReadings<Estimates>(
     {
       model: {
         type: 'pde',
@@ -94,5 +95,9 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
     'u',
     { x: positions },
     given,
-  );
+  ).catch((error: unknown) => {
+    throw error instanceof InputError && error.place.at(-1) === 'history'
+      ? new InputError(error.reason, ['memory'])
+      : error;
+  });
 }

@@ -1,7 +1,7 @@
 /** `retrodict/published/surface-flux`: the histories of fluxes through the ground, from sensors above it. */
 
 import { InputError } from '../../../src/core/errors.js';
-import { concatenate, linspace, rootMeanSquare, subtract } from '../../../src/core/vector.js';
+import { concatenate, linspace, maxAbs, rootMeanSquare, subtract } from '../../../src/core/vector.js';
 import type { Formula } from '../../file/problem.js';
 import type { RecoveredFunction, Recovery } from '../entry.js';
 import * as rule from '../options.js';
@@ -84,6 +84,10 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
     { shapes, diffusivity, velocity, decay, forcing, initial },
     { diffusivity: { above: 0 } },
   );
+  const x = linspace(0, length, given.cells[0] + 1).subarray(1, -1);
+  for (const [i, shape] of shapes.entries())
+    if (maxAbs(rule.valuesOf(['shapes', i], shape, { x })) === 0)
+      throw new InputError('it is zero at every node of the bottom. Widen it, or give more cells', ['shapes', i]);
 
   const times = linspace(0, end, data[0].length);
   const readings = Array.from(times, (_, n) => Float64Array.from(data, (series) => series[n]));

@@ -3,6 +3,7 @@
  * drives the shared stepper itself.
  */
 
+import { InputError } from '../../../src/core/errors.js';
 import { createRandom } from '../../../src/core/random.js';
 import { axpy, norm, plus, scaled, subtract, unitVector } from '../../../src/core/vector.js';
 import { type Evolution, handOver } from '../../../src/forward/evolution.js';
@@ -71,7 +72,11 @@ export interface Discretized extends Setting {
 
 export async function discretized(setting: Setting): Promise<Discretized> {
   const discrete = new DiscreteProblem(await describe(problemOf(setting, { start: 0 })));
-  const [{ evolution, meshes }] = discrete.build(coarsest).runs;
+  const [{ evolution, meshes, steps }] = discrete.build(coarsest).runs;
+  if (steps !== setting.times.length - 1)
+    throw new InputError('a formula jumps between two of their times, which are the steps. Move the jump onto one', [
+      'data',
+    ]);
   const points = [0, 1].map((axis) => Float64Array.from(setting.sensors, (sensor) => sensor[axis]));
   return { ...setting, evolution: evolution as Evolution, mesh: meshes[0], reader: locate(meshes[0], points).matrix };
 }

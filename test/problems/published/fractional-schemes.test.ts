@@ -108,6 +108,7 @@ test('the entry point recovers the order and the diffusivity from a closed form'
 });
 
 test.each([
+  ['positions', { positions: times.map(() => 0) }],
   ['times', { times: times.slice(1) }],
   ['positions[0]', { positions: times.map(() => 3) }],
   ['data[2]', { data: options.data.with(2, Number.NaN) }],

@@ -59,6 +59,7 @@ test('the entry point recovers the order and the diffusivity, and short memory b
 
 test.each([
   ['memory', { memory: 'long' }],
+  ['memory', { memory: 'short', left: 't > 0.3333 ? 1 : 0' }],
   ['forcing', { forcing: 'log(u - 2)' }],
   ['steps', { memory: 'short', steps: 30_000 }],
 ])('the entry point refuses a bad %s', async (place, change) => {

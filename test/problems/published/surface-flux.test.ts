@@ -44,6 +44,11 @@ test('steps that are too short for a high sensor are reported as divergence', as
   expect((await recover({ ...high, cells: [10, 10] })).converged).toBe(false);
 });
 
+test('a formula may jump at one of the times', async () => {
+  const { estimates } = await recover({ ...options, cells: [8, 4], decay: 't > 0.3 ? t : t/2' });
+  expect(estimates.alpha1.values).toHaveLength(10);
+});
+
 test.each([
   [{ data: [times, times.slice(1)] }, 'data[1]'],
   [
@@ -57,6 +62,8 @@ test.each([
   ],
   [{ shapes: [1, 'x', 'x^2'] }, 'shapes'],
   [{ diffusivity: [1, 'y - 0.5'] }, 'diffusivity[1]'],
+  [{ shapes: [0] }, 'shapes[0]'],
+  [{ forcing: 't > 0.55 ? 1 : 0' }, 'data'],
   [{ weight: -1 }, 'weight'],
   [{ damping: 1 }, 'damping'],
 ])('%j is refused', async (change, place) => {
