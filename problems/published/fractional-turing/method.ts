@@ -3,7 +3,7 @@ import { allFinite, norm, subtract } from '../../../src/core/vector.js';
 import { type Evolution, handOver } from '../../../src/forward/evolution.js';
 import { Sweep } from '../../../src/forward/sweep.js';
 import { describe } from '../../description/description.js';
-import { runsOf } from '../../description/equations.js';
+import { runsOf } from '../../description/runs.js';
 import { discretize } from '../../discrete/discretize.js';
 import { coarsest } from '../../discrete/grids.js';
 import { problemOf, type Run } from './cases.js';

@@ -18,10 +18,10 @@ export function canStopEarly(driver: DriverName): boolean {
 export function requireEarlyStop(driver: DriverName, { blocks }: Task): boolean {
   const unweighted = blocks.filter((block) => block.weight === undefined);
   if (unweighted.length > 0 && unweighted.length < blocks.length) {
-    throw new InputError(`${driver} needs a weight for every function or for none, and ${unweighted[0].name} has none`, [
-      'method',
-      'driver',
-    ]);
+    throw new InputError(
+      `${driver} needs a weight for every function or for none, and ${unweighted[0].name} has none`,
+      ['method', 'driver'],
+    );
   }
   const open = blocks.find(({ matern }) => matern && matern.length === undefined);
   if (open)

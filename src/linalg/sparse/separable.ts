@@ -38,7 +38,7 @@ export class SeparableModes {
       const found = new EigenvalueDecomposition(Matrix.from1DArray(n, n, symmetric.data), { assumeSymmetric: true });
       const { eigenvectorMatrix: vectors } = found;
       return {
-        values: Float64Array.from(found.realEigenvalues),
+        values: Float64Array.from(found.realEigenvalues) as Float64Array,
         back: matrixOf(n, n, (i, j) => vectors.get(i, j) / Math.sqrt(own[i])),
       };
     });
