@@ -1,5 +1,5 @@
 /** The Web Worker. It reads problems and solves them with the library, away from the page's own thread. */
-import { describe } from '../problems/description/description.js';
+import { describe } from '../problems/description/describe.js';
 import { filesOf } from '../problems/description/tables.js';
 import { coarsest } from '../problems/discrete/grids.js';
 import type { Problem } from '../problems/file/problem.js';

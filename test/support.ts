@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { simulate } from '../index.js';
-import { describe as describeProblem } from '../problems/description/description.js';
+import { describe as describeProblem } from '../problems/description/describe.js';
 import { coarsest } from '../problems/discrete/grids.js';
 import { DiscreteProblem } from '../problems/resolution/discrete-problem.js';
 import { createRandom } from '../src/core/random.js';

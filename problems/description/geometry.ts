@@ -4,6 +4,7 @@ import { InputError, type Place } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import { concatenate, extent } from '../../src/core/vector.js';
 import type { Interval } from '../../src/expression/interval.js';
+import type { Middle } from '../../src/space/box.js';
 import type { GmshMesh } from '../../src/space/gmsh/read.js';
 import { locate, nearestFacet } from '../../src/space/locate.js';
 import { boxMesh, Mesh } from '../../src/space/mesh.js';
@@ -47,6 +48,7 @@ export interface Geometry {
   mesh(cells: number | readonly number[]): Mesh;
   /** For a box: the nodes along each axis of such a mesh, which also runs through the breaks and on towards infinite ends. */
   readonly gridLines?: (cells: number | readonly number[], breaks: Breaks) => Float64Array[];
+  readonly middle?: Middle;
   /** For a curved boundary: the way onto it for new nodes. */
   readonly snap?: Snap;
   /** The signed distance from the boundary, positive outside. */
@@ -67,8 +69,25 @@ const farCells = [
   { first: 1, growth: 1, most: 1 },
   { first: 1.3, growth: 1.02, most: 2 },
   { first: 1.5, growth: 1.12, most: 4 },
-  { first: 2, growth: 1.2, most: 5 },
+  { first: 2, growth: 2, most: 4 },
 ];
+
+/**
+ * A solid cannot afford gentle growth. Its far cells are even in the logarithm of the distance instead, and are halved and
+ * shared between their nodes in that measure, which makes even a fourfold growth accurate.
+ */
+function logarithmicMiddle(core: readonly Interval[]): Middle {
+  const offset = originShare * sizeOf({ bounds: core });
+  return (a, low, high) => {
+    const [origin, sign] = low >= core[a][1] ? [core[a][1] - offset, 1] : [core[a][0] + offset, -1];
+    return low < core[a][1] && high > core[a][0]
+      ? (low + high) / 2
+      : origin + sign * Math.sqrt((low - origin) * (high - origin));
+  };
+}
+
+/** That distance is measured from this share of the core inside it, which is two thirds of a first cell. */
+const originShare = 1 / 12;
 
 /** The nodes after `from`, up to `to` on either side of it, of cells that grow from `width` on. They run through the jumps. */
 function farNodes(from: number, to: number, width: number, d: number, jumps: ArrayLike<number>): number[] {
@@ -107,7 +126,13 @@ function box(ends: readonly Interval[], place: Place, truncation?: Truncation): 
       const core = fillBreaks(mergeBreaks(low, high, breaks[a] ?? []), spacing);
       if (!far) return core;
       const [below, above] = [low, high].map((from, k) =>
-        farNodes(from, far[a][k], spacing, d, breaks[a]?.[0].points ?? []),
+        farNodes(
+          from,
+          far[a][k],
+          d === 3 ? 1.5 * originShare * sizeOf({ bounds }) : spacing,
+          d,
+          breaks[a]?.[0].points ?? [],
+        ),
       );
       return concatenate([below.reverse(), core, above]);
     });
@@ -121,6 +146,7 @@ function box(ends: readonly Interval[], place: Place, truncation?: Truncation): 
   return {
     bounds,
     ends,
+    middle: truncation && d === 3 ? logarithmicMiddle(bounds) : undefined,
     gridLines: (cells, breaks) => linesOf(cells, breaks, truncation?.extent),
     mesh: (cells) => boxMesh(linesOf(cells, [])),
     distance: (point) => point.reduce((most, x, a) => Math.max(most, ends[a][0] - x, x - ends[a][1]), -Infinity),

@@ -237,7 +237,15 @@ export class Rows {
     minus?: Observation['minus'],
   ): { count: number; values: Map<string, Float64Array> } {
     const ordered = [...this.given.keys()].filter((name) => names.includes(name));
-    const read = new Map([...new Set([...ordered, ...names])].map((name) => [name, this.read(name, minus)]));
+    // One second place for a list of first ones keeps the product as it is.
+    const either = (name: string): ReturnType<Rows['read']> => {
+      const own = this.read(name, minus);
+      const first = minus && typeof own === 'number' ? this.read(name) : own;
+      return typeof own === 'number' && typeof first === 'object' && 'list' in first
+        ? { list: filled(first.list.length, own) }
+        : own;
+    };
+    const read = new Map([...new Set([...ordered, ...names])].map((name) => [name, either(name)]));
     const lists = [...read.values()].flatMap((entry) =>
       typeof entry === 'object' && 'list' in entry ? [entry.list] : [],
     );

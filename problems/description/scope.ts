@@ -3,7 +3,8 @@
 import { InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
 import { distinct } from '../../src/core/vector.js';
-import { add, minus, multiply, rewrite, substitute } from '../../src/expression/build.js';
+import { add, evaluate, minus, multiply, rewrite, substitute } from '../../src/expression/build.js';
+import { degree } from '../../src/expression/degree.js';
 import { besselFunctions } from '../../src/expression/functions.js';
 import {
   constant,
@@ -317,6 +318,9 @@ export class Scope {
       else this.note(this.jumps, 't', g);
       return seenFrom(() => (sole.moves ? `${sideName('t')} ${this.events.length - 1}` : sideName('t')));
     }
+    // The centre of a body of revolution has no volume, so `x > 0 ? sin(x)/x : 1` means what it says there.
+    const radial = sole?.name === 'x' && !sole.moves && [...states.values()].every(({ shape }) => shape.symmetry);
+    if (radial && !stairs && evaluate(g, () => 0) === 0 && degree(g, (name) => name === 'x') === 1) return undefined;
     if (states.size > 0 && names.every((name) => axes.includes(name))) {
       if (sole) this.note(this.jumps, sole.name, g);
       return seenFrom(sideName);

@@ -15,7 +15,7 @@ import type { Truncation } from './geometry.js';
 import { plainName, Scope } from './scope.js';
 
 /** By the number of dimensions: how far meshes go, in sizes of the core for a steady state, and else in reaches. */
-const farthest = { steady: [1, 1e8, 1e5, 3e3], moving: [1, 1e6, 3e3, 100] };
+const farthest = { steady: [1, 1e8, 1e5, 2e3], moving: [1, 1e6, 3e3, 100] };
 /** The margin of the core, in its sizes. A wave needs ordinary cells for as far as it could come back from, with some to spare. */
 const margin = { plain: 0.25, wave: 0.75 };
 const horizon = { sizes: 2, reaches: 8 };

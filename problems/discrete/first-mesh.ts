@@ -74,5 +74,5 @@ export function firstLines(shape: Shape, runs: readonly BoundRun[], functionLeve
 
 export function firstMesh(shape: Shape, runs: readonly BoundRun[], functionLevel: number): Mesh {
   const lines = firstLines(shape, runs, functionLevel);
-  return lines ? boxMesh(lines) : shape.mesh(cellsOf(shape, runs[0], functionLevel));
+  return lines ? boxMesh(lines, shape.middle) : shape.mesh(cellsOf(shape, runs[0], functionLevel));
 }

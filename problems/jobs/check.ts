@@ -3,7 +3,7 @@
 import { type DotTest, dotTest, type TaylorTest, taylorTest } from '../../src/core/checks.js';
 import { concatenate, filled, maxAbs, norm } from '../../src/core/vector.js';
 import { partOf } from '../../src/inverse/priors/prior.js';
-import { describe } from '../description/description.js';
+import { describe } from '../description/describe.js';
 import { coarsest } from '../discrete/grids.js';
 import type { Problem } from '../file/problem.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';

@@ -1,7 +1,7 @@
 /** A problem as a `Model`, for a driver of one's own. */
 
 import type { InverseProblem } from '../../src/inverse/types.js';
-import { describe } from '../description/description.js';
+import { describe } from '../description/describe.js';
 import type { Problem } from '../file/problem.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { firstGrids } from './fitting.js';

@@ -2,7 +2,7 @@
 
 import { brief } from '../../src/core/errors.js';
 import { version } from '../../src/core/version.js';
-import { describe } from '../description/description.js';
+import { describe } from '../description/describe.js';
 import type { Problem } from '../file/problem.js';
 import { assumptionWarnings } from '../resolution/assumptions.js';
 import { featureWarnings } from '../resolution/resolution-check.js';

@@ -7,7 +7,7 @@ import { toList } from '../../src/core/vector.js';
 import type { TaskOptions } from '../../src/inverse/problem/task.js';
 import type { Chain } from '../../src/inverse/sampling/chain.js';
 import { runChain } from '../../src/inverse/sampling/sample.js';
-import { describe } from '../description/description.js';
+import { describe } from '../description/describe.js';
 import type { Run } from '../description/runs.js';
 import type { Parameters } from '../discrete/parameters.js';
 import type { Problem } from '../file/problem.js';

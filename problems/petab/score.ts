@@ -2,7 +2,7 @@
 
 import { evaluate } from '../../src/expression/build.js';
 import { predictedName } from '../../src/inverse/likelihood/noise-terms.js';
-import { describe } from '../description/description.js';
+import { describe } from '../description/describe.js';
 import { runsOf } from '../description/runs.js';
 import { statedNoise } from '../description/stated-noise.js';
 import type { Problem } from '../file/problem.js';

@@ -31,6 +31,7 @@ function withEndsMoved({ ends = [], bounds }: Shape, mesh: Mesh): Mesh {
     mesh.lines.map((line, a) =>
       line.map((x, i) => (isFar(a, i, line.length - 1) ? bounds[a][0] + further * (x - bounds[a][0]) : x)),
     ),
+    mesh.middle,
   );
 }
 

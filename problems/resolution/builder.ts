@@ -61,6 +61,8 @@ const meshCost = [0, 0, 150, 20];
 /** By the number of dimensions: the most work of one run on automatic grids, and the most unknowns that a run may have. */
 const mostWork = [4e6, 6e7, 6e7, 3e7];
 const mostUnknowns = [Infinity, 300_000, 90_000, 320_000];
+/** An unknown on tetrahedra counts as this many in a box. */
+const tetrahedronCost = 4;
 /** The Krylov shortcut costs about this many solves, for up to this many stages. */
 const steplessCost = 60;
 const mostStepless = 2000;
@@ -71,9 +73,10 @@ const runsInAFit = 2;
 export function isAffordable({ runs }: Discretization, more: Partial<Record<Axis, number>>, solves: number): boolean {
   const d = runs[0].run.scope.description.axes.length;
   let work = 0;
-  for (const { evolution, steps } of runs) {
+  for (const { evolution, steps, meshes } of runs) {
     if (!evolution) continue;
-    const unknowns = evolution.spec.system.size * 2 ** (d * (more.space ?? 0));
+    const weight = d === 3 && !meshes[0].bricks ? tetrahedronCost : 1;
+    const unknowns = weight * evolution.spec.system.size * 2 ** (d * (more.space ?? 0));
     if (unknowns > mostUnknowns[d]) return false;
     const stepped = evolution.spec.scheme.nodes.length * Math.max(steps, 1) * 2 ** (more.time ?? 0);
     const stages = takesNoSteps(evolution) && stepped < mostStepless ? Math.min(stepped, steplessCost) : stepped;

@@ -169,14 +169,29 @@ export function meshForFeatures(
   const isLayer = ({ box }: Feature): boolean => shape.keepsLines || axes.filter((axis) => box.has(axis)).length === 1;
   const wanted = lines?.map((nodes, a) => {
     const demands = list.filter((one) => one.along === axes[a] && isLayer(one)).map(demandOf);
-    return meetDemands(nodes, demands, factor, mostCells[axes.length]);
+    // The far cells of a solid are left alone, unless a feature lies among them.
+    const [low, high] = extent([...shape.bounds[a], ...demands.flatMap((demand) => [demand.low, demand.high])]);
+    const [first, last] = shape.middle
+      ? [
+          Math.max(
+            0,
+            nodes.findLastIndex((x) => x <= low),
+          ),
+          nodes.findLastIndex((x) => x < high) + 2,
+        ]
+      : [0, nodes.length];
+    const met = meetDemands(nodes.subarray(first, last), demands, factor, mostCells[axes.length]);
+    return met && [...nodes.subarray(0, first), ...met, ...nodes.subarray(last)];
   });
   const cells =
     wanted?.reduce((count, nodes) => count * (nodes?.length ?? Infinity), axes.length === 3 ? 6 : axes.length) ?? 0;
   const affordable = cells <= mostCells[axes.length];
   const first =
     wanted && affordable
-      ? boxMesh(wanted.map((nodes) => Float64Array.from(nodes ?? [])))
+      ? boxMesh(
+          wanted.map((nodes) => Float64Array.from(nodes ?? [])),
+          shape.middle,
+        )
       : firstMesh(shape, runs, functionLevel);
   const made = bisectFor(first, shape, axes, lines ? list.filter((one) => !isLayer(one)) : list, factor);
   return {

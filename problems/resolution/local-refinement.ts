@@ -1,7 +1,7 @@
 /** Refines a first mesh where its cells spoil the readings, if that gains clearly more than halving all of them would. */
 
-import { axpy, concatenate, gather, indices, mapped, sum, tabulate } from '../../src/core/vector.js';
-import { stridesOf } from '../../src/space/box.js';
+import { axpy, concatenate, gather, mapped, sum, tabulate } from '../../src/core/vector.js';
+import { halvedLine, stridesOf } from '../../src/space/box.js';
 import { boxMesh, type Mesh, type Points } from '../../src/space/mesh.js';
 import { bisectDownTo, edgesOfSimplex, type Snap, subdivide } from '../../src/space/refine.js';
 import type { Shape } from '../description/shape.js';
@@ -10,7 +10,7 @@ import type { Resolution } from '../discrete/grids.js';
 import { errorIndicators } from './error-indicators.js';
 
 /** By the number of dimensions: the most cells of a refined first mesh, which is yet to be halved once or twice. */
-const mostCells = [0, 2000, 8000, 40_000];
+const mostCells = [0, 2000, 8000, 8000];
 /** The same for the nodes of a box that keeps its lines. */
 const mostNodes = [0, 0, 20_000, 38_000];
 /** The indicators of a cell say little of what lies more than this many halvings of its width below it. */
@@ -78,9 +78,12 @@ function refineLines(mesh: Mesh, lines: Points, byEdge: Float64Array, leastGain:
   });
   const { parts, gain } = plans.reduce((best, plan) => (plan.gain > best.gain ? plan : best));
   if (gain < leastGain) return undefined;
-  const cut = (line: Float64Array, a: number): number[][] =>
-    Array.from(parts[a], (count, i) => indices(count).map((k) => line[i] + ((line[i + 1] - line[i]) * k) / count));
-  return boxMesh(lines.map((line, a) => concatenate([...cut(line, a), line.subarray(-1)])));
+  const cut = (ends: Float64Array, a: number, count: number): Float64Array =>
+    count > 1 ? cut(halvedLine(ends, a, mesh.middle), a, count / 2) : ends.subarray(0, -1);
+  const finer = lines.map((line, a) =>
+    concatenate([...Array.from(parts[a], (count, i) => cut(line.subarray(i, i + 2), a, count)), line.subarray(-1)]),
+  );
+  return boxMesh(finer, mesh.middle);
 }
 
 /** The first meshes of grids that have been halved once, refined where they spoil Σ weights · prediction. Undefined if none is. */

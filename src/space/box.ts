@@ -39,9 +39,22 @@ export function productOf(lines: Lines): Float64Array {
   );
 }
 
-/** For each node of a line, half of the cells beside it. */
-export function dualLengths(line: Float64Array): Float64Array {
-  return line.map((_, i) => (line[Math.min(i + 1, line.length - 1)] - line[Math.max(i - 1, 0)]) / 2);
+/** Where an interval of an axis is halved, and where its two nodes part their shares of it. */
+export type Middle = (axis: number, low: number, high: number) => number;
+
+export const halfway: Middle = (_, low, high) => (low + high) / 2;
+
+/** A line with the middle of each interval put in. */
+export function halvedLine(line: Float64Array, axis: number, middle: Middle): Float64Array {
+  return tabulate(2 * line.length - 1, (k) =>
+    k % 2 === 0 ? line[k >> 1] : middle(axis, line[k >> 1], line[(k + 1) >> 1]),
+  );
+}
+
+/** For each node of a line, its shares of the intervals beside it. */
+export function dualLengths(line: Float64Array, axis: number, middle: Middle): Float64Array {
+  const halved = halvedLine(line, axis, middle);
+  return line.map((_, i) => halved[Math.min(2 * i + 1, halved.length - 1)] - halved[Math.max(2 * i - 1, 0)]);
 }
 
 /** The node at every point of a product, given for each axis the places along its line. */

@@ -1,6 +1,6 @@
 /** Finds the cells that hold given points, and interpolates there. */
 
-import { findInterval, tabulateIntegers } from '../core/vector.js';
+import { extent, findInterval, tabulateIntegers } from '../core/vector.js';
 import { buildSparse, type SparseMatrix, selection } from '../linalg/sparse/matrix.js';
 import { locateInBox } from './box.js';
 import type { Facet, Mesh, Points } from './mesh.js';
@@ -14,10 +14,9 @@ export interface Location {
 
 /** The value at `point` of the hat function of one corner of a cell, continued linearly beyond the cell. */
 export function hatValue(mesh: Mesh, corner: number, point: readonly number[]): number {
+  const { dimension: d, hatSlopes, coordinates, cells } = mesh;
   let value = 1;
-  for (let a = 0; a < mesh.dimension; a++) {
-    value += mesh.hatSlopes[corner * mesh.dimension + a] * (point[a] - mesh.coordinates[a][mesh.cells[corner]]);
-  }
+  for (let a = 0; a < d; a++) value += hatSlopes[corner * d + a] * (point[a] - coordinates[a][cells[corner]]);
   return value;
 }
 
@@ -28,7 +27,7 @@ const finders = new WeakMap<Mesh, CellFinder>();
 /** Finds the cell that holds a point, or −1, through a grid of buckets. */
 function cellFinder(mesh: Mesh): CellFinder {
   const { dimension: d, cells, coordinates, bounds } = mesh;
-  const side = Math.ceil((mesh.cellCount / 8) ** (1 / d));
+  const side = Math.ceil((mesh.cellCount / (d === 3 ? 2 : 8)) ** (1 / d));
   const bin = (a: number, x: number): number =>
     Math.max(0, Math.min(side - 1, Math.floor((side * (x - bounds[a][0])) / (bounds[a][1] - bounds[a][0]))));
   const buckets: number[][] = Array.from({ length: side ** d }, () => []);
@@ -100,19 +99,31 @@ function nearestToOrigin(corners: readonly (readonly number[])[]): Nearest {
     .reduce((best, other) => (other.distance < best.distance ? other : best));
 }
 
+const facetBoxes = new WeakMap<readonly Facet[], Float64Array>();
+
+/** For each facet and axis in turn, its lowest and its highest coordinate. */
+function boxesOf(facets: readonly Facet[], coordinates: Points): Float64Array {
+  const boxes =
+    facetBoxes.get(facets) ??
+    Float64Array.from(
+      facets.flatMap(({ nodes }) => coordinates.flatMap((axis) => extent(nodes.map((node) => axis[node])))),
+    );
+  facetBoxes.set(facets, boxes);
+  return boxes;
+}
+
 /** The boundary facet nearest to a point, with the weights of its nodes at the nearest place on it. */
 export function nearestFacet({ boundary, coordinates }: Mesh, point: readonly number[]): Nearest & { facet: Facet } {
   let best = { facet: boundary[0], weights: [1], distance: Infinity };
-  for (const facet of boundary) {
+  const boxes = boxesOf(boundary, coordinates);
+  const d = coordinates.length;
+  for (let f = 0; f < boundary.length; f++) {
     // The box round a facet is no further away than the facet, and costs far less to measure.
     let square = 0;
-    for (let a = 0; a < coordinates.length; a++) {
-      let [low, high] = [Infinity, -Infinity];
-      for (const node of facet.nodes)
-        [low, high] = [Math.min(low, coordinates[a][node]), Math.max(high, coordinates[a][node])];
-      square += Math.max(0, low - point[a], point[a] - high) ** 2;
-    }
+    for (let a = 0, at = 2 * d * f; a < d; a++, at += 2)
+      square += Math.max(0, boxes[at] - point[a], point[a] - boxes[at + 1]) ** 2;
     if (square >= best.distance ** 2) continue;
+    const facet = boundary[f];
     const found = nearestToOrigin(facet.nodes.map((node) => coordinates.map((axis, a) => axis[node] - point[a])));
     if (found.distance < best.distance) best = { facet, ...found };
   }

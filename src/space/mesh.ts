@@ -4,7 +4,7 @@ import { InputError } from '../core/errors.js';
 import { extent, tabulate } from '../core/vector.js';
 import { invertTiny } from '../linalg/dense/small.js';
 import { applySparse, applySparseTranspose, buildSparse, type SparseMatrix } from '../linalg/sparse/matrix.js';
-import { boxCells, boxCoordinates, dualLengths, outerCorners, productOf } from './box.js';
+import { boxCells, boxCoordinates, dualLengths, halfway, type Middle, outerCorners, productOf } from './box.js';
 
 /** A set of points, as one array per axis. */
 export type Points = readonly Float64Array[];
@@ -38,6 +38,7 @@ export class Mesh {
     readonly coordinates: Points,
     readonly cells: Int32Array,
     readonly lines?: Points,
+    readonly middle: Middle = halfway,
   ) {
     this.dimension = coordinates.length;
     this.nodeCount = coordinates[0]?.length ?? 1;
@@ -95,7 +96,7 @@ export class Mesh {
   /** The lumped mass: the integral of each hat function, or an eighth of each brick at a node. */
   get nodeWeights(): Float64Array {
     this.weights ??= this.bricks
-      ? productOf(this.bricks.map(dualLengths))
+      ? productOf(this.bricks.map((line, a) => dualLengths(line, a, this.middle)))
       : applySparseTranspose(this.toCentres, this.volumes);
     return this.weights;
   }
@@ -235,8 +236,8 @@ export function pointMesh(): Mesh {
 }
 
 /** The mesh of an interval, a rectangle or a box with these increasing nodes along its axes. The first axis runs fastest. */
-export function boxMesh(lines: Points): Mesh {
-  return new Mesh(boxCoordinates(lines), boxCells(lines), lines);
+export function boxMesh(lines: Points, middle?: Middle): Mesh {
+  return new Mesh(boxCoordinates(lines), boxCells(lines), lines, middle);
 }
 
 export function lineMesh(nodes: Float64Array): Mesh {

@@ -16,8 +16,8 @@ type Point = readonly number[];
 const sagitta = 0.1;
 /** A point behind a curved facet is outside its cell by less than this share. */
 const cellSlack = 0.25;
-/** Bending is undone by iteration, until a point moves by less than this share of its shift. */
-const straightening = { tolerance: 1e-6, rounds: 60 };
+/** Bending is undone by this many rounds of iteration, which is near enough to tell the cell. */
+const straighteningRounds = 3;
 
 function keyOf(nodes: ArrayLike<number>): string {
   return Int32Array.from(nodes).sort().join();
@@ -33,6 +33,8 @@ export class NamedMesh {
   /** By cell, its facets on the boundary with their names, and its curved edges by their corners. */
   private readonly outer = new Map<number, { facet: Facet; names: string[] }[]>();
   private readonly curved = new Map<number, { corners: number[]; shift: Point }[]>();
+  /** By their first coordinate, the new nodes that bending has moved, with where they were. */
+  private readonly origins = new Map<number, { bent: Point; straight: Point }[]>();
   private readonly located = new WeakMap<Float64Array, Int32Array>();
 
   constructor({ coordinates, cells, regions, sides, smooth }: GmshMesh) {
@@ -56,7 +58,7 @@ export class NamedMesh {
         if (shift) this.curved.set(cell, [...(this.curved.get(cell) ?? []), { corners, shift }]);
       }
     }
-    if (shifts.size > 0) this.snap = { inside: true, place: (middle, ends) => this.between(middle, ends) };
+    if (shifts.size > 0) this.snap = { inside: true, place: (_, ends) => this.between(ends) };
   }
 
   private cellNear(point: Point): number {
@@ -64,42 +66,53 @@ export class NamedMesh {
     return cell >= 0 ? cell : nearestFacet(this.mesh, point).facet.cell;
   }
 
-  /** How far bending moves a point of the straight mesh. */
-  private shiftAt(point: Point): number[] {
+  /** How far the bending of a cell moves a point of it. */
+  private shiftAt(point: Point, cell: number): number[] {
     const total = point.map(() => 0);
-    for (const { corners, shift } of this.curved.get(this.cellNear(point)) ?? []) {
+    for (const { corners, shift } of this.curved.get(cell) ?? []) {
       const weight = 4 * hatValue(this.mesh, corners[0], point) * hatValue(this.mesh, corners[1], point);
       for (let a = 0; a < total.length; a++) total[a] += weight * shift[a];
     }
     return total;
   }
 
-  /** The point of the straight mesh that bending takes to this one. */
-  private straightened(point: Point): Point {
-    let found = point;
-    for (let round = 0; round < straightening.rounds; round++) {
-      const [before, shift] = [found, this.shiftAt(found)];
-      found = point.map((x, a) => x - shift[a]);
-      if (Math.hypot(...found.map((x, a) => x - before[a])) <= straightening.tolerance * Math.hypot(...shift)) break;
-    }
-    return found;
+  private between(ends: readonly Point[]): Point {
+    const [first, second] = ends.map(
+      (end) => this.origins.get(end[0])?.find(({ bent }) => bent.every((x, a) => x === end[a]))?.straight ?? end,
+    );
+    const straight = first.map((x, a) => (x + second[a]) / 2);
+    const shift = this.shiftAt(straight, this.cellNear(straight));
+    if (shift.every((by) => by === 0)) return straight;
+    const bent = straight.map((x, a) => x + shift[a]);
+    this.origins.set(bent[0], [...(this.origins.get(bent[0]) ?? []), { bent, straight }]);
+    return bent;
   }
 
-  private between(middle: Point, ends: readonly Point[]): Point {
-    if (!this.curved.has(this.cellNear(middle))) return middle;
-    const [first, second] = ends.map((end) => this.straightened(end));
-    const straight = first.map((x, a) => (x + second[a]) / 2);
-    return this.shiftAt(straight).map((shift, a) => straight[a] + shift);
+  private cellAt(point: Point): number {
+    const { mesh } = this;
+    let [cell, straight] = [this.cellNear(point), point];
+    for (let round = 0; round < straighteningRounds && this.curved.has(cell); round++) {
+      straight = this.shiftAt(straight, cell).map((by, a) => point[a] - by);
+      let inside = true;
+      for (let k = 0; k <= mesh.dimension; k++)
+        inside &&= hatValue(mesh, cell * (mesh.dimension + 1) + k, straight) >= 0;
+      if (!inside) cell = this.cellNear(straight);
+    }
+    return cell;
   }
 
   /** The cell, as it is bent, that holds each point, or else the nearest. */
   cellsAt(points: Points): Int32Array {
-    const cellAt = (p: number): number => {
-      const point = points.map((axis) => axis[p]);
-      const cell = this.cellNear(point);
-      return this.curved.has(cell) ? this.cellNear(this.straightened(point)) : cell;
+    let [last, cell]: [Point, number] = [[], 0];
+    // The corners of a cell follow each other, and all have its centre for their side.
+    const cellOf = (p: number): number => {
+      if (!points.every((axis, a) => axis[p] === last[a])) {
+        last = points.map((axis) => axis[p]);
+        cell = this.cellAt(last);
+      }
+      return cell;
     };
-    const cells = this.located.get(points[0]) ?? tabulateIntegers(points[0].length, cellAt);
+    const cells = this.located.get(points[0]) ?? tabulateIntegers(points[0].length, cellOf);
     this.located.set(points[0], cells);
     return cells;
   }

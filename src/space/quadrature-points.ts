@@ -13,7 +13,7 @@ import {
   sparseProduct,
   transposeSparse,
 } from '../linalg/sparse/matrix.js';
-import { boxCoordinates, nodesAt, productOf, stridesOf } from './box.js';
+import { boxCoordinates, halfway, halvedLine, nodesAt, productOf, stridesOf } from './box.js';
 import { type Facet, facetCentres, type Mesh, type Points } from './mesh.js';
 import { areaAt, type Symmetry } from './symmetry.js';
 
@@ -57,6 +57,15 @@ function atNodes(mesh: Mesh, nodes: ArrayLike<number>, test: SparseMatrix, sides
   };
 }
 
+/** A node's share of the brick or the face with this diagonal, over an even share. */
+function skewOf({ coordinates, middle }: Mesh, first: number, last: number, node: number): number {
+  if (middle === halfway) return 1;
+  return coordinates.reduce((skew, axis, a) => {
+    const [low, high] = [axis[first], axis[last]];
+    return high > low ? (skew * 2 * Math.abs(middle(a, low, high) - axis[node])) / (high - low) : skew;
+  }, 1);
+}
+
 /** By the number of dimensions: the weight of a corner in the centre of the part of a cell that is nearest to it. */
 const ownWeights = [1, 3 / 4, 11 / 18];
 
@@ -67,7 +76,13 @@ const ownWeights = [1, 3 / 4, 11 / 18];
  */
 function cornerShares({ mesh, symmetry }: Body): Float64Array {
   const { cells, volumes, dimension: d, bricks } = mesh;
-  if (bricks) return tabulate(cells.length, (k) => (volumes[k >> 2] * (k % 4 === 0 || k % 4 === 3 ? 1 : 3)) / 8);
+  if (bricks)
+    return tabulate(
+      cells.length,
+      (k) =>
+        (volumes[k >> 2] * (k % 4 === 0 || k % 4 === 3 ? 1 : 3) * skewOf(mesh, cells[k & ~3], cells[k | 3], cells[k])) /
+        8,
+    );
   if (!symmetry) return tabulate(cells.length, (k) => volumes[Math.floor(k / (d + 1))] / (d + 1));
   const [[radii], [centres]] = [mesh.coordinates, mesh.centres];
   return tabulate(cells.length, (k) => {
@@ -188,18 +203,21 @@ export function innerPoints({ mesh, symmetry }: Body, atCorners: boolean = false
  */
 export function edgePoints(mesh: Mesh, axis: number, byBrick: boolean, at: number): PointSet {
   const lines = mesh.lines as Points;
-  // Along each axis: the node of each entry, and the two nodes whose middle is its side and half of whose distance it stands for.
+  // Along each axis, an entry stands for the stretch between two points of the halved line.
   const parts = lines.map((line, a) => {
-    const last = line.length - 1;
-    const along = a === axis;
+    const [last, along, halved] = [line.length - 1, a === axis, halvedLine(line, a, mesh.middle)];
     const nodes = tabulateIntegers(along ? last : byBrick ? 2 * last : last + 1, (k) =>
       byBrick && !along ? (k + 1) >> 1 : k,
     );
-    const low = (k: number): number => line[along ? k : byBrick ? k >> 1 : Math.max(0, k - 1)];
-    const high = (k: number): number => line[along ? k + 1 : byBrick ? (k >> 1) + 1 : Math.min(last, k + 1)];
+    const low = (k: number): number => halved[along ? 2 * k : byBrick ? k : Math.max(0, 2 * k - 1)];
+    const high = (k: number): number => halved[along ? 2 * k + 2 : byBrick ? k + 1 : Math.min(2 * last, 2 * k + 1)];
     const sides = tabulate(nodes.length, (k) => (low(k) + high(k)) / 2);
-    const widths = tabulate(nodes.length, (k) => (high(k) - low(k)) / (along ? 1 : 2));
-    return { nodes, sides, widths, places: along ? sides : gather(line, nodes) };
+    return {
+      nodes,
+      sides,
+      widths: tabulate(nodes.length, (k) => high(k) - low(k)),
+      places: along ? sides : gather(line, nodes),
+    };
   });
   const firsts = nodesAt(
     lines,
@@ -240,7 +258,8 @@ export function facetPoints({ mesh, symmetry }: Body, facets: readonly Facet[]):
     tabulate(nodes.length, (k) => entry(Math.floor(k / d), k));
   const sides = facetCentres(mesh, facets).map((axis) => each((f) => axis[f]));
   // The right angle of a brick's facet is at its second node.
-  const shareOf = (k: number): number => (bricks ? (k % 3 === 1 ? 1 / 2 : 1 / 4) : 1 / d);
+  const shareOf = (k: number): number =>
+    bricks ? (k % 3 === 1 ? 1 / 2 : 1 / 4) * skewOf(mesh, nodes[k - (k % 3)], nodes[k - (k % 3) + 2], nodes[k]) : 1 / d;
   const weights = each(
     (f, k) => facets[f].measure * shareOf(k) * areaAt(symmetry, (coordinates[0][nodes[k]] + sides[0][k]) / 2),
   );

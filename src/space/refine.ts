@@ -1,7 +1,7 @@
 /** Makes meshes finer: everywhere, by halving every edge, or in chosen cells, by halving longest edges. */
 
-import { tabulate, tabulateIntegers } from '../core/vector.js';
-import { nodesAt } from './box.js';
+import { tabulateIntegers } from '../core/vector.js';
+import { halvedLine, nodesAt } from './box.js';
 import { boxMesh, lineMesh, Mesh, type Points } from './mesh.js';
 
 /** Places new nodes on the curves that a mesh stands for. */
@@ -67,12 +67,12 @@ class Middles {
 }
 
 function subdivideBox(coarse: Mesh, lines: Points): Subdivision {
-  const halved = lines.map((xs) => tabulate(2 * xs.length - 1, (k) => (xs[k >> 1] + xs[(k + 1) >> 1]) / 2));
+  const halved = lines.map((line, a) => halvedLine(line, a, coarse.middle));
   const kept = nodesAt(
     halved,
     lines.map(({ length }) => tabulateIntegers(length, (i) => 2 * i)),
   );
-  return { coarse, fine: boxMesh(halved), nodeBetween: (a, b) => (kept[a] + kept[b]) / 2 };
+  return { coarse, fine: boxMesh(halved, coarse.middle), nodeBetween: (a, b) => (kept[a] + kept[b]) / 2 };
 }
 
 /** The parts of a tetrahedron: four at its corners, and four round the shortest diagonal of the octahedron that is left. */

@@ -1,5 +1,5 @@
 import { stabilityOf } from '../../../src/forward/stability.js';
-import { describe } from '../../description/description.js';
+import { describe } from '../../description/describe.js';
 import { coarsest } from '../../discrete/grids.js';
 import type { Formula, Observation, PdeModel, PdeState, Problem, TimeSettings } from '../../file/problem.js';
 import { simulate } from '../../jobs/simulate.js';

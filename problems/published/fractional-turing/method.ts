@@ -2,7 +2,7 @@ import { ModelError } from '../../../src/core/errors.js';
 import { allFinite, norm, subtract } from '../../../src/core/vector.js';
 import { type Evolution, handOver } from '../../../src/forward/evolution.js';
 import { Sweep } from '../../../src/forward/sweep.js';
-import { describe } from '../../description/description.js';
+import { describe } from '../../description/describe.js';
 import { runsOf } from '../../description/runs.js';
 import { discretize } from '../../discrete/discretize.js';
 import { coarsest } from '../../discrete/grids.js';

@@ -2,7 +2,7 @@ import { dot, gather, sum } from '../../../src/core/vector.js';
 import { stabilityOf } from '../../../src/forward/stability.js';
 import { grunwaldWeights } from '../../../src/time/full-history.js';
 import { memoryRule } from '../../../src/time/memory-rules.js';
-import { describe } from '../../description/description.js';
+import { describe } from '../../description/describe.js';
 import { runsOf } from '../../description/runs.js';
 import { discretize } from '../../discrete/discretize.js';
 import { coarsest } from '../../discrete/grids.js';

@@ -13,7 +13,7 @@ import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
 import { applySparse, type SparseMatrix } from '../../../src/linalg/sparse/matrix.js';
 import { locate } from '../../../src/space/locate.js';
 import type { Mesh } from '../../../src/space/mesh.js';
-import { describe } from '../../description/description.js';
+import { describe } from '../../description/describe.js';
 import { coarsest } from '../../discrete/grids.js';
 import type { Formula, Problem, Unknown } from '../../file/problem.js';
 import { DiscreteProblem } from '../../resolution/discrete-problem.js';

@@ -1,6 +1,6 @@
 /** Reads a file as a problem would, and gives what the fit would see. */
 
-import { describe } from '../../../problems/description/description.js';
+import { describe } from '../../../problems/description/describe.js';
 
 export const fileOf = (content) => ({
   name: 'data.csv',

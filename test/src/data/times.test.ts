@@ -1,7 +1,7 @@
 /** How numbers, clock times and dates in several columns become the time t. */
 
 import { expect, test } from 'vitest';
-import { describe } from '../../../problems/description/description.js';
+import { describe } from '../../../problems/description/describe.js';
 import { fileOf, observe } from './reading.js';
 import { workbook } from './workbook.js';
 

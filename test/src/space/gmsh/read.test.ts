@@ -97,6 +97,7 @@ test('a mesh needs no groups, and its plane may be at any height', () => {
   expect(readGmsh(meshOf(raised, rows('2 0 1 2 3, 2 0 1 4 3')))).toEqual({
     coordinates: [Float64Array.of(0, 1, 1, 0), Float64Array.of(0, 0, 1, 1)],
     cells: Int32Array.of(0, 1, 2, 0, 3, 2),
+    smooth: new Uint8Array(4),
     regions: new Map(),
     sides: new Map(),
   });
