@@ -1,4 +1,7 @@
 title: The net source of CO2, recovered from the Mauna Loa record
+# The data are from the Scripps CO2 Program (CC BY 4.0).
+# Expect two warnings, correlated-residuals and outlier. The source is sought at points about two years apart, and the
+# seasons are the same in every year, so briefer swings stay in the residuals. The bands allow for both.
 model:
   type: ode
   time: { unit: year } # t is 0 in March 1958

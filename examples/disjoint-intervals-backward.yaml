@@ -31,14 +31,11 @@ constants:
   gamma1: -pi/2*p1*exp(-t/2)
   gamma2: -pi/2*p2*exp(-t/4)
 unknowns:
-  initial1: { of: x, start: 1, prior: small }
-  initial2: { of: x, start: 0, prior: small }
+  initial1: { of: x, start: 1 }
+  initial2: { of: x, start: 0 }
 observations:
   - { of: u1, at: { t: 0.01, x: { from: 1.025, to: 2, count: 40 } } }
   - { of: u2, at: { t: 0.01, x: { from: 3, to: 4.975, count: 80 } } }
-# The weight is about 1/(2 * size^2 * width) for departures from the start of size 0.5 and width 0.2.
-# With measured data, `regularization: discrepancy` and a `sigma` of 1.1 times the noise need no weight.
-method: { driver: conjugate-gradient, regularization: 10 }
 truth:
   initial1: sin(pi*x/2)
   initial2: cos(pi*x/2)

@@ -1,9 +1,7 @@
 title: A point source in a disc with changing absorption, from three simulated sensors (Safonov and Pyatkov)
 model:
   type: pde
-  domain: { disc: { radius: 1 }, cells: 36 }
-  time: { steps: 25, scheme: crank-nicolson }
-  mass: consistent
+  domain: { disc: { radius: 1 } }
   states:
     u:
       diffusivity: 1

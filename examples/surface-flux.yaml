@@ -1,7 +1,7 @@
 title: Two histories of uptake through the ground, from two simulated sensors above it
 model:
   type: pde
-  domain: { x: [0, 2], y: [0, 1], cells: [40, 20] }
+  domain: { x: [0, 2], y: [0, 1] }
   states:
     u:
       diffusivity: [x + 2, y + 2]
@@ -14,7 +14,7 @@ model:
         bottom: { flux: -(west*westShape + east*eastShape) }
         all: { value: 0 }
   # The early start lets the clash of the initial state with the sides die away before the first reading.
-  time: { start: -0.2, steps: 60 }
+  time: { start: -0.2 }
 constants:
   westShape: (1 + cos(pi*min(1, abs(x - 0.75)/0.75)))/2
   eastShape: (1 + cos(pi*min(1, abs(x - 1.25)/0.75)))/2
@@ -26,6 +26,5 @@ observations:
   # For measured data: { file: mast.csv, column: c1, at: { x: 0.5, y: 0.3, t: time }, sigma: 0.002 }, and no truth or noise.
   - { name: first, at: { x: 0.5, y: 0.3, t: { from: 0.02, to: 1, count: 50 } } }
   - { name: second, at: { x: 1.5, y: 0.3, t: { from: 0.02, to: 1, count: 50 } } }
-method: { driver: tikhonov, regularization: discrepancy }
 truth: { west: (t - 2)^2, east: log(t + 1) }
 noise: { level: 0.01, seed: 1 }
