@@ -7,25 +7,60 @@ import { quote, suggest } from '../src/core/suggest.js';
 import { alignColumns } from '../src/report/digits.js';
 import { exitStatus, type OutputFlags, print } from './terminal.js';
 
-async function readExamples(): Promise<{ name: string; title: string; text: string }[]> {
+interface Example {
+  name: string;
+  title: string;
+  /** The heading under which it is listed. */
+  group: string;
+  text: string;
+}
+
+/** The examples outside the gallery, by the field of those who would start from them. */
+const fields: Record<string, readonly string[]> = {
+  'Heat and diffusion': ['boundary-flux', 'initial-state', 'point-source'],
+  'Climate and oceans': ['co2-curve', 'co2-source', 'ocean-mixing'],
+  'Medicine and biology': ['brain-diffusion', 'epidemic'],
+  'Materials and chemistry': ['concrete-curing', 'polymer-coil'],
+  'Electrical engineering': ['antenna-resonance'],
+};
+const otherFields = 'Other fields';
+const gallery = 'Gallery of published problems, with simulated data';
+
+const fieldOf = (name: string): string =>
+  Object.keys(fields).find((field) => fields[field].includes(name)) ?? otherFields;
+
+async function readExamples(): Promise<Example[]> {
   const files = (await readdir(packagePath('examples'))).filter((file) => file.endsWith('.yaml')).sort();
+  const pages = await readdir(packagePath('docs', 'gallery'));
   return Promise.all(
     files.map(async (file) => {
       const text = await readFile(packagePath('examples', file), 'utf8');
-      return { name: file.slice(0, -5), title: /^title: ["']?(.*?)["']?$/m.exec(text)?.[1] ?? '', text };
+      const name = file.slice(0, -5);
+      const title = /^title: ["']?(.*?)["']?$/m.exec(text)?.[1] ?? '';
+      return { name, title, group: pages.includes(`${name}.md`) ? gallery : fieldOf(name), text };
     }),
   );
+}
+
+/** The examples under their headings, with the gallery last. */
+function listing(examples: readonly Example[]): string {
+  return [...Object.keys(fields), otherFields, gallery]
+    .flatMap((heading) => {
+      const rows = examples.filter(({ group }) => group === heading).map(({ name, title }) => [`  ${name}`, title]);
+      return rows.length > 0 ? [`${heading}\n${alignColumns(rows)}`] : [];
+    })
+    .join('\n\n');
 }
 
 /** Lists the examples, or copies one and its data into the current folder. It replaces no file. */
 export async function initCommand(wanted: string | undefined, { json }: OutputFlags): Promise<number> {
   const examples = await readExamples();
   if (wanted === undefined) {
-    const listed = examples.map(({ name, title }) => ({ name, title }));
+    const listed = examples.map(({ name, title, group }) => ({ name, title, group }));
     print(
       json
         ? `${JSON.stringify({ examples: listed })}\n`
-        : `${alignColumns(listed.map(({ name, title }) => [name, title]))}\n\nCopy one here with: retrodict init NAME\n`,
+        : `${listing(examples)}\n\nCopy one here with: retrodict init NAME\n`,
     );
     return exitStatus.done;
   }
