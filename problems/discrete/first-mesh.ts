@@ -20,7 +20,7 @@ const baseCells = [1, 32, 16, 8];
 /** By the number of dimensions: the most knots of functions, and of sensors, that an axis takes in as nodes. */
 const mostKnots = [0, 2000, 12, 4];
 const mostSensors = [0, 16, 0, 4];
-/** A box that keeps its lines runs them through this many sources at most. */
+/** A box that keeps its lines runs them through this many sources at most, and a rectangle through as many sensors. */
 const mostSources = 12;
 /** Nodes are kept this share of the axis apart. A layer may be very thin, but a sensor or a source can do without its node. */
 const leastGap = { layer: 1e-9, convenience: 1e-4 };
@@ -61,7 +61,7 @@ function breaksOf(shape: Shape, runs: readonly BoundRun[]): Breaks {
             ? { points: places, gap: layer }
             : { points: atMost(shape.keepsLines ? mostSources : 0, places), gap: convenience },
           { points: d === 1 ? atMost(mostKnots[d], joined('unknownKnots')) : [], gap: convenience },
-          { points: atMost(mostSensors[d], sensors), gap: convenience },
+          { points: atMost(shape.keepsLines && d === 2 ? mostSources : mostSensors[d], sensors), gap: convenience },
         ];
     return [jumps, ...onLines];
   });

@@ -49,6 +49,7 @@ function impliedBounds(name: string, start: number, { equations, scope }: Run): 
     const is = (expression: typeof power): boolean => expression?.kind === 'name' && expression.name === name;
     if (is(order) && !steady)
       narrow(Math.min(1e-3, Math.max(start, 1e-9)), scope.description.time.scheme === 'l1' ? 1 : 2);
+    if (is(order) && scope.description.time.scheme === 'l2') narrow(start > 1 ? 1 + 1e-3 : 0, start > 1 ? 2 : 1);
     if (is(order) && !isConstant(initialRate, 0)) narrow(start > 1 ? 1 + 1e-9 : 0, start > 1 ? 2 : 1);
     if (is(memory)) narrow(-0.999, 1);
     if (is(power)) narrow(1e-3, 1);

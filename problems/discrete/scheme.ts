@@ -2,7 +2,7 @@
 
 import { InputError } from '../../src/core/errors.js';
 import { type Expression, isConstant } from '../../src/expression/node.js';
-import { type Scheme, schemeOf } from '../../src/time/schemes.js';
+import { type Scheme, schemeOf, splittings } from '../../src/time/schemes.js';
 import type { Run } from '../description/runs.js';
 
 /** The orders of a run's operators in time, each as that of a Caputo derivative. */
@@ -26,7 +26,33 @@ export function isFractional(run: Run): boolean {
   );
 }
 
-/** Radau IIA, or in two dimensions a scheme with one real matrix. Pure waves get one that conserves energy. */
+const schemesByKey = {
+  radau: 'radau',
+  dirk: 'dirk',
+  gauss: 'gauss',
+  newmark: 'newmark',
+  theta: 'theta',
+  'crank-nicolson': 'theta',
+  'backward-euler': 'theta',
+  l1: 'l1',
+  l2: 'l1',
+  'grunwald-letnikov': 'grunwald',
+} as const;
+
+function requireSplittable({ equations, scope }: Run): void {
+  const { axes } = scope.description;
+  const plain = equations.every(
+    ({ steady, order, power, rateDiffusivity }) =>
+      !steady && isConstant(order, 1) && !power && isConstant(rateDiffusivity, 0),
+  );
+  if (axes.length > 1 && plain && equations.every(({ shape }) => shape.gridLines)) return;
+  throw new InputError(
+    'splitting is for states of order 1 in a rectangle or a box, without "power" or "rateDiffusivity". Leave the scheme out',
+    ['model', 'time', 'scheme'],
+  );
+}
+
+/** Radau IIA, or beyond one dimension a scheme with one real matrix. Pure waves get one that conserves energy. */
 export function schemeFor(run: Run): Scheme {
   const { time, axes } = run.scope.description;
   const place = ['model', 'time'];
@@ -35,22 +61,22 @@ export function schemeFor(run: Run): Scheme {
   const name =
     time.scheme ??
     (time.theta !== undefined ? 'theta' : axes.length < 2 ? (waves ? 'gauss' : 'radau') : waves ? 'newmark' : 'dirk');
-  if (time.theta !== undefined && !['theta', 'l1', 'grunwald-letnikov'].includes(name))
-    throw new InputError(`it belongs to the schemes theta, l1 and grunwald-letnikov, not to ${name}`, [
+  if (time.theta !== undefined && !['theta', 'l1', 'l2', 'grunwald-letnikov'].includes(name))
+    throw new InputError(`it belongs to the schemes theta, l1, l2 and grunwald-letnikov, not to ${name}`, [
       ...place,
       'theta',
     ]);
   const theta = name === 'backward-euler' ? 1 : name === 'crank-nicolson' ? 0.5 : time.theta;
-  const scheme = schemeOf(
-    name === 'grunwald-letnikov' ? 'grunwald' : name === 'backward-euler' || name === 'crank-nicolson' ? 'theta' : name,
-    theta,
-  );
+  const scheme = name === 'splitting' ? splittings[axes.length] : schemeOf(schemesByKey[name], theta);
   const refuse = (reason: string): never => {
     throw new InputError(`${name} ${reason}. Leave the scheme out, or use grunwald-letnikov`, [...place, 'scheme']);
   };
+  if (name === 'splitting') requireSplittable(run);
+  if (name === 'l2' && run.equations.some(({ storage, doses }) => storage || doses.length > 0))
+    refuse('takes neither a storage nor doses');
   if (scheme.fractional === 'none' && isFractional(run)) refuse('cannot take fractional or unknown orders');
   const aboveOne = ordersOf(run).caputo.some((order) => order.kind === 'number' && order.value > 1);
-  if (scheme.fractional === 'l1' && aboveOne) refuse('takes orders up to 1 only');
+  if (name === 'l1' && aboveOne) refuse('takes orders up to 1 only, and l2 those above');
   if (scheme.points[0] === 0 && ((aboveOne && name === 'theta') || moving.length < run.equations.length))
     refuse('with theta 0 takes neither second derivatives nor steady states');
   const even = time.steps !== undefined && (time.grading ?? 1) === 1 && run.scope.events.length === 0;

@@ -11,6 +11,8 @@ import { roundingSlack } from '../description/equations.js';
 import type { Field } from '../description/field.js';
 import { plainName, type Scope, sideName } from '../description/scope.js';
 
+export const stageName = '\u0000stage';
+
 /** Where a term's formulas are evaluated. */
 export interface Site {
   readonly count: number;
@@ -100,6 +102,7 @@ export class SymbolTable {
     const field = this.field(name);
     if (field) return this.fieldInput(name, field, site);
     if (name === 't') return { kind: 'time' };
+    if (name === stageName) return { kind: 'stage' };
     if (name.startsWith(sideName('t')))
       return { kind: 'side', event: name === sideName('t') ? undefined : Number(name.split(' ')[1]) };
     if (!site.stateInput) throw new Error(`The name ${name} has no meaning here`);

@@ -18,6 +18,7 @@ import { Assembly, cellSizeName, type MeshBlock } from './assembly.js';
 import { Integrals } from './integrals.js';
 import { pointLoads } from './point-sources.js';
 import { spectralPower } from './spectral-power.js';
+import { splitAlongAxes } from './splitting.js';
 import type { Stretch } from './stretch.js';
 import type { SymbolTable } from './symbol-table.js';
 
@@ -76,13 +77,38 @@ class WeakForm {
       stores ? 'corners' : this.fronts ? 'gauss' : 'centre',
     );
     for (const { name, shape } of equations) assembly.addBlock(name, meshOf(shape), shape);
-    for (const { name, shape, power, storage, mean, before } of equations) {
+    for (const equation of equations) {
+      const { name, shape, power, storage, mean, before } = equation;
       const shifts = power ? spectralPower(meshOf(shape).mesh, power) : [];
       this.shifts.set(name, shifts);
       for (const q of shifts.keys()) assembly.addBlock(termName(name, q), meshOf(shape), shape);
       if (storage) assembly.addBlock(storageName(name), meshOf(shape), shape).prescribed.fill(1);
+      if (this.takesQuotient(equation)) assembly.addBlock(quotientName(name), meshOf(shape), shape).prescribed.fill(1);
       if (mean ?? before?.mean) assembly.addBlock(levelName(name), meshLevels(pointMesh(), 0, 1)[0], {});
     }
+  }
+
+  /** The scheme `l2` is the L1 rule of one order less, applied to the difference quotient of the state. */
+  private takesQuotient({ order, steady }: Equation): boolean {
+    const { symbols } = this;
+    return (
+      symbols.scope.description.time.scheme === 'l2' && !steady && symbols.scalar(order).at(symbols.start).value > 1
+    );
+  }
+
+  /** The left side of an equation, but for its capacity. */
+  private derivativeOf(equation: Equation): Expression {
+    const { name, order, storage } = equation;
+    if (!this.takesQuotient(equation))
+      return this.signal(storage ? storageName(name) : name, { operator: 'caputo', order });
+    const quotient = this.assembly.block(quotientName(name));
+    const [points, gap, test] = this.integrals.interpolation(
+      quotient,
+      minus(variable(quotient.name), this.signal(name, { operator: 'caputo', order: one })),
+      false,
+    );
+    this.assembly.addApart(points, quotient, gap, test);
+    return this.signal(quotient.name, { operator: 'caputo', order: minus(order, one) });
   }
 
   private followsStates(formulas: readonly Expression[]): boolean {
@@ -207,7 +233,7 @@ class WeakForm {
   }
 
   addEquation(equation: Equation): void {
-    const { name, diffusivity, velocity, drift, memory, rateDiffusivity, order, capacity, storage } = equation;
+    const { name, diffusivity, velocity, drift, memory, rateDiffusivity, capacity } = equation;
     const { scope } = this.symbols;
     const block = this.assembly.block(name);
     this.prescribe(equation, name, (given) => given);
@@ -217,8 +243,7 @@ class WeakForm {
     const sloped = (part: Expression): boolean =>
       mentions(part, (other) => scope.derived.get(other)?.axis !== undefined);
     const local = parts.some(sloped) ? add(...parts.filter((part) => !sloped(part))) : equation.source;
-    const rate = this.signal(storage ? storageName(name) : name, { operator: 'caputo', order });
-    const atNodes = add(minus(multiply(capacity, rate), local), spectral);
+    const atNodes = add(minus(multiply(capacity, this.derivativeOf(equation)), local), spectral);
     const atCentres = minus(inner(velocity, this.slopes(name)), add(...parts.filter(sloped)));
     this.integrals.atNodes(block, atNodes);
     this.integrals.inCells(block, atCentres);
@@ -273,6 +298,15 @@ class WeakForm {
       for (const block of states)
         assembly.addBlock(`the initial rate of ${block.name}`, block, { symmetry: block.symmetry });
     for (const equation of equations) {
+      if (this.takesQuotient(equation)) {
+        const quotient = assembly.block(quotientName(equation.name));
+        const [points, gap, test] = this.integrals.interpolation(
+          quotient,
+          minus(variable(quotient.name), equation.initialRate),
+          false,
+        );
+        assembly.addApart(points, quotient, gap, test);
+      }
       if (equation.steady || equation.before) {
         this.addEquation(equation.before ?? equation);
         continue;
@@ -332,6 +366,10 @@ function storageName(state: string): string {
   return `the storage of ${state}`;
 }
 
+function quotientName(state: string): string {
+  return `the rate of ${state}`;
+}
+
 function levelName(state: string): string {
   return `the level of ${state}`;
 }
@@ -358,10 +396,12 @@ export function systemsOf(
   const [stepping, starting] = [false, true].map(
     (instant) => new WeakForm(symbols, equations, meshOf, stretch, instant),
   );
-  for (const equation of equations) stepping.addEquation(equation);
+  const split = symbols.scope.description.time.scheme === 'splitting';
+  const stepped = split ? equations.map((equation) => splitAlongAxes(equation, symbols.scope)) : equations;
+  for (const equation of stepped) stepping.addEquation(equation);
   const guess = starting.addInitial(prescribesAtStart);
   return {
-    system: stepping.system(equations),
+    system: { ...stepping.system(stepped), split },
     initial: starting.system(equations.flatMap((equation) => equation.before ?? (equation.steady ? equation : []))),
     guess,
     blocks: stepping.assembly.blocks,

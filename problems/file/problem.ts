@@ -221,6 +221,8 @@ export const timeSchemes = [
   'backward-euler',
   'l1',
   'grunwald-letnikov',
+  'l2',
+  'splitting',
 ] as const;
 
 export interface TimeSettings {
@@ -233,7 +235,7 @@ export interface TimeSettings {
   /** The scheme of the steps. Default: chosen from the equation. */
   scheme?: (typeof timeSchemes)[number];
   /**
-   * Where in a step the right side is taken; 0 is explicit. Default 0.5 for `theta`, 1 for `l1` and `grunwald-letnikov`.
+   * Where in a step the right side is taken; 0 is explicit. Default 0.5 for `theta`, 1 for `l1`, `l2` and `grunwald-letnikov`.
    * @number [0, 1]
    */
   theta?: number;

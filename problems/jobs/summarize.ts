@@ -74,7 +74,7 @@ function estimateOf(
 }
 
 export function gridSummary({ runs }: Discretization): GridSummary {
-  const scheme = runs[0].evolution?.spec.scheme.name;
+  const scheme = runs[0].run.scope.description.time.scheme === 'l2' ? 'l2' : runs[0].evolution?.spec.scheme.name;
   const most = (count: (run: (typeof runs)[number]) => number): number | undefined =>
     runs.reduce((largest, run) => Math.max(largest, count(run)), 0) || undefined;
   const steps = most((run) => run.steps);

@@ -6,6 +6,7 @@ import { checkedFactorizer } from '../linalg/sparse/checked-factors.js';
 import { bordering, condensing } from '../linalg/sparse/elimination.js';
 import type { Factorizer } from '../linalg/sparse/factorization.js';
 import type { Pattern } from '../linalg/sparse/matrix.js';
+import { prunedFactorizer } from '../linalg/sparse/pruned.js';
 import { mostFactoredRows, type SolidLayout, solidFactorizer } from '../linalg/sparse/solid-solver.js';
 import type { System } from './system.js';
 
@@ -44,6 +45,7 @@ export function factorizerFor(system: System, width: number, pattern: Pattern): 
   const d = dimensionOf(system);
   const plain = (own: Pattern): Factorizer => {
     if (d < 2) return bandFactorizer(own, alongLine(system, width));
+    if (system.split) return prunedFactorizer(own);
     if (d === 2 || own.rows <= mostFactoredRows.atOnce) return checkedFactorizer(own);
     return solidFactorizer(own, solidLayoutOf(system, width));
   };

@@ -12,6 +12,8 @@ export interface Frame {
   side: number;
   /** For each event, a condition whose time is unknown, how much later than that time the steps let it happen. */
   delays: readonly number[];
+  /** The number of the stage in its step. */
+  stage?: number;
   /** The nodal values of each signal. */
   signals: readonly Float64Array[];
 }
@@ -39,6 +41,7 @@ export type Input =
   | { readonly kind: 'signal'; readonly signal: number; readonly sample: SparseMatrix }
   | { readonly kind: 'number'; readonly index: number }
   | { readonly kind: 'time' }
+  | { readonly kind: 'stage' }
   | { readonly kind: 'side'; readonly event?: number }
   | FieldInput;
 
@@ -90,6 +93,9 @@ export class Slot {
         break;
       case 'time':
         values[0] = frame.time;
+        break;
+      case 'stage':
+        values[0] = frame.stage ?? 0;
         break;
       case 'side':
         values[0] = frame.side - (input.event === undefined ? 0 : (frame.delays[input.event] ?? 0));

@@ -83,9 +83,9 @@ export class Sweep implements StepValues {
     });
     this.stageWeights = this.buffers.map((buffer) => buffer.weights.stages);
     this.signals = scheme.nodes.map(() => system.signals.map(({ state }) => new Float64Array(state.size)));
-    this.frames = this.signals.map((signals) => ({
-      atPoint: { parameters: integration.parameters, time: 0, side: 0, delays: integration.delays, signals },
-      atNode: { parameters: integration.parameters, time: 0, side: 0, delays: integration.delays, signals },
+    this.frames = this.signals.map((signals, stage) => ({
+      atPoint: { parameters: integration.parameters, time: 0, side: 0, delays: integration.delays, signals, stage },
+      atNode: { parameters: integration.parameters, time: 0, side: 0, delays: integration.delays, signals, stage },
     }));
   }
 

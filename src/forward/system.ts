@@ -40,6 +40,8 @@ export interface System {
   readonly terms: readonly Term[];
   /** Loads whose points move with the parameters. They do not depend on the signals. */
   readonly movingLoads?: (parameters: Float64Array) => Term[];
+  /** True if each stage acts along one axis alone. */
+  readonly split?: boolean;
   readonly storages?: readonly Storage[];
   /** For each state whose mean is fixed: one of its rows, and that of the multiplier which takes up any net load. */
   readonly levels?: readonly { readonly row: number; readonly multiplier: number }[];

@@ -17,7 +17,7 @@ export interface StageMap {
  * The equation holds at the fractions `points`.
  */
 export interface Scheme {
-  readonly name: SchemeName;
+  readonly name: SchemeName | 'splitting';
   readonly nodes: readonly number[];
   readonly points: readonly number[];
   /** The state at the points. */
@@ -116,6 +116,33 @@ function dirk(): Scheme {
     }),
   };
 }
+
+/**
+ * The symmetric splitting of Marchuk, of order 2, as 2d + 1 stages of the Crank-Nicolson rule that each start where the last
+ * one ended. The equations say what acts in each: half a step along each axis, the loads, and the axes again in reverse.
+ */
+function splitting(dimension: number): Scheme {
+  const count = 2 * dimension + 1;
+  const pairs = (own: number, before: number): DenseMatrix =>
+    matrixOf(count, count, (i, j) => (i === j ? own : i === j + 1 ? before : 0));
+  const ends = (start: number, end: number): number[] => [
+    start,
+    ...indices(count).map((i) => (i === count - 1 ? end : 0)),
+  ];
+  return {
+    ...collocation('theta', [1], [0.5], 2),
+    name: 'splitting',
+    nodes: indices(count).map((i) => (i === count - 1 ? 1 : 0.5)),
+    points: indices(count).map(() => 0.5),
+    value: stageMap(pairs(0.5, 0.5), 1),
+    slope: stageMap(pairs(1, -1), 0),
+    groups: indices(count).map((i) => [i]),
+    between: (x) => ({ values: ends(1 - x, x), slopes: ends(-1, 1) }),
+  };
+}
+
+/** By the number of dimensions. */
+export const splittings: readonly Scheme[] = [0, 1, 2, 3].map(splitting);
 
 const fixedSchemes = new Map<SchemeName, Scheme>();
 

@@ -42,7 +42,7 @@ describe('symmetry', () => {
 
   test('a consistent mass has order 2', async () => {
     const errors = [];
-    for (const cells of [16, 32]) {
+    for (const cells of [64, 128]) {
       const problem = mode(cells);
       errors.push(
         await simulationError(
@@ -51,7 +51,7 @@ describe('symmetry', () => {
         ),
       );
     }
-    expect(orders(errors)[0]).toBeCloseTo(2, 0);
+    expect(orders(errors)[0]).toBeCloseTo(2, 1);
   });
 });
 
