@@ -79,3 +79,50 @@ export const slowDecay = {
   model: { type: 'curve', formula: 'a*exp(-k*t) + c' },
   unknowns: { a: { start: 1 }, k: { start: 1 }, c: { start: 0 } },
 };
+
+const cube = (cells) => ({ x: [0, 1], y: [0, 1], z: [0, 1], cells });
+const bump = 'sin(pi*x)*sin(pi*y)*sin(pi*z)';
+
+export const coolingBlock = {
+  model: {
+    type: 'pde',
+    domain: { x: [0, 1], y: [0, 1.5], z: [0, 0.8] },
+    states: { u: { diffusivity: ['a', 'a', 'b'], initial: 1, boundary: fixed } },
+  },
+  unknowns: { a: { start: 1, min: 0 }, b: { start: 1, min: 0 } },
+  observations: [
+    { x: 0.5, y: 0.75, z: 0.4 },
+    { x: 0.25, y: 0.4, z: 0.6 },
+  ].map((place) => ({ at: { t: span(0.02, 0.3, 15), ...place } })),
+  truth: { a: 0.5, b: 0.2 },
+  noise: { level: 0.01 },
+};
+
+export const solidSource = (cells) => ({
+  model: {
+    type: 'pde',
+    domain: cube(cells),
+    states: { u: { diffusivity: 0.1, source: 'f', initial: 0, boundary: fixed } },
+  },
+  unknowns: { f: { of: ['x', 'y', 'z'] } },
+  observations: [{ at: { t: 1, ...Object.fromEntries([...'xyz'].map((axis) => [axis, span(1 / 32, 31 / 32, 31)])) } }],
+  truth: { f: `${bump} + 0.5*sin(2*pi*x)*sin(3*pi*y)*sin(pi*z)` },
+  noise: { level: 0.01 },
+});
+
+/** Its solution is the bump. The coefficient is not layered, so it takes the multigrid solver. */
+export const steadySolid = (cells) => ({
+  model: {
+    type: 'pde',
+    domain: cube(cells),
+    states: {
+      u: {
+        capacity: 0,
+        diffusivity: '1 + x*y',
+        source: `3*pi^2*(1 + x*y)*${bump} - pi*sin(pi*z)*(y*cos(pi*x)*sin(pi*y) + x*sin(pi*x)*cos(pi*y))`,
+        boundary: fixed,
+      },
+    },
+  },
+  observations: [{ at: { x: 0.5, y: 0.5, z: 0.5 } }],
+});

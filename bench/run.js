@@ -3,7 +3,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { byTurns, folder, ours, peer, peerVersion, prepare, python, retrodict, wholeCommand } from './harness.js';
-import { boundaryFlux, finalSource, predatorPrey } from './problems.js';
+import { boundaryFlux, coolingBlock, finalSource, predatorPrey, solidSource, steadySolid } from './problems.js';
 
 const round = (value) => String(Number(value.toPrecision(value < 10 ? 2 : 3)));
 const time = (seconds) => (seconds < 1 ? `${round(1000 * seconds)} ms` : `${round(seconds)} s`);
@@ -201,6 +201,32 @@ const suites = {
     const [draws, more] = [1000, 10_000].map((count) => ours('linear-study', count));
     growth('1,000 draws of the boundary flux, against one solve', ours('linear-study', 0), draws, 10);
     growth('Ten times the draws: 10,000 against 1,000', draws, more);
+  },
+  async solids() {
+    const block = await prepare('block', coolingBlock);
+    row(
+      'Two diffusivities of a block, on automatic grids, as a whole command',
+      cost(wholeCommand(3, ...retrodict, 'solve', block)),
+      '',
+      '',
+      '',
+      '',
+    );
+    const source = await prepare('solid-source', solidSource(32), solidSource(64), true);
+    row(
+      'f(x, y, z) from final data on 32³ cells, with bands, as a whole command',
+      cost(wholeCommand(1, ...retrodict, 'solve', source)),
+      '',
+      '',
+      '',
+      '',
+    );
+    const [less, more] = [50, 100].map((cells) => {
+      const path = join(folder, `steady-${cells}.json`);
+      writeFileSync(path, JSON.stringify(steadySolid(cells)));
+      return wholeCommand(1, ...retrodict, 'simulate', path);
+    });
+    growth('Eight times the cells: a steady solve on 100³ against 50³, as whole commands', less, more);
   },
   'long-memory'() {
     const us = ours('stepped-gradient', 128, 10_000);

@@ -1,5 +1,6 @@
 /** The grids of a job on their way from coarse to fine: their errors, and the steps to better ones. */
 
+import { takesNoSteps } from '../../adjoints/shortcuts/krylov/krylov.js';
 import { ModelError, unlessModelFails } from '../../src/core/errors.js';
 import type { LinearOperator } from '../../src/core/model.js';
 import { gather, norm, scaled, subtract } from '../../src/core/vector.js';
@@ -273,8 +274,10 @@ export class Refinement {
   /** As many halvings as the scheme's order says that the excess needs, or as can be afforded. */
   private halveSteps(excess: number, parameters: Float64Array, solves: number): boolean {
     const order = Math.min(4, this.grids.runs[0].evolution?.spec.scheme.order(1) ?? 1);
+    // Where steps cost nothing, one halving too many is cheaper than one more fit.
+    const spare = Number(this.grids.runs.every(({ evolution }) => evolution && takesNoSteps(evolution)));
     let levels = Math.min(
-      Math.ceil(Math.log2(excess) / order),
+      Math.ceil(Math.log2(excess) / order) + spare,
       solves > costlySolves ? mostHalvings.costly : mostHalvings.cheap,
     );
     while (levels > 0 && !isAffordable(this.grids, { time: levels }, solves)) levels--;

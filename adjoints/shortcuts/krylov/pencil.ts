@@ -1,15 +1,7 @@
 /** Recognises a system M D^α u + K u = b, and factors s M + K. */
 
 import { unlessModelFails } from '../../../src/core/errors.js';
-import {
-  concatenate,
-  concatenateIntegers,
-  extent,
-  filled,
-  indicesWhere,
-  scaled,
-  subtract,
-} from '../../../src/core/vector.js';
+import { concatenate, concatenateIntegers, filled, indicesWhere, scaled, subtract } from '../../../src/core/vector.js';
 import { dimensionOf, solidLayoutOf } from '../../../src/forward/factorizer.js';
 import type { Frame } from '../../../src/forward/inputs.js';
 import type { Scalar } from '../../../src/forward/scalar.js';
@@ -62,17 +54,11 @@ function isDominant({ rows, starts, indices, values }: SparseMatrix): boolean {
   return true;
 }
 
-/** Modes lose digits where the largest eigenvalue is this many times the least. */
-const mostSpread = 1e5;
-
 function spectrumOf({ modes }: SolidSolver, masses: Float64Array, shift: number): ShiftedPencil['spectrum'] {
-  if (!modes) return undefined;
-  const [least, most] = extent(modes.eigenvalues);
+  if (!modes?.exact) return undefined;
   const ratio = masses[modes.rows[0]] / modes.masses[0];
   const alike = modes.rows.every((row, i) => Math.abs(masses[row] - ratio * modes.masses[i]) <= 1e-11 * masses[row]);
-  return alike && most < mostSpread * least
-    ? { modes, values: modes.eigenvalues.map((value) => (shift * ratio) / value) }
-    : undefined;
+  return alike ? { modes, values: modes.eigenvalues.map((value) => (shift * ratio) / value) } : undefined;
 }
 
 /** A system of the form M D^α u + K u = b, in which neither matrix depends on time. */

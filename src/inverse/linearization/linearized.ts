@@ -19,7 +19,8 @@ import {
 } from './spectrum.js';
 import { isSmall, type Regularizer, StandardForm } from './standard-form.js';
 
-const mostKrylovSteps = 500;
+/** A Krylov space has at most this many vectors, and fewer, down to the least, if they would hold more values than this. */
+const krylovSize = { most: 500, least: 200, values: 1e7 };
 
 /** For each block the strength at which its penalty and its effect on the data are of one size; 0 if it has no effect. */
 export function balancedStrengths(blocks: readonly Block[], { jacobian }: Point): number[] {
@@ -112,7 +113,13 @@ export class Linearized {
   }
 
   /** The spectrum, deep enough for the μ that `wanted` picks from it. */
-  spectrum(wanted: (path: PathPoint[]) => number, mostSteps: number = mostKrylovSteps): Spectrum {
+  spectrum(
+    wanted: (path: PathPoint[]) => number,
+    mostSteps: number = Math.max(
+      krylovSize.least,
+      Math.min(krylovSize.most, Math.round(krylovSize.values / this.point.x.length)),
+    ),
+  ): Spectrum {
     const { operator, rank, regularizers } = this.form;
     if (this.form.dense) {
       const none = { ...operator, toDense: () => ({ rows: operator.rows, columns: 0, data: new Float64Array(0) }) };

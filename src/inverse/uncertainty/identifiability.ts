@@ -179,7 +179,10 @@ export function unobservedWarnings(task: Task, { point, posterior, variance, err
     }
     const share = (run: number[]): number => sum(gather(weights, run)) / sum(weights);
     // In two dimensions the nodes on a boundary with prescribed values have no effect, and add up to a fair share.
-    const least = coordinates.length === 1 ? leastStretch : leastStretch + 3 / Math.sqrt(block.size);
+    const least =
+      coordinates.length === 1
+        ? leastStretch
+        : leastStretch + (1.5 * coordinates.length) / block.size ** (1 / coordinates.length);
     const ranges = (run: number[]): string =>
       coordinates
         .map((axis) =>

@@ -6,13 +6,15 @@
 
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import type { DenseMatrix } from '../../core/model.js';
-import { indicesWhere, tabulate } from '../../core/vector.js';
+import { extent, indicesWhere, tabulate } from '../../core/vector.js';
 import { denseMatrix, matrixOf, multiply, transpose } from '../dense/matrix.js';
 import type { SparseMatrix } from './matrix.js';
 
 /** An entry may differ from its product by this share. */
 const tolerance = 1e-11;
 const mostAlongAxis = 400;
+/** Modes lose digits as the largest eigenvalue grows to this many times the least. */
+const mostSpread = 1e4;
 
 function entryOf({ starts, indices, values }: SparseMatrix, row: number, column: number): number {
   for (let k = starts[row]; k < starts[row + 1]; k++) if (indices[k] === column) return values[k];
@@ -22,6 +24,8 @@ function entryOf({ starts, indices, values }: SparseMatrix, row: number, column:
 /** The eigenvectors V and the eigenvalues Λ of A V = M V Λ, with Vᵀ M V = I and M the product of all M_a. */
 export class SeparableModes {
   readonly eigenvalues: Float64Array;
+  /** True if the modes are accurate enough to be used without correction. */
+  readonly exact: boolean;
   private readonly bases: { forward: DenseMatrix; back: DenseMatrix }[];
 
   /** `rows` are those of the matrix that take part, and `masses` the diagonal of M at them. */
@@ -48,6 +52,8 @@ export class SeparableModes {
       .reduce((before, own) =>
         tabulate(before.length * own.length, (k) => before[k % before.length] + own[Math.floor(k / before.length)]),
       );
+    const [least, most] = extent(this.eigenvalues);
+    this.exact = most < mostSpread * least;
   }
 
   /** Each product acts on the slowest axis, and the transposition then makes that the fastest. */

@@ -154,7 +154,6 @@ export class SolidSolver implements Factorization {
   private solutions(right: Float64Array, width: number, transposed: boolean): Float64Array | undefined {
     const { core, couplings, lone, diagonal } = this.parts as Split;
     const which = Number(transposed && !this.symmetric);
-    this.solvers[which] ??= this.solverOf(which ? transposeSparse(core) : core);
     const all = new Float64Array(core.rows * width);
     const [x, held] = [new Float64Array(core.rows), new Float64Array(core.rows)];
     for (let c = 0; c < width; c++) {
@@ -163,7 +162,11 @@ export class SolidSolver implements Factorization {
         held[i] = lone[i] ? right[i * width + c] / (transposed ? 1 : diagonal[i]) : 0;
       }
       if (!transposed) addProduct(x, -1, couplings, held, 1);
-      if (!this.solvers[which].solve(x)) return undefined;
+      if (this.modes?.exact) this.modes.solve(x, x);
+      else {
+        this.solvers[which] ??= this.solverOf(which ? transposeSparse(core) : core);
+        if (!this.solvers[which].solve(x)) return undefined;
+      }
       if (transposed) addTransposeProduct(held, -1, couplings, x, 1);
       for (let i = 0; i < x.length; i++) all[i * width + c] = lone[i] ? held[i] / (transposed ? diagonal[i] : 1) : x[i];
     }
