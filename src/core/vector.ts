@@ -191,11 +191,32 @@ export function findInterval(knots: ArrayLike<number>, x: number): number {
   return low;
 }
 
+/** Brings the value of this rank to its place, with none larger before it, by Hoare's method. Those before `from` are in place. */
+function select(values: Float64Array, rank: number, from: number): void {
+  for (let [low, high] = [from, values.length - 1]; low < high; ) {
+    const pivot = values[(low + high) >> 1];
+    let [i, j] = [low, high];
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const held = values[i];
+      values[i++] = values[j];
+      values[j--] = held;
+    }
+    if (rank <= j) high = j;
+    else if (rank >= i) low = i;
+    else return;
+  }
+}
+
 /** The quantile at `fraction`, interpolated linearly between order statistics. */
 export function quantile(values: ArrayLike<number>, fraction: number): number {
-  const sorted = Float64Array.from(values).sort();
+  const sorted = new Float64Array(values);
   const position = fraction * (sorted.length - 1);
   const below = Math.floor(position);
+  if (allFinite(sorted)) for (const rank of [below, below + 1]) select(sorted, rank, rank > below ? rank : 0);
+  else sorted.sort();
   return position === below ? sorted[below] : sorted[below] + (position - below) * (sorted[below + 1] - sorted[below]);
 }
 
@@ -205,8 +226,8 @@ export function median(values: ArrayLike<number>): number {
 
 /** 0, 1, ..., length − 1. */
 export function indices(length: number): number[] {
-  const all: number[] = [];
-  for (let i = 0; i < length; i++) all.push(i);
+  const all = new Array<number>(Math.max(0, Math.ceil(length) || 0));
+  for (let i = 0; i < length; i++) all[i] = i;
   return all;
 }
 

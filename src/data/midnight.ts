@@ -32,6 +32,9 @@ function stepsOverMidnight(times: ArrayLike<number>, day: number): { steps: numb
 
 /** The first row at which plain numbers seem to pass midnight, and what they would then count. */
 export function findMidnight(values: Float64Array): { row: number; clock: ClockStart } | undefined {
+  let falls = false;
+  for (let k = 1; k < values.length && !falls; k++) falls = !(values[k] >= values[k - 1]);
+  if (!falls) return undefined;
   const present = values.filter((value) => !Number.isNaN(value));
   if (present.length < fewestTimes) return undefined;
   for (const clock of clockStarts) {

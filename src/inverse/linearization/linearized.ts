@@ -11,6 +11,7 @@ import {
   dampedSolution,
   denseSpectra,
   estimateDensity,
+  gramSpectra,
   krylovSpectrum,
   pathPoint,
   reachOf,
@@ -21,6 +22,9 @@ import { isSmall, type Regularizer, StandardForm } from './standard-form.js';
 
 /** A Krylov space has at most this many vectors, and fewer, down to the least, if they would hold more values than this. */
 const krylovSize = { most: 500, least: 200, values: 1e7 };
+
+/** A matrix is wide from this many columns for each row, if factoring it takes this many multiplications. */
+const wide = { ratio: 3, work: 2e7 };
 
 /** For each block the strength at which its penalty and its effect on the data are of one size; 0 if it has no effect. */
 export function balancedStrengths(blocks: readonly Block[], { jacobian }: Point): number[] {
@@ -47,6 +51,7 @@ export function regularizersOf(blocks: readonly Block[], strengths: readonly num
 interface Factored {
   readonly form: StandardForm;
   spectra?: ReturnType<typeof denseSpectra>;
+  quickSpectra?: ReturnType<typeof gramSpectra>;
 }
 
 const lastFactored = new WeakMap<Jacobian, Factored>();
@@ -82,6 +87,7 @@ export class Linearized {
   private readonly factored: Factored;
   private space?: Bidiagonalization;
   private known?: Spectrum;
+  private quick?: Spectrum;
 
   constructor(
     private readonly task: Task,
@@ -122,6 +128,18 @@ export class Linearized {
   ): Spectrum {
     const { operator, rank, regularizers } = this.form;
     if (this.form.dense) {
+      const { rows, columns } = operator;
+      if (
+        regularizers.length > 0 &&
+        !this.factored.spectra &&
+        columns >= wide.ratio * rows &&
+        rows * rows * columns > wide.work
+      ) {
+        this.factored.quickSpectra ??= gramSpectra(operator);
+        this.quick ??= this.factored.quickSpectra(this.rotated.subarray(rank));
+        const { floor, values } = this.quick;
+        if (values.length > 0 && (!floor || wanted(spectralPath(this.quick, rank)) > 10 * floor)) return this.quick;
+      }
       const none = { ...operator, toDense: () => ({ rows: operator.rows, columns: 0, data: new Float64Array(0) }) };
       this.factored.spectra ??= denseSpectra(regularizers.length > 0 ? operator : none);
       this.known ??= this.factored.spectra(this.rotated.subarray(rank));

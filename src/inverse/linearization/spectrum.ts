@@ -24,7 +24,7 @@ export interface Spectrum {
   vectors(): DenseMatrix;
 }
 
-function spectrumOf(factors: Svd, c: Float64Array, combine: Spectrum['combine']): Spectrum {
+function spectrumOf(factors: Pick<Svd, 'values' | 'left'>, c: Float64Array, combine: Spectrum['combine']): Spectrum {
   const { values, left } = factors;
   const along = left.applyTranspose(asColumn(c)).data;
   const rest = along.subarray(values.length);
@@ -50,6 +50,31 @@ export function denseSpectra(operator: LinearOperator): (c: Float64Array) => Spe
     factors.right.apply(denseMatrix(n, z.columns, concatenate([z.data, new Float64Array((n - z.rows) * z.columns)])));
   const { vectors } = spectrumOf(factors, new Float64Array(operator.rows), combine);
   return (c) => ({ ...spectrumOf(factors, c, combine), vectors });
+}
+
+/** The eigenvalues of K Kᵀ are right down to the first share of the largest, and serve for dampings above the second. */
+const gramShares = { kept: 1e-14, trusted: 1e-11 };
+
+/** The same for a K with far more columns than rows, from K Kᵀ. That is many times quicker, but squares its condition. */
+export function gramSpectra(operator: LinearOperator): (c: Float64Array) => Spectrum {
+  const matrix = toDense(operator);
+  const transposed = transpose(matrix);
+  const { values: squares, left } = svd(multiply(matrix, transposed));
+  const values = squares.filter((square) => square > gramShares.kept * squares[0]).map(Math.sqrt);
+  const combine = (z: DenseMatrix): DenseMatrix =>
+    multiply(
+      transposed,
+      left.apply(
+        matrixOf(matrix.rows, z.columns, (i, j) => (i < values.length ? z.data[i * z.columns + j] / values[i] : 0)),
+      ),
+    );
+  const floor = gramShares.trusted * squares[0];
+  const { vectors } = spectrumOf({ values, left }, new Float64Array(matrix.rows), combine);
+  return (c) => ({
+    ...spectrumOf({ values, left }, c, combine),
+    vectors,
+    floor: squares[squares.length - 1] > floor ? undefined : floor,
+  });
 }
 
 /** The spectrum of the projection of K on a Krylov space. */

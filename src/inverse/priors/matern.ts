@@ -3,64 +3,93 @@
  * which needs only a grid's slopes and weights, and so works on any mesh. Its smoothness is ν = 2 − dimensions/2.
  */
 
-import { axpy, dot, extent, indices, sum, tabulate, times, unitVector } from '../../core/vector.js';
-import {
-  applySparse,
-  buildSparse,
-  forEachEntry,
-  type SparseMatrix,
-  scaleRows,
-  weightedGram,
-} from '../../linalg/sparse/matrix.js';
-import { factorSparse } from '../../linalg/sparse/multifrontal.js';
+import { dot, extent, mapped, sum, tabulate, times, unitVector } from '../../core/vector.js';
+import { applySparse, type SparseMatrix, scaleRows, weightedGram, withValues } from '../../linalg/sparse/matrix.js';
+import { type SparseFactors, sparseFactorizer } from '../../linalg/sparse/multifrontal.js';
 import { type FunctionGrid, weightedSlopes } from '../../space/function-grid.js';
 
 /** With ∂d/∂n = −κ d/this on the boundary, the variance there is about that inside: on a line, and in more dimensions. */
 const robin = [1 + Math.SQRT2, 1.42];
 
-/** For each coordinate, the size of its own slope. It is 1 but for a time that the grid has stretched. */
-function stretchesOf(grid: FunctionGrid, stiffness: SparseMatrix): number[] {
-  return grid.coordinates.map((axis) => Math.sqrt(dot(axis, applySparse(stiffness, axis)) / sum(grid.weights)));
+/** What the fields of all lengths on one grid share. */
+interface Prepared {
+  /** With every entry of its diagonal in its pattern. */
+  readonly stiffness: SparseMatrix;
+  readonly factorizer: () => SparseFactors;
+  /** For each coordinate, the size of its own slope. It is 1 but for a time that the grid has stretched. */
+  readonly stretches: number[];
+  /** Each node's share of the boundary. */
+  readonly rim: Float64Array;
+  readonly centre: number;
+}
+
+const prepared = new WeakMap<FunctionGrid, Prepared>();
+
+function prepare(grid: FunctionGrid): Prepared {
+  const { weights, coordinates } = grid;
+  const stiffness = weightedGram(weightedSlopes(grid.slopes()));
+  // The stiffness matrix takes a coordinate to its flux through the boundary.
+  const fluxes = coordinates.map((axis) => applySparse(stiffness, axis));
+  const stretches = coordinates.map((axis, a) => Math.sqrt(dot(axis, fluxes[a]) / sum(weights)));
+  const rim = tabulate(weights.length, (i) => Math.sqrt(sum(fluxes.map((flux, a) => (flux[i] / stretches[a]) ** 2))));
+  const ranges = coordinates.map((axis) => extent(axis));
+  const offCentre = tabulate(weights.length, (i) =>
+    sum(ranges.map(([low, high], a) => ((coordinates[a][i] - low) / (high - low) - 0.5) ** 2)),
+  );
+  return {
+    stiffness,
+    factorizer: sparseFactorizer(stiffness),
+    stretches,
+    rim,
+    centre: offCentre.indexOf(extent(offCentre)[0]),
+  };
+}
+
+function preparedFor(grid: FunctionGrid): Prepared {
+  const own = prepared.get(grid) ?? prepare(grid);
+  prepared.set(grid, own);
+  return own;
 }
 
 /** The lengths that a grid can tell apart: from a few of its cells to a few times its width. */
 export function lengthRange(grid: FunctionGrid): [number, number] {
   const spans = grid.coordinates.map((axis) => extent(axis)[1] - extent(axis)[0]);
-  const stretches = stretchesOf(grid, weightedGram(weightedSlopes(grid.slopes())));
+  const { stretches } = preparedFor(grid);
   const width = Math.max(...spans.map((span, a) => span / stretches[a]));
   return [Math.min(width, (2 * width) / grid.weights.length ** (1 / spans.length)), 4 * width];
 }
 
-/** The L for which exp(−|L d|²/2) is a field of variance 1 whose correlation falls to about 0.13 over `length`. */
-export function maternRoot(grid: FunctionGrid, length: number): SparseMatrix {
+/**
+ * The L for which exp(−|L d|²/2) is a field of variance 1 whose correlation falls to about 0.13 over `length`. `inverse`
+ * applies L⁻¹, or its transpose, in place to `width` vectors side by side.
+ */
+export function maternRoot(
+  grid: FunctionGrid,
+  length: number,
+): { root: SparseMatrix; inverse: (y: Float64Array, width: number, transposed: boolean) => void } {
   const { weights, coordinates } = grid;
-  const n = weights.length;
+  const { stiffness, factorizer, rim, centre } = preparedFor(grid);
   const kappa = Math.sqrt(8 * Math.max(0.5, 2 - coordinates.length / 2)) / length;
-  const stiffness = weightedGram(weightedSlopes(grid.slopes()));
-  const stretches = stretchesOf(grid, stiffness);
-  // The stiffness matrix takes a coordinate to its flux through the boundary, which gives each node's share of that.
-  const squares = new Float64Array(n);
-  for (const [a, axis] of coordinates.entries()) {
-    const flux = applySparse(stiffness, axis);
-    axpy(squares, stretches[a] ** -2, times(flux, flux));
-  }
-  const operator = buildSparse(n, n, (add) => {
-    forEachEntry(stiffness, add);
-    for (let i = 0; i < n; i++)
-      add(i, i, kappa ** 2 * weights[i] + (kappa / robin[Number(coordinates.length > 1)]) * Math.sqrt(squares[i]));
-  });
-  const ranges = coordinates.map((axis) => extent(axis));
-  const offCentre = tabulate(n, (i) =>
-    sum(ranges.map(([low, high], a) => ((coordinates[a][i] - low) / (high - low) - 0.5) ** 2)),
-  );
-  const column = unitVector(
-    n,
-    indices(n).reduce((best, i) => (offCentre[i] < offCentre[best] ? i : best)),
-  );
-  factorSparse(operator).solve(column, 1);
+  const operator = withValues(stiffness, stiffness.values.slice());
+  for (let i = 0; i < weights.length; i++)
+    operator.values[stiffness.indices.indexOf(i, stiffness.starts[i])] +=
+      kappa ** 2 * weights[i] + (kappa / robin[Number(coordinates.length > 1)]) * rim[i];
+  const factors = factorizer();
+  factors.factor(operator.values);
+  const column = unitVector(weights.length, centre);
+  factors.solve(column, 1);
   const variance = dot(weights, times(column, column));
-  return scaleRows(
-    operator,
-    weights.map((weight) => Math.sqrt(variance / weight)),
-  );
+  const scales = mapped(weights, (weight) => Math.sqrt(variance / weight));
+  const divide = (y: Float64Array, width: number): void => {
+    for (let i = 0, k = 0; i < scales.length; i++)
+      for (let c = 0, factor = 1 / scales[i]; c < width; c++) y[k++] *= factor;
+  };
+  return {
+    root: scaleRows(operator, scales),
+    inverse(y, width, transposed) {
+      if (!transposed) divide(y, width);
+      factors.solve(y, width);
+      if (transposed) divide(y, width);
+    },
+  };
 }

@@ -23,9 +23,11 @@ export class Quadratic {
   private factors?: SparseFactors;
   private pins: number[] = [];
 
+  /** A root that is square may come with its own `inverse`, which then serves as G. */
   constructor(
     readonly root: SparseMatrix,
     readonly nullSpace: readonly Float64Array[],
+    private readonly inverse?: Quadratic['applyInverseRoot'],
   ) {}
 
   /** LᵀL. */
@@ -59,6 +61,10 @@ export class Quadratic {
    * is then |y|². G is the inverse root of the matrix with a few nodes pinned to zero.
    */
   applyInverseRoot(y: Float64Array, width: number, transposed: boolean): void {
+    if (this.inverse) {
+      this.inverse(y, width, transposed);
+      return;
+    }
     if (!this.factors) {
       const pins = this.choosePins();
       const { matrix } = this;
@@ -135,7 +141,8 @@ export interface Block {
 
 /** A `matern` block with another length. */
 export function withLength(block: Omit<Block, 'quadratic'>, length: number): Block {
-  return { ...block, length, quadratic: new Quadratic(maternRoot(block.grid, length), []) };
+  const { root, inverse } = maternRoot(block.grid, length);
+  return { ...block, length, quadratic: new Quadratic(root, [], inverse) };
 }
 
 export const priorOrders: Record<PriorName, number> = {

@@ -1,6 +1,6 @@
 /** Sparse matrices stored by compressed rows, and their products. */
 
-import { gather, tabulateIntegers } from '../../core/vector.js';
+import { concatenate, concatenateIntegers, gather, tabulateIntegers } from '../../core/vector.js';
 import { arenaFor } from '../kernels/workspace.js';
 
 /** Compressed rows: row i holds the entries from `starts[i]` up to `starts[i + 1]`. */
@@ -171,6 +171,9 @@ export function transposeSparse(matrix: SparseMatrix): SparseMatrix {
   );
 }
 
+/** A row of up to this many entries is sorted by insertion. */
+const longRow = 40;
+
 /** Row by row: each row of the product is gathered in a dense vector. */
 export function sparseProduct(a: SparseMatrix, b: SparseMatrix): SparseMatrix {
   const starts = new Int32Array(a.rows + 1);
@@ -198,7 +201,15 @@ export function sparseProduct(a: SparseMatrix, b: SparseMatrix): SparseMatrix {
         sums[j] += product;
       }
     }
-    if (count - starts[i] > 1) indices.subarray(starts[i], count).sort();
+    if (count - starts[i] > longRow) indices.subarray(starts[i], count).sort();
+    else {
+      for (let k = starts[i] + 1; k < count; k++) {
+        const j = indices[k];
+        let at = k;
+        for (; at > starts[i] && indices[at - 1] > j; at--) indices[at] = indices[at - 1];
+        indices[at] = j;
+      }
+    }
     for (let k = starts[i]; k < count; k++) values[k] = sums[indices[k]];
     starts[i + 1] = count;
   }
@@ -228,23 +239,29 @@ export function kronecker(a: SparseMatrix, b: SparseMatrix): SparseMatrix {
 
 /** The rows of the matrices, one below the other. */
 export function stack(parts: readonly SparseMatrix[]): SparseMatrix {
-  const rows = parts.reduce((total, part) => total + part.rows, 0);
-  return buildSparse(rows, parts[0].columns, (add) => {
-    let offset = 0;
-    for (const part of parts) {
-      forEachEntry(part, (i, j, value) => add(offset + i, j, value));
-      offset += part.rows;
-    }
-  });
+  const starts = new Int32Array(parts.reduce((total, part) => total + part.rows, 1));
+  let row = 0;
+  for (const part of parts) {
+    for (let i = 0, offset = starts[row]; i < part.rows; i++) starts[++row] = offset + part.starts[i + 1];
+  }
+  const used = ({ rows, starts: own }: SparseMatrix): number => own[rows];
+  const indices = concatenateIntegers(parts.map((part) => part.indices.subarray(0, used(part))));
+  return sparseMatrix(
+    row,
+    parts[0].columns,
+    starts,
+    indices,
+    concatenate(parts.map((part) => part.values.subarray(0, used(part)))),
+  );
 }
 
 /** Aᵀ diag(weights) A. */
 export function weightedGram(matrix: SparseMatrix, weights?: Float64Array): SparseMatrix {
+  if (!weights) return sparseProduct(transposeSparse(matrix), matrix);
   const { starts, indices, values } = matrix;
   return buildSparse(matrix.columns, matrix.columns, (add) =>
     forEachEntry(matrix, (i, j, value) => {
-      for (let k = starts[i]; k < starts[i + 1]; k++)
-        add(j, indices[k], value * values[k] * (weights ? weights[i] : 1));
+      for (let k = starts[i]; k < starts[i + 1]; k++) add(j, indices[k], value * values[k] * weights[i]);
     }),
   );
 }
