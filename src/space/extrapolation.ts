@@ -4,7 +4,8 @@
  * sum is the finest solution, interpolated quadratically, plus the linear interpolant of what the others add to it.
  */
 
-import { buildSparse, forEachEntry, type SparseMatrix } from '../linalg/sparse/matrix.js';
+import { axpy, plus } from '../core/vector.js';
+import { applySparse, buildSparse, forEachEntry, type SparseMatrix } from '../linalg/sparse/matrix.js';
 import { productOfRows } from './box.js';
 import { locate, locateOnLine } from './locate.js';
 import { lineMesh, type Mesh, type Points } from './mesh.js';
@@ -50,6 +51,25 @@ function quadratic({ coarse, fine, nodeBetween }: Subdivision, points: Points): 
   });
 }
 
+/** Each round leaves about the share of a cell by which its edges bulge. */
+const straighteningRounds = 6;
+
+/** Where the new nodes were moved onto curves, a cell is bent. These are the places in the straight cells that go to the points. */
+function straightened(step: Subdivision, points: Points): Points {
+  let places = points;
+  for (let round = 0; round < straighteningRounds; round++) {
+    const [flat, bent] = [linear(step.coarse, places), quadratic(step, places)];
+    places = points.map((axis, a) =>
+      axpy(
+        plus(axis, 1, applySparse(flat, step.coarse.coordinates[a])),
+        -1,
+        applySparse(bent, step.fine.coordinates[a]),
+      ),
+    );
+  }
+  return places;
+}
+
 /** The `count` finest of the meshes that up to `halvings` subdivisions make of `first`. */
 export function meshLevels(first: Mesh, halvings: number, count: number, snap?: Snap): MeshLevel[] {
   const steps: Subdivision[] = [];
@@ -64,9 +84,12 @@ export function meshLevels(first: Mesh, halvings: number, count: number, snap?: 
       buildSparse(points[0].length, mesh.nodeCount, (add) => {
         const share = mesh === finest ? 1 / extrapolationWeights[count][level] : 0;
         const own = (node: number): number => used.slice(0, level).reduce((at, step) => step.nodeBetween(at, at), node);
-        forEachEntry(linear(coarsest, points), (p, node, weight) => add(p, own(node), (1 - share) * weight));
+        const placesIn = (step: Subdivision): Points => (snap ? straightened(step, points) : points);
+        forEachEntry(linear(coarsest, placesIn(used[0])), (p, node, weight) => add(p, own(node), (1 - share) * weight));
         if (share > 0)
-          forEachEntry(quadratic(used[count - 2], points), (p, node, weight) => add(p, node, share * weight));
+          forEachEntry(quadratic(used[count - 2], placesIn(used[count - 2])), (p, node, weight) =>
+            add(p, node, share * weight),
+          );
       }),
   }));
 }
