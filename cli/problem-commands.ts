@@ -40,7 +40,7 @@ export function solveCommand(path: string, { json, out }: OutputFlags): Promise<
           new Map([
             ...resultFiles(result),
             ...(await import('../problems/output/field-files.js')).fieldFiles(result),
-            ...(await resultReport(result, { title: problem.title, text })),
+            ...(await resultReport(result, { title: problem.title, text, problem })),
           ]),
           paths,
         );
@@ -63,7 +63,7 @@ export function simulateCommand(path: string, { json, out }: OutputFlags): Promi
       printWarnings(simulation.warnings);
       if (out !== undefined) {
         const { simulationReport } = await import('../problems/output/reports.js');
-        const report = await simulationReport(simulation, { title: problem.title, text });
+        const report = await simulationReport(simulation, { title: problem.title, text, problem });
         await save(
           out,
           new Map([

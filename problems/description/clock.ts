@@ -229,6 +229,21 @@ export class Clock {
       : this.common.earliest;
   }
 
+  /** The unit of t if one is given, and with dates or clock times the moment at which t is 0, as in ISO 8601. */
+  get scale(): { unit: keyof typeof timeUnits; origin?: string } | undefined {
+    const units = Object.keys(timeUnits) as (keyof typeof timeUnits)[];
+    const unit = units.find((name) => timeUnits[name] === this.unitSeconds);
+    if (!unit || this.noticed.length === 0) return unit && { unit };
+    const moment = new Date(Math.round(1000 * this.origin));
+    if (Number.isNaN(moment.getTime())) return { unit };
+    const text = moment.toISOString().replace(/(\.000)?Z$/, '');
+    if (!this.dated) return { unit, origin: text.slice(text.indexOf('T') + 1) };
+    if (!this.noticed.some(({ zoned, offsets }) => zoned || offsets)) return { unit, origin: text };
+    const { offset } = this.common;
+    const hours = new Date(1000 * Math.abs(offset)).toISOString().slice(11, 16);
+    return { unit, origin: text + (offset === 0 ? 'Z' : `${offset < 0 ? '-' : '+'}${hours}`) };
+  }
+
   /** The time of every row of a source, from columns that were noticed to hold dates. */
   times(table: Table, source: CellOptions, columns: readonly number[]): Float64Array | undefined {
     const { origin, unitSeconds = 1 } = this;

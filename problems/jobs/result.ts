@@ -10,6 +10,7 @@ import type {
   Warning,
   WeightCurve,
 } from '../../src/inverse/types.js';
+import type { timeUnits } from '../file/problem.js';
 
 /** In JSON an infinite error or end of an interval, which means "not determined", is written as null. */
 export interface NumberEstimate {
@@ -52,6 +53,14 @@ export interface FunctionEstimate {
 
 export type Estimate = NumberEstimate | FunctionEstimate;
 
+/** What the numbers t mean. */
+export interface TimeScale {
+  /** A year has 365.25 days. */
+  readonly unit: keyof typeof timeUnits;
+  /** When t is 0, as `1958-03-01T00:00:00`, with an offset if the data have zones. For clock times alone it is as `09:30:00`. */
+  readonly origin?: string;
+}
+
 /** One series of data. With `transform: log`, `values` and `fitted` are on the scale of the data and `sigma` is not. */
 export interface SeriesValues {
   readonly name: string;
@@ -62,6 +71,12 @@ export interface SeriesValues {
   readonly transform?: 'log';
   readonly values: number[];
   readonly sigma?: number[];
+  /** The header of the column of values, with its unit, if that says more than the name. */
+  readonly header?: string;
+  /** The same for the coordinates. */
+  readonly headers?: Record<string, string>;
+  /** Present if it has times, and the model gives them a unit. */
+  readonly time?: TimeScale;
 }
 
 export interface FittedSeries extends SeriesValues {
@@ -80,6 +95,35 @@ export interface Prediction {
   readonly values: number[];
   readonly lower?: number[];
   readonly upper?: number[];
+}
+
+/** The fitted model at points close enough to draw it. */
+export interface Curve extends Prediction {
+  /** The position in `series` of the data that it runs through. Without one, it is the state of this name. */
+  readonly series?: number;
+}
+
+/** How the fit worsens as one number is held at other values, while the rest are fitted again. */
+export interface Profile {
+  readonly values: number[];
+  /** The rise of the misfit in units of the noise's variance, which is twice the fall of the log likelihood. */
+  readonly rises: number[];
+  /** The rise at which the 95 % interval ends, before any allowance for the grids. */
+  readonly threshold: number;
+}
+
+/** The boundary of a domain. Of an infinite one it is that of the part round the sensors and sources. */
+export interface Outline {
+  /** The states that live on it. The conditions are those of the first. */
+  readonly states: string[];
+  readonly parts: {
+    /** The side under which the condition was given. */
+    readonly side?: string;
+    /** `edge` is any edge of a solid, and `axis` is that of a symmetry. */
+    readonly kind: 'value' | 'flux' | 'totalFlux' | 'closed' | 'infinite' | 'periodic' | 'axis' | 'edge';
+    /** The ends of straight pieces, two by two. In one dimension they are single points. */
+    readonly points: Record<string, number[]>;
+  }[];
 }
 
 export interface GridSummary {
@@ -148,6 +192,14 @@ export interface Result {
   readonly history: number[];
   readonly weightCurve?: WeightCurve;
   readonly series: FittedSeries[];
+  /** Present if the model gives t a unit. */
+  readonly time?: TimeScale;
+  /** With the option `states`: the model between the data, the unmeasured states of an ODE, and the states along a line. */
+  readonly curves?: Curve[];
+  /** With the option `states`: the profiles of some numbers, by name, as far as they are cheap to follow. */
+  readonly profiles?: Record<string, Profile>;
+  /** With the option `states`: the domains of a PDE. */
+  readonly outlines?: Outline[];
   /** Where the point sources are, known ones included. */
   readonly pointSources?: { readonly state: string; readonly at: number[] }[];
   /** After a search for sources: how many there are, and how well each number from 0 on fitted. */

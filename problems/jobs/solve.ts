@@ -15,10 +15,11 @@ import { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { dataSource } from '../resolution/synthetic.js';
 import { type DerivedQuantity, derivedQuantities, estimateDerived } from './derived.js';
 import { fitAndRefine, lastMinimum, type Solved } from './fitting.js';
+import { illustrate } from './illustrate.js';
 import { predict, predictionRuns } from './predictions.js';
 import type { NumberEstimate, Result } from './result.js';
 import { findSources, searchedState } from './source-search.js';
-import { type StateOptions, statesOf } from './states.js';
+import type { StateOptions } from './states.js';
 import { defined, summarize } from './summarize.js';
 
 export type SolveOptions = RunOptions & StateOptions & Pick<TaskOptions, 'shareChains'>;
@@ -62,19 +63,21 @@ export async function solveWith(problem: Problem, options: SolveOptions): Promis
   }
   const discrete = new DiscreteProblem(description);
   const [quantities, runs] = [derivedQuantities(description), predictionRuns(description)];
+  const began = performance.now();
   const solved = await fitAndRefine(discrete, dataSource(description), options);
   const { fit, grids, data } = solved;
   const { noise, method } = description.problem;
   const parameters = discrete.parameters(grids.resolution.functions);
   const plain = summarize(description, parameters, grids, data, fit, (noise ? noise.seed : method?.seed) ?? 1);
   try {
-    const states =
-      options.states && fit.converged
-        ? interruptible(options.signal, () => statesOf(grids, fit.parameters))
-        : undefined;
-    const result = await withDerived(defined({ ...plain, states }), quantities, parameters, solved);
-    if (!runs || fit.stopReason === 'cancelled') return result;
-    return interruptible(options.signal, () => withPredictions(result, runs, parameters, solved));
+    const fitTime = performance.now() - began;
+    const derived = await withDerived(plain, quantities, parameters, solved);
+    if (fit.stopReason === 'cancelled') return derived;
+    const result = runs
+      ? interruptible(options.signal, () => withPredictions(derived, runs, parameters, solved))
+      : derived;
+    if (!options.states) return result;
+    return { ...result, ...(await illustrate(description, parameters, solved, fitTime, options.signal)) };
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
     const message = 'The run was cancelled after the fit, before all that is derived or predicted from it was ready.';

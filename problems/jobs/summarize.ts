@@ -9,6 +9,8 @@ import { type Description, splitBySeries } from '../description/description.js';
 import type { Series } from '../description/series.js';
 import type { Discretization } from '../discrete/discretize.js';
 import type { Entry, Parameters } from '../discrete/parameters.js';
+import { mapOf } from '../file/place.js';
+import type { Coordinate, Observation } from '../file/problem.js';
 import { type Data, isSimulated } from '../resolution/synthetic.js';
 import type { Estimate, FunctionEstimate, GridSummary, Result, SeriesValues } from './result.js';
 import { statesAt } from './states.js';
@@ -90,8 +92,33 @@ export function onDataScale({ observation }: Series, values: Float64Array): numb
   return observation.transform === 'log' ? toList(values).map(Math.exp) : toList(values);
 }
 
+/** The header of the column that a key names, unless it only repeats `name`. A formula or a list has none. */
+function headerOf(
+  { rows: { table } }: Series,
+  given: Coordinate | Observation['column'],
+  name: string,
+): string | undefined {
+  const reference = typeof given === 'object' && 'column' in given ? given.column : given;
+  if (!table || typeof reference === 'object' || reference === undefined) return undefined;
+  const named = typeof given === 'string' && !/^\d+$/.test(given);
+  const column = named ? table.find(given) : table.column(reference);
+  const header = column === undefined ? '' : table.heading(column);
+  return header && header !== name ? header : undefined;
+}
+
+function coordinateHeaders(series: Series): Record<string, string> | undefined {
+  const given = mapOf(series.observation.at);
+  const headers = [...series.columns.keys()].flatMap((name) => {
+    const own = given.get(name) ?? name;
+    // As a coordinate, a number is a value and not the position of a column.
+    const header = typeof own !== 'object' && Number.isFinite(Number(own)) ? undefined : headerOf(series, own, name);
+    return header === undefined ? [] : [[name, header]];
+  });
+  return headers.length > 0 ? Object.fromEntries(headers) : undefined;
+}
+
 export function seriesValues(
-  { problem }: Description,
+  { problem, clock }: Description,
   series: Series,
   values: Float64Array,
   sigma?: Float64Array,
@@ -104,6 +131,9 @@ export function seriesValues(
     transform: series.observation.transform === 'log' ? 'log' : undefined,
     values: onDataScale(series, values),
     sigma: sigma && toList(sigma),
+    header: headerOf(series, series.observation.column, series.name),
+    headers: coordinateHeaders(series),
+    time: series.columns.has('t') ? clock.scale : undefined,
   });
 }
 
@@ -192,6 +222,7 @@ export function summarize(
     correlations:
       uncertainty && numbers.length > 0 ? { names: numbers, matrix: uncertainty.correlations.to2DArray() } : undefined,
     seed,
+    time: description.clock.scale,
     ...sourcesOf(parameters, grids, fit),
     draws: posterior && {
       chains: posterior.chains,

@@ -5,6 +5,8 @@ import { distinct, extent, gather, indices } from '../../src/core/vector.js';
 import type { HeatMap, Layer } from '../../src/report/figure.js';
 import { spaceAxes } from '../description/field.js';
 import type { FunctionEstimate, Result, Simulation } from '../jobs/result.js';
+import { axisOf, describePlace, titled } from './axes.js';
+import { sensorsAndSources } from './domain-figures.js';
 import { type Figures, mostMaps, spread } from './series-figures.js';
 import { slicesOf } from './slices.js';
 
@@ -15,31 +17,13 @@ const marked = { most: 150, depth: 0.03 };
 
 /** The sensors and the sources in the plane of two coordinates. `near` picks by the third, if there is one. */
 function markersOf(
-  { series, pointSources = [] }: Pick<Result, 'pointSources'> & Pick<Simulation, 'series'>,
+  result: Pick<Result, 'pointSources'> & Pick<Simulation, 'series'>,
   names: readonly string[],
   near?: { axis: string; holds(x: number): boolean },
 ): Markers {
-  const set = (name: string, tables: readonly Record<string, readonly number[]>[]): Markers[number] => {
-    const places = new Map<string, number[]>();
-    for (const table of tables.filter((own) => names.every((axis) => own[axis]))) {
-      for (let i = 0; i < table[names[0]].length && places.size <= marked.most; i++) {
-        const place = names.map((axis) => table[axis][i]);
-        if (!near || near.holds(table[near.axis][i])) places.set(place.join(), place);
-      }
-    }
-    const shown = places.size <= marked.most ? [...places.values()] : [];
-    return { name, x: shown.map(([x]) => x), y: shown.map(([, y]) => y) };
-  };
-  return [
-    set(
-      'sensors',
-      series.flatMap(({ at, minus }) => (minus ? [at, { ...at, ...minus }] : [at])),
-    ),
-    set(
-      'sources',
-      pointSources.map(({ at }) => Object.fromEntries(at.map((x, a) => [spaceAxes[a], [x]]))),
-    ),
-  ];
+  return sensorsAndSources(result, names, near && ((table, i) => near.holds(table[near.axis][i]))).map((marks) =>
+    marks.x.length > marked.most ? { name: marks.name, x: [], y: [] } : marks,
+  );
 }
 
 /** One way of looking at a field: its plane, or a slice of its solid. It turns values into a map. */
@@ -54,8 +38,8 @@ function viewsOf(
   const [names, axes] = [Object.keys(points), Object.values(points)];
   const frame = (shown: readonly string[]): Pick<HeatMap, 'kind' | 'x' | 'y' | 'toScale'> => ({
     kind: 'map',
-    x: { label: shown[0] },
-    y: { label: shown[1] },
+    x: axisOf(shown[0], result.series),
+    y: axisOf(shown[1], result.series),
     toScale: shown.every((name) => spaceAxes.includes(name)),
   });
   if (names.length === 2) {
@@ -105,7 +89,13 @@ export function functionFigures(name: string, estimate: FunctionEstimate, result
     return [
       [
         `estimate-${name}`,
-        { kind: 'chart', title: `Recovered: ${name}`, x: { label: axes[0] }, y: { label: name }, layers },
+        {
+          kind: 'chart',
+          title: `Recovered: ${titled(name)}`,
+          x: axisOf(axes[0], result.series),
+          y: { label: name },
+          layers,
+        },
       ],
     ];
   }
@@ -116,7 +106,7 @@ export function functionFigures(name: string, estimate: FunctionEstimate, result
   const cuts = further ? spread([...distinct(further)], tetrahedra ? 2 : mostMaps) : [undefined];
   return cuts.flatMap((cut) => {
     const rows = indices(values.length).filter((i) => further?.[i] === cut);
-    const label = `${name}${cut === undefined ? '' : ` at ${axes[shown.length]} = ${brief(cut)}`}`;
+    const label = `${name}${cut === undefined ? '' : ` at ${describePlace(axes[shown.length], cut, result.time)}`}`;
     const own = Object.fromEntries(shown.map((axis) => [axis, gather(points[axis], rows)]));
     return viewsOf(own, tetrahedra ?? triangles, gather(values, rows), result).flatMap((view) => {
       const figures: Figures = [[`estimate-${name}`, view(`Recovered: ${label}`, gather(values, rows), scale)]];
@@ -137,12 +127,13 @@ export function stateFigures(
   kind: string,
 ): Figures {
   const { finalState: last, states = [] } = result;
+  const time = result.series.find((one) => one.time)?.time;
   const own = states
     .filter(({ group }) => group === states[0].group)
     .map(({ times, values, ...rest }) => ({ ...rest, t: times?.at(-1), values: values[values.length - 1] }));
   const shown = own.length > 0 || !last ? own : [{ ...last, group: undefined, cells: last.triangles }];
   return shown.slice(0, mostMaps).flatMap(({ name, group, t, points, cells, values }) => {
-    const title = `The ${kind} state ${name}${group === undefined ? '' : ` of group ${group}`}${t === undefined ? '' : ` at t = ${brief(t)}`}`;
+    const title = `The ${kind} state ${name}${group === undefined ? '' : ` of group ${group}`}${t === undefined ? '' : ` at ${describePlace('t', t, time)}`}`;
     return viewsOf(points, cells, values, result).map((view): Figures[number] => [
       `state-${name}`,
       view(title, values, { label: name }),

@@ -1,10 +1,12 @@
+/** Gathers the figures of a result or a simulation. */
+
 import { brief } from '../../src/core/errors.js';
 import { extent, indices } from '../../src/core/vector.js';
 import type { Layer } from '../../src/report/figure.js';
 import { isFunctionEstimate, type Result, type Simulation } from '../jobs/result.js';
+import { domainFigures } from './domain-figures.js';
 import { functionFigures, stateFigures } from './field-figures.js';
-
-import { posteriorFigures } from './posterior-figures.js';
+import { posteriorFigures, profileFigures, stateCurveFigures } from './posterior-figures.js';
 import { type Figures, mostPanels, seriesFigures } from './series-figures.js';
 
 const scoreLabels = {
@@ -53,16 +55,24 @@ function weightFigures({ weightCurve, method: { regularization: rule, weights = 
 
 /** Every figure of a result, in the order of the report. */
 export function resultFigures(result: Result): Figures {
-  const { series, estimates, history, correlations } = result;
+  const { series, estimates, history, correlations, curves = [] } = result;
   const functions = Object.entries(estimates).flatMap(([name, estimate]) =>
     isFunctionEstimate(estimate) ? [{ name, estimate }] : [],
   );
   const progress: Layer = { style: history.length > 60 ? 'line' : 'joined', x: indices(history.length), y: history };
   const figures = [
-    ...series.slice(0, mostPanels).flatMap(seriesFigures),
+    ...series.slice(0, mostPanels).flatMap((one, k) =>
+      seriesFigures(
+        one,
+        curves.find((curve) => curve.series === k),
+      ),
+    ),
     ...functions.slice(0, mostPanels).flatMap(({ name, estimate }) => functionFigures(name, estimate, result)),
     ...stateFigures(result, 'fitted'),
+    ...stateCurveFigures(result),
+    ...domainFigures(result),
     ...posteriorFigures(result),
+    ...profileFigures(result),
   ];
   if (history.length > 1)
     figures.push([
@@ -93,5 +103,8 @@ export function resultFigures(result: Result): Figures {
 }
 
 export function simulationFigures(simulation: Simulation): Figures {
-  return [...simulation.series.slice(0, mostPanels).flatMap(seriesFigures), ...stateFigures(simulation, 'simulated')];
+  return [
+    ...simulation.series.slice(0, mostPanels).flatMap((one) => seriesFigures(one)),
+    ...stateFigures(simulation, 'simulated'),
+  ];
 }

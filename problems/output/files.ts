@@ -1,7 +1,10 @@
+/** The JSON and CSV files of results, simulations and studies. */
+
 import { formatCsv } from '../../src/data/csv.js';
 import type { StudyResult } from '../../src/study/statistics.js';
 import { studyCsv, studyLatex, studyMarkdown } from '../../src/study/tables.js';
-import { isFunctionEstimate, type Result, type SeriesValues, type Simulation } from '../jobs/result.js';
+import { isFunctionEstimate, type Result, type SeriesValues, type Simulation, type TimeScale } from '../jobs/result.js';
+import { datesOf } from './axes.js';
 
 type Column = readonly [string, readonly (number | string | undefined)[]];
 
@@ -20,10 +23,19 @@ export function fileNamer(): (label: string, extension: string) => string {
   };
 }
 
+/** The columns, and the date of each t if there is one. That comes last, so that the others keep their positions. */
+function datedCsv(columns: readonly Column[], time: TimeScale | undefined, exact?: boolean): string {
+  const [, times] = (time?.origin && columns.find(([name]) => name === 't')) || [];
+  const dates = times && datesOf(time, times.map(Number), exact);
+  const name = columns.some(([other]) => other === 'date') ? 'date of t' : 'date';
+  return formatCsv(dates ? [...columns, [name, dates]] : columns);
+}
+
 /** All series in one long table: what locates each value, and then the given columns. */
 function longTable<Series extends SeriesValues>(
   all: readonly Series[],
   last: readonly (readonly [string, (series: Series) => readonly number[] | undefined])[],
+  exact?: boolean,
 ): string {
   const coordinates = [...new Set(all.flatMap(({ at }) => Object.keys(at)))];
   const join = (cells: (series: Series) => readonly (number | string)[] | undefined): Column[1] =>
@@ -37,7 +49,8 @@ function longTable<Series extends SeriesValues>(
     ),
     ...last.map(([name, cells]): Column => [name, join(cells)]),
   ];
-  return formatCsv(columns.filter(([, cells]) => cells.some((cell) => cell !== undefined)));
+  const filled = columns.filter(([, cells]) => cells.some((cell) => cell !== undefined));
+  return datedCsv(filled, all.find(({ time }) => time)?.time, exact);
 }
 
 export function simulationCsv({ series }: Simulation): string {
@@ -89,24 +102,27 @@ export function resultFiles(result: Result): Map<string, string> {
     const rest = Object.entries({ value: values, lower, upper, truth }).flatMap(([key, cells]): Column[] =>
       cells ? [[key, cells]] : [],
     );
-    files.set(nameFile(`function-${name}`, 'csv'), formatCsv([...Object.entries(points), ...rest]));
+    files.set(nameFile(`function-${name}`, 'csv'), datedCsv([...Object.entries(points), ...rest], result.time, false));
     const draws = estimate.posterior?.draws.map((draw, k): Column => [`draw${k + 1}`, draw]);
-    if (draws) files.set(nameFile(`draws-${name}`, 'csv'), formatCsv([...Object.entries(points), ...draws]));
+    if (draws)
+      files.set(nameFile(`draws-${name}`, 'csv'), datedCsv([...Object.entries(points), ...draws], result.time, false));
   }
   const drawn = Object.entries(result.draws?.values ?? {});
   if (result.draws && drawn.length > 0) {
     const length = drawn[0][1].length / result.draws.chains;
     files.set('draws.csv', formatCsv([['chain', drawn[0][1].map((_, k) => 1 + Math.floor(k / length))], ...drawn]));
   }
-  if (result.predictions) {
-    const all = result.predictions.map((one) => ({ ...one, at: one.points }));
+  for (const [name, curves] of Object.entries({ predictions: result.predictions, curves: result.curves })) {
+    if (!curves) continue;
+    const all = curves.map((one) => ({ ...one, at: one.points, time: result.time }));
+    const columns = ['value', 'lower', 'upper'] as const;
     files.set(
-      'predictions.csv',
-      longTable(all, [
-        ['value', ({ values }) => values],
-        ['lower', ({ lower }) => lower],
-        ['upper', ({ upper }) => upper],
-      ]),
+      `${name}.csv`,
+      longTable(
+        all,
+        columns.map((key) => [key, (one) => one[key === 'value' ? 'values' : key]]),
+        false,
+      ),
     );
   }
   files.set(

@@ -1,37 +1,85 @@
-/** The figures of predictions and of draws from the posterior. */
+/** The figures of what follows from a fit: unmeasured states, predictions, profiles, and draws from the posterior. */
 
-import { extent, gather, groupBy, indices } from '../../src/core/vector.js';
-import type { Layer } from '../../src/report/figure.js';
-import type { Prediction, Result } from '../jobs/result.js';
-import { type Figures, mostPanels } from './series-figures.js';
+import { extent, gather, linspace } from '../../src/core/vector.js';
+import type { Chart, Layer } from '../../src/report/figure.js';
+import { linesOf, mostCurves, mostPanels, rowsBy, spread } from '../jobs/lines.js';
+import { isFunctionEstimate, type Prediction, type Result } from '../jobs/result.js';
+import { axisOf, describePlace, titled } from './axes.js';
+import { type Figures, rangeDespiteBands } from './series-figures.js';
 
-const mostCurves = 8;
 const mostPaired = 8;
 const mostDots = 400;
 
 /** Along the coordinate with the most values, with a curve for each group and each value of the others. */
-function predictionFigures({ name, points, groups, values, lower, upper }: Prediction): Figures {
-  const varying = Object.keys(points).filter((axis) => extent(points[axis])[0] < extent(points[axis])[1]);
-  const [along, ...others] = varying.sort((a, b) => new Set(points[b]).size - new Set(points[a]).size);
-  if (along === undefined) return [];
-  const curves = groupBy(indices(values.length), (i) =>
-    [...(groups ? [groups[i]] : []), ...others.map((axis) => `${axis} = ${points[axis][i]}`)].join(', '),
-  );
-  const layers = [...curves].slice(0, mostCurves).map(([label, rows]): Layer => {
+function curveChart(title: string, curve: Prediction, { series, time }: Result): Chart | undefined {
+  const { name, points, groups, values, lower, upper } = curve;
+  const places = { at: points, groups, count: values.length };
+  const { along, others, logarithmic } = linesOf(places);
+  if (along === undefined) return undefined;
+  const all = rowsBy(places, others);
+  const layers = spread(all, mostCurves).map(([, rows]): Layer => {
     rows.sort((a, b) => points[along][a] - points[along][b]);
-    const [x, y, low, high] = [points[along], values, lower, upper].map((all) => all && gather(all, rows));
-    return { name: label || 'model, 95 % band', style: 'line', x: x ?? [], y: y ?? [], lower: low, upper: high };
+    const [low, high] = [lower, upper].map((ends) => ends && gather(ends, rows));
+    const shared = others.map((axis) => describePlace(axis, points[axis][rows[0]], time));
+    const label = [...(groups ? [`group ${groups[rows[0]]}`] : []), ...shared].join(', ');
+    return {
+      name: label || (lower && 'model, 95 % band'),
+      style: 'line',
+      x: gather(points[along], rows),
+      y: gather(values, rows),
+      lower: low,
+      upper: high,
+    };
   });
-  return [
-    [
-      `prediction-${name}`,
-      { kind: 'chart', title: `Predicted: ${name}`, x: { label: along }, y: { label: name }, layers },
-    ],
-  ];
+  const x = axisOf(along, series);
+  return {
+    kind: 'chart',
+    title: `${title}: ${titled(name)}${all.length > mostCurves ? ` (${mostCurves} of ${all.length} curves)` : ''}`,
+    x: { ...x, log: logarithmic && !x.dates },
+    y: { label: name, range: rangeDespiteBands(layers) },
+    layers,
+  };
 }
 
-export function posteriorFigures({ predictions = [], draws }: Result): Figures {
-  const figures = predictions.slice(0, mostPanels).flatMap(predictionFigures);
+/** The states of an ODE that were not measured, and those of a PDE along its line. */
+export function stateCurveFigures(result: Result): Figures {
+  return (result.curves ?? []).flatMap((curve): Figures => {
+    const title = curve.points.x ? 'The fitted state' : 'A state that was not measured directly';
+    const chart = curve.series === undefined && curveChart(title, curve, result);
+    return chart ? [[`state-${curve.name}`, chart]] : [];
+  });
+}
+
+/** Each profile, beside the parabola that the standard error stands for. */
+export function profileFigures({ profiles = {}, estimates }: Result): Figures {
+  return Object.entries(profiles).flatMap(([name, { values, rises, threshold }]): Figures => {
+    const estimate = estimates[name];
+    if (isFunctionEstimate(estimate)) return [];
+    const { value, standardError = NaN } = estimate;
+    const [low, high] = extent(values);
+    const log = low > 0 && high > 30 * low;
+    const x = log ? linspace(Math.log(low), Math.log(high), 161).map(Math.exp) : linspace(low, high, 161);
+    const chart: Chart = {
+      kind: 'chart',
+      title: `Profile: how the fit worsens as ${titled(name)} is moved`,
+      x: { label: name, log },
+      y: { label: 'rise of the misfit, Δχ²', range: [Math.min(0, ...rises), 1.8 * threshold] },
+      layers: [
+        { name: 'profile', style: 'joined', x: values, y: rises },
+        { name: 'by the standard error', style: 'dashed', x, y: x.map((own) => ((own - value) / standardError) ** 2) },
+      ],
+      guides: [{ y: threshold, label: '95 % limit' }],
+    };
+    return [[`profile-${name}`, chart]];
+  });
+}
+
+export function posteriorFigures(result: Result): Figures {
+  const { predictions = [], draws } = result;
+  const figures = predictions.slice(0, mostPanels).flatMap((prediction): Figures => {
+    const chart = curveChart('Predicted', prediction, result);
+    return chart ? [[`prediction-${prediction.name}`, chart]] : [];
+  });
   const all = Object.entries(draws?.values ?? {}).filter(([, values]) => extent(values)[0] < extent(values)[1]);
   if (all.length === 0) return figures;
   const shown = all.slice(0, mostPaired);

@@ -1,58 +1,56 @@
+/** The pages that report a result, a simulation or a study. */
+
+import { InputError } from '../../src/core/errors.js';
 import type { Warning } from '../../src/inverse/types.js';
-import { gallery, heading, listing, notice, page, paragraph, table } from '../../src/report/page.js';
+import { gallery, heading, listing, notice, page, paragraph, table, verdictBox } from '../../src/report/page.js';
 import { renderFigure } from '../../src/report/render.js';
 import type { StudyResult } from '../../src/study/statistics.js';
 import { studyNotes, studyRows } from '../../src/study/tables.js';
+import type { Problem } from '../file/problem.js';
+import { ProblemText } from '../file/text.js';
 import type { Result, Simulation } from '../jobs/result.js';
+import { describeTime } from './axes.js';
+import { equationsHtml } from './equations.js';
 import { resultFigures, simulationFigures } from './figures.js';
 import { fileNamer } from './files.js';
 import type { Figures } from './series-figures.js';
 import { studyFigures } from './study-figures.js';
 import { describeGrids, resultTables, runNotes } from './summary.js';
+import { resultVerdict, studyVerdict, warningMeanings } from './verdict.js';
 
 /** What a report says of where it came from. */
 export interface Provenance {
   readonly title?: string;
   /** The text of the problem file. */
   readonly text?: string;
+  /** The problem, whose equations are then shown. Default: the one in `text`. */
+  readonly problem?: Problem;
 }
 
 const longestListing = 100_000;
 const mostRows = 2000;
 
-const warningTitles: Record<Warning['code'], string> = {
-  'not-converged': 'The fit did not converge.',
-  'no-steady-state': 'A steady state does not exist.',
-  'not-identifiable': 'The data do not determine everything.',
-  'at-bound': 'An estimate is at its bound.',
-  'correlated-residuals': 'The residuals are correlated.',
-  'poor-fit': 'The fit is poor.',
-  'under-resolved': 'A grid is too coarse.',
-  unobserved: 'Part of a function cannot be seen.',
-  'several-minima': 'There is more than one answer.',
-  'no-error-estimate': 'There are no error bars.',
-  'unstable-scheme': 'The scheme is unstable.',
-  'unequal-noise': 'The noise is not of one size.',
-  outlier: 'Some data lie far from the rest.',
-  nonlinear: 'Standard errors mislead here.',
-  'prior-dominates': 'The answer leans on what was assumed.',
-  'poor-mixing': 'The draws cannot be trusted.',
-  'data-replaced': 'The measured data were not used.',
-  'suspect-value': 'A value may not be what it was taken for.',
-  'rows-ignored': 'Lines that hold numbers were not used.',
-  'source-count': 'The number of sources is in doubt.',
-};
-
 function notices(warnings: readonly Warning[]): string {
   return warnings
     .map(({ code, message }) =>
-      notice(
-        warningTitles[code],
-        `${message} (${code})`,
-        ['not-converged', 'not-identifiable', 'poor-fit', 'unstable-scheme'].includes(code),
-      ),
+      notice(warningMeanings[code].title, `${message} (${code})`, warningMeanings[code].grave),
     )
     .join('');
+}
+
+/** The model as mathematics. It is left out if the provenance holds no problem that can be read. */
+function modelSection({ problem, text }: Provenance): string {
+  try {
+    const known = problem ?? (text === undefined ? undefined : new ProblemText(text, 'the problem').problem());
+    return known ? heading('The model, as it was understood') + equationsHtml(known) : '';
+  } catch (error) {
+    if (error instanceof InputError) return '';
+    throw error;
+  }
+}
+
+function figureSection(drawings: ReadonlyMap<string, string>): string {
+  return drawings.size > 0 ? heading('Figures') + gallery(drawings.values()) : '';
 }
 
 /** The drawings, by the names of their files. */
@@ -79,12 +77,16 @@ export function filesOf(title: string, body: string, drawings: ReadonlyMap<strin
   return new Map([...drawings, ['report.html', page(title, body)]]);
 }
 
-/** The estimates, the warnings and the figures, as a piece of a page. */
-export function resultHtml(result: Result, drawings: ReadonlyMap<string, string>): string {
-  const notes = runNotes(result).map((note) => paragraph(note, 'quiet'));
-  return `${resultTables(result)
-    .map((rows) => table(rows.slice(0, mostRows)))
-    .join('')}${notices(result.warnings)}${notes.join('')}${gallery(drawings.values())}`;
+/** The verdict, the estimates, the warnings, the model and the figures, as a piece of a page. */
+export function resultHtml(result: Result, drawings: ReadonlyMap<string, string>, provenance: Provenance = {}): string {
+  return [
+    verdictBox(resultVerdict(result)),
+    ...resultTables(result).map((rows) => table(rows.slice(0, mostRows))),
+    notices(result.warnings),
+    ...runNotes(result).map((note) => paragraph(note, 'quiet')),
+    modelSection(provenance),
+    figureSection(drawings),
+  ].join('');
 }
 
 /** Each of these gives `report.html` and an SVG file for each of its figures, by file name. */
@@ -92,7 +94,7 @@ export async function resultReport(result: Result, provenance: Provenance = {}):
   const drawings = await drawAll(resultFigures(result));
   return filesOf(
     provenance.title ?? 'Estimates',
-    resultHtml(result, drawings) + howToRepeat('solve', result, provenance),
+    resultHtml(result, drawings, provenance) + howToRepeat('solve', result, provenance),
     drawings,
   );
 }
@@ -103,13 +105,22 @@ export async function simulationReport(
 ): Promise<Map<string, string>> {
   const drawings = await drawAll(simulationFigures(simulation));
   const count = simulation.series.reduce((total, { values }) => total + values.length, 0);
+  const time = simulation.series.find((one) => one.time?.origin)?.time;
+  const grids = describeGrids(simulation.resolution);
   const note = paragraph(
-    `${[`${count} simulated observations`, ...describeGrids(simulation.resolution)].join(', ')}.`,
-    'quiet',
+    [
+      `The model was run at its given values, and nothing was fitted. That gave ${count} simulated observations`,
+      grids.length > 0 ? `, on ${grids.join(' and ')}.` : '.',
+      time ? ` The time t counts ${describeTime(time)}.` : '',
+    ].join(''),
   );
   return filesOf(
     provenance.title ?? 'Simulation',
-    notices(simulation.warnings) + note + gallery(drawings.values()) + howToRepeat('simulate', simulation, provenance),
+    note +
+      notices(simulation.warnings) +
+      modelSection(provenance) +
+      figureSection(drawings) +
+      howToRepeat('simulate', simulation, provenance),
     drawings,
   );
 }
@@ -120,9 +131,11 @@ export async function studyReport(study: StudyResult, provenance: Provenance = {
   const notes = [meaning, ...studyNotes(study)].map((note) => paragraph(note, 'quiet')).join('');
   return filesOf(
     provenance.title ?? 'Study',
-    table(studyRows(study).slice(0, mostRows)) +
+    verdictBox(studyVerdict(study)) +
+      table(studyRows(study).slice(0, mostRows)) +
       notes +
-      gallery(drawings.values()) +
+      modelSection(provenance) +
+      figureSection(drawings) +
       howToRepeat('study', study, provenance),
     drawings,
   );

@@ -1,145 +1,129 @@
-import { brief } from '../../src/core/errors.js';
+/** The figures of a series of data: with the fitted model, and of its residuals. */
+
 import { distinct, extent, gather, indices } from '../../src/core/vector.js';
-import type { Figure, HeatMap, Layer } from '../../src/report/figure.js';
-import type { FittedSeries, SeriesValues } from '../jobs/result.js';
+import type { Axis, Chart, Figure, HeatMap, Layer } from '../../src/report/figure.js';
+import { type Line, linesOf, mostCurves, type Places, rowsBy, spread } from '../jobs/lines.js';
+import type { FittedSeries, Prediction, SeriesValues } from '../jobs/result.js';
+import { axisOf, describePlace, titled } from './axes.js';
+
+export { mostPanels, spread } from '../jobs/lines.js';
 
 /** Figures by a short name that can serve for a file. */
 export type Figures = [name: string, figure: Figure][];
 
-const mostCurves = 8;
+type Drawn = SeriesValues & Partial<FittedSeries>;
+
 export const mostMaps = 3;
-export const mostPanels = 12;
 
-function spansDecades(values: ArrayLike<number>): boolean {
-  const [low, high] = extent(values);
-  return low > 0 && high > 300 * low;
+function placesOf({ at, groups, values }: SeriesValues): Places {
+  return { at, groups, count: values.length };
 }
 
-/** Up to `count` of the items, evenly spread. */
-export function spread<T>(items: readonly T[], count: number): T[] {
-  return items.length <= count
-    ? [...items]
-    : indices(count).map((k) => items[Math.round((k * (items.length - 1)) / (count - 1))]);
+function residualsOf({ values, fitted, sigma, transform }: Drawn): { label: string; values: number[] } | undefined {
+  return (
+    fitted && {
+      label: sigma ? 'residual / sigma' : transform ? 'log(data / fit)' : 'data − fit',
+      values: values.map(
+        (value, i) => (transform ? Math.log(value / fitted[i]) : value - fitted[i]) / (sigma?.[i] ?? 1),
+      ),
+    }
+  );
 }
 
-/** The rows of a series by their group and their values of `names`, each with a label. */
-function slices({ at, groups, values }: SeriesValues, names: readonly string[]): [string, number[]][] {
-  const found = new Map<string, number[]>();
-  for (let i = 0; i < values.length; i++) {
-    const label = [
-      ...(groups ? [`group ${groups[i]}`] : []),
-      ...names.map((name) => `${name} = ${brief(at[name][i], 6)}`),
-    ].join(', ');
-    if (!found.get(label)?.push(i)) found.set(label, [i]);
-  }
-  return [...found];
+/** What the rows of a line share, with a date in place of a time. */
+function labelOf({ at, groups, time }: SeriesValues, names: readonly string[], [row]: readonly number[]): string {
+  const places = names.map((name) => describePlace(name, at[name][row], time));
+  return [...(groups ? [`group ${groups[row]}`] : []), ...places].join(', ');
 }
 
-export function seriesFigures(series: SeriesValues & Partial<FittedSeries>): Figures {
-  const { name, at, values, fitted, sigma, transform } = series;
-  const counts = new Map(Object.entries(at).map(([key, column]) => [key, distinct(column).length]));
-  const [along, ...others] = [...counts.keys()]
-    .filter((key) => counts.get(key) !== 1)
-    .sort((a, b) => Number(counts.get(b)) - Number(counts.get(a)));
-  const residuals =
-    fitted &&
-    values.map((value, i) => (transform ? Math.log(value / fitted[i]) : value - fitted[i]) / (sigma?.[i] ?? 1));
-  const residualLabel = sigma ? 'residual / sigma' : transform ? 'log(data / fit)' : 'data − fit';
-  const images =
-    at.x && at.y
-      ? slices(
-          series,
-          ['t', 'z'].filter((key) => key in at),
-        )
-      : [];
-  if (
-    images[0]?.[1].length >= 25 &&
-    images[0][1].length > images.length &&
-    [at.x, at.y].every((axis) => distinct(axis).length > 2)
-  ) {
-    return spread(images, mostMaps).flatMap(([label, rows]): Figures => {
-      const map = (title: string, field: readonly number[], value: HeatMap['value'], diverging?: boolean): HeatMap => ({
-        kind: 'map',
-        title: `${title}: ${[name, label].filter(Boolean).join(', ')}`,
-        x: { label: 'x' },
-        y: { label: 'y' },
-        points: [gather(at.x, rows), gather(at.y, rows)],
-        values: gather(field, rows),
-        value,
-        diverging,
-      });
-      const scale = { label: name, range: extent(gather(values, rows)) };
-      const data: Figures[number] = [`data-${name}`, map('Data', values, scale)];
-      return fitted && residuals
-        ? [
-            data,
-            [`fit-${name}`, map('Fit', fitted, scale)],
-            [`residuals-${name}`, map('Residuals', residuals, { label: residualLabel }, true)],
-          ]
-        : [data];
+/** Maps, if the data cover a plane. */
+function planeFigures(series: Drawn): Figures | undefined {
+  const { name, header, at, values, fitted } = series;
+  if (!at.x || !at.y) return undefined;
+  const further = ['t', 'z'].filter((key) => key in at);
+  const images = rowsBy(placesOf(series), further);
+  const size = images[0][1].length;
+  if (size < 25 || size <= images.length || [at.x, at.y].some((axis) => distinct(axis).length <= 2)) return undefined;
+  const residuals = residualsOf(series);
+  return spread(images, mostMaps).flatMap(([, rows]): Figures => {
+    const map = (title: string, field: readonly number[], value: Axis, diverging?: boolean): HeatMap => ({
+      kind: 'map',
+      title: `${title}: ${[titled(name), labelOf(series, further, rows)].filter(Boolean).join(', ')}`,
+      x: axisOf('x', [series]),
+      y: axisOf('y', [series]),
+      points: [gather(at.x, rows), gather(at.y, rows)],
+      values: gather(field, rows),
+      value,
+      diverging,
     });
-  }
-  const position = along === undefined ? values.map((_, i) => i + 1) : at[along];
-  const lines = slices(series, others);
-  // Scattered points make no curves. Then every datum is shown, with its fitted value as a point too.
-  const scattered = values.length < 3 * lines.length;
-  const shown: typeof lines = scattered ? [['', indices(values.length)]] : spread(lines, mostCurves);
-  const layers = (
-    field: readonly number[],
-    style: Layer['style'],
-    label: (own: string) => string | undefined,
-    color?: Layer['color'],
-  ): Layer[] =>
-    shown.map(([own, rows], k) => {
-      const sorted = rows.toSorted((a, b) => position[a] - position[b]);
-      return { name: label(own), style, color: color ?? k, x: gather(position, sorted), y: gather(field, sorted) };
-    });
-  const one = shown.length === 1;
-  const part = !scattered && lines.length > mostCurves ? ` (${mostCurves} of ${lines.length} curves)` : '';
-  const x = {
-    label: along ?? 'row',
-    log:
-      spansDecades(position) &&
-      distinct(position).length > 2 &&
-      distinct(position)[counts.get(along) === undefined ? 0 : Math.floor(Number(counts.get(along)) / 2)] <
-        extent(position)[1] / 8,
-  };
-  const y = { label: name, log: Boolean(transform) };
-  if (!fitted || !residuals)
+    const scale = { label: header ?? name, range: extent(gather(values, rows)) };
+    const data: Figures[number] = [`data-${name}`, map('Data', values, scale)];
+    if (!fitted || !residuals) return [data];
     return [
-      [
-        `data-${name}`,
-        {
-          kind: 'chart',
-          title: `Simulated: ${name}${part}`,
-          x,
-          y,
-          layers: layers(values, sigma || scattered ? 'points' : 'joined', (own) => own || undefined),
-        },
-      ],
+      data,
+      [`fit-${name}`, map('Fit', fitted, scale)],
+      [`residuals-${name}`, map('Residuals', residuals.values, { label: residuals.label }, true)],
     ];
-  const curves = layers(fitted, scattered ? 'points' : 'line', (own) => (one ? 'fit' : own), one ? 1 : undefined);
+  });
+}
+
+/** The range of an axis that a band would otherwise stretch until the values could not be told apart. */
+export function rangeDespiteBands(layers: readonly Layer[], log?: boolean): Axis['range'] {
+  const scale = log ? Math.log : (value: number): number => value;
+  const extentOf = (lists: readonly (ArrayLike<number> | undefined)[]): [number, number] =>
+    extent(lists.flatMap((list = []) => Array.from(list, scale).filter(Number.isFinite)));
+  const [low, high] = extentOf(layers.map(({ y }) => y));
+  const [least, most] = extentOf(layers.flatMap(({ lower, upper }) => [lower, upper]));
+  const room = high - low;
+  if (!(room > 0 && most - least > 4 * room)) return undefined;
+  const [from, to] = [Math.max(Math.min(least, low), low - room), Math.min(Math.max(most, high), high + room)];
+  return log ? [Math.exp(from), Math.exp(to)] : [from, to];
+}
+
+/** `curve` is the model between the data. Without it the fitted values are joined. */
+export function seriesFigures(series: Drawn, curve?: Prediction): Figures {
+  const maps = planeFigures(series);
+  if (maps) return maps;
+  const { name, header, at, values, fitted, sigma, transform } = series;
+  const { along, others, all, scattered, logarithmic } = linesOf(placesOf(series));
+  const position = along === undefined ? values.map((_, i) => i + 1) : at[along];
+  // Scattered points make no curves. Then every datum is shown, with its fitted value as a point too.
+  const shown: Line[] = scattered ? [['', indices(values.length)]] : spread(all, mostCurves);
+  const one = shown.length === 1;
+  const layers = (field: readonly number[], style: Layer['style']): Layer[] =>
+    shown.map(([, rows], color) => {
+      const sorted = rows.toSorted((a, b) => position[a] - position[b]);
+      const label = scattered ? '' : labelOf(series, others, rows);
+      return { name: label || undefined, style, color, x: gather(position, sorted), y: gather(field, sorted) };
+    });
+  const across = along === undefined ? { label: 'row', whole: true } : axisOf(along, [series]);
+  const part = !scattered && all.length > mostCurves ? ` (${mostCurves} of ${all.length} curves)` : '';
+  const chart = (title: string, y: Axis, own: readonly Layer[]): Chart => ({
+    kind: 'chart',
+    title: `${title}: ${titled(name)}${part}`,
+    x: { ...across, log: logarithmic && !across.dates },
+    y,
+    layers: own,
+  });
+  const y = { label: header ?? name, log: Boolean(transform) };
+  const residuals = residualsOf(series);
+  if (!fitted || !residuals)
+    return [[`data-${name}`, chart('Simulated', y, layers(values, sigma || scattered ? 'points' : 'joined'))]];
+  const fine = new Map(curve && rowsBy(placesOf({ ...curve, at: curve.points }), others));
+  const model = layers(fitted, scattered ? 'points' : 'line').map((layer, k): Layer => {
+    const rows = fine.get(shown[k][0]);
+    const own = one ? { ...layer, name: rows && curve?.lower ? 'fit, 95 % band' : 'fit', color: 1 } : layer;
+    if (!rows || !curve || along === undefined) return own;
+    const [lower, upper] = [curve.lower, curve.upper].map((ends) => ends && gather(ends, rows));
+    return { ...own, x: gather(curve.points[along], rows), y: gather(curve.values, rows), lower, upper };
+  });
+  const both = [...layers(values, 'points').map((layer) => ({ ...layer, name: one ? 'data' : undefined })), ...model];
+  const title = one ? 'Data and fit' : `Data (points) and fit${curve?.lower ? ' with 95 % bands' : ''}`;
   return [
-    [
-      `fit-${name}`,
-      {
-        kind: 'chart',
-        title: `Data${one ? '' : ' (points)'} and fit: ${name}${part}`,
-        x,
-        y,
-        layers: [...layers(values, 'points', () => (one ? 'data' : undefined)), ...curves],
-      },
-    ],
+    [`fit-${name}`, chart(title, { ...y, range: rangeDespiteBands(both, y.log) }, both)],
     [
       `residuals-${name}`,
-      {
-        kind: 'chart',
-        title: `Residuals: ${name}${part}`,
-        x,
-        y: { label: residualLabel },
-        guides: [{ y: 0 }],
-        layers: layers(residuals, 'points', (own) => own || undefined),
-      },
+      { ...chart('Residuals', { label: residuals.label }, layers(residuals.values, 'points')), guides: [{ y: 0 }] },
     ],
   ];
 }

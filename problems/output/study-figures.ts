@@ -1,8 +1,8 @@
+/** The figures of a study. */
+
 import type { Chart, Layer } from '../../src/report/figure.js';
 import type { StudyResult } from '../../src/study/statistics.js';
 import { describeVariant } from '../../src/study/tables.js';
-
-/** Figures by a short name that can serve for a file. */
 import { type Figures, mostPanels } from './series-figures.js';
 
 /** For each unknown, its error and its coverage against the noise. With one noise level, against the variant. */

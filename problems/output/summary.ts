@@ -1,3 +1,5 @@
+/** A result as rows of text and as sentences, for the terminal and for reports. */
+
 import { brief } from '../../src/core/errors.js';
 import { extent, groupBy, median } from '../../src/core/vector.js';
 import type { PosteriorSummary } from '../../src/inverse/types.js';
@@ -11,8 +13,9 @@ import {
   type Result,
 } from '../jobs/result.js';
 import type { PublishedCheck } from '../published/publication.js';
+import { describePlace, describeTime } from './axes.js';
 
-function percent(share: number): string {
+export function percent(share: number): string {
   return `${brief(100 * share, 2)} %`;
 }
 
@@ -32,14 +35,14 @@ function describeFunction({ points, values, lower, upper, error }: FunctionEstim
 /** A few predicted values are listed, and more are left to the figure and the table in a file. */
 const mostListed = 12;
 
-function numbersOf({ estimates, derived = {} }: Result): (NumberEstimate & { name: string })[] {
+export function numbersOf({ estimates, derived = {} }: Result): (NumberEstimate & { name: string })[] {
   return [...Object.entries(estimates), ...Object.entries(derived)].flatMap(([name, estimate]) =>
     isFunctionEstimate(estimate) ? [] : [{ name, ...estimate }],
   );
 }
 
 /** Each end has the digits that its distance from the value asks for. */
-function range(ends: readonly number[], value: number): string {
+export function describeRange(ends: readonly number[], value: number): string {
   const spread = Math.min(...ends.map((end) => Math.abs(end - value) / 2 || Infinity));
   return ends
     .map((end) =>
@@ -57,7 +60,7 @@ export function estimateRows(result: Result): string[][] {
     [
       '95 % interval',
       ({ value, interval, standardError }) =>
-        standardError === Infinity ? 'not determined' : interval && range(interval, value),
+        standardError === Infinity ? 'not determined' : interval && describeRange(interval, value),
     ],
     ['truth', ({ truth }) => (truth === undefined ? undefined : brief(truth, 6))],
   ];
@@ -81,7 +84,9 @@ function posteriorRows(result: Result): string[][] {
     ...numbersOf(result).flatMap(({ name, posterior }) => {
       if (!posterior) return [];
       const [low, middle, high] = posterior.quantiles;
-      return [[name, toPrecisionOf(middle, (high - low) / 4), range([low, high], middle), ...mixing(posterior)]];
+      return [
+        [name, toPrecisionOf(middle, (high - low) / 4), describeRange([low, high], middle), ...mixing(posterior)],
+      ];
     }),
     ...Object.entries(result.estimates).flatMap(([name, estimate]) =>
       isFunctionEstimate(estimate) && estimate.posterior ? [[name, '', '', ...mixing(estimate.posterior)]] : [],
@@ -89,16 +94,16 @@ function posteriorRows(result: Result): string[][] {
   ];
 }
 
-function predictionRows({ predictions = [] }: Result): string[][] {
+function predictionRows({ predictions = [], time }: Result): string[][] {
   const rows = predictions.flatMap(({ name, points, groups, values, lower, upper }) =>
     (values.length > mostListed ? [0, values.length - 1] : [...values.keys()]).map((i, k) => {
-      const place = Object.entries(points).map(([axis, all]) => `${axis} = ${brief(all[i], 6)}`);
+      const place = Object.entries(points).map(([axis, all]) => describePlace(axis, all[i], time));
       const which = values.length > mostListed ? ` (${k === 0 ? 'first' : 'last'} of ${values.length})` : '';
       const ends = lower && upper && [lower[i], upper[i]];
       return [
         `${name}${groups ? `[${groups[i]}]` : ''}${place.length > 0 ? ` at ${place.join(', ')}` : ''}${which}`,
         toPrecisionOf(values[i], ends && (ends[1] - ends[0]) / 4),
-        ends ? range(ends, values[i]) : '',
+        ends ? describeRange(ends, values[i]) : '',
       ];
     }),
   );
@@ -133,7 +138,7 @@ function describeObservations(count: number, series: Result['series']): string {
 
 /** Sentences on the data, the method and the end of the run. */
 export function runNotes(result: Result): string[] {
-  const { fit, method, resolution, converged, stopReason, iterations, series, sourceSearch } = result;
+  const { fit, method, resolution, converged, stopReason, iterations, series, sourceSearch, time } = result;
   const data = `${describeObservations(fit.observations, series)}${fit.skipped > 0 ? ` (${fit.skipped} more skipped for a missing value)` : ''}`;
   const noise = fit.sigma !== undefined && Number.isFinite(fit.sigma) ? `, noise about ${brief(fit.sigma, 3)}` : '';
   const weights = Object.entries(method.weights ?? {}).map(([name, weight]) => `${name} ${brief(weight, 3)}`);
@@ -143,6 +148,7 @@ export function runNotes(result: Result): string[] {
   const count = `${iterations} iteration${iterations === 1 ? '' : 's'}`;
   return [
     ...intervalNotes(result),
+    ...(time?.origin ? [`The time t counts ${describeTime(time)}.`] : []),
     ...(sourceSearch
       ? [
           `Found ${sourceSearch.count} source${sourceSearch.count === 1 ? '' : 's'}. Residual sums of squares with 0, 1, ... sources: ${sourceSearch.residualSumsOfSquares.map((value) => brief(value, 3)).join(', ')}.`,

@@ -1,13 +1,16 @@
+/** Draws charts, maps and tables of correlations with Observable Plot. */
+
 import * as Plot from '@observablehq/plot';
 import { extent, indices, linspace } from '../core/vector.js';
 import { applySparse } from '../linalg/sparse/matrix.js';
 import { locate } from '../space/locate.js';
 import { Mesh } from '../space/mesh.js';
 import { triangulate, type Vertex } from '../space/triangulate.js';
+import { dateTicks, isWritable } from './dates.js';
 import type { Axis, Chart, CorrelationMap, Figure, HeatMap, Layer } from './figure.js';
 import { drawPairs } from './pairs.js';
 import { paletteImage } from './png.js';
-import { figureWidth, frame, ink, type Key, palette, shorten, tickLabel } from './svg.js';
+import { figureWidth, frame, ink, type Key, palette, shorten, shortenLabel, tickLabel } from './svg.js';
 
 const marginLeft = 68;
 const marginBottom = 44;
@@ -33,25 +36,41 @@ function logTicks([low, high]: readonly number[]): number[] | undefined {
   return ticks.length > 1 ? ticks : undefined;
 }
 
+/** The mean width of a letter, by which labels are cut to the length of their axis. */
+const letterWidth = 6.4;
+
+/** The ticks and the label of an axis. `length` is its own in pixels, and the label may use `room`. */
+function axisOptions(
+  axis: Axis,
+  scale: Plot.ScaleOptions,
+  length: number,
+  room: number,
+): Plot.AxisXOptions & Plot.AxisYOptions & { ticks: number | number[] } {
+  const [low, high] = scale.domain as number[];
+  const dated = axis.dates && isWritable(axis.dates, [low, high]) ? dateTicks(axis.dates, low, high) : undefined;
+  const count = Math.max(2, Math.min(6, Math.floor(length / 40)));
+  return {
+    ticks: dated ? [...dated.labels.keys()] : (axis.log && logTicks([low, high])) || count,
+    // As `tickFormat`, Plot would thin the labels of a log axis again.
+    text: (tick: number) => dated?.labels.get(tick) ?? (axis.whole && !Number.isInteger(tick) ? '' : tickLabel(tick)),
+    label: shortenLabel(
+      `${axis.label}${dated?.firstDay ? ` (from ${dated.firstDay})` : ''}`,
+      Math.floor(room / letterWidth),
+    ),
+    labelAnchor: 'center',
+    labelArrow: 'none',
+    tickSize: 4,
+  };
+}
+
 function axisMarks(
   x: Axis,
   y: Axis,
   scales: { x: Plot.ScaleOptions; y: Plot.ScaleOptions },
+  [wide, tall]: readonly number[],
   grid: boolean,
 ): Plot.Markish[] {
-  const options = (
-    axis: Axis,
-    scale: Plot.ScaleOptions,
-  ): Plot.AxisXOptions & Plot.AxisYOptions & { ticks: number | number[] } => ({
-    ticks: (axis.log && logTicks(scale.domain as number[])) || 6,
-    // As `tickFormat`, Plot would thin the labels of a log axis again.
-    text: (tick: number) => (axis.whole && !Number.isInteger(tick) ? '' : tickLabel(tick)),
-    label: shorten(axis.label, 52),
-    labelAnchor: 'center',
-    labelArrow: 'none',
-    tickSize: 4,
-  });
-  const [across, up] = [options(x, scales.x), options(y, scales.y)];
+  const [across, up] = [axisOptions(x, scales.x, wide, 400), axisOptions(y, scales.y, tall, tall + 2 * marginTop)];
   return [
     grid ? Plot.gridY({ ticks: up.ticks }) : null,
     Plot.axisX({ ...across, labelOffset: 38 }),
@@ -60,12 +79,23 @@ function axisMarks(
   ];
 }
 
+/** Ranges that give both axes one scale in a frame of this size, unless that would leave a sliver. */
+function evenRanges(
+  ranges: readonly (readonly number[])[],
+  lengths: readonly number[],
+): [number, number][] | undefined {
+  const scales = ranges.map(([low, high], a) => (high - low) / lengths[a]);
+  const scale = 1.06 * Math.max(...scales);
+  if (!(scale < 20 * Math.min(...scales))) return undefined;
+  return ranges.map(([low, high], a) => [(low + high - scale * lengths[a]) / 2, (low + high + scale * lengths[a]) / 2]);
+}
+
 /** The indices of the points worth drawing: for a long series, one in each small cell, or a line's extremes in each column. */
 function visible(layer: Layer, chart: Chart, budget: number): number[] {
   const { x, y } = layer;
   const usable = (value: number, { log }: Axis): boolean => Number.isFinite(value) && (!log || value > 0);
   const all = indices(x.length).filter((i) => usable(x[i], chart.x) && usable(y[i], chart.y));
-  if (all.length <= budget) return all;
+  if (all.length <= budget || layer.pieces) return all;
   const binner = (values: ArrayLike<number>, { log }: Axis, count: number): ((i: number) => number) => {
     const scale = log ? Math.log : (value: number): number => value;
     const [low, high] = extent(all.map((i) => scale(values[i])));
@@ -91,12 +121,13 @@ function drawChart(chart: Chart, document: Document): string {
   const keys: Key[] = [];
   const [bands, marks, xs, ys]: [Plot.Markish[], Plot.Markish[], number[], number[]] = [[], [], [], []];
   chart.layers.forEach((layer, k) => {
-    const { name, style, lower, upper, color = k } = layer;
+    const { name, style, lower, upper, pieces, marked, color = k } = layer;
     const paint = color === 'black' ? ink : palette[color % palette.length];
     const shown = visible(layer, chart, Math.max(150, 5000 / chart.layers.length));
     const at = { x: (i: number): number => layer.x[i], y: (i: number): number => layer.y[i] };
     const banded =
       lower && upper ? shown.filter((i) => Number.isFinite(lower[i] + upper[i]) && (!chart.y.log || lower[i] > 0)) : [];
+    const strokeWidth = pieces ? 2.6 : 1.7;
     for (const i of shown) xs.push(layer.x[i]) && ys.push(layer.y[i]);
     if (lower && upper) {
       for (const i of banded) ys.push(lower[i], upper[i]);
@@ -113,28 +144,28 @@ function drawChart(chart: Chart, document: Document): string {
     ];
     if (style !== 'points')
       marks.push(
-        Plot.line(shown, {
+        Plot.line(pieces ? shown.flatMap((i) => (i % 2 === 1 ? [i, -1] : [i])) : shown, {
           ...at,
           stroke: paint,
-          strokeWidth: 1.7,
+          strokeWidth,
           strokeDasharray: dash,
           clip: Boolean(chart.y.range),
         }),
       );
     if (dots)
-      (style === 'points' ? bands : marks).push(
+      (style === 'points' && !marked ? bands : marks).push(
         Plot.dot(shown, {
           ...at,
           fill: paint,
-          r: shown.length > 400 ? 1.4 : 2.6,
-          fillOpacity: style === 'points' ? 0.6 : 1,
+          r: shown.length > 400 ? 1.4 : marked && shown.length < 60 ? 4.2 : 2.6,
+          fillOpacity: style === 'points' && !marked ? 0.6 : 1,
           clip: Boolean(chart.y.range),
         }),
       );
     const line =
       style === 'points'
         ? ''
-        : `<path d="M-9,0H9" stroke="${paint}" stroke-width="1.7"${dash ? ` stroke-dasharray="${dash}"` : ''}/>`;
+        : `<path d="M-9,0H9" stroke="${paint}" stroke-width="${strokeWidth}"${dash ? ` stroke-dasharray="${dash}"` : ''}/>`;
     const band =
       banded.length > 1 && style !== 'points'
         ? `<rect x="-9" y="-5" width="18" height="10" fill="${paint}" fill-opacity="0.18"/>`
@@ -147,18 +178,24 @@ function drawChart(chart: Chart, document: Document): string {
     if (y !== undefined) ys.push(y) && marks.push(Plot.ruleY([y], style));
     if (label) keys.push({ name: label, sample: `<path d="M-9,0H9" stroke="${ink}" stroke-dasharray="2,3"/>` });
   }
-  const scales = { x: { ...scaleOf(chart.x, xs), inset: 6 }, y: { ...scaleOf(chart.y, ys), inset: 8 } };
-  const height = 300;
+  const strip = chart.shape === 'strip';
+  const [height, marginRight] = [strip ? 110 : 300, chart.x.dates ? 32 : 22];
+  const lengths = [figureWidth - marginLeft - marginRight, height - marginTop - marginBottom];
+  const even = chart.shape === 'to-scale' ? evenRanges([extent(xs), extent(ys)], lengths) : undefined;
+  const scales = even
+    ? { x: scaleOf({ ...chart.x, range: even[0] }, []), y: scaleOf({ ...chart.y, range: even[1] }, []) }
+    : { x: { ...scaleOf(chart.x, xs), inset: 6 }, y: { ...scaleOf(chart.y, ys), inset: 8, axis: null } };
+  const axes = axisMarks(chart.x, chart.y, scales, lengths, !chart.shape);
   const plot = Plot.plot({
     document,
     width: figureWidth,
     height,
-    marginLeft,
+    marginLeft: strip ? marginRight : marginLeft,
     marginBottom,
     marginTop,
-    marginRight: 22,
+    marginRight,
     ...scales,
-    marks: [axisMarks(chart.x, chart.y, scales, true), bands, marks],
+    marks: [strip ? axes[1] : axes, bands, marks],
   });
   return frame(chart.title, keys, plot.outerHTML, height);
 }
@@ -242,7 +279,7 @@ function drawMap(map: HeatMap, document: Document): string {
     marginLeft: left,
     marginRight: figureWidth - left - wide,
     ...scales,
-    marks: [axisMarks(map.x, map.y, scales, false), dots],
+    marks: [axisMarks(map.x, map.y, scales, [wide, tall], false), dots],
   });
   const barLeft = left + wide + 12;
   const axis = Plot.axisY({
@@ -250,7 +287,7 @@ function drawMap(map: HeatMap, document: Document): string {
     ticks: tall < 150 ? 3 : 6,
     tickFormat: tickLabel,
     tickSize: 3,
-    label: shorten(map.value.label, Math.max(12, tall / 7)),
+    label: shortenLabel(map.value.label, Math.floor((tall + 2 * marginTop) / letterWidth)),
     labelAnchor: 'center',
     labelArrow: 'none',
     labelOffset: 72,

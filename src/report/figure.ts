@@ -1,9 +1,19 @@
+/** What each kind of figure shows, as plain data. */
+
+/** The moment at which an axis is 0, in milliseconds since 1970, and the milliseconds in its unit. */
+export interface Calendar {
+  readonly origin: number;
+  readonly unit: number;
+}
+
 export interface Axis {
   readonly label: string;
   readonly log?: boolean;
   /** True if only whole numbers have a meaning on it. */
   readonly whole?: boolean;
   readonly range?: readonly [number, number];
+  /** Labels its ticks with dates. */
+  readonly dates?: Calendar;
 }
 
 /** One curve or set of points. Layers that share a `color`, a place in the palette, belong together. */
@@ -17,6 +27,10 @@ export interface Layer {
   readonly lower?: ArrayLike<number>;
   readonly upper?: ArrayLike<number>;
   readonly color?: number | 'black';
+  /** Joins the points of a line only two by two, with a thicker stroke. */
+  readonly pieces?: boolean;
+  /** Draws points large, and above the lines. */
+  readonly marked?: boolean;
 }
 
 export interface Chart {
@@ -25,6 +39,8 @@ export interface Chart {
   readonly x: Axis;
   readonly y: Axis;
   readonly layers: readonly Layer[];
+  /** `to-scale` gives both axes one scale, and `strip` is low and has no y axis. */
+  readonly shape?: 'to-scale' | 'strip';
   /** Thin straight lines at an x or a y. */
   readonly guides?: readonly { readonly x?: number; readonly y?: number; readonly label?: string }[];
 }

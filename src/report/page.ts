@@ -1,3 +1,5 @@
+/** The parts of a report as HTML, with all text escaped. */
+
 import { escapeText } from './svg.js';
 
 /** The look of reports, which the playground shares. */
@@ -21,8 +23,46 @@ tbody tr { border-top: 1px solid #e9edf2; }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 360px), 1fr)); gap: 12px; margin-top: 16px; }
 figure { margin: 0; padding: 4px; }
 figure svg { display: block; width: 100%; height: auto; }
+.verdict { background: #fff; border: 1px solid #d9dee5; border-left: 6px solid #009e73; border-radius: 6px; padding: 10px 16px; }
+.verdict.doubtful { border-left-color: #e69f00; }
+.verdict.bad { border-left-color: #d55e00; }
+.verdict h2 { margin: 2px 0 8px; }
+.verdict dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 6px 16px; margin: 0 0 4px; }
+.verdict dt { color: #52606d; font-weight: 600; }
+.verdict dd { margin: 0; overflow-wrap: anywhere; }
+.equations { padding: 4px 16px 12px; }
+.equation { display: flex; flex-wrap: wrap; align-items: baseline; row-gap: 6px; }
+.equation.main { margin-top: 12px; font-size: 1.1rem; }
+.equation.side { margin: 8px 0 0 24px; }
+.equation > span { margin: 0 0.6em; color: #52606d; font-size: 0.92rem; overflow-wrap: anywhere; }
+.equation > span:first-child { margin-left: 0; }
+.equation > span.equation { color: inherit; font-size: inherit; }
+math { font-family: 'Cambria Math', 'STIX Two Math', 'Latin Modern Math', 'DejaVu Math TeX Gyre', 'Noto Sans Math', math; }
+mtd { padding: 0.1em 0.4em; }
+.wide th, .wide td { padding: 6px 8px; }
+.wide th, .wide td.long { white-space: normal; min-width: 0; }
+.wide td.long { overflow-wrap: anywhere; }
+@media (max-width: 1000px) {
+  .wide thead { display: none; }
+  .wide tbody tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(104px, 1fr)); padding: 6px 2px; }
+  .wide tbody tr:first-child { border-top: 0; }
+  .wide tbody tr:nth-child(even) { background: #f9fafc; }
+  .wide td { padding: 2px 6px; white-space: normal; overflow-wrap: anywhere; }
+  .wide td::before { content: attr(data-label); display: block; font-size: 0.72rem; color: #52606d; }
+}
 pre { padding: 12px; overflow-x: auto; font-size: 0.85rem; }
 @media (max-width: 520px) { .page { padding: 12px 8px 32px; } th, td { padding: 6px 5px; font-size: 0.8rem; } thead th { font-size: 0.75rem; } figure { padding: 0; } }
+@media (max-width: 520px) {
+  th, td { white-space: normal; }
+  td:first-child { overflow-wrap: anywhere; min-width: 4em; }
+  td[colspan], td.long { min-width: 8em; }
+  .verdict, .equations { padding-inline: 10px; }
+  .verdict dl { display: block; }
+  .verdict dt { margin-top: 8px; }
+  .equation.main { font-size: 1rem; }
+  .equation.side { margin-left: 10px; }
+  pre { white-space: pre-wrap; overflow-wrap: anywhere; }
+}
 `;
 
 export function paragraph(text: string, className: string = ''): string {
@@ -41,19 +81,38 @@ export function listing(text: string): string {
   return `<pre>${escapeText(text)}</pre>`;
 }
 
+/** What a run comes to, in plain words. */
+export interface Verdict {
+  readonly level: 'good' | 'doubtful' | 'bad';
+  readonly headline: string;
+  readonly found: string;
+  readonly trust: string;
+  readonly next: string;
+}
+
+export function verdictBox({ level, headline, found, trust, next }: Verdict): string {
+  const entries = Object.entries({ 'What was found': found, 'How far to trust it': trust, 'What to do next': next });
+  const list = entries.map(([term, text]) => (text ? `<dt>${term}</dt><dd>${escapeText(text)}</dd>` : ''));
+  return `<section class="verdict ${level}">${heading(headline)}<dl>${list.join('')}</dl></section>`;
+}
+
+/** On a narrow screen, each row of a table with more columns than this becomes a block of labelled cells. */
+const mostNarrowColumns = 5;
+
 /** A table under its first row. The last cell of a short row spans the rest. */
 export function table([header, ...rows]: readonly (readonly string[])[]): string {
+  const wide = header.length > mostNarrowColumns;
   const cell = (text: string, k: number, row: readonly string[]): string => {
     const span =
       k === row.length - 1 && row.length < header.length
         ? ` colspan="${header.length - k}"`
-        : text.length > 40
+        : text.length > (wide ? 22 : 40)
           ? ' class="long"'
           : '';
-    return `<td${span}>${escapeText(text)}</td>`;
+    return `<td${span}${wide ? ` data-label="${escapeText(header[k])}"` : ''}>${escapeText(text)}</td>`;
   };
   const head = header.map((text) => `<th scope="col">${escapeText(text)}</th>`).join('');
-  return `<div class="panel"><table><thead><tr>${head}</tr></thead><tbody>${rows.map((row) => `<tr>${row.map(cell).join('')}</tr>`).join('')}</tbody></table></div>`;
+  return `<div class="panel"><table${wide ? ' class="wide"' : ''}><thead><tr>${head}</tr></thead><tbody>${rows.map((row) => `<tr>${row.map(cell).join('')}</tr>`).join('')}</tbody></table></div>`;
 }
 
 export function gallery(drawings: Iterable<string>): string {

@@ -1,3 +1,5 @@
+/** What all drawings share: colours, safe text, and the frame with its title and legend. */
+
 import { brief } from '../core/errors.js';
 
 export const figureWidth = 520;
@@ -13,6 +15,13 @@ export function escapeText(text: string): string {
 
 export function shorten(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length - 1)}…` : text;
+}
+
+/** A header cut to a length. A unit in brackets at its end is kept. */
+export function shortenLabel(text: string, length: number): string {
+  if (text.length <= length) return text;
+  const [unit = ''] = /(\([^()]*\)|\[[^[\]]*\])$/.exec(text.slice(-Math.floor(length / 2))) ?? [];
+  return unit ? `${text.slice(0, length - unit.length - 2).trimEnd()}… ${unit}` : shorten(text, length);
 }
 
 export function tickLabel(value: number): string {
