@@ -17,7 +17,7 @@ import { defined } from './summarize.js';
 /** A curve has this many even points: more if it is alone in its figure. */
 const evenPoints = { alone: 241, shared: 121 };
 /** A line with more data than this is drawn well enough through its fitted values. */
-const mostData = 1500;
+const mostData = 1000;
 /** The states that are drawn, and for those along a line the times and the nodes. */
 const most = { states: 8, times: 5, nodes: 400 };
 
@@ -27,12 +27,13 @@ export interface Wanted {
   readonly follows?: number;
 }
 
-/** The given places, with even ones in every gap between them that would show. */
+/** The given places, with even ones in each gap. There is one at least, since a model may swing between dense data. */
 function filledIn(places: Float64Array, count: number, logarithmic: boolean): Float64Array {
   const scaled = logarithmic ? places.map(Math.log) : places;
   const step = (scaled[scaled.length - 1] - scaled[0]) / (count - 1);
   const gaps = indices(places.length - 1).map((k) => {
-    const inner = linspace(scaled[k], scaled[k + 1], Math.ceil((scaled[k + 1] - scaled[k]) / step) + 1).slice(1, -1);
+    const pieces = Math.max(2, Math.ceil((scaled[k + 1] - scaled[k]) / step));
+    const inner = linspace(scaled[k], scaled[k + 1], pieces + 1).slice(1, -1);
     return logarithmic ? inner.map(Math.exp) : inner;
   });
   return distinct(concatenate([places, ...gaps]));

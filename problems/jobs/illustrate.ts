@@ -11,7 +11,7 @@ import type { Curve, Profile, Result } from './result.js';
 import { statesOf } from './states.js';
 import { defined } from './summarize.js';
 
-/** The curves may take as long as the fit did, and the profiles half of that. After a quick fit they get these milliseconds. */
+/** The curves may take as long as the fit did, and so may the profiles. Each has these milliseconds at least. */
 const leastTime = { curves: 2500, profiles: 1500 };
 
 /** A signal that is also raised after some milliseconds. The engine reads nothing of a signal but `aborted`. */
@@ -79,8 +79,10 @@ export async function illustrate(
     ...fineCurves(description, parameters, solved, limited(signal, Math.max(leastTime.curves, fitTime))),
     ...(attempt(signal, () => statesAlongLine(grids, fit.parameters)) ?? []),
   ];
-  // Profiles that were asked for have cost more than this already.
-  const profileTime = Math.max(leastTime.profiles, description.problem.method?.profile ? fitTime : fitTime / 2);
-  const profiles = await profilesWithin(parameters, solved, limited(signal, profileTime));
+  // A profile takes a dozen fits, so after a slow fit none is begun unasked.
+  const profiles =
+    description.problem.method?.profile || fitTime < 2 * leastTime.profiles
+      ? await profilesWithin(parameters, solved, limited(signal, Math.max(leastTime.profiles, fitTime)))
+      : undefined;
   return defined({ curves: curves.length > 0 ? curves : undefined, profiles, outlines, states });
 }

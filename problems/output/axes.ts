@@ -56,3 +56,11 @@ export function axisOf(name: string, series: readonly SeriesValues[]): Axis {
     label: complete ? header : `${time.origin === undefined ? (header ?? name) : name} (${describeTime(time)})`,
   };
 }
+
+/** The axis of a coordinate of the whole model. The header of one end of a difference does not name that. */
+export function modelAxisOf(name: string, series: readonly SeriesValues[]): Axis {
+  return axisOf(
+    name,
+    series.map((one) => (one.minus?.[name] ? { ...one, headers: undefined } : one)),
+  );
+}

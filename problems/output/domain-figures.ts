@@ -4,7 +4,7 @@ import { extent } from '../../src/core/vector.js';
 import type { Chart, Layer } from '../../src/report/figure.js';
 import { spaceAxes } from '../description/field.js';
 import type { Outline, Result, SeriesValues } from '../jobs/result.js';
-import { axisOf } from './axes.js';
+import { modelAxisOf } from './axes.js';
 import type { Figures } from './series-figures.js';
 
 type Part = Outline['parts'][number];
@@ -87,8 +87,8 @@ export function domainFigures(result: Result): Figures {
       const chart: Chart = {
         kind: 'chart',
         title: `The domain${whose}${hidden ? `, seen along ${hidden}` : ''}`,
-        x: axisOf(shown[0], series),
-        y: shown.length > 1 ? axisOf(shown[1], series) : { label: '' },
+        x: modelAxisOf(shown[0], series),
+        y: shown.length > 1 ? modelAxisOf(shown[1], series) : { label: '' },
         shape: shown.length > 1 ? 'to-scale' : 'strip',
         layers: [...boundaryLayers(parts, shown), ...marks],
       };

@@ -21,6 +21,7 @@ import {
   symbol,
   type Term,
   termsOf,
+  thinSpace,
   typeset,
 } from '../../src/report/mathml.js';
 import { escapeText } from '../../src/report/svg.js';
@@ -29,7 +30,7 @@ import { argumentsOf, type State } from '../description/declarations.js';
 import { spaceAxes } from '../description/field.js';
 import { isList } from '../description/rows.js';
 import { mapOf } from '../file/place.js';
-import type { BoundaryCondition, Domain, Dose, Formula, Observation, Problem } from '../file/problem.js';
+import type { BoundaryCondition, Domain, Dose, Formula, Observation, Problem, Unknown } from '../file/problem.js';
 
 type Given = State['given'];
 
@@ -38,7 +39,8 @@ const most = { states: 24, constants: 40, others: 12 };
 
 const nabla = '<mi mathvariant="normal">∇</mi>';
 const dot = operator('·');
-const normal = '<mi>𝐧</mi>';
+/** The normal is bold, since a problem may have an n of its own. */
+const normalName = '𝐧';
 const equals = '<mo form="infix">=</mo>';
 
 function words(text: string): string {
@@ -103,6 +105,18 @@ class Formulas {
     const [first, ...rest] = summed(isList<Term>(right) ? right : this.terms(right as Formula));
     return mathHtml(left, equals + first, ...rest);
   }
+}
+
+/** Whether a domain may have sides without a condition: ordinary ones, and ones at infinity. */
+function unnamedSides(domain: Domain, named: ReadonlySet<string>): { closed: boolean; infinite: boolean } {
+  const { x, y, z, periodic = [], symmetry } = domain;
+  const names = ['left', 'right', 'bottom', 'top', 'back', 'front'];
+  const ends = [x, y, z].flatMap((own = [], a) =>
+    periodic.some((axis) => axis === spaceAxes[a]) ? [] : own.filter((_, k) => !named.has(names[2 * a + k])),
+  );
+  const infinite = ends.filter((end) => /^\s*[+-]?\.?inf(inity)?\s*$/i.test(String(end))).length;
+  const centre = Number(symmetry !== undefined && !isSet(x?.[0]) && !named.has('left'));
+  return { closed: !named.has('all') && (!x || ends.length > infinite + centre), infinite: infinite > 0 };
 }
 
 /** The lines of one state: its equation, and the conditions on it. */
@@ -183,7 +197,10 @@ class StateLines {
     }
     if (isSet(drift)) terms.push(term(this.divergence(formulas.array(drift)), true));
     const points = pointSources.map(({ at, strength }) =>
-      term(formulas.times(strength, piece(binding.atom, symbol('delta'), this.place(at)))),
+      term(
+        formulas.times(strength === -1 ? 1 : strength, piece(binding.atom, symbol('delta'), this.place(at))),
+        strength === -1,
+      ),
     );
     return [...terms, ...formulas.terms(rate ?? source), ...points];
   }
@@ -196,12 +213,12 @@ class StateLines {
       ...(total && isSet(velocity) ? [formulas.times(velocity, state)] : []),
       ...(total && isSet(drift) ? [formulas.array(drift)] : []),
     ];
-    const outward = derivative(state.xml, 'n');
+    const outward = derivative(state.xml, normalName);
     if (isSet(power, 1)) return outward.xml;
     if (carried.length === 0 && !isList(diffusivity) && !isSet(memory) && !isSet(rateDiffusivity))
       return formulas.times(diffusivity, outward).xml;
     const terms = [this.diffusive(), carried].flatMap((own, k) => own.map((one) => ({ negative: k > 0, piece: one })));
-    return (vectors ? normal + dot : symbol('n')) + fenced(summed(terms).join(''));
+    return symbol(normalName) + (vectors ? dot : '') + fenced(summed(terms).join(''));
   }
 
   private side(name: string, { value, flux, totalFlux }: BoundaryCondition, alone: boolean): string {
@@ -216,15 +233,12 @@ class StateLines {
     const lines = some(sides, most.others, 'sides', ([name, condition]) =>
       this.side(name, condition, sides.length === 1),
     );
-    const { x = [], y = [], z = [], periodic = [] } = this.domain ?? {};
-    const named = (...names: string[]): boolean => names.every((name) => sides.some(([side]) => side === name));
-    const ended = [x, y, z].every((ends) => ends.every((end) => !/^\s*[+-]?\.?inf(inity)?\s*$/i.test(String(end))));
-    const whole = named('all') || (!this.vectors && (named('left', 'right') || periodic.length > 0));
-    if (!whole && isSet(diffusivity))
+    const rest = unnamedSides(this.domain ?? {}, new Set(sides.map(([name]) => name)));
+    if (rest.closed && isSet(diffusivity))
       lines.push(
         line('side', words(`There is no diffusive flux through ${sides.length > 0 ? 'any other' : 'any'} side.`)),
       );
-    if (!ended) lines.push(line('side', words('Far away the state is undisturbed.')));
+    if (rest.infinite) lines.push(line('side', words('Far away the state is undisturbed.')));
     for (const [over, value] of Object.entries(mean ?? {}))
       lines.push(
         line(
@@ -300,13 +314,13 @@ function measurement(formulas: Formulas, observation: Observation, standard: For
   const label = name ?? (typeof column === 'string' ? column : undefined);
   const measured = formulas.terms(of);
   const weighted = (weight: Formula): string[] => [
-    `${operator('∫')}${held(formulas.times(weight, formulas.piece(of)), binding.product)}<mspace width="0.2em"></mspace><mi mathvariant="normal">d</mi><mi>V</mi>`,
+    `${operator('∫')}${held(formulas.times(weight, formulas.piece(of)), binding.product)}${thinSpace}<mi mathvariant="normal">d</mi><mi>V</mi>`,
   ];
   return line(
     kind,
     words(label === undefined ? 'The data measure' : `"${label}" measures`),
     mathHtml(...(integral === undefined ? summed(measured) : weighted(integral))),
-    minus ? words('at one place less that at another') : '',
+    minus ? words('as a difference between two places') : '',
     transform === 'log' ? words('and is compared in logarithms') : '',
   );
 }
@@ -324,7 +338,7 @@ function dynamics(formulas: Formulas, { model }: Problem): string[] {
     ...(domain ? [`The domain ${describeDomain(domain)}`] : []),
     ...states.flatMap(([name, own]) => (own.domain ? [`The domain of ${name} ${describeDomain(own.domain)}`] : [])),
     ...(states.some(([, { boundary }]) => [...mapOf(boundary).values()].some(({ value }) => value === undefined))
-      ? ['The normal n points outwards, so a positive flux flows in.']
+      ? ['The normal 𝐧 points outwards, so a positive flux flows in.']
       : []),
     ...(fractional ? ["A derivative of fractional order in t is Caputo's."] : []),
   ];
@@ -349,7 +363,7 @@ function dynamics(formulas: Formulas, { model }: Problem): string[] {
 
 /** The equations, their conditions, what was measured and the constants, as a piece of a page. */
 export function equationsHtml(problem: Problem): string {
-  const { model, observations, constants, inputs, unknowns } = problem;
+  const { model, observations, constants, inputs, unknowns, group } = problem;
   const formulas = new Formulas(problem);
   const [standard, kind] =
     model.type === 'curve' ? [model.formula, 'main' as const] : [Object.keys(model.states)[0], 'side' as const];
@@ -363,6 +377,8 @@ export function equationsHtml(problem: Problem): string {
       ? [line('side', words(lead), mathHtml(...parts), all.length > shown.length ? words('…') : '')]
       : [];
   };
+  const sought = (per: Unknown['per']): string[] =>
+    [...mapOf(unknowns)].flatMap(([name, unknown]) => (unknown.per === per ? [name] : []));
   const lines = [
     ...dynamics(formulas, problem),
     ...some(measurements, most.others, 'series', (one) => one),
@@ -376,8 +392,12 @@ export function equationsHtml(problem: Problem): string {
           ),
         ]
       : []),
+    ...(group === undefined
+      ? []
+      : [line('side', words(`The model runs once for each value in the column "${group}".`))]),
     ...names('Known from tables:', [...mapOf(inputs).keys()]),
-    ...names('Unknown:', [...mapOf(unknowns).keys()]),
+    ...names('Unknown:', sought(undefined)),
+    ...names('Unknown in each group:', sought('group')),
   ];
   return `<div class="panel equations">${lines.join('')}</div>`;
 }

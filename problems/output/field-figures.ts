@@ -5,7 +5,7 @@ import { distinct, extent, gather, indices } from '../../src/core/vector.js';
 import type { HeatMap, Layer } from '../../src/report/figure.js';
 import { spaceAxes } from '../description/field.js';
 import type { FunctionEstimate, Result, Simulation } from '../jobs/result.js';
-import { axisOf, describePlace, titled } from './axes.js';
+import { describePlace, modelAxisOf, titled } from './axes.js';
 import { sensorsAndSources } from './domain-figures.js';
 import { type Figures, mostMaps, spread } from './series-figures.js';
 import { slicesOf } from './slices.js';
@@ -38,8 +38,8 @@ function viewsOf(
   const [names, axes] = [Object.keys(points), Object.values(points)];
   const frame = (shown: readonly string[]): Pick<HeatMap, 'kind' | 'x' | 'y' | 'toScale'> => ({
     kind: 'map',
-    x: axisOf(shown[0], result.series),
-    y: axisOf(shown[1], result.series),
+    x: modelAxisOf(shown[0], result.series),
+    y: modelAxisOf(shown[1], result.series),
     toScale: shown.every((name) => spaceAxes.includes(name)),
   });
   if (names.length === 2) {
@@ -92,7 +92,7 @@ export function functionFigures(name: string, estimate: FunctionEstimate, result
         {
           kind: 'chart',
           title: `Recovered: ${titled(name)}`,
-          x: axisOf(axes[0], result.series),
+          x: modelAxisOf(axes[0], result.series),
           y: { label: name },
           layers,
         },

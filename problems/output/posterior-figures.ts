@@ -4,7 +4,7 @@ import { extent, gather, linspace } from '../../src/core/vector.js';
 import type { Chart, Layer } from '../../src/report/figure.js';
 import { linesOf, mostCurves, mostPanels, rowsBy, spread } from '../jobs/lines.js';
 import { isFunctionEstimate, type Prediction, type Result } from '../jobs/result.js';
-import { axisOf, describePlace, titled } from './axes.js';
+import { describePlace, modelAxisOf, titled } from './axes.js';
 import { type Figures, rangeDespiteBands } from './series-figures.js';
 
 const mostPaired = 8;
@@ -31,7 +31,7 @@ function curveChart(title: string, curve: Prediction, { series, time }: Result):
       upper: high,
     };
   });
-  const x = axisOf(along, series);
+  const x = modelAxisOf(along, series);
   return {
     kind: 'chart',
     title: `${title}: ${titled(name)}${all.length > mostCurves ? ` (${mostCurves} of ${all.length} curves)` : ''}`,

@@ -14,6 +14,7 @@ export type Figures = [name: string, figure: Figure][];
 type Drawn = SeriesValues & Partial<FittedSeries>;
 
 export const mostMaps = 3;
+const fewData = 15;
 
 function placesOf({ at, groups, values }: SeriesValues): Places {
   return { at, groups, count: values.length };
@@ -85,7 +86,10 @@ export function seriesFigures(series: Drawn, curve?: Prediction): Figures {
   const maps = planeFigures(series);
   if (maps) return maps;
   const { name, header, at, values, fitted, sigma, transform } = series;
-  const { along, others, all, scattered, logarithmic } = linesOf(placesOf(series));
+  const { others, all, scattered, ...lines } = linesOf(placesOf(series));
+  // Scattered points that mostly share their coordinate with others are told apart by their rows.
+  const piled = scattered && others.length > 0 && 2 * distinct(at[lines.along ?? '']).length < values.length;
+  const { along, logarithmic } = piled ? { along: undefined, logarithmic: false } : lines;
   const position = along === undefined ? values.map((_, i) => i + 1) : at[along];
   // Scattered points make no curves. Then every datum is shown, with its fitted value as a point too.
   const shown: Line[] = scattered ? [['', indices(values.length)]] : spread(all, mostCurves);
@@ -110,7 +114,12 @@ export function seriesFigures(series: Drawn, curve?: Prediction): Figures {
   if (!fitted || !residuals)
     return [[`data-${name}`, chart('Simulated', y, layers(values, sigma || scattered ? 'points' : 'joined'))]];
   const fine = new Map(curve && rowsBy(placesOf({ ...curve, at: curve.points }), others));
-  const model = layers(fitted, scattered ? 'points' : 'line').map((layer, k): Layer => {
+  // Straight lines between a few sensors of a plane, or between differences, would not be the model.
+  const apart =
+    !curve && (series.minus !== undefined || (at.x && at.y && along !== 't')) && values.length < fewData * all.length;
+  const hollow = scattered || Boolean(apart);
+  const model = layers(fitted, hollow ? 'points' : 'line').map((plain, k): Layer => {
+    const layer = { ...plain, hollow };
     const rows = fine.get(shown[k][0]);
     const own = one ? { ...layer, name: rows && curve?.lower ? 'fit, 95 % band' : 'fit', color: 1 } : layer;
     if (!rows || !curve || along === undefined) return own;
@@ -118,7 +127,9 @@ export function seriesFigures(series: Drawn, curve?: Prediction): Figures {
     return { ...own, x: gather(curve.points[along], rows), y: gather(curve.values, rows), lower, upper };
   });
   const both = [...layers(values, 'points').map((layer) => ({ ...layer, name: one ? 'data' : undefined })), ...model];
-  const title = one ? 'Data and fit' : `Data (points) and fit${curve?.lower ? ' with 95 % bands' : ''}`;
+  const title = one
+    ? 'Data and fit'
+    : `Data (points) and fit${hollow ? ' (rings)' : ''}${curve?.lower ? ' with 95 % bands' : ''}`;
   return [
     [`fit-${name}`, chart(title, { ...y, range: rangeDespiteBands(both, y.log) }, both)],
     [

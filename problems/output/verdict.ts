@@ -3,6 +3,7 @@
 import { brief } from '../../src/core/errors.js';
 import { extent, median, sum } from '../../src/core/vector.js';
 import type { Warning } from '../../src/inverse/types.js';
+import { listOf } from '../../src/inverse/uncertainty/identifiability.js';
 import { toPrecisionOf } from '../../src/report/digits.js';
 import type { Verdict } from '../../src/report/page.js';
 import type { StudyResult } from '../../src/study/statistics.js';
@@ -76,7 +77,10 @@ export const warningMeanings: Record<Warning['code'], Meaning> = {
     title: 'The answer leans on what was assumed.',
     advice: 'Solve again with another prior or start, and trust only what stays the same.',
   },
-  'poor-mixing': { title: 'The draws cannot be trusted.', advice: 'Raise "method.samples" before you use the draws.' },
+  'poor-mixing': {
+    title: 'The draws cannot be trusted.',
+    advice: 'Before you use the draws, raise "method.samples" or give priors to what the data leave open.',
+  },
   'data-replaced': {
     title: 'The measured data were not used.',
     advice: 'Remove "truth" and "noise" to fit the measurements.',
@@ -99,6 +103,8 @@ export const warningMeanings: Record<Warning['code'], Meaning> = {
 const most = { numbers: 4, functions: 3, advice: 3 };
 /** A number whose interval reaches further than this share of its size is only roughly known. */
 const rough = 0.5;
+/** The correlation above which two numbers are said to go together. */
+const tied = 0.99;
 /** Intervals that hold the truth less often than this, by more than chance explains, are too narrow. */
 const soundCoverage = 0.9;
 
@@ -106,9 +112,9 @@ function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? '' : 's'}`;
 }
 
-function numberFound({ name, value, standardError, interval }: NumberEstimate & { name: string }): string {
+function numberFound({ name, value, standardError, interval }: NumberEstimate & { name: string }, k: number): string {
   if (standardError === Infinity || standardError === null) return `${name} is not determined.`;
-  const range = interval ? ` (95 % interval ${describeRange(interval, value)})` : '';
+  const range = interval ? ` (${k === 0 ? '95 % interval ' : ''}${describeRange(interval, value)})` : '';
   return `${name} is ${toPrecisionOf(value, standardError)}${range}.`;
 }
 
@@ -148,6 +154,16 @@ function closeness({ series }: Result): string[] {
   return [`The model misses the ${values.length} data by ${brief(gap, 2)} in root mean square, which is ${share}.`];
 }
 
+/** Names the first two numbers that can nearly stand in for each other. */
+function tradeOff({ correlations }: Result): string[] {
+  const { names = [], matrix = [] } = correlations ?? {};
+  const partners = matrix.map((row, i) => row.findIndex((value, j) => j > i && Math.abs(value) > tied));
+  const i = partners.findIndex((j) => j >= 0);
+  return i < 0
+    ? []
+    : [`The errors of ${names[i]} and ${names[partners[i]]} go together, so knowing one would pin down the other.`];
+}
+
 export function resultVerdict(result: Result): Verdict {
   const { converged, warnings, series, estimates } = result;
   const codes = new Set([...(converged ? [] : ['not-converged' as const]), ...warnings.map(({ code }) => code)]);
@@ -166,10 +182,11 @@ export function resultVerdict(result: Result): Verdict {
   const weak = [...vague.map(([name]) => name), ...loose.map(({ name }) => name)];
   const grave = meanings.some((meaning) => meaning.grave);
   const simulated = series.some((one) => one.simulated) && !codes.has('data-replaced');
-  const named = `${weak.slice(0, most.numbers).join(', ')}${weak.length > most.numbers ? ' and others' : ''}`;
+  const named = listOf(weak);
   const trust = [
     ...(meanings.length > 0 ? meanings.map(({ title }) => title) : ['No check of this run raised a warning.']),
     ...closeness(result),
+    ...tradeOff(result),
     ...(weak.length > 0 ? [`The uncertainty of ${named} is more than half of the value itself.`] : []),
     ...(simulated ? ['Data were simulated from "truth", so this run tests the method and is no measurement.'] : []),
     barred ? 'The intervals hold only if the equation is right.' : 'This run has no intervals.',
@@ -216,7 +233,7 @@ export function studyVerdict({ cells, complete, bootstrap }: StudyResult): Verdi
   const short = covered.filter(
     ({ coverage, cell }) => coverage < Math.min(soundCoverage, 0.95 - 3 * Math.sqrt((0.95 * 0.05) / cell.draws)),
   );
-  const shortNames = [...new Set(short.map(({ name }) => name))].slice(0, most.numbers).join(', ');
+  const shortNames = listOf([...new Set(short.map(({ name }) => name))]);
   const shares = new Set(extent(covered.map(({ coverage }) => Math.round(100 * coverage))));
   const next = [
     ...(complete ? [] : ['Run the study again with the same journal to finish it.']),

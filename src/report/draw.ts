@@ -12,7 +12,7 @@ import { drawPairs } from './pairs.js';
 import { paletteImage } from './png.js';
 import { figureWidth, frame, ink, type Key, palette, shorten, shortenLabel, tickLabel } from './svg.js';
 
-const marginLeft = 68;
+const marginLeft = 76;
 const marginBottom = 44;
 const marginTop = 12;
 
@@ -48,7 +48,7 @@ function axisOptions(
 ): Plot.AxisXOptions & Plot.AxisYOptions & { ticks: number | number[] } {
   const [low, high] = scale.domain as number[];
   const dated = axis.dates && isWritable(axis.dates, [low, high]) ? dateTicks(axis.dates, low, high) : undefined;
-  const count = Math.max(2, Math.min(6, Math.floor(length / 40)));
+  const count = Math.max(2, Math.min(6, Math.floor(length / 40), axis.whole ? high - low : 6));
   return {
     ticks: dated ? [...dated.labels.keys()] : (axis.log && logTicks([low, high])) || count,
     // As `tickFormat`, Plot would thin the labels of a log axis again.
@@ -74,7 +74,7 @@ function axisMarks(
   return [
     grid ? Plot.gridY({ ticks: up.ticks }) : null,
     Plot.axisX({ ...across, labelOffset: 38 }),
-    Plot.axisY({ ...up, labelOffset: 62 }),
+    Plot.axisY({ ...up, labelOffset: marginLeft - 5 }),
     Plot.frame({ strokeOpacity: 0.5 }),
   ];
 }
@@ -119,9 +119,10 @@ function visible(layer: Layer, chart: Chart, budget: number): number[] {
 
 function drawChart(chart: Chart, document: Document): string {
   const keys: Key[] = [];
-  const [bands, marks, xs, ys]: [Plot.Markish[], Plot.Markish[], number[], number[]] = [[], [], [], []];
+  const [bands, points, marks]: Plot.Markish[][] = [[], [], []];
+  const [xs, ys]: number[][] = [[], []];
   chart.layers.forEach((layer, k) => {
-    const { name, style, lower, upper, pieces, marked, color = k } = layer;
+    const { name, style, lower, upper, pieces, marked, hollow, color = k } = layer;
     const paint = color === 'black' ? ink : palette[color % palette.length];
     const shown = visible(layer, chart, Math.max(150, 5000 / chart.layers.length));
     const at = { x: (i: number): number => layer.x[i], y: (i: number): number => layer.y[i] };
@@ -153,12 +154,12 @@ function drawChart(chart: Chart, document: Document): string {
         }),
       );
     if (dots)
-      (style === 'points' && !marked ? bands : marks).push(
+      (style === 'points' && !marked ? points : marks).push(
         Plot.dot(shown, {
           ...at,
-          fill: paint,
-          r: shown.length > 400 ? 1.4 : marked && shown.length < 60 ? 4.2 : 2.6,
-          fillOpacity: style === 'points' && !marked ? 0.6 : 1,
+          ...(hollow ? { stroke: paint, strokeWidth: 1 } : { fill: paint }),
+          r: (shown.length > 400 ? 1.4 : marked && shown.length < 60 ? 4.2 : 2.6) * (hollow ? 1.7 : 1),
+          fillOpacity: style === 'points' && !marked ? (shown.length > 60 ? 0.6 : 0.85) : 1,
           clip: Boolean(chart.y.range),
         }),
       );
@@ -170,7 +171,8 @@ function drawChart(chart: Chart, document: Document): string {
       banded.length > 1 && style !== 'points'
         ? `<rect x="-9" y="-5" width="18" height="10" fill="${paint}" fill-opacity="0.18"/>`
         : '';
-    if (name) keys.push({ name, sample: band + line + (dots ? `<circle r="2.8" fill="${paint}"/>` : '') });
+    const dot = hollow ? `<circle r="4.4" fill="none" stroke="${paint}"/>` : `<circle r="2.8" fill="${paint}"/>`;
+    if (name) keys.push({ name, sample: band + line + (dots ? dot : '') });
   });
   for (const { x, y, label } of chart.guides ?? []) {
     const style = { stroke: ink, strokeOpacity: 0.6, strokeDasharray: label ? '2,3' : undefined };
@@ -195,12 +197,14 @@ function drawChart(chart: Chart, document: Document): string {
     marginTop,
     marginRight,
     ...scales,
-    marks: [strip ? axes[1] : axes, bands, marks],
+    marks: [strip ? axes[1] : axes, bands, points, marks],
   });
   return frame(chart.title, keys, plot.outerHTML, height);
 }
 
 const resolution = 240;
+/** The longer side of a map, in pixels. */
+const mapSide = 342;
 const markerStyles: { symbol: Plot.SymbolType; sample: string }[] = [
   { symbol: 'circle', sample: '<circle r="3.5"' },
   { symbol: 'triangle', sample: '<path d="M0,-5L4.5,3H-4.5Z"' },
@@ -249,9 +253,9 @@ function drawMap(map: HeatMap, document: Document): string {
     Number.isNaN(value) ? 0 : 1 + Math.round(254 * Math.min(1, Math.max(0, (value - low) / (high - low)))),
   );
   const shape = map.toScale === false ? 0.75 : Math.min(4, Math.max(0.25, spans[1] / spans[0]));
-  const [wide, tall] = shape > 1 ? [350 / shape, 350] : [350, 350 * shape];
+  const [wide, tall] = shape > 1 ? [mapSide / shape, mapSide] : [mapSide, mapSide * shape];
   const height = Math.round(tall + marginTop + marginBottom);
-  const left = marginLeft + (350 - wide) / 2;
+  const left = marginLeft + (mapSide - wide) / 2;
   const scales = {
     x: scaleOf({ ...map.x, range: [bounds[0][0], bounds[0][1]] }, []),
     y: scaleOf({ ...map.y, range: [bounds[1][0], bounds[1][1]] }, []),

@@ -31,6 +31,8 @@ export interface Layer {
   readonly pieces?: boolean;
   /** Draws points large, and above the lines. */
   readonly marked?: boolean;
+  /** Draws points as rings, through which other points show. */
+  readonly hollow?: boolean;
 }
 
 export interface Chart {

@@ -25,19 +25,22 @@ export interface Piece {
 /** For each name that is a function, the names of its arguments. */
 export type Signatures = ReadonlyMap<string, readonly string[]>;
 
+/** In the order of Unicode, which has the final sigma among them. */
 const greekNames =
-  'alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho - sigma tau upsilon phi chi psi omega';
+  'alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma tau upsilon phi chi psi omega';
 const greek = new Map(
-  greekNames.split(' ').flatMap((name, k): [string, string][] => [
-    [name, String.fromCodePoint(0x3b1 + k)],
-    [name[0].toUpperCase() + name.slice(1), String.fromCodePoint(0x391 + k)],
-  ]),
-).set('-', '-');
+  greekNames.split(' ').flatMap((name, k): [string, string][] => {
+    const small: [string, string] = [name, String.fromCodePoint(0x3b1 + k)];
+    return [small, [name[0].toUpperCase() + name.slice(1), small[1].toUpperCase()]];
+  }),
+);
 
 const signs = new Map(
   Object.entries({ '<': '<', '<=': '≤', '>': '>', '>=': '≥', '==': '=', '!=': '≠', '&&': '∧', '||': '∨' }),
 );
 const functionNames = new Map(Object.entries({ log: 'ln', gamma: 'Γ', re: 'Re', im: 'Im', expint: 'E1' }));
+
+export const thinSpace = '<mspace width="0.17em"></mspace>';
 
 export function element(tag: string, ...children: string[]): string {
   return `<${tag}>${children.join('')}</${tag}>`;
@@ -83,7 +86,7 @@ export function product(...factors: readonly Piece[]): Piece {
   if (factors.length === 1) return factors[0];
   const parts = factors.map((factor, k) => {
     const xml = held(factor, k === 0 ? binding.sign : binding.product);
-    const gap = /^(<mrow>|<msup>)*<mn>/.test(xml) ? operator('·') : '<mspace width="0.2em"></mspace>';
+    const gap = /^(<mrow>|<msup>)*<mn>/.test(xml) ? operator('·') : thinSpace;
     return k === 0 ? xml : gap + xml;
   });
   return { xml: element('mrow', ...parts), binds: factors[0].binds === binding.sign ? binding.sign : binding.product };
@@ -112,7 +115,11 @@ export function derivative(operand: string, along: string, sign: 'd' | '∂' = '
   const raised = (base: string): string => (order ? element('msup', base, order) : base);
   return piece(
     binding.fraction,
-    element('mfrac', element('mrow', raised(d), operand), element('mrow', d, raised(symbol(along)))),
+    element(
+      'mfrac',
+      element('mrow', raised(d), /^<mi>[^<]{2}/.test(operand) ? thinSpace : '', operand),
+      element('mrow', d, raised(symbol(along))),
+    ),
   );
 }
 
