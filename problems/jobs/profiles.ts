@@ -7,8 +7,9 @@ import { Profiles, parameterMeasure } from '../../src/inverse/uncertainty/profil
 import type { Entry } from '../discrete/parameters.js';
 import type { Profile } from './result.js';
 
-/** The points on each side, as shares of the way to the end of the interval. */
-const shares = [0.15, 0.3, 0.5, 0.75, 1, 1.25];
+/** The points on each side, as shares of the way to the end of the interval. Those beyond it go on until the limit is well passed. */
+const shares = [0.15, 0.3, 0.5, 0.75, 1, 1.25, 1.6, 2.2];
+const wellPassed = 1.1;
 /** An interval without an end is followed for this many of its linear half-widths. */
 const openReach = 8;
 const mostProfiles = { unasked: 6, asked: 12 };
@@ -41,7 +42,7 @@ export async function* profilesOf(
     const error = fit.uncertainty.standardErrors[i] / slopes[i];
     const { half } = intervals.along(unitVector(point.x.length, i));
     if (!(error > 0 && half < Infinity)) continue;
-    const found = new Map([[point.x[i], 0]]);
+    const [found, threshold] = [new Map([[point.x[i], 0]]), (half / error) ** 2];
     for (const [side, sign] of [-1, 1].entries()) {
       const reach = Math.abs(all[i].ends[side] - point.x[i]);
       for (const share of reach > 0 ? shares : []) {
@@ -50,12 +51,14 @@ export async function* profilesOf(
         const distance = share * (reach < Infinity ? reach : openReach * half);
         const { x } = await profiles.end(parameterMeasure(i), sign, distance, 1, Infinity);
         const there = x && task.valuesAt(x);
-        if (x && there) found.set(x[i], objective({ x, deviance: there.deviance }) - objective(point));
+        if (!x || !there) break;
+        const rise = objective({ x, deviance: there.deviance }) - objective(point);
+        found.set(x[i], rise);
+        if (share > 1 && rise > wellPassed * threshold) break;
       }
     }
     const sorted = [...found].sort(([a], [b]) => a - b);
     const values = sorted.map(([value]) => task.plainOf(value, i));
-    if (values.length > 2)
-      yield [label, { values, rises: sorted.map(([, rise]) => rise), threshold: (half / error) ** 2 }];
+    if (values.length > 2) yield [label, { values, rises: sorted.map(([, rise]) => rise), threshold }];
   }
 }

@@ -340,6 +340,9 @@ function dynamics(formulas: Formulas, { model }: Problem): string[] {
     ...(states.some(([, { boundary }]) => [...mapOf(boundary).values()].some(({ value }) => value === undefined))
       ? ['The normal 𝐧 points outwards, so a positive flux flows in.']
       : []),
+    ...(domain?.symmetry && (pointSources || states.some(([, own]) => own.pointSources))
+      ? ['Each δ has the integral 1 over the solid.']
+      : []),
     ...(fractional ? ["A derivative of fractional order in t is Caputo's."] : []),
   ];
   return [

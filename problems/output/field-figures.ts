@@ -7,13 +7,13 @@ import { spaceAxes } from '../description/field.js';
 import type { FunctionEstimate, Result, Simulation } from '../jobs/result.js';
 import { describePlace, modelAxisOf, titled } from './axes.js';
 import { sensorsAndSources } from './domain-figures.js';
-import { type Figures, mostMaps, spread } from './series-figures.js';
+import { type Figures, mostMaps, mostMarks, spread } from './series-figures.js';
 import { slicesOf } from './slices.js';
 
 type Markers = NonNullable<HeatMap['markers']>;
 
-/** No more sensors than this are marked. In a solid, those within this share of its depth of the plane are. */
-const marked = { most: 150, depth: 0.03 };
+/** In a solid, the sensors within this share of its depth of a plane are marked on it. */
+const markedDepth = 0.03;
 
 /** The sensors and the sources in the plane of two coordinates. `near` picks by the third, if there is one. */
 function markersOf(
@@ -22,7 +22,7 @@ function markersOf(
   near?: { axis: string; holds(x: number): boolean },
 ): Markers {
   return sensorsAndSources(result, names, near && ((table, i) => near.holds(table[near.axis][i]))).map((marks) =>
-    marks.x.length > marked.most ? { name: marks.name, x: [], y: [] } : marks,
+    marks.x.length > mostMarks ? { name: marks.name, x: [], y: [] } : marks,
   );
 }
 
@@ -64,7 +64,7 @@ function viewsOf(
     const [shown, [low, high]] = [own.map((a) => names[a]), extent(axes[across])];
     const markers = markersOf(result, shown, {
       axis: names[across],
-      holds: (x) => Math.abs(x - at) <= marked.depth * (high - low),
+      holds: (x) => Math.abs(x - at) <= markedDepth * (high - low),
     });
     return (title, values, value) => ({
       ...frame(shown),

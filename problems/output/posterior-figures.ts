@@ -32,9 +32,10 @@ function curveChart(title: string, curve: Prediction, { series, time }: Result):
     };
   });
   const x = modelAxisOf(along, series);
+  const when = points.t && along !== 't' && !others.includes('t') ? ` at ${describePlace('t', points.t[0], time)}` : '';
   return {
     kind: 'chart',
-    title: `${title}: ${titled(name)}${all.length > mostCurves ? ` (${mostCurves} of ${all.length} curves)` : ''}`,
+    title: `${title}: ${titled(name)}${when}${all.length > mostCurves ? ` (${mostCurves} of ${all.length} curves)` : ''}`,
     x: { ...x, log: logarithmic && !x.dates },
     y: { label: name, range: rangeDespiteBands(layers) },
     layers,

@@ -14,6 +14,9 @@ export type Figures = [name: string, figure: Figure][];
 type Drawn = SeriesValues & Partial<FittedSeries>;
 
 export const mostMaps = 3;
+/** No more sensors than this are marked on a map. */
+export const mostMarks = 150;
+/** A line with fewer data than this shows its corners. */
 const fewData = 15;
 
 function placesOf({ at, groups, values }: SeriesValues): Places {
@@ -56,6 +59,7 @@ function planeFigures(series: Drawn): Figures | undefined {
       values: gather(field, rows),
       value,
       diverging,
+      markers: rows.length > mostMarks ? [] : [{ name: 'sensors', x: gather(at.x, rows), y: gather(at.y, rows) }],
     });
     const scale = { label: header ?? name, range: extent(gather(values, rows)) };
     const data: Figures[number] = [`data-${name}`, map('Data', values, scale)];

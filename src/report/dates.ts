@@ -57,7 +57,7 @@ export function dateTicks(calendar: Calendar, low: number, high: number): DateTi
     if (step >= day) return { labels: labelled(moments, (moment) => written(moment, 0, 10)) };
     const length = step >= minute ? 16 : step >= second ? 19 : 23;
     const label = (moment: number): string =>
-      moment % day === 0 ? written(moment, 5, 10) : written(moment, 11, length);
+      moment % day === 0 ? new Date(moment).toUTCString().slice(5, 11).replace(/^0/, '') : written(moment, 11, length);
     return { labels: labelled(moments, label), firstDay: written(first, 0, 10) };
   }
   const months = monthSteps.find((count) => (last - first) / (count * month) < (count < 12 ? 6 : 8)) ?? 24_000;

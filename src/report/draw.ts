@@ -39,16 +39,23 @@ function logTicks([low, high]: readonly number[]): number[] | undefined {
 /** The mean width of a letter, by which labels are cut to the length of their axis. */
 const letterWidth = 6.4;
 
-/** The ticks and the label of an axis. `length` is its own in pixels, and the label may use `room`. */
+/** The pixels that a tick of a horizontal axis needs for its label. Plot may give half as many again as are asked for. */
+function tickWidth([low, high]: readonly number[]): number {
+  const step = 10 ** Math.floor(Math.log10((high - low) / 4));
+  const labels = [low, high].flatMap((end) => [0, 1].map((k) => tickLabel(step * (Math.round(end / step) + k))));
+  return 1.5 * letterWidth * (Math.max(...labels.map(({ length }) => length)) + 1.5);
+}
+
+/** The ticks and the label of an axis. About `most` ticks fit on it, and its label may use `room` pixels. */
 function axisOptions(
   axis: Axis,
   scale: Plot.ScaleOptions,
-  length: number,
+  most: number,
   room: number,
 ): Plot.AxisXOptions & Plot.AxisYOptions & { ticks: number | number[] } {
   const [low, high] = scale.domain as number[];
   const dated = axis.dates && isWritable(axis.dates, [low, high]) ? dateTicks(axis.dates, low, high) : undefined;
-  const count = Math.max(2, Math.min(6, Math.floor(length / 40), axis.whole ? high - low : 6));
+  const count = Math.max(2, Math.min(6, Math.floor(most), axis.whole ? high - low : 6));
   return {
     ticks: dated ? [...dated.labels.keys()] : (axis.log && logTicks([low, high])) || count,
     // As `tickFormat`, Plot would thin the labels of a log axis again.
@@ -70,7 +77,8 @@ function axisMarks(
   [wide, tall]: readonly number[],
   grid: boolean,
 ): Plot.Markish[] {
-  const [across, up] = [axisOptions(x, scales.x, wide, 400), axisOptions(y, scales.y, tall, tall + 2 * marginTop)];
+  const across = axisOptions(x, scales.x, wide / tickWidth(scales.x.domain as number[]), 400);
+  const up = axisOptions(y, scales.y, tall / 40, tall + 2 * marginTop);
   return [
     grid ? Plot.gridY({ ticks: up.ticks }) : null,
     Plot.axisX({ ...across, labelOffset: 38 }),

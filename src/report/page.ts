@@ -2,6 +2,16 @@
 
 import { escapeText } from './svg.js';
 
+/** The style that turns each row of a table into a block of labelled cells. */
+function blocks(table: string): string {
+  return `${table} thead { display: none; }
+${table} tbody tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(112px, 1fr)); padding: 6px 2px; }
+${table} tbody tr:first-child { border-top: 0; }
+${table} tbody tr:nth-child(even) { background: #f5f7fa; }
+${table} td { padding: 2px 4px; font-size: 0.8rem; white-space: normal; overflow-wrap: anywhere; }
+${table} td::before { content: attr(data-label); display: block; font-size: 0.7rem; color: #52606d; }`;
+}
+
 /** The look of reports, which the playground shares. */
 export const pageStyle = `
 :root { color-scheme: light; font: 16px/1.5 system-ui, sans-serif; color: #1f2933; background: #f5f7fa; }
@@ -39,17 +49,11 @@ figure svg { display: block; width: 100%; height: auto; }
 .equation > span.equation { color: inherit; font-size: inherit; }
 math { font-family: 'Cambria Math', 'STIX Two Math', 'Latin Modern Math', 'DejaVu Math TeX Gyre', 'Noto Sans Math', math; }
 mtd { padding: 0.1em 0.4em; }
-.wide th, .wide td { padding: 6px 8px; }
-.wide th, .wide td.long { white-space: normal; min-width: 0; }
-.wide td.long { overflow-wrap: anywhere; }
-@media (max-width: 1000px) {
-  .wide thead { display: none; }
-  .wide tbody tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(104px, 1fr)); padding: 6px 2px; }
-  .wide tbody tr:first-child { border-top: 0; }
-  .wide tbody tr:nth-child(even) { background: #f9fafc; }
-  .wide td { padding: 2px 6px; white-space: normal; overflow-wrap: anywhere; }
-  .wide td::before { content: attr(data-label); display: block; font-size: 0.72rem; color: #52606d; }
-}
+.wide th, .wide td { padding: 6px; font-size: 0.9rem; }
+.wide thead th { white-space: normal; font-size: 0.8rem; }
+.wide td.long { min-width: 5.5em; overflow-wrap: anywhere; }
+${blocks('.widest')}
+@media (max-width: 1100px) { ${blocks('.wide')} }
 pre { padding: 12px; overflow-x: auto; font-size: 0.85rem; }
 @media (max-width: 520px) { .page { padding: 12px 8px 32px; } th, td { padding: 6px 5px; font-size: 0.8rem; } thead th { font-size: 0.75rem; } figure { padding: 0; } }
 @media (max-width: 520px) {
@@ -96,23 +100,26 @@ export function verdictBox({ level, headline, found, trust, next }: Verdict): st
   return `<section class="verdict ${level}">${heading(headline)}<dl>${list.join('')}</dl></section>`;
 }
 
-/** On a narrow screen, each row of a table with more columns than this becomes a block of labelled cells. */
-const mostNarrowColumns = 5;
+/** The rows of a table with more columns than this become blocks: on a narrow screen, and on any. */
+const mostColumns = { narrow: 5, any: 13 };
 
 /** A table under its first row. The last cell of a short row spans the rest. */
 export function table([header, ...rows]: readonly (readonly string[])[]): string {
-  const wide = header.length > mostNarrowColumns;
+  const wide = header.length > mostColumns.narrow;
+  const kind = wide ? ` class="wide${header.length > mostColumns.any ? ' widest' : ''}"` : '';
   const cell = (text: string, k: number, row: readonly string[]): string => {
     const span =
       k === row.length - 1 && row.length < header.length
         ? ` colspan="${header.length - k}"`
-        : text.length > (wide ? 22 : 40)
+        : text.length > (wide ? 12 : 40)
           ? ' class="long"'
           : '';
     return `<td${span}${wide ? ` data-label="${escapeText(header[k])}"` : ''}>${escapeText(text)}</td>`;
   };
-  const head = header.map((text) => `<th scope="col">${escapeText(text)}</th>`).join('');
-  return `<div class="panel"><table${wide ? ' class="wide"' : ''}><thead><tr>${head}</tr></thead><tbody>${rows.map((row) => `<tr>${row.map(cell).join('')}</tr>`).join('')}</tbody></table></div>`;
+  const head = header
+    .map((text) => `<th scope="col">${escapeText(text).replace(/\.(?=\p{L})/gu, '.<wbr>')}</th>`)
+    .join('');
+  return `<div class="panel"><table${kind}><thead><tr>${head}</tr></thead><tbody>${rows.map((row) => `<tr>${row.map(cell).join('')}</tr>`).join('')}</tbody></table></div>`;
 }
 
 export function gallery(drawings: Iterable<string>): string {

@@ -52,6 +52,24 @@ test('a report works offline, fits a phone, and shows a hostile name as text', a
   expect(faults).toEqual([]);
 });
 
+test('a study shows every cell of its table, on a desk and on a phone', async () => {
+  const folder = folderWith({
+    'p.yaml': `model: {type: ode, states: {u: {rate: -k*u, initial: 1}}}
+unknowns: {k: {start: 1}}
+observations: [{at: {t: [1, 2, 3, 4]}}]
+truth: {k: 0.7}
+study: {noise: 0.001, repeats: 3, vary: {method.driver: [levenberg-marquardt], unknowns.k.start: [0.5], model.time.scheme: [radau]}}`,
+  });
+  await retrodict(folder, 'study', 'p.yaml', '--out', 'out');
+  const { page } = await open(pathToFileURL(join(folder, 'out/report.html')).href);
+  for (const width of [1280, 390]) {
+    await page.setViewportSize({ width, height: 800 });
+    const panel = await page.locator('.panel:has(table)').boundingBox();
+    const last = await page.locator('td[data-label=failures]').boundingBox();
+    expect(last.x + last.width).toBeLessThanOrEqual(Math.min(width, panel.x + panel.width));
+  }
+});
+
 test('the playground solves an example, then an uploaded file as the command does, and cancels a long solve', async () => {
   const [address] = await start(process.execPath, [commandPath, 'playground', '--port', '0']).says(/http:\S+\//);
   const { page, faults } = await open(address);
