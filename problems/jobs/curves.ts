@@ -1,18 +1,18 @@
 /** Chooses the points at which the fitted model is drawn, and runs it there as for a prediction. */
 
 import { concatenate, distinct, filled, gather, indices, linspace, toList } from '../../src/core/vector.js';
-import type { Judged } from '../../src/inverse/fit.js';
-import type { Description } from '../description/description.js';
-import { runsOf } from '../description/runs.js';
+import { type Description, splitBySeries } from '../description/description.js';
+import { type Run, runsOf } from '../description/runs.js';
 import type { Series } from '../description/series.js';
 import { observedAlong } from '../discrete/breaks.js';
-import type { Discretization } from '../discrete/discretize.js';
+import { type Discretization, discretize } from '../discrete/discretize.js';
 import type { Parameters } from '../discrete/parameters.js';
+import type { Solved } from './fitting.js';
 import { linesOf, mostCurves, mostPanels, spread } from './lines.js';
 import { predict } from './predictions.js';
 import type { Curve } from './result.js';
 import { statesAt } from './states.js';
-import { defined } from './summarize.js';
+import { defined, seriesValues } from './summarize.js';
 
 /** A curve has this many even points: more if it is alone in its figure. */
 const evenPoints = { alone: 241, shared: 121 };
@@ -107,19 +107,38 @@ export function unmeasuredStates({ axes, states, series, groups, start, end }: D
     }));
 }
 
-/** The curves have bands if `judged` has intervals. `level` is that of the grids of the functions. */
-export function curvesAt(
-  description: Description,
-  wanted: readonly Wanted[],
-  parameters: Parameters,
-  level: number,
-  judged: Judged,
-): Curve[] {
+/** The runs of those groups that are drawn. */
+function runsFor(description: Description, wanted: readonly Wanted[]): Run[] {
   const series = wanted.map((one) => one.series);
   const drawn = new Set(series.flatMap(({ groups }) => groups));
   const groups = description.groups.filter((group) => drawn.has(group));
-  const runs = runsOf({ ...description, series, groups, measured: description.series }, false);
-  const { predictions } = predict(runs, parameters, level, judged);
+  return runsOf({ ...description, series, groups, measured: description.series }, false);
+}
+
+/** The curves without bands, from one run on the grids of the fit. */
+export function plainCurves(
+  description: Description,
+  wanted: readonly Wanted[],
+  parameters: Parameters,
+  { fit, grids }: Solved,
+): Curve[] {
+  const runs = runsFor(description, wanted);
+  const fine = runs[0].scope.description;
+  const { model } = discretize(fine, runs, parameters, grids.resolution);
+  return splitBySeries(fine, model.predict(fit.parameters)).map((own, k) => {
+    const { name, at, groups, values } = seriesValues(fine, wanted[k].series, own);
+    return defined({ name, points: at, groups, values, series: wanted[k].follows });
+  });
+}
+
+/** The curves as predictions, which choose their own grids and have bands. */
+export function bandedCurves(
+  description: Description,
+  wanted: readonly Wanted[],
+  parameters: Parameters,
+  solved: Solved,
+): Curve[] {
+  const { predictions } = predict(runsFor(description, wanted), parameters, solved.grids.resolution.functions, solved);
   return predictions.map((curve, k) => defined({ ...curve, series: wanted[k].follows }));
 }
 

@@ -3,7 +3,7 @@
 import { interruptible } from '../../src/core/interrupt.js';
 import type { Description } from '../description/description.js';
 import type { Parameters } from '../discrete/parameters.js';
-import { curvesAt, statesAlongLine, throughData, unmeasuredStates, type Wanted } from './curves.js';
+import { bandedCurves, plainCurves, statesAlongLine, throughData, unmeasuredStates } from './curves.js';
 import type { Solved } from './fitting.js';
 import { outlinesOf } from './outlines.js';
 import { profilesOf } from './profiles.js';
@@ -36,17 +36,14 @@ function attempt<T>(signal: AbortSignal | undefined, work: () => T): T | undefin
 
 /** The plain curves come first, so that they stand if their bands take too long. */
 function fineCurves(description: Description, parameters: Parameters, solved: Solved, signal: AbortSignal): Curve[] {
-  const { fit, grids } = solved;
-  const run = (wanted: readonly Wanted[], banded: boolean): Curve[] | undefined =>
-    attempt(signal, () =>
-      curvesAt(description, wanted, parameters, grids.resolution.functions, banded ? solved : { fit }),
-    );
   const sets = [throughData, unmeasuredStates]
     .map((choose) => attempt(signal, () => choose(description)) ?? [])
     .filter((wanted) => wanted.length > 0);
-  const plain = sets.map((wanted) => run(wanted, false));
-  return plain.flatMap(
-    (curves, k) => (curves && fit.converged && solved.intervals && run(sets[k], true)) || curves || [],
+  const plain = sets.map((wanted) => attempt(signal, () => plainCurves(description, wanted, parameters, solved)));
+  const hasBands = solved.fit.converged && solved.intervals !== undefined;
+  return sets.flatMap(
+    (wanted, k) =>
+      (hasBands && attempt(signal, () => bandedCurves(description, wanted, parameters, solved))) || plain[k] || [],
   );
 }
 

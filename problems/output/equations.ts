@@ -389,7 +389,7 @@ export function equationsHtml(problem: Problem): string {
       ? [
           line(
             'side',
-            words('Constants:'),
+            words('Definitions:'),
             ...values.map(([name, value]) => `<span class="equation">${formulas.equation(symbol(name), value)}</span>`),
             more > 0 ? words(`and ${more} more`) : '',
           ),

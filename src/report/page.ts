@@ -29,6 +29,7 @@ thead th { font-size: 0.85rem; color: #52606d; }
 tbody tr { border-top: 1px solid #e9edf2; }
 .notice { border-left: 4px solid #e69f00; background: #fff8e8; padding: 8px 12px; border-radius: 0 6px 6px 0; }
 .notice.bad { border-color: #d55e00; background: #fdeee6; }
+.number { white-space: nowrap; }
 .quiet { color: #52606d; font-size: 0.92rem; }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 360px), 1fr)); gap: 12px; margin-top: 16px; }
 figure { margin: 0; padding: 4px; }
@@ -69,8 +70,13 @@ pre { padding: 12px; overflow-x: auto; font-size: 0.85rem; }
 }
 `;
 
+/** Escaped text in which no line breaks at the sign of an exponent. */
+function prose(text: string): string {
+  return escapeText(text).replace(/\b\d[\d.]{0,20}e-\d+/g, '<span class="number">$&</span>');
+}
+
 export function paragraph(text: string, className: string = ''): string {
-  return `<p class="${className}">${escapeText(text)}</p>`;
+  return `<p class="${className}">${prose(text)}</p>`;
 }
 
 export function heading(text: string): string {
@@ -78,7 +84,7 @@ export function heading(text: string): string {
 }
 
 export function notice(title: string, text: string, bad: boolean = false): string {
-  return `<p class="notice${bad ? ' bad' : ''}"><b>${escapeText(title)}</b> ${escapeText(text)}</p>`;
+  return `<p class="notice${bad ? ' bad' : ''}"><b>${escapeText(title)}</b> ${prose(text)}</p>`;
 }
 
 export function listing(text: string): string {
@@ -96,7 +102,7 @@ export interface Verdict {
 
 export function verdictBox({ level, headline, found, trust, next }: Verdict): string {
   const entries = Object.entries({ 'What was found': found, 'How far to trust it': trust, 'What to do next': next });
-  const list = entries.map(([term, text]) => (text ? `<dt>${term}</dt><dd>${escapeText(text)}</dd>` : ''));
+  const list = entries.map(([term, text]) => (text ? `<dt>${term}</dt><dd>${prose(text)}</dd>` : ''));
   return `<section class="verdict ${level}">${heading(headline)}<dl>${list.join('')}</dl></section>`;
 }
 
@@ -114,7 +120,7 @@ export function table([header, ...rows]: readonly (readonly string[])[]): string
         : text.length > (wide ? 12 : 40)
           ? ' class="long"'
           : '';
-    return `<td${span}${wide ? ` data-label="${escapeText(header[k])}"` : ''}>${escapeText(text)}</td>`;
+    return `<td${span}${wide ? ` data-label="${escapeText(header[k])}"` : ''}>${prose(text)}</td>`;
   };
   const head = header
     .map((text) => `<th scope="col">${escapeText(text).replace(/\.(?=\p{L})/gu, '.<wbr>')}</th>`)

@@ -69,24 +69,17 @@ describe('the model between the data', () => {
     );
   });
 
-  test('loses only its band if that takes too long, and the fit stands if it fails', async () => {
-    const { predict } = predictions;
-    const spy = vi.spyOn(predictions, 'predict').mockImplementation((runs, parameters, level, judged) => {
-      while (judged.intervals) checkInterrupt();
-      return predict(runs, parameters, level, judged);
+  test.each([
+    ['takes too long', () => checkInterrupt()],
+    ['fails', () => new Array(-1)],
+  ])('loses only its band if that %s', async (_, work) => {
+    const spy = vi.spyOn(predictions, 'predict').mockImplementation(() => {
+      for (;;) work();
     });
-    const slow = await drawn(chain);
-    spy.mockImplementation(() => {
-      throw new RangeError('no memory');
-    });
-    const failed = await drawn(chain);
-    spy.mockRestore();
-    expect(slow.curves.map(({ name, lower }) => [name, lower])).toEqual([
-      ['B', undefined],
-      ['A', undefined],
-    ]);
-    expect([failed.converged, failed.curves, failed.estimates]).toEqual([true, undefined, slow.estimates]);
-    expect([...figure(failed, 'fit-B').layers[1].y]).toEqual(failed.series[0].fitted);
+    const { converged, estimates, curves } = await drawn(chain).finally(() => spy.mockRestore());
+    const exact = curves[1].points.t.map((t) => Math.exp(-estimates.k.value * t));
+    expect([converged, ...curves.map(({ name, lower }) => lower ?? name)]).toEqual([true, 'B', 'A']);
+    expect(largestGap(curves[1].values, exact)).toBeLessThan(1e-3);
   });
 });
 
