@@ -23,13 +23,18 @@ export type {
 export { type Check, check } from './problems/jobs/check.js';
 export { buildModel, type DescribedModel } from './problems/jobs/model.js';
 export {
+  type Curve,
   type Estimate,
   type FunctionEstimate,
   isFunctionEstimate,
   type NumberEstimate,
+  type Outline,
   type Prediction,
+  type Profile,
   type Result,
   type Simulation,
+  type StateField,
+  type TimeScale,
 } from './problems/jobs/result.js';
 export { simulate } from './problems/jobs/simulate.js';
 export { solve } from './problems/jobs/solve.js';

@@ -63,21 +63,19 @@ export async function solveWith(problem: Problem, options: SolveOptions): Promis
   }
   const discrete = new DiscreteProblem(description);
   const [quantities, runs] = [derivedQuantities(description), predictionRuns(description)];
-  const began = performance.now();
   const solved = await fitAndRefine(discrete, dataSource(description), options);
   const { fit, grids, data } = solved;
   const { noise, method } = description.problem;
   const parameters = discrete.parameters(grids.resolution.functions);
   const plain = summarize(description, parameters, grids, data, fit, (noise ? noise.seed : method?.seed) ?? 1);
   try {
-    const fitTime = performance.now() - began;
     const derived = await withDerived(plain, quantities, parameters, solved);
     if (fit.stopReason === 'cancelled') return derived;
     const result = runs
       ? interruptible(options.signal, () => withPredictions(derived, runs, parameters, solved))
       : derived;
     if (!options.states) return result;
-    return { ...result, ...(await illustrate(description, parameters, solved, fitTime, options.signal)) };
+    return { ...result, ...(await illustrate(description, parameters, solved, options.signal)) };
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
     const message = 'The run was cancelled after the fit, before all that is derived or predicted from it was ready.';

@@ -14,6 +14,8 @@ type Vector = readonly number[];
 
 /** Facets that meet at more than this angle make a corner. The file may say that a node lies on a smooth part. */
 const mostAngle = { unknown: (40 * Math.PI) / 180, smooth: (62 * Math.PI) / 180 };
+/** The share of that angle by which facets may leave their mean. */
+const acrossNode = 0.7;
 /** An edge is straight if it bulges by less than this share of its length. */
 const leastBulge = 1e-7;
 /** No edge moves by more than this share of the height of a cell that holds it, which would fold the cell. */
@@ -58,22 +60,26 @@ function bulgesByFace(
   for (const face of faces) for (const node of face.nodes) around.set(node, [...(around.get(node) ?? []), face]);
   /** Undefined at the end of a curve, where it is not known. */
   const normalAt = (node: number, face: Face): Vector | undefined => {
-    const least = Math.cos(smooth[node] ? mostAngle.smooth : mostAngle.unknown);
-    const patch = (around.get(node) as Face[]).filter(
-      ({ parts, normal }) => parts === face.parts && dot(normal, face.normal) > least,
-    );
-    if (patch.length === 1 && mesh.dimension === 2) return undefined;
-    const total = patch.reduce(
-      (sum, { nodes, normal, measure }) => {
-        const squares = nodes.reduce(
-          (product, other) => (other === node ? product : product * dot(from(node, other), from(node, other))),
-          1,
-        );
-        return plus(sum, measure / squares, normal);
-      },
-      face.normal.map(() => 0),
-    );
-    return total.map((x) => x / Math.hypot(...total));
+    const all = (around.get(node) as Face[]).filter(({ parts }) => parts === face.parts);
+    const meanOf = (patch: readonly Face[]): Vector => {
+      const total = patch.reduce(
+        (sum, { nodes, normal, measure }) => {
+          const squares = nodes.reduce(
+            (product, other) => (other === node ? product : product * dot(from(node, other), from(node, other))),
+            1,
+          );
+          return plus(sum, measure / squares, normal);
+        },
+        face.normal.map(() => 0),
+      );
+      return total.map((x) => x / Math.hypot(...total));
+    };
+    const most = smooth[node] ? mostAngle.smooth : mostAngle.unknown;
+    // Across a node of a surface, facets differ by more than they do across an edge. So they are compared with their mean too.
+    const mean = mesh.dimension === 3 ? meanOf(all) : undefined;
+    if (mean && all.every(({ normal }) => dot(normal, mean) > Math.cos(acrossNode * most))) return mean;
+    const patch = all.filter(({ normal }) => dot(normal, face.normal) > Math.cos(most));
+    return patch.length === 1 && mesh.dimension === 2 ? undefined : meanOf(patch);
   };
   const bulges = new Map<number, { normal: Vector; bulge: number }[]>();
   for (const face of faces) {
