@@ -242,12 +242,14 @@ export class Refinement {
     const slow = change && (this.shareOfLast(change) ?? 0) > leastGain.slow;
     const gain = slow || this.builder.description.axes.length < 2 ? leastGain.other : leastGain.evenPlane;
     if (this.even?.meshes === this.resolution.meshes && this.even.gain <= gain) return false;
+    // The new mesh is checked against its halving next. In a solid that has eight times the cells, so it must fit too.
+    const probed = Number(this.builder.description.axes.length === 3);
     let resolution = { ...this.resolution, steps: (this.probes.get('space')?.resolution ?? this.resolution).steps };
     for (let round = 0; round < mostLocalRounds; round++) {
       const next = unlessModelFails(() => this.refinedMeshes(resolution, gain, parameters, weights));
       const first = next && this.builder.buildIfAllowed({ ...next, space: 0 });
       if (!next || !first || !isAffordable(first, { space: 1 }, solves)) break;
-      const space = [resolution.space, 1].find((levels) => isAffordable(first, { space: levels }, solves));
+      const space = [resolution.space, 1].find((levels) => isAffordable(first, { space: levels + probed }, solves));
       resolution = { ...next, space: Math.min(resolution.space, space ?? 0) };
     }
     const changed = resolution.meshes !== this.resolution.meshes;

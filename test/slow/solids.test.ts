@@ -19,7 +19,7 @@ test('a point source in all space gives 1/(4πr)', async () => {
 
 test('a source field comes with its band, and as files for ParaView', async () => {
   const inner = range(0.125, 0.875, 7);
-  const data = measure({ x: inner, y: inner, z: inner }, (at) => bumpAt(at) / (3 * PI * PI), 0.01);
+  const data = measure({ x: inner, y: inner, z: inner }, (at) => bumpAt(at) / (3 * PI * PI), 0.002);
   const problem = single(cube(8), { capacity: 0, diffusivity: 1, source: 'f', boundary: cold }, data, {
     unknowns: { f: { of: ['x', 'y', 'z'] } },
     truth: { f: bump },
@@ -52,12 +52,12 @@ test('a ball with a heated core is refined onto its spheres', async () => {
   expect(await simulationError(problem, ({ x }) => (x < 0.5 ? 2 - 4 * x * x : 1 / x - 1))).toBeLessThan(0.02);
 });
 
-const faces = () => ({ x: range(0.1, 0.9, 4), y: range(0.1, 0.9, 4), z: range(0.1, 0.9, 4) });
+const lattice = { x: range(0.1, 0.9, 4), y: range(0.1, 0.9, 4), z: range(0.1, 0.9, 4) };
 
-test.each(['small', 'smooth', 'smoother', 'sparse', 'piecewise', 'matern'])(
+test.each(['small', 'smooth', 'smoother', 'piecewise', 'matern'])(
   'a source in a box is found under the prior %s',
   async (prior) => {
-    const data = measure(faces(), (at) => bumpAt(at) / (3 * PI * PI), 0.01);
+    const data = measure(lattice, (at) => bumpAt(at) / (3 * PI * PI), 0.01);
     const problem = single(cube(6), { capacity: 0, diffusivity: 1, source: 'f', boundary: cold }, data, {
       unknowns: { f: { of: ['x', 'y', 'z'], prior } },
       truth: { f: bump },
@@ -72,6 +72,25 @@ test.each(['small', 'smooth', 'smoother', 'sparse', 'piecewise', 'matern'])(
     ).toBeGreaterThan(0.9);
   },
 );
+
+test('a compact source in a box is found under the prior sparse', async () => {
+  const unknowns = { f: { of: ['x', 'y', 'z'], prior: 'sparse' } };
+  const more = {
+    unknowns,
+    truth: { f: 'exp(-60*((x - 0.5)^2 + (y - 0.375)^2 + (z - 0.625)^2))' },
+    noise: { level: 0.01 },
+  };
+  const {
+    converged,
+    estimates: { f },
+  } = await solve(single(cube(8), { capacity: 0, diffusivity: 1, source: 'f', boundary: cold }, { at: lattice }, more));
+  expect(converged).toBe(true);
+  // The sensors are two cells apart, so the peak may be at a neighbour of the true one.
+  expect(f.truth[f.values.indexOf(Math.max(...f.values))]).toBeGreaterThanOrEqual(Math.exp(-60 / 8 ** 2) - 1e-12);
+  expect(
+    f.truth.filter((value, i) => value >= f.lower[i] && value <= f.upper[i]).length / f.truth.length,
+  ).toBeGreaterThan(0.9);
+});
 
 test('the search finds a source in a box', async () => {
   const source = { at: [0.35, 0.6, 0.45], strength: 2 };

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { simulate } from '../../../index.js';
+import { decodeProblem, encodeProblem } from '../../../node/wire.js';
 import { firstGrids } from '../../../problems/jobs/fitting.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
 import { modelOf, orders, simulationError } from '../../support.js';
@@ -70,6 +71,18 @@ describe('boxes', () => {
       ),
     ));
 
+  test('checkpoints give the gradient of the whole record', async () => {
+    const u = { diffusivity: 'k*(1 + u^2)', source: 1, initial: 0, boundary: cold };
+    const gradientWith = async (memory) => {
+      const time = { steps: 400, scheme: 'backward-euler' };
+      const { model, start } = await modelOf(
+        single(cube(3), u, { at: { t: 1, ...place } }, { time, unknowns: starts({ k: 0.5 }), method: { memory } }),
+      );
+      return model.linearize(start).jacobian.applyTranspose(Float64Array.of(1))[0];
+    };
+    expect(await gradientWith(0.1)).toBeCloseTo(await gradientWith(600), 12);
+  });
+
   test('a job that would not fit is refused before it is made', () =>
     expect(simulate(single(cube(400), { capacity: 0, diffusivity: 1, boundary: cold }, { at: place }))).rejects.toThrow(
       /over the limit/,
@@ -82,6 +95,12 @@ describe('mesh files', () => {
     const resistance = (r) => log(Math.min(r, 1) / 0.5) + log(Math.max(r, 1)) / 4;
     const problem = single(meshFile('ring.msh'), u, { file: { x: [0.6, 0, 1.2], y: [0.3, -1.5, 1.6] } });
     expect(await simulationError(problem, ({ x, y }) => resistance(hypot(x, y)) / resistance(2))).toBeLessThan(2e-3);
+  });
+
+  test('a mesh file travels with its problem to a worker', () => {
+    const problem = single(meshFile('ring.msh'), { capacity: 0, diffusivity: 1 }, { at: { x: 1, y: 0 } });
+    const sent = JSON.parse(JSON.stringify(encodeProblem(problem)));
+    expect(decodeProblem(sent).model.domain).toEqual(problem.model.domain);
   });
 
   test('a side that the file lacks, and a damaged file, are named', async () => {
