@@ -22,6 +22,7 @@ export type {
 } from './problems/file/problem.js';
 export { type Check, check } from './problems/jobs/check.js';
 export { buildModel, type DescribedModel } from './problems/jobs/model.js';
+export { type Preview, type PreviewSeries, preview } from './problems/jobs/preview.js';
 export {
   type Estimate,
   type FunctionEstimate,
@@ -32,8 +33,10 @@ export {
   type Simulation,
 } from './problems/jobs/result.js';
 export { simulate } from './problems/jobs/simulate.js';
-export { solve } from './problems/jobs/solve.js';
+export { type InferredFunction, type InferredNumber, type ResultFor, solve } from './problems/jobs/typed-solve.js';
 export { resultFigures, simulationFigures } from './problems/output/figures.js';
+export { previewFigures, previewReport } from './problems/output/preview-report.js';
+export { formatPreview } from './problems/output/preview-summary.js';
 export { resultReport, simulationReport, studyReport } from './problems/output/reports.js';
 export { studyFigures } from './problems/output/study-figures.js';
 export { formatResult } from './problems/output/summary.js';

@@ -33,6 +33,9 @@ function run<Arguments extends unknown[]>(
 command('solve <file>', 'recover the unknowns of a problem file')
   .option('--out <dir>', 'write result.json, CSV files and report.html there')
   .action(run(async () => (await import('./problem-commands.js')).solveCommand));
+command('preview <file>', 'compare the model at its start values with the data, without a fit')
+  .option('--out <dir>', 'write preview.json, figures and report.html there')
+  .action(run(async () => (await import('./preview.js')).previewCommand));
 command('simulate <file>', 'run the model at its truth, and print the observations as CSV')
   .option('--out <dir>', 'write observations.csv, simulation.json and report.html there')
   .action(run(async () => (await import('./problem-commands.js')).simulateCommand));
