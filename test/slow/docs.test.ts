@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'n
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { typeErrors } from '../compiler.js';
 import { folderWith, retrodict } from '../support.js';
 
 const pages = [
@@ -36,6 +37,56 @@ test.each(readdirSync('examples'))('the example %s converges', async (name) => {
 
 test.each(snippets('js', pages))('the script in %s runs', async (_, text) => {
   expect(await runScript({ 'script.mjs': text })).toMatch(/^(?!.*(NaN|undefined|false)).*\d/s);
+});
+
+/** The guide to the architecture shows pieces of the source. Each is compiled in surroundings like those it is meant for. */
+const pieces = [
+  [
+    /interface PdeState/,
+    (text) => `import type { Formula } from './problems/file/problem.js';
+interface StateBase {}
+${text}`,
+  ],
+  [
+    /in addEquation/,
+    (text) => {
+      const [entry, ...statements] = text.split('\n');
+      return `import { multiply } from './src/expression/build.js';
+import { type Expression, variable } from './src/expression/node.js';
+import type { Formula } from './problems/file/problem.js';
+declare const given: { decay?: Formula }, name: string, mesh: object, block: number;
+declare function coefficient(formula: Formula, key: string): Expression;
+const equation = {\n${entry}\n};
+function addEquation(this: { nodes(mesh: object, of: Expression): object; add(at: object, block: number, of: Expression): void }) {
+${statements.join('\n')}}`;
+    },
+  ],
+  [
+    /function landweber/,
+    (text) => `import { createHeartbeat } from './src/core/progress.js';
+import { norm, plus, scaled } from './src/core/vector.js';
+import type { Outcome } from './src/inverse/drivers/outcome.js';
+import type { Point, Task } from './src/inverse/problem/task.js';
+${text}`,
+  ],
+  [
+    /const publication: Publication/,
+    (text) => `import { type Problem, solve } from 'retrodict';
+import { atMost, type Publication } from './problems/published/publication.js';
+import type { Layer } from './src/report/figure.js';
+declare const exampleOne: Problem;
+declare function curves(): Promise<Layer[]>;
+${text}`,
+  ],
+];
+
+test('every script in the docs compiles as strict TypeScript', () => {
+  const programs = snippets('(?:js|ts|javascript|typescript)', pages).map(([page, text]) => {
+    const surround = page.endsWith('architecture.md') && pieces.find(([mark]) => mark.test(text))?.[1];
+    return [page, surround ? surround(text) : text];
+  });
+  expect(programs.length).toBeGreaterThan(20);
+  expect(typeErrors(programs)).toEqual([]);
 });
 
 test.each(snippets('yaml').filter(([, text]) => text.includes('observations:')))(
