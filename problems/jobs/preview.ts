@@ -5,7 +5,7 @@ import { version } from '../../src/core/version.js';
 import type { Warning } from '../../src/inverse/types.js';
 import { type Description, describe, splitBySeries } from '../description/description.js';
 import type { Discretization } from '../discrete/discretize.js';
-import type { Problem } from '../file/problem.js';
+import type { PdeModel, Problem } from '../file/problem.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { blamingInstability, stabilityWarnings } from '../resolution/stability.js';
 import { dataSource, isSimulated, Truth } from '../resolution/synthetic.js';
@@ -136,13 +136,21 @@ function runAtStart(description: Description): Start {
   };
 }
 
+function withoutSearch(problem: Problem, state: string): Problem {
+  const model = problem.model as PdeModel;
+  const states = { ...model.states, [state]: { ...model.states[state], unknownSources: undefined } };
+  return { ...problem, model: { ...model, states } };
+}
+
 /**
  * Runs the model once, at its start values and on rough grids, and compares it with the data. Bad input throws an
  * `InputError`, and a model that cannot start a `ModelError`, as in `solve`.
  */
 export async function preview(problem: Problem): Promise<Preview> {
-  const description = await describe(problem);
-  const searching = searchedState(description) !== undefined;
+  const whole = await describe(problem);
+  const searched = searchedState(whole);
+  const searching = searched !== undefined;
+  const description = searching ? await describe(withoutSearch(whole.problem, searched)) : whole;
   const dataFor = dataSource(description);
   const { grids, parameters, prediction, starts, functions } = runAtStart(description);
   const data = dataFor(grids.resolution);
