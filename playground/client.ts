@@ -1,3 +1,5 @@
+/** The page's side of a worker. */
+
 import type { Progress } from '../src/core/progress.js';
 import type { Answer, Message, Request } from './messages.js';
 
@@ -35,6 +37,11 @@ export class SolverClient {
     this.worker?.terminate();
     this.worker = undefined;
     this.finish?.(answer);
+  }
+
+  /** Ends the request that is running, if there is one, without waiting for it. */
+  abandon(): void {
+    if (this.finish) this.end();
   }
 
   cancel(): void {

@@ -1,67 +1,122 @@
-import type { Fault } from './messages.js';
+/** The editor of the problem's text: CodeMirror, with completion and help from the schema, and with faults marked. */
 
-export function element<T extends HTMLElement>(id: string): T {
-  return document.getElementById(id) as T;
+import { acceptCompletion, autocompletion, type CompletionSource } from '@codemirror/autocomplete';
+import { defaultKeymap, history, historyKeymap, isolateHistory } from '@codemirror/commands';
+import { yaml } from '@codemirror/lang-yaml';
+import { bracketMatching, HighlightStyle, syntaxHighlighting } from '@codemirror/language';
+import { type Diagnostic, lintGutter, setDiagnostics } from '@codemirror/lint';
+import type { Extension } from '@codemirror/state';
+import { EditorView, hoverTooltip, keymap, lineNumbers, tooltips } from '@codemirror/view';
+import { tags } from '@lezer/highlight';
+import { create, element } from './dom.js';
+import type { Fault } from './messages.js';
+import { helpAt, type Schema, suggestionsAt } from './schema-help.js';
+
+const colors = HighlightStyle.define([
+  { tag: tags.propertyName, color: '#005a8c' },
+  { tag: tags.string, color: '#8a4500' },
+  { tag: tags.comment, color: '#616e7c', fontStyle: 'italic' },
+]);
+
+/** Sentences of the schema, in which backticks enclose code. */
+function helpBox(sentences: readonly string[]): HTMLElement {
+  const parts = (sentence: string): (Node | string)[] =>
+    sentence.split('`').map((part, k) => (k % 2 === 1 ? create('code', {}, part) : part));
+  return create('div', { className: 'help' }, ...sentences.map((sentence) => create('p', {}, ...parts(sentence))));
 }
 
-const mostNumbered = 5000;
+function schemaHelp(schema: Schema): Extension {
+  const complete: CompletionSource = ({ state, pos, explicit }) => {
+    const { from, options } = suggestionsAt(schema, state.doc.toString(), pos);
+    if (from === pos && !explicit) return null;
+    return {
+      from,
+      options: options.map(({ info, ...option }) => ({
+        ...option,
+        boost: option.detail ? 1 : 0,
+        info: info && (() => helpBox([info])),
+      })),
+    };
+  };
+  const hover = hoverTooltip(({ state }, position) => {
+    const help = helpAt(schema, state.doc.toString(), position);
+    return help ? { pos: help.from, end: help.to, create: () => ({ dom: helpBox(help.sentences) }) } : null;
+  });
+  return [autocompletion({ override: [complete], icons: false }), hover];
+}
 
-/** The text of the problem, with line numbers, and with the line of a fault marked. */
 export class Editor {
-  private readonly area = element<HTMLTextAreaElement>('problem');
-  private readonly backdrop = element('backdrop');
+  private readonly view: EditorView;
   private readonly message = element('fault');
-  private fault?: Fault;
+  /** Where in the text the fault that is shown begins. */
+  private faultAt?: number;
 
-  constructor(onEdit: () => void) {
-    this.area.addEventListener('input', () => {
-      this.paint();
-      onEdit();
+  constructor(schema: Schema, text: string, onEdit: () => void) {
+    this.view = new EditorView({
+      parent: element('editor'),
+      doc: text,
+      extensions: [
+        lineNumbers(),
+        lintGutter(),
+        history(),
+        yaml(),
+        syntaxHighlighting(colors),
+        bracketMatching(),
+        schemaHelp(schema),
+        tooltips({ parent: document.body }),
+        EditorView.lineWrapping,
+        // The page solves on Ctrl+Enter, so that must not add a line here.
+        keymap.of([
+          { key: 'Mod-Enter', run: () => true },
+          { key: 'Tab', run: acceptCompletion },
+          ...defaultKeymap,
+          ...historyKeymap,
+        ]),
+        EditorView.contentAttributes.of({ id: 'problem', 'aria-label': 'Problem file', 'aria-describedby': 'fault' }),
+        EditorView.updateListener.of(({ docChanged, changes }) => {
+          if (!docChanged) return;
+          this.faultAt &&= changes.mapPos(this.faultAt);
+          onEdit();
+        }),
+      ],
     });
-    this.area.addEventListener('scroll', () => this.backdrop.scrollTo(0, this.area.scrollTop));
     this.message.addEventListener('click', () => this.goToFault());
   }
 
   get text(): string {
-    return this.area.value;
+    return this.view.state.doc.toString();
   }
 
-  /** Replaces the text in a way that Undo can take back, where the browser allows that. */
+  /** Replaces the text in a way that Undo can take back. */
   load(text: string): void {
-    if (this.area.value !== '') {
-      this.area.focus({ preventScroll: true });
-      this.area.select();
-      document.execCommand('insertText', false, text);
-      this.area.blur();
-    }
-    if (this.area.value !== text) this.area.value = text;
-    this.area.scrollTo(0, 0);
     this.show(undefined);
+    this.view.dispatch({
+      changes: { from: 0, to: this.view.state.doc.length, insert: text },
+      selection: { anchor: 0 },
+      annotations: isolateHistory.of('full'),
+    });
+    this.view.scrollDOM.scrollTo(0, 0);
   }
 
   show(fault: Fault | undefined): void {
-    this.fault = fault;
+    const marks = fault ? this.marksOf(fault) : [];
+    this.faultAt = marks[0]?.from;
     this.message.hidden = !fault;
     this.message.textContent = fault ? `${fault.line ? `Line ${fault.line}: ` : ''}${fault.message}` : '';
-    this.area.setAttribute('aria-invalid', String(Boolean(fault)));
-    this.paint();
+    this.view.contentDOM.setAttribute('aria-invalid', String(Boolean(fault)));
+    this.view.dispatch(setDiagnostics(this.view.state, marks));
   }
 
-  private paint(): void {
-    const lines = this.text
-      .split('\n', mostNumbered)
-      .map((_, i) =>
-        Object.assign(document.createElement('div'), { className: i + 1 === this.fault?.line ? 'wrong' : '' }),
-      );
-    this.backdrop.replaceChildren(...lines);
-    this.backdrop.scrollTo(0, this.area.scrollTop);
+  /** A fault is underlined from its column to the end of its line. */
+  private marksOf({ line, column = 1, message }: Fault): Diagnostic[] {
+    if (line === undefined) return [];
+    const { doc } = this.view.state;
+    const { from, to } = doc.line(Math.min(line, doc.lines));
+    return [{ from: from + column - 1 < to ? from + column - 1 : from, to, severity: 'error', message }];
   }
 
   private goToFault(): void {
-    const lines = this.text.split('\n', this.fault?.line ?? 1);
-    const end = lines.join('\n').length;
-    this.area.focus();
-    this.area.setSelectionRange(end - lines[lines.length - 1].length, end);
-    this.area.scrollTo(0, 20 * (lines.length - 5));
+    this.view.focus();
+    if (this.faultAt !== undefined) this.view.dispatch({ selection: { anchor: this.faultAt }, scrollIntoView: true });
   }
 }

@@ -1,169 +1,175 @@
-/** The page: examples, files, the editor, and the result. */
-import type { Result } from '../problems/jobs/result.js';
-import { resultFigures } from '../problems/output/figures.js';
-import { resultFiles } from '../problems/output/files.js';
-import { drawAll, resultHtml, resultReport } from '../problems/output/reports.js';
+/** The page: it joins the examples, the files, the editor, the preview and the result. */
+
 import { brief } from '../src/core/errors.js';
 import { limits } from '../src/core/limits.js';
 import { decodeText } from '../src/data/decode.js';
 import { pageStyle } from '../src/report/page.js';
 import { SolverClient } from './client.js';
-import { Editor, element } from './editor.js';
+import { create, element } from './dom.js';
+import { Editor } from './editor.js';
+import { FileShelf } from './files.js';
+import { Picker } from './picker.js';
+import { Previewer } from './previewer.js';
+import { showResult } from './result-view.js';
+import type { Schema } from './schema-help.js';
+import { forgetAll, keepDraft, keptDraft } from './storage.js';
 
-/** Put in by the build. */
+/** These are put in by the build. */
 declare const bundledExamples: { problems: Record<string, string>; data: Record<string, string> };
+declare const bundledSchema: Schema;
 
 const firstExample = 'boundary-flux';
-const checkDelay = 350;
+const { problems, data } = bundledExamples;
 
-document.head.prepend(Object.assign(document.createElement('style'), { textContent: pageStyle }));
-const [solver, checker] = [new SolverClient(), new SolverClient()];
-const files = new Map<string, Uint8Array>(
-  Object.entries(bundledExamples.data).map(([name, text]) => [name, new TextEncoder().encode(text)]),
-);
-const summaries = new Map<string, string>();
+document.head.prepend(create('style', {}, pageStyle));
+const [solver, reader] = [new SolverClient(), new SolverClient()];
 const [solveButton, cancelButton] = ['solve', 'cancel'].map((id) => element<HTMLButtonElement>(id));
-const [status, output, downloads] = ['status', 'result', 'downloads'].map((id) => element(id));
-const choice = element<HTMLSelectElement>('example');
-let pendingCheck: ReturnType<typeof setTimeout> | undefined;
-/** The text as it was put into the editor. While it stands unchanged, nothing of the user's is lost in replacing it. */
-let untouched = '';
-let shownText: string | undefined;
+const status = element('status');
+const examples = element<HTMLSelectElement>('example');
+const draft = keptDraft() ?? { text: problems[firstExample], example: firstExample, edited: false };
+/** The text as the page put it into the editor, and whether it is a starting model. Replacing it loses nothing. */
+let supplied = draft.edited ? undefined : { text: draft.text, isStarter: draft.example === '' };
+/** The text of the fit that is shown, and whether the files have changed since that fit began. */
+let fitted: { readonly text: string; outdated: boolean } | undefined;
+let fileChanges = 0;
 
-const editor = new Editor(scheduleCheck);
+const editor = new Editor(bundledSchema, draft.text, onEdit);
+const previewer = new Previewer(editor, () => shelf.all, enableCancel);
+const picker = new Picker(reader, {
+  isReplaceable: (file) => editor.text === supplied?.text && (supplied.isStarter || !editor.text.includes(file)),
+  write: (text) => loadText(text, '', true),
+});
+const bundledFiles = new Map(Object.entries(data).map(([name, text]) => [name, new TextEncoder().encode(text)]));
+const shelf: FileShelf = new FileShelf(bundledFiles, reader, picker, onFilesChanged);
 
-function scheduleCheck(): void {
-  output.classList.toggle('stale', shownText !== undefined && shownText !== editor.text);
-  clearTimeout(pendingCheck);
-  pendingCheck = setTimeout(async () => {
-    const { text } = editor;
-    const answer = await checker.ask({ kind: 'check', text, files });
-    if (text === editor.text && (answer?.kind === 'fault' || !solveButton.disabled))
-      editor.show(answer?.kind === 'fault' ? answer : undefined);
-  }, checkDelay);
+function enableCancel(): void {
+  cancelButton.disabled = !solveButton.disabled && !previewer.busy;
 }
 
-function loadText(text: string): void {
+/** A fit is shown alone while it belongs to the text. After a change, the preview comes back above it. */
+function arrange(): void {
+  const current = fitted?.text === editor.text && !fitted.outdated;
+  element('start').hidden = current;
+  element('solved').hidden = !fitted;
+  element('outdated').hidden = current;
+  element('result').classList.toggle('stale', !current);
+}
+
+function keep(): void {
+  const kept = keepDraft({ text: editor.text, example: examples.value, edited: editor.text !== supplied?.text });
+  element('kept').textContent = kept ? 'This browser keeps your edits.' : 'This browser cannot keep your edits.';
+}
+
+function onEdit(): void {
+  keep();
+  arrange();
+  previewer.schedule();
+}
+
+function onFilesChanged(): void {
+  fileChanges++;
+  if (fitted) fitted.outdated = true;
+  arrange();
+  previewer.schedule();
+}
+
+/** Puts in an example, a starting model, or else a problem file of the user's. */
+function loadText(text: string, example: string, isStarter: boolean = false): void {
+  examples.value = example;
   editor.load(text);
-  untouched = editor.text;
-  scheduleCheck();
+  supplied = example !== '' || isStarter ? { text: editor.text, isStarter } : undefined;
+  if (fitted?.text !== editor.text) fitted = undefined;
+  if (!solveButton.disabled) status.textContent = '';
+  onEdit();
 }
 
-function offer(name: string, content: () => string | Promise<string>): HTMLButtonElement {
-  const button = Object.assign(document.createElement('button'), { type: 'button', textContent: `↓ ${name}` });
-  button.addEventListener('click', async () => {
-    const link = Object.assign(document.createElement('a'), {
-      href: URL.createObjectURL(new Blob([await content()])),
-      download: name,
-    });
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-  });
-  return button;
-}
-
-async function showResult(result: Result, text: string, title?: string): Promise<void> {
-  // Every piece of text in this HTML has been escaped by the code that writes reports.
-  output.innerHTML = resultHtml(result, await drawAll(resultFigures(result)));
-  shownText = text;
-  output.classList.toggle('stale', text !== editor.text);
-  const report = async (): Promise<string> => (await resultReport(result, { title, text })).get('report.html') ?? '';
-  const data = [...resultFiles(result)].slice(0, 8).map(([name, content]) => offer(name, () => content));
-  downloads.replaceChildren(
-    offer('report.html', report),
-    ...data,
-    offer('problem.yaml', () => text),
-  );
-  downloads.hidden = false;
+function reset(): void {
+  const losesWork = editor.text !== supplied?.text || !shelf.isEmpty;
+  if (losesWork && !confirm('Forget your text and the files that you added?')) return;
+  shelf.clear();
+  fitted = undefined;
+  loadText(problems[firstExample], firstExample);
+  forgetAll();
 }
 
 async function solveProblem(): Promise<void> {
   if (solveButton.disabled) return;
-  const { text } = editor;
-  const began = performance.now();
+  const [{ text }, changesBefore, began] = [editor, fileChanges, performance.now()];
   const seconds = (): string => `${((performance.now() - began) / 1000).toFixed(1)} s`;
   let stage = 'Solving';
   const tick = (): void => {
     status.textContent = `${stage}, ${seconds()}`;
   };
   const ticker = setInterval(tick, 100);
-  clearTimeout(pendingCheck);
   tick();
-  [solveButton.disabled, cancelButton.disabled] = [true, false];
-  const answer = await solver.ask({ kind: 'solve', text, files }, ({ stage: driver, iteration, misfit }) => {
+  solveButton.disabled = true;
+  previewer.cancel();
+  enableCancel();
+  const answer = await solver.ask({ kind: 'solve', text, files: shelf.all }, ({ stage: driver, iteration, misfit }) => {
     stage = `${driver}: iteration ${iteration}, misfit ${brief(misfit)}`;
   });
   clearInterval(ticker);
-  editor.show(answer?.kind === 'fault' ? answer : undefined);
-  if (answer?.kind === 'solved') await showResult(answer.result, text, answer.title);
-  [solveButton.disabled, cancelButton.disabled] = [false, true];
+  if (text === editor.text) editor.show(answer?.kind === 'fault' ? answer : undefined);
+  if (answer?.kind === 'solved') {
+    await showResult(answer.result, text, answer.title);
+    fitted = { text, outdated: fileChanges !== changesBefore };
+    arrange();
+  }
+  solveButton.disabled = false;
+  enableCancel();
   if (answer?.kind !== 'solved') status.textContent = answer ? 'Not solved' : 'Cancelled';
   else if (answer.result.stopReason === 'cancelled') status.textContent = 'Cancelled; the best point so far is shown';
   else status.textContent = `${answer.result.converged ? 'Solved' : 'Stopped without converging'} in ${seconds()}`;
 }
+
+const isProblemFile = ({ name }: File): boolean => /\.(ya?ml|json)$/i.test(name);
 
 async function addFile(file: File): Promise<void> {
   const { name } = file;
   if (file.size > limits.dataFileBytes)
     throw new Error(`${name} is over the limit of ${limits.dataFileBytes / 2 ** 20} MiB`);
   const bytes = new Uint8Array(await file.arrayBuffer());
-  if (/\.(ya?ml|json)$/i.test(name)) {
-    choice.value = '';
-    loadText(decodeText(bytes, name).text);
-    return;
-  }
-  files.set(name, bytes);
-  const answer = await checker.ask({ kind: 'inspect', name, bytes });
-  summaries.set(name, answer?.kind === 'table' ? answer.summary : answer?.kind === 'fault' ? answer.message : '');
-  element('files').replaceChildren(
-    ...[...summaries].map(([added, summary]) => {
-      const item = document.createElement('li');
-      item.append(Object.assign(document.createElement('b'), { textContent: added }), `: ${summary}`);
-      return item;
-    }),
-  );
-  if (
-    answer?.kind === 'table' &&
-    answer.starter &&
-    choice.value !== '' &&
-    editor.text === untouched &&
-    !editor.text.includes(name)
-  ) {
-    choice.value = '';
-    loadText(answer.starter);
-  }
-  scheduleCheck();
+  if (isProblemFile(file)) loadText(decodeText(bytes, name).text, '');
+  else await shelf.add(name, bytes);
 }
 
+/** A problem file comes first, so that its tables get no starting model. */
 async function addFiles(added: Iterable<File>): Promise<void> {
-  for (const file of [...added])
-    await addFile(file).catch((error: Error) => editor.show({ kind: 'fault', message: error.message }));
+  const refusals: string[] = [];
+  for (const file of [...added].sort((a, b) => Number(isProblemFile(b)) - Number(isProblemFile(a))))
+    await addFile(file).catch((error: Error) => refusals.push(`${error.message}.`));
+  element('refused').textContent = refusals.join(' ');
+  element('refused').hidden = refusals.length === 0;
 }
 
 const titleOf = (text: string): string => /^title: ["']?(.*?)["']?$/m.exec(text)?.[1] ?? '';
-choice.append(
+examples.append(
   new Option('Your own problem', ''),
-  ...Object.entries(bundledExamples.problems).map(([name, text]) => new Option(`${name}: ${titleOf(text)}`, name)),
+  ...Object.entries(problems).map(([name, text]) => new Option(`${name}: ${titleOf(text)}`, name)),
 );
-choice.addEventListener('change', () => choice.value !== '' && loadText(bundledExamples.problems[choice.value]));
-choice.value = firstExample;
-loadText(bundledExamples.problems[firstExample]);
+examples.value = Object.hasOwn(problems, draft.example) ? draft.example : '';
+examples.addEventListener('change', () => examples.value !== '' && loadText(problems[examples.value], examples.value));
+previewer.schedule();
 
 const upload = element<HTMLInputElement>('upload');
-upload.addEventListener('change', async () => {
-  await addFiles(upload.files ?? []);
+upload.addEventListener('change', () => {
+  addFiles(upload.files ?? []);
   upload.value = '';
 });
 for (const name of ['dragover', 'dragleave', 'drop'] as const) {
-  document.addEventListener(name, (event) => {
+  const onDrag = (event: DragEvent): void => {
     if (!event.dataTransfer?.types.includes('Files')) return;
     event.preventDefault();
+    // The editor must not see the file, or it would paste its text.
+    event.stopPropagation();
     document.documentElement.classList.toggle('dropping', name === 'dragover');
     if (name === 'drop') addFiles(event.dataTransfer.files);
-  });
+  };
+  document.addEventListener(name, onDrag, { capture: true });
 }
+element('reset').addEventListener('click', reset);
 solveButton.addEventListener('click', solveProblem);
-cancelButton.addEventListener('click', () => solver.cancel());
+cancelButton.addEventListener('click', () => (solveButton.disabled ? solver.cancel() : previewer.cancel()));
 document.addEventListener(
   'keydown',
   (event) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && solveProblem(),

@@ -1,18 +1,16 @@
 /** The Web Worker. It reads problems and solves them with the library, away from the page's own thread. */
-import { describe } from '../problems/description/description.js';
 import { filesOf } from '../problems/description/tables.js';
-import { coarsest } from '../problems/discrete/grids.js';
 import type { Problem } from '../problems/file/problem.js';
 import { ProblemFileError, ProblemText } from '../problems/file/text.js';
+import { preview } from '../problems/jobs/preview.js';
 import { solve } from '../problems/jobs/solve.js';
-import { searchedState } from '../problems/jobs/source-search.js';
-import { DiscreteProblem } from '../problems/resolution/discrete-problem.js';
 import { formatPlace, InputError, ModelError } from '../src/core/errors.js';
 import type { Progress } from '../src/core/progress.js';
 import { suggest } from '../src/core/suggest.js';
-import { type ColumnSummary, describeTable } from '../src/data/inspection.js';
-import { readTable } from '../src/data/read.js';
+import { type DataFile, readTable } from '../src/data/read.js';
+import { viewOf } from './columns.js';
 import type { Answer, Files, Message, Request } from './messages.js';
+import { starterText } from './starters.js';
 
 let controller = new AbortController();
 
@@ -36,42 +34,26 @@ function attachFiles(problem: Problem, files: Files): Problem {
   return problem;
 }
 
-async function inspect(name: string, bytes: Uint8Array): Promise<Answer> {
-  const { rows, columns } = describeTable(await readTable({ name, bytes }));
-  const summary = `${rows} rows; columns ${columns.map(({ header, position }) => header || position).join(', ')}`;
-  const x = columns.find(({ kind }) => kind === 'number' || kind === 'date');
-  const y = columns.find((column) => column !== x && column.kind === 'number');
-  if (!x || !y) return { kind: 'table', summary };
-  const refer = ({ header, position }: ColumnSummary): string =>
-    header && columns.filter((other) => other.header === header).length === 1
-      ? JSON.stringify(header)
-      : String(position);
-  const starter = [
-    'model:',
-    '  type: curve          # or ode, or pde',
-    '  formula: a + b*x',
-    ...(x.kind === 'date' ? ['  time: {unit: day}'] : []),
-    'unknowns:',
-    '  a: {start: 0}',
-    '  b: {start: 1}',
-    'observations:',
-    `  - file: ${JSON.stringify(name)}`,
-    `    column: ${refer(y)}`,
-    `    at: {x: {column: ${refer(x)}}}`,
-  ];
-  return { kind: 'table', summary, starter: `${starter.join('\n')}\n` };
+async function inspectMesh({ name, bytes }: DataFile): Promise<Answer> {
+  const { coordinates, cells, sides, regions } = (await import('../src/space/gmsh/read.js')).readGmsh(bytes);
+  const count = `${cells.length / (coordinates.length + 1)} ${coordinates.length === 2 ? 'triangles' : 'tetrahedra'}`;
+  const groups = Object.entries({ sides, regions }).flatMap(([kind, named]) =>
+    named.size > 0 ? [`Its ${kind} are ${[...named.keys()].join(', ')}.`] : [],
+  );
+  const use = `Use it with domain: { mesh: { file: ${JSON.stringify(name)} } }.`;
+  return { kind: 'mesh', summary: [`This is a mesh of ${count}.`, ...groups, use].join(' ') };
 }
 
-async function run(kind: 'solve' | 'check', text: string, files: Files): Promise<Answer> {
+async function inspect(file: DataFile): Promise<Answer> {
+  const isMesh = /\.msh$/i.test(file.name) || new TextDecoder().decode(file.bytes.subarray(0, 11)) === '$MeshFormat';
+  return isMesh ? inspectMesh(file) : { kind: 'table', view: viewOf(await readTable(file)) };
+}
+
+async function run(kind: 'solve' | 'preview', text: string, files: Files): Promise<Answer> {
   const source = new ProblemText(text, 'the problem');
   try {
     const problem = attachFiles(source.problem(), files);
-    if (kind === 'check') {
-      const description = await describe(problem);
-      if (description.unknowns.size > 0 && searchedState(description) === undefined)
-        new DiscreteProblem(description).parameters(coarsest.functions);
-      return { kind: 'sound' };
-    }
+    if (kind === 'preview') return { kind: 'previewed', preview: await preview(problem) };
     controller = new AbortController();
     let due = 0;
     const onProgress = (progress: Progress): void => {
@@ -93,7 +75,7 @@ function faultOf(error: unknown): Answer {
   if (error instanceof ProblemFileError)
     return {
       kind: 'fault',
-      line: error.position.line,
+      ...error.position,
       message: [formatPlace(error.place), error.reason].filter(Boolean).join(': '),
     };
   const known = error instanceof InputError || error instanceof ModelError;
@@ -103,10 +85,13 @@ function faultOf(error: unknown): Answer {
   };
 }
 
+async function answer(request: Exclude<Request, { kind: 'cancel' }>): Promise<Answer> {
+  if (request.kind === 'inspect') return inspect(request.file);
+  if (request.kind !== 'starter') return run(request.kind, request.text, request.files);
+  return { kind: 'starter', text: starterText(await readTable(request.file), request.file.name, request.choice) };
+}
+
 addEventListener('message', ({ data: request }: MessageEvent<Request>) => {
   if (request.kind === 'cancel') controller.abort();
-  else
-    (request.kind === 'inspect' ? inspect(request.name, request.bytes) : run(request.kind, request.text, request.files))
-      .catch(faultOf)
-      .then(send);
+  else answer(request).catch(faultOf).then(send);
 });

@@ -55,7 +55,7 @@ const builds = await Promise.all([
     loader: { '.html': 'copy' },
     minify: true,
     external: ['linkedom'],
-    define: { bundledExamples: JSON.stringify(readExamples()) },
+    define: { bundledExamples: JSON.stringify(readExamples()), bundledSchema: jsonSchema },
   }),
 ]);
 writeFileSync('dist/problem.schema.json', jsonSchema);
