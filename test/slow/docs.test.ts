@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
+import { transformSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { typeErrors } from '../compiler.js';
 import { folderWith, retrodict } from '../support.js';
@@ -35,7 +36,15 @@ test.each(readdirSync('examples'))('the example %s converges', async (name) => {
   expect([status, stderr]).toEqual([0, expect.not.stringMatching(/not-identifiable|poor-fit/)]);
 });
 
-test.each(snippets('js', pages))('the script in %s runs', async (_, text) => {
+/** The scripts that a reader can run. Those in TypeScript lose their types. */
+const scripts = [
+  ...snippets('js', pages),
+  ...snippets('ts', pages)
+    .filter(([, text]) => text.includes("from 'retrodict"))
+    .map(([page, text]) => [page, transformSync(text, { loader: 'ts' }).code]),
+];
+
+test.each(scripts)('the script in %s runs', async (_, text) => {
   expect(await runScript({ 'script.mjs': text })).toMatch(/^(?!.*(NaN|undefined|false)).*\d/s);
 });
 
