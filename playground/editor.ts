@@ -64,7 +64,6 @@ export class Editor {
         bracketMatching(),
         schemaHelp(schema),
         tooltips({ parent: document.body }),
-        EditorView.lineWrapping,
         // The page solves on Ctrl+Enter, so that must not add a line here.
         keymap.of([
           { key: 'Mod-Enter', run: () => true },

@@ -32,12 +32,12 @@ interface Level {
 const quoted = String.raw`"(?:[^"\\\n]|\\.)*"|'[^'\n]*'`;
 const patterns = {
   spaces: /[ \t\r]*/y,
-  comment: /#.*/y,
+  comment: /#[^\n]*/y,
   dash: /-(?=\s)/y,
   anchor: /&\S+/y,
   key: new RegExp(String.raw`(${quoted}|[^\s"'#{[][^:#\n]*?) *:(?=\s|$)`, 'y'),
   keyInBrackets: new RegExp(String.raw`(${quoted}) *:|([^\s"'#,{}[\]][^:#,{}[\]\n]*?) *:(?=[\s{[]|$)`, 'y'),
-  value: /.+/y,
+  value: /[^\n]+/y,
   valueInBrackets: new RegExp(String.raw`${quoted}|[^,{}[\]\n]+`, 'y'),
 };
 
@@ -110,7 +110,7 @@ class Scanner {
     const key = begins && this.take(patterns.key);
     if (key) this.addKey(this.enter(from, false), key[1], from);
     else {
-      this.at += this.take(patterns.value) ? 0 : 1;
+      this.take(patterns.value);
       this.expects = 'nothing';
     }
   }

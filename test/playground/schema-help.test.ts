@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { outlineOf } from '../../playground/outline.js';
@@ -24,6 +25,17 @@ test.each(readdirSync('examples').filter((name) => name.endsWith('.yaml')))(
     for (let end = 0; end < text.length; end += 7) expect(suggestionsAt(schema, text, end).from).toBeLessThan(end + 1);
   },
 );
+
+test('any text has an outline', () => {
+  const piece = fc.constantFrom(...'{}[],:-#&"\'\\ \n\r\t\u2028a', 'model', ': ', '- ');
+  fc.assert(
+    fc.property(fc.array(piece, { maxLength: 30 }), (pieces) => {
+      const text = pieces.join('');
+      return outlineOf(text).keys.every(({ from, to }) => from < to && to < text.length);
+    }),
+    { seed: 1, numRuns: 5000 },
+  );
+});
 
 test.each([
   ['|', 'model', 'type'],
