@@ -1,10 +1,10 @@
-import { copyFileSync, readFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Ajv } from 'ajv';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { resultReport, solve } from '../index.js';
+import { publishedSlugs, resultReport, solve } from '../index.js';
 import { loadProblem, mergeJournals, study } from '../node/index.js';
 import { folderWith, retrodict } from './support.js';
 
@@ -39,8 +39,23 @@ function publicTypes(entries) {
   return `${[...lists, ...[...texts.values()].sort()].join('\n\n')}\n`;
 }
 
+/** The declaration file of each entry point that package.json exports. */
+function entryPoints() {
+  const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
+  return Object.values(exports).flatMap(({ types }) => {
+    if (!types?.includes('*')) return types ? [types.slice(2)] : [];
+    const names = readdirSync(types.split('*')[0]).sort();
+    return names.map((name) => types.slice(2).replace('*', name)).filter((path) => existsSync(path));
+  });
+}
+
+test('the entry points are the library, its part for Node, and one for each publication', () => {
+  const published = publishedSlugs.map((slug) => `dist/problems/published/${slug}/index.d.ts`);
+  expect(entryPoints()).toEqual(['dist/index.d.ts', 'dist/node/index.d.ts', ...published.sort()]);
+});
+
 test('the public types are those that were released', async () => {
-  await expect(publicTypes(['dist/index.d.ts', 'dist/node/index.d.ts'])).toMatchFileSnapshot('stored/public-types.txt');
+  await expect(publicTypes(entryPoints())).toMatchFileSnapshot('stored/public-types.txt');
 });
 
 test('so are the commands and their flags', async () => {
@@ -56,6 +71,7 @@ test('so are the commands and their flags', async () => {
     'playground',
     'init',
     'import',
+    'preview',
   ];
   const helps = await Promise.all(commands.map((command) => retrodict('.', 'help', command)));
   const lines = helps.map(({ stdout }) => stdout.match(/^Usage: .*|--[\w-]+( <.*?>)?/gm).join(' '));

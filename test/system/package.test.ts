@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
@@ -29,6 +29,30 @@ const { cells } = await study(problem, { workers: 2 });
 console.log(isFunctionEstimate(k) ? '' : k.value.toFixed(4), cells[0].draws);
 `;
 
+const published = `import { mittagLeffler } from 'retrodict';
+import { recover } from 'retrodict/published/adaptive-memory';
+
+const times = [0.25, 0.5, 1, 1.5, 2];
+const { estimates } = await recover({
+  data: times.map((t) => mittagLeffler(0.6, 1, -0.04 * Math.PI ** 2 * t ** 0.6)),
+  times,
+  positions: times.map(() => [0.5, 0.5]),
+  initial: 'sin(pi*x)*sin(pi*y)',
+  start: { order: 0.9, diffusivity: 0.05 },
+  cells: 10,
+});
+console.log(JSON.stringify(estimates.order));
+`;
+
+/** An insulated plate that is heated evenly, so that it is at s*t everywhere. */
+const plate = `model:
+  type: pde
+  domain: {mesh: {file: plate.msh}}
+  states: {u: {diffusivity: 1, source: s, initial: 0}}
+unknowns: {s: {start: 1}}
+observations: [{at: {x: 2, y: 0.5, t: [1, 2, 3]}, values: [2.1, 3.9, 6]}]
+`;
+
 const line = `model: {type: curve, formula: a*x}
 unknowns: {a: {start: 1}}
 observations: [{file: line.xlsx, column: y}]
@@ -38,7 +62,7 @@ method: {driver: levenberg-marquardt}
 const terminal = 'data:text/javascript,process.stderr.isTTY=true';
 
 test('the tarball passes publint, and works in an empty folder', async () => {
-  const folder = folderWith({ 'package.json': '{"type": "module"}', 'script.ts': script });
+  const folder = folderWith({ 'package.json': '{"type": "module"}', 'script.ts': script, 'published.ts': published });
   await run('.', 'npm', 'pack', '--pack-destination', folder);
   const tarball = join(
     folder,
@@ -72,6 +96,10 @@ test('the tarball passes publint, and works in an empty folder', async () => {
   expect(JSON.parse(await retrodict('inspect', 'line.xlsx', '--json')).rows).toBe(3);
   expect(JSON.parse(await retrodict('solve', 'line.yaml', '--json')).estimates.a.value).toBeCloseTo(27.9 / 14, 6);
   expect(JSON.parse(await retrodict('check', 'line.yaml', '--json')).passed).toBe(true);
+  expect(await retrodict('preview', 'line.yaml', '--out', 'previewed')).toContain('The start is');
+  writeFileSync(join(folder, 'plate.yaml'), plate);
+  copyFileSync('test/src/space/gmsh/meshes/plate-41-binary.msh', join(folder, 'plate.msh'));
+  expect(JSON.parse(await retrodict('solve', 'plate.yaml', '--json')).estimates.s.value).toBeCloseTo(27.9 / 14, 3);
   await retrodict('simulate', 'epidemic.yaml', '--out', 'simulated');
   await run(
     folder,
@@ -86,11 +114,13 @@ test('the tarball passes publint, and works in an empty folder', async () => {
   );
   await retrodict('merge', 'journal.jsonl', '--out', 'merged');
   await retrodict('reproduce', 'adaptive-memory', '--out', 'reproduced');
-  for (const out of ['simulated', 'merged', 'reproduced'])
+  for (const out of ['previewed', 'simulated', 'merged', 'reproduced'])
     expect(readFileSync(join(folder, out, 'report.html'), 'utf8')).toContain('<svg');
   await retrodict('playground', '--out', 'page');
   expect(readdirSync(join(folder, 'page'))).toContain('index.html');
+  expect(readFileSync(join(folder, 'page/THIRD-PARTY-NOTICES.txt'), 'utf8')).toContain('@codemirror/lang-yaml');
 
-  await run(folder, tool('tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', 'script.ts');
+  await run(folder, tool('tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', 'script.ts', 'published.ts');
+  expect(JSON.parse(await run(folder, process.execPath, 'published.js')).value).toBeCloseTo(0.6, 1);
   expect(await run(folder, process.execPath, 'script.js')).toBe('0.5000 4\n');
 });
