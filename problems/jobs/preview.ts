@@ -3,7 +3,8 @@
 import { extent, median, rootMeanSquare, subtract, sum } from '../../src/core/vector.js';
 import { version } from '../../src/core/version.js';
 import type { Warning } from '../../src/inverse/types.js';
-import { type Description, describe, splitBySeries } from '../description/description.js';
+import { describe } from '../description/describe.js';
+import { type Description, splitBySeries } from '../description/description.js';
 import type { Discretization } from '../discrete/discretize.js';
 import type { PdeModel, Problem } from '../file/problem.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';

@@ -5,7 +5,8 @@ import { gallery, heading, listing, notice, paragraph, table } from '../../src/r
 import type { Preview } from '../jobs/preview.js';
 import { previewNotes, previewRows, previewVerdict } from './preview-summary.js';
 import { drawAll, filesOf, type Provenance } from './reports.js';
-import { type Figures, mostPanels, seriesFigures } from './series-figures.js';
+import { mostPanels } from '../jobs/lines.js';
+import { type Figures, seriesFigures } from './series-figures.js';
 
 const longestListing = 100_000;
 
