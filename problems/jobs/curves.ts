@@ -120,7 +120,7 @@ export function plainCurves(
   description: Description,
   wanted: readonly Wanted[],
   parameters: Parameters,
-  { fit, grids }: Solved,
+  { fit, grids }: { readonly fit: Pick<Solved['fit'], 'parameters'>; readonly grids: Discretization },
 ): Curve[] {
   const runs = runsFor(description, wanted);
   const fine = runs[0].scope.description;

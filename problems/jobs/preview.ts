@@ -1,17 +1,20 @@
 /** The job `preview`: the model at its start values beside the data, without a fit. */
 
+import { InputError, ModelError } from '../../src/core/errors.js';
 import { extent, median, rootMeanSquare, subtract, sum } from '../../src/core/vector.js';
 import { version } from '../../src/core/version.js';
 import type { Warning } from '../../src/inverse/types.js';
 import { describe } from '../description/describe.js';
 import { type Description, splitBySeries } from '../description/description.js';
 import type { Discretization } from '../discrete/discretize.js';
+import type { Parameters } from '../discrete/parameters.js';
 import type { PdeModel, Problem } from '../file/problem.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { blamingInstability, stabilityWarnings } from '../resolution/stability.js';
 import { dataSource, isSimulated, Truth } from '../resolution/synthetic.js';
+import { plainCurves, throughData } from './curves.js';
 import { atStart, firstGrids } from './fitting.js';
-import type { GridSummary, SeriesValues } from './result.js';
+import type { Curve, GridSummary, SeriesValues } from './result.js';
 import { searchedState } from './source-search.js';
 import { dataWarnings, defined, gridSummary, onDataScale, replacedDataWarnings, seriesValues } from './summarize.js';
 
@@ -47,6 +50,8 @@ export interface Preview {
   /** True if `solve` will search for further point sources. The model is shown without them. */
   readonly sourcesLeftOut?: true;
   readonly series: PreviewSeries[];
+  /** The model between the data, for the series that can be drawn as lines. */
+  readonly curves: Curve[];
   readonly resolution: GridSummary;
   readonly seed: number;
   readonly warnings: Warning[];
@@ -114,26 +119,48 @@ function compare(
   });
 }
 
-interface Start extends Pick<Preview, 'starts' | 'functions'> {
+interface Start extends Pick<Preview, 'starts' | 'functions' | 'curves'> {
   readonly grids: Discretization;
   readonly parameters: Float64Array;
   readonly prediction: Float64Array;
 }
 
+/** A model that cannot be run between its data is still shown at them. */
+function curvesAtStart(description: Description, layout: Parameters, grids: Discretization): Curve[] {
+  const wanted = throughData(description);
+  try {
+    return wanted.length > 0
+      ? plainCurves(description, wanted, layout, { fit: { parameters: layout.start }, grids })
+      : [];
+  } catch (error) {
+    if (error instanceof InputError || error instanceof ModelError) return [];
+    throw error;
+  }
+}
+
 function runAtStart(description: Description): Start {
   if (description.unknowns.size === 0) {
     const { discretization, prediction } = atStart(() => new Truth(description).simulate(roughAccuracy));
-    return { grids: discretization, parameters: new Float64Array(0), prediction, starts: {}, functions: [] };
+    return {
+      grids: discretization,
+      parameters: new Float64Array(0),
+      prediction,
+      starts: {},
+      functions: [],
+      curves: [],
+    };
   }
   const discrete = new DiscreteProblem(description);
   const grids = firstGrids(discrete);
-  const { start, entries } = discrete.parameters(grids.resolution.functions);
+  const layout = discrete.parameters(grids.resolution.functions);
+  const { start, entries } = layout;
   return {
     grids,
     parameters: start,
     prediction: atStart(() => blamingInstability(grids, start, () => grids.model.predict(start))),
     starts: Object.fromEntries(entries.flatMap(({ label, offset, space }) => (space ? [] : [[label, start[offset]]]))),
     functions: entries.flatMap(({ label, space }) => (space ? [label] : [])),
+    curves: curvesAtStart(description, layout, grids),
   };
 }
 
@@ -144,7 +171,7 @@ function withoutSearch(problem: Problem, state: string): Problem {
 }
 
 /**
- * Runs the model once, at its start values and on rough grids, and compares it with the data. Bad input throws an
+ * Runs the model at its start values and on rough grids, and compares it with the data. Bad input throws an
  * `InputError`, and a model that cannot start a `ModelError`, as in `solve`.
  */
 export async function preview(problem: Problem): Promise<Preview> {
@@ -153,7 +180,7 @@ export async function preview(problem: Problem): Promise<Preview> {
   const searching = searched !== undefined;
   const description = searching ? await describe(withoutSearch(whole.problem, searched)) : whole;
   const dataFor = dataSource(description);
-  const { grids, parameters, prediction, starts, functions } = runAtStart(description);
+  const { grids, parameters, prediction, starts, functions, curves } = runAtStart(description);
   const data = dataFor(grids.resolution);
   const [values, predicted] = [data.values, prediction].map((all) => splitBySeries(description, all));
   const sigmas = data.sigma && splitBySeries(description, data.sigma);
@@ -168,6 +195,7 @@ export async function preview(problem: Problem): Promise<Preview> {
     functions,
     sourcesLeftOut: searching ? (true as const) : undefined,
     series,
+    curves,
     resolution: gridSummary(grids),
     seed: description.problem.noise?.seed ?? 1,
     warnings: [

@@ -2,17 +2,17 @@
 
 import type { Figure } from '../../src/report/figure.js';
 import { gallery, heading, listing, notice, paragraph, table } from '../../src/report/page.js';
+import { mostPanels } from '../jobs/lines.js';
 import type { Preview } from '../jobs/preview.js';
 import { previewNotes, previewRows, previewVerdict } from './preview-summary.js';
 import { drawAll, filesOf, type Provenance } from './reports.js';
-import { mostPanels } from '../jobs/lines.js';
 import { type Figures, seriesFigures } from './series-figures.js';
 
 const longestListing = 100_000;
 
 /** The figure of a fit, reworded for a model that has not been fitted. */
 function reworded(figure: Figure): Figure {
-  const title = figure.title.replace(/^[^:]*:/, figure.kind === 'chart' ? 'Data and start:' : 'Start:');
+  const title = figure.title.replace(/^[^:]*/, (subject) => subject.replace('fit', 'start').replace('Fit', 'Start'));
   if (figure.kind !== 'chart') return { ...figure, title };
   const layers = figure.layers.map((layer) =>
     layer.name === 'fit' ? { ...layer, name: 'model at the start' } : layer,
@@ -21,9 +21,12 @@ function reworded(figure: Figure): Figure {
 }
 
 /** For each series, the model at the start values over its data, or beside them if they form an image. */
-export function previewFigures({ series }: Preview): Figures {
-  return series.slice(0, mostPanels).flatMap((one) =>
-    seriesFigures({ ...one, fitted: one.model }).flatMap(([name, figure]): Figures => {
+export function previewFigures({ series, curves }: Preview): Figures {
+  return series.slice(0, mostPanels).flatMap((one, k) =>
+    seriesFigures(
+      { ...one, fitted: one.model },
+      curves.find((curve) => curve.series === k),
+    ).flatMap(([name, figure]): Figures => {
       if (name.startsWith('fit-')) return [[name.replace('fit-', 'start-'), reworded(figure)]];
       return name.startsWith('data-') ? [[name, figure]] : [];
     }),

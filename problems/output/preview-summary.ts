@@ -76,7 +76,7 @@ export function previewRows({ series }: Preview): string[][] {
 export function previewNotes({ starts, series, sourcesLeftOut }: Preview): string[] {
   const values = Object.entries(starts).map(([name, value]) => `${name} = ${brief(value, 6)}`);
   return [
-    `Nothing was fitted. The model was run once${values.length > 0 ? `, with ${listed(values)}` : ''}.`,
+    `Nothing was fitted. The model was run${values.length > 0 ? ` with ${listed(values)}` : ' as it stands'}.`,
     ...(series.some(({ simulated }) => simulated) ? ['Data were simulated from "truth".'] : []),
     ...(sourcesLeftOut ? ['The point sources that are to be searched for are left out.'] : []),
   ];

@@ -22,6 +22,13 @@ test('a preview is the model at its start, with its misfit', async () => {
   expect(series.dataRange).toEqual([values[20], 2]);
   expect(JSON.parse(JSON.stringify(start))).toEqual(start);
   const [[name, { title, layers }], ...others] = previewFigures(start);
+  expect(layers[1].x.length).toBeGreaterThan(200);
+  expect(
+    largestGap(
+      layers[1].y,
+      layers[1].x.map((time) => 2 * Math.exp(-time)),
+    ),
+  ).toBeLessThan(0.01);
   expect([name, others]).toEqual(['start-level', []]);
   expect([title, ...layers.map((layer) => layer.name)].join()).toMatch(/^(?!.*fit).*model at the start/);
 });
