@@ -17,7 +17,7 @@ interface Added extends DataFile {
 function summaryOf({ content, kept }: Added): string {
   const lost = kept ? '' : ' The browser cannot keep it, so add it again after a reload.';
   if (content?.kind === 'table')
-    return `This is a table of ${content.view.rowCount} rows and ${content.view.headers.length} columns.${lost}`;
+    return `It has ${content.view.rowCount} rows and ${content.view.headers.length} columns.${lost}`;
   if (content?.kind === 'mesh') return content.summary + lost;
   return content?.kind === 'fault' ? content.message : 'It is being read.';
 }

@@ -20,7 +20,7 @@ function offer(name: string, content: () => string | Promise<string>): HTMLButto
 
 export async function showResult(result: Result, text: string, title?: string): Promise<void> {
   // Every piece of text in this HTML has been escaped by the code that writes reports.
-  element('result').innerHTML = resultHtml(result, await drawAll(resultFigures(result)));
+  element('result').innerHTML = resultHtml(result, await drawAll(resultFigures(result)), { text });
   const report = async (): Promise<string> => (await resultReport(result, { title, text })).get('report.html') ?? '';
   const data = [...resultFiles(result)].slice(0, mostDownloads).map(([name, content]) => offer(name, () => content));
   element('downloads').replaceChildren(

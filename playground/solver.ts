@@ -63,7 +63,7 @@ async function run(kind: 'solve' | 'preview', text: string, files: Files): Promi
     };
     return {
       kind: 'solved',
-      result: await solve(problem, { signal: controller.signal, onProgress }),
+      result: await solve(problem, { signal: controller.signal, onProgress, states: true }),
       title: problem.title,
     };
   } catch (error) {

@@ -154,7 +154,9 @@ function slab({ unit, origin }: Data, face: string): string[] {
     '    u:',
     '      diffusivity: D',
     '      initial: before',
-    `      boundary: { left: { ${face} }, right: { flux: 0 } }`,
+    '      boundary:',
+    `        left: { ${face} }`,
+    '        right: { flux: 0 }',
     ...timeLine(unit, origin),
   ];
 }
@@ -164,10 +166,12 @@ function diffusion(data: Data): Starter {
   const candidates = geometric(0.1 / span, 30 / span);
   const { setting, offset, factor } = bestGuess(data, candidates, (t, rate) => backOfSlab(rate * (t - origin)));
   const lines = [
-    '# One face of a slab is brought to a new value, and the sensor is on its closed back.',
+    '# One face of a slab is brought to a new value.',
+    '# The sensor is on its closed back.',
     ...slab(data, 'value: face'),
     'constants:',
-    '  thickness: 1 # Put in your own. D is in its unit, squared, per unit of time.',
+    '  # Put in your own. It sets the unit of length in D.',
+    '  thickness: 1',
     'unknowns:',
     `  D: { start: ${rough(setting)}*thickness^2, min: 0 }`,
     `  before: { start: ${level(offset)} }`,
@@ -183,10 +187,13 @@ function boundaryFlux(data: Data): Starter {
   const rate = Number(rough(1 / span));
   const { factor } = bestGuess(rises, [rate], (t) => heatedSlab(rate * (t - origin), sensorDepth), false);
   const lines = [
-    '# An unknown flux q(t) enters one face of a slab, and the sensor lies under that face.',
-    '# The slab is taken to be uniform at the first reading.',
+    '# An unknown flux q(t) enters one face of a slab.',
+    '# The sensor lies under that face.',
+    '# The slab is uniform at the first reading.',
     ...slab({ ...data, origin }, 'flux: q'),
-    'constants: # One sensor cannot find these as well. Put in your own, since q depends on them.',
+    'constants:',
+    '  # Put in your own, since q depends on them.',
+    '  # One sensor cannot find these as well.',
     '  thickness: 1',
     `  depth: ${sensorDepth}*thickness`,
     `  D: ${rough(rate)}*thickness^2`,
@@ -251,7 +258,7 @@ export function starterText(table: Table, file: string, choice: Choice): string 
   const references = choice.x.columns.map((column) => referenceTo(table, column));
   const x = references.length > 1 ? `columns: [${references.join(', ')}]` : `column: ${references[0]}`;
   return [
-    `title: ${JSON.stringify(`${starterTitles[choice.model]} (${choice.y.label})`)}`,
+    `title: ${JSON.stringify(`${starterTitles[choice.model]}, for ${choice.y.label}`)}`,
     ...lines,
     'observations:',
     `  - file: ${JSON.stringify(file)}`,

@@ -74,6 +74,8 @@ function notices() {
   }
   return [...byText].map(([text, names]) => `${names.join(', ')}\n\n${text}\n`).join(`\n${'-'.repeat(80)}\n\n`);
 }
-writeFileSync('dist/playground/THIRD-PARTY-NOTICES.txt', notices());
+// The page holds the examples' data, so their credits and licences go with it.
+const credits = ['README', 'NOTICES'].map((name) => readFileSync(`datasets/${name}.md`, 'utf8'));
+writeFileSync('dist/playground/THIRD-PARTY-NOTICES.txt', [...credits, notices()].join('\n'));
 
 if (!process.argv.includes('--no-types')) writeTypes(['index', 'node/index', ...publications]);
