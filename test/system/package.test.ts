@@ -41,7 +41,7 @@ const { estimates } = await recover({
   start: { order: 0.9, diffusivity: 0.05 },
   cells: 10,
 });
-console.log(JSON.stringify(estimates.order));
+console.log(estimates.order.toFixed(1));
 `;
 
 /** An insulated plate that is heated evenly, so that it is at s*t everywhere. */
@@ -121,6 +121,6 @@ test('the tarball passes publint, and works in an empty folder', async () => {
   expect(readFileSync(join(folder, 'page/THIRD-PARTY-NOTICES.txt'), 'utf8')).toContain('@codemirror/lang-yaml');
 
   await run(folder, tool('tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', 'script.ts', 'published.ts');
-  expect(JSON.parse(await run(folder, process.execPath, 'published.js')).value).toBeCloseTo(0.6, 1);
+  expect(await run(folder, process.execPath, 'published.js')).toBe('0.6\n');
   expect(await run(folder, process.execPath, 'script.js')).toBe('0.5000 4\n');
 });
