@@ -3,6 +3,8 @@
  * Each takes one object of plain values, checks it, and resolves to a `Recovery`.
  */
 
+import type { DescribedModel } from '../jobs/model.js';
+
 /** A recovered function, linear between its points. */
 export interface RecoveredFunction {
   /** For each of its variables, the coordinate of each value. */
@@ -19,4 +21,13 @@ export interface Recovery<Estimates extends Record<string, number | RecoveredFun
   readonly iterations: number;
   /** The root mean square of model − data at the estimates. */
   readonly misfit: number;
+}
+
+/** The parameters of a described model, by the names of its unknowns. */
+export function estimatesOf<Estimates>({ unknowns }: DescribedModel, parameters: Float64Array): Estimates {
+  const entries = Object.entries(unknowns).map(([name, { offset, size, points }]) => [
+    name,
+    points ? { points, values: parameters.slice(offset, offset + size) } : parameters[offset],
+  ]);
+  return Object.fromEntries(entries);
 }

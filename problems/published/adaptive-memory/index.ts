@@ -2,35 +2,20 @@
 
 import { InputError } from '../../../src/core/errors.js';
 import { limits } from '../../../src/core/limits.js';
-import type { Formula } from '../../file/problem.js';
 import type { Recovery } from '../entry.js';
-import { checkedEnd, fitReadings, readingRules } from '../fractional-schemes/readings.js';
 import * as rule from '../options.js';
+import { checkedEnd, fitReadings, type OrderOptions, readingRules, rodRules, unknownsOf } from '../readings.js';
 
 /** u_t = α D^(1−γ) Δu − β u on the square (0, length)², with a Riemann-Liouville derivative and u = 0 on the edge. */
-export interface Options {
-  /** The readings of u. */
-  readonly data: ArrayLike<number>;
-  /** The time of each reading. The last one ends the run. */
-  readonly times: ArrayLike<number>;
-  /** The [x, y] of each reading. */
-  readonly positions: readonly ArrayLike<number>[];
-  /** The first guess of γ, which is sought from 0.05 to 1, and of α. */
-  readonly start: { readonly order: number; readonly diffusivity: number };
-  /** u at t = 0, in x and y. */
-  readonly initial: Formula;
+export interface Options extends OrderOptions<ArrayLike<number>> {
   /** β. Default 0. */
   readonly decay?: number;
   /** The number of newest steps that are all kept. Older ones are thinned. Default 10. */
   readonly base?: number;
-  /** Default 1. */
-  readonly length?: number;
   /** Default 20 along each side. */
   readonly cells?: number;
   /** Default 1000. They must keep αΔt^γ/Δx² below 2^(γ−3). */
   readonly steps?: number;
-  /** Default 100. */
-  readonly maxIterations?: number;
 }
 
 export type Estimates = Record<'order' | 'diffusivity', number>;
@@ -43,7 +28,7 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
   const given = rule.readOptions(options, {
     ...readingRules,
     positions: rule.listOf(rule.numbers({ length: 2 })),
-    start: rule.record({ order: rule.number({ min: 0.05, max: 1 }), diffusivity: rule.positive }),
+    start: rodRules.start,
     initial: rule.formula('x', 'y'),
     decay: rule.optional(rule.notNegative, 0),
     base: rule.optional(rule.integer(2), 10),
@@ -82,7 +67,7 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
           },
         },
       },
-      unknowns: { order: { start: start.order, min: 0.05, max: 1 }, diffusivity: { start: start.diffusivity, min: 0 } },
+      unknowns: unknownsOf(start),
     },
     'u',
     { x, y },

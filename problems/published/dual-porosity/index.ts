@@ -3,7 +3,7 @@
 import { extent, rootMeanSquare } from '../../../src/core/vector.js';
 import type { Formula } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
-import type { RecoveredFunction, Recovery } from '../entry.js';
+import { estimatesOf, type RecoveredFunction, type Recovery } from '../entry.js';
 import * as rule from '../options.js';
 import { diffusivityNames, exchangeNames, initialNames, pressureNames, problemOf, type Triple } from './cases.js';
 import { metricOf } from './experiment.js';
@@ -106,9 +106,5 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
     metric,
     tolerance,
   });
-  const estimates = Object.entries(described.unknowns).map(([name, { offset, size, points }]) => [
-    name,
-    points ? { points, values: x.slice(offset, offset + size) } : x[offset],
-  ]);
-  return { estimates: Object.fromEntries(estimates), converged, iterations, misfit: rootMeanSquare(residual) };
+  return { estimates: estimatesOf(described, x), converged, iterations, misfit: rootMeanSquare(residual) };
 }

@@ -1,15 +1,13 @@
-/** `retrodict/published/flux-driven-source`: the time factor of a source, from a flow rate. */
-
-import { isConstant } from '../../../src/expression/node.js';
-import { parse } from '../../../src/expression/parse.js';
 import type { Formula } from '../../file/problem.js';
+import type { Box } from '../box.js';
 import type { RecoveredFunction, Recovery } from '../entry.js';
+import { penalizedSteps, runUntil } from '../iterations.js';
 import * as rule from '../options.js';
-import { flowModel } from './cases.js';
-import { noEffect, type PenalizedIterate, penalizedSteps, responseOf, slopeAt } from './method.js';
+import { checkedResponse } from '../time-factor.js';
+import { flowModel, slopeAt, timesOf } from './method.js';
 
 /** u_t + ν (−Δ)^p u = g₀ + f(t) g₁ on an interval or a rectangle with a corner at 0, with u = 0 on its boundary. */
-export interface Options {
+export interface Options extends Omit<Box, 'depth'> {
   /** H = ∫ ω u at evenly spaced times from 0 to `end`, both included. Each gap between them is one step. */
   readonly data: ArrayLike<number>;
   readonly end: number;
@@ -25,10 +23,6 @@ export interface Options {
   readonly power?: number;
   /** u at t = 0, in x and y. Default 0. */
   readonly initial?: Formula;
-  /** The side along x. Default 1. */
-  readonly length?: number;
-  /** The side along y, which makes the domain a rectangle. */
-  readonly height?: number;
   /** Along each axis. Default 40. */
   readonly cells?: number;
   /** Default `crank-nicolson`, which gives f at the middles of the steps. `backward-euler` gives it at their ends. */
@@ -73,27 +67,22 @@ export async function recover(options: Options): Promise<Recovery<{ f: Recovered
     tolerance: rule.optional(rule.number({ min: 0, below: 1 }), 1e-8),
     maxIterations: rule.optional(rule.integer(0), 1000),
   });
-  const { profile, forcing, kernel, diffusivity, initial, length, height, end, tolerance, maxIterations } = given;
-  const box = { x: [0, length], y: [0, height ?? 1], t: [0, end] } as const;
-  rule.requireSound(box, { profile, forcing, kernel, diffusivity, initial }, { diffusivity: { above: 0 } });
-  if (isConstant(parse(profile), 0)) throw noEffect();
   const power = given.power < 1 ? given.power : undefined;
-  if (power) rule.positive(diffusivity, ['diffusivity']);
-
-  const steps = given.data.length - 1;
-  const { model, times } = await flowModel({ ...given, power, steps, dimension: height ? 2 : 1 });
-  const response = responseOf(model, steps, false);
-  if (response.operator.apply(times).every((value) => value === 0)) throw noEffect();
+  if (power) rule.positive(given.diffusivity, ['diffusivity']);
+  const channel = { ...given, power, steps: given.data.length - 1 };
+  const [response, t] = [await checkedResponse(channel, flowModel), timesOf(channel)];
   const centred = given.scheme === 'crank-nicolson';
   const data = given.data.slice(1).map((value, n) => (centred ? (value + given.data[n]) / 2 : value));
   const noise = centred ? given.sigma / Math.SQRT2 : given.sigma;
-  const start = rule.valuesOf(['start'], given.start, { t: times });
-  const sequence = penalizedSteps(response, data, { ...given, start });
-  let point: PenalizedIterate = sequence.next().value;
-  const flat = tolerance * slopeAt(point);
-  const settled = (): boolean => point.misfit <= 1.05 * noise || slopeAt(point) <= flat;
-  let iterations = 0;
-  for (; iterations < maxIterations && !settled(); iterations++) point = sequence.next().value ?? point;
-  const f = { points: { t: times }, values: point.x };
-  return { estimates: { f }, converged: settled(), iterations, misfit: point.misfit };
+  const start = rule.valuesOf(['start'], given.start, { t });
+  let flat: number | undefined;
+  const { x, converged, iterations, misfit } = runUntil(
+    penalizedSteps(response, data, { ...given, start }),
+    (point) => {
+      flat ??= given.tolerance * slopeAt(point);
+      return point.misfit <= 1.05 * noise || slopeAt(point) <= flat;
+    },
+    given.maxIterations,
+  );
+  return { estimates: { f: { points: { t }, values: x } }, converged, iterations, misfit };
 }

@@ -1,8 +1,9 @@
 import { subtract } from '../../../src/core/vector.js';
 import { toDense } from '../../../src/linalg/dense/matrix.js';
 import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
+import { type Minimizer, responseOf } from '../iterations.js';
 import { type CaseOptions, paperCase } from './cases.js';
-import { iterates, type Minimizer, responseOf } from './method.js';
+import { iterates } from './method.js';
 
 /** One of the paper's tables of e, the error of the last unknown after s iterations. */
 export interface Table {

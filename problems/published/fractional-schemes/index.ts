@@ -3,36 +3,18 @@
 import type { Formula } from '../../file/problem.js';
 import type { Recovery } from '../entry.js';
 import * as rule from '../options.js';
-import { checkedEnd, fitReadings, readingRules } from './readings.js';
+import { checkedEnd, fitReadings, type RodOptions, rodRules, unknownsOf } from '../readings.js';
 
 /** ᶜD^γ u = K u_xx + F on (0, length), with a Caputo derivative of order 0 < γ ≤ 1 and given values at the ends. */
-export interface Options {
-  /** The readings of u. */
-  readonly data: ArrayLike<number>;
-  /** The time of each reading. The last one ends the run. */
-  readonly times: ArrayLike<number>;
-  /** The x of each reading. */
-  readonly positions: ArrayLike<number>;
-  /** The first guess of γ, which is sought from 0.05 to 1, and of K. */
-  readonly start: { readonly order: number; readonly diffusivity: number };
-  /** u at t = 0, in x. */
-  readonly initial: Formula;
+export interface Options extends RodOptions {
   /** F, in x and t. Default 0. */
   readonly forcing?: Formula;
-  /** u at x = 0, in t. Default 0. */
-  readonly left?: Formula;
-  /** u at x = length, in t. Default 0. */
-  readonly right?: Formula;
   /** Step k of N ends at the share (k/N)^grading of the run. (2 − γ)/γ follows the early layer best. Default 3. */
   readonly grading?: number;
-  /** Default 1. */
-  readonly length?: number;
   /** Default 80. */
   readonly cells?: number;
   /** Default 400. */
   readonly steps?: number;
-  /** Default 100. */
-  readonly maxIterations?: number;
 }
 
 export type Estimates = Record<'order' | 'diffusivity', number>;
@@ -40,13 +22,8 @@ export type Estimates = Record<'order' | 'diffusivity', number>;
 /** Gauss-Newton through the thesis's implicit L1 scheme. Its steps are fixed, since adaptive ones would make the misfit rough. */
 export async function recover(options: Options): Promise<Recovery<Estimates>> {
   const given = rule.readOptions(options, {
-    ...readingRules,
-    positions: rule.numbers(),
-    start: rule.record({ order: rule.number({ min: 0.05, max: 1 }), diffusivity: rule.positive }),
-    initial: rule.formula('x'),
+    ...rodRules,
     forcing: rule.optional(rule.formula('x', 't'), 0),
-    left: rule.optional(rule.formula('t'), 0),
-    right: rule.optional(rule.formula('t'), 0),
     grading: rule.optional(rule.number({ min: 1, max: 10 }), 3),
     cells: rule.optional(rule.integer(2), 80),
     steps: rule.optional(rule.integer(1), 400),
@@ -63,7 +40,7 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
         time: { steps, grading, scheme: 'l1' },
         states: { u: { order: 'order', diffusivity: 'diffusivity', source: forcing, initial, boundary } },
       },
-      unknowns: { order: { start: start.order, min: 0.05, max: 1 }, diffusivity: { start: start.diffusivity, min: 0 } },
+      unknowns: unknownsOf(start),
     },
     'u',
     { x: positions },

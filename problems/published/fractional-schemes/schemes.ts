@@ -31,7 +31,7 @@ export interface Grid {
 /** All but the last are explicit. */
 export type SchemeName = 'yuste-acedo' | 'gorenflo' | 'l1' | 'l2' | 'implicit-l1';
 
-function statesOf(scheme: SchemeName, equation: Equation, step: number): Record<string, PdeState> {
+function statesOf(scheme: SchemeName, equation: Equation): Record<string, PdeState> {
   const { order, initial, initialRate = 0, diffusivity = 1, source = 0, left = 0, leakOrder } = equation;
   const common = { diffusivity, initial, boundary: { left: { value: left }, right: { value: 0 } } };
   const rate = order > 1 ? { initialRate } : {};
@@ -40,13 +40,7 @@ function statesOf(scheme: SchemeName, equation: Equation, step: number): Record<
     const leak = leakOrder === undefined ? 0 : leakOrder === 1 ? '-u' : `-riemannLiouville(${1 - leakOrder}, u)`;
     return { u: { ...common, ...rate, order: whole, memory: whole - order, source: leak } };
   }
-  if (scheme !== 'l2') return { u: { ...common, ...rate, order, source } };
-  // L2 is L1 of order γ − 1 on the difference quotient w. The equation of w says w^(m+1) = (u^(m+1) − u^m)/Δt, and
-  // the first two terms of the source of u add up to that, so they cancel the u_t on its left.
-  return {
-    u: { ...common, source: `w + ${step}*caputo(1, w) - caputo(${order - 1}, w) + (${source})` },
-    w: { capacity: step, initial: initialRate, source: 'caputo(1, u) - w' },
-  };
+  return { u: { ...common, ...rate, order, source } };
 }
 
 /** The model whose discretisation is one of the thesis's finite-difference schemes. */
@@ -55,10 +49,10 @@ export function schemeModel(scheme: SchemeName, equation: Equation, { cells, ...
     type: 'pde',
     domain: { x: equation.interval, cells },
     mass: 'lumped',
-    states: statesOf(scheme, equation, time.end / time.steps),
+    states: statesOf(scheme, equation),
     time: {
       ...time,
-      scheme: scheme === 'yuste-acedo' || scheme === 'gorenflo' ? 'grunwald-letnikov' : 'l1',
+      scheme: scheme === 'l2' ? 'l2' : scheme.endsWith('l1') ? 'l1' : 'grunwald-letnikov',
       theta: scheme === 'implicit-l1' ? 1 : 0,
     },
   };
@@ -77,12 +71,8 @@ export async function profiles(
   return series.map(({ values }) => Float64Array.from(values));
 }
 
-/**
- * The bound S× on S = Δt^γ/Δx², from the longest stable step that the engine finds for a unit diffusivity. That of L2
- * is twice that of L1 at order γ − 1, since the sawtooth's difference quotient has twice its size.
- */
+/** The bound S× on S = Δt^γ/Δx², from the longest stable step that the engine finds for a unit diffusivity. */
 export async function stabilityBound(scheme: SchemeName, equation: Equation, cells: number): Promise<number> {
-  if (scheme === 'l2') return 2 * (await stabilityBound('l1', { ...equation, order: equation.order - 1 }, cells));
   const [from, to] = equation.interval;
   const problem: Problem = {
     model: schemeModel(scheme, { ...equation, diffusivity: 'K' }, { cells, steps: 1, end: 1 }),

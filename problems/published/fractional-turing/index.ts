@@ -2,30 +2,22 @@
 
 import type { Formula } from '../../file/problem.js';
 import type { Recovery } from '../entry.js';
-import { checkedEnd, fitReadings, readingRules } from '../fractional-schemes/readings.js';
 import * as rule from '../options.js';
+import { checkedEnd, fitReadings, orderRule, type ReadingOptions, readingRules, unknownsOf } from '../readings.js';
 import { coralModel } from './cases.js';
 
 /** D^γ u = u_xx + 1 − u − α² u v² and D^γ v = d v_xx − λ v + α² u v² on (0, length), with no flux through the ends. */
-export interface Options {
+export interface Options extends ReadingOptions {
   /** The readings of v. Late ones say little of γ, and make the misfit non-convex. */
   readonly data: ArrayLike<number>;
-  /** The time of each reading. The last one ends the run. */
-  readonly times: ArrayLike<number>;
-  /** The x of each reading. */
-  readonly positions: ArrayLike<number>;
   /** The first guess of γ, which is sought from 0.05 to 1, and of α, λ and d. */
   readonly start: Readonly<Estimates>;
   /** u and v at t = 0, in x. */
   readonly initial: readonly Formula[];
-  /** Default 1. */
-  readonly length?: number;
   /** Default 160. */
   readonly cells?: number;
   /** Default 400. */
   readonly steps?: number;
-  /** Default 100. */
-  readonly maxIterations?: number;
 }
 
 export type Estimates = Record<'order' | 'reaction' | 'deposition' | 'diffusivity', number>;
@@ -36,7 +28,7 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
     ...readingRules,
     positions: rule.numbers(),
     start: rule.record({
-      order: rule.number({ min: 0.05, max: 1 }),
+      order: orderRule,
       reaction: rule.positive,
       deposition: rule.positive,
       diffusivity: rule.positive,
@@ -51,12 +43,7 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
   return fitReadings(
     {
       model: coralModel({ length, cells, dimensions: 1 }, { scheme: 'grunwald-letnikov', steps }, undefined, initial),
-      unknowns: {
-        order: { start: start.order, min: 0.05, max: 1 },
-        reaction: { start: start.reaction, min: 0 },
-        deposition: { start: start.deposition, min: 0 },
-        diffusivity: { start: start.diffusivity, min: 0 },
-      },
+      unknowns: unknownsOf(start),
     },
     'v',
     { x: positions },

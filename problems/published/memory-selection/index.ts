@@ -5,28 +5,14 @@ import { limits } from '../../../src/core/limits.js';
 import { linspace } from '../../../src/core/vector.js';
 import type { Formula } from '../../file/problem.js';
 import type { Recovery } from '../entry.js';
-import { checkedEnd, fitReadings, readingRules } from '../fractional-schemes/readings.js';
 import * as rule from '../options.js';
+import { checkedEnd, fitReadings, type RodOptions, rodRules, unknownsOf } from '../readings.js';
 import { previous } from './method.js';
 
 /** D^γ u = d u_xx + F(u, x, t) on (0, length), with a Caputo derivative of order 0 < γ ≤ 1 and given values at the ends. */
-export interface Options {
-  /** The readings of u. */
-  readonly data: ArrayLike<number>;
-  /** The time of each reading. The last one ends the run. */
-  readonly times: ArrayLike<number>;
-  /** The x of each reading. */
-  readonly positions: ArrayLike<number>;
-  /** The first guess of γ, which is sought from 0.05 to 1, and of d. */
-  readonly start: { readonly order: number; readonly diffusivity: number };
-  /** u at t = 0, in x. */
-  readonly initial: Formula;
+export interface Options extends RodOptions {
   /** F, in u, x and t. It takes u from the step before. Default 0. */
   readonly forcing?: Formula;
-  /** u at x = 0, in t. Default 0. */
-  readonly left?: Formula;
-  /** u at x = length, in t. Default 0. */
-  readonly right?: Formula;
   /**
    * The default, `full`, remembers every step. With the paper's settings, `short` keeps the newest fifth of the steps, and
    * `random` a share of each hundredth of them that falls with the decay rate 3. Both bias the estimates.
@@ -34,14 +20,10 @@ export interface Options {
   readonly memory?: 'full' | 'short' | 'random';
   /** The seed of `random`, whose choice is the same for the whole fit. Default 1. */
   readonly seed?: number;
-  /** Default 1. */
-  readonly length?: number;
   /** Default 50. */
   readonly cells?: number;
   /** Default 1000. */
   readonly steps?: number;
-  /** Default 100. */
-  readonly maxIterations?: number;
 }
 
 export type Estimates = Record<'order' | 'diffusivity', number>;
@@ -49,13 +31,8 @@ export type Estimates = Record<'order' | 'diffusivity', number>;
 /** Gauss-Newton through the paper's semi-implicit Grünwald-Letnikov scheme, which is of first order in time. */
 export async function recover(options: Options): Promise<Recovery<Estimates>> {
   const given = rule.readOptions(options, {
-    ...readingRules,
-    positions: rule.numbers(),
-    start: rule.record({ order: rule.number({ min: 0.05, max: 1 }), diffusivity: rule.positive }),
-    initial: rule.formula('x'),
+    ...rodRules,
     forcing: rule.optional(rule.formula('u', 'x', 't'), 0),
-    left: rule.optional(rule.formula('t'), 0),
-    right: rule.optional(rule.formula('t'), 0),
     memory: rule.optional(rule.oneOf('full', 'short', 'random'), 'full'),
     seed: rule.optional(rule.integer(0, 2 ** 32), 1),
     cells: rule.optional(rule.integer(2), 50),
@@ -90,7 +67,7 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
         states: { u: { order: 'order', diffusivity: 'diffusivity', source, initial, boundary } },
       },
       constants: { step: end / steps },
-      unknowns: { order: { start: start.order, min: 0.05, max: 1 }, diffusivity: { start: start.diffusivity, min: 0 } },
+      unknowns: unknownsOf(start),
     },
     'u',
     { x: positions },

@@ -2,18 +2,14 @@
 
 import { InputError } from '../../../src/core/errors.js';
 import type { RecoveredFunction, Recovery } from '../entry.js';
-import { checkedEnd, fitReadings, readingRules } from '../fractional-schemes/readings.js';
 import * as rule from '../options.js';
+import { checkedEnd, fitReadings, type ReadingOptions, readingRules } from '../readings.js';
 
 /**
  * p_t = D D^(1−γ) p_xx − k (p − p₀) + release(t) δ(x) on (−length, length), with a Riemann-Liouville derivative, no flux
  * through the ends, and p = p₀ at t = 0. The release is the thesis's rate times the width of the spine.
  */
-export interface Options {
-  /** The readings of p. */
-  readonly data: ArrayLike<number>;
-  /** The time of each reading. The last one ends the run. */
-  readonly times: ArrayLike<number>;
+export interface Options extends Omit<ReadingOptions, 'maxIterations'> {
   /** The distance of each reading from the spine. */
   readonly positions: ArrayLike<number>;
   /** γ, in (0, 1]. */
@@ -30,8 +26,6 @@ export interface Options {
   readonly sigma?: number;
   /** The factor of the penalty ∫ release′² dt. Default: chosen by the `risk` rule. */
   readonly weight?: number;
-  /** Default 1. */
-  readonly length?: number;
   /** Default 40 on each side of the spine. */
   readonly cells?: number;
   /** They must keep DΔt^γ/Δx² below 2^(γ−2). Default: twice as many as that takes, and at least 1000. */

@@ -2,32 +2,22 @@
 
 import type { Formula } from '../../file/problem.js';
 import type { Recovery } from '../entry.js';
-import { checkedEnd, fitReadings, readingRules } from '../fractional-schemes/readings.js';
 import * as rule from '../options.js';
+import { checkedEnd, fitReadings, orderRule, type ReadingOptions, readingRules } from '../readings.js';
 import { laggedScheme } from './method.js';
 
 /** D^α u = (u^m u_x)_x + f on (0, length), with the inflow −u^m u_x = u^q at x = 0, and u = 0 at the far end. */
-export interface Options {
-  /** The readings of u. */
-  readonly data: ArrayLike<number>;
-  /** The time of each reading. The last one ends the run. */
-  readonly times: ArrayLike<number>;
-  /** The x of each reading. */
-  readonly positions: ArrayLike<number>;
+export interface Options extends ReadingOptions {
   /** The first guess of α, which is sought from 0.05 to 1, and of m and q. */
   readonly start: { readonly order: number; readonly m: number; readonly q: number };
   /** u at t = 0, in x. It is not negative. */
   readonly initial: Formula;
   /** f, in x and t. Default 0. */
   readonly forcing?: Formula;
-  /** Default 1. */
-  readonly length?: number;
   /** Default 200. */
   readonly cells?: number;
   /** Default 400. The front crosses one cell a step at most, so more cells need more steps. */
   readonly steps?: number;
-  /** Default 100. */
-  readonly maxIterations?: number;
 }
 
 export type Estimates = Record<'order' | 'm' | 'q', number>;
@@ -37,7 +27,7 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
   const given = rule.readOptions(options, {
     ...readingRules,
     positions: rule.numbers(),
-    start: rule.record({ order: rule.number({ min: 0.05, max: 1 }), m: rule.positive, q: rule.positive }),
+    start: rule.record({ order: orderRule, m: rule.positive, q: rule.positive }),
     initial: rule.formula('x'),
     forcing: rule.optional(rule.formula('x', 't'), 0),
     cells: rule.optional(rule.integer(2), 200),
@@ -50,11 +40,7 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
   return fitReadings(
     {
       model: laggedScheme(setting, given),
-      unknowns: {
-        order: { start: start.order, min: 0.05, max: 1 },
-        m: { start: start.m, min: 0 },
-        q: { start: start.q, min: 0 },
-      },
+      unknowns: unknownsOf(start),
     },
     'u',
     { x: positions },

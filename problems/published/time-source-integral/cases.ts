@@ -1,7 +1,8 @@
 import type { Random } from '../../../src/core/random.js';
 import { rootMeanSquare, subtract, tabulate } from '../../../src/core/vector.js';
-import type { Response } from '../flux-driven-source/method.js';
-import { axisNames, type Equation, halfSteps } from './model.js';
+import type { Response } from '../iterations.js';
+import type { Equation } from '../time-factor.js';
+import { halfSteps } from './method.js';
 
 export type Strength = (t: number) => number;
 
@@ -27,18 +28,16 @@ const windowMean: number = Math.sin(Math.PI * halfWidth) / (Math.PI * halfWidth)
 function centredWindow(dimension: number, cells: number): string {
   const overlap = (x: string): string =>
     `max(0, min(${x} + 0.5/${cells}, 0.5 + ${halfWidth}) - max(${x} - 0.5/${cells}, 0.5 - ${halfWidth}))*${cells / (2 * halfWidth)}`;
-  return axisNames.slice(0, dimension).map(overlap).join('*');
+  return ['x', 'y'].slice(0, dimension).map(overlap).join('*');
 }
 
 /** Table 1 has ω = x² + 1, and Table 2 a window. */
 export function lineCase(table: 1 | 2, cells: number = 100, steps: number = 100): Case {
   return {
-    lengths: [1],
     end: 1,
     cells,
     steps,
-    diffusivity: [1],
-    absorption: 0,
+    diffusivity: 1,
     profile: '(x^2 + 5)*(t^2 + 5)',
     forcing: '(pi^2*(1 - t) - 1)*sin(pi*x)',
     initial: 'sin(pi*x)',
@@ -62,11 +61,11 @@ export function squareCase(profile: string, cells: number = 50, steps: number = 
   ];
   const cross = (x: string, y: string): string => `sin(3*pi*${x})*cos(3*pi*${y})*cos(pi*${x})*sin(pi*${y})`;
   return {
-    lengths: [1, 1],
+    height: 1,
     end: 1,
     cells,
     steps,
-    diffusivity: [a, a],
+    diffusivity: a,
     absorption: b,
     profile,
     forcing: `((1 - t)*(2*pi^2*${a} + ${b}) - 1)*${mode} - 0.75*pi^2*(1 - t)^2*(${cross('x', 'y')} + ${cross('y', 'x')})`,
@@ -76,7 +75,7 @@ export function squareCase(profile: string, cells: number = 50, steps: number = 
   };
 }
 
-/** One example or test: a case, its response on some scheme, and a true f. */
+/** One example or test: a case, its response, and a true f. */
 export class Experiment {
   readonly response: Response;
   /** f at the half steps. */

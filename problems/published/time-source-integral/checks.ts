@@ -1,11 +1,11 @@
 import { dotTest } from '../../../src/core/checks.js';
-import { linspace, maxAbs } from '../../../src/core/vector.js';
-import { responseOf } from '../flux-driven-source/method.js';
+import { linspace, maxAbs, rootMeanSquare } from '../../../src/core/vector.js';
+import { innerNodes } from '../box.js';
+import { responseOf } from '../iterations.js';
 import { atMost, between, medianOfDraws, type PublishedCheck, reported, within } from '../publication.js';
 import { type Case, Experiment, lineCase, type Strength, squareCase, squareProfiles, strengths } from './cases.js';
-import { discrepancyRule, minimize, paperRule, type Settings } from './method.js';
-import { integralModel } from './model.js';
-import { split } from './splitting.js';
+import { recover } from './index.js';
+import { discrepancyRule, integralModel, minimize, paperRule, type Settings } from './method.js';
 
 /** One noise level of one table. Each list has an entry for each example or test. */
 interface Row {
@@ -116,20 +116,20 @@ function tables(): Table[] {
 }
 
 /** The exact u vanishes at t = 1, so what is left there is the scheme's error. */
-async function forwardChecks(): Promise<PublishedCheck[]> {
-  const checks: PublishedCheck[] = [];
-  for (const [k, size] of [50, 100].entries()) {
-    const model = await integralModel(lineCase(1, size, size), { at: { t: 1, x: linspace(0, 1, size + 1) } });
-    const largest = maxAbs(model.predict(new Float64Array(size)));
-    checks.push(within(`1-D, N = M = ${size}: largest |u(T)|`, largest, [3.333e-5, 8.33e-6][k], 0.01));
-  }
-  for (const [k, size] of [25, 50, 100].entries()) {
-    const largest = maxAbs(split(squareCase(squareProfiles[0], size, size), 0).final);
-    checks.push(
-      within(`2-D splitting, N = M = ${size}: largest |u(T)|`, largest, [1.62e-3, 4.092e-4, 1.026e-4][k], 0.02),
-    );
-  }
-  return checks;
+async function forwardCheck(given: Case, reference: number, share: number): Promise<PublishedCheck> {
+  const model = await integralModel(given, { file: innerNodes(given), at: { t: 1 } });
+  const name = `${given.height ? '2-D splitting' : '1-D'}, N = M = ${given.cells}: largest |u(T)|`;
+  return within(name, maxAbs(model.predict(new Float64Array(given.steps))), reference, share);
+}
+
+/** u = t sin πx sin(πy/2) sin 2πz has the integral 8t/π³ over its box, and f = 1 + 1.35π²t. */
+async function boxCheck(): Promise<PublishedCheck> {
+  const profile = 'sin(pi*x)*sin(pi*y/2)*sin(2*pi*z)';
+  const data = linspace(0.02, 1, 50).map((t) => (8 * t) / Math.PI ** 3);
+  const { estimates } = await recover({ data, end: 1, height: 2, depth: 0.5, profile, diffusivity: [0.1, 0.2, 0.3] });
+  const errors = estimates.f.points.t.map((t, m) => estimates.f.values[m] / (1 + 1.35 * Math.PI ** 2 * t) - 1);
+  const note = 'The data are exact. The start, f = 0, has the error 1.';
+  return atMost('3-D splitting, manufactured solution: relative error of f', rootMeanSquare(errors), 0.02, { note });
 }
 
 async function noisyChecks(label: string, experiment: Experiment, row: Row, k: number): Promise<PublishedCheck[]> {
@@ -162,9 +162,16 @@ async function noisyChecks(label: string, experiment: Experiment, row: Row, k: n
   return checks;
 }
 
-export async function checks(): Promise<PublishedCheck[]> {
-  const results = await forwardChecks();
-  for (const { label, cases, converged, rows } of tables()) {
+export async function checks({ full }: { full: boolean }): Promise<PublishedCheck[]> {
+  const results = [
+    await forwardCheck(lineCase(1, 50, 50), 3.333e-5, 0.01),
+    await forwardCheck(lineCase(1, 100, 100), 8.33e-6, 0.01),
+    await forwardCheck(squareCase(squareProfiles[0], 25, 25), 1.62e-3, 0.02),
+    await forwardCheck(squareCase(squareProfiles[0], 50, 50), 4.092e-4, 0.02),
+    ...(full ? [await forwardCheck(squareCase(squareProfiles[0], 100, 100), 1.026e-4, 0.02)] : []),
+    await boxCheck(),
+  ];
+  for (const { label, cases, converged, rows } of full ? tables() : tables().slice(0, 2)) {
     let k = 0;
     for (const [given, truths] of cases) {
       const model = await integralModel(given);
@@ -173,21 +180,11 @@ export async function checks(): Promise<PublishedCheck[]> {
         const { error } = dotTest(responseOf(model, given.steps, false).operator);
         results.push(atMost(`${label} 1: gap in the dot test`, error, 1e-11));
       }
-      const splitting = given.lengths.length > 1 ? split(given) : undefined;
       for (const strength of truths) {
-        const name = `${label} ${k + 1}`;
-        const clean = new Experiment(given, splitting ?? response, strength);
-        const error = clean.error(minimize(clean.response, clean.exact, { ...converged, tolerance: 1e-10 }).x);
-        results.push(
-          within(
-            `${name}, ${splitting ? 'splitting, ' : ''}no noise: error`,
-            error,
-            converged.errors[k],
-            converged.share,
-          ),
-        );
-        for (const row of rows)
-          results.push(...(await noisyChecks(name, new Experiment(given, response, strength), row, k)));
+        const [name, experiment] = [`${label} ${k + 1}`, new Experiment(given, response, strength)];
+        const { x } = minimize(experiment.response, experiment.exact, { ...converged, tolerance: 1e-10 });
+        results.push(within(`${name}, no noise: error`, experiment.error(x), converged.errors[k], converged.share));
+        for (const row of rows) results.push(...(await noisyChecks(name, experiment, row, k)));
         k++;
       }
     }

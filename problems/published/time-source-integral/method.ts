@@ -1,5 +1,20 @@
-import { rootMeanSquare, subtract } from '../../../src/core/vector.js';
-import { type PenalizedIterate, penalizedSteps, type Response } from '../flux-driven-source/method.js';
+import type { Model } from '../../../src/core/model.js';
+import { linspace, rootMeanSquare, subtract, tabulate } from '../../../src/core/vector.js';
+import type { Observation } from '../../file/problem.js';
+import { type PenalizedIterate, penalizedSteps, type Response, runUntil } from '../iterations.js';
+import { type Equation, timeFactorModel } from '../time-factor.js';
+
+export function halfSteps({ end, steps }: Equation): Float64Array {
+  return tabulate(steps, (m) => ((m + 0.5) * end) / steps);
+}
+
+/** From f at the half steps to h at the ends of the steps, or to another observation, by the paper's scheme. */
+export function integralModel(equation: Equation, observation?: Observation): Promise<Model> {
+  const { height, end, steps, kernel } = equation;
+  const integrals = { integral: kernel, at: { t: linspace(0, end, steps + 1).slice(1) } };
+  const scheme = height ? 'splitting' : 'crank-nicolson';
+  return timeFactorModel(equation, scheme, halfSteps(equation), observation ?? integrals);
+}
 
 export interface Settings {
   /** γ. */
@@ -23,16 +38,12 @@ export interface Outcome extends PenalizedIterate {
 /** Lowers J(f) = ½‖G f − d‖² + (γ/2)‖f − f*‖² by the conjugate gradients of Fletcher and Reeves, with the paper's stop. */
 export function minimize(response: Response, data: Float64Array, settings: Settings): Outcome {
   const { tolerance, relative, sigma = 0, maxIterations = 1000 } = settings;
-  const sequence = penalizedSteps(response, data, settings);
-  let point: PenalizedIterate = sequence.next().value;
-  for (let iterations = 0, short = false; ; iterations++) {
-    const converged = short || point.misfit <= 1.05 * sigma;
-    if (converged || iterations === maxIterations) return { ...point, iterations, converged };
-    const next: PenalizedIterate | undefined = sequence.next().value;
-    if (!next) return { ...point, iterations, converged: true };
-    short = rootMeanSquare(subtract(next.x, point.x)) <= tolerance * (relative ? rootMeanSquare(next.x) : 1);
-    point = next;
-  }
+  const settled = ({ x, misfit }: PenalizedIterate, before?: PenalizedIterate): boolean =>
+    misfit <= 1.05 * sigma ||
+    (!!before && rootMeanSquare(subtract(x, before.x)) <= tolerance * (relative ? rootMeanSquare(x) : 1));
+  const found = runUntil(penalizedSteps(response, data, settings), settled, maxIterations);
+  // Otherwise the steps end early only where the gradient vanishes.
+  return { ...found, converged: found.converged || found.iterations < maxIterations };
 }
 
 /** The paper's rule: a fixed γ, and a stop after a step shorter than 10⁻³. */

@@ -1,11 +1,10 @@
 import { createRandom } from '../../../src/core/random.js';
 import type { Figure } from '../../../src/report/figure.js';
-import { responseOf } from '../flux-driven-source/method.js';
+import { responseOf } from '../iterations.js';
 import type { Publication } from '../publication.js';
 import { Experiment, squareCase, squareProfiles, strengths } from './cases.js';
 import { checks } from './checks.js';
-import { discrepancyRule, minimize, paperRule, type Settings } from './method.js';
-import { halfSteps, integralModel } from './model.js';
+import { discrepancyRule, halfSteps, integralModel, minimize, paperRule, type Settings } from './method.js';
 
 async function figure(): Promise<Figure> {
   const given = squareCase(squareProfiles[2]);

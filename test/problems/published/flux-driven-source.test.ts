@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
-import { flowModel } from '../../../problems/published/flux-driven-source/cases.js';
+import { buildModel } from '../../../problems/jobs/model.js';
 import { recover } from '../../../problems/published/flux-driven-source/index.js';
-import { iterates, searchStep } from '../../../problems/published/flux-driven-source/method.js';
+import { iterates } from '../../../problems/published/flux-driven-source/method.js';
+import { searchStep } from '../../../problems/published/iterations.js';
 import { matrixModel } from '../../../src/inverse/problem/matrix-model.js';
 import { largestGap, range } from '../../support.js';
 import { expectRefusals } from './refusals.js';
@@ -9,7 +10,16 @@ import { expectRefusals } from './refusals.js';
 const { PI, exp } = Math;
 
 test('for the scalar equation, backward Euler recovers the difference quotients of the data', async () => {
-  const { model, times } = await flowModel({ dimension: 0, forcing: 't', profile: 2, scheme: 'backward-euler' });
+  const times = Float64Array.from({ length: 8 }, (_, n) => (n + 1) / 8);
+  const { model } = await buildModel({
+    model: {
+      type: 'ode',
+      states: { u: { rate: 't + 2*f', initial: 0 } },
+      time: { steps: 8, scheme: 'backward-euler' },
+    },
+    unknowns: { f: { of: 't', points: times } },
+    observations: [{ at: { t: times } }],
+  });
   const found = iterates(
     model,
     times.map((t) => exp(t) - 1),

@@ -1,30 +1,34 @@
 import { expect, test } from 'vitest';
+import { innerNodes } from '../../../problems/published/box.js';
 import { recover } from '../../../problems/published/time-source-integral/index.js';
-import { split } from '../../../problems/published/time-source-integral/splitting.js';
-import { indices } from '../../../src/core/vector.js';
+import { integralModel } from '../../../problems/published/time-source-integral/method.js';
 import { largestGap, orders, range } from '../../support.js';
 import { expectRefusals } from './refusals.js';
 
 const { PI, exp, sin } = Math;
 
-test('the splitting is of second order in three dimensions', () => {
+test('the splitting is of second order in three dimensions', async () => {
   // u = exp(−t) Π sin(π x_i/L_i), in a box with unequal sides and diffusivities.
   const mode = 'sin(pi*x)*sin(pi*y/2)*sin(2*pi*z)';
   const box = {
-    lengths: [1, 2, 0.5],
+    height: 2,
+    depth: 0.5,
     end: 0.5,
     diffusivity: [0.1, 0.2, 0.3],
     absorption: 'x + t',
-    profile: 0,
+    profile: 1,
     forcing: `(1.35*pi^2 - 1 + x + t)*exp(-t)*${mode}`,
     initial: mode,
     kernel: 1,
   };
-  const errors = [4, 8].map((cells) => {
-    const along = (k, axis) => sin((PI * (1 + (Math.floor(k / (cells - 1) ** axis) % (cells - 1)))) / cells);
-    const exact = indices((cells - 1) ** 3).map((k) => exp(-0.5) * along(k, 0) * along(k, 1) * along(k, 2));
-    return largestGap(split({ ...box, cells, steps: 4 * cells }, 0).final, exact);
-  });
+  const errorOn = async (cells) => {
+    const equation = { ...box, cells, steps: 4 * cells };
+    const { x, y, z } = innerNodes(equation);
+    const model = await integralModel(equation, { file: { x, y, z }, at: { t: 0.5 } });
+    const exact = x.map((_, k) => exp(-0.5) * sin(PI * x[k]) * sin((PI * y[k]) / 2) * sin(2 * PI * z[k]));
+    return largestGap(model.predict(new Float64Array(4 * cells)), exact);
+  };
+  const errors = [await errorOn(4), await errorOn(8)];
   expect(orders(errors)[0]).toBeCloseTo(2, 0);
 });
 
@@ -74,5 +78,6 @@ test('a true start removes the bias of a large weight, and the options are check
     { kernel: 't' },
     { profile: 0 },
     { weight: -1 },
+    { depth: 1 },
   );
 });
