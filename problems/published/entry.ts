@@ -3,6 +3,8 @@
  * Each takes one object of plain values, checks it, and resolves to a `Recovery`.
  */
 
+import { applySparse } from '../../src/linalg/sparse/matrix.js';
+import { locateOnLine } from '../../src/space/locate.js';
 import type { DescribedModel } from '../jobs/model.js';
 
 /** A recovered function, linear between its points. */
@@ -30,4 +32,9 @@ export function estimatesOf<Estimates>({ unknowns }: DescribedModel, parameters:
     points ? { points, values: parameters.slice(offset, offset + size) } : parameters[offset],
   ]);
   return Object.fromEntries(entries);
+}
+
+/** The broken line through (knots, values), at some points. */
+export function interpolate(knots: Float64Array, values: Float64Array, points: Float64Array): Float64Array {
+  return applySparse(locateOnLine(knots, points).matrix, values);
 }

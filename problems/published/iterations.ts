@@ -1,11 +1,12 @@
 /** The iterations and the affine models that several publications share. */
 
 import type { LinearOperator, Model } from '../../src/core/model.js';
-import { axpy, concatenate, dot, rootMeanSquare, scaled, subtract } from '../../src/core/vector.js';
+import { axpy, concatenate, dot, indices, rootMeanSquare, scaled, subtract } from '../../src/core/vector.js';
 import { descentSteps, type Iterate } from '../../src/inverse/drivers/descent-steps.js';
 import { fit } from '../../src/inverse/fit.js';
 import type { FitOptions } from '../../src/inverse/types.js';
-import { denseOperator, toDense } from '../../src/linalg/dense/matrix.js';
+import { denseMatrix, denseOperator, fromRows, rowOf, toDense } from '../../src/linalg/dense/matrix.js';
+import { addProduct, applySparse, applySparseTranspose, type SparseMatrix } from '../../src/linalg/sparse/matrix.js';
 import type { DescribedModel } from '../jobs/model.js';
 
 /** The first of `steps` that has `settled`, or else the last that is allowed. The first of all is iteration 0. */
@@ -102,4 +103,35 @@ export function affineFit(
     const problem = { model: stored, data: subtract(data, offset), sigma, start, penalties };
     return (await fit(problem, { ...options, uncertainty: false })).parameters;
   };
+}
+
+/** x ↦ after · model(before · x). */
+export function composed(after: SparseMatrix, model: Model, before: SparseMatrix): Model {
+  return {
+    linear: model.linear,
+    predict: (x) => applySparse(after, model.predict(applySparse(before, x))),
+    linearize(parameters) {
+      const { prediction, jacobian } = model.linearize(applySparse(before, parameters));
+      return {
+        prediction: applySparse(after, prediction),
+        jacobian: {
+          rows: after.rows,
+          columns: before.columns,
+          apply: (x) => applySparse(after, jacobian.apply(applySparse(before, x))),
+          applyTranspose: (y) => applySparseTranspose(before, jacobian.applyTranspose(applySparseTranspose(after, y))),
+          toDense() {
+            const product = denseMatrix(after.rows, jacobian.columns);
+            addProduct(product.data, 1, after, toDense(jacobian).data, jacobian.columns);
+            return fromRows(indices(after.rows).map((i) => applySparseTranspose(before, rowOf(product, i))));
+          },
+        },
+      };
+    },
+  };
+}
+
+/** The residuals of a model against data, as the gradient iterations want them. */
+export function iterateAt(model: Model, data: Float64Array, x: Float64Array): Iterate {
+  const { prediction, jacobian } = model.linearize(x);
+  return { x, jacobian, residual: subtract(prediction, data) };
 }

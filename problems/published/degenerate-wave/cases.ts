@@ -1,32 +1,29 @@
 import type { Model } from '../../../src/core/model.js';
 import type { Random } from '../../../src/core/random.js';
 import { maxAbs, norm, plus, scaled, subtract } from '../../../src/core/vector.js';
+import type { Formula } from '../../file/problem.js';
+import { innerNodes } from '../box.js';
 import type { Inversion } from './method.js';
-import { gridNorm, halves, innerCount, type Profile, parametersOf, sample, type Wave, waveModel } from './model.js';
+import { gridNorm, halves, parametersOf, sample, type Wave, waveModel } from './model.js';
 
 export interface Example {
   readonly name: string;
   readonly wave: Wave;
-  readonly reaction: Profile;
-  readonly initial: Profile;
+  readonly reaction: Formula;
+  readonly initial: Formula;
 }
 
 /** The published weights are pulses a tenth of a step wide, so they are taken as snapshots. */
-const line: Wave = { dimension: 1, cells: 100, steps: 100, end: 1, stiffness: '(x - 0.5)^2', measurements: [0.3, 1] };
+const line: Wave = { cells: 100, steps: 100, end: 1, stiffness: '(x - 0.5)^2', measurements: [0.3, 1] };
 
 export const examples: readonly Example[] = [
-  { name: 'Example 1', wave: line, reaction: (x) => 1 + x * x, initial: (x) => x * (1 - x) },
-  {
-    name: 'Example 2',
-    wave: line,
-    reaction: (x) => x ** 3 + Math.sin(Math.PI * x),
-    initial: (x) => Math.sin(Math.PI * x),
-  },
+  { name: 'Example 1', wave: line, reaction: '1 + x^2', initial: 'x*(1 - x)' },
+  { name: 'Example 2', wave: line, reaction: 'x^3 + sin(pi*x)', initial: 'sin(pi*x)' },
   {
     name: 'Example 3',
-    wave: { ...line, dimension: 2, cells: 40, steps: 80, stiffness: 'sqrt((x - 0.3)^2 + (y - 0.3)^2)' },
-    reaction: (x, y) => Math.cos(2 * Math.PI * x) * Math.cos(3 * y),
-    initial: (x, y) => (1 - y) * Math.sin(Math.PI * x),
+    wave: { ...line, height: 1, cells: 40, steps: 80, stiffness: 'sqrt((x - 0.3)^2 + (y - 0.3)^2)' },
+    reaction: 'cos(2*pi*x)*cos(3*y)',
+    initial: '(1 - y)*sin(pi*x)',
   },
 ];
 
@@ -43,10 +40,10 @@ export async function prepare({ wave, reaction, initial }: Example, refinement: 
   const model = await waveModel(wave);
   const fine = { ...wave, cells: refinement * wave.cells, steps: refinement * wave.steps };
   const values = (refinement === 1 ? model : await waveModel(fine)).predict(parametersOf(fine, reaction, initial));
-  const shared = sample(fine, (...point) =>
-    Number(point.slice(0, wave.dimension).every((x) => Math.round(x * fine.cells) % refinement === 0)),
+  const nodes = Object.values(innerNodes(fine));
+  const clean = values.filter((_, i) =>
+    nodes.every((x) => Math.round(x[i % x.length] * fine.cells) % refinement === 0),
   );
-  const clean = values.filter((_, i) => shared[i % innerCount(fine)] === 1);
   return { wave, model, truth: parametersOf(wave, reaction, initial), clean };
 }
 
@@ -74,7 +71,7 @@ export function errorsOf({ wave, truth }: Experiment, parameters: Float64Array):
 export async function forwardError(cells: number, mass?: Wave['mass']): Promise<number> {
   const load = 'cos(t)*((x^2 + pi^2*(x - 0.5)^2)*sin(pi*x) - pi*(2*x - 1)*cos(pi*x))';
   const wave: Wave = { ...line, cells, steps: cells, load, mass, measurements: [1] };
-  const shape: Profile = (x) => Math.sin(Math.PI * x);
+  const shape = 'sin(pi*x)';
   const final = (await waveModel(wave)).predict(parametersOf(wave, examples[0].reaction, shape));
   return gridNorm(wave, plus(final, -Math.cos(1), sample(wave, shape)));
 }

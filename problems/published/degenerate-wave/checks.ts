@@ -1,6 +1,10 @@
 import { dotTest } from '../../../src/core/checks.js';
+import { maxAbs, scaled, subtract } from '../../../src/core/vector.js';
+import { innerNodes } from '../box.js';
+import { valuesOf } from '../options.js';
 import { atLeast, atMost, medianOfDraws, type PublishedCheck, reported, within } from '../publication.js';
 import { type Experiment, errorsOf, exactData, examples, forwardError, noisyData, prepare } from './cases.js';
+import { recover } from './index.js';
 import { gaussNewton, type Inversion, type Reconstruction, twoStepConjugateGradient } from './method.js';
 import { gridNorm, halves } from './model.js';
 
@@ -80,6 +84,23 @@ async function inversionChecks(row: Row, prepared: Experiment): Promise<Publishe
   });
 }
 
+/** φ = cos t · u0 in the unit cube, with u0 = sin πx sin πy sin πz, b = 2 and an a that vanishes at the centre. */
+async function cubeChecks(): Promise<PublishedCheck[]> {
+  const [box, times] = [{ height: 1, depth: 1 }, [0.3, 1]];
+  const [diffusivity, mode] = ['0.1*((x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2)', 'sin(pi*x)*sin(pi*y)*sin(pi*z)'];
+  const slopes = ['x', 'y', 'z'].map((x) => `(${x} - 0.5)*${mode.replace(`sin(pi*${x})`, `cos(pi*${x})`)}`);
+  const forcing = `cos(t)*((1 + 3*pi^2*${diffusivity})*${mode} - 0.2*pi*(${slopes.join(' + ')}))`;
+  const initial = valuesOf([], mode, innerNodes({ ...box, cells: 10 }));
+  const data = times.map((t) => scaled(initial, Math.cos(t)));
+  const options = { ...box, data, times, end: 1, diffusivity, forcing, steps: 10, smoothing: { b: 10 } };
+  const { b, u0 } = (await recover({ ...options, maxIterations: 20 })).estimates;
+  const [name, remarks] = ['3-D, manufactured solution', { note: 'The first guess has the error 1.' }];
+  return [
+    atMost(`${name}: largest error of b`, maxAbs(b.values.map((value) => value - 2)), 0.1, remarks),
+    atMost(`${name}: largest error of u0`, maxAbs(subtract(u0.values, initial)), 0.02, remarks),
+  ];
+}
+
 export async function checks({ full }: { full: boolean }): Promise<PublishedCheck[]> {
   const errors = [await forwardError(50), await forwardError(100), await forwardError(200)];
   const results = [
@@ -104,5 +125,5 @@ export async function checks({ full }: { full: boolean }): Promise<PublishedChec
   }
   for (const row of rows)
     if (full || !row.slow) results.push(...(await inversionChecks(row, experiments[row.example - 1])));
-  return results;
+  return [...results, ...(await cubeChecks())];
 }

@@ -1,35 +1,31 @@
 /** `retrodict/published/degenerate-wave`: the reaction coefficient and the initial state of a wave equation. */
 
-import { InputError } from '../../../src/core/errors.js';
 import { concatenate, norm } from '../../../src/core/vector.js';
 import type { Formula } from '../../file/problem.js';
+import { axesOf, type Box, boxRules, cellsOf, innerNodes, rangesOf } from '../box.js';
 import type { RecoveredFunction, Recovery } from '../entry.js';
 import * as rule from '../options.js';
 import { twoStepConjugateGradient } from './method.js';
-import { halves, innerCount, innerNodes, type Measurement, type Wave, waveModel } from './model.js';
+import { halves, innerCount, type Measurement, type Wave, waveModel } from './model.js';
 
-/** φ_tt − div(a ∇φ) + b φ = Q on an interval or a rectangle with a corner at 0, with φ = 0 on its boundary. */
-export interface Options {
+/** φ_tt − div(a ∇φ) + b φ = Q on an interval, a rectangle or a box, with φ = 0 on its boundary. */
+export interface Options extends Box {
   /** For each of `times`, ψ at the inner nodes of an even grid with as many cells along each axis. x runs fastest. */
   readonly data: readonly ArrayLike<number>[];
   /** Two or more measurements. A number is the time of a snapshot, and a formula in t is the ρ of ψ = ∫ ρ φ dt. */
   readonly times: readonly Formula[];
   readonly end: number;
-  /** a, in x and y. It may vanish. */
+  /** a, in x, y and z. It may vanish. */
   readonly diffusivity: Formula;
-  /** Q, in x, y and t. Default 0. */
+  /** Q, in x, y, z and t. Default 0. */
   readonly forcing?: Formula;
-  /** φ_t at t = 0, in x and y. Default 0. */
+  /** φ_t at t = 0, in x, y and z. Default 0. */
   readonly initialRate?: Formula;
-  /** The side along x. Default 1. */
-  readonly length?: number;
-  /** The side along y, which makes the domain a rectangle. */
-  readonly height?: number;
   /** Default 100. */
   readonly steps?: number;
   /** `consistent` gives the publication's elements. Default `lumped`. */
   readonly mass?: 'lumped' | 'consistent';
-  /** The first guesses, in x and y. Default: b = 1 and u0 = 0. */
+  /** The first guesses, in x, y and z. Default: b = 1 and u0 = 0. */
   readonly start?: { readonly b?: Formula; readonly u0?: Formula };
   /** Each gradient g becomes (I − c Δ)⁻¹ g, with these c and with the sides as the units of length. Default 0, as published. */
   readonly smoothing?: { readonly b?: number; readonly u0?: number };
@@ -43,17 +39,16 @@ export interface Options {
 
 /** Conjugate gradients with one direction and one step length for each of b and u0, which it gives at the inner nodes. */
 export async function recover(options: Options): Promise<Recovery<Record<'b' | 'u0', RecoveredFunction>>> {
-  const axes = options?.height === undefined ? ['x'] : ['x', 'y'];
+  const axes = axesOf(options);
   const [field, size] = [rule.formula(...axes), rule.optional(rule.notNegative, 0)];
   const given = rule.readOptions(options, {
+    ...boxRules,
     data: rule.listOf(rule.numbers({ fewest: 2 })),
     times: rule.listOf(rule.formula('t'), { fewest: 2 }),
     end: rule.positive,
     diffusivity: field,
     forcing: rule.optional(rule.formula(...axes, 't'), 0),
     initialRate: rule.optional(field, 0),
-    length: rule.optional(rule.positive, 1),
-    height: rule.optional(rule.positive),
     steps: rule.optional(rule.integer(1), 100),
     mass: rule.optional(rule.oneOf('lumped', 'consistent')),
     start: rule.optional(rule.record({ b: rule.optional(field, 1), u0: rule.optional(field, 0) }), { b: 1, u0: 0 }),
@@ -62,8 +57,8 @@ export async function recover(options: Options): Promise<Recovery<Record<'b' | '
     tolerance: rule.optional(rule.number({ min: 0, below: 1 }), 1e-3),
     maxIterations: rule.optional(rule.integer(0), 200),
   });
-  const { diffusivity, forcing, initialRate, length, height, end, smoothing, maxIterations } = given;
-  const box = { x: [0, length], y: [0, height ?? 1], t: [0, end] } as const;
+  const { diffusivity, forcing, initialRate, end, smoothing, maxIterations } = given;
+  const box = { ...rangesOf(given), t: [0, end] } as const;
   rule.requireSound(box, { diffusivity, forcing, initialRate }, { diffusivity: { min: 0 } });
   const measurements = given.times.map(
     (time, k): Measurement =>
@@ -71,20 +66,8 @@ export async function recover(options: Options): Promise<Recovery<Record<'b' | '
         ? rule.number({ min: 0, max: end })(time, ['times', k])
         : rule.functionOf(['times', k], time, 't'),
   );
-  const cells = 1 + given.data[0].length ** (1 / axes.length);
-  if (!Number.isInteger(cells))
-    throw new InputError(`on a rectangle it needs a square number of entries, not ${given.data[0].length}`, [
-      'data',
-      0,
-    ]);
-  const wave: Wave = {
-    ...given,
-    dimension: height ? 2 : 1,
-    cells,
-    stiffness: diffusivity,
-    load: forcing,
-    measurements,
-  };
+  const cells = cellsOf(['data', 0], given.data[0], given);
+  const wave: Wave = { ...given, cells, stiffness: diffusivity, load: forcing, measurements };
   rule.requireCount(['data'], given.data, measurements.length, 'one for each of times');
   for (const [k, row] of given.data.entries())
     rule.requireCount(['data', k], row, innerCount(wave), 'as many as the first');

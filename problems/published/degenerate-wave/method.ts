@@ -1,12 +1,14 @@
 import { unlessModelFails } from '../../../src/core/errors.js';
 import type { Model } from '../../../src/core/model.js';
-import { concatenate, filled, indices, norm, rootMeanSquare, subtract } from '../../../src/core/vector.js';
-import { descentSteps, type Iterate } from '../../../src/inverse/drivers/descent-steps.js';
+import { concatenate, indices, norm, rootMeanSquare } from '../../../src/core/vector.js';
+import { descentSteps } from '../../../src/inverse/drivers/descent-steps.js';
 import { fit } from '../../../src/inverse/fit.js';
-import { buildSparse, forEachEntry } from '../../../src/linalg/sparse/matrix.js';
+import { buildSparse } from '../../../src/linalg/sparse/matrix.js';
 import { factorSparse } from '../../../src/linalg/sparse/multifrontal.js';
 import { lineGrid } from '../../../src/space/function-grid.js';
-import { halves, innerCount, innerNodes, laplacian, parametersOf, type Wave } from './model.js';
+import { axesOf, innerNodes } from '../box.js';
+import { iterateAt, runUntil } from '../iterations.js';
+import { halves, innerCount, parametersOf, type Wave } from './model.js';
 
 export interface Inversion {
   readonly wave: Wave;
@@ -25,13 +27,22 @@ export interface Reconstruction {
   readonly iterations: number;
 }
 
-/** g ↦ (I − c Δ)⁻¹ g. */
+/** g ↦ (I − c Δ)⁻¹ g on the inner nodes, with no flux or with zero values at the boundary. */
 function smoother(wave: Wave, c: number, boundary: 'neumann' | 'dirichlet'): (g: Float64Array) => Float64Array {
   if (c === 0) return (g) => g;
-  const size = innerCount(wave);
+  const [size, count, weight] = [innerCount(wave), wave.cells - 1, c * wave.cells ** 2];
   const factors = factorSparse(
     buildSparse(size, size, (add) => {
-      forEachEntry(laplacian(wave, boundary), (i, j, value) => add(i, j, c * value + (i === j ? 1 : 0)));
+      for (const node of indices(size)) {
+        add(node, node, 1);
+        for (const stride of axesOf(wave).map((_, axis) => count ** axis)) {
+          for (const side of [-1, 1]) {
+            const inside = (1 + (Math.floor(node / stride) % count) + side) % wave.cells !== 0;
+            if (inside) add(node, node + side * stride, -weight);
+            if (inside || boundary === 'dirichlet') add(node, node, weight);
+          }
+        }
+      }
     }),
   );
   return (g) => {
@@ -48,34 +59,17 @@ function smoother(wave: Wave, c: number, boundary: 'neumann' | 'dirichlet'): (g:
 export function twoStepConjugateGradient(
   { wave, model, data, noise, maxIterations }: Inversion,
   smoothing: readonly [number, number] = [0, 0],
-  start: Float64Array = parametersOf(
-    wave,
-    () => 1,
-    () => 0,
-  ),
+  start: Float64Array = parametersOf(wave, 1, 0),
 ): Reconstruction & { gap: number } {
   const smoothers = [smoother(wave, smoothing[0], 'neumann'), smoother(wave, smoothing[1], 'dirichlet')];
   const size = innerCount(wave);
-  const at = (x: Float64Array): Iterate => {
-    const { prediction, jacobian } = model.linearize(x);
-    return { x, jacobian, residual: subtract(prediction, data) };
-  };
-  // A step can leave one unknown a gradient that is only round-off. As a direction it would swamp all later ones.
-  const largest = [0, 0];
-  const gradientOf = (g: Float64Array, k: number): Float64Array => {
-    largest[k] = Math.max(largest[k], norm(g));
-    return norm(g) > 1e-12 * largest[k] ? smoothers[k](g) : filled(size, 0);
-  };
-  let [parameters, iterations, gap] = [start, -1, Infinity];
-  for (const { x, residual } of descentSteps('blockwise-fletcher-reeves', at(start), {
-    next: (to) => unlessModelFails(() => at(to)),
+  const steps = descentSteps('blockwise-fletcher-reeves', iterateAt(model, data, start), {
+    next: (x) => unlessModelFails(() => iterateAt(model, data, x)),
     blocks: [indices(size), indices(size).map((i) => size + i)],
-    gradientOf: (derivative) => concatenate(halves(derivative).map(gradientOf)),
-  })) {
-    [parameters, iterations, gap] = [x, iterations + 1, norm(residual)];
-    if (gap <= noise || iterations === maxIterations) break;
-  }
-  return { parameters, iterations, gap };
+    gradientOf: (derivative) => concatenate(halves(derivative).map((g, k) => smoothers[k](g))),
+  });
+  const { x, residual, iterations } = runUntil(steps, (point) => norm(point.residual) <= noise, maxIterations);
+  return { parameters: x, iterations, gap: norm(residual) };
 }
 
 /**
@@ -89,7 +83,7 @@ export async function gaussNewton({ wave, model, data, noise, maxIterations }: I
       model,
       data,
       sigma: noise / Math.sqrt(data.length) || 1e-7 * rootMeanSquare(data),
-      start: concatenate([filled(size, 1), filled(size, 0)]),
+      start: parametersOf(wave, 1, 0),
       penalties: [
         { grid, prior: 'smooth' },
         { grid, prior: 'smoother', offset: size },

@@ -1,25 +1,17 @@
-import type { DenseMatrix, Model } from '../../../src/core/model.js';
-import { concatenate, indices, norm, tabulate } from '../../../src/core/vector.js';
-import { denseMatrix, fromRows, rowOf, toDense } from '../../../src/linalg/dense/matrix.js';
-import {
-  addProduct,
-  applySparse,
-  applySparseTranspose,
-  buildSparse,
-  type SparseMatrix,
-} from '../../../src/linalg/sparse/matrix.js';
+import type { Model } from '../../../src/core/model.js';
+import { concatenate, indices, norm } from '../../../src/core/vector.js';
+import { buildSparse } from '../../../src/linalg/sparse/matrix.js';
 import type { Formula } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
+import { axesOf, type Box, innerNodes, rangesOf, sidesOf } from '../box.js';
+import { composed } from '../iterations.js';
+import { valuesOf } from '../options.js';
 
 /** A time for a snapshot of φ, or a weight ρ for ∫ ρ(t) φ dt. */
 export type Measurement = number | ((t: number) => number);
 
-/** φ_tt − div(a ∇φ) + b φ = Q on an interval or a rectangle, with φ = 0 on its boundary. */
-export interface Wave {
-  readonly dimension: 1 | 2;
-  /** The sides. Default 1. */
-  readonly length?: number;
-  readonly height?: number;
+/** φ_tt − div(a ∇φ) + b φ = Q on an interval, a rectangle or a box, with φ = 0 on its boundary. */
+export interface Wave extends Box {
   readonly cells: number;
   readonly steps: number;
   readonly end: number;
@@ -34,50 +26,18 @@ export interface Wave {
   readonly measurements: readonly Measurement[];
 }
 
-export type Profile = (x: number, y: number) => number;
-
-/** The place on the grid of an inner node, along x and then y, each from 1 to cells − 1. */
-function placeOf({ cells }: Wave, node: number): [number, number] {
-  return [1 + (node % (cells - 1)), 1 + Math.floor(node / (cells - 1))];
+export function innerCount(wave: Wave): number {
+  return (wave.cells - 1) ** axesOf(wave).length;
 }
 
-export function innerCount({ cells, dimension }: Wave): number {
-  return (cells - 1) ** dimension;
-}
-
-/** The values at the inner nodes, with x running fastest. */
-export function sample(wave: Wave, profile: Profile): Float64Array {
-  return tabulate(innerCount(wave), (node) => {
-    const [i, j] = placeOf(wave, node);
-    return profile(((wave.length ?? 1) * i) / wave.cells, ((wave.height ?? 1) * j) / wave.cells);
-  });
-}
-
-export function innerNodes(wave: Wave): Record<string, Float64Array> {
-  const x = sample(wave, (at) => at);
-  return wave.dimension === 1 ? { x } : { x, y: sample(wave, (_, at) => at) };
+/** The values of a formula at the inner nodes. */
+export function sample(wave: Wave, formula: Formula): Float64Array {
+  return valuesOf([], formula, innerNodes(wave));
 }
 
 /** ‖f‖² = h^d Σ f² over the inner nodes, with the sides as the units of length. */
-export function gridNorm({ cells, dimension }: Wave, values: Float64Array): number {
-  return norm(values) / cells ** (dimension / 2);
-}
-
-/** −Δ on the inner nodes, with no flux or with zero values at the boundary. */
-export function laplacian(wave: Wave, boundary: 'neumann' | 'dirichlet'): SparseMatrix {
-  const { cells, dimension } = wave;
-  const size = innerCount(wave);
-  return buildSparse(size, size, (add) => {
-    for (const node of indices(size)) {
-      for (const axis of indices(dimension)) {
-        for (const side of [-1, 1]) {
-          const inside = (placeOf(wave, node)[axis] + side) % cells !== 0;
-          if (inside) add(node, node + side * (cells - 1) ** axis, -(cells ** 2));
-          if (inside || boundary === 'dirichlet') add(node, node, cells ** 2);
-        }
-      }
-    }
-  });
+export function gridNorm(wave: Wave, values: Float64Array): number {
+  return norm(values) / wave.cells ** (axesOf(wave).length / 2);
 }
 
 /** Midpoints in each step at which a weight is sampled. They resolve a pulse a hundredth of a step wide. */
@@ -105,9 +65,8 @@ function timeRule({ steps, end }: Wave, measurement: Measurement): [number, numb
  * zero and b repeats its nearest inner value, which matters only with consistent mass.
  */
 export async function waveModel(wave: Wave): Promise<Model> {
-  const { dimension, cells, steps, end, stiffness, load = 0, initialRate = 0, mass = 'lumped' } = wave;
-  const size = innerCount(wave);
-  const [of, sides] = [['x', 'y'].slice(0, dimension), [wave.length ?? 1, wave.height ?? 1]];
+  const { cells, steps, end, stiffness, load = 0, initialRate = 0, mass = 'lumped' } = wave;
+  const [size, of, sides] = [innerCount(wave), axesOf(wave), sidesOf(wave)];
   const readings = wave.measurements.flatMap((measurement, k) =>
     timeRule(wave, measurement).map(([t, weight]) => ({ k, t, weight })),
   );
@@ -115,7 +74,7 @@ export async function waveModel(wave: Wave): Promise<Model> {
   const { model, unknowns, start } = await buildModel({
     model: {
       type: 'pde',
-      domain: { ...Object.fromEntries(of.map((name, axis) => [name, [0, sides[axis]]])), cells },
+      domain: { ...rangesOf(wave), cells },
       time: { end, steps, scheme: 'newmark' },
       mass,
       states: {
@@ -147,34 +106,11 @@ export async function waveModel(wave: Wave): Promise<Model> {
       for (const node of indices(size)) add(k * size + node, r * size + node, weight);
     }),
   );
-  return {
-    predict: (parameters) => applySparse(integrate, model.predict(applySparse(spread, parameters))),
-    linearize(parameters) {
-      const { prediction, jacobian } = model.linearize(applySparse(spread, parameters));
-      return {
-        prediction: applySparse(integrate, prediction),
-        jacobian: {
-          rows: integrate.rows,
-          columns: spread.columns,
-          apply: (x) => applySparse(integrate, jacobian.apply(applySparse(spread, x))),
-          applyTranspose: (y) =>
-            applySparseTranspose(spread, jacobian.applyTranspose(applySparseTranspose(integrate, y))),
-          toDense: () => multiplyBoth(integrate, toDense(jacobian), spread),
-        },
-      };
-    },
-  };
-}
-
-/** left · middle · right. */
-function multiplyBoth(left: SparseMatrix, middle: DenseMatrix, right: SparseMatrix): DenseMatrix {
-  const product = denseMatrix(left.rows, middle.columns);
-  addProduct(product.data, 1, left, middle.data, middle.columns);
-  return fromRows(indices(left.rows).map((i) => applySparseTranspose(right, rowOf(product, i))));
+  return composed(integrate, model, spread);
 }
 
 /** The parameters of `waveModel` for a reaction coefficient and an initial state. */
-export function parametersOf(wave: Wave, reaction: Profile, initial: Profile): Float64Array {
+export function parametersOf(wave: Wave, reaction: Formula, initial: Formula): Float64Array {
   return concatenate([sample(wave, reaction), sample(wave, initial)]);
 }
 

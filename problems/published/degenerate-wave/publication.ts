@@ -7,7 +7,7 @@ import { halves, sample } from './model.js';
 
 async function figure(): Promise<Figure> {
   const experiment = await prepare(examples[0], 4);
-  const x = sample(experiment.wave, (position) => position);
+  const x = sample(experiment.wave, 'x');
   const curve = (name: string, parameters: Float64Array): Layer => ({
     name,
     style: 'line',

@@ -1,7 +1,8 @@
 import { unlessModelFails } from '../../../src/core/errors.js';
 import type { Model } from '../../../src/core/model.js';
-import { dot, subtract } from '../../../src/core/vector.js';
+import { dot } from '../../../src/core/vector.js';
 import { descentSteps, type Iterate } from '../../../src/inverse/drivers/descent-steps.js';
+import { iterateAt } from '../iterations.js';
 
 export interface Settings {
   /** `minimal-error` is the paper's iteration as printed, with a scalar step. */
@@ -23,10 +24,7 @@ export interface Outcome extends Iterate {
 /** The paper's stop: J = |prediction − data|² is lowered until it falls by less than ε. A step that raises J is discarded. */
 export function minimize(model: Model, data: Float64Array, start: Float64Array, settings: Settings): Outcome {
   const { driver, metric, tolerance, maxIterations = 500 } = settings;
-  const at = (x: Float64Array): Iterate => {
-    const { prediction, jacobian } = model.linearize(x);
-    return { x, jacobian, residual: subtract(prediction, data) };
-  };
+  const at = (x: Float64Array): Iterate => iterateAt(model, data, x);
   let [point, iterations, fall] = [at(start), -1, Infinity];
   const steps = descentSteps(driver, point, {
     gradientOf: (derivative) => derivative.map((entry, i) => entry / metric[i]),

@@ -1,8 +1,9 @@
 import type { Random } from '../../../src/core/random.js';
 import { concatenate, gather, linspace, plus, scaled, times } from '../../../src/core/vector.js';
+import { interpolate } from '../entry.js';
 import { atMost, medianOfDraws, near, type PublishedCheck, reported, within } from '../publication.js';
 import { atEveryNode, type Case, measles, measlesCase, measlesErrors, measlesParameters, stateOf } from './cases.js';
-import { type Estimate, interpolate, quasilinearize, quasilinearizeWithHalving } from './method.js';
+import { type Estimate, quasilinearize, quasilinearizeWithHalving } from './method.js';
 
 /** Draws noisy data: at every node (Example 4), or at 65 of them and interpolated to the rest (Example 5). */
 export function measlesData(seir: Case, example: 4 | 5): (random: Random) => Float64Array {

@@ -1,5 +1,5 @@
 import type { Linearization, Model } from '../../../src/core/model.js';
-import { concatenate, filled, findInterval, tabulate } from '../../../src/core/vector.js';
+import { concatenate, filled, tabulate } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
 
 /** The misfit Σ weight × (data − model)², and where its minimisation starts. */
@@ -41,14 +41,6 @@ export function gradedNodes(end: number, count: number, grading: number): Float6
 export function trapezoidWeights(nodes: Float64Array, states: number): Float64Array {
   const weights = nodes.map((_, n) => (nodes[Math.min(n + 1, nodes.length - 1)] - nodes[Math.max(n - 1, 0)]) / 2);
   return concatenate(Array.from({ length: states }, () => weights));
-}
-
-/** The broken line through (knots, values), at the nodes. */
-export function interpolate(knots: Float64Array, values: Float64Array, nodes: Float64Array): Float64Array {
-  return nodes.map((t) => {
-    const i = findInterval(knots, t);
-    return values[i] + ((values[i + 1] - values[i]) * (t - knots[i])) / (knots[i + 1] - knots[i]);
-  });
 }
 
 /**

@@ -1,10 +1,9 @@
 import { addNoise } from '../../../src/core/noise.js';
-import { findInterval, indices, norm, subtract, sum, tabulate } from '../../../src/core/vector.js';
-import { fit } from '../../../src/inverse/fit.js';
-import { matrixModel } from '../../../src/inverse/problem/matrix-model.js';
-import { rowOf, toDense } from '../../../src/linalg/dense/matrix.js';
+import { linspace, norm, subtract, sum, tabulate } from '../../../src/core/vector.js';
 import type { Problem } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
+import { interpolate } from '../entry.js';
+import { affineFit } from '../iterations.js';
 import { atMost, medianOfDraws, type PublishedCheck } from '../publication.js';
 import { observe } from './cases.js';
 import { ip3, ip3State, pulseTimes, pulseTrain } from './dendrite.js';
@@ -31,26 +30,14 @@ function trueRelease(t: number): number {
 /** The rate of release from a noisy trace, by Tikhonov's method. The thesis has no inverse problem. */
 export async function recoveryChecks(): Promise<PublishedCheck[]> {
   const [clean] = await observe(traceOf(pulseTrain(), 3));
-  const { model, start, penalties, unknowns } = await buildModel({
-    ...traceOf('release', 1),
-    unknowns: { release: { of: 't', points: 76 } },
-  });
-  // The trace is affine in the release, which starts at zero, so one matrix serves every draw.
-  const { prediction: atRest, jacobian } = model.linearize(start);
-  const matrix = toDense(jacobian);
-  const linear = matrixModel(indices(matrix.rows).map((i) => rowOf(matrix, i)));
-  const knots = unknowns.release.points?.t ?? [];
+  const described = await buildModel({ ...traceOf('release', 1), unknowns: { release: { of: 't', points: 76 } } });
+  const [fitTo, knots] = [affineFit(described), linspace(0, end, 76)];
   const times = tabulate(1200, (k) => (end * (k + 0.5)) / 1200);
   const truth = times.map(trueRelease);
   const errorsAt = (level: number): Promise<number[]> =>
     medianOfDraws('pulse train', async (random) => {
       const { data, sigma } = addNoise(clean, { level }, random);
-      const problem = { model: linear, data: subtract(data, atRest), sigma, start, penalties };
-      const { parameters } = await fit(problem, { uncertainty: false });
-      const found = times.map((t) => {
-        const k = findInterval(knots, t);
-        return parameters[k] + ((parameters[k + 1] - parameters[k]) * (t - knots[k])) / (knots[k + 1] - knots[k]);
-      });
+      const found = interpolate(knots, await fitTo(data, sigma), times);
       return [(100 * norm(subtract(found, truth))) / norm(truth), 100 * Math.abs(sum(found) / sum(truth) - 1)];
     });
   const [[shape, total], [quieter]] = [await errorsAt(0.01), await errorsAt(0.001)];

@@ -1,12 +1,11 @@
 import type { LinearOperator, Model } from '../../../src/core/model.js';
-import { axpy, concatenate, linspace, norm, subtract } from '../../../src/core/vector.js';
-import { fit } from '../../../src/inverse/fit.js';
-import { matrixModel } from '../../../src/inverse/problem/matrix-model.js';
+import { axpy, filled, indices, linspace, norm, subtract } from '../../../src/core/vector.js';
 import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
 import { denseOperator, toDense } from '../../../src/linalg/dense/matrix.js';
-import { toMatrix } from '../../../src/linalg/dense/small.js';
+import { diagonalMatrix, selection, transposeSparse } from '../../../src/linalg/sparse/matrix.js';
 import type { Formula, Problem } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
+import { affineFit, composed, runUntil } from '../iterations.js';
 
 /** D^α u − u_xx − μ u_xxt = f on (0, length) × (0, end), with u = 0 at both ends, and its grids. */
 export interface Setting {
@@ -45,23 +44,9 @@ function problemOf(setting: Setting, times: ArrayLike<number>): Problem {
 /** The map from u(·, 0) to u(·, times), both at the interior nodes. */
 export async function stateModel(setting: Setting, times: ArrayLike<number> = [setting.end]): Promise<Model> {
   const { model } = await buildModel(problemOf(setting, times));
-  const padded = (interior: Float64Array): Float64Array => concatenate([[0], interior, [0]]);
-  return {
-    linear: model.linear,
-    predict: (initial) => model.predict(padded(initial)),
-    linearize(initial) {
-      const { prediction, jacobian } = model.linearize(padded(initial));
-      return {
-        prediction,
-        jacobian: {
-          rows: jacobian.rows,
-          columns: setting.cells - 1,
-          apply: (direction) => jacobian.apply(padded(direction)),
-          applyTranspose: (residual) => jacobian.applyTranspose(residual).slice(1, -1),
-        },
-      };
-    },
-  };
+  const inner = indices(setting.cells).slice(1);
+  const unchanged = diagonalMatrix(filled(times.length * inner.length, 1));
+  return composed(unchanged, model, transposeSparse(selection(setting.cells + 1, inner)));
 }
 
 /** u(·, end) = F u0 + g at the interior nodes. */
@@ -95,21 +80,13 @@ export function tikhonovEstimate(
 ): { initial: Float64Array; iterations: number; converged: boolean } {
   const right = operator.applyTranspose(subtract(final, forced));
   const normal = (v: Float64Array): Float64Array => axpy(operator.applyTranspose(operator.apply(v)), weight, v);
-  let [initial, iterations, converged] = [right, -1, false];
-  for (const { x, residual } of conjugateGradientSteps(normal, right)) {
-    [initial, iterations, converged] = [x, iterations + 1, norm(residual) <= tolerance * norm(right)];
-    if (converged || iterations === maxIterations) break;
-  }
-  return { initial, iterations, converged };
+  const solved = ({ residual }: { residual: Float64Array }): boolean => norm(residual) <= tolerance * norm(right);
+  const { x, iterations, converged } = runUntil(conjugateGradientSteps(normal, right), solved, maxIterations);
+  return { initial: x, iterations, converged };
 }
 
 /** What the example file does: a penalty on ∫(u0″)², with its weight by generalised cross-validation. F is stored once. */
 export async function smoothEstimator(setting: Setting): Promise<(final: Float64Array) => Promise<Float64Array>> {
-  const { model, start, penalties } = await buildModel(problemOf(setting, [setting.end]));
-  const { prediction, jacobian } = model.linearize(start);
-  const stored = matrixModel(toMatrix(toDense(jacobian)));
-  return async (final) => {
-    const problem = { model: stored, data: subtract(final, prediction), start, penalties };
-    return (await fit(problem, { regularization: 'gcv', uncertainty: false })).parameters.slice(1, -1);
-  };
+  const fitTo = affineFit(await buildModel(problemOf(setting, [setting.end])), { regularization: 'gcv' });
+  return async (final) => (await fitTo(final)).slice(1, -1);
 }

@@ -1,7 +1,10 @@
 import type { Random } from '../../../src/core/random.js';
-import { concatenate, indices, linspace, norm, subtract } from '../../../src/core/vector.js';
-import { gridMesh, lineMesh, Mesh } from '../../../src/space/mesh.js';
-import { pointsAt, type Setting, type SourceMap } from './source-map.js';
+import { concatenate, filled, indices, norm, subtract } from '../../../src/core/vector.js';
+import { toDense } from '../../../src/linalg/dense/matrix.js';
+import { Mesh } from '../../../src/space/mesh.js';
+import { buildModel } from '../../jobs/model.js';
+import { innerNodes } from '../box.js';
+import { gridOf, modelOf, type Setting, type SourceMap } from './source-map.js';
 
 type Profile = (point: readonly number[]) => number;
 
@@ -11,13 +14,12 @@ export interface Spike {
 }
 
 export function line(cells: number, steps: number = 100): Setting {
-  return { mesh: lineMesh(linspace(0, 1, cells + 1)), order: 0.7, end: 1, steps };
+  return { ...gridOf({}, cells), order: 0.7, end: 1, steps };
 }
 
 /** The unit square in cells × cells squares, each cut along one diagonal. */
 export function diagonalSquare(cells: number = 32): Setting {
-  const axis = linspace(0, 1, cells + 1);
-  return { mesh: gridMesh(axis, axis), order: 0.6, end: 1, steps: 80 };
+  return { ...gridOf({ height: 1 }, cells), order: 0.6, end: 1, steps: 80 };
 }
 
 /** The same with each square cut in four, so that the hat functions have two sizes. */
@@ -27,14 +29,29 @@ export function crossedSquare(cells: number = 16): Setting {
   const corners = indices(cells * cells).map((k) => k + Math.floor(k / cells));
   const triangles = corners.flatMap((corner, k) => {
     const ring = [corner, corner + 1, corner + cells + 2, corner + cells + 1];
-    return ring.flatMap((node, side) => [node, ring[(side + 1) % 4], nodeCount + k]);
+    return ring.map((node, side) => [node, ring[(side + 1) % 4], nodeCount + k]);
   });
   const axes = coordinates.map((axis) => concatenate([axis, corners.map((corner) => axis[corner] + 0.5 / cells)]));
-  return { ...plain, mesh: new Mesh(axes, Int32Array.from(triangles)) };
+  const nodes = Array.from(axes[0], (x, i) => [x, axes[1][i]]);
+  return { ...plain, domain: { mesh: { nodes, triangles } }, mesh: new Mesh(axes, Int32Array.from(triangles.flat())) };
 }
 
-export function meshNodes(mesh: Mesh): number[][] {
-  return pointsAt(mesh.coordinates, indices(mesh.nodeCount));
+/**
+ * The map from f on 2 · `cells` cells to u on `cells`. A point source shares itself among the hats of u by their values, so
+ * Simpson's rule turns each hat of f into three such sources exactly.
+ */
+export async function coarseStateMap(cells: number, steps?: number): Promise<SourceMap> {
+  const [setting, h] = [line(cells, steps), 0.5 / cells];
+  const points = indices(2 * cells - 1).map((j) => [(j + 1) * h]);
+  const pointSources = points.flatMap(([x], j) =>
+    [-h / 2, 0, h / 2].map((shift) => ({ at: x + shift, strength: `f${j}*${h / 3}` })),
+  );
+  const { model, start } = await buildModel({
+    model: { ...modelOf(setting, 0), pointSources },
+    unknowns: Object.fromEntries(points.map((_, j) => [`f${j}`, { start: 0 }])),
+    observations: [{ file: innerNodes({ cells }), at: { t: setting.end } }],
+  });
+  return { matrix: toDense(model.linearize(start).jacobian), points, sizes: filled(points.length, h) };
 }
 
 export function distance(a: readonly number[], b: readonly number[]): number {

@@ -1,23 +1,27 @@
-import { maxAbs, subtract } from '../../../src/core/vector.js';
+import { linspace, maxAbs, subtract, sum } from '../../../src/core/vector.js';
+import { boxCoordinates } from '../../../src/space/box.js';
+import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
 import { simulate } from '../../jobs/simulate.js';
+import { innerNodes } from '../box.js';
 import { atMost, between, medianOfDraws, near, type PublishedCheck, reported, within } from '../publication.js';
 import {
   bump,
+  coarseStateMap,
   crossedSquare,
   diagonalSquare,
   fiveSpikes,
   hat,
   line,
-  meshNodes,
   nineSpikes,
   perturb,
   type Spike,
   sample,
   threeSpikes,
 } from './cases.js';
+import { recover } from './index.js';
 import { nonZeros, relativeError, spikeErrors } from './measures.js';
 import { ElasticNet } from './method.js';
-import { type Setting, type SourceMap, sourceMap } from './source-map.js';
+import { modelOf, type Setting, type SourceMap, sourceMap } from './source-map.js';
 
 type Measure = 'error' | 'non-zeros' | 'offset' | 'strength';
 
@@ -36,8 +40,7 @@ interface Trial {
   readonly limits: Partial<Record<Measure, readonly number[]>>;
 }
 
-async function benchOf(setting: Setting): Promise<Bench> {
-  const map = await sourceMap(setting);
+function benchOf(map: SourceMap): Bench {
   return { map, net: new ElasticNet(map.matrix) };
 }
 
@@ -80,21 +83,33 @@ async function noisy(bench: Bench, ...trials: readonly Trial[]): Promise<Publish
 }
 
 /** u at the centre for the lowest eigenfunction as source, by plain steps. */
-async function forward(name: string, { mesh, order, end, steps }: Setting, reference: number): Promise<PublishedCheck> {
-  const plane = mesh.dimension === 2;
-  const triangles = Array.from({ length: mesh.cellCount }, (_, c) => [...mesh.cells.subarray(3 * c, 3 * c + 3)]);
-  const source = plane ? 'sin(pi*x)*sin(pi*y)' : 'sin(pi*x)';
+async function forward(name: string, setting: Setting, reference: number): Promise<PublishedCheck> {
+  const plane = setting.mesh.dimension === 2;
   const { series } = await simulate({
-    model: {
-      type: 'pde',
-      domain: plane ? { mesh: { nodes: meshNodes(mesh), triangles } } : { x: [0, 1], cells: mesh.cellCount },
-      mass: 'consistent',
-      time: { scheme: 'l1', steps },
-      states: { u: { order, diffusivity: 1, source, initial: 0, boundary: { all: { value: 0 } } } },
-    },
-    observations: [{ at: { t: end, x: 0.5, ...(plane && { y: 0.5 }) } }],
+    model: modelOf(setting, plane ? 'sin(pi*x)*sin(pi*y)' : 'sin(pi*x)'),
+    observations: [{ at: { t: setting.end, x: 0.5, ...(plane && { y: 0.5 }) } }],
   });
   return near(`sine source, ${name}: u at the centre`, series[0].values[0], reference, 1e-7);
+}
+
+/** A narrow Gaussian of integral 1 in the unit cube. The data are its sine series, with a Mittag-Leffler factor in each term. */
+export async function cubeCheck(): Promise<PublishedCheck> {
+  const [centre, width, order] = [[0.375, 0.5, 0.625], 0.08, 0.6];
+  const nodes = Object.values(innerNodes({ height: 1, depth: 1, cells: 8 }));
+  const waves = linspace(Math.PI, 12 * Math.PI, 12);
+  const modes = boxCoordinates([waves, waves, waves]);
+  const data = new Float64Array(nodes[0].length);
+  for (const m of modes[0].keys()) {
+    const k = modes.map((axis) => axis[m]);
+    const rate = Math.hypot(...k) ** 2;
+    const size = (8 * Math.exp((-rate * width ** 2) / 2) * (1 - mittagLeffler(order, 1, -rate))) / rate;
+    for (const i of data.keys())
+      data[i] += k.reduce((term, wave, a) => term * Math.sin(wave * centre[a]) * Math.sin(wave * nodes[a][i]), size);
+  }
+  const { f } = (await recover({ data, end: 1, order, sigma: 0.02 * maxAbs(data), height: 1, depth: 1 })).estimates;
+  const around = f.values.filter((_, i) => centre.every((at, a) => Math.abs(nodes[a][i] - at) < 0.2));
+  const note = 'It is taken over the 27 nearest nodes. The start, f = 0, has none.';
+  return within('3-D, Mittag-Leffler series: integral of f round the source', sum(around) / 8 ** 3, 1, 0.1, { note });
 }
 
 function exactHat({ map, net }: Bench): PublishedCheck[] {
@@ -127,8 +142,8 @@ function exactBump({ map, net }: Bench): PublishedCheck[] {
 }
 
 export async function lineChecks(): Promise<PublishedCheck[]> {
-  const bench = await benchOf(line(100));
-  const coarse = await benchOf({ ...line(50), sourceMesh: line(100).mesh });
+  const bench = benchOf(await sourceMap(line(100)));
+  const coarse = benchOf(await coarseStateMap(50));
   const points = { ratio: 1000, percents: [0.5, 1, 2] };
   return [
     await forward('50 cells and steps', line(50, 50), 0.09754241),
@@ -171,7 +186,7 @@ const patch = { source: bump, ratio: 1, percents: [1, 5] } as const;
 const scattered = { source: fiveSpikes, ratio: 1000, percents: [1, 5] } as const;
 
 export async function squareChecks(full: boolean): Promise<PublishedCheck[]> {
-  const crossed = await benchOf(crossedSquare());
+  const crossed = benchOf(await sourceMap(crossedSquare()));
   const checks = [
     await forward('crossed mesh', crossedSquare(), 0.04940155),
     await forward('diagonal mesh', diagonalSquare(), 0.04936177),
@@ -191,7 +206,7 @@ export async function squareChecks(full: boolean): Promise<PublishedCheck[]> {
   }
   return checks.concat(
     await noisy(
-      await benchOf(diagonalSquare()),
+      benchOf(await sourceMap(diagonalSquare())),
       { name: '4.4 diagonal', ...patch, limits: { error: [0.11, 0.24] } },
       { name: '4.5 diagonal', ...scattered, limits: { error: [0.04, 0.18] } },
     ),

@@ -2,7 +2,7 @@ import { createRandom } from '../../../src/core/random.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
 import type { Publication } from '../publication.js';
 import { hat, line, perturb, sample } from './cases.js';
-import { lineChecks, squareChecks } from './checks.js';
+import { cubeCheck, lineChecks, squareChecks } from './checks.js';
 import { ElasticNet } from './method.js';
 import { sourceMap } from './source-map.js';
 
@@ -28,6 +28,6 @@ export const publication: Publication = {
   title: 'A sparse source in subdiffusion',
   citation:
     'Z. Ruan, Z. Yang and X. Lu, An inverse source problem with sparsity constraint for the time-fractional diffusion equation, Adv. Appl. Math. Mech. 8 (2016), 1–18',
-  checks: async ({ full }) => [...(await lineChecks()), ...(await squareChecks(full))],
+  checks: async ({ full }) => [...(await lineChecks()), ...(await squareChecks(full)), await cubeCheck()],
   figure,
 };

@@ -24,17 +24,12 @@ test.each(['lumped', 'consistent'])('%s mass is of second order on a manufacture
 });
 
 test('a weighted integral of a standing wave on the square has its exact value', async () => {
-  const wave = { ...small, dimension: 2, cells: 16, stiffness: 0.02, measurements: [(t) => t] };
-  const mode = (x, y) => sine(x) * sine(2 * y);
+  const wave = { ...small, height: 1, cells: 16, stiffness: 0.02, measurements: [(t) => t] };
+  const mode = 'sin(pi*x)*sin(2*pi*y)';
   const w = Math.sqrt(0.1 * Math.PI ** 2 + 1);
   const integral = Math.sin(w) / w + (Math.cos(w) - 1) / w ** 2;
-  const found = (await waveModel(wave)).predict(parametersOf(wave, () => 1, mode));
-  expect(
-    relativeGap(
-      found,
-      sample(wave, (x, y) => integral * mode(x, y)),
-    ),
-  ).toBeLessThan(0.01);
+  const found = (await waveModel(wave)).predict(parametersOf(wave, 1, mode));
+  expect(relativeGap(found, sample(wave, `${integral}*${mode}`))).toBeLessThan(0.01);
 });
 
 test('the published pulses are a snapshot, and at the end half of one', async () => {
@@ -52,8 +47,8 @@ test('the published pulses are a snapshot, and at the end half of one', async ()
   ).toBeLessThan(5e-3);
 });
 
-test.each([1, 2])('the derivatives are exact in %i dimensions', async (dimension) => {
-  const wave = { ...small, dimension, cells: 5, steps: 6, mass: 'consistent', measurements: [0.5, (t) => t] };
+test.each([{}, { height: 1 }, { height: 1, depth: 2 }])('the derivatives are exact on %j', async (box) => {
+  const wave = { ...small, ...box, cells: 5, steps: 6, mass: 'consistent', measurements: [0.5, (t) => t] };
   const model = await waveModel(wave);
   const parameters = parametersOf(wave, examples[0].reaction, examples[0].initial);
   const { jacobian } = model.linearize(parameters);
@@ -79,14 +74,7 @@ test('all methods find u0 from data of a finer grid, and smoothing helps b', asy
 test('every limit on an error is below the error of the first guess', () => {
   for (const { example, limits } of rows) {
     const { wave, reaction, initial } = examples[example - 1];
-    const ofStart = errorsOf(
-      { wave, truth: parametersOf(wave, reaction, initial) },
-      parametersOf(
-        wave,
-        () => 1,
-        () => 0,
-      ),
-    );
+    const ofStart = errorsOf({ wave, truth: parametersOf(wave, reaction, initial) }, parametersOf(wave, 1, 0));
     for (const [k, limit] of limits.entries()) expect(limit ?? 0).toBeLessThan(ofStart[k]);
   }
 });

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
+import { interpolate } from '../../../problems/published/entry.js';
 import { sisCase } from '../../../problems/published/fractional-ode-identification/cases.js';
 import { recover } from '../../../problems/published/fractional-ode-identification/index.js';
 import {
   gradedNodes,
-  interpolate,
   quasilinearize,
   quasilinearizeWithHalving,
   trapezoidWeights,

@@ -1,7 +1,13 @@
 import { expect, test } from 'vitest';
 import { buildModel } from '../../../problems/jobs/model.js';
 import { simulate } from '../../../problems/jobs/simulate.js';
-import { crossedSquare, line, sample, threeSpikes } from '../../../problems/published/sparse-source/cases.js';
+import {
+  coarseStateMap,
+  crossedSquare,
+  line,
+  sample,
+  threeSpikes,
+} from '../../../problems/published/sparse-source/cases.js';
 import { recover } from '../../../problems/published/sparse-source/index.js';
 import { spikeErrors } from '../../../problems/published/sparse-source/measures.js';
 import { ElasticNet } from '../../../problems/published/sparse-source/method.js';
@@ -16,7 +22,7 @@ const sines = (point) => point.reduce((product, x) => product * Math.sin(Math.PI
 const response = (order, lambda) => (1 - mittagLeffler(order, 1, -lambda)) / lambda;
 
 test('the matrix is that of plain steps, with a varying diffusivity', async () => {
-  const map = await sourceMap({ ...line(10, 12), end: 0.3, diffusivity: ([x]) => 0.1 + x });
+  const map = await sourceMap({ ...line(10, 12), end: 0.3, diffusivity: '0.1 + x' });
   const { model } = await buildModel({
     model: {
       type: 'pde',
@@ -32,10 +38,9 @@ test('the matrix is that of plain steps, with a varying diffusivity', async () =
   expect(relativeGap(applyDense(map.matrix, f), model.predict(Float64Array.of(0, ...f, 0)))).toBeLessThan(1e-9);
 });
 
-test('a source that is constant in each triangle gives the Mittag-Leffler response', async () => {
-  const setting = { ...crossedSquare(8), steps: 16 };
-  const map = await sourceMap({ ...setting, sourceElements: 'constant' });
-  const exact = sample(await sourceMap(setting), sines).map((f) => f * response(0.6, 2 * Math.PI ** 2));
+test('a sine on the crossed mesh gives the Mittag-Leffler response', async () => {
+  const map = await sourceMap({ ...crossedSquare(8), steps: 16 });
+  const exact = sample(map, sines).map((f) => f * response(0.6, 2 * Math.PI ** 2));
   expect(relativeGap(applyDense(map.matrix, sample(map, sines)), exact)).toBeLessThan(0.02);
 });
 
@@ -46,10 +51,9 @@ test('with Ψ = I the minimiser is the soft threshold', () => {
 });
 
 test('three spikes are found from data made with finer cells and steps', async () => {
-  const sourceMesh = line(100).mesh;
   const fine = await sourceMap(line(100, 40));
   const data = applyDense(fine.matrix, sample(fine, threeSpikes)).filter((_, i) => i % 2 === 1);
-  const map = await sourceMap({ ...line(50, 20), sourceMesh });
+  const map = await coarseStateMap(50, 20);
   const found = new ElasticNet(map.matrix).byDiscrepancy(data, 1e-3 * norm(data), 1000).source;
   const { offset, strength } = spikeErrors(map, threeSpikes, found);
   expect(offset).toBeLessThan(0.005);
