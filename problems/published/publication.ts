@@ -1,6 +1,7 @@
 import { brief } from '../../src/core/errors.js';
+import type { Model } from '../../src/core/model.js';
 import { createRandom, type Random } from '../../src/core/random.js';
-import { indices, median } from '../../src/core/vector.js';
+import { dot, indices, median, norm, plus, subtract, sum } from '../../src/core/vector.js';
 import type { Figure } from '../../src/report/figure.js';
 
 /** One target of a publication, computed afresh. */
@@ -121,4 +122,22 @@ export async function medianOfDraws(
   const results: (readonly number[])[] = [];
   for (const k of indices(count)) results.push(await draw(createRandom(label, k)));
   return results[0].map((_, j) => median(results.map((figures) => figures[j])));
+}
+
+/** The relative gap between the slopes of ½‖model − data‖² along a direction by the adjoint and by central differences. */
+export function slopeGap(
+  model: Model,
+  point: Float64Array,
+  direction: Float64Array,
+  step: number,
+  data?: Float64Array,
+): number {
+  const residualOf = (values: Float64Array): Float64Array => (data ? subtract(values, data) : values);
+  const cost = (distance: number): number => norm(residualOf(model.predict(plus(point, distance, direction)))) ** 2 / 2;
+  // These weights are of order eight.
+  const differences = [4 / 5, -1 / 5, 4 / 105, -1 / 280].map(
+    (w, k) => w * (cost((k + 1) * step) - cost(-(k + 1) * step)),
+  );
+  const { prediction, jacobian } = model.linearize(point);
+  return Math.abs((step * dot(jacobian.applyTranspose(residualOf(prediction)), direction)) / sum(differences) - 1);
 }

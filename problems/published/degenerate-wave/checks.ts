@@ -114,7 +114,7 @@ export async function checks({ full }: { full: boolean }): Promise<PublishedChec
   const experiments: Experiment[] = [];
   for (const [n, example] of examples.entries()) {
     // No grid resolves the jump that Example 3 starts with, so its data come from the grid of the inversion.
-    experiments.push(await prepare(example, example.wave.dimension === 1 ? 4 : 1));
+    experiments.push(await prepare(example, example.wave.height ? 1 : 4));
     const { prediction, jacobian } = experiments[n].model.linearize(experiments[n].truth);
     results.push(
       atMost(`${example.name}: adjoint dot test`, dotTest(jacobian).error, 1e-10),

@@ -5,6 +5,7 @@ import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
 import { denseOperator, toDense } from '../../../src/linalg/dense/matrix.js';
 import type { Formula } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
+import { runUntil } from '../iterations.js';
 import { type Grid, type Rods, rodsProblem, weightsOf } from './rods.js';
 
 /** The final state from the initial state V is prediction + A (V − start), with A the `propagator`. */
@@ -82,10 +83,7 @@ export function recoverByLeastSquares(
     residual: times(roots, plus(gap, 1, propagator.apply(subtract(x, start)))),
   });
   const gradientOf = (g: Float64Array): Float64Array => g.map((value, i) => value / weights[i]);
-  let outcome: Outcome = { initial: start, steps: -1, converged: false };
-  for (const { x, residual } of descentSteps('fletcher-reeves', at(start), { next: at, gradientOf })) {
-    outcome = { initial: x, steps: outcome.steps + 1, converged: norm(residual) <= 1.1 * noise };
-    if (outcome.converged || outcome.steps === start.length) break;
-  }
-  return outcome;
+  const steps = descentSteps('fletcher-reeves', at(start), { next: at, gradientOf });
+  const { x, iterations, converged } = runUntil(steps, ({ residual }) => norm(residual) <= 1.1 * noise, start.length);
+  return { initial: x, steps: iterations, converged };
 }

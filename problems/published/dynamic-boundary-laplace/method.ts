@@ -2,6 +2,7 @@ import type { LinearOperator } from '../../../src/core/model.js';
 import { indices, norm, subtract, tabulate } from '../../../src/core/vector.js';
 import { descentSteps, type Iterate } from '../../../src/inverse/drivers/descent-steps.js';
 import { applyDense, denseOperator, fromRows, transpose } from '../../../src/linalg/dense/matrix.js';
+import { runUntil } from '../iterations.js';
 import { type Flux, type Layer, levelsOf, Moments, type Profiles, type Sampling } from './layer.js';
 
 export interface GreenSettings extends Sampling {
@@ -33,12 +34,10 @@ function solveLevel(
   { tolerance = 1e-6, maxIterations = 2000 }: GreenSettings,
 ): { e: Float64Array; iterations: number; converged: boolean } {
   const at = (x: Float64Array): Iterate => ({ x, jacobian, residual: subtract(jacobian.apply(x), f) });
-  let [e, iterations, slope] = [start, -1, Infinity];
-  for (const { x, residual } of descentSteps('fletcher-reeves', at(start), { next: at })) {
-    [e, iterations, slope] = [x, iterations + 1, norm(jacobian.applyTranspose(residual))];
-    if (iterations === maxIterations || (iterations > 0 && slope < tolerance)) break;
-  }
-  return { e, iterations, converged: slope < tolerance };
+  const solved = ({ residual }: Iterate): boolean => norm(jacobian.applyTranspose(residual)) < tolerance;
+  const steps = descentSteps('fletcher-reeves', at(start), { next: at });
+  const last = runUntil(steps, (point, before) => !!before && solved(point), maxIterations);
+  return { e: last.x, iterations: last.iterations, converged: solved(last) };
 }
 
 /**

@@ -1,10 +1,10 @@
 import { dotTest } from '../../../src/core/checks.js';
-import { dot, plus, tabulate, unitVector } from '../../../src/core/vector.js';
-import { fit } from '../../../src/inverse/fit.js';
+import { plus, tabulate, unitVector } from '../../../src/core/vector.js';
 import { buildModel } from '../../jobs/model.js';
 import { simulate } from '../../jobs/simulate.js';
-import { atMost, medianOfDraws, type PublishedCheck, within } from '../publication.js';
+import { atMost, medianOfDraws, type PublishedCheck, slopeGap, within } from '../publication.js';
 import { cable, sine } from './cases.js';
+import { recover } from './index.js';
 import { schemeModel } from './schemes.js';
 
 async function* derivativeChecks(): AsyncGenerator<PublishedCheck> {
@@ -22,14 +22,8 @@ async function* derivativeChecks(): AsyncGenerator<PublishedCheck> {
       unknowns: { K: { start: 1 }, u0: { of: 'x', points: 21, start: equation.initial } },
       observations: [{ of: 'u', at: { x: [0.25, 1, 2], t: [end / 2, end] } }],
     });
-    const { prediction, jacobian } = model.linearize(start);
-    yield atMost(`${name}: dot-product test`, dotTest(jacobian).error, 1e-12);
-    const misfit = (shift: number): number => {
-      const values = model.predict(plus(start, shift, unitVector(start.length, unknowns.K.offset)));
-      return dot(values, values) / 2;
-    };
-    const slope = jacobian.applyTranspose(prediction)[unknowns.K.offset];
-    const gap = Math.abs((misfit(1e-4) - misfit(-1e-4)) / 2e-4 / slope - 1);
+    yield atMost(`${name}: dot-product test`, dotTest(model.linearize(start).jacobian).error, 1e-12);
+    const gap = slopeGap(model, start, unitVector(start.length, unknowns.K.offset), 1e-4);
     yield atMost(`${name}: adjoint slope in the diffusivity, against differences`, gap, 1e-6);
   }
 }
@@ -39,12 +33,9 @@ async function* recoveryChecks(): AsyncGenerator<PublishedCheck> {
   const { equation, exact } = sine(0.5);
   const times = tabulate(60, (n) => 10 * ((n + 1) / 60) ** 3);
   const observations = [{ at: { x: Math.PI / 2, t: times } }];
-  const coarse = schemeModel('implicit-l1', equation(20), { cells: 20, steps: 60, end: 10, grading: 3 });
-  const inverse = await buildModel({
-    model: { ...coarse, states: { u: { ...coarse.states.u, order: 'alpha', diffusivity: 'K' } } },
-    unknowns: { alpha: { start: 0.8, min: 0.05, max: 1 }, K: { start: 0.4, min: 0 } },
-    observations,
-  });
+  const positions = times.map(() => Math.PI / 2);
+  const start = { order: 0.8, diffusivity: 0.4 };
+  const options = { times, positions, start, initial: 'sin(x)', length: Math.PI, cells: 20, steps: 60 };
   const fine = schemeModel('implicit-l1', equation(80), { cells: 80, steps: 960, end: 10, grading: 3 });
   const [{ values }] = (await simulate({ model: fine, observations })).series;
   for (const [label, clean] of [
@@ -53,8 +44,8 @@ async function* recoveryChecks(): AsyncGenerator<PublishedCheck> {
   ] as const) {
     const [order, diffusivity] = await medianOfDraws('fractional-schemes', async (random) => {
       const data = plus(clean, 0.01, random.normals(clean.length));
-      const { parameters } = await fit({ ...inverse, data, sigma: 0.01 }, { uncertainty: false, tolerance: 1e-3 });
-      return [parameters[inverse.unknowns.alpha.offset] - 0.5, parameters[inverse.unknowns.K.offset] - 1].map(Math.abs);
+      const { estimates } = await recover({ ...options, data });
+      return [estimates.order - 0.5, estimates.diffusivity - 1].map(Math.abs);
     });
     yield atMost(`noisy trace from ${label}: median error of the order`, order, 0.008);
     yield atMost(`noisy trace from ${label}: median error of the diffusivity`, diffusivity, 0.02);

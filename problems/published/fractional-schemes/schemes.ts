@@ -1,9 +1,6 @@
-import { stabilityOf } from '../../../src/forward/stability.js';
-import { describe } from '../../description/describe.js';
-import { coarsest } from '../../discrete/grids.js';
-import type { Formula, Observation, PdeModel, PdeState, Problem, TimeSettings } from '../../file/problem.js';
+import type { Formula, Observation, PdeModel, PdeState, TimeSettings } from '../../file/problem.js';
 import { simulate } from '../../jobs/simulate.js';
-import { DiscreteProblem } from '../../resolution/discrete-problem.js';
+import { largestStableStep } from '../stepper.js';
 
 /** ᶜD^order u = diffusivity · u_xx + source on an interval, with given values at its ends. */
 export interface Equation {
@@ -71,15 +68,14 @@ export async function profiles(
   return series.map(({ values }) => Float64Array.from(values));
 }
 
-/** The bound S× on S = Δt^γ/Δx², from the longest stable step that the engine finds for a unit diffusivity. */
+/**
+ * The bound S× on S = Δt^γ/Δx², from the longest stable step that the engine finds for a unit diffusivity. That of L2
+ * is twice that of L1 at order γ − 1, since the sawtooth's difference quotient has twice its size.
+ */
 export async function stabilityBound(scheme: SchemeName, equation: Equation, cells: number): Promise<number> {
+  if (scheme === 'l2') return 2 * (await stabilityBound('l1', { ...equation, order: equation.order - 1 }, cells));
   const [from, to] = equation.interval;
-  const problem: Problem = {
-    model: schemeModel(scheme, { ...equation, diffusivity: 'K' }, { cells, steps: 1, end: 1 }),
-    unknowns: { K: { start: 1 } },
-    observations: [{ at: { t: 1, x: (from + to) / 2 } }],
-  };
-  const [{ evolution }] = new DiscreteProblem(await describe(problem)).build(coarsest).runs;
-  const step = (evolution && stabilityOf(evolution, Float64Array.of(1)))?.stable ?? Infinity;
+  const model = schemeModel(scheme, equation, { cells, steps: 1, end: 1 });
+  const step = await largestStableStep({ model, observations: [{ at: { t: 1, x: (from + to) / 2 } }] });
   return step ** equation.order * (cells / (to - from)) ** 2;
 }

@@ -1,11 +1,8 @@
 import { ModelError } from '../../../src/core/errors.js';
 import { allFinite, norm, subtract } from '../../../src/core/vector.js';
-import { type Evolution, handOver } from '../../../src/forward/evolution.js';
+import { handOver } from '../../../src/forward/evolution.js';
 import { Sweep } from '../../../src/forward/sweep.js';
-import { describe } from '../../description/describe.js';
-import { runsOf } from '../../description/runs.js';
-import { discretize } from '../../discrete/discretize.js';
-import { coarsest } from '../../discrete/grids.js';
+import { runOf } from '../stepper.js';
 import { problemOf, type Run } from './cases.js';
 
 /** The iteration found no solution of a step. */
@@ -25,10 +22,8 @@ const tolerance = 1e-13;
  */
 export async function byFixedPoint(run: Run): Promise<Float64Array> {
   const { reaction, deposition } = run.coefficients;
-  const description = await describe(problemOf(run, [0, 0]));
-  const [discrete] = discretize(description, runsOf(description, true), undefined, coarsest).runs;
-  const evolution = discrete.evolution as Evolution;
-  const weights = discrete.meshes[0].nodeWeights;
+  const { evolution, mesh } = await runOf(problemOf(run, [0, 0]));
+  const weights = mesh.nodeWeights;
   const halves = (both: Float64Array): Float64Array[] => [
     both.subarray(0, weights.length),
     both.subarray(weights.length),

@@ -1,21 +1,17 @@
 import type { MemorySettings } from '../../../src/time/memory-rules.js';
+import { valuesOf } from '../options.js';
 import { type Case, finalProfile, meanSquaredGap, type Profile, type Setting } from './method.js';
 
 export interface ExactCase extends Case {
-  exact(t: number, x: number, y: number): number;
+  readonly solution: string;
 }
 
 /** The initial and boundary data are those of `solution`. */
-function manufactured(
-  dimensions: 1 | 2,
-  solution: string,
-  exact: ExactCase['exact'],
-  source: (previous: string) => string,
-): ExactCase {
+function manufactured(dimensions: 1 | 2, solution: string, source: (previous: string) => string): ExactCase {
   const initial = solution.replace(/\bt\b/g, '0');
   return {
     dimensions,
-    exact,
+    solution,
     measured: 'u',
     states: (previous) => ({
       u: {
@@ -34,30 +30,14 @@ const [ofLine, ofParabola] = ['t^(1 - order)/gamma(2 - order)', 't^(2 - order)/g
 
 /** Cases 1 to 4. The sources of 1, 2 and 4 are derived from the solutions, which the printed ones do not have. */
 export const cases: readonly ExactCase[] = [
-  manufactured(
-    1,
-    't^2*exp(x)',
-    (t, x) => t * t * Math.exp(x),
-    () => `exp(x)*(2*${ofParabola} - t^2)`,
-  ),
+  manufactured(1, 't^2*exp(x)', () => `exp(x)*(2*${ofParabola} - t^2)`),
   manufactured(
     1,
     '10*x^2*(1 - x)*(1 + t)^2',
-    (t, x) => 10 * x * x * (1 - x) * (1 + t) ** 2,
     () => `20*x^2*(1 - x)*(${ofParabola} + ${ofLine}) - 20*(1 + t)^2*(1 - 3*x)`,
   ),
-  manufactured(
-    1,
-    'x^2*t',
-    (t, x) => x * x * t,
-    (u) => `${u}*(1 - ${u}) + x^2*${ofLine} - x^2*t*(1 - x^2*t) - 2*t`,
-  ),
-  manufactured(
-    2,
-    't^2*exp(x + y)',
-    (t, x, y) => t * t * Math.exp(x + y),
-    () => `exp(x + y)*(2*${ofParabola} - 2*t^2)`,
-  ),
+  manufactured(1, 'x^2*t', (u) => `${u}*(1 - ${u}) + x^2*${ofLine} - x^2*t*(1 - x^2*t) - 2*t`),
+  manufactured(2, 't^2*exp(x + y)', () => `exp(x + y)*(2*${ofParabola} - 2*t^2)`),
 ];
 
 /** Case 5: D^γ u = Δu + 1 − u − α²uv², D^γ v = d Δv − λv + α²uv², from near the steady state, between closed walls. */
@@ -98,6 +78,10 @@ export interface Outcome extends Profile {
 export async function runCase(number: number, changes: Partial<Setting> = {}): Promise<Outcome> {
   const [problem, setting] = [cases[number - 1], { ...standard, ...changes }];
   const { at, values } = await finalProfile(problem, setting);
-  const exact = values.map((_, i) => problem.exact(setting.end, at.x[i], at.y?.[i] ?? 0));
+  const exact = valuesOf(
+    [],
+    problem.solution,
+    Object.fromEntries(Object.entries(at).map(([name, list]) => [name, Float64Array.from(list)])),
+  );
   return { at, values, exact, error: meanSquaredGap(values, exact) };
 }

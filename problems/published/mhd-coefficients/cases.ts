@@ -1,7 +1,7 @@
 import type { Random } from '../../../src/core/random.js';
 import { maxAbs, rootMeanSquare, subtract } from '../../../src/core/vector.js';
 import { type Channel, type Flow, type Pair, pairOf, type Setting } from './channel.js';
-import { type FixedPoint, type Integrals, iterate, smoothed } from './method.js';
+import { type FixedPoint, type Integrals, iterate } from './method.js';
 
 export interface Case {
   readonly name: string;
@@ -42,7 +42,7 @@ export function perturb(clean: Integrals, noise: Pair, random: Random): Integral
 
 /** The paper stops at an absolute change of 1e-6, and the largest state in all its cases is u(1, 1) = e. */
 export function paperIteration(channel: Channel, data: Integrals, smoothingDegree?: number): Promise<FixedPoint> {
-  return iterate(channel, smoothed(channel, data, smoothingDegree), { tolerance: 1e-6 / Math.E, maxIterations: 200 });
+  return iterate(channel, data, { smoothingDegree, tolerance: 1e-6 / Math.E, maxIterations: 200 });
 }
 
 export interface Errors {

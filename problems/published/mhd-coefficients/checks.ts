@@ -1,8 +1,8 @@
 import { createRandom } from '../../../src/core/random.js';
-import { concatenate, dot, maxAbs, plus, rootMeanSquare, subtract } from '../../../src/core/vector.js';
+import { concatenate, maxAbs, rootMeanSquare, subtract } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
 import { buildModel } from '../../jobs/model.js';
-import { atMost, between, medianOfDraws, near, type PublishedCheck, within } from '../publication.js';
+import { atMost, between, medianOfDraws, near, type PublishedCheck, slopeGap, within } from '../publication.js';
 import {
   type Case,
   errorsOf,
@@ -135,13 +135,12 @@ export async function noisyChecks(full: boolean): Promise<PublishedCheck[]> {
 export async function penalizedChecks(): Promise<PublishedCheck[]> {
   const channel = await channelOf(paperSetting(320, 320));
   const described = await describedChannel(40, 320, 21);
-  const times = channel.times.subarray(1);
   const checks: PublishedCheck[] = [];
   for (const [k, { name, truth, noise }] of noisyCases.entries()) {
-    const clean = trueFlow(channel, truth).integrals;
+    const { integrals, coefficients } = trueFlow(channel, truth);
     const medians = await medianOfDraws(name, async (random) => {
-      const at = await fitPenalized(described, perturb(clean, noise, random), noise);
-      return [0, 1].map((c) => rootMeanSquare(times.map((t) => at(t)[c] - truth.at(t)[c])));
+      const found = await fitPenalized(described, perturb(integrals, noise, random), noise);
+      return found.map((values, c) => rootMeanSquare(subtract(values, coefficients[c])));
     });
     for (const [c, limit] of noisyTargets[k].penalized.entries())
       checks.push(atMost(`Tikhonov, noise of ${name}: RMS error of ${unknownNames[c]}`, medians[c], limit));
@@ -156,12 +155,6 @@ export async function adjointCheck(): Promise<PublishedCheck> {
   const data = concatenate(integrals.map((series) => series.subarray(1)));
   const random = createRandom('gradient');
   const [point, direction] = [random.normals(start.length), random.normals(start.length)];
-  const misfit = (step: number): number => {
-    const residual = subtract(model.predict(plus(point, step, direction)), data);
-    return dot(residual, residual) / 2;
-  };
-  const { prediction, jacobian } = model.linearize(point);
-  const slope = dot(jacobian.applyTranspose(subtract(prediction, data)), direction);
-  const gap = Math.abs((misfit(1e-4) - misfit(-1e-4)) / 2e-4 / slope - 1);
+  const gap = slopeGap(model, point, direction, 1e-4, data);
   return atMost('Adjoint gradient against a central difference, N = 20, M = 50', gap, 1e-6);
 }

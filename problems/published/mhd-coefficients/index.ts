@@ -5,7 +5,7 @@ import type { Formula } from '../../file/problem.js';
 import type { RecoveredFunction, Recovery } from '../entry.js';
 import * as rule from '../options.js';
 import { channelOf, pairOf } from './channel.js';
-import { checkWallSpeeds, iterate, smoothed } from './method.js';
+import { checkWallSpeeds, iterate, settingRules } from './method.js';
 
 /** u_t − ν u_xx = β(t) B_x − f(t) and B_t − ν_m B_xx = β(t) u_x on (0, length). Each list of two is for u and then for B. */
 export interface Options {
@@ -46,16 +46,12 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
     left: rule.listOf(rule.formula('t'), two),
     right: rule.listOf(rule.formula('t'), two),
     length: rule.optional(rule.positive, 1),
-    cells: rule.optional(rule.integer(3), 80),
-    smoothingDegree: rule.optional(rule.integer(1, 100)),
-    tolerance: rule.optional(rule.positive, 1e-7),
-    maxIterations: rule.optional(rule.integer(1), 500),
+    ...settingRules,
   });
-  const { end, length, cells, smoothingDegree } = given;
+  const { end, length, cells } = given;
   const data = pairOf((c) => given.data[c]);
   const steps = data[0].length - 1;
   rule.requireCount(['data', 1], data[1], steps + 1, 'as many as data[0]');
-  rule.optional(rule.integer(1, steps))(smoothingDegree, ['smoothingDegree']);
   const t = linspace(0, end, steps + 1).slice(1);
   const fields = pairOf((c) => {
     const [initial, left, right] = [given.initial[c], given.left[c], given.right[c]];
@@ -67,7 +63,7 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
 
   const channel = await channelOf({ fields, length, end, cells, steps });
   checkWallSpeeds(channel, data[0], ['right', 0]);
-  const run = await iterate(channel, smoothed(channel, data, smoothingDegree), given);
+  const run = await iterate(channel, data, given);
   const [beta, f] = run.coefficients.map((values) => ({ points: { t }, values }));
   return {
     estimates: { beta, f },

@@ -3,14 +3,11 @@ import { createHeartbeat, type RunOptions } from '../../../src/core/progress.js'
 import { concatenate, dot, maxAbs, subtract, tabulate } from '../../../src/core/vector.js';
 import type { StopReason, Warning } from '../../../src/inverse/types.js';
 import { smoothByPolynomial } from '../../../src/linalg/dense/polynomial.js';
+import * as rule from '../options.js';
 import { type Channel, type Flow, type Pair, pairOf, slopeGaps, wallGaps } from './channel.js';
 
 /** E = ∫u and F = ∫B at levels 0 to M. */
 export type Integrals = Pair<Float64Array>;
-
-export function smoothed({ times }: Channel, data: Integrals, degree: number | undefined): Integrals {
-  return degree === undefined ? data : pairOf((c) => smoothByPolynomial(times, data[c], degree));
-}
 
 /** The flow with β = f = 0, which has the walls' values like any other. */
 function uncoupled(channel: Channel): Flow {
@@ -50,7 +47,8 @@ export interface FixedPoint extends Flow {
   readonly stopReason: StopReason;
 }
 
-export interface IterationOptions extends RunOptions {
+export interface Settings extends RunOptions {
+  readonly smoothingDegree?: number;
   readonly tolerance: number;
   readonly maxIterations: number;
 }
@@ -60,9 +58,11 @@ export interface IterationOptions extends RunOptions {
  * backward differences of the data, and then solves for u and B over the whole interval. [w] is w at the right wall minus
  * w at the left. The first sweep takes u = B = 0.
  */
-export async function iterate(channel: Channel, data: Integrals, options: IterationOptions): Promise<FixedPoint> {
+export async function iterate(channel: Channel, given: Integrals, options: Settings): Promise<FixedPoint> {
   const { fields, steps, end, length } = channel;
   const { tolerance, maxIterations } = options;
+  const degree = rule.optional(rule.integer(1, steps))(options.smoothingDegree, ['smoothingDegree']);
+  const data = degree === undefined ? given : pairOf((c) => smoothByPolynomial(channel.times, given[c], degree));
   const heartbeat = createHeartbeat('fixed-point', options);
   const rates = pairOf((c) => tabulate(steps, (k) => ((data[c][k + 1] - data[c][k]) * steps) / end));
   let last: FixedPoint = { ...uncoupled(channel), iterations: 0, change: Infinity, stopReason: 'iteration-limit' };
@@ -85,3 +85,13 @@ export async function iterate(channel: Channel, data: Integrals, options: Iterat
   }
   return last;
 }
+
+/** The rules for the options that both entry points have. */
+export const settingRules: Record<'cells' | 'tolerance' | 'maxIterations', rule.Rule<number>> & {
+  smoothingDegree: rule.Rule<number | undefined>;
+} = {
+  cells: rule.optional(rule.integer(3), 80),
+  smoothingDegree: rule.optional(rule.integer(1, 100)),
+  tolerance: rule.optional(rule.positive, 1e-7),
+  maxIterations: rule.optional(rule.integer(1), 500),
+};

@@ -9,26 +9,22 @@ import { describedChannel, fitPenalized } from './tikhonov.js';
 async function figure(): Promise<Figure> {
   const { name, truth, noise } = noisyCases[2];
   const channel = await channelOf(paperSetting(320, 320));
-  const data = perturb(trueFlow(channel, truth).integrals, noise, createRandom(name, 0));
-  const [beta, f] = (await paperIteration(channel, data, 7)).coefficients;
+  const exact = trueFlow(channel, truth);
+  const data = perturb(exact.integrals, noise, createRandom(name, 0));
+  const { coefficients } = await paperIteration(channel, data, 7);
   const penalized = await fitPenalized(await describedChannel(40, 320, 21), data, noise);
   const x = channel.times.subarray(1);
-  const curves = (label: string, style: Layer['style'], color: Layer['color'], pairs: Pair[]): Layer[] =>
-    [0, 1].map((c) => ({ name: c === 0 ? label : undefined, style, color, x, y: pairs.map((pair) => pair[c]) }));
+  const curves = (label: string, style: Layer['style'], color: Layer['color'], both: Pair<Float64Array>): Layer[] =>
+    both.map((y, c) => ({ name: c === 0 ? label : undefined, style, color, x, y }));
   return {
     kind: 'chart',
     title: 'β (from 1.5) and f (from −1), with 1 % and 3 % noise on the integrals',
     x: { label: 't' },
     y: { label: 'β, f' },
     layers: [
-      ...curves('true', 'dashed', 'black', Array.from(x, truth.at)),
-      ...curves(
-        'fixed point, degree-7 smoothing',
-        'line',
-        0,
-        Array.from(beta, (value, k) => [value, f[k]]),
-      ),
-      ...curves('Tikhonov', 'line', 1, Array.from(x, penalized)),
+      ...curves('true', 'dashed', 'black', exact.coefficients),
+      ...curves('fixed point, degree-7 smoothing', 'line', 0, coefficients),
+      ...curves('Tikhonov', 'line', 1, penalized),
     ],
   };
 }

@@ -7,7 +7,7 @@ import type { StopReason, Warning } from '../../../src/inverse/types.js';
 import type { InputDescription } from '../../file/problem.js';
 import * as rule from '../options.js';
 import { channelOf, pairOf } from './channel.js';
-import { checkWallSpeeds, generalDriver, iterate, smoothed } from './method.js';
+import { checkWallSpeeds, generalDriver, iterate, settingRules } from './method.js';
 
 /** What is known of the velocity u, or of the magnetic field B. */
 export interface HartmannField {
@@ -84,17 +84,13 @@ export async function recoverHartmannCoefficients(
     magneticField: field,
     duration: rule.positive,
     width: rule.optional(rule.positive, 1),
-    cells: rule.optional(rule.integer(3), 80),
-    smoothingDegree: rule.optional(rule.integer(1, 100)),
-    tolerance: rule.optional(rule.positive, 1e-7),
-    maxIterations: rule.optional(rule.integer(1), 500),
+    ...settingRules,
   });
-  const { duration: end, width: length, cells, smoothingDegree } = given;
+  const { duration: end, width: length, cells } = given;
   const both = [given.velocity, given.magneticField];
   const data = pairOf((c) => both[c].integrals);
   const steps = data[0].length - 1;
   rule.requireCount(['magneticField', 'integrals'], data[1], steps + 1, 'as many as velocity.integrals');
-  rule.optional(rule.integer(1, steps))(smoothingDegree, ['smoothingDegree']);
   const [t, x] = [linspace(0, end, steps + 1), linspace(0, length, cells + 1)];
   const inputs: Record<string, InputDescription> = {};
   const fields = pairOf((c) => {
@@ -107,7 +103,7 @@ export async function recoverHartmannCoefficients(
   });
   const channel = await channelOf({ fields, length, end, cells, steps, inputs });
   const warnings = checkWallSpeeds(channel, data[0], ['velocity']);
-  const run = await iterate(channel, smoothed(channel, data, smoothingDegree), { ...options, ...given });
+  const run = await iterate(channel, data, { ...options, ...given });
   const { stopReason, iterations } = run;
   if (stopReason === 'no-progress')
     throw new ModelError(`The fixed-point iteration diverged in sweep ${iterations + 1}. ${generalDriver}`);
@@ -119,17 +115,6 @@ export async function recoverHartmannCoefficients(
     Array.from({ length: steps }, (_, k) => state.slice((k + 1) * x.length, (k + 2) * x.length)),
   );
   const [coupling, pressureGradient] = run.coefficients;
-  const converged = stopReason === 'converged';
-  return {
-    converged,
-    stopReason,
-    iterations,
-    times: t.slice(1),
-    coupling,
-    pressureGradient,
-    positions: x,
-    velocity,
-    magneticField,
-    warnings,
-  };
+  const found = { times: t.slice(1), coupling, pressureGradient, positions: x, velocity, magneticField };
+  return { converged: stopReason === 'converged', stopReason, iterations, ...found, warnings };
 }

@@ -3,6 +3,7 @@ import { memoryRule } from '../../../src/time/memory-rules.js';
 import { Thinning } from '../../../src/time/thinned-history.js';
 import { simulate } from '../../jobs/simulate.js';
 import { atLeast, atMost, between, near, type PublishedCheck, within } from '../publication.js';
+import { largestStableStep } from '../stepper.js';
 import { alternatingDirections } from './alternating-directions.js';
 import {
   adaptive,
@@ -15,7 +16,7 @@ import {
   plateOf,
 } from './cases.js';
 import { exactCentre, impulseResponse } from './exact.js';
-import { alternatingSum, largestStableStep, ratioBound } from './stability.js';
+import { alternatingSum, ratioBound } from './stability.js';
 
 const powerLaw = { rule: 'power-law', count: 20 } as const;
 const percent = (value: number, exact: number): number => 100 * (value / exact - 1);

@@ -1,12 +1,6 @@
 import { dot, gather, sum } from '../../../src/core/vector.js';
-import { stabilityOf } from '../../../src/forward/stability.js';
 import { grunwaldWeights } from '../../../src/time/full-history.js';
 import { memoryRule } from '../../../src/time/memory-rules.js';
-import { describe } from '../../description/describe.js';
-import { runsOf } from '../../description/runs.js';
-import { discretize } from '../../discrete/discretize.js';
-import { coarsest } from '../../discrete/grids.js';
-import type { Problem } from '../../file/problem.js';
 
 /** Ξ = Σ_{m=0..n} c_nm ψ_m (−1)^m: the memory's gain on a solution that alternates. With a `base` it is adaptive. */
 export function alternatingSum(order: number, n: number, base?: number): number {
@@ -19,11 +13,4 @@ export function alternatingSum(order: number, n: number, base?: number): number 
 /** α Δt^γ/Δx² ≤ 1/(4Ξ), the thesis's bound in two dimensions. For adaptive memory it is not sufficient. */
 export function ratioBound(order: number, n: number, base?: number): number {
   return 1 / (4 * alternatingSum(order, n, base));
-}
-
-/** The step beyond which the engine warns of an `unstable-scheme`. */
-export async function largestStableStep(problem: Problem): Promise<number> {
-  const description = await describe(problem);
-  const [{ evolution }] = discretize(description, runsOf(description, true), undefined, coarsest).runs;
-  return (evolution && stabilityOf(evolution, new Float64Array(0))?.stable) ?? Infinity;
 }

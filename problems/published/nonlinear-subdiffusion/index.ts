@@ -3,7 +3,7 @@
 import type { Formula } from '../../file/problem.js';
 import type { Recovery } from '../entry.js';
 import * as rule from '../options.js';
-import { checkedEnd, fitReadings, orderRule, type ReadingOptions, readingRules } from '../readings.js';
+import { checkedEnd, fitReadings, orderRule, type ReadingOptions, readingRules, unknownsOf } from '../readings.js';
 import { laggedScheme } from './method.js';
 
 /** D^α u = (u^m u_x)_x + f on (0, length), with the inflow −u^m u_x = u^q at x = 0, and u = 0 at the far end. */

@@ -1,10 +1,10 @@
 import { addNoise } from '../../../src/core/noise.js';
-import { concatenate, dot, linspace, plus, subtract } from '../../../src/core/vector.js';
+import { concatenate, linspace, subtract } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
 import type { Observation, PdeModel, Problem } from '../../file/problem.js';
 import { buildModel, type DescribedModel } from '../../jobs/model.js';
 import { simulate } from '../../jobs/simulate.js';
-import { medianOfDraws } from '../publication.js';
+import { medianOfDraws, slopeGap } from '../publication.js';
 import { type Case, paperCase, paperGrid } from './cases.js';
 import { laggedScheme } from './method.js';
 
@@ -59,15 +59,5 @@ export async function adjointGap(): Promise<number> {
     observations: [{ at: { t: 1, x: linspace(0, 5, 101) } }],
   });
   const direction = start.map((value, i) => value * Math.cos(i));
-  const objective = (distance: number): number => {
-    const state = model.predict(plus(start, distance, direction));
-    return dot(state, state) / 2;
-  };
-  const step = 1e-3;
-  const difference = [4 / 5, -1 / 5, 4 / 105, -1 / 280].reduce(
-    (total, weight, k) => total + (weight * (objective((k + 1) * step) - objective(-(k + 1) * step))) / step,
-    0,
-  );
-  const { prediction, jacobian } = model.linearize(start);
-  return Math.abs(dot(jacobian.applyTranspose(prediction), direction) / difference - 1);
+  return slopeGap(model, start, direction, 1e-3);
 }

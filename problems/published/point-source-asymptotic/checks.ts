@@ -1,6 +1,10 @@
-import { maxAbs, norm, subtract, sum } from '../../../src/core/vector.js';
+import { linspace, maxAbs, norm, subtract, sum } from '../../../src/core/vector.js';
+import { fit } from '../../../src/inverse/fit.js';
+import { boxCoordinates } from '../../../src/space/box.js';
 import type { Vertex } from '../../../src/space/triangulate.js';
 import { distance } from '../../../src/space/triangulate.js';
+import { erfc } from '../../../src/special/elementary.js';
+import { buildModel } from '../../jobs/model.js';
 import { atMost, medianOfDraws, type PublishedCheck, reported, within } from '../publication.js';
 import { absorptionOfC, caseB, circles, disc, type Intensity, parabola, printed } from './cases.js';
 import { exactData } from './exact-data.js';
@@ -151,6 +155,36 @@ async function noiseChecks({ times, byFit }: Recovery): Promise<PublishedCheck[]
   return checks;
 }
 
+/** A steady source in the unit cube, fitted to w = N erfc(r/2√t)/(4πr) summed over its images, at the eight corners. */
+async function cubeChecks(): Promise<PublishedCheck[]> {
+  const [source, strength] = [[0.35, 0.6, 0.45], 2];
+  const [x, y, z, t] = boxCoordinates([...source.map(() => Float64Array.of(0, 1)), linspace(0.05, 0.2, 4)]);
+  const images = boxCoordinates(source.map((s) => Float64Array.of(s - 2, -s, s, 2 - s, 2 + s)));
+  const values = t.map((time, i) => {
+    const distances = images[0].map((_, m) =>
+      Math.hypot(x[i] - images[0][m], y[i] - images[1][m], z[i] - images[2][m]),
+    );
+    return strength * sum(distances.map((r) => erfc(r / (2 * Math.sqrt(time))) / (4 * Math.PI * r)));
+  });
+  const place = { start: 0.5, min: 0, max: 1 };
+  const described = await buildModel({
+    model: {
+      type: 'pde',
+      domain: { x: [0, 1], y: [0, 1], z: [0, 1], cells: 12 },
+      time: { steps: 8 },
+      states: { w: { diffusivity: 1, initial: 0, pointSources: [{ at: ['sx', 'sy', 'sz'], strength: 'N' }] } },
+    },
+    unknowns: { sx: place, sy: place, sz: place, N: { start: 1 } },
+    observations: [{ file: { x, y, z, t } }],
+  });
+  const { parameters } = await fit({ ...described, data: values }, { tolerance: 1e-2, uncertainty: false });
+  const [name, miss] = ['3-D, closed form, fit', Math.hypot(...source.map((s, a) => parameters[a] - s))];
+  return [
+    atMost(`${name}: position error`, miss, 0.01, { note: 'The start, at the centre, has the error 0.19.' }),
+    within(`${name}: intensity`, parameters[3], strength, 0.02, { note: 'The start is 1.' }),
+  ];
+}
+
 /** Errors on a circle are means over its sixteen positions. The mesh has 721 nodes unless a name says otherwise. */
 export async function checks({ full }: { full: boolean }): Promise<PublishedCheck[]> {
   const coarse = await recoveryOn(15);
@@ -159,6 +193,7 @@ export async function checks({ full }: { full: boolean }): Promise<PublishedChec
     ...(await fitChecks(coarse, 'own data', coarse.ownData, [1e-4, 1e-4])),
     ...(await checksOfB(coarse)),
     await checkOfC(100, 0.135, 0.134),
+    ...(await cubeChecks()),
   ];
   if (!full) return quick;
   const fine = await recoveryOn(30);

@@ -9,26 +9,14 @@ import type { Mesh } from '../../../src/space/mesh.js';
 import type { Vertex } from '../../../src/space/triangulate.js';
 import { mixRows, type ResponseTable, readingsAt } from './responses.js';
 
-/** P_k(2t − 1) = Σ_i (−1)^(k+i) C(k, i) C(k + i, i) tⁱ: the coefficients of a Legendre polynomial on [0, 1]. */
-function legendreCoefficients(k: number): number[] {
-  const coefficients = [(-1) ** k];
-  for (let i = 1; i <= k; i++) coefficients.push((-coefficients[i - 1] * (k + i) * (k - i + 1)) / (i * i));
-  return coefficients;
+/** The powers of 2t − 1 up to a degree, as formulas. */
+export function powerFormulas(degree: number): string[] {
+  return indices(degree + 1).map((k) => `(2*t - 1)^${k}`);
 }
 
-/** The Legendre polynomials on [0, 1] up to a degree, as formulas in t. */
-export function legendreFormulas(degree: number): string[] {
-  return indices(degree + 1).map((k) =>
-    legendreCoefficients(k)
-      .map(String)
-      .reduceRight((inner, coefficient) => `${coefficient} + t*(${inner})`),
-  );
-}
-
-/** Σ c_k P_k(2t − 1). */
-export function legendreSum(weights: Float64Array, t: number): number {
-  const term = (k: number): number => legendreCoefficients(k).reduceRight((inner, c) => c + t * inner);
-  return weights.reduce((total, weight, k) => total + weight * term(k), 0);
+/** Σ c_k (2t − 1)^k. */
+export function powerSum(weights: Float64Array, t: number): number {
+  return weights.reduceRight((inner, weight) => weight + (2 * t - 1) * inner, 0);
 }
 
 /** ψ = Σ_k c_k Σ_i ℓ_i(s) table_k[i], with hat functions ℓ. The parameters are the two coordinates of s, then c. */

@@ -3,7 +3,7 @@ import { maxAbs, tabulate } from '../../../src/core/vector.js';
 import type { Vertex } from '../../../src/space/triangulate.js';
 import { disc, parabola } from './cases.js';
 import { asymptoticPosition, duhamelIntensity } from './method.js';
-import { fitSource, legendreFormulas, legendreSum } from './polynomial-fit.js';
+import { fitSource, powerFormulas, powerSum } from './polynomial-fit.js';
 import { bySensor, readingsAt, responses, responseTables, type Setting, stepEnds } from './responses.js';
 
 /** A position, and the intensity at the end of each step. */
@@ -30,19 +30,19 @@ export async function recoveryOn(rings: number): Promise<Recovery> {
   const setting = disc(rings);
   const { mesh, steps } = setting;
   const times = stepEnds(setting);
-  const [own, ...legendre] = await responseTables(setting, [parabola.formula, ...legendreFormulas(6)]);
+  const [own, ...powers] = await responseTables(setting, [parabola.formula, ...powerFormulas(6)]);
   return {
     setting,
     times,
     ownData: (position) => readingsAt(mesh, own, position),
     byAsymptotics(data) {
       const position = positionFrom(setting, data);
-      const unit = readingsAt(mesh, legendre[0], position);
+      const unit = readingsAt(mesh, powers[0], position);
       return { position, intensity: duhamelIntensity(bySensor(unit, steps), bySensor(data, steps)) };
     },
     async byFit(data, degree = 6) {
-      const { position, weights } = await fitSource(mesh, legendre.slice(0, degree + 1), data);
-      return { position, intensity: times.map((t) => legendreSum(weights, t)) };
+      const { position, weights } = await fitSource(mesh, powers.slice(0, degree + 1), data);
+      return { position, intensity: times.map((t) => powerSum(weights, t)) };
     },
   };
 }

@@ -63,7 +63,7 @@ function controlChecks(observe: Observe, survey: Survey): PublishedCheck[] {
   const sources = sourcesOf(5);
   const [found] = momentsOf(survey, observe(survey.basin, 5));
   const exact = applyDenseTranspose(
-    fromRows(sources.map(({ position }) => momentTerms(survey, 0).at(position).data)),
+    fromRows(sources.map(({ position }) => momentTerms(survey, 0, position).data)),
     Float64Array.from(sources, ({ history }) => totalOf(survey.basin, history)),
   );
   const errors = tabulate(
@@ -136,10 +136,10 @@ async function publishedChecks(
   for (const { count, position, totals } of chosen) {
     const sources = sourcesOf(count);
     const readings = observe(survey.basin, count);
-    const { positions, coefficients } = await locateSources(survey, momentsOf(survey, readings), count);
+    const { positions, totals: found } = await locateSources(survey, momentsOf(survey, readings), count);
     const { order, percent } = match(positions, sources);
     const totalsError = percentError(
-      order.map((j) => coefficients[j][0]),
+      order.map((j) => found[j]),
       sources.map(({ history }) => totalOf(survey.basin, history)),
     );
     checks.push(
@@ -163,7 +163,7 @@ async function publishedChecks(
   return checks;
 }
 
-/** The direct fit starts from the positions that the 20 m grid gives. Without `full` it is made for two sources only. */
+/** The direct fit starts from the positions that the 20 m grid gives. It is made only with `full`. */
 async function coarseChecks(observe: Observe, survey: Survey, full: boolean): Promise<PublishedCheck[]> {
   const checks: PublishedCheck[] = [];
   for (const { count, coarse } of cases) {
@@ -171,7 +171,7 @@ async function coarseChecks(observe: Observe, survey: Survey, full: boolean): Pr
     const readings = observe(survey.basin, count);
     const located = await locateSources(survey, momentsOf(survey, readings), count);
     checks.push(atMost(`${count} sources, h = 20: positions, %`, match(located.positions, sources).percent, coarse));
-    if (!full && count > 2) continue;
+    if (!full) continue;
     const direct = await fitDirectly(survey.basin, readings, located, 100);
     const { largestMiss } = match(
       direct.sources.map(({ position }) => position),
@@ -233,14 +233,16 @@ export async function checks({ full }: { full: boolean }): Promise<PublishedChec
   const observe = observer();
   const all = kernelChecks();
   all.push(...controlChecks(observe, coarse));
-  all.push(...(await publishedChecks(observe, await prepare(lake(10)), 'h = 10', cases, true)));
+  all.push(
+    ...(await publishedChecks(observe, await prepare(lake(10), full ? {} : { frequencies: 0 }), 'h = 10', cases, full)),
+  );
   all.push(...(await coarseChecks(observe, coarse, full)));
-  all.push(...(await noisyChecks(observe, coarse, 2, 4, 15)));
   all.push(await gridCheck(observe, 20, 1.5e-3));
   if (!full) return all;
   all.push(await gridCheck(observe, 10, 4e-4));
   const iterated = await prepare(lake(10), { frequencies: 0, solver: 'lsqr' });
   all.push(...(await publishedChecks(observe, iterated, 'LSQR controls', cases.slice(0, 2), false)));
+  all.push(...(await noisyChecks(observe, coarse, 2, 4, 15)));
   all.push(...(await noisyChecks(observe, coarse, 5, 7, 11)));
   for (const { count } of cases) all.push(await countingCheck(observe, coarse, count));
   return all;

@@ -1,6 +1,6 @@
 /** An addition to the publication: positions and histories fitted to the readings themselves, on the shared engine. */
 
-import { concatenate, indices, rootMeanSquare, subtract, sum, tabulate } from '../../../src/core/vector.js';
+import { indices, rootMeanSquare, subtract, sum, tabulate } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
 import type { Unknown } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
@@ -15,9 +15,8 @@ import {
   thinnedPlaces,
 } from './basin.js';
 import { series, waves } from './histories.js';
-import { locateSources } from './locate.js';
+import { locateSources, type Placement } from './locate.js';
 import { momentsOf, type Survey } from './method.js';
-import type { Placement } from './separable.js';
 
 export interface DirectFit {
   readonly sources: Source[];
@@ -34,12 +33,12 @@ const steps = 25;
 export async function fitDirectly(
   basin: Basin,
   readings: Readings,
-  { positions, coefficients }: Placement,
+  { positions, totals }: Placement,
   cells: number,
   maxIterations: number = 30,
 ): Promise<DirectFit> {
   const duration = activeTime(basin);
-  const rate = sum(concatenate(coefficients)) / positions.length / duration;
+  const rate = sum(totals) / positions.length / duration;
   const unknowns: Record<string, Unknown> = {};
   const pointSources = positions.map((position, j) => {
     const at = basin.size.map((length, axis) => {

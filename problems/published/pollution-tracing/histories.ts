@@ -1,5 +1,7 @@
-import { indices } from '../../../src/core/vector.js';
-import { denseMatrix, matrixOf, multiply } from '../../../src/linalg/dense/matrix.js';
+import type { DenseMatrix } from '../../../src/core/model.js';
+import { concatenate, indices } from '../../../src/core/vector.js';
+import { denseMatrix, matrixOf, multiply, transpose } from '../../../src/linalg/dense/matrix.js';
+import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
 import { buildModel } from '../../jobs/model.js';
 import {
   activeTime,
@@ -13,7 +15,6 @@ import {
   thinning,
 } from './basin.js';
 import { type Moments, momentTerms, type Survey } from './method.js';
-import { project, type Separable } from './separable.js';
 
 /** cos(lπt/T*) or sin(lπt/T*) for l = 0 to `highest`. */
 export function waves(basin: Basin, wave: (angle: number) => number, highest: number): History[] {
@@ -29,6 +30,14 @@ export function series(basis: readonly History[], coefficients: ArrayLike<number
     );
 }
 
+/** The least-squares coefficients of each source's block of rows, without singular values below `cut` times the largest. */
+function coefficientsOf(blocks: readonly DenseMatrix[], data: Float64Array, cut: number): Float64Array[] {
+  const each = blocks[0].rows;
+  const rows = denseMatrix(each * blocks.length, data.length, concatenate(blocks.map((block) => block.data)));
+  const all = solveLeastSquares(transpose(rows), data, 0, cut);
+  return blocks.map((_, j) => all.slice(j * each, (j + 1) * each));
+}
+
 /**
  * The inverse Fourier method: g_j = [λ_j0 + 2 Re Σ λ_jk e^(ikπt/T*)]/(2T*), which extends g by zero to (−T*, 0). The `even`
  * extension has no jump at 0, and gives g_j = [λ_j0 + 2 Σ Re λ_jk cos(kπt/T*)]/T*.
@@ -39,7 +48,13 @@ export function fourierHistories(
   positions: Position[],
   extension: 'zero' | 'even',
 ): History[] {
-  const spectra = moments.map((values, k) => project(positions.map(momentTerms(survey, k).at), values).coefficients);
+  const spectra = moments.map((values, k) =>
+    coefficientsOf(
+      positions.map((s) => momentTerms(survey, k, s)),
+      values,
+      1e-7,
+    ),
+  );
   const [cosines, sines] = [Math.cos, Math.sin].map((wave) => waves(survey.basin, wave, moments.length - 1));
   const duration = activeTime(survey.basin);
   return positions.map((_, j) => {
@@ -57,7 +72,10 @@ export function fourierHistories(
  * The thinned readings that a source causes, with a row for each history of `basis`. One run of Crank-Nicolson steps gives
  * the response to an emission in the first step, and that to each history follows by convolution.
  */
-export async function responsesOf(basin: Basin, basis: readonly History[]): Promise<Separable['at']> {
+export async function responsesOf(
+  basin: Basin,
+  basis: readonly History[],
+): Promise<(position: Position) => DenseMatrix> {
   const { step, steps, activeSteps } = basin;
   const { nodes, levels } = thinning(basin);
   const { model } = await buildModel({
@@ -86,6 +104,6 @@ export async function approximatedHistories(
   highest: number = 8,
 ): Promise<History[]> {
   const basis = [...waves(basin, Math.cos, highest), ...waves(basin, Math.sin, highest).slice(1)];
-  const { coefficients } = project(positions.map(await responsesOf(basin, basis)), thinned(basin, readings), 1e-4);
+  const coefficients = coefficientsOf(positions.map(await responsesOf(basin, basis)), thinned(basin, readings), 1e-4);
   return coefficients.map((own) => series(basis, own));
 }

@@ -70,12 +70,12 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
   const fourier = given.method === 'inverse-fourier';
   const survey = await prepare(basin, fourier ? {} : { frequencies: 0 });
   const moments = momentsOf(survey, readings);
-  const { positions, coefficients, converged, iterations } = await locateSources(survey, moments, count);
+  const { positions, totals, converged, iterations } = await locateSources(survey, moments, count);
   const histories = fourier
     ? fourierHistories(survey, moments, positions, 'zero')
     : await approximatedHistories(basin, readings, positions);
   const sources = positions
-    .map((position, j) => ({ position, history: histories[j], total: coefficients[j][0] }))
+    .map((position, j) => ({ position, history: histories[j], total: totals[j] }))
     .sort((a, b) => a.position[0] - b.position[0]);
   const t = linspace(0, silentFrom, activeSteps + 1);
   const estimates = sources.flatMap(({ position, history, total }, j) => [

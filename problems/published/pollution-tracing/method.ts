@@ -12,7 +12,6 @@ import {
 import { type Complex, complexExp, complexProduct, complexSum } from '../../../src/special/laplace.js';
 import { activeTime, type Basin, type Position, type Readings, shoreWeights } from './basin.js';
 import { type ControlSolver, type Controls, controlsOf, type Probe } from './controls.js';
-import type { Separable } from './separable.js';
 
 /** The work that needs no readings. */
 export interface Survey {
@@ -108,27 +107,11 @@ export function momentsOf({ basin, probes, controls, fluxes }: Survey, { data, c
   return frequencies.map((k) => Float64Array.from(moments.filter((_, l) => probes[l].frequency === k).flat()));
 }
 
-/** The moments of one source at frequency k, by the real and, unless k = 0, the imaginary part of its λ_k. */
-export function momentTerms({ basin, probes }: Survey, frequency: number): Separable {
-  const directions = probes.filter((probe) => probe.frequency === frequency).map(({ direction }) => direction.flat());
-  /** λ v(s), or with an `axis` its derivative λ ρ_axis v(s). */
-  const row = (position: Position, re: number, im: number, axis?: number): Float64Array => {
-    const [x, y] = [position[0] - basin.size[0] / 2, position[1] - basin.size[1] / 2];
-    const values = new Float64Array(2 * directions.length);
-    for (let l = 0; l < directions.length; l++) {
-      const rho = directions[l];
-      const a = axis === undefined ? re : re * rho[2 * axis] - im * rho[2 * axis + 1];
-      const b = axis === undefined ? im : im * rho[2 * axis] + re * rho[2 * axis + 1];
-      const size = Math.exp(rho[0] * x + rho[2] * y);
-      const cosine = Math.cos(rho[1] * x + rho[3] * y);
-      const sine = Math.sin(rho[1] * x + rho[3] * y);
-      values[2 * l] = size * (a * cosine - b * sine);
-      values[2 * l + 1] = size * (a * sine + b * cosine);
-    }
-    return values;
-  };
-  return {
-    at: (position) => fromRows(frequency === 0 ? [row(position, 1, 0)] : [row(position, 1, 0), row(position, 0, 1)]),
-    slope: (position, coefficients, axis) => row(position, coefficients[0], coefficients[1] ?? 0, axis),
-  };
+/** The moments at frequency k of one source, with a row for the real part of its λ_k and one for the imaginary part. */
+export function momentTerms({ basin, probes }: Survey, frequency: number, position: Position): DenseMatrix {
+  const values = probes
+    .filter((probe) => probe.frequency === frequency)
+    .map((probe) => probeAt(basin, probe, position));
+  const real = values.flat();
+  return fromRows(frequency === 0 ? [real] : [real, values.flatMap(([re, im]) => [-im, re])]);
 }

@@ -4,7 +4,7 @@ import { toDense } from '../../../src/linalg/dense/matrix.js';
 import { svd } from '../../../src/linalg/dense/svd.js';
 import { atMost, between, medianOfDraws, near, type PublishedCheck, within } from '../publication.js';
 import { errors, exactState, manufactured, noisyFinalState, noisySetting, noisyWeight } from './cases.js';
-import { assembled, finalStateMap, type Setting, smoothEstimator, stateModel, tikhonovEstimate } from './method.js';
+import { finalStateMap, type Setting, smoothEstimator, stateModel, tikhonovEstimate } from './method.js';
 
 const sizes: readonly number[] = [50, 100, 200, 400];
 
@@ -46,7 +46,7 @@ const oneDraw: string = 'The published figure is one draw of the noise. This is 
 async function fromExactData(setting: Setting): Promise<{ initial: Float64Array; misfit: number }> {
   const map = await finalStateMap(setting);
   const { initial } = tikhonovEstimate(map, exactState(setting, 1), 1e-10);
-  return { initial, misfit: errors(setting, plus(map.forced, 1, map.operator.apply(initial)), 1)[0] };
+  return { initial, misfit: errors(setting, plus(map.offset, 1, map.operator.apply(initial)), 1)[0] };
 }
 
 /** E∞ over 21 evenly spaced times of the run from `initial`. */
@@ -103,7 +103,7 @@ export async function operatorChecks(): Promise<PublishedCheck[]> {
     checks.push(within(`forward run, N = ${sizes[k]}: E∞ at T`, errors(setting, final, 1)[0], reference, 1e-3));
   }
   const setting = manufactured(0.5, 100);
-  const map = assembled(await finalStateMap(setting));
+  const map = await finalStateMap(setting, true);
   // F is symmetric and positive definite, so its singular values are its eigenvalues.
   const { values } = svd(toDense(map.operator));
   const [iterations] = await medianOfDraws('pseudo-parabolic-backward', (random) => [
@@ -121,7 +121,7 @@ export async function operatorChecks(): Promise<PublishedCheck[]> {
 export async function noisyDataChecks(): Promise<PublishedCheck[]> {
   const setting = noisySetting();
   const smoothEstimate = await smoothEstimator(setting);
-  const map = assembled(await finalStateMap(setting));
+  const map = await finalStateMap(setting, true);
   const checks: PublishedCheck[] = [];
   for (const { level, published, largestLimit, meanRange, smoothLimit } of tableTwo) {
     const [largest, mean, smooth, surface] = await medianOfDraws('pseudo-parabolic-backward', async (random) => {
@@ -149,7 +149,7 @@ export async function otherOrderChecks(): Promise<PublishedCheck[]> {
   const checks: PublishedCheck[] = [];
   for (const [order, row] of otherOrders) {
     const setting = manufactured(order, 100, 2);
-    const map = assembled(await finalStateMap(setting));
+    const map = await finalStateMap(setting, true);
     for (const [k, { level, meanRange }] of tableTwo.entries()) {
       const [, mean] = await medianOfDraws('pseudo-parabolic-backward', (random) =>
         errors(setting, tikhonovEstimate(map, noisyFinalState(setting, level, random), noisyWeight).initial, 0),

@@ -1,11 +1,11 @@
 import { createRandom } from '../../../src/core/random.js';
 import type { Figure } from '../../../src/report/figure.js';
 import { exactState, noisyFinalState, noisySetting, noisyWeight } from './cases.js';
-import { assembled, finalStateMap, interiorNodes, smoothEstimator, tikhonovEstimate } from './method.js';
+import { finalStateMap, interiorNodes, smoothEstimator, tikhonovEstimate } from './method.js';
 
 export async function figure(): Promise<Figure> {
   const setting = noisySetting();
-  const map = assembled(await finalStateMap(setting));
+  const map = await finalStateMap(setting, true);
   const final = noisyFinalState(setting, 0.05, createRandom('pseudo-parabolic-backward', 0));
   const x = interiorNodes(setting);
   return {

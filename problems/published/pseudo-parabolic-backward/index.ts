@@ -57,7 +57,7 @@ export async function recover(options: Options): Promise<Recovery<{ u0: Recovere
   const setting = { ...given, source: forcing, cells: data.length + 1 };
   const map = await finalStateMap(setting);
   const { initial, iterations, converged } = tikhonovEstimate(map, data, weight, tolerance, maxIterations);
-  const misfit = rootMeanSquare(subtract(plus(map.forced, 1, map.operator.apply(initial)), data));
+  const misfit = rootMeanSquare(subtract(plus(map.offset, 1, map.operator.apply(initial)), data));
   return {
     estimates: { u0: { points: { x: interiorNodes(setting) }, values: initial } },
     converged,

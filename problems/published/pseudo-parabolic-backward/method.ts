@@ -1,11 +1,10 @@
-import type { LinearOperator, Model } from '../../../src/core/model.js';
+import type { Model } from '../../../src/core/model.js';
 import { axpy, filled, indices, linspace, norm, subtract } from '../../../src/core/vector.js';
 import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
-import { denseOperator, toDense } from '../../../src/linalg/dense/matrix.js';
 import { diagonalMatrix, selection, transposeSparse } from '../../../src/linalg/sparse/matrix.js';
 import type { Formula, Problem } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
-import { affineFit, composed, runUntil } from '../iterations.js';
+import { affineFit, composed, type Response, responseOf, runUntil } from '../iterations.js';
 
 /** D^α u − u_xx − μ u_xxt = f on (0, length) × (0, end), with u = 0 at both ends, and its grids. */
 export interface Setting {
@@ -49,22 +48,9 @@ export async function stateModel(setting: Setting, times: ArrayLike<number> = [s
   return composed(unchanged, model, transposeSparse(selection(setting.cells + 1, inner)));
 }
 
-/** u(·, end) = F u0 + g at the interior nodes. */
-export interface FinalStateMap {
-  /** F: the run without a source. */
-  readonly operator: LinearOperator;
-  /** g: the run from u0 = 0. */
-  readonly forced: Float64Array;
-}
-
-export async function finalStateMap(setting: Setting): Promise<FinalStateMap> {
-  const { prediction, jacobian } = (await stateModel(setting)).linearize(new Float64Array(setting.cells - 1));
-  return { operator: jacobian, forced: prediction };
-}
-
-/** The same map with F stored, at one run for each column. That pays when there are many sets of data. */
-export function assembled({ operator, forced }: FinalStateMap): FinalStateMap {
-  return { operator: denseOperator(toDense(operator)), forced };
+/** u(·, end) = F u0 + g at the interior nodes. Storing F takes one run for each column, and pays for many sets of data. */
+export async function finalStateMap(setting: Setting, stored: boolean = false): Promise<Response> {
+  return responseOf(await stateModel(setting), setting.cells - 1, stored);
 }
 
 /**
@@ -72,13 +58,13 @@ export function assembled({ operator, forced }: FinalStateMap): FinalStateMap {
  * gradients solve it until the residual has fallen by the factor `tolerance`, so F need not be assembled.
  */
 export function tikhonovEstimate(
-  { operator, forced }: FinalStateMap,
+  { operator, offset }: Response,
   final: Float64Array,
   weight: number,
   tolerance: number = 1e-12,
   maxIterations: number = 1000,
 ): { initial: Float64Array; iterations: number; converged: boolean } {
-  const right = operator.applyTranspose(subtract(final, forced));
+  const right = operator.applyTranspose(subtract(final, offset));
   const normal = (v: Float64Array): Float64Array => axpy(operator.applyTranspose(operator.apply(v)), weight, v);
   const solved = ({ residual }: { residual: Float64Array }): boolean => norm(residual) <= tolerance * norm(right);
   const { x, iterations, converged } = runUntil(conjugateGradientSteps(normal, right), solved, maxIterations);

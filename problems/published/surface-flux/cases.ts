@@ -1,5 +1,7 @@
 import { concatenate, maxAbs, norm, subtract, tabulate } from '../../../src/core/vector.js';
-import { type Discretized, discretized, type History, march, type Pair } from './method.js';
+import { type Discretized, discretized, type History, march } from './method.js';
+
+type Pair = readonly [number, number];
 
 export interface Case {
   readonly sensors: readonly Pair[];

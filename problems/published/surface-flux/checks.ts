@@ -1,6 +1,6 @@
 import { dotTest } from '../../../src/core/checks.js';
 import type { Random } from '../../../src/core/random.js';
-import { maxAbs, plus } from '../../../src/core/vector.js';
+import { linspace, maxAbs, plus } from '../../../src/core/vector.js';
 import { atLeast, atMost, medianOfDraws, near, type PublishedCheck, within } from '../publication.js';
 import {
   type Case,
@@ -14,6 +14,7 @@ import {
   truthOf,
   twoSensors,
 } from './cases.js';
+import { recover } from './index.js';
 import { recoverLifted } from './lift.js';
 import { type Discretized, type History, recoverSequentially, type SequentialOptions } from './method.js';
 import { recordModel, toSeries, wholeRecordSolver } from './whole-record.js';
@@ -160,6 +161,25 @@ async function finestChecks(meshes: readonly Discretized[]): Promise<PublishedCh
   ];
 }
 
+/** u = (1 + t) sin πx (1 − y) sin πz in the unit cube has the outflow −(1 + t) sin πx sin πz. */
+async function cubeCheck(): Promise<PublishedCheck> {
+  const shape = 'sin(pi*x)*sin(pi*z)';
+  const { estimates } = await recover({
+    data: [linspace(0, 1, 11).map((t) => 0.875 * (1 + t))],
+    end: 1,
+    depth: 1,
+    positions: [[0.5, 0.125, 0.5]],
+    shapes: [shape],
+    diffusivity: [1, 1, 1],
+    forcing: `(1 + 2*pi^2*(1 + t))*${shape}*(1 - y)`,
+    initial: `${shape}*(1 - y)`,
+  });
+  const error = maxAbs(estimates.alpha1.points.t.map((t, n) => estimates.alpha1.values[n] / (1 + t) + 1));
+  return atMost('3-D, manufactured solution: relative amplitude error', error, 0.1, {
+    note: 'No flux has the error 1.',
+  });
+}
+
 export async function checks({ full }: { full: boolean }): Promise<PublishedCheck[]> {
   const meshes = await Promise.all((full ? [10, 20, 40] : [10, 20]).map((rows) => onGrid(threeSensors(), rows)));
   const found = [
@@ -169,6 +189,7 @@ export async function checks({ full }: { full: boolean }): Promise<PublishedChec
     ...(await tableChecks()),
     ...(await loadNoiseChecks()),
     ...(await shortStepChecks()),
+    await cubeCheck(),
   ];
   if (!full) return found;
   return [

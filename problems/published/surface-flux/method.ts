@@ -13,44 +13,40 @@ import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
 import { applySparse, type SparseMatrix } from '../../../src/linalg/sparse/matrix.js';
 import { locate } from '../../../src/space/locate.js';
 import type { Mesh } from '../../../src/space/mesh.js';
-import { describe } from '../../description/describe.js';
-import { coarsest } from '../../discrete/grids.js';
 import type { Formula, Problem, Unknown } from '../../file/problem.js';
-import { DiscreteProblem } from '../../resolution/discrete-problem.js';
-
-export type Pair<T = number> = readonly [T, T];
+import { axesOf, type Box, rangesOf } from '../box.js';
+import { runOf } from '../stepper.js';
 
 /**
- * u_t − div(diag(diffusivity) ∇u) + velocity · ∇u + decay · u = source on (0, length) × (0, height), with u = 0 on three
- * sides, and the outflow c₂ u_y = Σ α_i(t) shape_i(x) − inflow through the bottom.
+ * u_t − div(diag(diffusivity) ∇u) + velocity · ∇u + decay · u = source in a rectangle or a box, with the outflow
+ * c₂ u_y = Σ α_i(t) shape_i − inflow through the bottom, and u = 0 on the other sides.
  */
-export interface Setting {
+export interface Setting extends Box {
   readonly length: number;
-  readonly height: number;
-  readonly diffusivity: Pair<Formula>;
-  readonly velocity: Pair<Formula>;
+  readonly diffusivity: readonly Formula[];
+  readonly velocity: readonly Formula[];
   readonly decay: Formula;
   readonly source: Formula;
   readonly initial: Formula;
   readonly inflow?: Formula;
   readonly shapes: readonly Formula[];
-  readonly sensors: readonly Pair[];
-  readonly cells: Pair;
+  readonly sensors: readonly (readonly number[])[];
+  readonly cells: readonly number[];
   /** The even time levels. The first is that of the initial state. */
   readonly times: Float64Array;
   /** The tables that the formulas name. */
   readonly inputs?: Problem['inputs'];
 }
 
-/** Linear triangles and backward Euler steps, with a reading at the end of each. Every α is sought as `unknown`. */
+/** Linear elements and backward Euler steps, with a reading at the end of each. Every α is sought as `unknown`. */
 export function problemOf(setting: Setting, unknown: Unknown): Problem {
-  const { length, height, diffusivity, velocity, decay, source, initial, inflow = 0, shapes, cells, times } = setting;
+  const { diffusivity, velocity, decay, source, initial, inflow = 0, shapes, cells, times } = setting;
   const outflow = shapes.map((shape, i) => `alpha${i + 1}*(${shape})`).join(' + ');
   const boundary = { bottom: { flux: `${inflow} - (${outflow})` }, all: { value: 0 } };
   return {
     model: {
       type: 'pde',
-      domain: { x: [0, length], y: [0, height], cells },
+      domain: { ...rangesOf(setting), cells },
       states: { u: { diffusivity, velocity, source: `(${source}) - (${decay})*u`, initial, boundary } },
       time: { start: times[0], steps: times.length - 1, scheme: 'backward-euler' },
       mass: 'consistent',
@@ -58,7 +54,9 @@ export function problemOf(setting: Setting, unknown: Unknown): Problem {
     },
     inputs: setting.inputs,
     unknowns: Object.fromEntries(shapes.map((_, i) => [`alpha${i + 1}`, unknown])),
-    observations: setting.sensors.map(([x, y], i) => ({ name: `sensor${i + 1}`, at: { x, y, t: times.slice(1) } })),
+    observations: setting.sensors.map(([x, y, z]) => ({
+      at: { x, y, ...(setting.depth && { z }), t: times.slice(1) },
+    })),
   };
 }
 
@@ -71,14 +69,13 @@ export interface Discretized extends Setting {
 }
 
 export async function discretized(setting: Setting): Promise<Discretized> {
-  const discrete = new DiscreteProblem(await describe(problemOf(setting, { start: 0 })));
-  const [{ evolution, meshes, steps }] = discrete.build(coarsest).runs;
+  const { evolution, mesh, steps } = await runOf(problemOf(setting, { start: 0 }));
   if (steps !== setting.times.length - 1)
     throw new InputError('a formula jumps between two of their times, which are the steps. Move the jump onto one', [
       'data',
     ]);
-  const points = [0, 1].map((axis) => Float64Array.from(setting.sensors, (sensor) => sensor[axis]));
-  return { ...setting, evolution: evolution as Evolution, mesh: meshes[0], reader: locate(meshes[0], points).matrix };
+  const points = axesOf(setting).map((_, axis) => Float64Array.from(setting.sensors, (sensor) => sensor[axis]));
+  return { ...setting, evolution, mesh, reader: locate(mesh, points).matrix };
 }
 
 /** One entry for each time level. The amplitudes at the initial one play no part. */

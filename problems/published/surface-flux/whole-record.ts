@@ -1,8 +1,6 @@
-import { indices, subtract, tabulate } from '../../../src/core/vector.js';
-import { fit } from '../../../src/inverse/fit.js';
-import { matrixModel } from '../../../src/inverse/problem/matrix-model.js';
-import { rowOf, toDense } from '../../../src/linalg/dense/matrix.js';
+import { tabulate } from '../../../src/core/vector.js';
 import { buildModel, type DescribedModel } from '../../jobs/model.js';
+import { affineFit } from '../iterations.js';
 import { problemOf, type Setting } from './method.js';
 
 /** Rows by time, the initial one first, to one series after another, as a described model orders them. */
@@ -20,14 +18,10 @@ export function recordModel(setting: Setting): Promise<DescribedModel> {
 export async function wholeRecordSolver(
   setting: Setting,
 ): Promise<(readings: readonly Float64Array[], sigma: number) => Promise<Float64Array[]>> {
-  const { model, start, penalties } = await recordModel(setting);
-  const { prediction, jacobian } = model.linearize(start);
-  const matrix = toDense(jacobian);
-  const linear = matrixModel(indices(matrix.rows).map((i) => rowOf(matrix, i)));
+  const fitTo = affineFit(await recordModel(setting));
   const steps = setting.times.length - 1;
   return async (readings, sigma) => {
-    const data = subtract(toSeries(readings), prediction);
-    const { parameters } = await fit({ model: linear, data, sigma, start, penalties }, { uncertainty: false });
+    const parameters = await fitTo(toSeries(readings), sigma);
     return readings.map((_, n) => tabulate(setting.shapes.length, (i) => (n > 0 ? parameters[i * steps + n - 1] : 0)));
   };
 }

@@ -5,8 +5,8 @@ import { recover } from '../../../problems/published/point-source-asymptotic/ind
 import { asymptoticPosition, duhamelIntensity } from '../../../problems/published/point-source-asymptotic/method.js';
 import {
   fitSource,
-  legendreFormulas,
-  legendreSum,
+  powerFormulas,
+  powerSum,
   tabulatedModel,
 } from '../../../problems/published/point-source-asymptotic/polynomial-fit.js';
 import {
@@ -55,7 +55,7 @@ test("Duhamel's formula recovers N = t from w' + w = N, as its mean over each st
 test('tables agree with a direct run, have exact derivatives, and fit data from a finer mesh', async () => {
   const setting = disc(8, 20);
   const truth = [0.3, 0.4];
-  const tables = await responseTables(setting, legendreFormulas(2));
+  const tables = await responseTables(setting, powerFormulas(2));
   const [[direct]] = await responses(setting, ['2*t - 1'], [truth]);
   expect(largestGap(readingsAt(setting.mesh, tables[1], truth), direct)).toBeLessThan(1e-12);
 
@@ -67,7 +67,7 @@ test('tables agree with a direct run, have exact derivatives, and fit data from 
   const [[data]] = await responses(disc(16, 20), [parabola.formula], [truth]);
   const { position, weights } = await fitSource(setting.mesh, tables, data);
   expect(distance(position, truth)).toBeLessThan(0.01);
-  expect(legendreSum(weights, 0.5)).toBeCloseTo(1, 1);
+  expect(powerSum(weights, 0.5)).toBeCloseTo(1, 1);
 });
 
 test.each([

@@ -2,9 +2,8 @@ import { expect, test } from 'vitest';
 import type { Basin, Source } from '../../../problems/published/pollution-tracing/basin.js';
 import { recover } from '../../../problems/published/pollution-tracing/index.js';
 import { exactReadings } from '../../../problems/published/pollution-tracing/kernel.js';
-import { powerSumModel } from '../../../problems/published/pollution-tracing/locate.js';
-import { momentsOf, momentTerms, prepare } from '../../../problems/published/pollution-tracing/method.js';
-import { projectedModel } from '../../../problems/published/pollution-tracing/separable.js';
+import { momentModel, powerSumModel, project } from '../../../problems/published/pollution-tracing/locate.js';
+import { momentsOf, prepare } from '../../../problems/published/pollution-tracing/method.js';
 import { dotTest, taylorTest } from '../../../src/core/checks.js';
 import { columnOf } from '../../../src/linalg/dense/matrix.js';
 
@@ -39,9 +38,11 @@ test.each([
 test('the Jacobians are right', async () => {
   const survey = await prepare(basin, { frequencies: 0 });
   const [moments] = momentsOf(survey, readings);
+  const whole = await momentModel(survey, 2);
+  const linearize = (s) => project(whole, moments, s);
   for (const [model, point, options] of [
-    [projectedModel(momentTerms(survey, 0), moments), Float64Array.of(1, 1.1, 2, 0.9), { data: moments }],
-    [powerSumModel(basin.size, 0.8, 2, 3), Float64Array.of(1, 1.1, 2, 0.9, 2, 3), {}],
+    [{ linearize, predict: (s) => linearize(s).prediction }, Float64Array.of(1, 1.1, 2, 0.9), { data: moments }],
+    [await powerSumModel(survey, 2, 3), Float64Array.of(1, 1.1, 2, 0.9, 2, 3), {}],
   ] as const) {
     expect(dotTest(model.linearize(point).jacobian).passed).toBe(true);
     expect(taylorTest(model, point, options).passed).toBe(true);

@@ -7,7 +7,6 @@ import {
 } from '../../../problems/published/pseudo-parabolic-backward/cases.js';
 import { recover } from '../../../problems/published/pseudo-parabolic-backward/index.js';
 import {
-  assembled,
   finalStateMap,
   smoothEstimator,
   stateModel,
@@ -42,15 +41,15 @@ test('the estimate converges to the exact initial state at first order', async (
 
 test('conjugate gradients give the dense Tikhonov solution where F is ill-conditioned', async () => {
   const setting = { ...manufactured(0.5, 20), rateDiffusivity: 0.01 };
-  const map = assembled(await finalStateMap(setting));
+  const map = await finalStateMap(setting, true);
   const final = noisyFinalState(setting, 0.01, createRandom('test', 1));
-  const dense = solveLeastSquares(toDense(map.operator), subtract(final, map.forced), 1e-6);
+  const dense = solveLeastSquares(toDense(map.operator), subtract(final, map.offset), 1e-6);
   expect(largestGap(tikhonovEstimate(map, final, 1e-6).initial, dense)).toBeLessThan(1e-6);
 });
 
 test('the curvature penalty removes most of the noise', async () => {
   const setting = manufactured(0.5, 50, 2);
-  const map = assembled(await finalStateMap(setting));
+  const map = await finalStateMap(setting, true);
   const final = noisyFinalState(setting, 0.05, createRandom('test', 1));
   const plain = errors(setting, tikhonovEstimate(map, final, 1e-6).initial, 0)[1];
   expect(errors(setting, await (await smoothEstimator(setting))(final), 0)[1]).toBeLessThan(plain / 2);
