@@ -2,7 +2,7 @@ import { brief } from '../../src/core/errors.js';
 import type { Model } from '../../src/core/model.js';
 import { createRandom, type Random } from '../../src/core/random.js';
 import { dot, indices, median, norm, plus, subtract, sum } from '../../src/core/vector.js';
-import type { Figure } from '../../src/report/figure.js';
+import type { Figure, Layer } from '../../src/report/figure.js';
 
 /** One target of a publication, computed afresh. */
 export interface PublishedCheck {
@@ -27,6 +27,11 @@ export interface Publication {
   checks(options: { full: boolean }): Promise<PublishedCheck[]>;
   /** Its picture in the gallery. */
   figure(): Promise<Figure>;
+}
+
+/** A picture with plain axes. */
+export function chart(title: string, x: string, y: string, layers: Layer[]): Figure {
+  return { kind: 'chart', title, x: { label: x }, y: { label: y }, layers };
 }
 
 interface Remarks {

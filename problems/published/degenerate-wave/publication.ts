@@ -1,5 +1,5 @@
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import type { Publication } from '../publication.js';
+import { chart, type Publication } from '../publication.js';
 import { exactData, examples, prepare } from './cases.js';
 import { checks } from './checks.js';
 import { twoStepConjugateGradient } from './method.js';
@@ -15,18 +15,12 @@ async function figure(): Promise<Figure> {
     y: halves(parameters)[0],
   });
   const inversion = exactData(experiment, 200);
-  return {
-    kind: 'chart',
-    title: 'Example 1: the reaction coefficient from two snapshots without noise',
-    x: { label: 'x' },
-    y: { label: 'b' },
-    layers: [
-      { ...curve('true', experiment.truth), style: 'dashed', color: 'black' },
-      curve('published CG, 20 iterations', twoStepConjugateGradient(exactData(experiment, 20)).parameters),
-      curve('published CG, 200', twoStepConjugateGradient(inversion).parameters),
-      curve('smoothed CG, 200', twoStepConjugateGradient(inversion, [1, 0.01]).parameters),
-    ],
-  };
+  return chart('Example 1: the reaction coefficient from two snapshots without noise', 'x', 'b', [
+    { ...curve('true', experiment.truth), style: 'dashed', color: 'black' },
+    curve('published CG, 20 iterations', twoStepConjugateGradient(exactData(experiment, 20)).parameters),
+    curve('published CG, 200', twoStepConjugateGradient(inversion).parameters),
+    curve('smoothed CG, 200', twoStepConjugateGradient(inversion, [1, 0.01]).parameters),
+  ]);
 }
 
 export const publication: Publication = {

@@ -1,7 +1,31 @@
-import type { Publication, PublishedCheck } from '../publication.js';
-import { figure } from './figure.js';
-import { measlesChecks, measlesForwardChecks, weightedChecks } from './measles-checks.js';
+import { createRandom } from '../../../src/core/random.js';
+import type { Figure } from '../../../src/report/figure.js';
+import { chart, type Publication, type PublishedCheck } from '../publication.js';
+import { measlesCase, stateOf } from './cases.js';
+import {
+  measlesChecks,
+  measlesData,
+  measlesForwardChecks,
+  publishedFit,
+  weightedChecks,
+  weightedFit,
+} from './measles-checks.js';
 import { cleanChecks, forwardChecks, noisyChecks } from './sis-checks.js';
+
+/** The recovered population of Example 4, where the fits differ most. */
+async function figure(): Promise<Figure> {
+  const seir = await measlesCase();
+  const data = measlesData(seir, 4)(createRandom('Example 4', 0));
+  const x = seir.nodes;
+  const recovered = (parameters: Float64Array): Float64Array => stateOf(seir, seir.model.predict(parameters), 3);
+  const weighted = await weightedFit(seir, data);
+  return chart('Measles: four rates fitted to simulated counts', 'months', 'recovered people, R', [
+    { name: 'data', style: 'points', x, y: stateOf(seir, data, 3), color: 0 },
+    { name: 'Algorithm 1', style: 'line', x, y: recovered((await publishedFit(seir, data)).parameters), color: 1 },
+    { name: 'weights 1/σ², halving', style: 'line', x, y: recovered(weighted.parameters), color: 2 },
+    { name: 'truth', style: 'dashed', x, y: recovered(seir.truth), color: 'black' },
+  ]);
+}
 
 export const publication: Publication = {
   title: 'Rates of fractional epidemic models by quasilinearization',

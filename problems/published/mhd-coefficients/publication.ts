@@ -1,6 +1,6 @@
 import { createRandom } from '../../../src/core/random.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import type { Publication } from '../publication.js';
+import { chart, type Publication } from '../publication.js';
 import { noisyCases, paperIteration, paperSetting, perturb, trueFlow } from './cases.js';
 import { channelOf, type Pair } from './channel.js';
 import { adjointCheck, forwardChecks, matchingCheck, noisyChecks, penalizedChecks, tableChecks } from './checks.js';
@@ -16,17 +16,11 @@ async function figure(): Promise<Figure> {
   const x = channel.times.subarray(1);
   const curves = (label: string, style: Layer['style'], color: Layer['color'], both: Pair<Float64Array>): Layer[] =>
     both.map((y, c) => ({ name: c === 0 ? label : undefined, style, color, x, y }));
-  return {
-    kind: 'chart',
-    title: 'β (from 1.5) and f (from −1), with 1 % and 3 % noise on the integrals',
-    x: { label: 't' },
-    y: { label: 'β, f' },
-    layers: [
-      ...curves('true', 'dashed', 'black', exact.coefficients),
-      ...curves('fixed point, degree-7 smoothing', 'line', 0, coefficients),
-      ...curves('Tikhonov', 'line', 1, penalized),
-    ],
-  };
+  return chart('β (from 1.5) and f (from −1), with 1 % and 3 % noise on the integrals', 't', 'β, f', [
+    ...curves('true', 'dashed', 'black', exact.coefficients),
+    ...curves('fixed point, degree-7 smoothing', 'line', 0, coefficients),
+    ...curves('Tikhonov', 'line', 1, penalized),
+  ]);
 }
 
 export const publication: Publication = {

@@ -1,5 +1,5 @@
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import type { Publication } from '../publication.js';
+import { chart, type Publication } from '../publication.js';
 import { paperCase, paperGrid } from './cases.js';
 import { checks } from './checks.js';
 import { implicitScheme, laggedScheme } from './method.js';
@@ -25,13 +25,7 @@ async function figure(): Promise<Figure> {
       color: time ? layers.length - 1 : 'black',
     });
   }
-  return {
-    kind: 'chart',
-    title: 'The state at t = 1: too few lagged steps hold the front back',
-    x: { label: 'x' },
-    y: { label: 'u' },
-    layers,
-  };
+  return chart('The state at t = 1: too few lagged steps hold the front back', 'x', 'u', layers);
 }
 
 export const publication: Publication = {

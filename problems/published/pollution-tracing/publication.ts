@@ -1,6 +1,6 @@
 import { linspace } from '../../../src/core/vector.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import type { Publication } from '../publication.js';
+import { chart, type Publication } from '../publication.js';
 import { activeTime, type History } from './basin.js';
 import { lake, sourcesOf } from './cases.js';
 import { checks } from './checks.js';
@@ -22,27 +22,21 @@ async function figure(): Promise<Figure> {
     x: times.map((t) => t / 3600),
     y: times.map(history),
   });
-  return {
-    kind: 'chart',
-    title: 'The first of five sources, traced from the shore',
-    x: { label: 'time (hours)' },
-    y: { label: 'emission rate' },
-    layers: [
-      { name: 'true', style: 'dashed', color: 'black', ...curve(sources[0].history) },
-      {
-        name: 'inverse Fourier',
-        style: 'line',
-        color: 0,
-        ...curve(fourierHistories(survey, moments, positions, 'zero')[first]),
-      },
-      {
-        name: 'approximation',
-        style: 'line',
-        color: 1,
-        ...curve((await approximatedHistories(basin, readings, positions))[first]),
-      },
-    ],
-  };
+  return chart('The first of five sources, traced from the shore', 'time (hours)', 'emission rate', [
+    { name: 'true', style: 'dashed', color: 'black', ...curve(sources[0].history) },
+    {
+      name: 'inverse Fourier',
+      style: 'line',
+      color: 0,
+      ...curve(fourierHistories(survey, moments, positions, 'zero')[first]),
+    },
+    {
+      name: 'approximation',
+      style: 'line',
+      color: 1,
+      ...curve((await approximatedHistories(basin, readings, positions))[first]),
+    },
+  ]);
 }
 
 export const publication: Publication = {

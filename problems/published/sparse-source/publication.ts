@@ -1,6 +1,6 @@
 import { createRandom } from '../../../src/core/random.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import type { Publication } from '../publication.js';
+import { chart, type Publication } from '../publication.js';
 import { hat, line, perturb, sample } from './cases.js';
 import { cubeCheck, lineChecks, squareChecks } from './checks.js';
 import { ElasticNet } from './method.js';
@@ -15,13 +15,10 @@ async function figure(): Promise<Figure> {
     const { data, noise } = perturb(net.predict(truth), percent / 100, createRandom('sparse-source', percent));
     return { name: `${percent} % noise`, style: 'line', x, y: net.byDiscrepancy(data, noise, 100).source };
   });
-  return {
-    kind: 'chart',
-    title: 'A source of small support, from the final state (Example 4.1)',
-    x: { label: 'x' },
-    y: { label: 'source f' },
-    layers: [{ name: 'truth', style: 'dashed', color: 'black', x, y: truth }, ...found],
-  };
+  return chart('A source of small support, from the final state (Example 4.1)', 'x', 'source f', [
+    { name: 'truth', style: 'dashed', color: 'black', x, y: truth },
+    ...found,
+  ]);
 }
 
 export const publication: Publication = {

@@ -1,6 +1,6 @@
 import { createRandom } from '../../../src/core/random.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import type { Publication } from '../publication.js';
+import { chart, type Publication } from '../publication.js';
 import { earlySteps, onGrid, truthOf, twoSensors } from './cases.js';
 import { checks, withSensorNoise } from './checks.js';
 import { recoverSequentially } from './method.js';
@@ -19,20 +19,14 @@ async function figure(): Promise<Figure> {
       x: grid.times.subarray(earlySteps + 1),
       y: rows.slice(earlySteps + 1).map((row) => row[i]),
     }));
-  return {
-    kind: 'chart',
-    title: 'Two flux amplitudes from two sensors with 1 % noise',
-    x: { label: 't' },
-    y: { label: 'amplitude' },
-    layers: [
-      ...layers('step by step', recoverSequentially(grid, noisy).amplitudes, {
-        style: 'points',
-        color: 1,
-      }),
-      ...layers('whole record', whole, { style: 'line', color: 0 }),
-      ...layers('truth', truth.amplitudes, { style: 'dashed', color: 'black' }),
-    ],
-  };
+  return chart('Two flux amplitudes from two sensors with 1 % noise', 't', 'amplitude', [
+    ...layers('step by step', recoverSequentially(grid, noisy).amplitudes, {
+      style: 'points',
+      color: 1,
+    }),
+    ...layers('whole record', whole, { style: 'line', color: 0 }),
+    ...layers('truth', truth.amplitudes, { style: 'dashed', color: 'black' }),
+  ]);
 }
 
 export const publication: Publication = {
