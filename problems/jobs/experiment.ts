@@ -86,6 +86,8 @@ interface Prepared {
   /** The codes of warnings about the grids, which hold for every draw. */
   readonly standing: string[];
   readonly margins: Float64Array;
+  /** Why no draw can be made. */
+  readonly failure?: string;
   dataOf(task: DrawTask): Data;
 }
 
@@ -138,7 +140,7 @@ function redrawer(
 }
 
 /** The grids are those that one whole solve settles on at the lowest noise, which asks the most of them. */
-async function prepare(problem: Problem, { levels, seed }: StudyPlan): Promise<Prepared> {
+async function prepare(problem: Problem, { levels, seed, variants }: StudyPlan): Promise<Prepared> {
   const bootstrap = levels[0] === null;
   const lowest = Math.min(...levels.map((level) => level ?? 0));
   const description = await describe(bootstrap ? problem : { ...problem, noise: { ...problem.noise, level: lowest } });
@@ -155,11 +157,12 @@ async function prepare(problem: Problem, { levels, seed }: StudyPlan): Promise<P
     { samples: undefined },
   );
   const { grids, fit, margins } = pilot;
-  if (bootstrap && !fit.converged)
-    throw new InputError(
-      `the fit to the measured data did not converge (${fit.stopReason}), so there is nothing to resample`,
-      ['study'],
-    );
+  const failure =
+    bootstrap && !fit.converged
+      ? `the fit to the measured data did not converge (${fit.stopReason}), so there is nothing to resample`
+      : undefined;
+  // In a comparison, that one variant fails is a finding, and the others go on.
+  if (failure && variants.length < 2) throw new InputError(failure, ['study']);
   const parameters = discrete.parameters(grids.resolution.functions);
   const targets = parameters.entries.map((entry) => ({
     ...entry,
@@ -176,6 +179,7 @@ async function prepare(problem: Problem, { levels, seed }: StudyPlan): Promise<P
     targets,
     standing,
     margins,
+    failure,
     reuse: new Reuse(),
     dataOf: clean
       ? (task) => draw(clean, task)
@@ -195,7 +199,8 @@ export function experimentOf(problem: Problem, plan: StudyPlan): Experiment {
   return {
     references: async (variant) => referencesOf((await variantOf(variant)).targets),
     async run(task) {
-      const { discrete, grids, targets, reuse, standing, margins, dataOf } = await variantOf(task.variant);
+      const { discrete, grids, targets, reuse, standing, margins, failure, dataOf } = await variantOf(task.variant);
+      if (failure) return { failure };
       const options = {
         ...discrete.fitOptions(grids.resolution.functions),
         profile: false,

@@ -2,6 +2,7 @@
 
 import { InputError } from '../../src/core/errors.js';
 import type { Model } from '../../src/core/model.js';
+import { maxAbs, tabulate } from '../../src/core/vector.js';
 import { isConstant } from '../../src/expression/node.js';
 import { parse } from '../../src/expression/parse.js';
 import type { Formula, Observation, TimeSettings } from '../file/problem.js';
@@ -53,6 +54,9 @@ export async function timeFactorModel(
   return model;
 }
 
+/** Below this share of the effect that a profile and a kernel of one sign would have, their parts have cancelled. */
+const cancelled = 1e-6;
+
 /** The response of a user's equation. Formulas that are not sound are refused, and so is an f that the data do not see. */
 export async function checkedResponse<Given extends Equation>(
   equation: Given,
@@ -61,7 +65,12 @@ export async function checkedResponse<Given extends Equation>(
   const { end, steps, profile, forcing, kernel, diffusivity, absorption = 0, initial } = equation;
   const formulas = { profile, forcing, kernel, diffusivity, absorption, initial };
   requireSound({ ...rangesOf(equation), t: [0, end] }, formulas, { diffusivity: { above: 0 } });
-  const response = isConstant(parse(profile), 0) ? undefined : responseOf(await modelOf(equation), steps, false);
-  if (response?.operator.apply(Float64Array.from({ length: steps }, (_, n) => n + 1)).some(Boolean)) return response;
+  const ramp = tabulate(steps, (n) => n + 1);
+  const effectOf = ({ operator }: Response): number => maxAbs(operator.apply(ramp));
+  if (!isConstant(parse(profile), 0)) {
+    const response = responseOf(await modelOf(equation), steps, false);
+    const uncancelled = await modelOf({ ...equation, profile: `abs(${profile})`, kernel: `abs(${kernel})` });
+    if (effectOf(response) > cancelled * effectOf(responseOf(uncancelled, steps, false))) return response;
+  }
   throw new InputError('with this profile and kernel, f has no effect on the data', ['profile']);
 }

@@ -155,7 +155,7 @@ export function priorWarnings(task: Task, { point, posterior }: Spread): Warning
   const detailed = (posterior.freedom - task.numbers.length) / task.blocks.length >= concentrated.freedom;
   const messages = [
     risk > flattening
-      ? `The prior flattens ${names}: the data ask for a weight about ${brief(1 / share, 2)} times as small. The band allows for that. Leave the weight to the default rule.`
+      ? `The prior flattens ${names}: the data ask for a weight about ${brief(1 / share, 2)} times as small. The band allows for that. Leave the weight, its rule and the driver at their defaults.`
       : undefined,
     ...posterior.blocks
       .filter((block) => detailed && isQuadratic(block) && block.prior !== 'small')

@@ -78,6 +78,7 @@ test('a true start removes the bias of a large weight, and the options are check
     { diffusivity: -1 },
     { kernel: 't' },
     { profile: 0 },
+    { profile: 'sin(pi*x)' },
     { weight: -1 },
     { depth: 1 },
   );

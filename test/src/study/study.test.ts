@@ -87,6 +87,14 @@ test('a bootstrap of measured data agrees with the standard error', async () => 
   expect(Math.abs((high - low) / (3.92 * standardError) - 1)).toBeLessThan(0.15);
 });
 
+test('a variant that cannot fit the measured data fails alone', async () => {
+  const series = measure({ t: range(0, 3, 20) }, ({ t }) => 2 * Math.exp(-1.3 * t), 0.02);
+  const measured = { model: decay.model, unknowns: decay.unknowns, observations: [series] };
+  const { cells } = await alone({ ...measured, study: { repeats: 3, vary: { 'method.maxIterations': [1, 100] } } });
+  expect(cells.map(({ failures }) => failures)).toEqual([3, 0]);
+  await expect(alone({ ...measured, method: { maxIterations: 1 } })).rejects.toThrow(/nothing to resample/);
+});
+
 test('a queue that cannot be used says so without its password', async () => {
   const { status, stderr } = await retrodict(
     folderWith({ 'p.json': JSON.stringify(decay) }),
