@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -60,6 +61,18 @@ async function jobOf(source: Problem | ModuleStudy): Promise<StudyJob> {
     plan,
     fingerprint: fingerprintOf(Buffer.from(bytes).toString('base64'), plan),
   };
+}
+
+/**
+ * A journal numbers its draws by its own count of repeats. If the problem leaves that count to a default, which may have been
+ * another when the journal was begun, the study goes on with the journal's.
+ */
+function asBegun(job: StudyJob, journal: string | undefined): StudyJob {
+  if (!('problem' in job) || job.problem.study?.repeats !== undefined) return job;
+  const begun = journal !== undefined && existsSync(journal) ? readJournal(journal)?.ledger : undefined;
+  if (begun?.fingerprint !== job.fingerprint || begun.plan.repeats === job.plan.repeats) return job;
+  const problem = { ...job.problem, study: { ...job.problem.study, repeats: begun.plan.repeats } };
+  return { ...job, problem, plan: planOf(problem) };
 }
 
 function drawsOf(plan: StudyPlan, { shard = { index: 1, count: 1 }, repeat }: StudyOptions): number[] {
@@ -153,7 +166,7 @@ export async function runStudy(
   options: StudyOptions,
   lone: LoneWorker,
 ): Promise<StudyResult> {
-  const job = await jobOf(source);
+  const job = asBegun(await jobOf(source), options.journal);
   const { plan, fingerprint } = job;
   const draws = drawsOf(plan, options);
   const ledger =
@@ -191,6 +204,10 @@ export async function mergeJournals(paths: readonly string[]): Promise<StudyResu
     all ??= ledger;
     if (ledger.fingerprint !== all.fingerprint)
       throw new InputError(`${path} and ${paths[0]} are journals of different studies`);
+    if (ledger.plan.repeats !== all.plan.repeats)
+      throw new InputError(
+        `${path} has ${ledger.plan.repeats} repeats and ${paths[0]} has ${all.plan.repeats}. Run the shards with one version of retrodict`,
+      );
     Object.assign(all.references, ledger.references);
     for (const [draw, record] of ledger.records) all.records.set(draw, record);
   }

@@ -438,7 +438,7 @@ export interface StudySettings {
    * @entries 1..
    */
   noise?: number | readonly number[];
-  /** Draws per cell. @integer [1, 1e7] */
+  /** Draws per cell. Default 20, or 1000 without `truth`. @integer [1, 1e7] */
   repeats?: number;
   /** The seed of all draws. @integer [0, ∞) */
   seed?: number;

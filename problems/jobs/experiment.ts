@@ -19,7 +19,8 @@ import { controlSteps } from '../resolution/step-control.js';
 import { assembleData, type Data, dataSource, levelFree, relativeLevel, Truth } from '../resolution/synthetic.js';
 import { fitAndRefine, type Solved, spareSolves } from './fitting.js';
 
-const defaultRepeats = 20;
+/** A resampled 95 % interval rests on the outer 2.5 % of the draws at each end, so it needs far more of them than a median. */
+const defaultRepeats = { synthetic: 20, resampled: 1000 };
 
 export function planOf(given: Problem): StudyPlan {
   const { study = {}, truth, noise } = validateProblem(given);
@@ -41,7 +42,7 @@ export function planOf(given: Problem): StudyPlan {
     ]);
   const plan = makePlan(
     truth ? levels : [null],
-    study.repeats ?? defaultRepeats,
+    study.repeats ?? defaultRepeats[truth ? 'synthetic' : 'resampled'],
     study.seed ?? noise?.seed ?? 1,
     study.vary,
   );

@@ -87,6 +87,35 @@ test('a bootstrap of measured data agrees with the standard error', async () => 
   expect(Math.abs((high - low) / (3.92 * standardError) - 1)).toBeLessThan(0.15);
 });
 
+const resampled = {
+  model: decay.model,
+  unknowns: decay.unknowns,
+  observations: [{ at: { t: [0, 0.5, 1, 1.5, 2, 3] }, values: [2.03, 1.02, 0.56, 0.27, 0.16, 0.03] }],
+};
+
+test('by default a bootstrap takes 1,000 draws, and a synthetic study 20', async () => {
+  expect(await alone(resampled)).toMatchObject({ repeats: 1000, complete: true });
+  expect((await alone({ ...decay, study: { noise: 0.01 } })).repeats).toBe(20);
+});
+
+test('a bootstrap that release 0.1.0 began with its 20 draws is finished with 20', async () => {
+  const folder = folderWith({ 'old.jsonl': readFileSync('test/stored/format-1/bootstrap-journal.jsonl') });
+  const [old, recent] = ['old.jsonl', 'recent.jsonl'].map((name) => join(folder, name));
+  const vary = { 'model.formula': ['a*exp(-k*t)', 'a*exp(-2*k*t)'] };
+  const problem = { ...resampled, study: { vary } };
+  expect(await mergeJournals([old])).toMatchObject({ repeats: 20, complete: false });
+
+  const resumed = await study(problem, { workers: 1, journal: old });
+  const fresh = await alone({ ...resampled, study: { vary, repeats: 20 } });
+  expect(resumed).toMatchObject({ repeats: 20, complete: true });
+  for (const [k, cell] of resumed.cells.entries())
+    expect(cell.unknowns.k.interval).toEqual(fresh.cells[k].unknowns.k.interval.map((end) => expect.closeTo(end, 4)));
+  expect(await mergeJournals([old])).toEqual(resumed);
+
+  await study(problem, { workers: 1, journal: recent, repeat: 0 });
+  await expect(mergeJournals([old, recent])).rejects.toThrow(/has 1000 repeats and .* has 20/);
+});
+
 test('a queue that cannot be used says so without its password', async () => {
   const { status, stderr } = await retrodict(
     folderWith({ 'p.json': JSON.stringify(decay) }),
