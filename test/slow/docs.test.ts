@@ -42,6 +42,7 @@ test.each(snippets('yaml').filter(([, text]) => text.includes('observations:')))
   'the problem in %s runs, and prints what the page shows',
   async (page, text) => {
     const folder = folderWith({ 'p.yaml': text, 'blood.csv': blocksOf(page, 'csv').join('') });
+    symlinkSync(resolve('datasets/heated-block.msh'), join(folder, 'heated-block.msh'));
     const { status, stdout, stderr } = await retrodict(folder, text.includes('study:') ? 'study' : 'solve', 'p.yaml');
     expect(status, stderr).toBe(0);
     expect(stdout).toContain(blocksOf(page, 'text').join(''));
