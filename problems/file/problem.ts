@@ -36,7 +36,7 @@ export interface Dose {
 
 /** Doses from a table, one for each row that has an amount. With the group's column, each group gets its own. */
 export interface DoseTable extends Omit<DataSource, 'column' | 'at'> {
-  /** The column of their times. Default `t`. */
+  /** The column of their times, or an expression in columns and unknowns. Default `t`. */
   t?: string;
   /** The column of their amounts, or an expression in columns and unknowns. Default `amount`. */
   amount?: Formula;
@@ -438,7 +438,7 @@ export interface StudySettings {
    * @entries 1..
    */
   noise?: number | readonly number[];
-  /** Draws per cell. @integer [1, 1e7] */
+  /** Draws per cell. Default 20, or 1000 without `truth`. @integer [1, 1e7] */
   repeats?: number;
   /** The seed of all draws. @integer [0, ∞) */
   seed?: number;

@@ -63,15 +63,15 @@ ${text}`,
       return `import { multiply } from './src/expression/build.js';
 import { type Expression, variable } from './src/expression/node.js';
 import type { Formula } from './problems/file/problem.js';
-declare const given: { decay?: Formula }, name: string, mesh: object, block: number;
+declare const given: { decay?: Formula }, name: string, block: number;
 declare function coefficient(formula: Formula, key: string): Expression;
 const equation = {\n${entry}\n};
-function addEquation(this: { nodes(mesh: object, of: Expression): object; add(at: object, block: number, of: Expression): void }) {
+function addEquation(this: { integrals: { atNodes(block: number, of: Expression): void } }) {
 ${statements.join('\n')}}`;
     },
   ],
   [
-    /function landweber/,
+    /function fixedSteps/,
     (text) => `import { createHeartbeat } from './src/core/progress.js';
 import { norm, plus, scaled } from './src/core/vector.js';
 import type { Outcome } from './src/inverse/drivers/outcome.js';
@@ -102,6 +102,7 @@ test.each(snippets('yaml').filter(([, text]) => text.includes('observations:')))
   'the problem in %s runs, and prints what the page shows',
   async (page, text) => {
     const folder = folderWith({ 'p.yaml': text, 'blood.csv': blocksOf(page, 'csv').join('') });
+    symlinkSync(resolve('datasets/heated-block.msh'), join(folder, 'heated-block.msh'));
     const { status, stdout, stderr } = await retrodict(folder, text.includes('study:') ? 'study' : 'solve', 'p.yaml');
     expect(status, stderr).toBe(0);
     expect(stdout).toContain(blocksOf(page, 'text').join(''));
