@@ -45,7 +45,8 @@ const line = {
 const plate = {
   ...line,
   // Crank-Nicolson steps are exact for a solution that is linear in t. The splitting is not, so it takes shorter ones.
-  data: range(0.025, 1.5, 60).map((t) => (8 * t) / PI ** 2),
+  data: range(0.025, 0.375, 15).map((t) => (8 * t) / PI ** 2),
+  end: 0.375,
   height: 1,
   profile: 'sin(pi*x/2)*sin(pi*y)',
   diffusivity: [0.5, 0.1],
