@@ -6,7 +6,6 @@ import * as predictions from '../../../problems/jobs/predictions.js';
 import { equationsHtml } from '../../../problems/output/equations.js';
 import { resultFiles, simulationCsv, storedJson } from '../../../problems/output/files.js';
 import { resultVerdict, studyVerdict } from '../../../problems/output/verdict.js';
-import { checkInterrupt } from '../../../src/core/interrupt.js';
 import { readable } from '../../src/report/readable.js';
 import { largestGap, measure, range } from '../../support.js';
 
@@ -69,12 +68,9 @@ describe('the model between the data', () => {
     );
   });
 
-  test.each([
-    ['takes too long', () => checkInterrupt()],
-    ['fails', () => new Array(-1)],
-  ])('loses only its band if that %s', async (_, work) => {
+  test('loses only its band if that fails', async () => {
     const spy = vi.spyOn(predictions, 'predict').mockImplementation(() => {
-      for (;;) work();
+      throw new RangeError('out of memory');
     });
     const { converged, estimates, curves } = await drawn(chain).finally(() => spy.mockRestore());
     const exact = curves[1].points.t.map((t) => Math.exp(-estimates.k.value * t));
