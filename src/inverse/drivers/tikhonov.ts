@@ -7,7 +7,14 @@ import { balancedStrengths, Linearized, regularizersOf } from '../linearization/
 import { dampedSolution, pathPoint, type Spectrum, spectralPath } from '../linearization/spectrum.js';
 import { lengthRange } from '../priors/matern.js';
 import { type Block, partOf, withLength } from '../priors/prior.js';
-import { chooseWeight, curveOf, type PathPoint, type RuleContext, weightForMisfit } from '../priors/weight-rules.js';
+import {
+  chooseWeight,
+  curveOf,
+  type PathPoint,
+  type RuleContext,
+  weightForMisfit,
+  weightForSize,
+} from '../priors/weight-rules.js';
 import type { Point, Task } from '../problem/task.js';
 import type { RuleName, WeightCurve } from '../types.js';
 import type { Outcome } from './outcome.js';
@@ -129,22 +136,10 @@ export class TikhonovSteps {
     const { blocks, rule } = this;
     if (this.given) return 1;
     const stated = blocks.findIndex(({ matern, weight }) => matern?.sd !== undefined && weight === undefined);
-    const likeliest = (): number => chooseWeight(path, 'evidence', context);
-    if (stated >= 0) {
-      // Without sigma, a given sd sets the weight in units of the noise that the fit leaves.
-      const wanted = ({ misfit, freedom }: PathPoint): number =>
-        misfit /
-        Math.max(1, context.observations - freedom) /
-        (blocks[stated].matern?.sd ?? 1) ** 2 /
-        this.strengths[stated];
-      let multiple = likeliest();
-      for (let pass = 0; pass < 20; pass++)
-        multiple = wanted(path.find(({ weight }) => weight <= multiple) ?? path[path.length - 1]);
-      return multiple;
-    }
-
+    if (stated >= 0)
+      return weightForSize(path, this.strengths[stated] * (blocks[stated].matern?.sd ?? 1) ** 2, context);
     const chosen = chooseWeight(path, rule, context);
-    return rule === 'risk' ? Math.max(chosen, likeliest() / belowEvidence) : chosen;
+    return rule === 'risk' ? Math.max(chosen, chooseWeight(path, 'evidence', context) / belowEvidence) : chosen;
   }
 
   propose(point: Point): Proposal {

@@ -30,6 +30,11 @@ export interface RuleContext {
  */
 const freedomCost = 3.5;
 
+/** A fit that all but interpolates leaves no residuals from which to judge the noise. */
+function interpolates({ freedom }: PathPoint, observations: number, rank: number): boolean {
+  return observations - freedom < 0.02 * (observations - rank);
+}
+
 /** The weight at a fractional index, interpolated in its logarithm. */
 function weightAt(path: readonly PathPoint[], index: number): number {
   const k = Math.min(path.length - 2, Math.floor(index));
@@ -95,13 +100,11 @@ export function scoresOf(
     const least = Math.min(...costs);
     return costs.map((cost) => 1 + cost - least);
   }
-  // A fit that all but interpolates leaves no residuals from which to judge the noise.
-  const interpolates = (point: PathPoint): boolean => m - point.freedom < 0.02 * (m - rank);
   return path.map((point) => {
     if (rule === 'discrepancy') return point.misfit / m;
     if (rule === 'quasi-optimality') return Math.sqrt(point.drift);
     if (rule === 'risk' && knownNoise) return (point.misfit + freedomCost * point.freedom) / m;
-    if (interpolates(point)) return Infinity;
+    if (interpolates(point, m, rank)) return Infinity;
     return point.misfit / m / (1 - point.freedom / m) ** (rule === 'gcv' ? 2 : freedomCost);
   });
 }
@@ -139,6 +142,16 @@ export function chooseWeight(path: readonly PathPoint[], rule: RuleName, context
   const weight = weightForMisfit(path, context.observations);
   const there = path.find((point) => point.weight <= blind) ?? path[0];
   return there.misfit > context.observations ? Math.max(weight, blind) : weight;
+}
+
+/** The likeliest weight where the prior's size is stated and the noise is not. The noise's variance is then `size` × weight. */
+export function weightForSize(path: readonly PathPoint[], size: number, { observations, rank }: RuleContext): number {
+  const costs = path.map((point) => {
+    if (interpolates(point, observations, rank)) return Infinity;
+    const { weight, misfit, penalty, volume = 0 } = point;
+    return (misfit + weight * penalty) / (size * weight) + volume + (observations - rank) * Math.log(size * weight);
+  });
+  return weightAt(path, lowest(costs));
 }
 
 /** The path near the chosen weight, with its weights multiplied by `factor`. */

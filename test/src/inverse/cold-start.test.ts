@@ -127,6 +127,7 @@ test.each([0.05, undefined])(
     expect([Math.abs(Math.log(length / 0.5)), Math.abs(Math.log(sd / 2))].every((gap) => gap < 0.35)).toBe(true);
     const given = await run({ length: 0.5, sd: 2 });
     expect(given.materns).toEqual([{ length: 0.5, sd: 2 }]);
+    if (!sigma) expect(given.uncertainty.sigma / 0.05).toBeCloseTo(1, 0.3);
     expect((given.weights[0] * 8) / (given.uncertainty.sigma ?? 1) ** 2).toBeCloseTo(1, 0.7);
   },
 );
