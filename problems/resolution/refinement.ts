@@ -24,6 +24,8 @@ export interface GridError {
   readonly factor: number;
   /** The Jacobian on the finer grid, if it was asked for. */
   readonly jacobian?: LinearOperator;
+  /** Whether `change` rests on one halving and an assumed rate. It then gives the size of the error at best. */
+  readonly guessed?: boolean;
 }
 
 /**
@@ -173,7 +175,7 @@ export class Refinement {
     if (axis === 'time') return this.lastTimeError;
     if (!this.lastHalving) return undefined;
     const { change, share = contraction.assumed } = this.lastHalving;
-    return { change: scaled(change, share), factor: 1 / (1 - share) };
+    return { change: scaled(change, share), factor: 1 / (1 - share), guessed: this.lastHalving.share === undefined };
   }
 
   private shareOfLast(change: Float64Array): number | undefined {

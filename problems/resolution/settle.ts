@@ -49,17 +49,17 @@ export function settle(refinement: Refinement, parameters: Float64Array, toleran
   for (;;) {
     const plain = refinement.predict(parameters);
     const weights = relativeWeights(description, plain);
-    const changes = new Map(
-      automatic.map(({ axis }) => [axis, refinement.errorAlong(axis, parameters, plain, false)?.change]),
-    );
+    const errors = new Map(automatic.map(({ axis }) => [axis, refinement.errorAlong(axis, parameters, plain, false)]));
     const excess = new Map<Axis, number>(
-      [...changes].map(([axis, change]) => [axis, change ? maxAbs(times(change, weights)) / tolerance : 2]),
+      [...errors].map(([axis, error]) => [axis, error ? maxAbs(times(error.change, weights)) / tolerance : 2]),
     );
     const discretization = refinement.grids;
-    const weigh = (): Float64Array => errorWeights(description, plain, weights, changes.get('space'));
+    const weigh = (): Float64Array => errorWeights(description, plain, weights, errors.get('space')?.change);
     if (refinement.refine(excess, parameters, weigh, solves)) continue;
-    const prediction = [...changes.values()].reduce<Float64Array>(
-      (total, change) => (change ? axpy(total, 1, change) : total),
+    // The first mesh of a solid is too coarse for its error to fall at the assumed rate, so a guess corrects nothing there.
+    const solid = description.axes.length === 3;
+    const prediction = [...errors.values()].reduce<Float64Array>(
+      (total, error) => (error && !(solid && error.guessed) ? axpy(total, 1, error.change) : total),
       plain.slice(),
     );
     return { discretization, prediction, error: tolerance * Math.max(0, ...excess.values()) };
