@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { buildModel, solve } from '../index.ts';
 import { loadProblem, study } from '../node/index.ts';
-import { describe } from '../problems/description/description.ts';
+import { describe } from '../problems/description/describe.ts';
 import { coarsest } from '../problems/discrete/grids.ts';
 import { observedModel } from '../problems/discrete/observed-model.ts';
 import { DiscreteProblem } from '../problems/resolution/discrete-problem.ts';
