@@ -19,11 +19,12 @@ import { DerivativeSweep } from './derivative-sweep.js';
 import { addTermAdjoint, FieldGradients } from './term.js';
 
 class AdjointSweep extends DerivativeSweep {
-  private readonly fieldGradients: FieldGradients = new FieldGradients(this.width);
+  private readonly fieldGradients?: FieldGradients =
+    this.integration.steps > 1 ? new FieldGradients(this.width) : undefined;
 
   /** Adds to `gradient` what was gathered over all steps. */
   addTo(gradient: Float64Array): void {
-    this.fieldGradients.addTo(gradient);
+    this.fieldGradients?.addTo(gradient);
     this.blockChanges?.addTo(gradient);
   }
 
@@ -161,7 +162,9 @@ export function addEvolutionAdjoint(
     }
   }
   sweep.addTo(gradient);
-  addInitialAdjoint(solution.initialTrajectory, concatenate([sweep.start, sweep.rate]), width, gradient, watch);
+  const withRate = solution.initialTrajectory.forward.start.length * width > sweep.start.length;
+  const bars = withRate ? concatenate([sweep.start, sweep.rate]) : sweep.start;
+  addInitialAdjoint(solution.initialTrajectory, bars, width, gradient, watch);
 }
 
 /** Adds to `gradient` the share that comes through the initial state. `bars` holds the state's, and after them any initial rate's. */

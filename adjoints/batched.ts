@@ -2,7 +2,7 @@
 
 import { requireLength } from '../src/core/errors.js';
 import type { DenseMatrix, LinearOperator } from '../src/core/model.js';
-import { denseMatrix, transpose } from '../src/linalg/dense/matrix.js';
+import { denseMatrix, Transposed } from '../src/linalg/dense/matrix.js';
 
 /** A Jacobian that takes `width` vectors at once, stored side by side. */
 export interface BatchedJacobian {
@@ -17,15 +17,16 @@ export interface BatchedJacobian {
 /** The matrix whose columns are the images of the `count` unit vectors. */
 function imagesOfUnits(map: BatchedJacobian['tangent'], count: number, length: number, widest: number): DenseMatrix {
   const matrix = denseMatrix(length, count);
-  const batch = Math.ceil(count / Math.ceil(count / widest));
+  const batch = Math.min(widest, 4 * Math.ceil(count / Math.ceil(count / widest) / 4));
   for (let first = 0; first < count; first += batch) {
     const width = Math.min(batch, count - first);
     const units = new Float64Array(count * width);
     for (let c = 0; c < width; c++) units[(first + c) * width + c] = 1;
     const images = map(units, width);
     if (width === count) return denseMatrix(length, count, images);
-    for (let i = 0; i < length; i++)
-      for (let c = 0; c < width; c++) matrix.data[i * count + first + c] = images[i * width + c];
+    const { data } = matrix;
+    for (let i = 0, from = 0; i < length; i++)
+      for (let to = i * count + first, end = to + width; to < end; ) data[to++] = images[from++];
   }
   return matrix;
 }
@@ -45,7 +46,7 @@ export function operatorOf({ rows, columns, widest, tangent, adjoint }: BatchedJ
     },
     toDense: () =>
       rows < columns
-        ? transpose(imagesOfUnits(adjoint, rows, columns, widest))
+        ? new Transposed(imagesOfUnits(adjoint, rows, columns, widest))
         : imagesOfUnits(tangent, columns, rows, widest),
   };
 }

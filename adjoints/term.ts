@@ -28,6 +28,12 @@ function exchangeField(
   const offset = input.values instanceof Float64Array ? 0 : input.values.offset;
   const stride = stencil?.columns ?? 1;
   const { argument, intervals, fractions } = slot;
+  if (stencil && !argument && (offset === 0 || width > 1)) {
+    const own = offset === 0 ? x : x.subarray(offset * width);
+    if (transposed) addTransposeProduct(own, 1, stencil, local, width);
+    else addProduct(local, 1, stencil, own, width);
+    return;
+  }
   for (let p = 0; p < slot.values.length; p++) {
     const at = argument?.varies ? p : 0;
     for (let end = 0; end < (argument ? 2 : 1); end++) {
@@ -64,8 +70,12 @@ function addScaled(to: Float64Array, stride: number, factors: Float64Array, from
     for (let p = 0; p < factors.length; p++) if (from[p] !== 0) to[p * stride] += factors[p] * from[p];
     return;
   }
-  for (let p = 0, e = 0; p < factors.length; p++)
-    for (let c = 0; c < width; c++, e++) if (from[e] !== 0) to[p * stride + c] += factors[p] * from[e];
+  for (let p = 0, e = 0; p < factors.length; p++) {
+    const factor = factors[p];
+    const end = e + width;
+    if (Number.isFinite(factor)) for (let at = p * stride; e < end; ) to[at++] += factor * from[e++];
+    else for (let at = p * stride; e < end; at++, e++) if (from[e] !== 0) to[at] += factor * from[e];
+  }
 }
 
 /** to += factor · Aᵀ (slopes ∘ B from) in one pass, for an A and a B with one entry in each row. */

@@ -1,7 +1,8 @@
 /** Fits a problem on ever finer grids, until they no longer matter. */
 
-import { ModelError } from '../../src/core/errors.js';
+import { InputError, ModelError } from '../../src/core/errors.js';
 import { Interrupted, interruptible } from '../../src/core/interrupt.js';
+import { mapped, norm, subtract, times } from '../../src/core/vector.js';
 import { canStopEarly } from '../../src/inverse/drivers/early-stopping.js';
 import { cutShort, type Judged, judge, type Minimum, minimize, parametersOf } from '../../src/inverse/fit.js';
 import type { TaskOptions } from '../../src/inverse/problem/task.js';
@@ -10,7 +11,7 @@ import type { Discretization } from '../discrete/discretize.js';
 import { coarsest, type Resolution } from '../discrete/grids.js';
 import { assumptionWarnings } from '../resolution/assumptions.js';
 import { type Axis, axesOf, isAffordable } from '../resolution/builder.js';
-import type { DiscreteProblem } from '../resolution/discrete-problem.js';
+import { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { Refinement } from '../resolution/refinement.js';
 import {
   checkResolution,
@@ -24,11 +25,20 @@ import {
 import { errorWeights, settle } from '../resolution/settle.js';
 import { blamingInstability, stabilityWarnings } from '../resolution/stability.js';
 import type { Data } from '../resolution/synthetic.js';
+import { lengthsOf, thinned } from './warm-start.js';
 
 /** The first fit runs on grids that get the prediction at the start right to this share, and that can be run this often. */
 const rough = { accuracy: 0.03, solves: 100 };
 /** A fit from a good start takes about this many iterations, and its error bars and checks this many more runs. */
 const refit = { iterations: 2, checks: 4 };
+
+/** A fit on fewer cells gets this many iterations, and serves if it leaves at most this share of the first misfit on the given ones. */
+const mostPreludeIterations = 25;
+const keptShare = 0.1;
+/** Coarse cells were sound if finer ones raise the misfit by less than this factor. */
+const soundGrowth = 1.5;
+/** The same holds of automatic cells that miss their goal by less than this factor. */
+const soundExcess = 4;
 
 /** Runs `work`, and says of a model that fails that it did so at the start. */
 export function atStart<T>(work: () => T): T {
@@ -92,7 +102,10 @@ function solvesOfNextFit({ task, outcome: { iterations } }: Minimum): number {
 
 class Fitting {
   readonly rounds: Round[] = [];
+  /** A fit on fewer cells than were given, from which the first round started. */
+  prelude?: Minimum;
   private from?: Float64Array;
+  private lengths?: TaskOptions['lengths'];
   private restarted = false;
 
   constructor(
@@ -101,6 +114,38 @@ class Fitting {
     private readonly dataFor: (resolution: Resolution) => Data,
     private readonly options: TaskOptions,
   ) {}
+
+  /** Finds the start of the first fit on fewer cells, where that pays. If it does not come out well, the start stays. */
+  async warmUp(): Promise<void> {
+    const { discrete, refinement, options } = this;
+    const { model, resolution } = refinement.grids;
+    const fine = discrete.parameters(0);
+    const description = !options.from && thinned(discrete, Boolean(model.linear) && !fine.beliefs.scales);
+    if (!description) return;
+    try {
+      const data = this.dataFor(resolution);
+      const coarse = new DiscreteProblem(description);
+      const settings = { ...options, uncertainty: false, maxIterations: mostPreludeIterations };
+      const { minimum } = await new Fitting(coarse, begin(coarse, options.signal), () => data, settings).fit();
+      this.prelude = minimum;
+      if (minimum.outcome.stopReason !== 'converged') return;
+      const from = mapped(fine.transfer(coarse.parameters(0), parametersOf(minimum)), (value, i) =>
+        Math.min(fine.max[i], Math.max(fine.min[i], value)),
+      );
+      const precision = precisionOf(minimum);
+      const misfitOf = (prediction: Float64Array): number =>
+        norm(times(subtract(prediction, data.values), precision)) ** 2;
+      const [there, here] = [
+        minimum.outcome.point.prediction,
+        interruptible(options.signal, () => model.predict(from)),
+      ].map(misfitOf);
+      if (!(here < Math.max(soundGrowth * there, 2 * keptShare * minimum.outcome.history[0]))) return;
+      [this.from, this.lengths] = [from, lengthsOf(minimum, here < soundGrowth * there)];
+    } catch (error) {
+      // Whatever is wrong with the problem itself shows again on its own cells.
+      if (!(error instanceof ModelError || error instanceof InputError || error instanceof Interrupted)) throw error;
+    }
+  }
 
   /** Fits on the present grids. A linear model is run at its start and its solution alone, so it keeps its steps. */
   async fit(): Promise<Round> {
@@ -111,6 +156,7 @@ class Fitting {
       ...discrete.fitOptions(grids.resolution.functions),
       spareSolves: () => spareSolves(refinement.grids),
       fixedModel: () => kept.model,
+      lengths: this.lengths,
       ...this.options,
     };
     let kept = grids;
@@ -148,6 +194,7 @@ class Fitting {
     rounds[rounds.length - 1] = { ...rounds[rounds.length - 1], effects };
     if (rounds.length === 1) refinement.forgetStart();
 
+    this.lengths = lengthsOf(minimum, (effects.get('space')?.excess ?? 0) < soundExcess);
     const level = grids.resolution.functions;
     const solves = solvesOfNextFit(minimum);
     const automatic = axesOf(discrete.description).filter((entry) => entry.automatic);
@@ -186,13 +233,14 @@ function gridWarnings(discrete: DiscreteProblem, { minimum, grids, effects }: Ro
 }
 
 /** The last fit, judged, with the cost of all. */
-async function conclude(discrete: DiscreteProblem, { rounds, refinement }: Fitting): Promise<Solved> {
+async function conclude(discrete: DiscreteProblem, { rounds, refinement, prelude }: Fitting): Promise<Solved> {
   const last = rounds[rounds.length - 1];
   const { minimum, grids, data, effects = new Map() } = last;
   const margins = gridMargins(discrete.parameters(grids.resolution.functions).entries, minimum, effects);
   const { warnings: ofSearch, starts } = rounds[0].minimum;
   const { fit, intervals } = await judge({ ...minimum, warnings: ofSearch, starts }, margins);
-  const total = (count: (one: Minimum) => number): number => rounds.reduce((sum, one) => sum + count(one.minimum), 0);
+  const all = [...(prelude ? [prelude] : []), ...rounds.map((one) => one.minimum)];
+  const total = (count: (one: Minimum) => number): number => all.reduce((sum, one) => sum + count(one), 0);
   const warnings = [
     ...stabilityWarnings(grids, fit.parameters),
     ...fit.warnings,
@@ -205,7 +253,7 @@ async function conclude(discrete: DiscreteProblem, { rounds, refinement }: Fitti
     tangent: total((one) => one.task.solves.tangent),
     adjoint: total((one) => one.task.solves.adjoint),
   };
-  const history = rounds.flatMap((one, k) => one.minimum.outcome.history.slice(k === 0 ? 0 : 1));
+  const history = all.flatMap((one, k) => one.outcome.history.slice(k === 0 ? 0 : 1));
   return {
     grids,
     data,
@@ -232,6 +280,7 @@ async function fitted(
 ): Promise<Fitting> {
   const fitting = new Fitting(discrete, begin(discrete, options.signal), dataFor, options);
   try {
+    await fitting.warmUp();
     for (let more = true; more; ) {
       const round = await fitting.fit();
       const { stopReason, failure, point } = round.minimum.outcome;

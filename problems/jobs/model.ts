@@ -1,6 +1,8 @@
 /** A problem as a `Model`, for a driver of one's own. */
 
+import type { DenseMatrix, Model } from '../../src/core/model.js';
 import type { InverseProblem } from '../../src/inverse/types.js';
+import { denseMatrix, toDense } from '../../src/linalg/dense/matrix.js';
 import { describe } from '../description/describe.js';
 import type { Problem } from '../file/problem.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';
@@ -23,6 +25,18 @@ export interface DescribedModel
   readonly unknowns: Record<string, UnknownLayout>;
 }
 
+/** Inside the library a matrix may be held as its transpose. A caller gets rows. */
+function withPlainMatrices(model: Model): Model {
+  return {
+    ...model,
+    linearize(parameters) {
+      const { prediction, jacobian } = model.linearize(parameters);
+      const rowsOf = (): DenseMatrix => denseMatrix(jacobian.rows, jacobian.columns, toDense(jacobian).data);
+      return { prediction, jacobian: { ...jacobian, toDense: rowsOf } };
+    },
+  };
+}
+
 /**
  * The `Model` of a problem, for use with `fit` or a method of one's own. It predicts the observations one series after
  * another. Its grids are fixed: those that the problem gives, and else ones that are right to a few percent at the start.
@@ -35,7 +49,7 @@ export async function buildModel(problem: Problem): Promise<DescribedModel> {
     return [label, { offset, size, points }] as const;
   });
   return {
-    model: firstGrids(discrete).model,
+    model: withPlainMatrices(firstGrids(discrete).model),
     start,
     min,
     max,

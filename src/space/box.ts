@@ -83,7 +83,7 @@ export function boxCells(lines: Lines): Int32Array {
   return cells;
 }
 
-/** The corners of cells that face the boundary: those whose three fellows share a side of the box. */
+/** The corners of cells that face the boundary: those whose fellows all share a side of the box. */
 export function outerCorners(lines: Lines, cells: Int32Array): number[] {
   const strides = stridesOf(lines);
   const sides = new Uint8Array(strides[lines.length]);
@@ -94,8 +94,13 @@ export function outerCorners(lines: Lines, cells: Int32Array): number[] {
     }
   }
   const corners: number[] = [];
-  for (let corner = 0; corner < cells.length; corner++) {
-    if (sides[cells[corner ^ 1]] & sides[cells[corner ^ 2]] & sides[cells[corner ^ 3]]) corners.push(corner);
+  for (let base = 0, count = lines.length + 1; base < cells.length; base += count) {
+    if ((sides[cells[base]] | sides[cells[base + 1]]) === 0) continue;
+    for (let corner = base; corner < base + count; corner++) {
+      let shared = -1;
+      for (let other = base; other < base + count; other++) if (other !== corner) shared &= sides[cells[other]];
+      if (shared !== 0) corners.push(corner);
+    }
   }
   return corners;
 }

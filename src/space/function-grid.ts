@@ -1,15 +1,8 @@
 /** The grids of unknown functions, with the integrals that their penalties need. */
 
 import { InputError } from '../core/errors.js';
-import { filled, sum, tabulate } from '../core/vector.js';
-import {
-  buildSparse,
-  diagonalMatrix,
-  kronecker,
-  type SparseMatrix,
-  scaleRows,
-  stack,
-} from '../linalg/sparse/matrix.js';
+import { filled, indicesWhere, sum, tabulate } from '../core/vector.js';
+import { diagonalMatrix, evenRows, kronecker, type SparseMatrix, scaleRows, stack } from '../linalg/sparse/matrix.js';
 import { gridMesh, lineMesh, type Mesh } from './mesh.js';
 
 /** Slopes at the points of a quadrature rule: one matrix per component, and the rule's weights. */
@@ -31,26 +24,40 @@ export interface FunctionGrid {
   curvature(): SparseMatrix;
 }
 
-/** Curvature is the jump of the normal slope across each inner facet, spread over the cells beside it. */
-export function meshGrid(mesh: Mesh): FunctionGrid {
+/** The jump of the normal slope across each inner facet, spread over the cells beside it. A row has the nodes of both. */
+function slopeJumps(mesh: Mesh): SparseMatrix {
   const { dimension: d, cells, hatSlopes, volumes } = mesh;
+  const neighbours = mesh.neighbours();
+  const corners = indicesWhere(neighbours.length, (corner) => neighbours[corner] * (d + 1) > corner);
+  const [nodes, values] = [new Int32Array(corners.length * (d + 2)), new Float64Array(corners.length * (d + 2))];
+  for (let f = 0, row = 0; f < corners.length; f++, row += d + 2) {
+    const facing = corners[f];
+    const cell = Math.floor(facing / (d + 1));
+    const neighbour = neighbours[facing];
+    // The slope of the hat function that faces a facet is its inward normal, times its measure over d times the volume.
+    const weight = -d * volumes[cell] * Math.sqrt((d + 1) / (d * (volumes[cell] + volumes[neighbour])));
+    for (let k = 0, used = row; k < 2 * (d + 1); k++) {
+      const corner = k <= d ? cell * (d + 1) + k : (neighbour - 1) * (d + 1) + k;
+      let slope = 0;
+      for (let a = 0; a < d; a++) slope += hatSlopes[facing * d + a] * hatSlopes[corner * d + a];
+      let at = row;
+      while (at < used && nodes[at] !== cells[corner]) at++;
+      if (at === used) nodes[used++] = cells[corner];
+      values[at] += (k <= d ? weight : -weight) * slope;
+    }
+  }
+  return evenRows(mesh.nodeCount, d + 2, nodes, values);
+}
+
+export function meshGrid(mesh: Mesh): FunctionGrid {
+  let jumps: SparseMatrix | undefined;
   return {
     coordinates: mesh.coordinates,
     weights: mesh.nodeWeights,
-    slopes: () => [{ components: mesh.gradient, weights: volumes }],
+    slopes: () => [{ components: mesh.gradient, weights: mesh.volumes }],
     curvature() {
-      const facets = mesh.interiorFacets;
-      return buildSparse(facets.length, mesh.nodeCount, (add) =>
-        facets.forEach(({ cell, neighbour, normal, measure }, f) => {
-          const weight = measure * Math.sqrt((d + 1) / (d * (volumes[cell] + volumes[neighbour])));
-          for (const side of [cell, neighbour]) {
-            for (let corner = side * (d + 1); corner <= side * (d + 1) + d; corner++) {
-              const slope = normal.reduce((total, component, a) => total + component * hatSlopes[corner * d + a], 0);
-              add(f, cells[corner], (side === cell ? weight : -weight) * slope);
-            }
-          }
-        }),
-      );
+      jumps ??= slopeJumps(mesh);
+      return jumps;
     },
   };
 }

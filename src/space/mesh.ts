@@ -151,9 +151,10 @@ export class Mesh {
   }
 
   get boundary(): readonly Facet[] {
-    this.outer ??= this.bricks
-      ? outerCorners(this.bricks, this.cells).map((corner) => this.facetFacing(corner, -1))
-      : this.facets(true);
+    this.outer ??=
+      this.lines && this.dimension > 0
+        ? outerCorners(this.lines, this.cells).map((corner) => this.facetFacing(corner, -1))
+        : this.facets(true);
     return this.outer;
   }
 
@@ -172,11 +173,12 @@ export class Mesh {
     return { starts, cells };
   }
 
-  private facets(outer: boolean): Facet[] {
+  /** For each corner of each cell, the cell beyond the facet that faces it, or −1. */
+  neighbours(): Int32Array {
     const { dimension: d, cells } = this;
     const around = this.cellsAround();
-    const facets: Facet[] = [];
-    for (let corner = 0; corner < cells.length && d > 0; corner++) {
+    const neighbours = new Int32Array(d > 0 ? cells.length : 0);
+    for (let corner = 0; corner < neighbours.length; corner++) {
       const cell = Math.floor(corner / (d + 1));
       const base = cell * (d + 1);
       const anchor = cells[corner === base ? base + 1 : base];
@@ -191,8 +193,17 @@ export class Mesh {
         }
         if (shares) neighbour = other;
       }
-      if (outer ? neighbour < 0 : neighbour >= cell) facets.push(this.facetFacing(corner, neighbour));
+      neighbours[corner] = neighbour;
     }
+    return neighbours;
+  }
+
+  private facets(outer: boolean): Facet[] {
+    const facets: Facet[] = [];
+    this.neighbours().forEach((neighbour, corner) => {
+      if (outer ? neighbour < 0 : neighbour * (this.dimension + 1) > corner)
+        facets.push(this.facetFacing(corner, neighbour));
+    });
     return facets;
   }
 

@@ -109,7 +109,7 @@ export function blockedMemory(
       for (let a = 0; a < stages; a++) inputs[next - stages + a].set(input[a]);
       if (next < depth) {
         const weights = within.byteOffset + 8 * next * depth;
-        kernels.multiply(outputs[next].byteOffset, weights, inputs[0].byteOffset, stages, columns, next, 0);
+        kernels.multiply(outputs[next].byteOffset, weights, inputs[0].byteOffset, stages, columns, next);
         return;
       }
       const { reads } = blockAt(number + 1);

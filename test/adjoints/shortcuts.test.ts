@@ -113,6 +113,8 @@ test.each([
       unknowns: { f: { of: ['x', 'y'], start: '1 + x*y', points: 4 }, c: { start: 0.7 }, r: { start: 0.4 } },
     },
   ],
+  ['a pulse long past', plate({ diffusivity: 2, source: 'f*(t < 0.1)' }, { steps: 100 })],
+  ['an initial state long past', plate({ diffusivity: 1, source: 0, initial: 'f' }, { steps: 100 })],
 ])('the Krylov evaluation agrees with stepping for %s', async (_, problem) => {
   expect((await compare(problem, true)).rational).toBe(true);
 });
@@ -126,8 +128,6 @@ test.each([
   ['boundary values that change', plate({ boundary: { left: { value: 't' } } }, { steps: 60 })],
   ['a consistent mass with a jump at the boundary', consistent(plate({ initial: 1 }, { steps: 60 }))],
   ['the same with an unknown initial state', consistent(plate({ initial: 'f - 1 - x*y' }, { steps: 60 }))],
-  ['a pulse long past', plate({ diffusivity: 2, source: 'f*(t < 0.1)' }, { steps: 100 })],
-  ['an initial state long past', plate({ diffusivity: 1, source: 0, initial: 'f' }, { steps: 100 })],
   ['loads that all but cancel', plate({ source: 'f*(x + 1e7 - (t + 1e7))' }, { steps: 60 })],
   [
     'a small change on top of a large value',

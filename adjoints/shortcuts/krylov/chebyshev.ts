@@ -1,5 +1,6 @@
 /**
- * Readings of Σ_j c_j x_j, where x_j = T_j(2B − 1) x₀, B = s S⁻¹M and S = sM + K. One term leads to the next by
+ * Readings of Σ_j c_j x_j, where x_j = T_j(2B − 1) x₀, B = s S⁻¹M and S = sM + K. If the eigenvalues of M⁻¹K are known
+ * to lie above a floor, that much of K counts as a part of s M. One term leads to the next by
  *
  *     S w = M x_j,    x_{j+1} = f (2 s w − x_j) − x_{j−1},    with f = 1 at first and 2 after.
  *

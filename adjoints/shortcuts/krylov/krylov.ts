@@ -185,7 +185,7 @@ export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut 
     plan ??= planOf(evolution, parameters) ?? false;
     if (!plan || constant === false) return undefined;
     const initial = evolution.solveInitial(evolution.at(parameters));
-    const shifted = constant ?? plan.pencil.at(initial.forward.frames[0].atPoint, plan.shift);
+    const shifted = constant ?? plan.constant ?? plan.pencil.at(initial.forward.frames[0].atPoint, plan.shift);
     if (plan.varying.length === 0) constant = shifted ?? false;
     return shifted && new KrylovSolution(plan, shifted, initial, readsOnly);
   };

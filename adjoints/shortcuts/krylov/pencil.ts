@@ -1,7 +1,15 @@
 /** Recognises a system M D^α u + K u = b, and factors s M + K. */
 
 import { unlessModelFails } from '../../../src/core/errors.js';
-import { concatenate, concatenateIntegers, filled, indicesWhere, scaled, subtract } from '../../../src/core/vector.js';
+import {
+  concatenate,
+  concatenateIntegers,
+  filled,
+  indicesWhere,
+  scaled,
+  subtract,
+  times,
+} from '../../../src/core/vector.js';
 import { dimensionOf, solidLayoutOf } from '../../../src/forward/factorizer.js';
 import type { Frame } from '../../../src/forward/inputs.js';
 import type { Scalar } from '../../../src/forward/scalar.js';
@@ -21,7 +29,10 @@ import { mostFactoredRows, SolidSolver, solidFactorizer } from '../../../src/lin
 
 /** M and K at given parameters, with the factors of S = shift · M + K. A prescribed node has no mass, and 1 in S. */
 export interface ShiftedPencil {
+  /** The s of B = s S⁻¹M. It is the shift, plus any `floor`. */
   readonly shift: number;
+  /** No eigenvalue of M⁻¹K lies below this. */
+  readonly floor: number;
   /** 1 at the nodes that are not prescribed, and 0 at the others. */
   readonly free: Float64Array;
   /** M among the free nodes. If it is diagonal, that diagonal. */
@@ -59,6 +70,40 @@ function spectrumOf({ modes }: SolidSolver, masses: Float64Array, shift: number)
   const ratio = masses[modes.rows[0]] / modes.masses[0];
   const alike = modes.rows.every((row, i) => Math.abs(masses[row] - ratio * modes.masses[i]) <= 1e-11 * masses[row]);
   return alike ? { modes, values: modes.eigenvalues.map((value) => (shift * ratio) / value) } : undefined;
+}
+
+/** A floor stays this share below what its bound allows, for the sake of iterative solves. */
+const floorMargin = 0.02;
+
+/**
+ * A number below all eigenvalues of M⁻¹K, or 0. If no entry of K off its diagonal is positive, S⁻¹M has no negative entry,
+ * and its largest eigenvalue is at most the largest factor by which it stretches the entries of a positive vector.
+ */
+function floorOf(
+  { rows, starts, indices, values }: SparseMatrix,
+  masses: Float64Array,
+  free: Float64Array,
+  factors: Factorization,
+  shift: number,
+): number {
+  for (let i = 0; i < rows; i++) {
+    let [diagonal, largest] = [0, 0];
+    for (let k = starts[i]; k < starts[i + 1]; k++) {
+      if (indices[k] === i) diagonal = values[k];
+      else largest = Math.max(largest, values[k]);
+    }
+    if (largest > 1e-12 * diagonal) return 0;
+  }
+  let [x, stretch] = [free, Infinity];
+  for (let pass = 0; pass < 3; pass++) {
+    const image = times(masses, x);
+    factors.solve(image, 1);
+    stretch = 0;
+    for (let i = 0; i < rows; i++)
+      if (free[i] === 1) stretch = Math.max(stretch, x[i] > 0 ? image[i] / x[i] : Infinity);
+    x = scaled(image, shift);
+  }
+  return Math.max(0, (1 - floorMargin) / stretch - shift) || 0;
 }
 
 /** A system of the form M D^α u + K u = b, in which neither matrix depends on time. */
@@ -133,8 +178,11 @@ export class Pencil {
     return factors;
   }
 
-  /** Undefined unless the matrices are symmetric, no mode grows, and every node has either a mass or a prescribed value. */
-  at(frame: Frame, shift: number): ShiftedPencil | undefined {
+  /**
+   * Undefined unless the matrices are symmetric, no mode grows, and every node has either a mass or a prescribed value.
+   * If `narrowed`, a floor of the eigenvalues is sought. The series then need far fewer terms.
+   */
+  at(frame: Frame, shift: number, narrowed: boolean = false): ShiftedPencil | undefined {
     const { matrix, system } = this.stepper;
     const blocks = matrix.emptyBlocks();
     matrix.assemble(blocks, frame, frame);
@@ -151,6 +199,8 @@ export class Pencil {
     for (let k = 0; k < mass.values.length; k++) mass.values[k] *= free[mass.indices[k]];
     const factors = unlessModelFails(() => this.factorsOf(matrices, shift));
     const spectrum = factors instanceof SolidSolver && this.lumped ? spectrumOf(factors, masses, shift) : undefined;
-    return factors && { shift, free, mass: this.lumped ? masses : mass, factors, spectrum };
+    if (!factors) return undefined;
+    const floor = narrowed && this.lumped && !spectrum ? floorOf(matrices[1], masses, free, factors, shift) : 0;
+    return { shift: shift + floor, floor, free, mass: this.lumped ? masses : mass, factors, spectrum };
   }
 }

@@ -8,7 +8,7 @@ import type { Term } from '../../../src/forward/term.js';
 import type { Trajectory } from '../../../src/forward/trajectory.js';
 import { ChebyshevSums, type Series, termsIn } from './chebyshev.js';
 import { type Cause, chebyshevPoints, chebyshevSeries, modalResponses } from './modal-response.js';
-import { Pencil } from './pencil.js';
+import { Pencil, type ShiftedPencil } from './pencil.js';
 import { separateLoads } from './separable.js';
 
 const samples = 96;
@@ -35,6 +35,8 @@ export interface Plan {
   /** Those of M and K in which there are parameters. */
   readonly varying: readonly VaryingBlock[];
   readonly shift: number;
+  /** The factors, if they hold at all parameters and have been made already. */
+  readonly constant?: ShiftedPencil;
 }
 
 /**
@@ -71,7 +73,6 @@ export function planOf(evolution: Evolution, parameters: Float64Array): Plan | u
   const alpha = pencil.order.at(parameters).value;
   const typical = Math.sqrt((instants[0] - plan.start) * (instants[instants.length - 1] - plan.start));
   const shift = (12 / typical) ** alpha;
-  const eigenvalues = chebyshevPoints(samples).map((x) => (shift * (1 - x)) / (1 + x));
   // Every term is read at all probes, which costs about as much as a solve once they are five times the nodes.
   const cost = 1 + (instants.length > 1 ? spec.probes.times.length / (5 * system.size) : 0);
   const stepping = steps * scheme.nodes.length * (Number.isInteger(alpha) ? 1 : 2);
@@ -95,6 +96,15 @@ export function planOf(evolution: Evolution, parameters: Float64Array): Plan | u
       varies: terms.some((term) => term.hasParameters()),
     })),
   ];
+  const { varying } = stepper.matrix;
+  // Waves often need too many terms, so their matrix is not factored before that is known.
+  const early = varying.length === 0 && alpha <= 1;
+  const constant = early
+    ? pencil.at((initial ?? evolution.solveInitial(setup)).forward.frames[0].atPoint, shift, true)
+    : undefined;
+  if (early && !constant) return undefined;
+  const floor = constant?.floor ?? 0;
+  const eigenvalues = chebyshevPoints(samples).map((x) => floor + ((shift + floor) * (1 - x)) / (1 + x));
   const drives: Drive[] = [];
   for (const { cause, ...drive } of wanted) {
     const responses = unlessModelFails(() =>
@@ -106,10 +116,9 @@ export function planOf(evolution: Evolution, parameters: Float64Array): Plan | u
     if (!series || termsIn(series) > affordable) return undefined;
     drives.push({ ...drive, series });
   }
-  const { varying } = stepper.matrix;
   const kept =
     varying.length > 0 ? 16 * system.size * drives.reduce((total, { series }) => total + termsIn(series), 0) : 0;
   return kept <= spec.budget / 2
-    ? { pencil, sums: new ChebyshevSums(spec.probes, instants), drives, varying, shift }
+    ? { pencil, sums: new ChebyshevSums(spec.probes, instants), drives, varying, shift, constant }
     : undefined;
 }

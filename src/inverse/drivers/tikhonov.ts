@@ -72,7 +72,11 @@ export class TikhonovSteps {
     private readonly rule: RuleName = task.rule,
   ) {
     this.given = blocks.every((block) => block.weight !== undefined);
-    this.open = new Set([...blocks.keys()].filter((j) => blocks[j].matern && blocks[j].matern.length === undefined));
+    this.open = new Set(
+      [...blocks.keys()].filter(
+        (j) => blocks[j].matern && blocks[j].matern.length === undefined && !task.options.lengths?.[j]?.settled,
+      ),
+    );
     this.frozen = this.given && this.open.size === 0;
   }
 
@@ -172,10 +176,11 @@ export class TikhonovSteps {
 
     const cautious = (path: PathPoint[]): number => cautiousWeight(task, point, path, trustedFalls[0]);
     const pick = (path: PathPoint[]): number => Math.max(this.ruled(path, context), cautious(path));
-    const spectrum = linearized.spectrum(pick);
+    const balancing = blocks.length > 1 && !mixed;
+    const spectrum = balancing ? linearized.spectrumWithVectors(pick) : linearized.spectrum(pick);
     const path = spectralPath(spectrum, context.rank);
     const multiple = pick(path);
-    const factors = blocks.length > 1 && !mixed ? this.evidenceFactors(spectrum, multiple) : free.map(() => 1);
+    const factors = balancing ? this.evidenceFactors(spectrum, multiple) : free.map(() => 1);
     if (!this.given) this.weightCurve = curveOf(path, rule, context, multiple, this.strengths[free.indexOf(true)] / 2);
     this.near = pathPoint(spectrum, multiple, 0).misfit > 0.3 * point.misfit;
     // Where the solution hardly depends on the weight, the weight need not come to rest.

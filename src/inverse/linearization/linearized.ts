@@ -2,29 +2,16 @@
 
 import { createRandom } from '../../core/random.js';
 import { dot, subtract } from '../../core/vector.js';
-import { Bidiagonalization } from '../../linalg/dense/krylov.js';
 import { type Block, partOf } from '../priors/prior.js';
-import type { PathPoint, RuleContext } from '../priors/weight-rules.js';
+import type { RuleContext } from '../priors/weight-rules.js';
 import type { Jacobian } from '../problem/jacobian.js';
 import type { Point, Task } from '../problem/task.js';
-import {
-  dampedSolution,
-  denseSpectra,
-  estimateDensity,
-  gramSpectra,
-  krylovSpectrum,
-  pathPoint,
-  reachOf,
-  type Spectrum,
-  spectralPath,
-} from './spectrum.js';
+import { type Choice, Projection } from './projection.js';
+import { dampedSolution, denseSpectra, gramSpectra, pathPoint, type Spectrum, spectralPath } from './spectrum.js';
 import { isSmall, type Regularizer, StandardForm } from './standard-form.js';
 
-/** A Krylov space has at most this many vectors, and fewer, down to the least, if they would hold more values than this. */
-const krylovSize = { most: 500, least: 200, values: 1e7 };
-
 /** A matrix is wide from this many columns for each row, if factoring it takes this many multiplications. */
-const wide = { ratio: 3, work: 2e7 };
+const wide = { ratio: 1.5, work: 2e7 };
 
 /** For each block the strength at which its penalty and its effect on the data are of one size; 0 if it has no effect. */
 export function balancedStrengths(blocks: readonly Block[], { jacobian }: Point): number[] {
@@ -85,7 +72,7 @@ export class Linearized {
   /** Qᵀ b, where b = A (x − start) − residual is what A (solution − start) should equal. */
   private readonly rotated: Float64Array;
   private readonly factored: Factored;
-  private space?: Bidiagonalization;
+  private projected?: Projection;
   private known?: Spectrum;
   private quick?: Spectrum;
 
@@ -113,63 +100,35 @@ export class Linearized {
     return origin;
   }
 
-  get krylov(): Bidiagonalization {
-    this.space ??= new Bidiagonalization(this.form.operator, this.rotated.subarray(this.form.rank));
-    return this.space;
+  get projection(): Projection {
+    this.projected ??= new Projection(this.form.operator, this.rotated.subarray(this.form.rank), this.context);
+    return this.projected;
   }
 
-  /** The spectrum, deep enough for the μ that `wanted` picks from it. */
-  spectrum(
-    wanted: (path: PathPoint[]) => number,
-    mostSteps: number = Math.max(
-      krylovSize.least,
-      Math.min(krylovSize.most, Math.round(krylovSize.values / this.point.x.length)),
-    ),
-  ): Spectrum {
+  /** The spectrum, deep enough to solve for the μ that `wanted` picks from it. */
+  spectrum(wanted: Choice): Spectrum {
+    return this.form.dense ? this.wholeSpectrum(wanted) : this.projection.spectrum(wanted, false);
+  }
+
+  /** The same with the singular vectors that matter at that μ, as far as `mostSteps` of a Krylov space find them. */
+  spectrumWithVectors(wanted: Choice, mostSteps?: number): Spectrum {
+    return this.form.dense ? this.wholeSpectrum(wanted) : this.projection.spectrum(wanted, true, mostSteps);
+  }
+
+  private wholeSpectrum(wanted: Choice): Spectrum {
     const { operator, rank, regularizers } = this.form;
-    if (this.form.dense) {
-      const { rows, columns } = operator;
-      if (
-        regularizers.length > 0 &&
-        !this.factored.spectra &&
-        columns >= wide.ratio * rows &&
-        rows * rows * columns > wide.work
-      ) {
-        this.factored.quickSpectra ??= gramSpectra(operator);
-        this.quick ??= this.factored.quickSpectra(this.rotated.subarray(rank));
-        const { floor, values } = this.quick;
-        if (values.length > 0 && (!floor || wanted(spectralPath(this.quick, rank)) > 10 * floor)) return this.quick;
-      }
-      const none = { ...operator, toDense: () => ({ rows: operator.rows, columns: 0, data: new Float64Array(0) }) };
-      this.factored.spectra ??= denseSpectra(regularizers.length > 0 ? operator : none);
-      this.known ??= this.factored.spectra(this.rotated.subarray(rank));
-      return this.known;
+    const { rows, columns } = operator;
+    const isWide = columns >= wide.ratio * rows && rows * rows * columns > wide.work;
+    if (regularizers.length > 0 && !this.factored.spectra && isWide) {
+      this.factored.quickSpectra ??= gramSpectra(operator);
+      this.quick ??= this.factored.quickSpectra(this.rotated.subarray(rank));
+      const { floor, values } = this.quick;
+      if (values.length > 0 && (!floor || wanted(spectralPath(this.quick, rank)) > 10 * floor)) return this.quick;
     }
-    const { krylov } = this;
-    for (let goal = Math.max(16, krylov.right.length); ; goal = Math.min(mostSteps, Math.ceil(1.3 * goal))) {
-      while (krylov.right.length < goal && krylov.extend());
-      const spectrum =
-        this.known?.values.length === krylov.right.length ? this.known : krylovSpectrum(krylov, operator.columns);
-      this.known = spectrum;
-      const floor = reachOf(spectrum);
-      const choice = krylov.exhausted ? Infinity : wanted(spectralPath(spectrum, rank));
-      if (krylov.exhausted || choice > floor) return spectrum;
-      // Each of the last values stands for several, and fits their noise at the price of one. A rule would chase that for
-      // ever, so it is content with a clear choice among the sound weights, unless much is left to explain beyond them.
-      const sound = { ...spectrum, floor };
-      const within = floor < spectrum.values[0] ** 2 ? wanted(spectralPath(sound, rank)) : 0;
-      if (
-        within > 10 * floor &&
-        pathPoint(spectrum, choice, rank).misfit > 0.7 * pathPoint(spectrum, within, rank).misfit
-      ) {
-        this.known = sound;
-        return sound;
-      }
-      if (goal < mostSteps) continue;
-      if (spectrum.density.values === spectrum.values)
-        this.known = { ...spectrum, density: estimateDensity(operator, Math.ceil(goal / 2)) };
-      return this.known;
-    }
+    const none = { ...operator, toDense: () => ({ rows, columns: 0, data: new Float64Array(0) }) };
+    this.factored.spectra ??= denseSpectra(regularizers.length > 0 ? operator : none);
+    this.known ??= this.factored.spectra(this.rotated.subarray(rank));
+    return this.known;
   }
 
   /** The effective number of parameters at the multiple μ. */

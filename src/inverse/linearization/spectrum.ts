@@ -1,10 +1,9 @@
 /** The singular values of a problem in standard form, from which the solution for any weight follows. */
 
 import type { DenseMatrix, LinearOperator } from '../../core/model.js';
-import { createRandom } from '../../core/random.js';
-import { concatenate, dot, filled, tabulate, unitVector } from '../../core/vector.js';
-import { Bidiagonalization } from '../../linalg/dense/krylov.js';
-import { denseMatrix, fromRows, matrixOf, multiply, toDense, transpose } from '../../linalg/dense/matrix.js';
+import { concatenate, dot, filled, unitVector } from '../../core/vector.js';
+import type { Bidiagonalization } from '../../linalg/dense/krylov.js';
+import { denseMatrix, fromRows, gram, matrixOf, multiply, Transposed, toDense } from '../../linalg/dense/matrix.js';
 import { asColumn, type Svd, svd } from '../../linalg/dense/svd.js';
 import type { PathPoint } from '../priors/weight-rules.js';
 
@@ -58,12 +57,11 @@ const gramShares = { kept: 1e-14, trusted: 1e-11 };
 /** The same for a K with far more columns than rows, from K Kᵀ. That is many times quicker, but squares its condition. */
 export function gramSpectra(operator: LinearOperator): (c: Float64Array) => Spectrum {
   const matrix = toDense(operator);
-  const transposed = transpose(matrix);
-  const { values: squares, left } = svd(multiply(matrix, transposed));
+  const { values: squares, left } = svd(gram(matrix));
   const values = squares.filter((square) => square > gramShares.kept * squares[0]).map(Math.sqrt);
   const combine = (z: DenseMatrix): DenseMatrix =>
     multiply(
-      transposed,
+      new Transposed(matrix),
       left.apply(
         matrixOf(matrix.rows, z.columns, (i, j) => (i < values.length ? z.data[i * z.columns + j] / values[i] : 0)),
       ),
@@ -85,7 +83,7 @@ export function krylovSpectrum(krylov: Bidiagonalization, columns: number): Spec
   return spectrumOf(factors, c, (z) => {
     const coordinates = factors.right.apply(denseMatrix(z.rows, z.columns, z.data.slice()));
     if (z.columns === 1) return asColumn(krylov.combine(coordinates.data));
-    return transpose(multiply(transpose(coordinates), fromRows(krylov.right.slice(0, k), columns)));
+    return multiply(new Transposed(fromRows(krylov.right.slice(0, k), columns)), coordinates);
   });
 }
 
@@ -94,24 +92,20 @@ export function reachOf({ values }: Spectrum): number {
   return 20 * (values[values.length - Math.ceil(2 + 0.05 * values.length)] ?? Infinity) ** 2;
 }
 
-/**
- * The density of all singular values, estimated by Gauss quadrature from one random vector (stochastic Lanczos
- * quadrature). It stands in where there are too many significant values to find them one by one.
- */
-export function estimateDensity(operator: LinearOperator, steps: number): Spectrum['density'] {
-  const random = createRandom('spectral density');
-  const krylov = new Bidiagonalization(
-    operator,
-    tabulate(operator.rows, () => (random.uniform() < 0.5 ? -1 : 1)),
-  );
-  while (krylov.right.length < steps && krylov.extend());
-  const { values, coefficients } = krylovSpectrum(krylov, operator.columns);
-  return { values, counts: coefficients.map((part) => part * part) };
-}
-
 /** The y for the damping μ. */
 export function dampedSolution({ values, coefficients, combine }: Spectrum, damping: number): Float64Array {
   return combine(asColumn(values.map((s, i) => (s > 0 ? coefficients[i] / (s + damping / s) : 0)))).data;
+}
+
+/** Σ count · log(1 + s²/μ). Values that count once share a logarithm, as long as their product is in range. */
+function volumeOf({ values, counts }: Spectrum['density'], damping: number): number {
+  let [total, product] = [0, 1];
+  for (let i = 0; i < values.length; i++) {
+    const ratio = (values[i] * values[i]) / damping;
+    if (counts[i] === 1 && product < 1e100 && ratio < 1e100) product *= 1 + ratio;
+    else [total, product] = [total + Math.log(product) + counts[i] * Math.log1p(ratio), 1];
+  }
+  return total + Math.log(product);
 }
 
 /** What the weight rules need to know of the solution for the damping μ. `rank` counts the unpenalised directions. */
@@ -135,19 +129,24 @@ export function pathPoint(
     freedom += density.counts[i] / (1 + damping / (density.values[i] * density.values[i]));
   let volume: number | undefined;
   return {
-    ...{ weight: damping, misfit, penalty, freedom, drift },
+    weight: damping,
+    misfit,
+    penalty,
+    freedom,
+    drift,
     get volume() {
-      volume ??= dot(
-        density.counts,
-        density.values.map((s) => Math.log1p((s * s) / damping)),
-      );
+      volume ??= volumeOf(density, damping);
       return volume;
     },
   };
 }
 
+const paths = new WeakMap<Spectrum, { rank: number; path: PathPoint[] }>();
+
 /** Dampings from far above the largest squared value to far below the smallest that is not round-off. */
 export function spectralPath(spectrum: Spectrum, rank: number): PathPoint[] {
+  const known = paths.get(spectrum);
+  if (known?.rank === rank) return known.path;
   const { values } = spectrum;
   const largest = values[0] ** 2 || 1;
   const smallest = Math.max(
@@ -156,5 +155,7 @@ export function spectralPath(spectrum: Spectrum, rank: number): PathPoint[] {
     (values.findLast((s) => s > 1e-13 * values[0]) ?? 1) ** 2 * 1e-6,
   );
   const count = Math.ceil(12 * Math.log10((1e4 * largest) / smallest));
-  return Array.from({ length: count + 1 }, (_, k) => pathPoint(spectrum, 1e4 * largest * 10 ** (-k / 12), rank));
+  const path = Array.from({ length: count + 1 }, (_, k) => pathPoint(spectrum, 1e4 * largest * 10 ** (-k / 12), rank));
+  paths.set(spectrum, { rank, path });
+  return path;
 }

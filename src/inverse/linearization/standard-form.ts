@@ -10,6 +10,7 @@ import {
   matrixOf,
   multiply,
   rowOf,
+  Transposed,
   transpose,
 } from '../../linalg/dense/matrix.js';
 import { asColumn, type Svd, svd } from '../../linalg/dense/svd.js';
@@ -110,9 +111,10 @@ export class StandardForm {
       this.coupling = denseMatrix(rank, n);
       this.operator = this.implicitOperator();
     } else if (matrix) {
-      const product = left.applyTranspose(transpose(this.root(transpose(matrix), true)));
-      const rest = denseMatrix(m - rank, n, product.data.subarray(rank * n));
-      this.coupling = denseMatrix(rank, n, product.data.subarray(0, rank * n));
+      const product = left.applyToRows(this.root(transpose(matrix), true));
+      this.coupling = matrixOf(rank, n, (i, j) => product.data[j * m + i]);
+      for (let j = 0; j < n && rank > 0; j++) product.data.copyWithin(j * (m - rank), j * m + rank, (j + 1) * m);
+      const rest = new Transposed(denseMatrix(n, m - rank, product.data.subarray(0, n * (m - rank))));
       this.operator = { ...this.implicitOperator(), toDense: () => rest };
     } else {
       this.coupling = fromRows(
@@ -178,9 +180,8 @@ export class StandardForm {
 
   /** The change of the parameters for each column y, with the unpenalised directions making up for what they can. */
   expand(y: DenseMatrix): DenseMatrix {
-    const offset = multiply(transpose(this.freeDirections), multiply(this.coupling, y));
     const d = this.root(denseMatrix(y.rows, y.columns, y.data.slice()), false);
-    axpy(d.data, -1, offset.data);
+    if (this.rank > 0) axpy(d.data, -1, multiply(new Transposed(this.freeDirections), multiply(this.coupling, y)).data);
     return d;
   }
 

@@ -3,8 +3,8 @@
  * which needs only a grid's slopes and weights, and so works on any mesh. Its smoothness is ν = 2 − dimensions/2.
  */
 
-import { dot, extent, mapped, sum, tabulate, times, unitVector } from '../../core/vector.js';
-import { applySparse, type SparseMatrix, scaleRows, weightedGram, withValues } from '../../linalg/sparse/matrix.js';
+import { axpy, dot, extent, mapped, scaled, sum, tabulate, times, unitVector } from '../../core/vector.js';
+import { applySparse, plusDiagonal, type SparseMatrix, scaleRows, weightedGram } from '../../linalg/sparse/matrix.js';
 import { type SparseFactors, sparseFactorizer } from '../../linalg/sparse/multifrontal.js';
 import { type FunctionGrid, weightedSlopes } from '../../space/function-grid.js';
 
@@ -70,10 +70,8 @@ export function maternRoot(
   const { weights, coordinates } = grid;
   const { stiffness, factorizer, rim, centre } = preparedFor(grid);
   const kappa = Math.sqrt(8 * Math.max(0.5, 2 - coordinates.length / 2)) / length;
-  const operator = withValues(stiffness, stiffness.values.slice());
-  for (let i = 0; i < weights.length; i++)
-    operator.values[stiffness.indices.indexOf(i, stiffness.starts[i])] +=
-      kappa ** 2 * weights[i] + (kappa / robin[Number(coordinates.length > 1)]) * rim[i];
+  const edge = kappa / robin[Number(coordinates.length > 1)];
+  const operator = plusDiagonal(stiffness, 1, axpy(scaled(weights, kappa ** 2), edge, rim));
   const factors = factorizer();
   factors.factor(operator.values);
   const column = unitVector(weights.length, centre);

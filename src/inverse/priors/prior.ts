@@ -163,6 +163,7 @@ export function blocksOf(
   parameters: number,
   commonWeight: number | undefined,
   knownNoise: boolean,
+  firstLengths: readonly (number | undefined)[] = [],
 ): Block[] {
   const covered = new Uint8Array(parameters);
   return penalties.map(({ name, offset = 0, grid, prior = 'smooth', weight = commonWeight, ridge, matern }, k) => {
@@ -194,7 +195,7 @@ export function blocksOf(
         weight: stated,
         matern: { length, sd },
       };
-      return withLength(own, length ?? lengthRange(grid)[1] / 8);
+      return withLength(own, length ?? firstLengths[k] ?? lengthRange(grid)[1] / 8);
     }
     return {
       name: name ?? `function ${k + 1}`,

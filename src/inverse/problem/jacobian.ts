@@ -3,7 +3,7 @@
 import { ModelError } from '../../core/errors.js';
 import type { DenseMatrix, LinearOperator } from '../../core/model.js';
 import { allFinite, axpy, times } from '../../core/vector.js';
-import { denseMatrix, denseOperator, toDense } from '../../linalg/dense/matrix.js';
+import { denseMatrix, denseOperator, Transposed, toDense } from '../../linalg/dense/matrix.js';
 import {
   addProduct,
   applySparse,
@@ -73,7 +73,7 @@ export class Jacobian implements LinearOperator {
     const data = matrix.data.map(
       (entry, k) => entry / context.precision[Math.floor(k / columns)] / (slopes?.[k % columns] ?? 1),
     );
-    return denseOperator({ ...matrix, data });
+    return denseOperator(denseMatrix(matrix.rows, columns, data));
   }
 
   /** The change of the residuals that a change of the predictions makes. */
@@ -105,8 +105,17 @@ export class Jacobian implements LinearOperator {
     if (this.matrix) return this.matrix;
     const { rows, columns, context, weighting, slopes, raw } = this;
     context.solves[raw.rows < columns ? 'adjoint' : 'tangent'] += Math.min(raw.rows, columns);
-    const { data } = context.heeding(() => toDense(raw));
+    const plain = context.heeding(() => toDense(raw));
     const weighted = new Float64Array(rows * columns);
+    if (plain instanceof Transposed && !weighting) {
+      const { data } = plain.source;
+      const { precision } = context;
+      for (let j = 0, k = 0; j < columns; j++)
+        for (let i = 0, slope = slopes?.[j] ?? 1; i < rows; i++, k++) weighted[k] = precision[i] * data[k] * slope;
+      this.matrix = new Transposed(denseMatrix(columns, rows, finite(weighted)));
+      return this.matrix;
+    }
+    const { data } = plain;
     if (weighting) {
       addProduct(weighted, 1, weighting.byPrediction, data, columns);
       forEachEntry(weighting.byParameter, (i, j, entry) => {

@@ -50,6 +50,8 @@ export interface SharedLinearization {
 
 export interface TaskOptions extends FitOptions {
   readonly reuse?: SharedLinearization;
+  /** For each `matern` prior whose length is sought, the one that a fit on other grids found, and whether it can stay. */
+  readonly lengths?: readonly ({ readonly length: number; readonly settled: boolean } | undefined)[];
   /** How many solves may be spent unasked on further starts, and again on profiles. */
   readonly spareSolves?: () => number;
   /** The model on grids that no longer change, as a sampler needs it. */
@@ -158,6 +160,7 @@ export class Task {
       n,
       typeof regularization === 'number' ? regularization : undefined,
       sigma !== undefined || Boolean(problem.noiseTerms ?? problem.noiseModels?.length),
+      options.lengths?.map((found) => found?.length),
     );
     this.numbers = numbersOf(this.blocks, n);
     this.likelihood = likelihoodOf(problem, this.data, sigma === undefined ? undefined : sigmas, this.numbers);

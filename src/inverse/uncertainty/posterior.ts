@@ -9,6 +9,7 @@ import {
   denseMatrix,
   identity,
   multiply,
+  Transposed,
   transpose,
 } from '../../linalg/dense/matrix.js';
 import { asColumn } from '../../linalg/dense/svd.js';
@@ -92,10 +93,9 @@ export class Posterior {
     const { form } = linearized;
     const pick = (path: PathPoint[]): number => (stoppedEarly ? weightForMisfit(path, point.misfit) : given);
     [this.form, this.jacobian] = [form, point.jacobian];
-    this.spectrum = linearized.spectrum(
-      pick,
-      Math.max(2 * outcome.iterations, 40, Math.min(400, Math.round(1e6 / point.x.length))),
-    );
+    // A fit that stops early is chosen for being cheap, so its bands take fewer steps.
+    const fewSteps = Math.max(2 * outcome.iterations, 40, Math.min(400, Math.round(1e6 / point.x.length)));
+    this.spectrum = linearized.spectrumWithVectors(pick, stoppedEarly || !outcome.factored ? fewSteps : undefined);
     this.multiple = stoppedEarly ? pick(spectralPath(this.spectrum, form.rank)) : given;
     this.freedom = pathPoint(this.spectrum, this.multiple, form.rank).freedom;
     this.weights = stoppedEarly
@@ -181,7 +181,7 @@ export class Posterior {
 
   private removeExplored(y: DenseMatrix): DenseMatrix {
     const vectors = this.spectrum.vectors();
-    axpy(y.data, -1, multiply(vectors, multiply(transpose(vectors), y)).data);
+    axpy(y.data, -1, multiply(vectors, multiply(new Transposed(vectors), y)).data);
     return y;
   }
 
@@ -201,7 +201,7 @@ export class Posterior {
         ? denseMatrix(n, 0)
         : exact
           ? identity(n)
-          : denseMatrix(n, samples, createRandom('bands').normals(n * samples));
+          : denseMatrix(n, samples, createRandom('bands').signs(n * samples));
     return {
       free,
       explored: squared(form.expand(spectrum.vectors())),

@@ -1,14 +1,16 @@
 /** Krylov methods: Golub-Kahan bidiagonalisation and conjugate gradients. */
 
 import type { LinearOperator } from '../../core/model.js';
-import { axpy, dot, norm, plus, rescale } from '../../core/vector.js';
+import { axpy, dot, norm, plus, rescale, unitVector } from '../../core/vector.js';
 import { Basis } from './basis.js';
-import { bidiagonalSvd, type Svd } from './svd.js';
+import { asColumn, bidiagonalSvd, type Svd } from './svd.js';
+
+const mostKeptRows = 2000;
 
 /**
  * Golub-Kahan bidiagonalisation from a right-hand side b: A V = U B and b = |b| U e₁. Least squares over the span of V gives
- * the iterates of CGLS and LSQR. V is always reorthogonalised. For a tall A that is enough to keep B accurate (Simon and Zha,
- * SIAM J. Sci. Comput. 21, 2000), and U, which would be the larger, is not kept.
+ * the iterates of CGLS and LSQR. V is always reorthogonalised. That is enough to keep B accurate (Simon and Zha, SIAM J. Sci.
+ * Comput. 21, 2000), so U is kept only for a wide A with so few rows that the steps may use them up.
  */
 export class Bidiagonalization {
   private readonly leftBasis?: Basis;
@@ -27,7 +29,7 @@ export class Bidiagonalization {
     private readonly operator: LinearOperator,
     b: Float64Array,
   ) {
-    if (operator.rows <= operator.columns) this.leftBasis = new Basis();
+    if (operator.rows <= Math.min(operator.columns, mostKeptRows)) this.leftBasis = new Basis();
     this.left = b.slice();
     this.dataNorm = this.normalize(this.left, this.leftBasis);
     this.size = 0;
@@ -91,6 +93,25 @@ export class Bidiagonalization {
         2;
     }
     return { coordinates, misfit };
+  }
+
+  /** About the size of Aᵀ times the last column of U, less its part in V. Every residual is a multiple of that vector. */
+  private get coupling(): number {
+    return Math.max(...this.diagonal.slice(-2)) * this.below[this.below.length - 1];
+  }
+
+  /** How far |A x − b|² + damping |x|² can lie above its minimum at most: its squared gradient, over the damping. */
+  gapAt(damping: number): number {
+    const k = this.right.length;
+    if (k === 0 || damping === 0) return Infinity;
+    return (this.coupling * this.solve(k, damping).coordinates[k - 1]) ** 2 / damping;
+  }
+
+  /** For each singular value of B, whether it and its right vector are those of A to some digits. */
+  converged(): boolean[] {
+    const { values, right } = this.svd();
+    const last = right.applyTranspose(asColumn(unitVector(values.length, values.length - 1))).data;
+    return Array.from(values, (s, i) => Math.abs(this.coupling * last[i]) < 1e-3 * s * s);
   }
 
   /** Σ coordinates · basis vectors. */

@@ -35,37 +35,102 @@ export function columnOf({ rows, columns, data }: DenseMatrix, j: number): Float
   return tabulate(rows, (i) => data[i * columns + j]);
 }
 
-export function transpose({ rows, columns, data }: DenseMatrix): DenseMatrix {
+/** A matrix that is held as its transpose. The functions of this file use that, and its own rows are laid out only if they are read. */
+export class Transposed implements DenseMatrix {
+  readonly rows: number;
+  readonly columns: number;
+  private laidOut?: Float64Array;
+
+  constructor(readonly source: DenseMatrix) {
+    [this.rows, this.columns] = [source.columns, source.rows];
+  }
+
+  get data(): Float64Array {
+    this.laidOut ??= transpose(this.source).data;
+    return this.laidOut;
+  }
+}
+
+export function transpose(matrix: DenseMatrix): DenseMatrix {
+  if (matrix instanceof Transposed) return denseMatrix(matrix.columns, matrix.rows, matrix.source.data.slice());
+  const { rows, columns, data } = matrix;
   const result = new Float64Array(data.length);
   for (let from = 0; from < rows; from += 32) {
-    const to = Math.min(rows, from + 32);
-    for (let j = 0; j < columns; j++) for (let i = from; i < to; i++) result[j * rows + i] = data[i * columns + j];
+    const count = Math.min(32, rows - from);
+    for (let j = 0; j < columns; j++) {
+      for (let to = j * rows + from, end = to + count, at = from * columns + j; to < end; to++, at += columns)
+        result[to] = data[at];
+    }
   }
   return denseMatrix(columns, rows, result);
 }
 
 /** Below this many multiplications, copying to the kernels costs more than they save. */
 const leastKernelProduct = 4000;
-const blockRoom = 64 * 260;
+/** A product with fewer rows or columns than this is not worth laying out in strips. */
+const leastStriped = 12;
+const blockRoom = 128 * 132;
+
+/** The entry (i, k) of a factor lies at i · across + k · along, where k is the index that is summed over. */
+interface Factor {
+  readonly data: Float64Array;
+  readonly count: number;
+  readonly across: number;
+  readonly along: number;
+}
+
+function rowsOf(matrix: DenseMatrix): Factor {
+  return matrix instanceof Transposed
+    ? columnsOf(matrix.source)
+    : { data: matrix.data, count: matrix.rows, across: matrix.columns, along: 1 };
+}
+
+function columnsOf(matrix: DenseMatrix): Factor {
+  return matrix instanceof Transposed
+    ? rowsOf(matrix.source)
+    : { data: matrix.data, count: matrix.columns, across: 1, along: matrix.columns };
+}
+
+/** All inner products of the vectors of `a` with those of `b`, by the kernels. Undefined if those cannot or need not do it. */
+function stripedProduct(a: Factor, b: Factor): DenseMatrix | undefined {
+  if (Math.min(a.count, b.count) < leastStriped || a.data.length * b.count < leastKernelProduct) return undefined;
+  const [rows, columns] = [a.count, b.count].map((count) => 4 * Math.ceil(count / 4));
+  const arena = arenaFor(a.data.length + (a === b ? 0 : b.data.length) + rows * columns + blockRoom);
+  if (!arena) return undefined;
+  const product = arena.floats(rows * columns).fill(0);
+  const left = arena.put(a.data);
+  arena.kernels.multiplyStrips(
+    product.byteOffset,
+    ...[left, a.count, a.across, a.along],
+    ...[a === b ? left : arena.put(b.data), b.count, b.across, b.along],
+    a.data.length / a.count,
+    arena.floats(blockRoom).byteOffset,
+    Number(a === b),
+  );
+  const result = denseMatrix(a.count, b.count);
+  for (let i = 0; i < a.count; i++) {
+    result.data.set(product.subarray(i * columns, i * columns + b.count), i * b.count);
+    if (a === b) for (let j = 0; j < i; j++) result.data[i * b.count + j] = result.data[j * b.count + i];
+  }
+  return result;
+}
 
 export function multiply(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
-  const result = denseMatrix(a.rows, b.columns);
-  const arena =
-    a.data.length * b.columns >= leastKernelProduct &&
-    arenaFor(a.data.length + b.data.length + result.data.length + blockRoom);
+  const striped = stripedProduct(rowsOf(a), columnsOf(b));
+  if (striped) return striped;
+  if (b.columns === 1) return denseMatrix(a.rows, 1, applyDense(a, b.data));
+  const length = a.rows * b.columns;
+  const arena = a.data.length * b.columns >= leastKernelProduct && arenaFor(a.data.length + b.data.length + length);
   if (!arena) return multiplyPlainly(a, b);
-  const product = arena.floats(result.data.length).fill(0);
-  arena.kernels.multiply(
-    product.byteOffset,
-    arena.copy(a.data).byteOffset,
-    arena.copy(b.data).byteOffset,
-    a.rows,
-    b.columns,
-    a.columns,
-    a.rows >= 16 && b.columns >= 16 ? arena.floats(blockRoom).byteOffset : 0,
-  );
-  result.data.set(product);
-  return result;
+  const product = arena.floats(length).fill(0);
+  arena.kernels.multiply(product.byteOffset, arena.put(a.data), arena.put(b.data), a.rows, b.columns, a.columns);
+  return denseMatrix(a.rows, b.columns, product.slice());
+}
+
+/** A Aᵀ, of which only half is computed. */
+export function gram(a: DenseMatrix): DenseMatrix {
+  const rows = rowsOf(a);
+  return stripedProduct(rows, rows) ?? multiply(a, new Transposed(a));
 }
 
 function multiplyPlainly(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
@@ -84,7 +149,9 @@ function multiplyPlainly(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
 }
 
 /** A x. */
-export function applyDense({ rows, columns, data }: DenseMatrix, x: Float64Array): Float64Array {
+export function applyDense(matrix: DenseMatrix, x: Float64Array): Float64Array {
+  if (matrix instanceof Transposed) return applyDenseTranspose(matrix.source, x);
+  const { rows, columns, data } = matrix;
   const y = new Float64Array(rows);
   for (let i = 0; i < rows; i++) {
     let total = 0;
@@ -95,7 +162,9 @@ export function applyDense({ rows, columns, data }: DenseMatrix, x: Float64Array
 }
 
 /** Aᵀ y. */
-export function applyDenseTranspose({ rows, columns, data }: DenseMatrix, y: Float64Array): Float64Array {
+export function applyDenseTranspose(matrix: DenseMatrix, y: Float64Array): Float64Array {
+  if (matrix instanceof Transposed) return applyDense(matrix.source, y);
+  const { rows, columns, data } = matrix;
   const x = new Float64Array(columns);
   for (let i = 0; i < rows; i++) {
     const factor = y[i];

@@ -2,7 +2,8 @@
 
 import type { DenseMatrix } from '../../core/model.js';
 import { norm } from '../../core/vector.js';
-import { reflect, residently, rotate } from './arithmetic.js';
+import { reflect, reflectFromRight, residently, rotate } from './arithmetic.js';
+import { denseMatrix, rowOf } from './matrix.js';
 
 /** A square orthogonal matrix, kept as the reflections and then the rotations whose product it is. */
 export class Orthogonal {
@@ -43,8 +44,13 @@ export class Orthogonal {
     this.rotations[this.used++] = sine;
   }
 
+  private get isIdentity(): boolean {
+    return this.used === 0 && this.reflections.length === 0;
+  }
+
   /** x ← Q x, in place. */
   apply(x: DenseMatrix): DenseMatrix {
+    if (this.isIdentity) return x;
     residently(x, (resident) => {
       rotate(resident, this.rotations, this.used, true);
       for (const { vector, first } of this.reflections.toReversed()) reflect(resident, vector, first, 0);
@@ -52,8 +58,20 @@ export class Orthogonal {
     return x;
   }
 
+  /** x ← x Q, in place, which applies Qᵀ to each row. */
+  applyToRows(x: DenseMatrix): DenseMatrix {
+    if (this.isIdentity) return x;
+    residently(x, (resident) => {
+      for (const { vector, first } of this.reflections) reflectFromRight(resident, vector, 0, first);
+    });
+    for (let i = 0; i < x.rows && this.used > 0; i++)
+      rotate(denseMatrix(x.columns, 1, rowOf(x, i)), this.rotations, this.used, false);
+    return x;
+  }
+
   /** x ← Qᵀ x, in place. */
   applyTranspose(x: DenseMatrix): DenseMatrix {
+    if (this.isIdentity) return x;
     residently(x, (resident) => {
       for (const { vector, first } of this.reflections) reflect(resident, vector, first, 0);
       rotate(resident, this.rotations, this.used, false);

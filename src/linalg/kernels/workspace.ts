@@ -4,7 +4,11 @@ import { kernelBinary } from './binary.js';
 
 /** The kernels. Each does what its plain TypeScript twin does, on arrays that are given as byte addresses. */
 export interface Kernels {
-  multiply(c: number, a: number, b: number, rows: number, columns: number, inner: number, room: number): void;
+  multiply(c: number, a: number, b: number, rows: number, columns: number, inner: number): void;
+  multiplyStrips(c: number, ...factorsAndSizes: number[]): void;
+  gather(y: number, x: number, order: number, size: number): void;
+  divide(y: number, divisors: number, size: number, width: number): void;
+  scatter(x: number, y: number, order: number, size: number): void;
   cholesky(a: number, size: number): number;
   project(rows: number, count: number, length: number, x: number): void;
   transform: Transform;
@@ -133,6 +137,7 @@ export class Workspace {
     const all = values instanceof Float64Array ? this.doubles : this.words;
     const first = address / values.BYTES_PER_ELEMENT;
     if (length === values.length) all.set(values, first);
+    else if (length > 1000) all.set(values.subarray(0, length), first);
     else for (let i = 0; i < length; i++) all[first + i] = values[i];
     return address;
   }
@@ -140,6 +145,10 @@ export class Workspace {
   /** The way back from `put`. */
   fetch(address: number, values: Float64Array, length: number): void {
     const { doubles } = this;
+    if (length > 1000) {
+      values.set(doubles.subarray(address / 8, address / 8 + length));
+      return;
+    }
     for (let i = 0, first = address / 8; i < length; i++) values[i] = doubles[first + i];
   }
 

@@ -1,6 +1,6 @@
 /** Sparse matrices stored by compressed rows, and their products. */
 
-import { concatenate, concatenateIntegers, gather, tabulateIntegers } from '../../core/vector.js';
+import { concatenate, concatenateIntegers, gather, scaled, tabulateIntegers } from '../../core/vector.js';
 import { arenaFor } from '../kernels/workspace.js';
 
 /** Compressed rows: row i holds the entries from `starts[i]` up to `starts[i + 1]`. */
@@ -92,6 +92,15 @@ export function buildSparse(
   const matrix = withValues(pattern);
   for (let k = 0; k < entries.length; k++) matrix.values[slots[k]] += entries[k];
   return matrix;
+}
+
+/** factor · A + diag(entries), for an A whose pattern holds its diagonal. */
+export function plusDiagonal(matrix: SparseMatrix, factor: number, entries: Float64Array): SparseMatrix {
+  const { starts, indices } = matrix;
+  const values = scaled(matrix.values, factor);
+  for (let i = 0; i < entries.length; i++)
+    for (let k = starts[i]; k < starts[i + 1]; k++) if (indices[k] === i) values[k] += entries[i];
+  return withValues(matrix, values);
 }
 
 /** The row of each entry, plus `offset`. */

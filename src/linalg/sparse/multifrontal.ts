@@ -79,7 +79,7 @@ export class SparseFactors implements Factorization {
   factor(values: Float64Array): void {
     const { tree, lone, loneEntries, couplings } = this.analysis;
     const symmetric = this.isSymmetric(values);
-    if (this.panels?.symmetric !== symmetric) this.panels = new Panels(tree, symmetric);
+    if (this.panels?.symmetric !== symmetric) this.panels = new Panels(tree, symmetric, tree.size + lone.length);
     for (let k = 0; k < lone.length; k++) {
       this.lonePivots[k] = values[loneEntries[k]];
       if (!Number.isFinite(1 / this.lonePivots[k])) throw new SingularMatrixError(lone[k]);

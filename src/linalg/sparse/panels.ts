@@ -26,32 +26,45 @@ export class Panels {
   readonly pivots: Float64Array;
   readonly bytes: number;
   private readonly triangles: Record<Triangle, Float64Array>;
-  private roots?: Float64Array;
+  /** The square roots of the pivots, once they have been asked for. */
+  private readonly roots: Float64Array;
+  private rooted = false;
   private readonly widest: number;
   private readonly y: Float64Array;
-  private readonly resident?: { workspace: Workspace; shape: number[]; local: number };
+  private readonly resident?: { workspace: Workspace; shape: number[]; local: number; order: number; x: Float64Array };
 
+  /** `rows` counts those that are solved apart too, and have no place in the tree. */
   constructor(
     private readonly tree: FrontTree,
     readonly symmetric: boolean,
+    rows: number,
   ) {
     const { size, panelStarts, first, borderStarts, borders, largestFront } = tree;
     const entries = panelStarts[panelStarts.length - 1];
     const shape = [first, borderStarts, borders, panelStarts];
-    this.widest = Math.max(1, Math.min(64, Math.floor(blockValues / size)));
+    this.widest = Math.max(
+      1,
+      Math.min(64, size > blockValues / 4 ? Math.floor(blockValues / size) : 4 * Math.floor(blockValues / size / 4)),
+    );
     const doubles =
-      (symmetric ? 1 : 2) * entries + (size + largestFront) * this.widest + (3 * first.length + borders.length) / 2;
+      (symmetric ? 1 : 2) * entries +
+      (size + largestFront) * this.widest +
+      (3 * first.length + borders.length) / 2 +
+      2.5 * size +
+      rows;
     const workspace = entries >= leastResident ? workspaceFor(doubles) : undefined;
     const floats = (length: number): Float64Array => workspace?.floats(length) ?? new Float64Array(length);
     const lower = floats(entries);
     this.triangles = { lower, upper: symmetric ? lower : floats(entries) };
     this.y = floats(size * this.widest);
-    this.pivots = new Float64Array(size);
+    [this.pivots, this.roots] = [floats(size), floats(size)];
     this.bytes = 8 * doubles;
     this.resident = workspace && {
       workspace,
       shape: shape.map((array) => workspace.put(array)),
       local: floats(largestFront * this.widest).byteOffset,
+      order: workspace.put(tree.order),
+      x: floats(rows),
     };
   }
 
@@ -59,7 +72,7 @@ export class Panels {
   factor(values: Float64Array): number {
     const { tree, pivots, symmetric } = this;
     const { lower, upper } = this.triangles;
-    this.roots = undefined;
+    this.rooted = false;
     const lists = [
       tree.first,
       tree.borderStarts,
@@ -94,7 +107,8 @@ export class Panels {
   }
 
   private pivotRoots(): Float64Array {
-    this.roots ??= mapped(this.pivots, Math.sqrt);
+    if (!this.rooted) this.roots.set(mapped(this.pivots, Math.sqrt));
+    this.rooted = true;
     return this.roots;
   }
 
@@ -120,24 +134,44 @@ export class Panels {
     );
   }
 
+  /** Copies `part` of the `width` vectors of x, from `left` on, into y, in the order of elimination. */
+  private gather(x: Float64Array, width: number, left: number, part: number): void {
+    const { y, resident } = this;
+    const { order, size } = this.tree;
+    if (width > 1) {
+      for (let k = 0, to = 0; k < size; k++)
+        for (let from = order[k] * width + left, end = from + part; from < end; ) y[to++] = x[from++];
+    } else if (resident) {
+      resident.x.set(x.length === resident.x.length ? x : x.subarray(0, resident.x.length));
+      resident.workspace.kernels.gather(y.byteOffset, resident.x.byteOffset, resident.order, size);
+    } else permute(y, x, order, 1);
+  }
+
+  private scatter(x: Float64Array, width: number, left: number, part: number): void {
+    const { y, resident } = this;
+    const { order, size } = this.tree;
+    if (width > 1) {
+      for (let k = 0, from = 0; k < size; k++)
+        for (let to = order[k] * width + left, end = to + part; to < end; ) x[to++] = y[from++];
+    } else if (resident) {
+      resident.workspace.kernels.scatter(resident.x.byteOffset, y.byteOffset, resident.order, size);
+      x.set(resident.x);
+    } else unpermute(x, y, order, 1);
+  }
+
   /** x ← up⁻¹ D^(−power) down⁻¹ x. A triangle that is used against its own direction acts as its transpose. */
   sweep(x: Float64Array, width: number, down: Triangle | undefined, power: 1 | 0.5, up: Triangle | undefined): void {
-    const { order, size } = this.tree;
-    const { y, pivots } = this;
+    const { y, resident } = this;
+    const divisors = power === 1 ? this.pivots : this.pivotRoots();
     checkInterrupt();
     for (let left = 0; left < width; left += this.widest) {
       const part = Math.min(this.widest, width - left);
-      if (width === 1) permute(y, x, order, 1);
-      else
-        for (let k = 0; k < size; k++)
-          for (let c = 0, from = order[k] * width + left; c < part; c++) y[k * part + c] = x[from + c];
+      this.gather(x, width, left, part);
       if (down) this.substitute(down, true, part);
-      divide(y, power === 1 ? pivots : this.pivotRoots(), part);
+      if (resident) resident.workspace.kernels.divide(y.byteOffset, divisors.byteOffset, divisors.length, part);
+      else divide(y, divisors, part);
       if (up) this.substitute(up, false, part);
-      if (width === 1) unpermute(x, y, order, 1);
-      else
-        for (let k = 0; k < size; k++)
-          for (let c = 0, to = order[k] * width + left; c < part; c++) x[to + c] = y[k * part + c];
+      this.scatter(x, width, left, part);
     }
   }
 }

@@ -7,5 +7,5 @@ export { cholesky, project, reflect, reflectFromRight, rotate } from './dense';
 export { addSpectra, invert, transform } from './fourier';
 export { factorFronts } from './fronts';
 export { advanceModes, readModes, writeModes } from './modes';
-export { multiply } from './product';
-export { substitute } from './substitution';
+export { multiply, multiplyStrips } from './product';
+export { divide, gather, scatter, substitute } from './substitution';

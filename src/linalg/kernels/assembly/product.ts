@@ -50,56 +50,78 @@ function addStrips(c: usize, cRow: usize, a: usize, b: usize, length: usize): vo
   addPair(c + 3 * cRow, one, c30, c31);
 }
 
-/** Copies four vectors side by side, whose entries lie `along` apart and which start `across` apart, and a row of zeros. */
-function pack(to: usize, from: usize, along: i32, across: i32, depth: i32): void {
-  for (let k = 0; k < depth; k++)
-    for (let r = 0; r < 4; r++) store<f64>(at(to, 4 * k + r), load<f64>(at(from, k * along + r * across)));
+/** Copies up to four vectors side by side, whose entries lie `along` apart and which start `across` apart, and pads with zeros. */
+function pack(to: usize, from: usize, count: i32, across: i32, along: i32, depth: i32): void {
+  const next = at(0, across);
+  const step = at(0, along);
+  if (count >= 4) {
+    for (let p = to, q = from, end = at(to, 4 * depth); p < end; p += 32, q += step) {
+      store<f64>(p, load<f64>(q));
+      store<f64>(p, load<f64>(q + next), 8);
+      store<f64>(p, load<f64>(q + 2 * next), 16);
+      store<f64>(p, load<f64>(q + 3 * next), 24);
+    }
+  } else {
+    for (let k = 0; k < depth; k++)
+      for (let r = 0; r < 4; r++)
+        store<f64>(at(to, 4 * k + r), r < count ? load<f64>(at(from, k * along + r * across)) : 0);
+  }
   if (depth & 1) for (let r = 0; r < 4; r++) store<f64>(at(to, 4 * depth + r), 0);
 }
 
-/** C += A B. `room` holds 64 × 260 numbers, or is 0 where A has too few rows to repay copying B there. */
-export function multiply(c: usize, a: usize, b: usize, rows: i32, columns: i32, inner: i32, room: usize): void {
-  const tall = room === 0 ? 0 : rows & ~3;
+/**
+ * Adds to C the inner products of the vectors of `a` with those of `b`. The rows and columns of C are filled up to multiples
+ * of four. `room` holds 128 × 132 numbers. With `upper`, tiles that lie wholly below the diagonal are left out.
+ */
+export function multiplyStrips(
+  c: usize,
+  a: usize,
+  rows: i32,
+  aAcross: i32,
+  aAlong: i32,
+  b: usize,
+  columns: i32,
+  bAcross: i32,
+  bAlong: i32,
+  inner: i32,
+  room: usize,
+  upper: bool,
+): void {
+  const cRow = (columns + 3) & ~3;
   // A block of B of this size stays in the cache while every row of A passes it.
-  for (let k = 0; k < inner; k += 64) {
-    const depth = min(64, inner - k);
+  for (let k = 0; k < inner; k += 128) {
+    const depth = min(128, inner - k);
     const strip = at(0, 4 * (depth + (depth & 1)));
-    for (let j = 0; j < columns; j += 256) {
-      const width = min(256, columns - j);
-      const strips = tall > 0 ? width >> 2 : 0;
-      const block = at(b, k * columns + j);
-      for (let s = 0; s < strips; s++) pack(room + strip * ((s + 1) as usize), at(block, 4 * s), columns, 1, depth);
-      for (let i = 0; i < tall && strips > 0; i += 4) {
-        pack(room, at(a, i * inner + k), 1, inner, depth);
-        for (let s = 0; s < strips; s++)
-          addStrips(at(c, i * columns + j + 4 * s), at(0, columns), room, room + strip * ((s + 1) as usize), strip);
+    for (let first = 0; first < columns; first += 128) {
+      const end = min(columns, first + 128);
+      for (let j = first, to = room + strip; j < end; j += 4, to += strip)
+        pack(to, at(b, j * bAcross + k * bAlong), columns - j, bAcross, bAlong, depth);
+      const last = upper ? end : rows;
+      for (let i = 0; i < last; i += 4) {
+        pack(room, at(a, i * aAcross + k * aAlong), rows - i, aAcross, aAlong, depth);
+        for (let j = first, from = room + strip; j < end; j += 4, from += strip)
+          if (!upper || j >= i) addStrips(at(c, i * cRow + j), at(0, cRow), room, from, strip);
       }
-      const wide = 4 * strips;
+    }
+  }
+}
+
+/** C += A B, where one of them is narrow. */
+export function multiply(c: usize, a: usize, b: usize, rows: i32, columns: i32, inner: i32): void {
+  for (let k = 0; k < inner; k += 64) {
+    for (let j = 0; j < columns; j += 256) {
+      const block = at(b, k * columns + j);
       addProduct(
-        at(c, tall * columns + j),
-        columns,
-        at(a, tall * inner + k),
-        inner,
-        1,
-        block,
-        columns,
-        rows - tall,
-        wide,
-        depth,
-        1,
-        false,
-      );
-      addProduct(
-        at(c, j + wide),
+        at(c, j),
         columns,
         at(a, k),
         inner,
         1,
-        at(block, wide),
+        block,
         columns,
         rows,
-        width - wide,
-        depth,
+        min(256, columns - j),
+        min(64, inner - k),
         1,
         false,
       );

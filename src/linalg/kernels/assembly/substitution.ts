@@ -72,3 +72,27 @@ export function substitute(
     else backward(panel, own, border, places, x, y, local, width);
   }
 }
+
+/** y_k ← x at order_k. */
+export function gather(y: usize, x: usize, order: usize, size: i32): void {
+  for (let k = 0; k < size; k++) store<f64>(at(y, k), load<f64>(at(x, integer(order, k))));
+}
+
+/** x at order_k ← y_k. */
+export function scatter(x: usize, y: usize, order: usize, size: i32): void {
+  for (let k = 0; k < size; k++) store<f64>(at(x, integer(order, k)), load<f64>(at(y, k)));
+}
+
+/** Divides row k of y, which holds `width` vectors side by side, by divisor k. */
+export function divide(y: usize, divisors: usize, size: i32, width: i32): void {
+  if (width === 1) {
+    for (let k = 1; k < size; k += 2)
+      v128.store(at(y, k - 1), f64x2.div(v128.load(at(y, k - 1)), v128.load(at(divisors, k - 1))));
+    if (size & 1) store<f64>(at(y, size - 1), load<f64>(at(y, size - 1)) / load<f64>(at(divisors, size - 1)));
+    return;
+  }
+  for (let k = 0, p = y; k < size; k++) {
+    const factor = 1 / load<f64>(at(divisors, k));
+    for (const end = at(p, width); p < end; p += 8) store<f64>(p, load<f64>(p) * factor);
+  }
+}

@@ -1,0 +1,147 @@
+/** A large problem in standard form, projected on a Krylov space that grows as the question asked requires. */
+
+import type { LinearOperator } from '../../core/model.js';
+import { createRandom } from '../../core/random.js';
+import { axpy, concatenate, filled } from '../../core/vector.js';
+import { Bidiagonalization } from '../../linalg/dense/krylov.js';
+import { applyDense, applyDenseTranspose } from '../../linalg/dense/matrix.js';
+import type { PathPoint, RuleContext } from '../priors/weight-rules.js';
+import { krylovSpectrum, pathPoint, reachOf, type Spectrum, spectralPath } from './spectrum.js';
+
+/** Picks a damping μ from the path of solutions. */
+export type Choice = (path: PathPoint[]) => number;
+
+/** The space has at most this many vectors, and fewer, down to the least, if they would hold more values than this. */
+const krylovSize = { most: 500, least: 200, values: 1e7 };
+/** It starts with this many vectors and grows by this factor. From the last size on, a density stands in for the values. */
+const steps = { first: 16, growth: 1.25, density: 45 };
+/** What more steps may still gain: in variances of the noise for the solution, and as a share of the effective parameters. */
+const allowedGap = { solution: 1e-5, density: 0.03 };
+/** Unless the misfit is that of the known noise, the solution must be found for a damping this many times smaller too. */
+const lookAhead = 10;
+
+/**
+ * The density of all singular values, by Gauss quadrature from one random vector (stochastic Lanczos quadrature). The values
+ * that have been found already are counted exactly, and their directions are taken out of that vector.
+ */
+class Density {
+  private readonly krylov: Bidiagonalization;
+  private readonly found: Float64Array;
+  private known?: Spectrum['density'];
+
+  constructor({ rows, columns, apply, applyTranspose }: LinearOperator, spectrum: Spectrum, converged: boolean[]) {
+    const probe = createRandom('spectral density').signs(columns);
+    const along = applyDenseTranspose(spectrum.vectors(), probe).map((part, i) => (converged[i] ? part : 0));
+    this.found = spectrum.values.filter((_, i) => converged[i]);
+    this.krylov = new Bidiagonalization(
+      { rows: columns, columns: rows, apply: applyTranspose, applyTranspose: apply },
+      axpy(probe, -1, applyDense(spectrum.vectors(), along)),
+    );
+  }
+
+  get estimate(): Spectrum['density'] {
+    if (!this.known) {
+      const { values, coefficients } = krylovSpectrum(this.krylov, 0);
+      this.known = {
+        values: concatenate([this.found, values]),
+        counts: concatenate([filled(this.found.length, 1), coefficients.map((part) => part * part)]),
+      };
+    }
+    return this.known;
+  }
+
+  /** Takes steps until the effective parameters at this damping are off by less than `gap`. True if it took any. */
+  sharpen(damping: number, gap: number, mostSteps: number): boolean {
+    const { krylov } = this;
+    const before = krylov.right.length;
+    while (krylov.right.length < mostSteps && krylov.gapAt(damping) > gap && krylov.extend()) this.known = undefined;
+    return krylov.right.length > before;
+  }
+}
+
+export class Projection {
+  readonly krylov: Bidiagonalization;
+  private density?: Density;
+  private known?: Spectrum;
+
+  constructor(
+    private readonly operator: LinearOperator,
+    c: Float64Array,
+    private readonly context: RuleContext,
+  ) {
+    this.krylov = new Bidiagonalization(operator, c);
+  }
+
+  /**
+   * The spectrum, with enough steps to solve the problem for the μ that `wanted` picks. With `vectors` it goes on until it
+   * holds the singular vectors that matter at that μ, as error bars need it.
+   */
+  spectrum(wanted: Choice, vectors: boolean, mostSteps: number = this.mostSteps): Spectrum {
+    const { krylov, operator } = this;
+    for (
+      let goal = Math.max(steps.first, krylov.right.length);
+      ;
+      goal = Math.min(mostSteps, Math.ceil(steps.growth * goal))
+    ) {
+      while (krylov.right.length < goal && krylov.extend());
+      const plain =
+        this.known?.values.length === krylov.right.length ? this.known : krylovSpectrum(krylov, operator.columns);
+      this.known = plain;
+      if (krylov.exhausted) return plain;
+      const enough = this.density ? undefined : this.byValuesAlone(plain, wanted);
+      if (enough) {
+        this.known = enough;
+        return enough;
+      }
+      if (!this.density && goal < Math.min(steps.density, mostSteps)) continue;
+      const { spectrum, choice } = this.withDensity(plain, wanted);
+      if (goal >= mostSteps || choice > reachOf(plain) || (!vectors && this.isSolved(plain, choice))) return spectrum;
+    }
+  }
+
+  private get mostSteps(): number {
+    return Math.max(krylovSize.least, Math.min(krylovSize.most, Math.round(krylovSize.values / this.operator.columns)));
+  }
+
+  /** The spectrum, if its values reach so far below the choice that the others hardly count. */
+  private byValuesAlone(spectrum: Spectrum, wanted: Choice): Spectrum | undefined {
+    const { rank } = this.context;
+    const floor = reachOf(spectrum);
+    const choice = wanted(spectralPath(spectrum, rank));
+    if (choice > floor) return spectrum;
+    // Each of the last values stands for several, and fits their noise at the price of one. A rule would chase that for
+    // ever, so it is content with a clear choice among the sound weights, unless much is left to explain beyond them.
+    const sound = { ...spectrum, floor };
+    const within = floor < spectrum.values[0] ** 2 ? wanted(spectralPath(sound, rank)) : 0;
+    const clear =
+      within > 10 * floor && pathPoint(spectrum, choice, rank).misfit > 0.7 * pathPoint(spectrum, within, rank).misfit;
+    return clear ? sound : undefined;
+  }
+
+  /** The spectrum with a density that is sharp enough for the choice that it leads to. */
+  private withDensity(plain: Spectrum, wanted: Choice): { spectrum: Spectrum; choice: number } {
+    const { krylov, context } = this;
+    if (!this.density) {
+      this.density = new Density(this.operator, plain, krylov.converged());
+      this.density.sharpen(0, 0, steps.first);
+    }
+    const mostSteps = Math.min(krylov.right.length, this.mostSteps / 2);
+    for (;;) {
+      const spectrum = { ...plain, floor: undefined, density: this.density.estimate };
+      const choice = wanted(spectralPath(spectrum, context.rank));
+      const gap = allowedGap.density * pathPoint(spectrum, choice, 0).freedom;
+      if (!this.density.sharpen(choice, gap, mostSteps)) return { spectrum, choice };
+    }
+  }
+
+  private isSolved(spectrum: Spectrum, damping: number): boolean {
+    const { observations: m, knownNoise } = this.context;
+    const { misfit } = pathPoint(spectrum, damping, 0);
+    const variance = knownNoise ? Math.min(1, misfit / m) : misfit / m;
+    const explained = knownNoise && misfit < m + 3 * Math.sqrt(2 * m);
+    return (
+      this.krylov.gapAt(damping) <= allowedGap.solution * variance &&
+      (explained || this.krylov.gapAt(damping / lookAhead) <= variance)
+    );
+  }
+}
