@@ -26,6 +26,10 @@ class AdjointSweep extends DerivativeSweep {
   addTo(gradient: Float64Array): void {
     this.fieldGradients?.addTo(gradient);
     this.blockChanges?.addTo(gradient);
+    const { lasting, width } = this;
+    if (!lasting) return;
+    for (const term of lasting.terms)
+      addTermAdjoint(term, 'parameters', this.frameOf(term, 0), lasting.vector, width, -1, gradient);
   }
 
   /** Makes the start of the step after the one to come the end of that one. */
@@ -81,6 +85,7 @@ class AdjointSweep extends DerivativeSweep {
 
   private addToGradient(n: number, i: number, gradient: Float64Array): void {
     const { integration, width, timeChange } = this;
+    if (this.lasting) axpy(this.lasting.vector, 1, this.unknowns[i]);
     this.blockChanges?.gather(this.unknowns[i], -1, this.signals[i]);
     for (const term of this.parametric)
       addTermAdjoint(

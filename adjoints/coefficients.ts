@@ -7,28 +7,40 @@
  * temperature in kelvin, does not drown the differences that diffusion acts on.
  */
 
+import { indicesWhere } from '../src/core/vector.js';
 import type { VaryingBlock } from '../src/forward/blocks.js';
 import type { Frame } from '../src/forward/inputs.js';
 import type { Pattern } from '../src/linalg/sparse/matrix.js';
 import { addTermAdjoint, addTermTangent } from './term.js';
 
+/** The places i·width + c at which row i of direction c has any entry. One value of a function moves only a few rows. */
+function placesOf({ rows, starts, indices }: Pattern, entries: Float64Array, width: number): Int32Array {
+  const used = new Uint8Array(rows * width);
+  for (let i = 0; i < rows; i++) {
+    const mark = (k: number): void => {
+      for (let c = 0; c < width; c++) if (entries[k * width + c] !== 0) used[i * width + c] = 1;
+    };
+    for (let k = starts[i]; k < starts[i + 1]; k++) mark(k === starts[i] ? indices.length + i : k);
+  }
+  return indicesWhere(used.length, (place) => used[place]);
+}
+
 function subtractProduct(
   out: Float64Array,
-  pattern: Pattern,
+  { starts, indices }: Pattern,
   entries: Float64Array,
+  places: Int32Array,
   z: Float64Array,
   width: number,
 ): void {
-  const { rows, starts, indices } = pattern;
-  for (let i = 0; i < rows; i++) {
-    const end = starts[i + 1];
-    if (starts[i] === end) continue;
+  for (let p = 0, i = 0; p < places.length; p++) {
+    while (places[p] >= (i + 1) * width) i++;
+    const c = places[p] - i * width;
     const level = z[indices[starts[i]]];
-    for (let c = 0; c < width; c++) {
-      let total = entries[(indices.length + i) * width + c] * level;
-      for (let k = starts[i] + 1; k < end; k++) total += entries[k * width + c] * (z[indices[k]] - level);
-      out[i * width + c] -= total;
-    }
+    let total = entries[(indices.length + i) * width + c] * level;
+    for (let k = starts[i] + 1, end = starts[i + 1]; k < end; k++)
+      total += entries[k * width + c] * (z[indices[k]] - level);
+    out[places[p]] -= total;
   }
 }
 
@@ -45,10 +57,17 @@ function addOuter(
     const end = starts[i + 1];
     if (starts[i] === end) continue;
     const level = z[indices[starts[i]]];
-    for (let c = 0; c < width; c++) {
-      const own = factor * multiplier[i * width + c];
-      entries[(indices.length + i) * width + c] += own * level;
-      for (let k = starts[i] + 1; k < end; k++) entries[k * width + c] += own * (z[indices[k]] - level);
+    if (width === 1) {
+      const own = factor * multiplier[i];
+      entries[indices.length + i] += own * level;
+      for (let k = starts[i] + 1; k < end; k++) entries[k] += own * (z[indices[k]] - level);
+      continue;
+    }
+    for (let k = starts[i]; k < end; k++) {
+      const first = k === starts[i];
+      const value = factor * (first ? level : z[indices[k]] - level);
+      for (let to = (first ? indices.length + i : k) * width, from = i * width, last = from + width; from < last; )
+        entries[to++] += value * multiplier[from++];
     }
   }
 }
@@ -56,6 +75,7 @@ function addOuter(
 export class BlockChanges {
   /** For each block δM, or the sum of λ zᵀ. */
   private readonly entries: readonly Float64Array[];
+  private places: readonly Int32Array[] = [];
 
   constructor(
     private readonly blocks: readonly VaryingBlock[],
@@ -68,13 +88,21 @@ export class BlockChanges {
   assemble(change: Float64Array): this {
     for (const [b, { terms }] of this.blocks.entries())
       for (const term of terms) addTermTangent(term, 'parameters', this.frame, change, this.width, 1, this.entries[b]);
+    this.places = this.blocks.map(({ pattern }, b) => placesOf(pattern, this.entries[b], this.width));
     return this;
   }
 
   /** out −= Σ δM z. */
   subtractFrom(out: Float64Array, signals: readonly Float64Array[]): void {
     for (let b = 0; b < this.blocks.length; b++)
-      subtractProduct(out, this.blocks[b].pattern, this.entries[b], signals[this.blocks[b].signal], this.width);
+      subtractProduct(
+        out,
+        this.blocks[b].pattern,
+        this.entries[b],
+        this.places[b],
+        signals[this.blocks[b].signal],
+        this.width,
+      );
   }
 
   /** Adds factor · λ zᵀ to the sums. */

@@ -16,6 +16,8 @@ export class DerivativeSweep extends Sweep {
   protected readonly blockChanges?: BlockChanges;
   /** The terms whose parameters are dealt with step by step. */
   protected readonly parametric: readonly Term[];
+  /** The terms with parameters that are the same at every step, and the one vector that stands for them: their change, or Σ λ. */
+  protected readonly lasting?: { readonly terms: readonly Term[]; readonly vector: Float64Array };
   private readonly restored: readonly Float64Array[];
 
   constructor(
@@ -31,7 +33,10 @@ export class DerivativeSweep extends Sweep {
     const { stepper, terms, loads } = trajectory.integration;
     if (stepper.linear && stepper.invariant && trajectory.integration.steps > 1)
       this.blockChanges = new BlockChanges(stepper.matrix.varying, this.frames[0].atPoint, width);
-    this.parametric = this.blockChanges ? loads : terms;
+    const own = this.blockChanges ? loads : terms;
+    const lasting = own.filter((term) => term.lasting && term.hasParameters() && trajectory.integration.steps > 1);
+    this.parametric = own.filter((term) => !lasting.includes(term));
+    this.lasting = lasting.length > 0 ? { terms: lasting, vector: new Float64Array(this.start.length) } : undefined;
     this.timeChange = new Float64Array(width);
     this.restored = trajectory.arraysOf(this, this.variations);
   }

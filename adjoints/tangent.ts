@@ -11,7 +11,7 @@
  * δU. The θ are the parameters that change the operators themselves: orders, and switching times that move the steps.
  * ∂z/∂θ is taken at fixed U and was stored by the forward solve, and δt_i follows from the motion of the steps.
  */
-import { clear } from '../src/core/vector.js';
+import { clear, copy } from '../src/core/vector.js';
 import { handOver, type Solution } from '../src/forward/evolution.js';
 import type { Sweep } from '../src/forward/sweep.js';
 import type { Trajectory } from '../src/forward/trajectory.js';
@@ -26,6 +26,10 @@ class TangentSweep extends DerivativeSweep {
   ) {
     super(trajectory, width, false);
     this.blockChanges?.assemble(change);
+    const { lasting } = this;
+    if (!lasting) return;
+    for (const term of lasting.terms)
+      addTermTangent(term, 'parameters', this.frameOf(term, 0), change, width, -1, lasting.vector);
   }
 
   solve(n: number): void {
@@ -43,6 +47,7 @@ class TangentSweep extends DerivativeSweep {
       const factors = this.factor(n, g);
       clear(this.groups[g]);
       for (const i of scheme.groups[g]) {
+        if (this.lasting) copy(this.unknowns[i], this.lasting.vector);
         this.blockChanges?.subtractFrom(this.unknowns[i], this.signals[i]);
         for (const term of this.parametric)
           addTermTangent(term, 'parameters', this.frameOf(term, i), change, width, -1, this.unknowns[i]);

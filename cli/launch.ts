@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { Script } from 'node:vm';
 
 const bytecodePath = join(__dirname, 'command.bytecode');
+/** It is plain ASCII, which needs no decoding. */
 const bundle = readFileSync(join(__dirname, 'command.js'));
 /** Node takes bytecode for any source of the same length, so the file begins with the digest of its own bundle. */
 const digest = createHash('sha1').update(bundle).digest();
@@ -21,7 +22,10 @@ function recordedBytecode(): Buffer | undefined {
  * The bundle is one function, of `require` and of a path from which the package can be found. Bytecode keeps the name of
  * its script, and stack traces show it, so that name is no path.
  */
-const script = new Script(bundle.toString(), { filename: 'retrodict/command.js', cachedData: recordedBytecode() });
+const script = new Script(bundle.toString('latin1'), {
+  filename: 'retrodict/command.js',
+  cachedData: recordedBytecode(),
+});
 
 export function saveBytecode(): void {
   writeFileSync(bytecodePath, Buffer.concat([digest, script.createCachedData()]));

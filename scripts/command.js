@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
 
@@ -31,6 +31,13 @@ process.on('beforeExit', () => {
   process.argv = [process.execPath, 'solve', files.shift()];
   setImmediate(launch);
 });`;
+
+/** Escapes what is left beyond ASCII, which is in regular expressions. */
+function makeAscii(path) {
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const text = readFileSync(path, 'utf8').replace(/[\u0080-\uffff]/g, escaped);
+  writeFileSync(path, text);
+}
 
 /** Builds the command as a bundle that needs nothing else to start, and returns the builds. */
 export async function buildCommand(common, external) {
@@ -64,6 +71,7 @@ export async function buildCommand(common, external) {
       footer: { js: '})' },
     }),
   ]);
+  makeAscii(`${folder}/command.js`);
   writeFileSync(`${folder}/package.json`, '{ "type": "commonjs" }\n');
   chmodSync(`${folder}/retrodict.js`, 0o755);
   const problems = ['examples/epidemic.yaml', 'scripts/rehearsal.yaml'];

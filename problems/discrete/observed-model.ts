@@ -29,8 +29,14 @@ export interface SteppedModel extends Model {
   linearize(parameters: Float64Array, watch?: Watcher): Linearization;
 }
 
-/** The values in one vector of a batched sweep. Beyond this a batch gains nothing and falls out of the cache. */
-const batchValues = 400_000;
+/** A batched sweep stays in the cache up to the first number of values in a vector. For the sake of its solves it may have the second. */
+const batchValues = { cached: 100_000, most: 400_000 };
+const widths = { efficient: 16, most: 64 };
+
+function widestFor(size: number): number {
+  const cached = 4 * Math.floor(batchValues.cached / size / 4);
+  return Math.max(1, Math.min(widths.most, Math.max(widths.efficient, cached), Math.floor(batchValues.most / size)));
+}
 
 function affine(term: Term): boolean {
   return term.isAffineIn('signals', 'parameters');
@@ -67,7 +73,7 @@ export function sensorJacobian(
   return {
     rows,
     columns,
-    widest: Math.max(1, Math.min(64, Math.floor(batchValues / size))),
+    widest: widestFor(size),
     tangent(changes, width) {
       const out = new Float64Array(rows * width);
       const readings = inner?.tangent(changes, width);

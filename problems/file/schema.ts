@@ -110,7 +110,15 @@ function listCheck({ items = {}, minItems, maxItems }: Schema): Check {
 function keysCheck({ properties = {}, required = [] }: Schema): z.ZodMiniObject {
   const shape = Object.entries(properties).map(([key, value]) => [
     key,
-    required.includes(key) ? checkOf(value) : z.optional(checkOf(value)),
+    // A problem has few of the optional keys, so the check of one is made when it is first met.
+    required.includes(key)
+      ? checkOf(value)
+      : z.optional(
+          after(
+            (given) => given,
+            z.lazy(() => checkOf(value)),
+          ),
+        ),
   ]);
   return object(Object.fromEntries(shape));
 }

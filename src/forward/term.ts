@@ -1,5 +1,6 @@
 /** A term Σ Tᵀ f(a) of a residual, where f is a pointwise formula and T a sparse test matrix. */
 
+import { axpy, clear } from '../core/vector.js';
 import { substitute } from '../expression/build.js';
 import { compile, type Kernel } from '../expression/compile.js';
 import { degree } from '../expression/degree.js';
@@ -41,12 +42,14 @@ export class Program {
     this.results = expressions.map(() => new Float64Array(count));
   }
 
-  run(frame: Frame): void {
+  /** False if the results were there already. */
+  run(frame: Frame): boolean {
     const { slots } = this;
-    if (this.steady && this.ranFor === frame.parameters) return;
+    if (this.steady && this.ranFor === frame.parameters) return false;
     this.ranFor = frame.parameters;
     for (let k = 0; k < slots.length; k++) slots[k].load(frame);
     this.kernel(this.count, this.arrays, this.results);
+    return true;
   }
 }
 
@@ -87,7 +90,10 @@ export class Term {
   readonly outputs: readonly Output[];
   /** Every input that the outputs need, a field after its argument. */
   readonly slots: readonly Slot[];
+  /** True if it is the same at every step, and has more entries than rows. It is then summed once, and so are its derivatives. */
+  readonly lasting: boolean;
   private values?: Program;
+  private total?: Float64Array;
   private readonly derivatives: Record<Variables, Partials | undefined> = {
     signals: undefined,
     parameters: undefined,
@@ -119,6 +125,8 @@ export class Term {
     };
     for (const name of namesIn(...this.expressions)) slotOf(name);
     this.slots = [...slots.values()];
+    const excess = this.outputs.reduce((total, { test }) => total + test.indices.length / test.columns, 0);
+    this.lasting = this.slots.every((slot) => slot.steady) && excess > 1.5;
   }
 
   private get expressions(): Expression[] {
@@ -138,8 +146,16 @@ export class Term {
   addValue(frame: Frame, factor: number, out: Float64Array): void {
     this.values ??= this.compile(this.expressions);
     const { outputs, values } = this;
-    values.run(frame);
-    for (let k = 0; k < outputs.length; k++) addTransposeProduct(out, factor, outputs[k].test, values.results[k], 1);
+    const fresh = values.run(frame);
+    if (!this.lasting) {
+      for (let k = 0; k < outputs.length; k++) addTransposeProduct(out, factor, outputs[k].test, values.results[k], 1);
+      return;
+    }
+    this.total ??= new Float64Array(Math.max(...outputs.map(({ test }) => test.columns)));
+    if (fresh) clear(this.total);
+    for (let k = 0; fresh && k < outputs.length; k++)
+      addTransposeProduct(this.total, 1, outputs[k].test, values.results[k], 1);
+    axpy(out, factor, this.total);
   }
 
   /** The nonzero partial derivatives. A field that is a function of an input counts towards that input's. */

@@ -7,7 +7,7 @@ import { axpy, dot, indices, plus, subtract, tabulate } from '../../core/vector.
 export interface Hessian {
   readonly diagonal: Float64Array;
   apply(x: Float64Array): Float64Array;
-  /** A solver for the rows and columns `free`. It takes and returns whole vectors, which are zero elsewhere. */
+  /** A solver for the rows and columns `free`. It takes and returns whole vectors, which are zero elsewhere, and holds until the next is made. */
   restrict(free: readonly number[]): (b: Float64Array) => Float64Array;
 }
 

@@ -2,20 +2,29 @@
 
 import type { DenseMatrix, LinearOperator } from '../../core/model.js';
 import { createRandom } from '../../core/random.js';
-import { axpy, dot, gather, tabulate } from '../../core/vector.js';
+import { axpy, dot, gather, indicesWhere, tabulate } from '../../core/vector.js';
 import { choleskyInPlace, solveCholesky } from '../../linalg/dense/arithmetic.js';
 import { conjugateGradients } from '../../linalg/dense/krylov.js';
 import {
   applyDense,
+  applyDenseTranspose,
   columnNorms,
   denseMatrix,
-  multiply,
+  gram,
   rowOf,
+  Transposed,
   toDense,
-  transpose,
 } from '../../linalg/dense/matrix.js';
 import { invertOrder } from '../../linalg/sparse/factorization.js';
-import { applySparse, buildSparse, forEachEntry, type SparseMatrix } from '../../linalg/sparse/matrix.js';
+import {
+  applySparse,
+  buildSparse,
+  forEachEntry,
+  moveColumns,
+  type SparseMatrix,
+  selection,
+  sparseProduct,
+} from '../../linalg/sparse/matrix.js';
 import { factorSparse } from '../../linalg/sparse/multifrontal.js';
 import { isSmall } from '../linearization/standard-form.js';
 import type { Hessian } from './active-set.js';
@@ -48,61 +57,72 @@ function scatter(length: number, free: readonly number[], values: Float64Array):
 export class Gram {
   private readonly matrix?: DenseMatrix;
   readonly diagonal: Float64Array;
+  /** Where the Cholesky factors are made. Each takes the place of the one before. */
+  private room?: Float64Array;
+  private last?: { penalty: SparseMatrix; free: readonly number[]; solve: (b: Float64Array) => Float64Array };
 
   constructor(
     private readonly jacobian: LinearOperator,
     dense: boolean = jacobian.columns <= largestGram && jacobian.rows * jacobian.columns <= 3e7,
   ) {
     const a = dense ? toDense(jacobian) : undefined;
-    this.matrix = a && multiply(transpose(a), a);
+    this.matrix = a && gram(new Transposed(a));
     this.diagonal = (a ? columnNorms(a) : columnLengths(jacobian)).map((length) => length * length);
   }
 
   apply(x: Float64Array): Float64Array {
-    return this.matrix ? applyDense(this.matrix, x) : this.jacobian.applyTranspose(this.jacobian.apply(x));
+    if (!this.matrix) return this.jacobian.applyTranspose(this.jacobian.apply(x));
+    // The matrix is symmetric, and the transposed product passes over zeros.
+    const few = 3 * indicesWhere(x.length, (i) => x[i] !== 0).length < x.length;
+    return (few ? applyDenseTranspose : applyDense)(this.matrix, x);
   }
 
   /** AᵀA + penalty. */
   plus(penalty: SparseMatrix): Hessian {
     const n = this.diagonal.length;
     const diagonal = this.diagonal.slice();
-    forEachEntry(penalty, (i, j, value) => {
-      if (i === j) diagonal[i] += value;
-    });
+    const { starts, indices, values } = penalty;
+    for (let i = 0; i < n; i++)
+      for (let k = starts[i]; k < starts[i + 1]; k++) if (indices[k] === i) diagonal[i] += values[k];
     const apply = (x: Float64Array): Float64Array => axpy(applySparse(penalty, x), 1, this.apply(x));
     return {
       diagonal,
       apply,
       restrict: (free) => {
+        const { last } = this;
+        if (last?.penalty === penalty && last.free.length === free.length && free.every((i, k) => i === last.free[k]))
+          return last.solve;
         const position = invertOrder(Int32Array.from(free), n);
-        const own = buildSparse(free.length, free.length, (add) =>
-          forEachEntry(penalty, (i, j, value) =>
-            add(position[i], position[j], position[i] < 0 || position[j] < 0 ? 0 : value),
-          ),
-        );
+        const whole = free.length === n && free.every((i, k) => i === k);
+        const own = whole
+          ? penalty
+          : moveColumns(sparseProduct(selection(n, free), penalty), free.length, (j) => position[j]);
         const solve = this.matrix
-          ? this.direct(this.matrix, free, own)
+          ? this.direct(this.matrix, whole ? undefined : free, own)
           : this.iterative(free, own, (x) => gather(apply(scatter(n, free, x)), free));
-        return (b) => scatter(n, free, solve(gather(b, free)));
+        this.last = { penalty, free: [...free], solve: (b) => scatter(n, free, solve(gather(b, free))) };
+        return this.last.solve;
       },
     };
   }
 
-  /** Cholesky, with the least shift of the diagonal that lets it through. */
+  /** Cholesky on the `free` rows or on all, with the least shift of the diagonal that lets it through. */
   private direct(
     matrix: DenseMatrix,
-    free: readonly number[],
-    penalty: SparseMatrix,
+    free: readonly number[] | undefined,
+    { rows: k, starts, indices, values }: SparseMatrix,
   ): (b: Float64Array) => Float64Array {
-    const k = free.length;
+    this.room ??= new Float64Array(matrix.data.length);
+    const data = this.room.subarray(0, k * k);
+    const factor = denseMatrix(k, k, data);
     for (let shift = 1e-15; shift < 1e3; shift *= 100) {
-      const factor = denseMatrix(k, k);
-      for (let i = 0; i < k; i++)
-        for (let j = i, row = rowOf(matrix, free[i]); j < k; j++) factor.data[i * k + j] = row[free[j]];
-      forEachEntry(penalty, (i, j, value) => {
-        factor.data[i * k + j] += value;
-      });
-      for (let i = 0; i < k; i++) factor.data[i * (k + 1)] = factor.data[i * (k + 1)] * (1 + shift) || 1;
+      if (free) data.fill(0);
+      else data.set(matrix.data);
+      for (let i = 0; i < k; i++) {
+        if (free) for (let j = i, row = rowOf(matrix, free[i]); j < k; j++) data[i * k + j] = row[free[j]];
+        for (let e = starts[i]; e < starts[i + 1]; e++) data[i * k + indices[e]] += values[e];
+        data[i * (k + 1)] = data[i * (k + 1)] * (1 + shift) || 1;
+      }
       if (choleskyInPlace(factor)) return (b) => solveCholesky(factor, b);
     }
     throw new Error('The Hessian is not finite');

@@ -64,25 +64,26 @@ class Variation {
       const direction = this.slopes[a].map((slope, k) => slope / Math.max(this.corner, this.lengths[k]));
       axpy(partOf(this.block, gradient), weight, applySparseTranspose(first, times(direction, weights)));
       components.forEach((second, b) => {
-        forEachEntry(first, (k, i, value) => {
-          const factor = weight * weights[k] * this.bend(k, a, b) * value;
-          for (let e = second.starts[k]; e < second.starts[k + 1]; e++)
-            add(offset + i, offset + second.indices[e], factor * second.values[e]);
-        });
+        for (let k = 0; k < first.rows; k++) {
+          const factor = weight * weights[k] * this.bend(k, a, b);
+          for (let f = first.starts[k]; f < first.starts[k + 1]; f++)
+            for (let e = second.starts[k]; e < second.starts[k + 1]; e++)
+              add(offset + first.indices[f], offset + second.indices[e], factor * first.values[f] * second.values[e]);
+        }
       });
     });
   }
 
   advanceDual(step: Float64Array): void {
     const changes = this.rule.components.map((part) => applySparse(part, partOf(this.block, step)));
+    const next = new Float64Array(changes.length);
     for (let k = 0; k < this.lengths.length; k++) {
-      const next = this.slopes.map(
-        (slope, a) =>
-          slope[k] / Math.max(this.corner, this.lengths[k]) +
-          changes.reduce((total, change, b) => total + this.bend(k, a, b) * change[k], 0),
-      );
-      const length = Math.max(1, Math.hypot(...next));
-      for (const [a, dual] of this.dual.entries()) dual[k] = next[a] / length;
+      for (let a = 0; a < next.length; a++) {
+        next[a] = this.slopes[a][k] / Math.max(this.corner, this.lengths[k]);
+        for (let b = 0; b < next.length; b++) next[a] += this.bend(k, a, b) * changes[b][k];
+      }
+      const length = Math.max(1, Math.sqrt(dot(next, next)));
+      for (let a = 0; a < next.length; a++) this.dual[a][k] = next[a] / length;
     }
   }
 }
@@ -94,6 +95,8 @@ export interface NonsmoothSolution extends ActiveSetResult {
 }
 
 const mostVariationSteps = 300;
+/** The share of the cost that a last Newton step may promise. */
+const tolerances = { final: 1e-13, rough: 1e-8 };
 
 /** The problem linearised at a point, with its bounds and with penalties of any kind, in terms of u = x − start. */
 export class NonsmoothProblem {
@@ -128,8 +131,16 @@ export class NonsmoothProblem {
     return dot(residual, residual);
   }
 
-  /** `damping` holds the functions near the point, by that share of each value's own curvature, as Marquardt's does. */
-  solve(weights: readonly number[], from: Float64Array = this.here, damping: number = 0): NonsmoothSolution {
+  /**
+   * `damping` holds the functions near the point, by that share of each value's own curvature, as Marquardt's does. A `rough`
+   * solution is good enough to compare weights by.
+   */
+  solve(
+    weights: readonly number[],
+    from: Float64Array = this.here,
+    damping: number = 0,
+    rough: boolean = false,
+  ): NonsmoothSolution {
     const { task, blocks, variations, gram } = this;
     const n = from.length;
     const absolute = new Float64Array(n);
@@ -183,7 +194,7 @@ export class NonsmoothProblem {
       const failed = share <= 1e-4;
       const next = failed ? u : share === 1 ? result.u : plus(u, share, change);
       const stuck = failed && (small(1e-9) || variations[0].caution === 1);
-      if (small(1e-13) || stuck || step === mostVariationSteps)
+      if (small(rough ? tolerances.rough : tolerances.final) || stuck || step === mostVariationSteps)
         return finish({ ...result, u: next, optimal: small(1e-9) }, hessian);
       for (const variation of variations) {
         if (!failed) variation.advanceDual(change);

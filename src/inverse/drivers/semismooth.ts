@@ -12,6 +12,8 @@ import { cautiousWeight, mostWeightUpdates, type Proposal, TikhonovSteps, truste
 
 /** Each step of the continuation multiplies the weights by this. */
 const continuation = 0.6;
+/** A search that resumes an earlier one goes back this many of those steps. */
+const stepsBack = 5;
 /** The default ridge of the elastic net matches the L1 term at this many times the function's amplitude. */
 const ridgeReach = 200;
 const dampings = { least: 1e-3, most: 10 };
@@ -30,6 +32,8 @@ export class SemismoothSteps {
   private weights?: number[];
   private form?: StandardForm;
   private weightCurve?: WeightCurve;
+  /** True if the last search ended well inside its path, with several features in its solution. */
+  private eventful = false;
   private settlings = 0;
   private frozen = false;
   private damping = 0;
@@ -130,8 +134,12 @@ export class SemismoothSteps {
     const path: PathPoint[] = [];
     const solutions: Float64Array[] = [];
     let u: Float64Array = new Float64Array(point.x.length);
-    for (let level = 1; level > 1e-12; level *= continuation) {
-      const solution = problem.solve(weightsAt(level), u);
+    const fall = trustedFalls[this.weights ? 0 : 1];
+    // Where the last search found much, this one skips from the top to a little above where that ended.
+    const first = ruled.indexOf(true);
+    const resumed = this.eventful && this.weights ? this.weights[first] / still[first] / continuation ** stepsBack : 1;
+    for (let level = 1; level > 1e-12; level = Math.min(resumed, level * continuation)) {
+      const solution = problem.solve(weightsAt(level), level === resumed && level < 1 ? undefined : u, 0, true);
       const change = subtract(solution.u, u);
       u = solution.u;
       solutions.push(u);
@@ -164,13 +172,14 @@ export class SemismoothSteps {
       const fitted = solution.misfit < 1.5 * (rough.misfit ?? Infinity) || level < 1e-7;
       // The first weights may be far above those at which anything comes in.
       const begun = freedom > path[0].freedom + 3 || level < 1e-5;
-      if ((past && fitted && arrived && begun) || freedom > 0.9 * m) break;
+      const bold = !task.linear && arrived && best === path.length - 1 && solution.misfit <= fall * point.misfit;
+      if ((past && fitted && arrived && begun) || bold || freedom > 0.9 * m) break;
     }
     // Of the weights at which nothing has come in yet, the least says best how much could hide in the noise.
     const quiet = path.findIndex(({ freedom }) => freedom > path[0].freedom + 0.5) - 1;
     const chosen =
       path.length === 0 ? 0 : Math.min(chooseWeight(path, task.rule, context), path[quiet]?.weight ?? Infinity);
-    const level = Math.max(chosen, cautiousWeight(task, point, path, trustedFalls[this.weights ? 0 : 1]));
+    const level = Math.max(chosen, cautiousWeight(task, point, path, fall));
     const weights = weightsAt(level).map((weight, j) => blocks[j].weight ?? weight);
     const near = point.misfit < 2 * (path.find((one) => one.weight <= level)?.misfit ?? Infinity);
     const from = solutions[path.findIndex((one) => one.weight <= level)] ?? u;
@@ -179,7 +188,8 @@ export class SemismoothSteps {
       Boolean(task.linear) ||
       (level === chosen && near && (Boolean(same) || ++this.settlings >= mostWeightUpdates / 2));
     this.weights = weights;
-    if (path.length > 0) this.weightCurve = curveOf(path, task.rule, context, level, still[ruled.indexOf(true)]);
+    this.eventful = path.some((one, k) => k > 2 && one.weight >= level && one.freedom > path[0].freedom + 3);
+    if (path.length > 0) this.weightCurve = curveOf(path, task.rule, context, level, still[first]);
     return {
       ...this.conclude(problem.solve(weights, from, this.damping)),
       weights,

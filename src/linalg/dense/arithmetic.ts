@@ -142,12 +142,17 @@ export function choleskyInPlace(matrix: DenseMatrix): boolean {
 export function solveCholesky({ rows: n, data }: DenseMatrix, x: Float64Array): Float64Array {
   for (let k = 0; k < n; k++) {
     x[k] /= data[k * n + k];
-    for (let j = k + 1, value = x[k]; j < n; j++) x[j] -= data[k * n + j] * value;
+    for (let j = k + 1, at = k * n + j, value = x[k]; j < n; j++) x[j] -= data[at++] * value;
   }
   for (let k = n - 1; k >= 0; k--) {
-    let rest = x[k];
-    for (let j = k + 1; j < n; j++) rest -= data[k * n + j] * x[j];
-    x[k] = rest / data[k * n + k];
+    let even = x[k];
+    let odd = 0;
+    let j = k + 1;
+    for (let at = k * n + j; j + 1 < n; j += 2, at += 2) {
+      even -= data[at] * x[j];
+      odd -= data[at + 1] * x[j + 1];
+    }
+    x[k] = (even + odd - (j < n ? data[k * n + j] * x[j] : 0)) / data[k * n + k];
   }
   return x;
 }

@@ -153,11 +153,26 @@ export function applyDense(matrix: DenseMatrix, x: Float64Array): Float64Array {
   if (matrix instanceof Transposed) return applyDenseTranspose(matrix.source, x);
   const { rows, columns, data } = matrix;
   const y = new Float64Array(rows);
-  for (let i = 0; i < rows; i++) {
-    let total = 0;
-    for (let j = 0, at = i * columns; j < columns; j++) total += data[at + j] * x[j];
-    y[i] = total;
+  let i = 0;
+  // Four sums side by side do not wait for each other.
+  for (; i + 4 <= rows; i += 4) {
+    let a = 0;
+    let b = 0;
+    let c = 0;
+    let d = 0;
+    for (let j = 0, at = i * columns; j < columns; j++, at++) {
+      const entry = x[j];
+      a += data[at] * entry;
+      b += data[at + columns] * entry;
+      c += data[at + 2 * columns] * entry;
+      d += data[at + 3 * columns] * entry;
+    }
+    y[i] = a;
+    y[i + 1] = b;
+    y[i + 2] = c;
+    y[i + 3] = d;
   }
+  for (; i < rows; i++) for (let j = 0, at = i * columns; j < columns; j++) y[i] += data[at + j] * x[j];
   return y;
 }
 

@@ -79,18 +79,22 @@ export function buildSparse(
   columns: number,
   fill: (add: (row: number, column: number, value: number) => void) => void,
 ): SparseMatrix {
-  const rowIndices: number[] = [];
-  const columnIndices: number[] = [];
-  const entries: number[] = [];
+  let entries: Float64Array = new Float64Array(16 + 4 * rows);
+  let [rowIndices, columnIndices]: Int32Array[] = [0, 1].map(() => new Int32Array(entries.length));
+  let count = 0;
   fill((row, column, value) => {
     if (value === 0) return;
-    rowIndices.push(row);
-    columnIndices.push(column);
-    entries.push(value);
+    if (count === entries.length) {
+      entries = concatenate([entries, entries]);
+      [rowIndices, columnIndices] = [rowIndices, columnIndices].map((list) => concatenateIntegers([list, list]));
+    }
+    rowIndices[count] = row;
+    columnIndices[count] = column;
+    entries[count++] = value;
   });
-  const { pattern, slots } = patternOf(rows, columns, rowIndices, columnIndices);
+  const { pattern, slots } = patternOf(rows, columns, rowIndices.subarray(0, count), columnIndices.subarray(0, count));
   const matrix = withValues(pattern);
-  for (let k = 0; k < entries.length; k++) matrix.values[slots[k]] += entries[k];
+  for (let k = 0; k < count; k++) matrix.values[slots[k]] += entries[k];
   return matrix;
 }
 
