@@ -5,6 +5,7 @@ import type { Problem } from '../problems/file/problem.js';
 import type { Result } from '../problems/jobs/result.js';
 import { solve, solveWith } from '../problems/jobs/solve.js';
 import type { StateOptions } from '../problems/jobs/states.js';
+import type { ProblemWith, ResultFor, Unknowns } from '../problems/jobs/typed-solve.js';
 import { Interrupted } from '../src/core/interrupt.js';
 import type { RunOptions } from '../src/core/progress.js';
 import { indices } from '../src/core/vector.js';
@@ -19,6 +20,11 @@ export interface ThreadOptions extends RunOptions, StateOptions {
 const millisecondsBetweenLooks = 50;
 
 /** `solve`, with the chains of `method.samples` on threads. The result is the same for any number of them. */
+export function solveOnThreads<Given extends Unknowns>(
+  problem: ProblemWith<Given>,
+  options?: ThreadOptions,
+): Promise<ResultFor<Given>>;
+export function solveOnThreads<_Given extends Unknowns>(problem: Problem, options?: ThreadOptions): Promise<Result>;
 export async function solveOnThreads(problem: Problem, options: ThreadOptions = {}): Promise<Result> {
   const { signal, onProgress, states, workers = availableParallelism() } = options;
   const threads = Math.min(workers, chainCount);

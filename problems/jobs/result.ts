@@ -12,8 +12,10 @@ import type {
 } from '../../src/inverse/types.js';
 import type { timeUnits } from '../file/problem.js';
 
+// The estimates are type aliases because typed-solve.ts matches them to index signatures, which an interface never fits.
+
 /** In JSON an infinite error or end of an interval, which means "not determined", is written as null. */
-export interface NumberEstimate {
+export type NumberEstimate = {
   readonly value: number;
   /** Absent with `uncertainty: false`, and after a cancellation. */
   readonly standardError?: number;
@@ -29,9 +31,9 @@ export interface NumberEstimate {
   readonly truth?: number;
   /** Relative to the truth. */
   readonly error?: number;
-}
+};
 
-export interface FunctionEstimate {
+export type FunctionEstimate = {
   /** For each variable, its coordinate at each value. */
   readonly points: Record<string, number[]>;
   readonly values: number[];
@@ -49,7 +51,7 @@ export interface FunctionEstimate {
   readonly truth?: number[];
   /** In L2, relative to the truth. */
   readonly error?: number;
-}
+};
 
 export type Estimate = NumberEstimate | FunctionEstimate;
 

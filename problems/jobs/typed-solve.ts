@@ -1,4 +1,9 @@
-/** The public `solve`, whose type tells from a literal problem which estimates are numbers and which are functions. */
+/**
+ * The public `solve`, whose type tells from a literal problem which estimates are numbers and which are functions.
+ *
+ * Any `Result` must be assignable to the inferred type, since a variable may hold one result and later another. So what
+ * is inferred is put in index signatures, which allow a field to be read without requiring that it be there.
+ */
 
 import type { RunOptions } from '../../src/core/progress.js';
 import type { Problem, Unknown } from '../file/problem.js';
@@ -6,24 +11,23 @@ import type { FunctionEstimate, NumberEstimate, Result } from './result.js';
 import { solve as solveProblem } from './solve.js';
 import type { StateOptions } from './states.js';
 
-/**
- * The fields of an estimate, with the `Required` ones behind index signatures. They can be read as usual, but neither
- * `isFunctionEstimate` nor the operator `in` takes them for proof of a kind.
- */
-type FieldsOf<Kind, Required extends keyof Kind & string> = Omit<Kind, Required> & {
-  readonly [Key in Required as `${string}${Key}`]: Kind[Key];
-};
+/** A pattern that stands for one name, and so makes an index signature where the name itself would make a field. */
+type Only<Name extends string> = `${Name}${string}` & `${string}${Name}`;
+
+/** An estimate of the `Other` kind, on which the fields of `Kind` can be read too. It requires none of them. */
+type ReadAs<Other, Kind, Required extends keyof Kind & string> = Other &
+  Omit<Kind, Required | keyof Other> & { readonly [Key in Required as Only<Key>]: Kind[Key] };
 
 /**
- * The estimate of an unknown that is known to be a number. The second member never occurs. Without it, a program that
- * asks for the kind all the same would find the type `never` in its other branch, and would not compile.
+ * The estimate of an unknown that is known to be a number. The second member lets a program ask for the kind all the
+ * same. `truth` and `posterior`, which both kinds have, take their narrow types only after `isFunctionEstimate`.
  */
-export type InferredNumber = NumberEstimate | (FunctionEstimate & FieldsOf<NumberEstimate, 'value'>);
+export type InferredNumber = NumberEstimate | ReadAs<FunctionEstimate, NumberEstimate, 'value'>;
 
-/** The estimate of an unknown that is known to be a function. Its second member is there for the same reason. */
-export type InferredFunction = FunctionEstimate | (NumberEstimate & FieldsOf<FunctionEstimate, 'points' | 'values'>);
+/** The estimate of an unknown that is known to be a function. */
+export type InferredFunction = FunctionEstimate | ReadAs<NumberEstimate, FunctionEstimate, 'points' | 'values'>;
 
-type Unknowns = Readonly<Record<string, Unknown>>;
+export type Unknowns = Readonly<Record<string, Unknown>>;
 
 /** Whether every unknown of this type has the key, none has it, or the type leaves that open. */
 type Has<Given, Key extends keyof Unknown> = Given extends { readonly [Name in Key]: NonNullable<Unknown[Key]> }
@@ -40,7 +44,7 @@ type LabelOf<Name, Given> = string extends Name
   : 'yes' | 'no' extends Has<Given, 'of'>
     ? never
     : Has<Given, 'per'> extends 'no'
-      ? Name
+      ? Only<Name & string>
       : Has<Given, 'per'> extends 'yes'
         ? `${Name & string}[${string}]`
         : never;
@@ -61,12 +65,15 @@ type WithoutStrangeKeys<Given> = {
   readonly [Name in keyof Given]: { readonly [Key in Exclude<keyof Given[Name], keyof Unknown>]: never };
 };
 
+/** A problem from whose `unknowns` the type `Given` is inferred. */
+export type ProblemWith<Given> = Problem & { readonly unknowns?: Given & WithoutStrangeKeys<Given> };
+
 /**
  * Recovers the unknowns of a problem. Bad input throws an `InputError`, and a model that cannot start a `ModelError`.
  * If the problem is written in the call, or with `satisfies Problem`, each estimate has the type of its kind.
  */
 export function solve<Given extends Unknowns>(
-  problem: Problem & { readonly unknowns?: Given & WithoutStrangeKeys<Given> },
+  problem: ProblemWith<Given>,
   options?: RunOptions & StateOptions,
 ): Promise<ResultFor<Given>>;
 /** Recovers the unknowns of a problem. Bad input throws an `InputError`, and a model that cannot start a `ModelError`. */

@@ -1,6 +1,6 @@
 /** The figures of what follows from a fit: unmeasured states, predictions, profiles, and draws from the posterior. */
 
-import { extent, gather, linspace } from '../../src/core/vector.js';
+import { extent, gather, indices, linspace } from '../../src/core/vector.js';
 import type { Chart, Layer } from '../../src/report/figure.js';
 import { linesOf, mostCurves, mostPanels, rowsBy, spread } from '../jobs/lines.js';
 import { isFunctionEstimate, type Prediction, type Result } from '../jobs/result.js';
@@ -86,5 +86,13 @@ export function posteriorFigures(result: Result): Figures {
   const shown = all.slice(0, mostPaired);
   const title = `Draws from the posterior${shown.length < all.length ? `: the first ${shown.length} numbers` : ''}`;
   const [names, values] = [shown.map(([name]) => name), shown.map(([, column]) => column)];
-  return [...figures, ['pairs', { kind: 'pairs', title, names, values, mostDots }]];
+  const chart: Chart = {
+    kind: 'chart',
+    title,
+    x: { label: names[0] },
+    y: { label: names[1] ?? 'draw' },
+    layers: [{ style: 'points', x: values[0], y: values[1] ?? indices(values[0].length) }],
+    pairs: { names, values, mostDots },
+  };
+  return [...figures, ['pairs', chart]];
 }

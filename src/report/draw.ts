@@ -377,7 +377,7 @@ function drawCorrelations({ title, names, matrix }: CorrelationMap, document: Do
 }
 
 export function draw(figure: Figure, document: Document): string {
-  if (figure.kind === 'chart') return drawChart(figure, document);
-  if (figure.kind === 'pairs') return drawPairs(figure);
+  if (figure.kind === 'chart')
+    return figure.pairs ? drawPairs(figure.title, figure.pairs) : drawChart(figure, document);
   return figure.kind === 'map' ? drawMap(figure, document) : drawCorrelations(figure, document);
 }

@@ -45,6 +45,8 @@ export interface Chart {
   readonly shape?: 'to-scale' | 'strip';
   /** Thin straight lines at an x or a y. */
   readonly guides?: readonly { readonly x?: number; readonly y?: number; readonly label?: string }[];
+  /** Draws these in place of the axes and the layers, which then show only the first of the pairs. */
+  readonly pairs?: PairPlot;
 }
 
 /** A field over two variables, linear between its points. */
@@ -76,8 +78,6 @@ export interface CorrelationMap {
 
 /** Each quantity's histogram, and each pair's scatter. */
 export interface PairPlot {
-  readonly kind: 'pairs';
-  readonly title: string;
   readonly names: readonly string[];
   readonly values: readonly (readonly number[])[];
   /** A scatter shows no more than this many of the values. */
@@ -85,4 +85,4 @@ export interface PairPlot {
 }
 
 /** What a figure shows, as plain data. `renderFigure` draws it. */
-export type Figure = Chart | HeatMap | CorrelationMap | PairPlot;
+export type Figure = Chart | HeatMap | CorrelationMap;

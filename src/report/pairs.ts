@@ -9,7 +9,7 @@ const bins = 24;
 /** The axes leave out this share of the values at each end, so that a long tail does not squeeze the rest. */
 const trimmed = 0.002;
 
-export function drawPairs({ title, names, values, mostDots }: PairPlot): string {
+export function drawPairs(title: string, { names, values, mostDots }: PairPlot): string {
   const pitch = Math.min(220, (figureWidth - margins.left - margins.right) / names.length);
   const side = pitch - 4;
   const ranges = values.map((own) => [quantile(own, trimmed), quantile(own, 1 - trimmed)]);

@@ -2,6 +2,7 @@
 
 import {
   type Estimate,
+  type Figure,
   type FunctionEstimate,
   formatResult,
   isFunctionEstimate,
@@ -50,7 +51,36 @@ result.estimates.other = k;
 
 let again = await solve({ model, observations, unknowns: { k: { start: 1 } } });
 again = await solve({ model, observations, unknowns: { k: { start: 2, min: 0 } } });
+again = await solve(wide);
+again = await solve({ model, observations, unknowns: { k: { of: 't' }, other: { start: 1 } } });
+again = { ...stored, estimates: {} };
+again = { ...stored, estimates: { k: { points: { t: [0] }, values: [1], truth: [1] } } };
+again.estimates.k = stored.estimates[label];
+delete again.estimates.k;
+[result].push(stored, again);
+let pending = solve({ model, observations, unknowns: { q: { of: 't' } } });
+pending = solve(wide);
+let one = (await pending).estimates.q;
+one = k;
+one = { value: 1, truth: 1 };
+if (isFunctionEstimate(k)) k.truth satisfies number[] | undefined;
+if ('value' in q && !isFunctionEstimate(q)) q.truth satisfies number | undefined;
+('values' in k ? k.truth?.[0] : k.truth) satisfies number | undefined;
+('value' in q ? q.truth : q.truth?.[0]) satisfies number | undefined;
 formatResult(again);
+
+export function sizeOf(figure: Figure): number {
+  switch (figure.kind) {
+    case 'chart':
+      return figure.layers.length;
+    case 'map':
+      return figure.values.length;
+    case 'correlations':
+      return figure.names.length;
+    default:
+      return figure satisfies never;
+  }
+}
 
 const mutable = { model, observations, unknowns: { k: { start: 1 }, f: { of: ['x', 't'] } } };
 mutable.unknowns.k.start = 2;
