@@ -10,8 +10,8 @@ const mostDownloads = 8;
 /** The browser has long begun a download after this time. */
 const downloadMilliseconds = 60_000;
 
-function offer(name: string, content: () => string | Promise<string>): HTMLButtonElement {
-  return button(`↓ ${name}`, async () => {
+function offer(name: string, content: () => string | Promise<string>, label: string = name): HTMLButtonElement {
+  return button(`↓ ${label}`, async () => {
     const link = create('a', { href: URL.createObjectURL(new Blob([await content()])), download: name });
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), downloadMilliseconds);
@@ -19,8 +19,17 @@ function offer(name: string, content: () => string | Promise<string>): HTMLButto
 }
 
 export async function showResult(result: Result, text: string, title?: string): Promise<void> {
+  const drawings = await drawAll(resultFigures(result));
   // Every piece of text in this HTML has been escaped by the code that writes reports.
-  element('result').innerHTML = resultHtml(result, await drawAll(resultFigures(result)), { text });
+  element('result').innerHTML = resultHtml(result, drawings, { text });
+  const figures = element('result').querySelectorAll('figure');
+  for (const [k, [name, svg]] of [...drawings].entries())
+    figures[k].append(
+      Object.assign(
+        offer(name, () => svg, 'Save as SVG'),
+        { className: 'small', ariaLabel: `Save as SVG: ${name}` },
+      ),
+    );
   const report = async (): Promise<string> => (await resultReport(result, { title, text })).get('report.html') ?? '';
   const data = [...resultFiles(result)].slice(0, mostDownloads).map(([name, content]) => offer(name, () => content));
   element('downloads').replaceChildren(

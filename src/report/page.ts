@@ -25,6 +25,7 @@ p { margin: 8px 0; overflow-wrap: anywhere; }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
 th, td { padding: 6px 12px; text-align: left; white-space: nowrap; }
 td[colspan], td.long { white-space: normal; min-width: 14em; }
+table:not(.wide) td.long:first-child { min-width: 7em; }
 thead th { font-size: 0.85rem; color: #52606d; }
 tbody tr { border-top: 1px solid #e9edf2; }
 .notice { border-left: 4px solid #e69f00; background: #fff8e8; padding: 8px 12px; border-radius: 0 6px 6px 0; }
@@ -117,7 +118,7 @@ export function table([header, ...rows]: readonly (readonly string[])[]): string
     const span =
       k === row.length - 1 && row.length < header.length
         ? ` colspan="${header.length - k}"`
-        : text.length > (wide ? 12 : 40)
+        : text.length > (wide ? 12 : k === 0 ? 20 : 40)
           ? ' class="long"'
           : '';
     return `<td${span}${wide ? ` data-label="${escapeText(header[k])}"` : ''}>${prose(text)}</td>`;

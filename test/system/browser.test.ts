@@ -110,6 +110,10 @@ test('the playground solves an example, then an uploaded file as the command doe
   expect(ours.value).toBeCloseTo(commands.value, 9);
   expect(ours.standardError).toBeCloseTo(commands.standardError, 9);
 
+  const [saved] = await Promise.all([page.waitForEvent('download'), page.click('#result figure button')]);
+  expect(saved.suggestedFilename()).toMatch(/^fit-.*\.svg$/);
+  expect(readFileSync(await saved.path(), 'utf8')).toMatch(/^<svg xmlns.*Data and fit/);
+
   await write(page, `${problem.replace('ode,', 'ode, time: {steps: 5000},')}method: {starts: 10000}\n`);
   await page.click('#solve');
   await status('iteration');
