@@ -9,10 +9,11 @@ model:
     R: { order: alpha, rate: gamma^alpha*I - mu^alpha*R, initial: 0 }
 constants: { alpha: 0.8368542, births: 374125, infections: beta^alpha*S*I }
 unknowns:
-  beta: { start: 4e-10, min: 0 }
-  mu: { start: 2.75e-3, min: 0 }
-  lambda: { start: 4.58, min: 0 }
-  gamma: { start: 3.61, min: 0 }
+  # The fit also converges from the paper's far start, which is 4e-10, 2.75e-3, 4.58 and 3.61.
+  beta: { start: 7e-11, min: 0 }
+  mu: { start: 7e-4, min: 0 }
+  lambda: { start: 2.5, min: 0 }
+  gamma: { start: 2, min: 0 }
 # For your own counts write { file: counts.csv, column: cases, of: I, at: { t: month }, sigma: 200 }, and drop truth and noise.
 observations:
   - { of: 204989885 - S, name: fall in S, at: { t: { from: 0.1, to: 7, count: 70 } } }

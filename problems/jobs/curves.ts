@@ -108,21 +108,21 @@ export function unmeasuredStates({ axes, states, series, groups, start, end }: D
 }
 
 /** The runs of those groups that are drawn. */
-function runsFor(description: Description, wanted: readonly Wanted[]): Run[] {
+function runsFor(description: Description, wanted: readonly Wanted[], atTruth: boolean = false): Run[] {
   const series = wanted.map((one) => one.series);
   const drawn = new Set(series.flatMap(({ groups }) => groups));
   const groups = description.groups.filter((group) => drawn.has(group));
-  return runsOf({ ...description, series, groups, measured: description.series }, false);
+  return runsOf({ ...description, series, groups, measured: description.series }, atTruth);
 }
 
-/** The curves without bands, from one run on the grids of the fit. */
+/** The curves without bands, from one run on the given grids. Without `parameters` the model is run at its truth. */
 export function plainCurves(
   description: Description,
   wanted: readonly Wanted[],
-  parameters: Parameters,
+  parameters: Parameters | undefined,
   { fit, grids }: { readonly fit: Pick<Solved['fit'], 'parameters'>; readonly grids: Discretization },
 ): Curve[] {
-  const runs = runsFor(description, wanted);
+  const runs = runsFor(description, wanted, !parameters);
   const fine = runs[0].scope.description;
   const { model } = discretize(fine, runs, parameters, grids.resolution);
   return splitBySeries(fine, model.predict(fit.parameters)).map((own, k) => {

@@ -1,13 +1,14 @@
-/** Adds to a result what only its figures need. A part that would cost too many runs, or that fails, is left out. */
+/** Adds to a result or a simulation what only its figures need. A part that would cost too many runs, or that fails, is left out. */
 
 import { interruptible } from '../../src/core/interrupt.js';
 import type { Description } from '../description/description.js';
+import type { Discretization } from '../discrete/discretize.js';
 import type { Parameters } from '../discrete/parameters.js';
 import { bandedCurves, plainCurves, statesAlongLine, throughData, unmeasuredStates } from './curves.js';
 import { type Solved, spareSolves } from './fitting.js';
-import { outlinesOf } from './outlines.js';
+import { knownSources, outlinesOf } from './outlines.js';
 import { profilesOf } from './profiles.js';
-import type { Curve, Profile, Result } from './result.js';
+import type { Curve, Profile, Result, Simulation } from './result.js';
 import { statesOf } from './states.js';
 import { defined } from './summarize.js';
 
@@ -72,4 +73,24 @@ export async function illustrate(
       ? await profilesWithin(parameters, solved, signal)
       : undefined;
   return defined({ curves: curves.length > 0 ? curves : undefined, profiles, outlines, states });
+}
+
+export function illustrateTruth(
+  description: Description,
+  grids: Discretization,
+): Pick<Simulation, 'states' | 'curves' | 'outlines' | 'pointSources'> {
+  const parameters = new Float64Array(0);
+  const along = (choose: typeof throughData) => (): Curve[] => {
+    const wanted = choose(description);
+    return wanted.length > 0 ? plainCurves(description, wanted, undefined, { fit: { parameters }, grids }) : [];
+  };
+  const curves = [along(throughData), along(unmeasuredStates), () => statesAlongLine(grids, parameters)].flatMap(
+    (work) => attempt(undefined, work) ?? [],
+  );
+  return defined({
+    states: statesOf(grids, parameters),
+    curves: curves.length > 0 ? curves : undefined,
+    outlines: attempt(undefined, () => outlinesOf(description)),
+    pointSources: attempt(undefined, () => knownSources(grids)),
+  });
 }

@@ -5,8 +5,9 @@ import type { Facet, Mesh } from '../../src/space/mesh.js';
 import type { State } from '../description/declarations.js';
 import type { Description } from '../description/description.js';
 import { owningSides } from '../description/shape.js';
+import type { Discretization } from '../discrete/discretize.js';
 import { mapOf } from '../file/place.js';
-import type { Outline } from './result.js';
+import type { Outline, Result } from './result.js';
 
 type Part = Outline['parts'][number];
 
@@ -62,4 +63,16 @@ export function outlinesOf({ states, axes }: Description): Outline[] | undefined
   return [...groupBy(states, ([, { shape }]) => shape).values()]
     .slice(0, mostOutlines)
     .map((own) => ({ states: own.map(([name]) => name), parts: partsOf(own[0][1], axes) }));
+}
+
+/** Where the point sources of the first group are, in a model without parameters. */
+export function knownSources({ runs: [{ run, symbols }] }: Discretization): Result['pointSources'] {
+  const none = new Float64Array(0);
+  const sources = run.equations.flatMap(({ name, pointSources }) =>
+    pointSources.map(({ position }) => ({
+      state: name,
+      at: position.map((one) => symbols.scalar(one).at(none).value),
+    })),
+  );
+  return sources.length > 0 ? sources : undefined;
 }

@@ -123,14 +123,16 @@ interface Start extends Pick<Preview, 'starts' | 'functions' | 'curves'> {
   readonly grids: Discretization;
   readonly parameters: Float64Array;
   readonly prediction: Float64Array;
+  /** True if some unknown function is 0 everywhere. */
+  readonly blank: boolean;
 }
 
 /** A model that cannot be run between its data is still shown at them. */
-function curvesAtStart(description: Description, layout: Parameters, grids: Discretization): Curve[] {
+function curvesAtStart(description: Description, layout: Parameters | undefined, grids: Discretization): Curve[] {
   const wanted = throughData(description);
   try {
     return wanted.length > 0
-      ? plainCurves(description, wanted, layout, { fit: { parameters: layout.start }, grids })
+      ? plainCurves(description, wanted, layout, { fit: { parameters: layout?.start ?? new Float64Array(0) }, grids })
       : [];
   } catch (error) {
     if (error instanceof InputError || error instanceof ModelError) return [];
@@ -147,7 +149,8 @@ function runAtStart(description: Description): Start {
       prediction,
       starts: {},
       functions: [],
-      curves: [],
+      curves: curvesAtStart(description, undefined, discretization),
+      blank: false,
     };
   }
   const discrete = new DiscreteProblem(description);
@@ -161,6 +164,9 @@ function runAtStart(description: Description): Start {
     starts: Object.fromEntries(entries.flatMap(({ label, offset, space }) => (space ? [] : [[label, start[offset]]]))),
     functions: entries.flatMap(({ label, space }) => (space ? [label] : [])),
     curves: curvesAtStart(description, layout, grids),
+    blank: entries.some(
+      ({ space, offset, size }) => space && start.subarray(offset, offset + size).every((value) => value === 0),
+    ),
   };
 }
 
@@ -180,13 +186,17 @@ export async function preview(problem: Problem): Promise<Preview> {
   const searching = searched !== undefined;
   const description = searching ? await describe(withoutSearch(whole.problem, searched)) : whole;
   const dataFor = dataSource(description);
-  const { grids, parameters, prediction, starts, functions, curves } = runAtStart(description);
+  const { grids, parameters, prediction, starts, functions, curves, blank } = runAtStart(description);
   const data = dataFor(grids.resolution);
   const [values, predicted] = [data.values, prediction].map((all) => splitBySeries(description, all));
   const sigmas = data.sigma && splitBySeries(description, data.sigma);
   const series = values.map((own, k) => compare(description, k, own, predicted[k], sigmas?.[k]));
-  // An unknown function or source that starts from nothing leaves the model flat or small, and that does a fit no harm.
-  const excused: Agreement[] = functions.length > 0 || searching ? ['flat', 'too-small'] : [];
+  // An unknown function can make up for a model that is flat or small. One that is still missing, like a source that is
+  // still to be found, can also make up for any offset or trend.
+  const excused: Agreement[] = [
+    ...(functions.length > 0 || searching ? (['flat', 'too-small'] as const) : []),
+    ...(blank || searching ? (['opposite', 'distant'] as const) : []),
+  ];
   return defined({
     format: 1,
     version,

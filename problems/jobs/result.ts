@@ -37,6 +37,8 @@ export type FunctionEstimate = {
   /** For each variable, its coordinate at each value. */
   readonly points: Record<string, number[]>;
   readonly values: number[];
+  /** Present if it was fitted on its logarithm. The values and the band are plain all the same. */
+  readonly scale?: 'log';
   /** The pointwise 95 % band. */
   readonly lower?: number[];
   readonly upper?: number[];
@@ -77,6 +79,8 @@ export interface SeriesValues {
   readonly header?: string;
   /** The same for the coordinates. */
   readonly headers?: Record<string, string>;
+  /** The column that tells the groups apart, if the problem names it by its header. */
+  readonly groupHeader?: string;
   /** Present if it has times, and the model gives them a unit. */
   readonly time?: TimeScale;
 }
@@ -222,8 +226,11 @@ export interface Simulation {
   readonly format: 1;
   readonly version: string;
   readonly series: SeriesValues[];
-  /** With the option `states`. */
+  /** With the option `states`, as are the next three. They mean what they do in a `Result`. */
   readonly states?: StateField[];
+  readonly curves?: Curve[];
+  readonly outlines?: Outline[];
+  readonly pointSources?: Result['pointSources'];
   readonly resolution: GridSummary;
   readonly seed: number;
   readonly warnings: Warning[];

@@ -9,8 +9,9 @@ import { featureWarnings } from '../resolution/resolution-check.js';
 import { accuracyFloors } from '../resolution/settle.js';
 import { stabilityWarnings } from '../resolution/stability.js';
 import { noiseOf, relativeLevel, Truth, withNoise } from '../resolution/synthetic.js';
+import { illustrateTruth } from './illustrate.js';
 import type { Simulation } from './result.js';
-import { type StateOptions, statesOf } from './states.js';
+import type { StateOptions } from './states.js';
 import { dataWarnings, defined, gridSummary, seriesValues } from './summarize.js';
 
 /** Runs the model at `truth`, and returns its observations, with `noise` added if the problem has any. */
@@ -31,6 +32,6 @@ export async function simulate(problem: Problem, options: StateOptions = {}): Pr
     ...assumptionWarnings(truth.builder, discretization, new Float64Array(0)),
     ...dataWarnings(description),
   ];
-  const states = options.states ? statesOf(discretization, new Float64Array(0)) : undefined;
-  return defined({ format: 1, version, series, resolution: gridSummary(discretization), seed, warnings, states });
+  const pictures = options.states ? illustrateTruth(description, discretization) : {};
+  return defined({ format: 1, version, series, resolution: gridSummary(discretization), seed, warnings, ...pictures });
 }

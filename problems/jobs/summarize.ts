@@ -63,6 +63,7 @@ function estimateOf(
   return defined({
     points: Object.fromEntries(space.names.map((name, a) => [name, toList(space.grid.coordinates[a])])),
     values: toList(values),
+    scale: entry.unknown.scale === 'log' ? ('log' as const) : undefined,
     lower: uncertainty && toList(partOf(entry, uncertainty.lower)),
     upper: uncertainty && toList(partOf(entry, uncertainty.upper)),
     intervalMethod: uncertainty?.intervalMethods
@@ -133,6 +134,7 @@ export function seriesValues(
     sigma: sigma && toList(sigma),
     header: headerOf(series, series.observation.column, series.name),
     headers: coordinateHeaders(series),
+    groupHeader: typeof problem.group === 'string' ? problem.group : undefined,
     time: series.columns.has('t') ? clock.scale : undefined,
   });
 }

@@ -3,7 +3,7 @@
 import { extent } from '../../src/core/vector.js';
 import type { Chart, Layer } from '../../src/report/figure.js';
 import { spaceAxes } from '../description/field.js';
-import type { Outline, Result, SeriesValues } from '../jobs/result.js';
+import type { Outline, Result, SeriesValues, Simulation } from '../jobs/result.js';
 import { modelAxisOf } from './axes.js';
 import type { Figures } from './series-figures.js';
 
@@ -72,7 +72,7 @@ function boundaryLayers(parts: readonly Part[], [across, up]: readonly string[])
   ];
 }
 
-export function domainFigures(result: Result): Figures {
+export function domainFigures(result: Result | Simulation): Figures {
   const { outlines = [], series } = result;
   return outlines.flatMap(({ states, parts }) => {
     const axes = Object.keys(parts[0]?.points ?? {});

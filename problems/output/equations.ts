@@ -64,6 +64,9 @@ function isSet(formula: unknown, standard: number = 0): boolean {
   return formula !== undefined && (isList(formula) ? formula.some((one) => isSet(one)) : Number(formula) !== standard);
 }
 
+/** Quoted text, or else a whole number that is divided by a number. */
+const numerators = /"[^"]*"|'[^']*'|`[^`]*`|(?<![\p{L}\p{N}_.]|\d\.?[eE][+-])(\d+)(?= ?\/ ?\d)/gu;
+
 /** Reads the formulas of one problem. Its constants keep their names. */
 class Formulas {
   private readonly signatures: Signatures;
@@ -72,10 +75,12 @@ class Formulas {
     this.signatures = new Map([...mapOf(unknowns)].map(([name, unknown]) => [name, argumentsOf(unknown)]));
   }
 
-  /** The parser would fold pi into the numbers beside it, so it is given as a name. */
+  /** The parser would work out pi and fractions such as 2/3, so pi and their numerators are given as names. */
   private read(formula: Formula): Expression {
     const named = (text: string): string =>
-      text.replace(/`[^`]*`|[\p{L}\p{N}_]+/gu, (token) => (token === 'pi' ? '`π`' : token));
+      text
+        .replace(/`[^`]*`|[\p{L}\p{N}_]+/gu, (token) => (token === 'pi' ? '`π`' : token))
+        .replace(numerators, (token, digits?: string) => (digits ? `\`${digits}\`` : token));
     return parse(typeof formula === 'string' ? named(formula) : formula, [], stateFunctions);
   }
 

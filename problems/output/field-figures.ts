@@ -7,8 +7,9 @@ import { spaceAxes } from '../description/field.js';
 import type { FunctionEstimate, Result, Simulation } from '../jobs/result.js';
 import { describePlace, modelAxisOf, titled } from './axes.js';
 import { sensorsAndSources } from './domain-figures.js';
-import { type Figures, mostMaps, mostMarks, spread } from './series-figures.js';
+import { type Figures, mostMaps, mostMarks, rangeDespiteBands, spread } from './series-figures.js';
 import { slicesOf } from './slices.js';
+import { bandReaches } from './summary.js';
 
 type Markers = NonNullable<HeatMap['markers']>;
 
@@ -80,6 +81,7 @@ function viewsOf(
 export function functionFigures(name: string, estimate: FunctionEstimate, result: Result): Figures {
   const { points, values, lower, upper, truth, triangles, tetrahedra } = estimate;
   const axes = Object.keys(points);
+  const log = estimate.scale === 'log';
   if (axes.length === 1) {
     const x = points[axes[0]];
     const layers: Layer[] = [
@@ -93,7 +95,7 @@ export function functionFigures(name: string, estimate: FunctionEstimate, result
           kind: 'chart',
           title: `Recovered: ${titled(name)}`,
           x: modelAxisOf(axes[0], result.series),
-          y: { label: name },
+          y: log ? { label: name, log, range: rangeDespiteBands(layers, log) } : { label: name },
           layers,
         },
       ],
@@ -101,8 +103,8 @@ export function functionFigures(name: string, estimate: FunctionEstimate, result
   }
   const shown = axes.slice(0, tetrahedra ? 3 : 2);
   const further = points[axes[shown.length]];
-  const scale = { label: name, range: extent([...extent(values), ...extent(truth ?? values)]) };
-  const halves = lower && upper?.map((high, i) => (high - lower[i]) / 2);
+  const scale = { label: name, log, range: extent([...extent(values), ...extent(truth ?? values)]) };
+  const halves = bandReaches(estimate);
   const cuts = further ? spread([...distinct(further)], tetrahedra ? 2 : mostMaps) : [undefined];
   return cuts.flatMap((cut) => {
     const rows = indices(values.length).filter((i) => further?.[i] === cut);
@@ -114,7 +116,9 @@ export function functionFigures(name: string, estimate: FunctionEstimate, result
       if (halves)
         figures.push([
           `band-${name}`,
-          view(`Half-width of the 95 % band: ${label}`, gather(halves, rows), { label: `± ${name}` }),
+          view(`Half-width of the 95 % band: ${label}`, gather(halves, rows), {
+            label: log ? `factor on ${name}` : `± ${name}`,
+          }),
         ]);
       return figures;
     });

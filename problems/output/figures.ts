@@ -53,23 +53,27 @@ function weightFigures({ weightCurve, method: { regularization: rule, weights = 
   ];
 }
 
+function dataFigures({ series, curves = [] }: Result | Simulation): Figures {
+  return series.slice(0, mostPanels).flatMap((one, k) =>
+    seriesFigures(
+      one,
+      curves.find((curve) => curve.series === k),
+    ),
+  );
+}
+
 /** Every figure of a result, in the order of the report. */
 export function resultFigures(result: Result): Figures {
-  const { series, estimates, history, correlations, curves = [] } = result;
+  const { estimates, history, correlations } = result;
   const functions = Object.entries(estimates).flatMap(([name, estimate]) =>
     isFunctionEstimate(estimate) ? [{ name, estimate }] : [],
   );
   const progress: Layer = { style: history.length > 60 ? 'line' : 'joined', x: indices(history.length), y: history };
   const figures = [
-    ...series.slice(0, mostPanels).flatMap((one, k) =>
-      seriesFigures(
-        one,
-        curves.find((curve) => curve.series === k),
-      ),
-    ),
+    ...dataFigures(result),
     ...functions.slice(0, mostPanels).flatMap(({ name, estimate }) => functionFigures(name, estimate, result)),
     ...stateFigures(result, 'fitted'),
-    ...stateCurveFigures(result),
+    ...stateCurveFigures(result, 'fitted'),
     ...domainFigures(result),
     ...posteriorFigures(result),
     ...profileFigures(result),
@@ -104,7 +108,9 @@ export function resultFigures(result: Result): Figures {
 
 export function simulationFigures(simulation: Simulation): Figures {
   return [
-    ...simulation.series.slice(0, mostPanels).flatMap((one) => seriesFigures(one)),
+    ...dataFigures(simulation),
     ...stateFigures(simulation, 'simulated'),
+    ...stateCurveFigures(simulation, 'simulated'),
+    ...domainFigures(simulation),
   ];
 }

@@ -3,15 +3,15 @@
 import { extent, gather, indices, linspace } from '../../src/core/vector.js';
 import type { Chart, Layer } from '../../src/report/figure.js';
 import { linesOf, mostCurves, mostPanels, rowsBy, spread } from '../jobs/lines.js';
-import { isFunctionEstimate, type Prediction, type Result } from '../jobs/result.js';
-import { describePlace, modelAxisOf, titled } from './axes.js';
+import { isFunctionEstimate, type Prediction, type Result, type Simulation } from '../jobs/result.js';
+import { describeLine, modelAxisOf, titled } from './axes.js';
 import { type Figures, rangeDespiteBands } from './series-figures.js';
 
 const mostPaired = 8;
 const mostDots = 400;
 
 /** Along the coordinate with the most values, with a curve for each group and each value of the others. */
-function curveChart(title: string, curve: Prediction, { series, time }: Result): Chart | undefined {
+function curveChart(title: string, curve: Prediction, { series }: Result | Simulation): Chart | undefined {
   const { name, points, groups, values, lower, upper } = curve;
   const places = { at: points, groups, count: values.length };
   const { along, others, logarithmic } = linesOf(places);
@@ -20,8 +20,7 @@ function curveChart(title: string, curve: Prediction, { series, time }: Result):
   const layers = spread(all, mostCurves).map(([, rows]): Layer => {
     rows.sort((a, b) => points[along][a] - points[along][b]);
     const [low, high] = [lower, upper].map((ends) => ends && gather(ends, rows));
-    const shared = others.map((axis) => describePlace(axis, points[axis][rows[0]], time));
-    const label = [...(groups ? [`group ${groups[rows[0]]}`] : []), ...shared].join(', ');
+    const label = describeLine(places, others, rows[0], series);
     return {
       name: label || (lower && 'model, 95 % band'),
       style: 'line',
@@ -32,7 +31,8 @@ function curveChart(title: string, curve: Prediction, { series, time }: Result):
     };
   });
   const x = modelAxisOf(along, series);
-  const when = points.t && along !== 't' && !others.includes('t') ? ` at ${describePlace('t', points.t[0], time)}` : '';
+  const when =
+    points.t && along !== 't' && !others.includes('t') ? ` at ${describeLine({ at: points }, ['t'], 0, series)}` : '';
   return {
     kind: 'chart',
     title: `${title}: ${titled(name)}${when}${all.length > mostCurves ? ` (${mostCurves} of ${all.length} curves)` : ''}`,
@@ -43,9 +43,10 @@ function curveChart(title: string, curve: Prediction, { series, time }: Result):
 }
 
 /** The states of an ODE that were not measured, and those of a PDE along its line. */
-export function stateCurveFigures(result: Result): Figures {
+export function stateCurveFigures(result: Result | Simulation, kind: 'fitted' | 'simulated'): Figures {
   return (result.curves ?? []).flatMap((curve): Figures => {
-    const title = curve.points.x ? 'The fitted state' : 'A state that was not measured directly';
+    const title =
+      curve.points.x || kind === 'simulated' ? `The ${kind} state` : 'A state that was not measured directly';
     const chart = curve.series === undefined && curveChart(title, curve, result);
     return chart ? [[`state-${curve.name}`, chart]] : [];
   });

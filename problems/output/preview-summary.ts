@@ -47,7 +47,7 @@ export function previewVerdict({ farOff, series, functions, sourcesLeftOut }: Pr
   }
   if (namesWith('near').length === series.length)
     return ['The start is near the data.', 'A fit should find its way from here.'];
-  if (namesWith('flat').length + namesWith('too-small').length === 0)
+  if (namesWith('near').length + namesWith('rough').length === series.length)
     return ['The start is roughly right.', 'That is usually enough for a fit.'];
   const sought = listed([...functions, ...(sourcesLeftOut ? ['the sources'] : [])]);
   return [
@@ -73,8 +73,11 @@ export function previewRows({ series }: Preview): string[][] {
 }
 
 /** What the model was run with. */
-export function previewNotes({ starts, series, sourcesLeftOut }: Preview): string[] {
-  const values = Object.entries(starts).map(([name, value]) => `${name} = ${brief(value, 6)}`);
+export function previewNotes({ starts, functions, series, sourcesLeftOut }: Preview): string[] {
+  const values = [
+    ...Object.entries(starts).map(([name, value]) => `${name} = ${brief(value, 6)}`),
+    ...functions.map((name) => `${name} at its start`),
+  ];
   return [
     `Nothing was fitted. The model was run${values.length > 0 ? ` with ${listed(values)}` : ' as it stands'}.`,
     ...(series.some(({ simulated }) => simulated) ? ['Data were simulated from "truth".'] : []),

@@ -2,9 +2,18 @@
 
 import { distinct, extent, gather, indices } from '../../src/core/vector.js';
 import type { Axis, Chart, Figure, HeatMap, Layer } from '../../src/report/figure.js';
-import { type Line, linesOf, mostCurves, type Places, rowsBy, spread } from '../jobs/lines.js';
+import {
+  isLogarithmic,
+  type Line,
+  linesOf,
+  mostCurves,
+  type Places,
+  roughnessAlong,
+  rowsBy,
+  spread,
+} from '../jobs/lines.js';
 import type { FittedSeries, Prediction, SeriesValues } from '../jobs/result.js';
-import { axisOf, describePlace, titled } from './axes.js';
+import { axisOf, describeLine, quantityOf, titleOf } from './axes.js';
 
 export { mostPanels, spread } from '../jobs/lines.js';
 
@@ -18,12 +27,19 @@ export const mostMaps = 3;
 export const mostMarks = 150;
 /** A line with fewer data than this shows its corners. */
 const fewData = 15;
+/** Scattered data follow a column if their roughness along it is below this. */
+const smooth = 0.25;
 
 function placesOf({ at, groups, values }: SeriesValues): Places {
   return { at, groups, count: values.length };
 }
 
-function residualsOf({ values, fitted, sigma, transform }: Drawn): { label: string; values: number[] } | undefined {
+interface Residuals {
+  readonly label: string;
+  readonly values: number[];
+}
+
+function residualsOf({ values, fitted, sigma, transform }: Drawn): Residuals | undefined {
   return (
     fitted && {
       label: sigma ? 'residual / sigma' : transform ? 'log(data / fit)' : 'data − fit',
@@ -34,15 +50,9 @@ function residualsOf({ values, fitted, sigma, transform }: Drawn): { label: stri
   );
 }
 
-/** What the rows of a line share, with a date in place of a time. */
-function labelOf({ at, groups, time }: SeriesValues, names: readonly string[], [row]: readonly number[]): string {
-  const places = names.map((name) => describePlace(name, at[name][row], time));
-  return [...(groups ? [`group ${groups[row]}`] : []), ...places].join(', ');
-}
-
 /** Maps, if the data cover a plane. */
 function planeFigures(series: Drawn): Figures | undefined {
-  const { name, header, at, values, fitted } = series;
+  const { name, at, values, fitted } = series;
   if (!at.x || !at.y) return undefined;
   const further = ['t', 'z'].filter((key) => key in at);
   const images = rowsBy(placesOf(series), further);
@@ -52,7 +62,7 @@ function planeFigures(series: Drawn): Figures | undefined {
   return spread(images, mostMaps).flatMap(([, rows]): Figures => {
     const map = (title: string, field: readonly number[], value: Axis, diverging?: boolean): HeatMap => ({
       kind: 'map',
-      title: `${title}: ${[titled(name), labelOf(series, further, rows)].filter(Boolean).join(', ')}`,
+      title: `${title}: ${[titleOf(series), describeLine(series, further, rows[0], [series])].filter(Boolean).join(', ')}`,
       x: axisOf('x', [series]),
       y: axisOf('y', [series]),
       points: [gather(at.x, rows), gather(at.y, rows)],
@@ -61,7 +71,7 @@ function planeFigures(series: Drawn): Figures | undefined {
       diverging,
       markers: rows.length > mostMarks ? [] : [{ name: 'sensors', x: gather(at.x, rows), y: gather(at.y, rows) }],
     });
-    const scale = { label: header ?? name, range: extent(gather(values, rows)) };
+    const scale = { label: quantityOf(series), range: extent(gather(values, rows)) };
     const data: Figures[number] = [`data-${name}`, map('Data', values, scale)];
     if (!fitted || !residuals) return [data];
     return [
@@ -85,15 +95,63 @@ export function rangeDespiteBands(layers: readonly Layer[], log?: boolean): Axis
   return log ? [Math.exp(from), Math.exp(to)] : [from, to];
 }
 
+/** For data that form no lines, the column that they follow best. A time that they follow well comes first. */
+function clearestColumn({ at, values, transform }: Drawn, names: readonly string[]): { name: string; clear: boolean } {
+  const scaled = transform ? values.map(Math.log) : values;
+  const all = names
+    .map((name) => ({ name, roughness: roughnessAlong(at[name], scaled) }))
+    .sort((a, b) => a.roughness - b.roughness);
+  const best = all.find(({ name, roughness }) => name === 't' && roughness < smooth) ?? all[0];
+  return { name: best.name, clear: best.roughness < smooth };
+}
+
+/** Data that follow no single column are drawn against the model's values, and so are their residuals. */
+function parityFigures(series: Drawn, fitted: readonly number[], residuals: Residuals): Figures {
+  const { name, values, groups, transform } = series;
+  const byGroup = rowsBy(placesOf(series), []);
+  const sets = groups && byGroup.length <= mostCurves ? byGroup.map(([, rows]) => rows) : [indices(values.length)];
+  const layers = (field: readonly number[]): Layer[] =>
+    sets.map((rows) => ({
+      name: sets.length > 1 ? describeLine(series, [], rows[0], [series]) : undefined,
+      style: 'points',
+      x: gather(fitted, rows),
+      y: gather(field, rows),
+    }));
+  const log = Boolean(transform);
+  const ends = extent([...extent(values), ...extent(fitted)]);
+  const x = { label: `Model: ${quantityOf(series)}`, log };
+  const fit: Chart = {
+    kind: 'chart',
+    title: `Data against fit: ${titleOf(series)}`,
+    x,
+    y: { label: quantityOf(series), log },
+    layers: [...layers(values), { name: 'data = model', style: 'dashed', color: 'black', x: ends, y: ends }],
+  };
+  const rest: Chart = {
+    kind: 'chart',
+    title: `Residuals: ${titleOf(series)}`,
+    x,
+    y: { label: residuals.label },
+    layers: layers(residuals.values),
+    guides: [{ y: 0 }],
+  };
+  return [
+    [`fit-${name}`, fit],
+    [`residuals-${name}`, rest],
+  ];
+}
+
 /** `curve` is the model between the data. Without it the fitted values are joined. */
 export function seriesFigures(series: Drawn, curve?: Prediction): Figures {
   const maps = planeFigures(series);
   if (maps) return maps;
-  const { name, header, at, values, fitted, sigma, transform } = series;
+  const { name, at, values, fitted, sigma, transform } = series;
   const { others, all, scattered, ...lines } = linesOf(placesOf(series));
-  // Scattered points that mostly share their coordinate with others are told apart by their rows.
-  const piled = scattered && others.length > 0 && 2 * distinct(at[lines.along ?? '']).length < values.length;
-  const { along, logarithmic } = piled ? { along: undefined, logarithmic: false } : lines;
+  const residuals = residualsOf(series);
+  const column =
+    scattered && lines.along && others.length > 0 ? clearestColumn(series, [lines.along, ...others]) : undefined;
+  if (column && !column.clear && fitted && residuals) return parityFigures(series, fitted, residuals);
+  const along = column?.name ?? lines.along;
   const position = along === undefined ? values.map((_, i) => i + 1) : at[along];
   // Scattered points make no curves. Then every datum is shown, with its fitted value as a point too.
   const shown: Line[] = scattered ? [['', indices(values.length)]] : spread(all, mostCurves);
@@ -101,36 +159,42 @@ export function seriesFigures(series: Drawn, curve?: Prediction): Figures {
   const layers = (field: readonly number[], style: Layer['style']): Layer[] =>
     shown.map(([, rows], color) => {
       const sorted = rows.toSorted((a, b) => position[a] - position[b]);
-      const label = scattered ? '' : labelOf(series, others, rows);
+      const label = scattered ? '' : describeLine(series, others, rows[0], [series]);
       return { name: label || undefined, style, color, x: gather(position, sorted), y: gather(field, sorted) };
     });
   const across = along === undefined ? { label: 'row', whole: true } : axisOf(along, [series]);
   const part = !scattered && all.length > mostCurves ? ` (${mostCurves} of ${all.length} curves)` : '';
   const chart = (title: string, y: Axis, own: readonly Layer[]): Chart => ({
     kind: 'chart',
-    title: `${title}: ${titled(name)}${part}`,
-    x: { ...across, log: logarithmic && !across.dates },
+    title: `${title}: ${titleOf(series)}${part}`,
+    x: { ...across, log: along !== undefined && !across.dates && isLogarithmic(position) },
     y,
     layers: own,
   });
-  const y = { label: header ?? name, log: Boolean(transform) };
-  const residuals = residualsOf(series);
-  if (!fitted || !residuals)
-    return [[`data-${name}`, chart('Simulated', y, layers(values, sigma || scattered ? 'points' : 'joined'))]];
+  const y = { label: quantityOf(series), log: Boolean(transform) };
   const fine = new Map(curve && rowsBy(placesOf({ ...curve, at: curve.points }), others));
+  const refined = (layer: Layer, k: number): Layer => {
+    const rows = fine.get(shown[k][0]);
+    if (!rows || !curve || along === undefined) return layer;
+    const [lower, upper] = [curve.lower, curve.upper].map((ends) => ends && gather(ends, rows));
+    return { ...layer, x: gather(curve.points[along], rows), y: gather(curve.values, rows), lower, upper };
+  };
+  const over = (model: readonly Layer[], label: string): Layer[] => [
+    ...layers(values, 'points').map((layer) => ({ ...layer, name: one ? 'data' : undefined })),
+    ...model.map((layer, k) => refined(one ? { ...layer, name: label, color: 1 } : layer, k)),
+  ];
+  if (!fitted || !residuals) {
+    const own = curve
+      ? over(layers(values, 'line'), 'model')
+      : layers(values, sigma || scattered ? 'points' : 'joined');
+    return [[`data-${name}`, chart('Simulated', y, own)]];
+  }
   // Straight lines between a few sensors of a plane, or between differences, would not be the model.
   const apart =
     !curve && (series.minus !== undefined || (at.x && at.y && along !== 't')) && values.length < fewData * all.length;
   const hollow = scattered || Boolean(apart);
-  const model = layers(fitted, hollow ? 'points' : 'line').map((plain, k): Layer => {
-    const layer = { ...plain, hollow };
-    const rows = fine.get(shown[k][0]);
-    const own = one ? { ...layer, name: rows && curve?.lower ? 'fit, 95 % band' : 'fit', color: 1 } : layer;
-    if (!rows || !curve || along === undefined) return own;
-    const [lower, upper] = [curve.lower, curve.upper].map((ends) => ends && gather(ends, rows));
-    return { ...own, x: gather(curve.points[along], rows), y: gather(curve.values, rows), lower, upper };
-  });
-  const both = [...layers(values, 'points').map((layer) => ({ ...layer, name: one ? 'data' : undefined })), ...model];
+  const model = layers(fitted, hollow ? 'points' : 'line').map((layer) => ({ ...layer, hollow }));
+  const both = over(model, curve?.lower ? 'fit, 95 % band' : 'fit');
   const title = one
     ? 'Data and fit'
     : `Data (points) and fit${hollow ? ' (rings)' : ''}${curve?.lower ? ' with 95 % bands' : ''}`;

@@ -19,14 +19,33 @@ export function percent(share: number): string {
   return `${brief(100 * share, 2)} %`;
 }
 
-function describeFunction({ points, values, lower, upper, error }: FunctionEstimate): string {
-  const widths = lower && upper?.map((high, i) => (high - lower[i]) / 2);
-  const band = widths && median(widths);
-  const [low, high] = extent(values).map((value) => toPrecisionOf(value, band));
+/** How far a function's band reaches to either side of its middle: a distance, or on a log scale a factor. */
+export function bandReaches({ lower, upper, scale }: FunctionEstimate): number[] | undefined {
+  return lower && upper?.map((high, i) => (scale ? Math.sqrt(high / lower[i]) : (high - lower[i]) / 2));
+}
+
+export function describeReach(reach: number, { scale }: FunctionEstimate): string {
+  if (!scale) return `± ${toPrecisionOf(reach, reach)}`;
+  return reach < 1.2 ? `± ${percent(reach - 1)}` : `a factor of ${brief(reach, 2)}`;
+}
+
+/** The least and the greatest value of a function, with the digits that its band allows. */
+export function describeExtremes(estimate: FunctionEstimate): string[] {
+  const reaches = bandReaches(estimate);
+  const band = reaches && median(reaches);
+  return extent(estimate.values).map((value) =>
+    toPrecisionOf(value, band && estimate.scale ? value * Math.log(band) : band),
+  );
+}
+
+function describeFunction(estimate: FunctionEstimate): string {
+  const { points, values, error } = estimate;
+  const widths = bandReaches(estimate);
+  const [low, high] = describeExtremes(estimate);
   const parts = [`${values.length} values over ${Object.keys(points).join(', ')}, from ${low} to ${high}`];
-  if (widths && band !== undefined) {
-    const [typical, widest] = [band, extent(widths)[1]].map((width) => toPrecisionOf(width, width));
-    parts.push(`95 % band about ± ${typical}, at most ± ${widest}`);
+  if (widths) {
+    const [typical, widest] = [median(widths), extent(widths)[1]].map((width) => describeReach(width, estimate));
+    parts.push(`95 % band about ${typical}, at most ${widest}`);
   }
   if (error !== undefined) parts.push(`${percent(error)} from the truth`);
   return parts.join('; ');

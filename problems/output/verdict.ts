@@ -8,7 +8,7 @@ import { toPrecisionOf } from '../../src/report/digits.js';
 import type { Verdict } from '../../src/report/page.js';
 import type { StudyResult } from '../../src/study/statistics.js';
 import { type FunctionEstimate, isFunctionEstimate, type NumberEstimate, type Result } from '../jobs/result.js';
-import { describeRange, numbersOf, percent } from './summary.js';
+import { bandReaches, describeExtremes, describeRange, describeReach, numbersOf, percent } from './summary.js';
 
 interface Meaning {
   readonly title: string;
@@ -118,11 +118,13 @@ function numberFound({ name, value, standardError, interval }: NumberEstimate & 
   return `${name} is ${toPrecisionOf(value, standardError)}${range}.`;
 }
 
-function functionFound(name: string, { points, values, lower, upper }: FunctionEstimate): string {
-  const band = lower && upper && median(upper.map((high, i) => (high - lower[i]) / 2));
-  const [low, high] = extent(values).map((value) => toPrecisionOf(value, band));
-  const known = band !== undefined && band < Infinity ? `, and is typically known to ± ${brief(band, 2)}` : '';
-  return `${name}(${Object.keys(points).join(', ')}) lies between ${low} and ${high}${known}.`;
+function functionFound(name: string, estimate: FunctionEstimate): string {
+  const reaches = bandReaches(estimate);
+  const band = reaches && median(reaches);
+  const [low, high] = describeExtremes(estimate);
+  const known =
+    band !== undefined && band < Infinity ? `, and is typically known to ${describeReach(band, estimate)}` : '';
+  return `${name}(${Object.keys(estimate.points).join(', ')}) lies between ${low} and ${high}${known}.`;
 }
 
 function findings(result: Result): string[] {
@@ -146,7 +148,12 @@ function looseness({ value, interval = [value, value] }: NumberEstimate): number
 
 function closeness({ series }: Result): string[] {
   if (series.length !== 1 || series[0].censored) return [];
-  const [{ values, fitted }] = series;
+  const [{ values, fitted, transform }] = series;
+  if (transform) {
+    const ratio = Math.exp(Math.sqrt(sum(values.map((value, i) => Math.log(value / fitted[i]) ** 2)) / values.length));
+    const miss = ratio < 1.5 ? percent(ratio - 1) : `a factor of ${brief(ratio, 2)}`;
+    return ratio < Infinity ? [`The model typically misses the ${values.length} data by ${miss}.`] : [];
+  }
   const gap = Math.sqrt(sum(values.map((value, i) => (value - fitted[i]) ** 2)) / values.length);
   const [low, high] = extent(values);
   if (!(high > low && gap < Infinity)) return [];

@@ -6,15 +6,14 @@ import { applySparse } from '../linalg/sparse/matrix.js';
 import { locate } from '../space/locate.js';
 import { Mesh } from '../space/mesh.js';
 import { triangulate, type Vertex } from '../space/triangulate.js';
-import { dateTicks, isWritable } from './dates.js';
+import { type DateTicks, dateTicks, isWritable } from './dates.js';
 import type { Axis, Chart, CorrelationMap, Figure, HeatMap, Layer } from './figure.js';
 import { drawPairs } from './pairs.js';
 import { paletteImage } from './png.js';
-import { figureWidth, frame, ink, type Key, palette, shorten, shortenLabel, tickLabel } from './svg.js';
+import { figureWidth, frame, ink, type Key, labelLines, palette, shorten, tickLabel } from './svg.js';
 
-const marginLeft = 76;
-const marginBottom = 44;
 const marginTop = 12;
+const lineHeight = 13;
 
 function scaleOf({ log, range }: Axis, values: readonly number[]): Plot.ScaleOptions {
   const [low, high] = range ?? (values.length > 0 ? extent(values) : [1, 1]);
@@ -46,24 +45,47 @@ function tickWidth([low, high]: readonly number[]): number {
   return 1.5 * letterWidth * (Math.max(...labels.map(({ length }) => length)) + 1.5);
 }
 
-/** The ticks and the label of an axis. About `most` ticks fit on it, and its label may use `room` pixels. */
+function dateTicksOf({ dates }: Axis, [low, high]: readonly number[]): DateTicks | undefined {
+  return dates && isWritable(dates, [low, high]) ? dateTicks(dates, low, high) : undefined;
+}
+
+/** The label of an axis, on lines of `room` pixels. */
+function linesOf(axis: Axis, domain: readonly number[], room: number): string[] {
+  const firstDay = dateTicksOf(axis, domain)?.firstDay;
+  return labelLines(`${axis.label}${firstDay ? ` (from ${firstDay})` : ''}`, Math.floor(room / letterWidth));
+}
+
+/** The labels of two axes, and the margins that hold them. */
+interface Labels {
+  readonly across: string;
+  readonly up: string;
+  readonly marginLeft: number;
+  readonly marginBottom: number;
+}
+
+function labelsOf(x: Axis, y: Axis, domains: readonly (readonly number[])[], tall: number): Labels {
+  const [across, up] = [linesOf(x, domains[0], 400), linesOf(y, domains[1], tall + 2 * marginTop)];
+  return {
+    across: across.join('\n'),
+    up: up.join('\n'),
+    marginLeft: 76 + lineHeight * (up.length - 1),
+    marginBottom: 44 + lineHeight * (across.length - 1),
+  };
+}
+
+/** The ticks of an axis, on which about `most` of them fit. */
 function axisOptions(
   axis: Axis,
   scale: Plot.ScaleOptions,
   most: number,
-  room: number,
 ): Plot.AxisXOptions & Plot.AxisYOptions & { ticks: number | number[] } {
   const [low, high] = scale.domain as number[];
-  const dated = axis.dates && isWritable(axis.dates, [low, high]) ? dateTicks(axis.dates, low, high) : undefined;
+  const dated = dateTicksOf(axis, [low, high]);
   const count = Math.max(2, Math.min(6, Math.floor(most), axis.whole ? high - low : 6));
   return {
     ticks: dated ? [...dated.labels.keys()] : (axis.log && logTicks([low, high])) || count,
     // As `tickFormat`, Plot would thin the labels of a log axis again.
     text: (tick: number) => dated?.labels.get(tick) ?? (axis.whole && !Number.isInteger(tick) ? '' : tickLabel(tick)),
-    label: shortenLabel(
-      `${axis.label}${dated?.firstDay ? ` (from ${dated.firstDay})` : ''}`,
-      Math.floor(room / letterWidth),
-    ),
     labelAnchor: 'center',
     labelArrow: 'none',
     tickSize: 4,
@@ -75,14 +97,15 @@ function axisMarks(
   y: Axis,
   scales: { x: Plot.ScaleOptions; y: Plot.ScaleOptions },
   [wide, tall]: readonly number[],
+  { marginLeft, marginBottom, ...labels }: Labels,
   grid: boolean,
 ): Plot.Markish[] {
-  const across = axisOptions(x, scales.x, wide / tickWidth(scales.x.domain as number[]), 400);
-  const up = axisOptions(y, scales.y, tall / 40, tall + 2 * marginTop);
+  const across = axisOptions(x, scales.x, wide / tickWidth(scales.x.domain as number[]));
+  const up = axisOptions(y, scales.y, tall / 40);
   return [
     grid ? Plot.gridY({ ticks: up.ticks }) : null,
-    Plot.axisX({ ...across, labelOffset: 38 }),
-    Plot.axisY({ ...up, labelOffset: marginLeft - 5 }),
+    Plot.axisX({ ...across, label: labels.across, labelOffset: marginBottom - 6 }),
+    Plot.axisY({ ...up, label: labels.up, labelOffset: marginLeft - 5 }),
     Plot.frame({ strokeOpacity: 0.5 }),
   ];
 }
@@ -189,13 +212,16 @@ function drawChart(chart: Chart, document: Document): string {
     if (label) keys.push({ name: label, sample: `<path d="M-9,0H9" stroke="${ink}" stroke-dasharray="2,3"/>` });
   }
   const strip = chart.shape === 'strip';
-  const [height, marginRight] = [strip ? 110 : 300, chart.x.dates ? 32 : 22];
-  const lengths = [figureWidth - marginLeft - marginRight, height - marginTop - marginBottom];
+  const [tall, marginRight] = [strip ? 54 : 244, chart.x.dates ? 32 : 22];
+  const labels = labelsOf(chart.x, chart.y, [chart.x.range ?? extent(xs), chart.y.range ?? extent(ys)], tall);
+  const { marginLeft, marginBottom } = labels;
+  const height = tall + marginTop + marginBottom;
+  const lengths = [figureWidth - marginLeft - marginRight, tall];
   const even = chart.shape === 'to-scale' ? evenRanges([extent(xs), extent(ys)], lengths) : undefined;
   const scales = even
     ? { x: scaleOf({ ...chart.x, range: even[0] }, []), y: scaleOf({ ...chart.y, range: even[1] }, []) }
     : { x: { ...scaleOf(chart.x, xs), inset: 6 }, y: { ...scaleOf(chart.y, ys), inset: 8, axis: null } };
-  const axes = axisMarks(chart.x, chart.y, scales, lengths, !chart.shape);
+  const axes = axisMarks(chart.x, chart.y, scales, lengths, labels, !chart.shape);
   const plot = Plot.plot({
     document,
     width: figureWidth,
@@ -212,7 +238,7 @@ function drawChart(chart: Chart, document: Document): string {
 
 const resolution = 240;
 /** The longer side of a map, in pixels. */
-const mapSide = 342;
+const mapSide = 330;
 const markerStyles: { symbol: Plot.SymbolType; sample: string }[] = [
   { symbol: 'circle', sample: '<circle r="3.5"' },
   { symbol: 'triangle', sample: '<path d="M0,-5L4.5,3H-4.5Z"' },
@@ -249,7 +275,10 @@ function colorsOf(diverging: boolean | undefined): number[][] {
 function drawMap(map: HeatMap, document: Document): string {
   const bounds = map.points.map((axis, a) => [map.x, map.y][a].range ?? extent(axis));
   const spans = bounds.map(([low, high]) => high - low);
-  const [least, most] = map.value.range ?? extent(map.values);
+  const range = map.value.range ?? extent(map.values);
+  const log = map.value.log && !map.diverging && range[0] > 0 && range[0] < range[1];
+  const scaled = log ? Math.log : (value: number): number => value;
+  const [least, most] = range.map(scaled);
   const reach = Math.max(-least, most) || 1;
   const [low, high] = map.diverging
     ? [-reach, reach]
@@ -258,10 +287,12 @@ function drawMap(map: HeatMap, document: Document): string {
       : [least - reach / 10, most + reach / 10];
   const colors = colorsOf(map.diverging);
   const shades = Uint8Array.from(rasterize(map, bounds), (value) =>
-    Number.isNaN(value) ? 0 : 1 + Math.round(254 * Math.min(1, Math.max(0, (value - low) / (high - low)))),
+    Number.isNaN(value) ? 0 : 1 + Math.round(254 * Math.min(1, Math.max(0, (scaled(value) - low) / (high - low)))),
   );
   const shape = map.toScale === false ? 0.75 : Math.min(4, Math.max(0.25, spans[1] / spans[0]));
   const [wide, tall] = shape > 1 ? [mapSide / shape, mapSide] : [mapSide, mapSide * shape];
+  const labels = labelsOf(map.x, map.y, bounds, tall);
+  const { marginLeft, marginBottom } = labels;
   const height = Math.round(tall + marginTop + marginBottom);
   const left = marginLeft + (mapSide - wide) / 2;
   const scales = {
@@ -291,24 +322,24 @@ function drawMap(map: HeatMap, document: Document): string {
     marginLeft: left,
     marginRight: figureWidth - left - wide,
     ...scales,
-    marks: [axisMarks(map.x, map.y, scales, [wide, tall], false), dots],
+    marks: [axisMarks(map.x, map.y, scales, [wide, tall], labels, false), dots],
   });
   const barLeft = left + wide + 12;
   const axis = Plot.axisY({
     anchor: 'right',
-    ticks: tall < 150 ? 3 : 6,
-    tickFormat: tickLabel,
+    ticks: (log && logTicks(range)) || (tall < 150 ? 3 : 6),
+    text: (tick: number) => tickLabel(tick),
     tickSize: 3,
-    label: shortenLabel(map.value.label, Math.floor((tall + 2 * marginTop) / letterWidth)),
+    label: linesOf(map.value, range, tall + 2 * marginTop).join('\n'),
     labelAnchor: 'center',
     labelArrow: 'none',
-    labelOffset: 72,
+    labelOffset: Math.min(80, figureWidth - barLeft - 16),
   });
   const bar = Plot.plot({
     ...sizes,
     marginLeft: barLeft,
     marginRight: figureWidth - barLeft - 12,
-    y: { domain: [low, high] },
+    y: log ? { type: 'log', domain: range } : { domain: [low, high] },
     marks: [axis, Plot.frame({ strokeOpacity: 0.5 })],
   });
   const image = (x: number, width: number, source: string): string =>
@@ -338,8 +369,12 @@ function drawMap(map: HeatMap, document: Document): string {
 function drawCorrelations({ title, names, matrix }: CorrelationMap, document: Document): string {
   const cells = matrix.flatMap((row, i) => row.map((value, j) => ({ i, j, value })));
   const side = Math.min(360, 64 * names.length);
-  const [height, left] = [side + marginTop + (names.length > 5 ? 76 : 30), (figureWidth - side) / 2 + 20];
-  const axis = { label: null, tickSize: 0, tickFormat: (k: number): string => shorten(names[k], 12) };
+  const shown = names.map((name) => shorten(name, 20));
+  const longest = 1.1 * letterWidth * Math.max(...shown.map(({ length }) => length));
+  const slanted = longest > side / names.length;
+  const height = Math.round(side + marginTop + (slanted ? 22 + 0.8 * longest : 30));
+  const left = Math.max(longest + 10, (figureWidth - side) / 2 + 20);
+  const axis = { label: null, tickSize: 0, tickFormat: (k: number): string => shown[k] };
   const labels = Plot.text(cells, {
     x: 'j',
     y: 'i',
@@ -360,7 +395,7 @@ function drawCorrelations({ title, names, matrix }: CorrelationMap, document: Do
     marginRight: figureWidth - left - side,
     marginBottom: height - side - marginTop,
     padding: 0.03,
-    x: { ...axis, tickRotate: names.length > 5 ? -50 : 0 },
+    x: { ...axis, tickRotate: slanted ? -50 : 0 },
     y: axis,
     color: { type: 'linear', scheme: 'burd', domain: [-1, 1] },
     marks: [Plot.cell(cells, { x: 'j', y: 'i', fill: 'value' }), names.length <= 12 ? labels : null],

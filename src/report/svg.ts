@@ -17,11 +17,27 @@ export function shorten(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length - 1)}…` : text;
 }
 
+/** Text cut after a whole word, unless that would lose half of the room. */
+function shortenAtWord(text: string, length: number): string {
+  const space = text.lastIndexOf(' ', length - 1);
+  return space >= length / 2 ? `${text.slice(0, space).replace(/[ ,;:]+$/, '')}…` : shorten(text, length);
+}
+
 /** A header cut to a length. A unit in brackets at its end is kept. */
 export function shortenLabel(text: string, length: number): string {
   if (text.length <= length) return text;
-  const [unit = ''] = /(\([^()]*\)|\[[^[\]]*\])$/.exec(text.slice(-Math.floor(length / 2))) ?? [];
-  return unit ? `${text.slice(0, length - unit.length - 2).trimEnd()}… ${unit}` : shorten(text, length);
+  const [unit] = /(\([^()]*\)|\[[^[\]]*\])$/.exec(text.slice(-Math.floor(length / 2))) ?? [];
+  if (!unit) return shortenAtWord(text, length);
+  return `${shortenAtWord(text.slice(0, -unit.length), length - unit.length - 1)} ${unit}`;
+}
+
+/** A label on one line of this length, or else on two. What does not fit on those is cut. */
+export function labelLines(text: string, length: number): string[] {
+  if (text.length <= length) return [text];
+  const middle = text.indexOf(' ', Math.floor(text.length / 2));
+  const space = middle > 0 && middle <= length ? middle : text.lastIndexOf(' ', length);
+  if (space <= 0) return [shortenLabel(text, length)];
+  return [text.slice(0, space), shortenLabel(text.slice(space + 1), length)];
 }
 
 export function tickLabel(value: number): string {

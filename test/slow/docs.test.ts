@@ -36,6 +36,11 @@ test.each(readdirSync('examples'))('the example %s converges', async (name) => {
   expect([status, stderr]).toEqual([0, expect.not.stringMatching(/not-identifiable|poor-fit/)]);
 });
 
+test.each(readdirSync('examples'))('the example %s does not preview as far off', async (name) => {
+  const { stdout } = await retrodict('examples', 'preview', name, '--json');
+  expect(JSON.parse(stdout).farOff).toBe(false);
+});
+
 /** The scripts that a reader can run. Those in TypeScript lose their types. */
 const scripts = [
   ...snippets('js', pages),

@@ -63,6 +63,7 @@ pending = solve(wide);
 let one = (await pending).estimates.q;
 one = k;
 one = { value: 1, truth: 1 };
+one satisfies Estimate;
 if (isFunctionEstimate(k)) k.truth satisfies number[] | undefined;
 if ('value' in q && !isFunctionEstimate(q)) q.truth satisfies number | undefined;
 ('values' in k ? k.truth?.[0] : k.truth) satisfies number | undefined;

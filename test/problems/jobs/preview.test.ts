@@ -62,6 +62,14 @@ test('a function that starts at nothing, or a source that is still to be found, 
   });
   const flux = await preview({ ...rod({ boundary: { left: { flux: 'q' } } }), unknowns: { q: { of: 't' } } });
   expect(flux).toMatchObject({ farOff: false, functions: ['q'], series: [{ agreement: 'flat' }] });
+  const cooling = (q) => ({
+    ...rod({ initial: 9, source: '-u/9', boundary: { left: { flux: 'q' } } }),
+    unknowns: { q },
+  });
+  const offset = await preview(cooling({ of: 't' }));
+  expect(offset).toMatchObject({ farOff: false, series: [{ agreement: 'opposite' }] });
+  expect(formatPreview(offset)).toMatch(/does not follow the data yet.*q at its start/s);
+  expect((await preview(cooling({ of: 't', start: -0.1 }))).farOff).toBe(true);
   expect(await preview(rod({ unknownSources: {} }))).toMatchObject({ farOff: false, sourcesLeftOut: true });
 });
 

@@ -64,7 +64,7 @@ describe('the model between the data', () => {
     });
     const lines = figure(result, 'fit-y').layers.filter(({ style }) => style === 'line');
     expect(lines.map(({ name, y }) => `${name} ${y[0].toFixed(1)}`)).toEqual(
-      [1, 3, 4, 6, 7, 9, 10, 12].map((g) => `group ${g} ${g}.0`),
+      [1, 3, 4, 6, 7, 9, 10, 12].map((g) => `g ${g} ${g}.0`),
     );
   });
 
@@ -113,7 +113,7 @@ describe('dates and headers', () => {
     const [head, ...rows] = resultFiles(result).get('fit.csv').trim().split('\n');
     expect([head, ...rows.map((row) => row.split(',').at(-1))]).toEqual(['t,observed,fitted,residual,date', ...days]);
     const svg = (await resultReport(result)).get('fit-value.svg');
-    for (const text of ['>1 Mar<', '>When (from 2024-02-28)<', '>Depth of the water', '… (m)<'])
+    for (const text of ['>1 Mar<', '>When (from 2024-02-28)<', '>Depth of the water', 'the casing (m)<'])
       expect(svg).toContain(text);
     expect(resultFiles(JSON.parse(storedJson(result)))).toEqual(resultFiles(result));
   });
