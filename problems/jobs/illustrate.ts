@@ -2,6 +2,7 @@
 
 import { interruptible } from '../../src/core/interrupt.js';
 import type { Description } from '../description/description.js';
+import type { Series } from '../description/series.js';
 import type { Discretization } from '../discrete/discretize.js';
 import type { Parameters } from '../discrete/parameters.js';
 import { bandedCurves, plainCurves, statesAlongLine, throughData, unmeasuredStates } from './curves.js';
@@ -54,12 +55,25 @@ async function profilesWithin(
   return found.length > 0 ? Object.fromEntries(found) : undefined;
 }
 
+/** Each prediction with the series that measures the same quantity, whose header and data its figure can then show. */
+function linkedPredictions(description: Description, { predictions }: Result): Result['predictions'] {
+  const [only] = description.states.keys();
+  const quantityOf = ({ observation: { of, integral, minus } }: Series): string =>
+    JSON.stringify([String(of ?? only).replaceAll(' ', ''), integral, minus !== undefined]);
+  const measured = description.series.map(quantityOf);
+  const asked = description.predictions?.series.map(quantityOf) ?? [];
+  return predictions?.map((one, k) =>
+    measured.includes(asked[k]) ? { ...one, series: measured.indexOf(asked[k]) } : one,
+  );
+}
+
 export async function illustrate(
   description: Description,
   parameters: Parameters,
   solved: Solved,
+  result: Result,
   signal?: AbortSignal,
-): Promise<Pick<Result, 'states' | 'curves' | 'profiles' | 'outlines'>> {
+): Promise<Pick<Result, 'predictions' | 'states' | 'curves' | 'profiles' | 'outlines'>> {
   const { fit, grids } = solved;
   const outlines = attempt(signal, () => outlinesOf(description));
   const states = fit.converged ? attempt(signal, () => statesOf(grids, fit.parameters)) : undefined;
@@ -72,7 +86,8 @@ export async function illustrate(
     description.problem.method?.profile || spareSolves(grids) >= runs.profiles
       ? await profilesWithin(parameters, solved, signal)
       : undefined;
-  return defined({ curves: curves.length > 0 ? curves : undefined, profiles, outlines, states });
+  const predictions = linkedPredictions(description, result);
+  return defined({ predictions, curves: curves.length > 0 ? curves : undefined, profiles, outlines, states });
 }
 
 export function illustrateTruth(

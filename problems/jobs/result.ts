@@ -160,7 +160,8 @@ export interface Result {
   /** By name; an unknown that is given per group has one entry `name[group]` for each. */
   readonly estimates: Record<string, Estimate>;
   readonly derived?: Record<string, NumberEstimate>;
-  readonly predictions?: Prediction[];
+  /** With the option `states`, `series` is the position of the first series that measures the same quantity. */
+  readonly predictions?: (Prediction & { readonly series?: number })[];
   /** With `method.samples`: for each number and derived quantity its draws, one chain after another. */
   readonly draws?: { readonly chains: number; readonly values: Record<string, number[]> };
   readonly fit: {

@@ -75,7 +75,7 @@ export async function solveWith(problem: Problem, options: SolveOptions): Promis
       ? interruptible(options.signal, () => withPredictions(derived, runs, parameters, solved))
       : derived;
     if (!options.states) return result;
-    return { ...result, ...(await illustrate(description, parameters, solved, options.signal)) };
+    return { ...result, ...(await illustrate(description, parameters, solved, result, options.signal)) };
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
     const message = 'The run was cancelled after the fit, before all that is derived or predicted from it was ready.';

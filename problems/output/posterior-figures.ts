@@ -3,15 +3,24 @@
 import { extent, gather, indices, linspace } from '../../src/core/vector.js';
 import type { Chart, Layer } from '../../src/report/figure.js';
 import { linesOf, mostCurves, mostPanels, rowsBy, spread } from '../jobs/lines.js';
-import { isFunctionEstimate, type Prediction, type Result, type Simulation } from '../jobs/result.js';
-import { describeLine, modelAxisOf, titled } from './axes.js';
+import { type Curve, isFunctionEstimate, type Result, type SeriesValues, type Simulation } from '../jobs/result.js';
+import { describeLine, modelAxisOf, quantityOf, titled } from './axes.js';
 import { type Figures, rangeDespiteBands } from './series-figures.js';
 
 const mostPaired = 8;
 const mostDots = 400;
 
+/** The data of a series, if they lie on the same single line as the curve. */
+function dataBeside({ points, groups }: Curve, along: string, measured: SeriesValues): Layer[] {
+  const { at, values, minus } = measured;
+  const shared = Object.keys({ ...points, ...at }).every(
+    (name) => points[name] && at[name] && (name === along || new Set([...points[name], ...at[name]]).size === 1),
+  );
+  return shared && !groups && !minus ? [{ name: 'data', style: 'points', color: 0, x: at[along], y: values }] : [];
+}
+
 /** Along the coordinate with the most values, with a curve for each group and each value of the others. */
-function curveChart(title: string, curve: Prediction, { series }: Result | Simulation): Chart | undefined {
+function curveChart(title: string, curve: Curve, { series }: Result | Simulation): Chart | undefined {
   const { name, points, groups, values, lower, upper } = curve;
   const places = { at: points, groups, count: values.length };
   const { along, others, logarithmic } = linesOf(places);
@@ -30,15 +39,17 @@ function curveChart(title: string, curve: Prediction, { series }: Result | Simul
       upper: high,
     };
   });
+  const measured = curve.series === undefined ? undefined : series[curve.series];
+  const data = measured ? dataBeside(curve, along, measured) : [];
   const x = modelAxisOf(along, series);
   const when =
     points.t && along !== 't' && !others.includes('t') ? ` at ${describeLine({ at: points }, ['t'], 0, series)}` : '';
   return {
     kind: 'chart',
     title: `${title}: ${titled(name)}${when}${all.length > mostCurves ? ` (${mostCurves} of ${all.length} curves)` : ''}`,
-    x: { ...x, log: logarithmic && !x.dates },
-    y: { label: name, range: rangeDespiteBands(layers) },
-    layers,
+    x: { ...x, log: logarithmic && !x.dates && data.every((layer) => extent(layer.x)[0] > 0) },
+    y: { label: measured ? quantityOf(measured) : name, range: rangeDespiteBands([...data, ...layers]) },
+    layers: [...data, ...layers],
   };
 }
 

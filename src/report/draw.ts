@@ -333,7 +333,7 @@ function drawMap(map: HeatMap, document: Document): string {
     label: linesOf(map.value, range, tall + 2 * marginTop).join('\n'),
     labelAnchor: 'center',
     labelArrow: 'none',
-    labelOffset: Math.min(80, figureWidth - barLeft - 16),
+    labelOffset: Math.min(26 + tickWidth(range) / 1.5, figureWidth - barLeft - 16),
   });
   const bar = Plot.plot({
     ...sizes,

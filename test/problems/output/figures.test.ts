@@ -149,3 +149,23 @@ test('the equation keeps a fraction as it was written', () => {
   const html = equationsHtml({ model: { type: 'curve', formula: 'x^(2/3) + 1e-3/2 + 0.5/2*x' }, observations: [{}] });
   expect(readable(html)).toMatch(/\/\[2\|3\].*0\.0005.*0\.25/);
 });
+
+test('a prediction of what was measured has its header, and the data beside it', async () => {
+  const at = { t: [4, 5, 6] };
+  const figures = await figuresOf({
+    model: { type: 'ode', states: { u: { rate: '-k*u', initial: 1 } } },
+    unknowns: { k: { start: 1 } },
+    observations: [{ file: { t: [1, 2, 3], 'Level (m)': [0.6, 0.37, 0.22] }, column: 'Level (m)' }],
+    predictions: [
+      { name: 'twice', of: '2*u', at },
+      { name: 'later', of: 'u', at },
+    ],
+  });
+  const shown = ['twice', 'later']
+    .map((name) => figures[`prediction-${name}`])
+    .map((one) => [one.y.label, ...legend(one)]);
+  expect(shown).toEqual([
+    ['twice', 'model, 95 % band'],
+    ['Level (m)', 'data', 'model, 95 % band'],
+  ]);
+});
