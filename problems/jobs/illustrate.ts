@@ -1,13 +1,15 @@
-/** Adds to a result what only its figures need. A part that would cost too many runs, or that fails, is left out. */
+/** Adds to a result or a simulation what only its figures need. A part that would cost too many runs, or that fails, is left out. */
 
 import { interruptible } from '../../src/core/interrupt.js';
 import type { Description } from '../description/description.js';
+import type { Series } from '../description/series.js';
+import type { Discretization } from '../discrete/discretize.js';
 import type { Parameters } from '../discrete/parameters.js';
 import { bandedCurves, plainCurves, statesAlongLine, throughData, unmeasuredStates } from './curves.js';
 import { type Solved, spareSolves } from './fitting.js';
-import { outlinesOf } from './outlines.js';
+import { knownSources, outlinesOf } from './outlines.js';
 import { profilesOf } from './profiles.js';
-import type { Curve, Profile, Result } from './result.js';
+import type { Curve, Profile, Result, Simulation } from './result.js';
 import { statesOf } from './states.js';
 import { defined } from './summarize.js';
 
@@ -53,12 +55,25 @@ async function profilesWithin(
   return found.length > 0 ? Object.fromEntries(found) : undefined;
 }
 
+/** Each prediction with the series that measures the same quantity, whose header and data its figure can then show. */
+function linkedPredictions(description: Description, { predictions }: Result): Result['predictions'] {
+  const [only] = description.states.keys();
+  const quantityOf = ({ observation: { of, integral, minus } }: Series): string =>
+    JSON.stringify([String(of ?? only).replaceAll(' ', ''), integral, minus !== undefined]);
+  const measured = description.series.map(quantityOf);
+  const asked = description.predictions?.series.map(quantityOf) ?? [];
+  return predictions?.map((one, k) =>
+    measured.includes(asked[k]) ? { ...one, series: measured.indexOf(asked[k]) } : one,
+  );
+}
+
 export async function illustrate(
   description: Description,
   parameters: Parameters,
   solved: Solved,
+  result: Result,
   signal?: AbortSignal,
-): Promise<Pick<Result, 'states' | 'curves' | 'profiles' | 'outlines'>> {
+): Promise<Pick<Result, 'predictions' | 'states' | 'curves' | 'profiles' | 'outlines'>> {
   const { fit, grids } = solved;
   const outlines = attempt(signal, () => outlinesOf(description));
   const states = fit.converged ? attempt(signal, () => statesOf(grids, fit.parameters)) : undefined;
@@ -71,5 +86,26 @@ export async function illustrate(
     description.problem.method?.profile || spareSolves(grids) >= runs.profiles
       ? await profilesWithin(parameters, solved, signal)
       : undefined;
-  return defined({ curves: curves.length > 0 ? curves : undefined, profiles, outlines, states });
+  const predictions = linkedPredictions(description, result);
+  return defined({ predictions, curves: curves.length > 0 ? curves : undefined, profiles, outlines, states });
+}
+
+export function illustrateTruth(
+  description: Description,
+  grids: Discretization,
+): Pick<Simulation, 'states' | 'curves' | 'outlines' | 'pointSources'> {
+  const parameters = new Float64Array(0);
+  const along = (choose: typeof throughData) => (): Curve[] => {
+    const wanted = choose(description);
+    return wanted.length > 0 ? plainCurves(description, wanted, undefined, { fit: { parameters }, grids }) : [];
+  };
+  const curves = [along(throughData), along(unmeasuredStates), () => statesAlongLine(grids, parameters)].flatMap(
+    (work) => attempt(undefined, work) ?? [],
+  );
+  return defined({
+    states: statesOf(grids, parameters),
+    curves: curves.length > 0 ? curves : undefined,
+    outlines: attempt(undefined, () => outlinesOf(description)),
+    pointSources: attempt(undefined, () => knownSources(grids)),
+  });
 }

@@ -12,8 +12,10 @@ import type {
 } from '../../src/inverse/types.js';
 import type { timeUnits } from '../file/problem.js';
 
+// The estimates are type aliases because typed-solve.ts matches them to index signatures, which an interface never fits.
+
 /** In JSON an infinite error or end of an interval, which means "not determined", is written as null. */
-export interface NumberEstimate {
+export type NumberEstimate = {
   readonly value: number;
   /** Absent with `uncertainty: false`, and after a cancellation. */
   readonly standardError?: number;
@@ -29,12 +31,14 @@ export interface NumberEstimate {
   readonly truth?: number;
   /** Relative to the truth. */
   readonly error?: number;
-}
+};
 
-export interface FunctionEstimate {
+export type FunctionEstimate = {
   /** For each variable, its coordinate at each value. */
   readonly points: Record<string, number[]>;
   readonly values: number[];
+  /** Present if it was fitted on its logarithm. The values and the band are plain all the same. */
+  readonly scale?: 'log';
   /** The pointwise 95 % band. */
   readonly lower?: number[];
   readonly upper?: number[];
@@ -49,7 +53,7 @@ export interface FunctionEstimate {
   readonly truth?: number[];
   /** In L2, relative to the truth. */
   readonly error?: number;
-}
+};
 
 export type Estimate = NumberEstimate | FunctionEstimate;
 
@@ -75,6 +79,8 @@ export interface SeriesValues {
   readonly header?: string;
   /** The same for the coordinates. */
   readonly headers?: Record<string, string>;
+  /** The column that tells the groups apart, if the problem names it by its header. */
+  readonly groupHeader?: string;
   /** Present if it has times, and the model gives them a unit. */
   readonly time?: TimeScale;
 }
@@ -154,7 +160,8 @@ export interface Result {
   /** By name; an unknown that is given per group has one entry `name[group]` for each. */
   readonly estimates: Record<string, Estimate>;
   readonly derived?: Record<string, NumberEstimate>;
-  readonly predictions?: Prediction[];
+  /** With the option `states`, `series` is the position of the first series that measures the same quantity. */
+  readonly predictions?: (Prediction & { readonly series?: number })[];
   /** With `method.samples`: for each number and derived quantity its draws, one chain after another. */
   readonly draws?: { readonly chains: number; readonly values: Record<string, number[]> };
   readonly fit: {
@@ -220,8 +227,11 @@ export interface Simulation {
   readonly format: 1;
   readonly version: string;
   readonly series: SeriesValues[];
-  /** With the option `states`. */
+  /** With the option `states`, as are the next three. They mean what they do in a `Result`. */
   readonly states?: StateField[];
+  readonly curves?: Curve[];
+  readonly outlines?: Outline[];
+  readonly pointSources?: Result['pointSources'];
   readonly resolution: GridSummary;
   readonly seed: number;
   readonly warnings: Warning[];
