@@ -66,6 +66,11 @@ export class Stepper {
     return this.knownInvariant;
   }
 
+  /** True if ∂R/∂z differs between the stages of a step, as under a splitting, but not between steps. */
+  get stagewise(): boolean {
+    return !this.invariant && this.structure.slots.every((slot) => slot.steady || slot.input.kind === 'stage');
+  }
+
   /** For a linear system, the equations with all signals zero. */
   get loads(): readonly Term[] {
     return this.structure.loads;
@@ -101,12 +106,15 @@ export class StageSolver {
   private assembled = false;
   private lastLength = NaN;
   private last?: Factorization;
+  /** For a stagewise system, each stage's own factors and the length of step that they are for. */
+  private readonly byStage?: { length: number; factors: Factorization }[];
 
   constructor(private readonly stepper: Stepper) {
     const { matrix, scheme, invariant } = stepper;
     const common = invariant ? matrix.emptyBlocks() : undefined;
     this.blocks = scheme.nodes.map(() => common ?? matrix.emptyBlocks());
     this.values = new Float64Array(matrix.pattern.indices.length);
+    this.byStage = stepper.stagewise ? [] : undefined;
   }
 
   /** The factors of the matrix of a group of stages in a step of length h. They are good until the next call. */
@@ -117,6 +125,7 @@ export class StageSolver {
     weights: readonly Float64Array[],
   ): Factorization {
     const { matrix, invariant, system } = this.stepper;
+    if (this.byStage) return this.factorStage(this.byStage, group, h, frames, weights);
     const known = invariant && (h === this.lastLength ? this.last : this.kept.get(h));
     if (known) return this.remember(h, known);
     for (let k = 0; k < group.length && !this.assembled; k++) {
@@ -140,6 +149,25 @@ export class StageSolver {
       if (!this.spare) shared?.keep(withValues(matrix.pattern, this.values), factors);
     }
     return this.remember(h, factors);
+  }
+
+  private factorStage(
+    byStage: { length: number; factors: Factorization }[],
+    group: readonly number[],
+    h: number,
+    frames: readonly StageFrames[],
+    weights: readonly Float64Array[],
+  ): Factorization {
+    const { matrix } = this.stepper;
+    if (!byStage[group[0]]) for (const i of group) matrix.assemble(this.blocks[i], frames[i].atPoint, frames[i].atNode);
+    byStage[group[0]] ??= { length: NaN, factors: matrix.factorization() };
+    const own = byStage[group[0]];
+    if (own.length === h) return own.factors;
+    own.length = NaN;
+    matrix.combine(this.values, this.blocks, weights, group[0]);
+    own.factors.factor(this.values);
+    own.length = h;
+    return own.factors;
   }
 
   private hasRoomFor({ bytes }: Factorization): boolean {

@@ -16,8 +16,10 @@ import type { Outcome } from './outcome.js';
 import { penalizedGaussNewton } from './penalized.js';
 
 /** These methods are slow by nature, so they are allowed more iterations, and a minimum counts as found sooner. */
-const mostIterations = 10_000;
+const mostIterations = { any: 10_000, cheap: 50_000 };
 const tolerance = 1e-3;
+/** A model is cheap if this many solves may be spent on it unasked. */
+const cheapSolves = 5000;
 /** A step is short by chance, or because the method crawls. So the distance that is left is measured, once in so many steps. */
 const measuredEvery = 10;
 /** The iteration stops at this multiple of the norm of the noise: the τ of the discrepancy principle. */
@@ -58,6 +60,8 @@ async function iterate(name: DescentName, posed: Task, task: Task, first: Point,
   const next = (x: Float64Array, from: Point): Point | undefined =>
     (uphill && task.tryAt(task.clamp(x))) || backtrack(task, from, task.clamp(x), (trial) => trial.deviance);
   const reachAt = (point: Point): number => new LocalModel(task, point).reach;
+  const cheap = (task.options.spareSolves?.() ?? 0) >= cheapSolves;
+  const most = task.options.maxIterations ?? (cheap ? mostIterations.cheap : mostIterations.any);
   const history: number[] = [];
   let [point, stopReason] = [first, undefined as StopReason | undefined];
   for (const now of descentSteps(name, first, { ...innerProductOf(posed, task), next })) {
@@ -69,7 +73,7 @@ async function iterate(name: DescentName, posed: Task, task: Task, first: Point,
     else if (goal === undefined && short && task.negligible(now, reachAt(now), task.options.tolerance ?? tolerance))
       stopReason = 'converged';
     else if (await heartbeat(k, now.misfit / 2)) stopReason = 'cancelled';
-    else if (k >= (task.options.maxIterations ?? mostIterations)) stopReason = 'iteration-limit';
+    else if (k >= most) stopReason = 'iteration-limit';
     if (stopReason) break;
   }
   return {

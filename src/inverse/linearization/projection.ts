@@ -19,6 +19,8 @@ const steps = { first: 16, growth: 1.25, density: 45 };
 const allowedGap = { solution: 1e-5, density: 0.03 };
 /** Unless the misfit is that of the known noise, the solution must be found for a damping this many times smaller too. */
 const lookAhead = 10;
+/** Error bars need the vectors down to this many times the damping. Those that are left out widen a band by up to a tenth. */
+const vectorReach = 4;
 
 /**
  * The density of all singular values, by Gauss quadrature from one random vector (stochastic Lanczos quadrature). The values
@@ -95,7 +97,10 @@ export class Projection {
       }
       if (!this.density && goal < Math.min(steps.density, mostSteps)) continue;
       const { spectrum, choice } = this.withDensity(plain, wanted);
-      if (goal >= mostSteps || choice > reachOf(plain) || (!vectors && this.isSolved(plain, choice))) return spectrum;
+      const reached =
+        choice > reachOf(plain) ||
+        ((!vectors || vectorReach * choice > reachOf(plain)) && this.isSolved(plain, choice));
+      if (reached || goal >= mostSteps) return spectrum;
     }
   }
 
