@@ -2,6 +2,7 @@
 
 import { requireLength } from '../src/core/errors.js';
 import type { DenseMatrix, LinearOperator } from '../src/core/model.js';
+import { inParts } from '../src/core/team.js';
 import { denseMatrix, Transposed } from '../src/linalg/dense/matrix.js';
 
 /** A Jacobian that takes `width` vectors at once, stored side by side. */
@@ -16,19 +17,21 @@ export interface BatchedJacobian {
 
 /** The matrix whose columns are the images of the `count` unit vectors. */
 function imagesOfUnits(map: BatchedJacobian['tangent'], count: number, length: number, widest: number): DenseMatrix {
-  const matrix = denseMatrix(length, count);
   const batch = Math.min(widest, 4 * Math.ceil(count / Math.ceil(count / widest) / 4));
-  for (let first = 0; first < count; first += batch) {
-    const width = Math.min(batch, count - first);
+  const widthOf = (part: number): number => Math.min(batch, count - part * batch);
+  const imagesOf = (part: number): Float64Array => {
+    const width = widthOf(part);
     const units = new Float64Array(count * width);
-    for (let c = 0; c < width; c++) units[(first + c) * width + c] = 1;
-    const images = map(units, width);
-    if (width === count) return denseMatrix(length, count, images);
-    const { data } = matrix;
-    for (let i = 0, from = 0; i < length; i++)
-      for (let to = i * count + first, end = to + width; to < end; ) data[to++] = images[from++];
-  }
-  return matrix;
+    for (let c = 0; c < width; c++) units[(part * batch + c) * width + c] = 1;
+    return map(units, width);
+  };
+  if (count > 0 && count <= batch) return denseMatrix(length, count, imagesOf(0));
+  const data = new Float64Array(length * count);
+  inParts(Math.ceil(count / batch), imagesOf, (images, part) => {
+    for (let i = 0, from = 0, width = widthOf(part); i < length; i++)
+      for (let to = i * count + part * batch, end = to + width; to < end; ) data[to++] = images[from++];
+  });
+  return denseMatrix(length, count, data);
 }
 
 /** Its dense form takes one sweep for many columns, or for many rows if there are fewer of those. */

@@ -32,6 +32,7 @@ function run<Arguments extends unknown[]>(
 
 command('solve <file>', 'recover the unknowns of a problem file')
   .option('--out <dir>', 'write result.json, CSV files and report.html there')
+  .option('--workers <n>', 'the most threads to use (default: one for each core)', wholeNumber(1))
   .action(run(async () => (await import('./problem-commands.js')).solveCommand));
 command('preview <file>', 'compare the model at its start values with the data, without a fit')
   .option('--out <dir>', 'write preview.json, figures and report.html there')

@@ -1,8 +1,8 @@
+import { solveOnThreads } from '../node/threaded-solve.js';
 import { filesOf } from '../problems/description/tables.js';
 import type { Problem } from '../problems/file/problem.js';
 import { check } from '../problems/jobs/check.js';
 import { simulate } from '../problems/jobs/simulate.js';
-import { solve } from '../problems/jobs/solve.js';
 import { resultFiles, simulationCsv, storedJson, toJson } from '../problems/output/files.js';
 import { formatResult } from '../problems/output/summary.js';
 import { brief } from '../src/core/errors.js';
@@ -21,15 +21,17 @@ function isSlowToStart(problem: Problem): boolean {
   return problem.model.type === 'pde' || filesOf(problem).some(({ source }) => isLarge(source.file));
 }
 
-export function solveCommand(path: string, { json, out }: OutputFlags): Promise<number> {
+export function solveCommand(
+  path: string,
+  { json, out, workers }: OutputFlags & { workers?: number },
+): Promise<number> {
   return onProblem(
     path,
     out,
     ['result.json', 'estimates.csv', 'fit.csv', 'report.html'],
     async ({ problem, paths, text }) => {
-      const run = problem.method?.samples ? (await import('../node/chains.js')).solveOnThreads : solve;
       const result = await stoppably('solving', isSlowToStart(problem), (options) =>
-        run(problem, { ...options, states: out !== undefined }),
+        solveOnThreads(problem, { ...options, workers, states: out !== undefined }),
       );
       print(json ? storedJson(result) : formatResult(result));
       printWarnings(result.warnings);

@@ -40,7 +40,13 @@ const builds = await Promise.all([
   // The special functions come as hundreds of small files, so the library takes them in.
   build({
     ...common,
-    entryPoints: ['index.ts', 'node/index.ts', 'node/worker.ts', ...publications.map((entry) => `${entry}.ts`)],
+    entryPoints: [
+      'index.ts',
+      'node/index.ts',
+      'node/worker.ts',
+      'node/member.ts',
+      ...publications.map((entry) => `${entry}.ts`),
+    ],
     outdir: 'dist',
     chunkNames: 'chunks/[name]-[hash]',
     platform: 'neutral',

@@ -1,6 +1,7 @@
 /** Joins the models of independent runs into one. */
 
 import type { Linearization, Model } from '../../src/core/model.js';
+import { inParts } from '../../src/core/team.js';
 import { gather } from '../../src/core/vector.js';
 import { denseMatrix, toDense } from '../../src/linalg/dense/matrix.js';
 
@@ -48,13 +49,16 @@ export function stackModels(parts: readonly Part[], rows: number, columns: numbe
             ),
           toDense() {
             const matrix = denseMatrix(rows, columns);
-            pieces.forEach(({ jacobian }, k) => {
-              const block = toDense(jacobian);
-              for (let i = 0; i < block.rows; i++) {
-                for (let j = 0; j < block.columns; j++)
-                  matrix.data[rowsOf[k][i] * columns + columnsOf[k][j]] += block.data[i * block.columns + j];
-              }
-            });
+            inParts(
+              pieces.length,
+              (k) => toDense(pieces[k].jacobian).data,
+              (block, k) => {
+                for (let i = 0, from = 0; i < rowsOf[k].length; i++) {
+                  for (let j = 0; j < columnsOf[k].length; j++)
+                    matrix.data[rowsOf[k][i] * columns + columnsOf[k][j]] += block[from++];
+                }
+              },
+            );
             return matrix;
           },
         },

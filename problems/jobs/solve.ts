@@ -22,7 +22,7 @@ import { findSources, searchedState } from './source-search.js';
 import type { StateOptions } from './states.js';
 import { defined, summarize } from './summarize.js';
 
-export type SolveOptions = RunOptions & StateOptions & Pick<TaskOptions, 'shareChains'>;
+export type SolveOptions = RunOptions & StateOptions & Pick<TaskOptions, 'shareChains' | 'team'>;
 
 async function withDerived(
   result: Result,

@@ -3,6 +3,7 @@
 import { brief, InputError, ModelError, requireLength, unlessModelFails } from '../../core/errors.js';
 import { checkInterrupt, interruptible } from '../../core/interrupt.js';
 import type { Linearization, LinearOperator, Model } from '../../core/model.js';
+import { type Team, withTeam } from '../../core/team.js';
 import { allFinite, dot, filled, indices, norm, subtract, tabulate, times } from '../../core/vector.js';
 import { denseMatrix, denseOperator } from '../../linalg/dense/matrix.js';
 import { applySparse } from '../../linalg/sparse/matrix.js';
@@ -56,6 +57,8 @@ export interface TaskOptions extends FitOptions {
   readonly spareSolves?: () => number;
   /** The model on grids that no longer change, as a sampler needs it. */
   readonly fixedModel?: () => Model;
+  /** The threads that share the blocks of Jacobians. */
+  readonly team?: Team;
   /** Runs the chains of a sample, some by `here` and some elsewhere, and returns them in order. */
   readonly shareChains?: <T>(here: (chain: number) => Promise<T>) => Promise<T[]>;
 }
@@ -245,7 +248,7 @@ export class Task {
   heeding<T>(work: () => T): T {
     return interruptible(this.options.signal, () => {
       checkInterrupt();
-      return work();
+      return withTeam(this.options.team, work);
     });
   }
 
@@ -337,7 +340,9 @@ export class Task {
     const { constant } = this;
     const jacobianOf = (weighting?: Weighting): Jacobian =>
       constant && this.linear ? constant.jacobian : this.jacobianOf(x, constant?.raw ?? raw, weighting);
-    return this.pointOf(x, new Float64Array(prediction), jacobianOf, surplus);
+    const point = this.pointOf(x, new Float64Array(prediction), jacobianOf, surplus);
+    this.options.team?.witness(point.misfit);
+    return point;
   }
 
   private weighted(x: Float64Array, prediction: Float64Array, exact: boolean): Omit<Point, 'x' | 'jacobian'> {

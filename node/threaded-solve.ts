@@ -1,4 +1,4 @@
-/** Solves a problem with the chains of its sample shared among threads. */
+/** Solves a problem on several threads, which share the chains of its sample or else the blocks of its Jacobians. */
 
 import { availableParallelism } from 'node:os';
 import type { Problem } from '../problems/file/problem.js';
@@ -10,6 +10,7 @@ import { Interrupted } from '../src/core/interrupt.js';
 import type { RunOptions } from '../src/core/progress.js';
 import { indices } from '../src/core/vector.js';
 import { chainCount } from '../src/inverse/sampling/sample.js';
+import { Leader } from './team.js';
 import { startPool } from './threads.js';
 
 export interface ThreadOptions extends RunOptions, StateOptions {
@@ -19,7 +20,7 @@ export interface ThreadOptions extends RunOptions, StateOptions {
 
 const millisecondsBetweenLooks = 50;
 
-/** `solve`, with the chains of `method.samples` on threads. The result is the same for any number of them. */
+/** `solve`, on as many threads as the work repays. The result is the same for any number of them. */
 export function solveOnThreads<Given extends Unknowns>(
   problem: ProblemWith<Given>,
   options?: ThreadOptions,
@@ -27,8 +28,17 @@ export function solveOnThreads<Given extends Unknowns>(
 export function solveOnThreads<_Given extends Unknowns>(problem: Problem, options?: ThreadOptions): Promise<Result>;
 export async function solveOnThreads(problem: Problem, options: ThreadOptions = {}): Promise<Result> {
   const { signal, onProgress, states, workers = availableParallelism() } = options;
-  const threads = Math.min(workers, chainCount);
-  if (!problem?.method?.samples || !(threads > 1)) return solve(problem, options);
+  if (!(workers > 1)) return solve(problem, options);
+  if (problem?.method?.samples) return solveSharingChains(problem, options, Math.min(workers, chainCount));
+  const team = new Leader(problem, workers);
+  return solveWith(problem, { signal, onProgress, states, team }).finally(() => team.dismiss());
+}
+
+async function solveSharingChains(
+  problem: Problem,
+  { signal, onProgress, states }: ThreadOptions,
+  threads: number,
+): Promise<Result> {
   const shares = indices(threads).map((thread) => indices(chainCount).filter((chain) => chain % threads === thread));
   const pool = await startPool(threads - 1);
   // The others begin at once, so that their fits run beside this one. What fails there is done here.
