@@ -123,7 +123,7 @@ class AdjointSweep extends DerivativeSweep {
 }
 
 /** Row `parameter` of gradient += columnᵀ bars. */
-function addInner(
+export function addInner(
   gradient: Float64Array,
   parameter: number,
   column: Float64Array,

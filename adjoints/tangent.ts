@@ -68,7 +68,7 @@ class TangentSweep extends DerivativeSweep {
 }
 
 /** out += column ⊗ (row `parameter` of change). */
-function addOuter(
+export function addOuter(
   out: Float64Array,
   column: Float64Array,
   change: Float64Array,

@@ -72,6 +72,10 @@ const plate = (u, time, t = 1, domain = { x: [0, 1], y: [0, 1] }) => ({
   observations: [{ at: { t, x: range(0, 0.7, 5), y: range(0, 0.7, 5) } }],
 });
 
+const withOrder = (problem, start, bounds) => ({
+  ...problem,
+  unknowns: { ...problem.unknowns, a: { start, ...bounds } },
+});
 const consistent = (problem) => ({ ...problem, model: { ...problem.model, mass: 'consistent' } });
 
 test.each([
@@ -113,6 +117,22 @@ test.each([
       unknowns: { f: { of: ['x', 'y'], start: '1 + x*y', points: 4 }, c: { start: 0.7 }, r: { start: 0.4 } },
     },
   ],
+  ['a flow', plate({ velocity: [1, 0] }, { steps: 60 })],
+  ['slopes in the source', plate({ source: 'f + dx(u)' }, { steps: 60 })],
+  [
+    'an unknown whirl',
+    plate({ order: 0.7, velocity: ['f*(0.5 - y)', 'f*(x - 0.5)'], source: 'x', boundary: {} }, { steps: 60 }, [0.5, 1]),
+  ],
+  ['a drift', plate({ drift: ['0.3*f', 0.2], source: 0, initial: 'x*y', boundary: {} }, { steps: 60 })],
+  ['an unknown order', withOrder(plate({ order: 'a' }, { steps: 60 }, [0.3, 1]), 0.6)],
+  ['an unknown order at 1', withOrder(plate({ order: 'a', initial: 'x*f' }, { steps: 60 }), 1)],
+  [
+    'an order that enters the rest too',
+    withOrder(plate({ order: '2*a', diffusivity: 'a*f/10', initialRate: 'a', source: 'a*t' }, { steps: 60 }), 0.6, {
+      min: 0.55,
+      max: 0.9,
+    }),
+  ],
   ['a pulse long past', plate({ diffusivity: 2, source: 'f*(t < 0.1)' }, { steps: 100 })],
   ['an initial state long past', plate({ diffusivity: 1, source: 0, initial: 'f' }, { steps: 100 })],
 ])('the Krylov evaluation agrees with stepping for %s', async (_, problem) => {
@@ -122,8 +142,13 @@ test.each([
 test.each([
   ['growth', plate({ source: 'f + 9*u' }, { steps: 60 })],
   ['an explicit scheme', plate({ order: 1, diffusivity: 1e-3 }, { steps: 600, scheme: 'theta', theta: 0 })],
-  ['a flow', plate({ velocity: [1, 0] }, { steps: 60 })],
-  ['slopes in the source', plate({ source: 'f + dx(u)' }, { steps: 60 })],
+  ['a fast flow', plate({ velocity: [10, 0] }, { steps: 60 })],
+  [
+    'a whirl that hardly decays',
+    plate({ diffusivity: 1e-4, velocity: ['600*(0.5 - y)', '600*(x - 0.5)'], boundary: {} }, { steps: 60 }),
+  ],
+  ['growth in a flow', plate({ velocity: [1, 0], source: 'f + 900*u' }, { steps: 60 })],
+  ['a wave in a flow', plate({ order: 1.3, velocity: [0.5, 0] }, { steps: 60 })],
   ['a source whose shape changes', plate({ source: 'f*sin(x*t)' }, { steps: 60 })],
   ['boundary values that change', plate({ boundary: { left: { value: 't' } } }, { steps: 60 })],
   ['a consistent mass with a jump at the boundary', consistent(plate({ initial: 1 }, { steps: 60 }))],

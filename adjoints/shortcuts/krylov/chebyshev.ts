@@ -12,7 +12,16 @@
  * `width` directions side by side.
  */
 
-import { axpy, clear, findInterval, maxAbs, tabulateIntegers, times, unitVector } from '../../../src/core/vector.js';
+import {
+  axpy,
+  clear,
+  filled,
+  findInterval,
+  maxAbs,
+  tabulateIntegers,
+  times,
+  unitVector,
+} from '../../../src/core/vector.js';
 import type { Probes } from '../../../src/forward/probes.js';
 import {
   addProduct,
@@ -21,6 +30,7 @@ import {
   type SparseMatrix,
   selection,
   sparseProduct,
+  withValues,
 } from '../../../src/linalg/sparse/matrix.js';
 import { modalSums, transposedModalSum } from './modal-sums.js';
 import type { ShiftedPencil } from './pencil.js';
@@ -88,7 +98,7 @@ export class ChebyshevSums {
       }
       return () => sumOf(unitVector(termsIn(series), termsIn(series) - 1));
     }
-    const weigh = massProduct(mass, width);
+    const weigh = massProduct(mass, width, addProduct);
     const w = new Float64Array(start.length);
     // Probes that share their time need the sum alone.
     const sum = series.length === 1 ? w.slice() : undefined;
@@ -122,7 +132,7 @@ export class ChebyshevSums {
     meet?: (j: number, multiplier: Float64Array, factor: number) => void,
   ): Float64Array {
     const width = bars.length / this.sensors.rows;
-    const weigh = massProduct(mass, width);
+    const weigh = massProduct(mass, width, addTransposeProduct);
     const w = new Float64Array(free.length * width);
     if (spectrum && !meet && series.length <= 2 * termsIn(series)) {
       const spreadOf = (k: number): Float64Array => {
@@ -157,15 +167,24 @@ export class ChebyshevSums {
   }
 
   /** A bound on what the terms beyond a series would add to any reading, judged by its last term `x`. */
-  remainder(series: Series, x: Float64Array, tolerance: number): number {
-    return 2 * tolerance * Math.max(...series.map(maxAbs)) * maxAbs(applySparse(this.sensors, x));
+  remainder({ symmetric }: ShiftedPencil, series: Series, x: Float64Array, tolerance: number): number {
+    // A flow may yet carry to the sensors what the last term holds elsewhere.
+    const seen = symmetric
+      ? maxAbs(applySparse(this.sensors, x))
+      : maxAbs(x) *
+        maxAbs(applySparse(withValues(this.sensors, this.sensors.values.map(Math.abs)), filled(x.length, 1)));
+    return 2 * tolerance * Math.max(...series.map(maxAbs)) * seen;
   }
 }
 
-/** out ← M x, for a symmetric M. */
-function massProduct(mass: ShiftedPencil['mass'], width: number): (out: Float64Array, x: Float64Array) => void {
+/** out ← M x or Mᵀ x, by that `product`. */
+function massProduct(
+  mass: ShiftedPencil['mass'],
+  width: number,
+  product: typeof addProduct,
+): (out: Float64Array, x: Float64Array) => void {
   const own = mass instanceof Float64Array ? widened(mass, width) : mass;
-  return (out, x) => (own instanceof Float64Array ? times(own, x, out) : addProduct(clear(out), 1, own, x, width));
+  return (out, x) => (own instanceof Float64Array ? times(own, x, out) : product(clear(out), 1, own, x, width));
 }
 
 function recur(before: Float64Array, factor: number, twice: number, w: Float64Array, x: Float64Array): void {

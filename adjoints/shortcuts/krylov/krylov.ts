@@ -1,5 +1,5 @@
 /**
- * A shortcut for M D^α u + K u = Σ g(t) b, with M and K symmetric and neither depending on time. The scheme then
+ * A shortcut for M D^α u + K u = Σ g(t) b, where neither M nor K depends on time. The scheme then
  * treats each eigenvector of A = M⁻¹K alone, so its state at any time is
  *
  *     u = φ_initial(A) u₀ + φ_rate(A) u̇₀ + Σ φ_g(A) S⁻¹ b,    S = sM + K,
@@ -7,7 +7,10 @@
  * where each φ is its own response for one eigenvalue. As a function of B = s S⁻¹M, whose eigenvalues lie in (0, 1], a φ is
  * smooth, and a few dozen Chebyshev terms give it. So the state lies in a Krylov space of B, and that many solves with one
  * matrix replace all the steps. No φ depends on M, K or b, so the parameters may enter all three. The derivatives are those
- * of the sums in chebyshev.ts and of the solves S y = b, for which S δy = δb − δM s y − δK y.
+ * of the sums in chebyshev.ts and of the solves S y = b, for which S δy = δb − δM s y − δK y. An unknown order enters the φ
+ * alone, so the derivative in it is the same sum with the series of ∂φ/∂α.
+ *
+ * A flow makes the matrices unsymmetric. The terms of a sum may then grow, which the check of its remainder sees.
  */
 
 import { createRandom } from '../../../src/core/random.js';
@@ -16,14 +19,14 @@ import type { Evolution } from '../../../src/forward/evolution.js';
 import type { Frame } from '../../../src/forward/inputs.js';
 import type { Trajectory } from '../../../src/forward/trajectory.js';
 import { addProduct, addTransposeProduct } from '../../../src/linalg/sparse/matrix.js';
-import { addInitialAdjoint } from '../../adjoint.js';
+import { addInitialAdjoint, addInner } from '../../adjoint.js';
 import { BlockChanges } from '../../coefficients.js';
 import type { ReadingJacobian, Shortcut } from '../../readings.js';
-import { initialTangent } from '../../tangent.js';
+import { addOuter, initialTangent } from '../../tangent.js';
 import { addTermAdjoint, addTermTangent } from '../../term.js';
 import { type Series, widened } from './chebyshev.js';
 import type { ShiftedPencil } from './pencil.js';
-import { type Plan, planOf, tolerance } from './plan.js';
+import { type Form, formOf, type Plan, planOf, tolerance } from './plan.js';
 
 /** The largest remainder of the series, relative to the largest reading. */
 const mostRemainder = 5e-9;
@@ -45,6 +48,8 @@ class KrylovSolution implements ReadingJacobian, Summed {
   readonly remainder: number = 0;
   /** By drive, the vectors that δM and δK multiply: in the solve for a load's first term, and in those that follow. */
   private readonly solves: { first?: Float64Array[]; later: Float64Array[][] }[];
+  /** The derivative of the readings in an unknown order, and that of the order in the parameters. */
+  private readonly byOrder?: { readings: Float64Array; remainder: number; slopes: ReadonlyMap<number, number> };
 
   constructor(
     private readonly plan: Plan,
@@ -56,7 +61,13 @@ class KrylovSolution implements ReadingJacobian, Summed {
     const { size } = this;
     this.readings = new Float64Array(sums.sensors.rows);
     this.solves = drives.map(() => ({ later: [] }));
-    for (const [d, { series, offset, loads }] of drives.entries()) {
+    if (!pencil.order.fixed && !readsOnly)
+      this.byOrder = {
+        readings: this.readings.slice(),
+        remainder: 0,
+        slopes: pencil.order.at(this.frame.parameters).slopes,
+      };
+    for (const [d, { series, slopes, offset, loads }] of drives.entries()) {
       const y = loads ? new Float64Array(size) : initial.forward.unknowns[0].subarray(offset, offset + size);
       for (const term of loads ?? []) term.addValue(this.frame, -1, y);
       if (maxAbs(y) === 0) continue;
@@ -68,9 +79,18 @@ class KrylovSolution implements ReadingJacobian, Summed {
         ((w: Float64Array, x: Float64Array) =>
           own.later.push(pencil.signalsFor(axpy(scaled(w, shift), -1, x), w.slice())));
       const start = this.startOf(y, this.shifted.free, loads && this.readings);
+      if (this.byOrder && slopes) {
+        const end = sums.addReadings(shifted, slopes, start.slice(), this.byOrder.readings);
+        this.byOrder.remainder += sums.remainder(shifted, slopes, end(), tolerance);
+      }
       const last = sums.addReadings(shifted, series, start, this.readings, undefined, keep);
-      this.remainder += sums.remainder(series, last(), tolerance);
+      this.remainder += sums.remainder(shifted, series, last(), tolerance);
     }
+  }
+
+  /** False if the derivative in an unknown order is lost in its remainder. */
+  get seesOrder(): boolean {
+    return !this.byOrder || isSound(this.byOrder);
   }
 
   private get size(): number {
@@ -96,7 +116,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
   probe(change: Float64Array): Summed {
     let remainder = 0;
     const readings = this.sumChanges(change, 1, (series, last) => {
-      remainder += this.plan.sums.remainder(series, last, tolerance);
+      remainder += this.plan.sums.remainder(this.shifted, series, last, tolerance);
     });
     return { readings, remainder };
   }
@@ -129,6 +149,10 @@ class KrylovSolution implements ReadingJacobian, Summed {
       const last = sums.addReadings(this.shifted, series, start, readings, later.length > 0 ? source : undefined);
       onEnd?.(series, last());
     }
+    const { byOrder } = this;
+    if (!byOrder) return readings;
+    for (const [parameter, slope] of byOrder.slopes)
+      addOuter(readings, scaled(byOrder.readings, slope), changes, parameter, width);
     return readings;
   }
 
@@ -156,6 +180,10 @@ class KrylovSolution implements ReadingJacobian, Summed {
       }
     }
     blocks.addTo(gradient);
+    const { byOrder } = this;
+    if (byOrder)
+      for (const [parameter, slope] of byOrder.slopes)
+        addInner(gradient, parameter, scaled(byOrder.readings, slope), weights, width);
     if (initial) addInitialAdjoint(this.initial, initial, width, gradient);
   }
 }
@@ -178,16 +206,19 @@ export function takesNoSteps(evolution: Evolution): boolean {
  * the remainder of the series. For an `affine` evolution one check of the derivative holds at all parameters.
  */
 export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut {
-  let plan: Plan | false | undefined;
-  let constant: ShiftedPencil | false | undefined;
+  let form: Form | false | undefined;
+  let last: { order: number; plan?: Plan } | undefined;
   let verdict: boolean | undefined;
   const solve = (parameters: Float64Array, readsOnly: boolean): KrylovSolution | undefined => {
-    plan ??= planOf(evolution, parameters) ?? false;
-    if (!plan || constant === false) return undefined;
+    form ??= formOf(evolution, parameters) ?? false;
+    if (!form) return undefined;
+    const order = form.pencil.order.at(parameters).value;
+    if (last?.order === order && !last.plan) return undefined;
     const initial = evolution.solveInitial(evolution.at(parameters));
-    const shifted = constant ?? plan.constant ?? plan.pencil.at(initial.forward.frames[0].atPoint, plan.shift);
-    if (plan.varying.length === 0) constant = shifted ?? false;
-    return shifted && new KrylovSolution(plan, shifted, initial, readsOnly);
+    const frame = initial.forward.frames[0].atPoint;
+    if (last?.order !== order) last = { order, plan: planOf(evolution, form, frame) };
+    const shifted = last.plan?.factorsAt(frame);
+    return last.plan && shifted && new KrylovSolution(last.plan, shifted, initial, readsOnly);
   };
   return {
     read(parameters) {
@@ -200,7 +231,7 @@ export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut 
       const solution = verdict === false ? undefined : solve(parameters, false);
       if (!solution) return undefined;
       const sizes = affine ? new Float64Array(parameters.length) : parameters;
-      const sound = verdict ?? isSound(solution.probe(probeOf(sizes)));
+      const sound = verdict ?? (solution.seesOrder && isSound(solution.probe(probeOf(sizes))));
       if (affine) verdict = sound;
       if (!sound) return undefined;
       if (isSound(solution)) stepless.add(evolution);

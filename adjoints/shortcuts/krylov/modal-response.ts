@@ -1,82 +1,81 @@
 /** The scheme's own solution of D^α y + λ y = load, as a Chebyshev series in a function of λ. */
 
 import type { DenseMatrix } from '../../../src/core/model.js';
-import { filled, maxAbs, tabulate, tabulateIntegers } from '../../../src/core/vector.js';
+import { concatenate, filled, maxAbs, tabulate, tabulateIntegers } from '../../../src/core/vector.js';
 import { add, minus, multiply } from '../../../src/expression/build.js';
-import { variable, zero } from '../../../src/expression/node.js';
-import type { EvolutionSpec } from '../../../src/forward/evolution.js';
-import { ForwardSweep } from '../../../src/forward/forward-sweep.js';
+import { constant, type Expression, variable, zero } from '../../../src/expression/node.js';
+import { Evolution, type EvolutionSpec } from '../../../src/forward/evolution.js';
 import type { Input } from '../../../src/forward/inputs.js';
-import { Integration } from '../../../src/forward/integration.js';
-import { ProbeSchedule } from '../../../src/forward/probes.js';
-import type { Scalar } from '../../../src/forward/scalar.js';
-import { Stepper } from '../../../src/forward/stepper.js';
+import { scalarOf } from '../../../src/forward/scalar.js';
+import type { Signal, StateBlock, System } from '../../../src/forward/system.js';
 import { Term } from '../../../src/forward/term.js';
 import { applyDense, matrixOf } from '../../../src/linalg/dense/matrix.js';
 import { diagonalMatrix } from '../../../src/linalg/sparse/matrix.js';
+import { evolutionTangent } from '../../tangent.js';
 import type { Profile } from './separable.js';
 
 /** What sets a mode going: an initial value of 1, an initial rate of 1, or a load. */
 export type Cause = 'initial' | 'rate' | Profile;
 
-/** The scheme's own solution of D^α y + λ y = load for each λ, with that one cause, at each of `times`. */
+const names = { value: '\u0000value', derivative: '\u0000derivative', known: '\u0000known' };
+
+/** One state with an entry for each mode, and the term Σ formula = 0 on it. `inputs` are those of the formula. */
+function modalSystem(
+  size: number,
+  signalsOf: (state: StateBlock) => Signal[],
+  formula: Expression,
+  inputs: ReadonlyMap<string, Input>,
+): System {
+  const state = { name: 'a mode', offset: 0, size, coordinates: [] };
+  const test = diagonalMatrix(filled(size, 1));
+  const all = new Map<string, Input>([
+    [names.value, { kind: 'signal', signal: 0, sample: test }],
+    [names.derivative, { kind: 'signal', signal: 1, sample: test }],
+    ...inputs,
+  ]);
+  const term = new Term(size, [{ expression: formula, test }], (name) => all.get(name) as Input);
+  return { size, states: [state], signals: signalsOf(state), terms: [term] };
+}
+
+/**
+ * The scheme's own solution of D^α y + λ y = load for each λ, with that one cause, at each of `times`. If the `order` is not
+ * fixed, its derivative in α comes with it.
+ */
 export function modalResponses(
   spec: EvolutionSpec,
-  timeline: Integration['timeline'],
-  order: Scalar,
+  order: { readonly value: number; readonly fixed: boolean },
   eigenvalues: Float64Array,
   cause: Cause,
   times: Float64Array,
-): Float64Array[] {
+): { values: Float64Array[]; slopes?: Float64Array[] } {
   const size = eigenvalues.length;
-  const state = { name: 'a mode', offset: 0, size, coordinates: [] };
-  const unit = diagonalMatrix(filled(size, 1));
-  const inputs = new Map<string, Input>([
-    ['\u0000value', { kind: 'signal', signal: 0, sample: unit }],
-    ['\u0000derivative', { kind: 'signal', signal: 1, sample: unit }],
-    ['\u0000eigenvalue', { kind: 'fixed', values: eigenvalues }],
-    ...(typeof cause === 'object' ? cause.inputs : []),
-  ]);
-  const [value, derivative, eigenvalue] = [...inputs.keys()].map(variable);
-  const load = typeof cause === 'object' ? cause.expression : zero;
-  const term = new Term(
+  const [value, derivative, known] = [names.value, names.derivative, names.known].map(variable);
+  const knowing = (values: Float64Array): Map<string, Input> =>
+    new Map([[names.known, { kind: 'fixed', values }], ...(typeof cause === 'object' ? cause.inputs : [])]);
+  const alpha = scalarOf(order.fixed ? constant(order.value) : variable('order'), () => 0);
+  const system = modalSystem(
     size,
-    [{ expression: minus(add(derivative, multiply(eigenvalue, value)), load), test: unit }],
-    (name) => inputs.get(name) as Input,
-  );
-  const system = {
-    size,
-    states: [state],
-    signals: [
-      { kind: 'value' as const, state },
-      { kind: 'caputo' as const, state, order },
+    (state) => [
+      { kind: 'value', state },
+      { kind: 'caputo', state, order: alpha },
     ],
-    terms: [term],
-  };
-  const integration = new Integration(
-    new Stepper(system, spec.scheme, spec.budget, true),
-    new Float64Array(0),
-    timeline,
-    [],
-    spec.history,
+    minus(add(derivative, multiply(known, value)), typeof cause === 'object' ? cause.expression : zero),
+    knowing(eigenvalues),
   );
+  const start = concatenate((['initial', 'rate'] as const).map((one) => filled(size, Number(cause === one))));
+  const initial = modalSystem(2 * size, (state) => [{ kind: 'unknown', state }], minus(value, known), knowing(start));
   const count = size * times.length;
   const probes = {
     times: tabulate(count, (k) => times[Math.floor(k / size)]),
     rows: tabulateIntegers(count, (k) => k % size),
-    functionals: unit,
+    functionals: diagonalMatrix(filled(size, 1)),
   };
-  const schedule = new ProbeSchedule(probes, integration);
-  const forward = new ForwardSweep(integration, false);
-  forward.start.fill(cause === 'initial' ? 1 : 0);
-  forward.rate.fill(cause === 'rate' ? 1 : 0);
-  const readings = new Float64Array(count);
-  for (let n = 0; n <= integration.steps; n++) {
-    if (n < integration.steps) forward.solve(n);
-    schedule.exchange(n, forward, readings, false);
-    if (n < integration.steps) forward.finish(n);
-  }
-  return Array.from(times, (_, k) => readings.subarray(k * size, (k + 1) * size));
+  const evolution = new Evolution({ ...spec, system, initial, guess: [], probes });
+  const byTime = (readings: Float64Array): Float64Array[] =>
+    Array.from(times, (_, k) => readings.subarray(k * size, (k + 1) * size));
+  if (order.fixed) return { values: byTime(evolution.read(new Float64Array(0))) };
+  const solution = evolution.solve(Float64Array.of(order.value));
+  return { values: byTime(solution.readings), slopes: byTime(evolutionTangent(solution, Float64Array.of(1), 1)) };
 }
 
 /** The points cos(π(j + ½)/count), at which `chebyshevSeries` wants its values. */

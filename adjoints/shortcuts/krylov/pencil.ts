@@ -6,6 +6,7 @@ import {
   concatenateIntegers,
   filled,
   indicesWhere,
+  plus,
   scaled,
   subtract,
   times,
@@ -14,7 +15,8 @@ import { dimensionOf, solidLayoutOf } from '../../../src/forward/factorizer.js';
 import type { Frame } from '../../../src/forward/inputs.js';
 import type { Scalar } from '../../../src/forward/scalar.js';
 import type { Stepper } from '../../../src/forward/stepper.js';
-import type { Factorization } from '../../../src/linalg/sparse/factorization.js';
+import { checkedFactorizer } from '../../../src/linalg/sparse/checked-factors.js';
+import type { Factorization, Factorizer } from '../../../src/linalg/sparse/factorization.js';
 import {
   applySparse,
   type Pattern,
@@ -33,6 +35,7 @@ export interface ShiftedPencil {
   readonly shift: number;
   /** No eigenvalue of M⁻¹K lies below this. */
   readonly floor: number;
+  readonly symmetric: boolean;
   /** 1 at the nodes that are not prescribed, and 0 at the others. */
   readonly free: Float64Array;
   /** M among the free nodes. If it is diagonal, that diagonal. */
@@ -54,15 +57,48 @@ function unionOf(patterns: readonly Pattern[]): ReturnType<typeof patternOf> {
   return patternOf(rows, rows, concatenateIntegers(patterns.map((pattern) => rowsOfEntries(pattern))), columns);
 }
 
-/** By Gershgorin's discs, no eigenvalue is negative. */
-function isDominant({ rows, starts, indices, values }: SparseMatrix): boolean {
+/** By Gershgorin's discs, no eigenvalue is negative. The diagonal may be counted a `factor` of times. */
+function isDominant({ rows, starts, indices, values }: SparseMatrix, factor: number = 1): boolean {
   for (let i = 0; i < rows; i++) {
     let margin = 0;
     for (let k = starts[i]; k < starts[i + 1]; k++)
-      margin += indices[k] === i ? values[k] * (1 + 1e-12) : -Math.abs(values[k]);
+      margin += indices[k] === i ? factor * values[k] * (1 + 1e-12) : -Math.abs(values[k]);
     if (!(margin >= 0)) return false;
   }
   return true;
+}
+
+/** For each entry its mirror image across the diagonal, or itself if the pattern has none, as in the column of a prescribed node. */
+function mirrored({ rows, starts, indices, values }: SparseMatrix): Float64Array {
+  const images = values.slice();
+  for (let i = 0; i < rows; i++) {
+    for (let k = starts[i]; k < starts[i + 1]; k++) {
+      for (let e = starts[indices[k]], end = starts[indices[k] + 1]; e < end; e++)
+        if (indices[e] === i) images[k] = values[e];
+    }
+  }
+  return images;
+}
+
+/**
+ * About the largest v²/κ, from the skew part of each row of K and its diagonal. The eigenvalues λ of M⁻¹K then have
+ * (Im λ)² ≤ v²/κ · Re λ. It is 0 if K is symmetric.
+ */
+function flowOf(matrix: SparseMatrix, masses: Float64Array): number {
+  const { rows, starts, indices, values } = matrix;
+  const images = mirrored(matrix);
+  let largest = 0;
+  for (let i = 0; i < rows; i++) {
+    let skew = 0;
+    let diagonal = 0;
+    for (let k = starts[i]; k < starts[i + 1]; k++) {
+      if (indices[k] === i) diagonal = values[k];
+      else if (masses[indices[k]] > 0) skew += Math.abs(values[k] - images[k]);
+    }
+    if (masses[i] > 0 && skew > 1e-13 * Math.abs(diagonal))
+      largest = Math.max(largest, skew ** 2 / (Math.max(diagonal, 0) * masses[i]));
+  }
+  return largest;
 }
 
 function spectrumOf({ modes }: SolidSolver, masses: Float64Array, shift: number): ShiftedPencil['spectrum'] {
@@ -112,6 +148,7 @@ export class Pencil {
   readonly lumped: boolean;
   private layout?: ReturnType<typeof unionOf>;
   private direct?: () => SparseFactors;
+  private unsymmetric?: Factorizer;
   private iterative?: () => SolidSolver;
 
   private constructor(
@@ -178,11 +215,29 @@ export class Pencil {
     return factors;
   }
 
+  /** The same for a flow, whose modes may grow no faster than half the shift. A solid's factors would be too costly. */
+  private factorsWithFlow(matrices: readonly SparseMatrix[], shift: number): Factorization | undefined {
+    const { system } = this.stepper;
+    if (dimensionOf(system) === 3 && system.size > mostFactoredRows.atOnce) return undefined;
+    const sum = this.sumOf(matrices, shift);
+    const found = system.shared?.find(sum);
+    if (found) return found;
+    if (!isDominant(matrices[1])) {
+      const slow = this.sumOf(matrices, shift / 2);
+      if (!this.factor(withValues(slow, scaled(plus(slow.values, 1, mirrored(slow)), 0.5)), false)) return undefined;
+    }
+    this.unsymmetric ??= checkedFactorizer(sum);
+    const factors = this.unsymmetric();
+    factors.factor(sum.values);
+    system.shared?.keep(sum, factors);
+    return factors;
+  }
+
   /**
-   * Undefined unless the matrices are symmetric, no mode grows, and every node has either a mass or a prescribed value.
+   * Undefined unless no mode grows, no flow is above `mostFlow`, and every node has either a mass or a prescribed value.
    * If `narrowed`, a floor of the eigenvalues is sought. The series then need far fewer terms.
    */
-  at(frame: Frame, shift: number, narrowed: boolean = false): ShiftedPencil | undefined {
+  at(frame: Frame, shift: number, mostFlow: number, narrowed: boolean = false): ShiftedPencil | undefined {
     const { matrix, system } = this.stepper;
     const blocks = matrix.emptyBlocks();
     matrix.assemble(blocks, frame, frame);
@@ -195,12 +250,19 @@ export class Pencil {
       system.size,
       (i) => !(free[i] === 1 ? masses[i] > 0 : free[i] === 0 && masses[i] === 0),
     );
-    if (unsound.length > 0 || !isDominant(mass)) return undefined;
+    if (unsound.length > 0) return undefined;
+    const flow = flowOf(matrices[1], masses);
+    const symmetric = flow === 0;
+    // Weighting upwind adds a little to the entries of the mass beside its diagonal.
+    if (!(flow <= mostFlow) || !isDominant(mass, symmetric ? 1 : 2)) return undefined;
     for (let k = 0; k < mass.values.length; k++) mass.values[k] *= free[mass.indices[k]];
-    const factors = unlessModelFails(() => this.factorsOf(matrices, shift));
+    const factors = unlessModelFails(() =>
+      symmetric ? this.factorsOf(matrices, shift) : this.factorsWithFlow(matrices, shift),
+    );
     const spectrum = factors instanceof SolidSolver && this.lumped ? spectrumOf(factors, masses, shift) : undefined;
     if (!factors) return undefined;
-    const floor = narrowed && this.lumped && !spectrum ? floorOf(matrices[1], masses, free, factors, shift) : 0;
-    return { shift: shift + floor, floor, free, mass: this.lumped ? masses : mass, factors, spectrum };
+    const floor =
+      narrowed && symmetric && this.lumped && !spectrum ? floorOf(matrices[1], masses, free, factors, shift) : 0;
+    return { shift: shift + floor, floor, symmetric, free, mass: this.lumped ? masses : mass, factors, spectrum };
   }
 }

@@ -1,9 +1,10 @@
-/** Decides whether the Krylov shortcut applies, and prepares what holds at all parameters. */
+/** Decides whether the Krylov shortcut applies, and prepares its series. */
 
 import { unlessModelFails } from '../../../src/core/errors.js';
 import { distinct, mapped, maxAbs } from '../../../src/core/vector.js';
 import type { VaryingBlock } from '../../../src/forward/blocks.js';
 import type { Evolution } from '../../../src/forward/evolution.js';
+import type { Frame } from '../../../src/forward/inputs.js';
 import type { Term } from '../../../src/forward/term.js';
 import type { Trajectory } from '../../../src/forward/trajectory.js';
 import { ChebyshevSums, type Series, termsIn } from './chebyshev.js';
@@ -17,10 +18,12 @@ const mostLoads = 3;
 const mostTimes = 5000;
 /** Each series is right to this share of its function's largest value. */
 export const tolerance = 2e-12;
+/** With flow, v²/κ may be this many times the shift that the last time asks for. Faster flow has modes that no series could follow. */
+const mostFlow = 25;
 
 /** One of the vectors that set the state going: a part of the initial one, from `offset` on, or else a load. */
 interface Drive {
-  readonly series: Series;
+  readonly cause: Cause;
   readonly offset: number;
   readonly loads?: readonly Term[];
   /** True if the parameters enter it. */
@@ -28,15 +31,23 @@ interface Drive {
 }
 
 /** What holds at all parameters. */
-export interface Plan {
+export interface Form {
   readonly pencil: Pencil;
   readonly sums: ChebyshevSums;
+  /** The distinct times of the probes. */
+  readonly instants: Float64Array;
   readonly drives: readonly Drive[];
   /** Those of M and K in which there are parameters. */
   readonly varying: readonly VaryingBlock[];
+}
+
+/** What holds at all parameters that give the same order. */
+export interface Plan extends Form {
+  /** `slopes` are the derivatives of the series in the order, if that is unknown. */
+  readonly drives: readonly (Drive & { readonly series: Series; readonly slopes?: Series })[];
   readonly shift: number;
-  /** The factors, if they hold at all parameters and have been made already. */
-  readonly constant?: ShiftedPencil;
+  /** The factors at some parameters. Undefined where the matrices are not of the right kind. */
+  factorsAt(frame: Frame): ShiftedPencil | undefined;
 }
 
 /**
@@ -55,33 +66,24 @@ function mayJumpAtBoundary({ stepper }: Evolution, initial: Trajectory | undefin
   return values.length > size || maxAbs(gaps) > 1e-13 * maxAbs(values);
 }
 
-/** Undefined where the evolution has another form, or stepping would be quicker. */
-export function planOf(evolution: Evolution, parameters: Float64Array): Plan | undefined {
+/** Undefined where the evolution has another form. */
+export function formOf(evolution: Evolution, parameters: Float64Array): Form | undefined {
   const { spec, stepper } = evolution;
-  const { system, scheme, plan } = spec;
+  const { system, scheme } = spec;
   if (!stepper.matrix.costly || !evolution.fixedSteps || spec.doses.length > 0 || system.movingLoads) return undefined;
   if (spec.probes.functionalsAt) return undefined;
   // The response of an explicit scheme has no bound over all eigenvalues.
   if (scheme.points.length === 1 && scheme.points[0] < 0.5) return undefined;
   const pencil = Pencil.of(stepper);
-  const loads = pencil?.order.fixed && separateLoads(stepper.loads);
+  const loads = pencil && separateLoads(stepper.loads);
   if (!loads || loads.length > mostLoads || spec.probes.times.length === 0) return undefined;
   const setup = evolution.at(parameters);
-  const { timeline, steps } = setup.integration;
   const instants = distinct(spec.probes.times);
-  if (instants.length > mostTimes || !(instants[0] >= timeline.times[1])) return undefined;
-  const alpha = pencil.order.at(parameters).value;
-  const typical = Math.sqrt((instants[0] - plan.start) * (instants[instants.length - 1] - plan.start));
-  const shift = (12 / typical) ** alpha;
-  // Every term is read at all probes, which costs about as much as a solve once they are five times the nodes.
-  const cost = 1 + (instants.length > 1 ? spec.probes.times.length / (5 * system.size) : 0);
-  const stepping = steps * scheme.nodes.length * (Number.isInteger(alpha) ? 1 : 2);
-  const affordable = Math.min(mostTerms, stepping / cost);
-
+  if (instants.length > mostTimes || !(instants[0] >= setup.integration.timeline.times[1])) return undefined;
   const varies = spec.initial.terms.some((term) => term.hasParameters());
   const initial = varies ? undefined : evolution.solveInitial(setup);
   if (!pencil.lumped && mayJumpAtBoundary(evolution, initial)) return undefined;
-  const wanted: (Omit<Drive, 'series'> & { cause: Cause })[] = [
+  const drives: Drive[] = [
     ...(['initial', 'rate'] as const)
       .map((cause, k) => ({ cause, offset: k * system.size, varies }))
       .filter(
@@ -96,29 +98,52 @@ export function planOf(evolution: Evolution, parameters: Float64Array): Plan | u
       varies: terms.some((term) => term.hasParameters()),
     })),
   ];
-  const { varying } = stepper.matrix;
+  return { pencil, sums: new ChebyshevSums(spec.probes, instants), instants, drives, varying: stepper.matrix.varying };
+}
+
+/** Undefined where stepping would be quicker. `frame` is that of the initial instant. */
+export function planOf(evolution: Evolution, form: Form, frame: Frame): Plan | undefined {
+  const { spec } = evolution;
+  const {
+    system,
+    scheme,
+    probes,
+    plan: { start },
+  } = spec;
+  const { pencil, instants, varying } = form;
+  const { steps } = evolution.at(frame.parameters).integration;
+  const order = { value: pencil.order.at(frame.parameters).value, fixed: pencil.order.fixed };
+  const [first, last] = [instants[0] - start, instants[instants.length - 1] - start];
+  const shift = (12 / Math.sqrt(first * last)) ** order.value;
+  const flow = order.value <= 1 ? mostFlow * (12 / last) ** order.value : 0;
+  // Every term is read at all probes, which costs about as much as a solve once they are five times the nodes.
+  const cost = 1 + (instants.length > 1 ? probes.times.length / (5 * system.size) : 0);
+  const stepping = steps * scheme.nodes.length * (Number.isInteger(order.value) && order.fixed ? 1 : 2);
+  const affordable = Math.min(mostTerms, stepping / cost);
+
   // Waves often need too many terms, so their matrix is not factored before that is known.
-  const early = varying.length === 0 && alpha <= 1;
-  const constant = early
-    ? pencil.at((initial ?? evolution.solveInitial(setup)).forward.frames[0].atPoint, shift, true)
-    : undefined;
-  if (early && !constant) return undefined;
+  const early = varying.length === 0 && order.value <= 1;
+  let constant: ShiftedPencil | false | undefined = early ? (pencil.at(frame, shift, flow, true) ?? false) : undefined;
+  if (constant === false) return undefined;
   const floor = constant?.floor ?? 0;
   const eigenvalues = chebyshevPoints(samples).map((x) => floor + ((shift + floor) * (1 - x)) / (1 + x));
-  const drives: Drive[] = [];
-  for (const { cause, ...drive } of wanted) {
-    const responses = unlessModelFails(() =>
-      modalResponses(spec, timeline, pencil.order, eigenvalues, cause, instants),
-    );
-    const series = responses?.map((values) =>
-      chebyshevSeries(drive.loads ? mapped(values, (value, q) => value * (shift + eigenvalues[q])) : values, tolerance),
-    );
-    if (!series || termsIn(series) > affordable) return undefined;
-    drives.push({ ...drive, series });
+  const drives: Plan['drives'][number][] = [];
+  for (const drive of form.drives) {
+    const responses = unlessModelFails(() => modalResponses(spec, order, eigenvalues, drive.cause, instants));
+    if (!responses) return undefined;
+    const seriesOf = (values: Float64Array): Float64Array =>
+      chebyshevSeries(drive.loads ? mapped(values, (value, q) => value * (shift + eigenvalues[q])) : values, tolerance);
+    const [series, slopes] = [responses.values.map(seriesOf), responses.slopes?.map(seriesOf)];
+    if (termsIn([...series, ...(slopes ?? [])]) > affordable) return undefined;
+    drives.push({ ...drive, series, slopes });
   }
   const kept =
     varying.length > 0 ? 16 * system.size * drives.reduce((total, { series }) => total + termsIn(series), 0) : 0;
-  return kept <= spec.budget / 2
-    ? { pencil, sums: new ChebyshevSums(spec.probes, instants), drives, varying, shift, constant }
-    : undefined;
+  if (kept > spec.budget / 2) return undefined;
+  const factorsAt = (at: Frame): ShiftedPencil | undefined => {
+    if (varying.length > 0) return pencil.at(at, shift, flow);
+    constant ??= pencil.at(at, shift, flow) ?? false;
+    return constant || undefined;
+  };
+  return { ...form, drives, shift, factorsAt };
 }

@@ -31,6 +31,8 @@ import type { Hessian } from './active-set.js';
 
 const largestGram = 1300;
 const probes = 12;
+/** Active sets need no more to settle, and the last of them is solved twice. */
+const iterativeTolerance = 1e-6;
 
 /** The lengths of the columns: exact for a small operator, and else estimated from a few adjoint solves. */
 export function columnLengths(jacobian: LinearOperator): Float64Array {
@@ -148,7 +150,7 @@ export class Gram {
       factors.solve(z, 1);
       return z;
     };
-    return (b) => conjugateGradients(apply, precondition, b, 1e-12, 2 * free.length + 50);
+    return (b) => conjugateGradients(apply, precondition, b, iterativeTolerance, 2 * free.length + 50);
   }
 
   /** The trace of A H⁻¹ Aᵀ over the free variables: exact for a few of them, and else estimated from random probes. */

@@ -2,7 +2,7 @@
 
 import { requireLength } from '../../core/errors.js';
 import type { DenseMatrix, LinearOperator } from '../../core/model.js';
-import { tabulate, unitVector } from '../../core/vector.js';
+import { indicesWhere, tabulate, unitVector } from '../../core/vector.js';
 
 import { arenaFor } from '../kernels/workspace.js';
 
@@ -153,6 +153,12 @@ export function applyDense(matrix: DenseMatrix, x: Float64Array): Float64Array {
   if (matrix instanceof Transposed) return applyDenseTranspose(matrix.source, x);
   const { rows, columns, data } = matrix;
   const y = new Float64Array(rows);
+  const used = rows * columns > leastKernelProduct ? indicesWhere(columns, (j) => x[j] !== 0) : undefined;
+  if (used && 8 * used.length < columns) {
+    for (let i = 0; i < rows; i++)
+      for (let k = 0; k < used.length; k++) y[i] += data[i * columns + used[k]] * x[used[k]];
+    return y;
+  }
   let i = 0;
   // Four sums side by side do not wait for each other.
   for (; i + 4 <= rows; i += 4) {
