@@ -4,7 +4,14 @@ import { brief, ModelError } from '../core/errors.js';
 import { allFinite, axpy, clear, copy, maxAbs } from '../core/vector.js';
 import { type Factorization, SingularMatrixError } from '../linalg/sparse/factorization.js';
 import type { Integration } from './integration.js';
-import { Extrapolation, hasConverged, needsFreshMatrix, stepsFromGuess } from './newton.js';
+import {
+  Extrapolation,
+  guessStage,
+  hasConverged,
+  needsFreshMatrix,
+  stepsFromGuess,
+  stepsWithOldMatrix,
+} from './newton.js';
 import { Sweep } from './sweep.js';
 import type { StateBlock } from './system.js';
 import type { Term } from './term.js';
@@ -28,6 +35,7 @@ export class ForwardSweep extends Sweep {
   /** True if the last correction was round-off, against each state's peak or against all states together. */
   private roundOffOnly = false;
   private asked?: Float64Array;
+  private lastFactors?: Factorization;
   /** True until something sets a linear system going. Unknown loads and initial states mostly start from zero. */
   private atRest = true;
 
@@ -63,10 +71,7 @@ export class ForwardSweep extends Sweep {
         for (const i of group) this.subtractTerms(loads, i, this.unknowns[i]);
         this.atRest &&= maxAbs(this.groups[g]) === 0 && maxAbs(this.start) === 0 && maxAbs(this.rate) === 0;
         if (!this.atRest) this.solveLinear(g, factors);
-      } else if (
-        !this.extrapolation.guess(this.integration.timeline.lengths, n, this.start, this.groups[0]) ||
-        !this.tryNewton(n)
-      ) {
+      } else if (!this.solvedFromGuess(n, g)) {
         for (const i of group) copy(this.unknowns[i], g === 0 ? this.start : this.unknowns[group[0] - 1]);
         this.newton(n, g, this.mostNewtonSteps);
       }
@@ -82,9 +87,17 @@ export class ForwardSweep extends Sweep {
     super.finish(n);
   }
 
-  private tryNewton(n: number): boolean {
+  /** The stages of one step have matrices of the same form, so a later one first tries the factors of the one before. */
+  private solvedFromGuess(n: number, g: number): boolean {
+    const { stepper, timeline } = this.integration;
+    const guessed =
+      g === 0
+        ? this.extrapolation.guess(timeline.lengths, n, this.start, this.groups[0])
+        : guessStage(stepper, g, this.start, this.unknowns);
+    if (!guessed) return false;
     try {
-      this.newton(n, 0, stepsFromGuess);
+      if (g === 0) this.newton(n, g, stepsFromGuess);
+      else this.newton(n, g, stepsWithOldMatrix, this.lastFactors);
       return true;
     } catch (error) {
       if (error instanceof ModelError) return false;
@@ -217,11 +230,11 @@ export class ForwardSweep extends Sweep {
     return limited;
   }
 
-  private newton(n: number, g: number, mostSteps: number): void {
+  private newton(n: number, g: number, mostSteps: number, old?: Factorization): void {
     const { scheme, matrix } = this.integration.stepper;
     const group = scheme.groups[g];
     const { correction, lastCorrection } = this;
-    let factors: Factorization | undefined;
+    let factors = old;
     let previous = Infinity;
     for (let iteration = 0; iteration < mostSteps; iteration++) {
       if (!this.fillResidual(group)) {
@@ -236,6 +249,7 @@ export class ForwardSweep extends Sweep {
       }
       const fresh = !factors;
       factors ??= this.factorOrFail(n, g);
+      this.lastFactors = factors;
       factors.solve(correction, 1);
       const size = this.correctionSize(group);
       const rate = size / previous;

@@ -6,6 +6,35 @@ const tolerance = 1e-13;
 /** From an extrapolated guess Newton's method gets this many steps. If it needs more, the guess was no good. */
 export const stepsFromGuess = 7;
 
+/** With the matrix of an earlier stage it converges only linearly, and gets more. */
+export const stepsWithOldMatrix = 12;
+/** A guess that moves a state by more than this share of its size speaks of a layer, beyond which it could lead to another root. */
+const mostGuessedShare = 0.3;
+
+/** Continues the line through the two stages before stage i of a scheme that takes one at a time. False if that is not to be trusted. */
+export function guessStage(
+  { scheme, system, matrix }: Stepper,
+  i: number,
+  start: Float64Array,
+  unknowns: readonly Float64Array[],
+): boolean {
+  if (i === 0 || !matrix.costly || system.split || system.storages?.length) return false;
+  const { nodes } = scheme;
+  const factor = (nodes[i] - nodes[i - 1]) / (nodes[i - 1] - (i > 1 ? nodes[i - 2] : 0));
+  const [before, last, next] = [i > 1 ? unknowns[i - 2] : start, unknowns[i - 1], unknowns[i]];
+  for (const { offset, size } of system.states) {
+    let change = 0;
+    let largest = 0;
+    for (let e = offset; e < offset + size; e++) {
+      next[e] = last[e] + factor * (last[e] - before[e]);
+      change = Math.max(change, Math.abs(next[e] - last[e]));
+      largest = Math.max(largest, Math.abs(last[e]));
+    }
+    if (!(change <= mostGuessedShare * largest)) return false;
+  }
+  return true;
+}
+
 /** `size` is that of the last correction, relative to the state, and `rate` its ratio to the one before. */
 export function hasConverged(size: number, rate: number): boolean {
   return size * (rate > 0 && rate < 0.5 && size < 1e-6 ? 2 * rate : 1) < tolerance;
@@ -60,7 +89,6 @@ export class Extrapolation {
         unknowns[(first + e) * width] = value;
       }
     }
-    // A guess far from the start speaks of a layer, beyond which it could lead to another root.
     for (let k = 0; k < states.length; k++) {
       let change = 0;
       let largest = 0;
@@ -69,7 +97,7 @@ export class Extrapolation {
         change = Math.max(change, Math.abs(unknowns[(last - size + e) * width] - from) - 3 * Math.abs(from - past[e]));
         largest = Math.max(largest, Math.abs(from));
       }
-      if (change > 0.3 * largest) return false;
+      if (change > mostGuessedShare * largest) return false;
     }
     return true;
   }
