@@ -349,6 +349,9 @@ class WeakForm {
       terms,
       movingLoads: loads.moving,
       storages: storages.length > 0 ? storages : undefined,
+      quotients: this.equations
+        .filter((equation) => this.takesQuotient(equation))
+        .map(({ name }) => ({ state: assembly.block(name), quotient: assembly.block(quotientName(name)) })),
       levels: levels.length > 0 ? levels : undefined,
       requireValid: stretch.moves ? stretch.requireOrder : undefined,
       shared: shares ? sharedFactors.get(mesh) : undefined,

@@ -5,6 +5,7 @@ import { gamma } from '../special/elementary.js';
 import type { Evolution } from './evolution.js';
 import { handOver } from './evolution.js';
 import { ForwardSweep } from './forward-sweep.js';
+import type { SignalOperator } from './signal-operator.js';
 
 /** Σ (−1)^k ((k + 1)^e − k^e), by repeated averaging of its partial sums. */
 function alternatingL1Sum(exponent: number): number {
@@ -21,6 +22,8 @@ function alternatingL1Sum(exponent: number): number {
  * The longest stable step of a scheme that takes the equation before the middle of a step, beside its longest step.
  * Instability begins with a solution that changes sign at every step. Each signal multiplies that by a known factor,
  * and it cannot arise while, in every row of the Jacobian at the start, the time derivative outweighs the rest.
+ * The difference quotient of such a solution is 2/h times the solution, so the quotients of `l2` are replaced by that,
+ * and their own rows drop out.
  */
 export function stabilityOf(
   evolution: Evolution,
@@ -39,8 +42,13 @@ export function stabilityOf(
     if (!buffer.operator.order) forward.signals[0][k].set(buffer.start);
   const blocks = evolution.stepper.matrix.emptyBlocks();
   evolution.stepper.matrix.assemble(blocks, forward.frames[0].atPoint, forward.frames[0].atNode);
+  const { quotients = [] } = evolution.spec.system;
+  /** For each signal of a difference quotient, the state whose quotient it is. */
+  const owners = integration.operators.map(
+    ({ signal }) => quotients.find(({ quotient }) => quotient.offset === signal.state.offset)?.state,
+  );
   const rows = blocks.map(({ rows: count, starts, indices, values }, k) => {
-    const { offset } = integration.operators[k].signal.state;
+    const { offset } = owners[k] ?? integration.operators[k].signal.state;
     const [own, rest] = [new Float64Array(count), new Float64Array(count)];
     for (let i = 0; i < count; i++) {
       for (let e = starts[i]; e < starts[i + 1]; e++) {
@@ -48,16 +56,19 @@ export function stabilityOf(
         else rest[i] += Math.abs(values[e]);
       }
     }
+    for (const { quotient } of quotients)
+      for (const part of [own, rest]) part.fill(0, quotient.offset, quotient.offset + quotient.size);
     return { own, rest };
   });
+  const factorOf = ({ signal: { kind }, order }: SignalOperator, h: number): number => {
+    const power = order?.value ?? 0;
+    if (kind !== 'caputo') return kind === 'unknown' ? 1 : (2 * theta - 1) * (2 / h) ** power;
+    return scheme.fractional === 'l1'
+      ? (2 * alternatingL1Sum(1 - power)) / (gamma(2 - power) * h ** power)
+      : (2 / h) ** power;
+  };
   const isStable = (h: number): boolean => {
-    const factors = integration.operators.map(({ signal: { kind }, order }) => {
-      const power = order?.value ?? 0;
-      if (kind !== 'caputo') return kind === 'unknown' ? 1 : (2 * theta - 1) * (2 / h) ** power;
-      return scheme.fractional === 'l1'
-        ? (2 * alternatingL1Sum(1 - power)) / (gamma(2 - power) * h ** power)
-        : (2 / h) ** power;
-    });
+    const factors = integration.operators.map((operator, k) => factorOf(operator, h) * (owners[k] ? 2 / h : 1));
     return rows[0].own.every(
       (_, i) =>
         rows.reduce((margin, { own, rest }, k) => margin + factors[k] * own[i] - Math.abs(factors[k]) * rest[i], 0) >=

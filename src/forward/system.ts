@@ -43,6 +43,8 @@ export interface System {
   /** True if each stage acts along one axis alone. */
   readonly split?: boolean;
   readonly storages?: readonly Storage[];
+  /** For the scheme `l2`: each state of an order above 1, with the unknowns that hold its difference quotient. */
+  readonly quotients?: readonly { readonly state: StateBlock; readonly quotient: StateBlock }[];
   /** For each state whose mean is fixed: one of its rows, and that of the multiplier which takes up any net load. */
   readonly levels?: readonly { readonly row: number; readonly multiplier: number }[];
   /** Throws a `ModelError` at parameters for which the equations have no meaning. */

@@ -22,6 +22,33 @@ test.each([0, 1])('l2 with theta %i has order 1', async (theta) => {
   expect(Math.abs(orders([await errorOn(400), await errorOn(800)])[0] - 1)).toBeLessThan(0.15);
 });
 
+// The bounds on Δt^γ/Δx² are twice those of L1 at γ − 1, (1 − 2^(3−γ)) ζ(γ − 2)/Γ(3 − γ).
+test.each([
+  [1.25, 0.687388],
+  [1.5, 0.857805],
+  [1.75, 0.974654],
+  [2, 1],
+])('explicit l2 of order %f grows, and warns, just past its bound and not before', async (order, bound) => {
+  const [cells, steps] = [40, 1000];
+  const stableStep = (bound / cells ** 2) ** (1 / order);
+  const run = async (share) => {
+    const { series, warnings } = await simulate(
+      single(
+        { x: [0, 1], cells },
+        { order, diffusivity: 1, initial: 'max(0, 1 - 40*abs(x - 0.5))', initialRate: 'x*(1 - x)', boundary: cold },
+        { at: { t: share * stableStep * steps, x: 0.5 } },
+        { time: { scheme: 'l2', theta: 0, steps } },
+      ),
+    );
+    return { size: Math.abs(series[0].values[0]), warning: warnings.find(({ code }) => code === 'unstable-scheme') };
+  };
+  const [under, over] = [await run(0.99), await run(1.01)];
+  expect(under.size).toBeLessThan(1);
+  expect(under.warning).toBeUndefined();
+  expect(over.size).toBeGreaterThan(100);
+  expect(Number(over.warning.message.match(/largest stable step is (.*?):/)[1]) / stableStep).toBeCloseTo(1, 4);
+});
+
 test('the derivatives of l2 are exact, that in the order too', () =>
   expectExactDerivatives(
     single(
