@@ -1,4 +1,4 @@
-/** The shared stepper of a problem, for the publications that work inside its steps or ask for their stability. */
+/** Runs on the shared engine: their values, and their stepper, for publications that work inside it or ask for its stability. */
 
 import type { Evolution } from '../../src/forward/evolution.js';
 import { stabilityOf } from '../../src/forward/stability.js';
@@ -8,7 +8,13 @@ import { runsOf } from '../description/runs.js';
 import { discretize } from '../discrete/discretize.js';
 import { coarsest } from '../discrete/grids.js';
 import type { Problem } from '../file/problem.js';
+import { simulate } from '../jobs/simulate.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';
+
+/** The values of each series of a problem. */
+export async function observe(problem: Problem): Promise<Float64Array[]> {
+  return (await simulate(problem)).series.map(({ values }) => Float64Array.from(values));
+}
 
 /** The one run of a problem, on the grids that the problem gives. */
 export async function runOf(problem: Problem): Promise<{ evolution: Evolution; mesh: Mesh; steps: number }> {

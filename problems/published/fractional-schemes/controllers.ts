@@ -85,11 +85,3 @@ export function* levelsOf(
     }
   }
 }
-
-/** h = min(10⁻⁴ coth(|u_xx|/1000), 0.02), with the curvature taken at one node. */
-export function curvatureRule(node: number, spacing: number): StepRule {
-  return (_, u) => {
-    const curvature = (u[node - 1] - 2 * u[node] + u[node + 1]) / spacing ** 2;
-    return Math.min(1e-4 / Math.tanh(Math.abs(curvature) / 1000), 0.02);
-  };
-}

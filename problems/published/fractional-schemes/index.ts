@@ -32,18 +32,8 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
   const end = checkedEnd(given, positions);
   rule.requireSound({ x: [0, length], t: [0, end] }, { initial, forcing, left, right });
   const boundary = { left: { value: left }, right: { value: right } };
-  return fitReadings(
-    {
-      model: {
-        type: 'pde',
-        domain: { x: [0, length], cells },
-        time: { steps, grading, scheme: 'l1' },
-        states: { u: { order: 'order', diffusivity: 'diffusivity', source: forcing, initial, boundary } },
-      },
-      unknowns: unknownsOf(start),
-    },
-    'u',
-    { x: positions },
-    given,
-  );
+  const states = { u: { order: 'order', diffusivity: 'diffusivity', source: forcing, initial, boundary } };
+  const time = { steps, grading, scheme: 'l1' } as const;
+  const model = { type: 'pde', domain: { x: [0, length], cells }, time, states } as const;
+  return fitReadings({ model, unknowns: unknownsOf(start) }, 'u', { x: positions }, given);
 }

@@ -1,10 +1,10 @@
-import type { Figure, Layer } from '../../../src/report/figure.js';
-import type { Publication, PublishedCheck } from '../publication.js';
+import type { Layer } from '../../../src/report/figure.js';
+import { inGroups } from '../groups.js';
+import type { Publication } from '../publication.js';
 import { accuracyChecks } from './accuracy-checks.js';
-import { adaptiveChecks, errorAt } from './adaptive-checks.js';
+import { adaptiveChecks, errorAt, recoveryChecks } from './adaptive-checks.js';
 import { relaxing } from './cases.js';
 import type { StepControl, StepRule } from './controllers.js';
-import { inverseChecks } from './inverse-checks.js';
 import { stabilityChecks } from './stability-checks.js';
 import { simulateSubdiffusion } from './subdiffusion.js';
 
@@ -20,24 +20,17 @@ export const publication: Publication = {
   title: 'Finite differences for subdiffusion, diffusion-wave and fractional cable equations',
   citation:
     'J. Quintana Murillo, Métodos numéricos en diferencias finitas para la resolución de ecuaciones difusivas fraccionarias, doctoral thesis, Universidad de Extremadura, 2016',
-  async checks({ full }): Promise<PublishedCheck[]> {
-    const checks: PublishedCheck[] = [];
-    for (const group of [accuracyChecks, stabilityChecks, adaptiveChecks, inverseChecks])
-      for await (const check of group(full)) checks.push(check);
-    return checks;
-  },
-  async figure(): Promise<Figure> {
-    return {
-      kind: 'chart',
-      title: 'Adaptive steps follow the early layer of subdiffusion of order ½',
-      x: { label: 't', log: true },
-      y: { label: 'largest error in u', log: true },
-      layers: [
-        errorLayer('even', () => 0.01),
-        errorLayer('trial and error', { rule: 'trial-and-error', tolerance: 1e-4, firstStep: 0.01 }),
-        errorLayer('predictive', { tolerance: 1e-4, firstStep: 0.01 }),
-      ],
-      guides: [{ y: 1e-4, label: 'tolerance' }],
-    };
-  },
+  checks: inGroups(accuracyChecks, stabilityChecks, adaptiveChecks, recoveryChecks),
+  figure: async () => ({
+    kind: 'chart',
+    title: 'Adaptive steps follow the early layer of subdiffusion of order ½',
+    x: { label: 't', log: true },
+    y: { label: 'largest error in u', log: true },
+    layers: [
+      errorLayer('even', () => 0.01),
+      errorLayer('trial and error', { rule: 'trial-and-error', tolerance: 1e-4, firstStep: 0.01 }),
+      errorLayer('predictive', { tolerance: 1e-4, firstStep: 0.01 }),
+    ],
+    guides: [{ y: 1e-4, label: 'tolerance' }],
+  }),
 };

@@ -1,5 +1,6 @@
-import { brief, InputError, ModelError, type Place } from '../../../src/core/errors.js';
+import { brief, ModelError } from '../../../src/core/errors.js';
 import { distinct } from '../../../src/core/vector.js';
+import { integer, listOf, number, oneOf, optional, positive } from '../options.js';
 import { levelsOf, type StepControl, type StepRule } from './controllers.js';
 import { type SubdiffusionEquation, VariableSteps } from './variable-steps.js';
 
@@ -25,40 +26,27 @@ export interface SubdiffusionResult {
   readonly stalls: number;
 }
 
-function demand(value: unknown, holds: (value: number) => boolean, what: string, ...place: Place): number {
-  if (typeof value === 'number' && Number.isFinite(value) && holds(value)) return value;
-  throw new InputError(`it must be ${what}, but is ${String(value)}`, place);
-}
-
-function positive(value: unknown, ...place: Place): number {
-  return demand(value, (v) => v > 0, 'a positive number', ...place);
-}
-
-function checkControl(control: StepControl): void {
-  positive(control?.tolerance, 'control', 'tolerance');
-  for (const key of ['firstStep', 'exponent'] as const) positive(control[key] ?? 1, 'control', key);
-  demand(control.relaxation ?? 1, (v) => v > 0 && v <= 1, 'in (0, 1]', 'control', 'relaxation');
-  if (![undefined, 'trial-and-error', 'predictive'].includes(control.rule))
-    throw new InputError(`it must be trial-and-error or predictive, but is ${control.rule}`, ['control', 'rule']);
-}
-
 function checkProblem(problem: SubdiffusionProblem): void {
-  const { order, interval, cells, end, injections = [], landings = [], maxSteps = 1 } = problem;
-  demand(order, (v) => v > 0 && v <= 1, 'in (0, 1]', 'order');
-  const from = demand(interval?.[0], () => true, 'a number', 'interval', 0);
-  const to = demand(interval[1], (v) => v > from, `above ${from}`, 'interval', 1);
-  demand(cells, (v) => Number.isInteger(v) && v >= 2 && v <= 1e6, 'a whole number from 2 to 1e6', 'cells');
-  positive(end, 'end');
-  positive(maxSteps, 'maxSteps');
+  const { interval, end, control, injections = [], landings = [] } = problem;
+  number({ above: 0, max: 1 })(problem.order, ['order']);
+  const from = number()(interval?.[0], ['interval', 0]);
+  const to = number({ above: from })(interval[1], ['interval', 1]);
+  integer(2)(problem.cells, ['cells']);
+  const inRun = number({ min: 0, max: positive(end, ['end']) });
+  optional(positive)(problem.maxSteps, ['maxSteps']);
   for (const key of ['initial', 'source', 'left', 'right'] as const)
-    if (typeof problem[key] !== 'function') demand(problem[key] ?? 0, () => true, 'a number or a function', key);
-  for (const [k, t] of landings.entries()) demand(t, (v) => v >= 0 && v <= end, `from 0 to ${end}`, 'landings', k);
+    if (typeof problem[key] !== 'function') number()(problem[key] ?? 0, [key]);
+  listOf(inRun, { fewest: 0 })(landings, ['landings']);
   for (const [k, { t, x, amount }] of injections.entries()) {
-    demand(t, (v) => v >= 0 && v <= end, `from 0 to ${end}`, 'injections', k, 't');
-    demand(x, (v) => v > from && v < to, `between ${from} and ${to}`, 'injections', k, 'x');
-    demand(amount, () => true, 'a number', 'injections', k, 'amount');
+    inRun(t, ['injections', k, 't']);
+    number({ above: from, below: to })(x, ['injections', k, 'x']);
+    number()(amount, ['injections', k, 'amount']);
   }
-  if (typeof problem.control !== 'function') checkControl(problem.control);
+  if (typeof control === 'function') return;
+  positive(control?.tolerance, ['control', 'tolerance']);
+  for (const key of ['firstStep', 'exponent'] as const) positive(control[key] ?? 1, ['control', key]);
+  number({ above: 0, max: 1 })(control.relaxation ?? 1, ['control', 'relaxation']);
+  optional(oneOf('trial-and-error', 'predictive'))(control.rule, ['control', 'rule']);
 }
 
 /**
@@ -70,10 +58,10 @@ export function simulateSubdiffusion(problem: SubdiffusionProblem): Subdiffusion
   const { control, end, diffusivity = 1, injections = [], landings = [], maxSteps = 5000 } = problem;
   const scheme = new VariableSteps({
     ...problem,
-    diffusivity: (x) => positive(typeof diffusivity === 'function' ? diffusivity(x) : diffusivity, 'diffusivity'),
+    diffusivity: (x) => positive(typeof diffusivity === 'function' ? diffusivity(x) : diffusivity, ['diffusivity']),
   });
   const rule: StepControl | StepRule =
-    typeof control === 'function' ? (t, values) => positive(control(t, values), 'control') : control;
+    typeof control === 'function' ? (t, values) => positive(control(t, values), ['control']) : control;
   const stops = [...distinct([...injections.map(({ t }) => t), ...landings, end])];
   const states: Float64Array[] = [scheme.state.slice()];
   const result = { nodes: scheme.nodes, times: [0], values: states, trials: 0, stalls: 0 };

@@ -59,6 +59,23 @@ test('the derivatives of l2 are exact, that in the order too', () =>
     ),
   ));
 
+test.each([
+  ['l1', { order: 'q' }],
+  ['l2', { order: 1.5, source: '-q*u', initialRate: 'x' }],
+  ['grunwald-letnikov', { order: 'q' }],
+  ['grunwald-letnikov', { memory: '1 - q', source: '-riemannLiouville(0.25, u)' }],
+  ['grunwald-letnikov', { order: 2, memory: '1 - q', initialRate: 'x' }],
+])('the derivatives of explicit %s are exact, for %j', (scheme, state) =>
+  expectExactDerivatives(
+    single(
+      { x: [0, 4], cells: 8 },
+      { ...state, diffusivity: 'k', initial: 'sin(pi*x/4)', boundary: cold },
+      { at: { t: [0.5, 1], x: 1.4 } },
+      { time: { scheme, theta: 0, steps: 40 }, unknowns: starts({ q: 0.6, k: 0.2 }) },
+    ),
+  ),
+);
+
 test.each([[{}], [{ z: [0, 1] }]])('splitting has order 2 with axes that do not commute, on %j', async (more) => {
   const diffusivity = ['0.1*(1 + y)', '0.1*(1 + x*t)', 0.05].slice(0, more.z ? 3 : 2);
   const on = (time) =>

@@ -75,14 +75,21 @@ test('a run that cannot finish says why', () => {
 
 test('explicit L1 on graded steps follows the early layer better than on even ones', async () => {
   const error = async (grading) => {
-    const [values] = await profiles('l1', sine(0.5).equation(20), { cells: 20, steps: 50, end: 1e-3, grading }, [2e-5]);
+    const [values] = await profiles('l1', sine(0.5), { cells: 20, steps: 50, end: 1e-3, grading }, [2e-5]);
     return Math.abs(values[10] - Math.exp(2e-5) * erfc(Math.sqrt(2e-5)));
   };
   expect(await error(2)).toBeLessThan((await error(1)) / 4);
 });
 
-test('the cable at whole orders is the damped heat kernel', () => {
-  expect(cable(1, 1).exact(0.1)(0.3)).toBeCloseTo(Math.exp(-0.1 - 0.09 / 0.4) / Math.sqrt(0.4 * Math.PI), 10);
+test('the cable at whole orders is the damped heat kernel', async () => {
+  const [values] = await profiles('yuste-acedo', cable(1, 1), { cells: 100, steps: 250, end: 0.1 });
+  expect(values[56]).toBeCloseTo(Math.exp(-0.1 - 0.09 / 0.4) / Math.sqrt(0.4 * Math.PI), 2);
+});
+
+test.each(['yuste-acedo', 'l2'] as const)('%s follows a wave that starts with a rate', async (scheme) => {
+  const [values] = await profiles(scheme, { ...sine(1.5), initialRate: 'sin(x)' }, { cells: 40, steps: 1000, end: 1 });
+  const error = values[20] - mittagLeffler(1.5, 1, -1) - mittagLeffler(1.5, 2, -1);
+  expect(error / (scheme === 'l2' ? 4.1579e-4 : 2.1236e-4)).toBeCloseTo(1, 3);
 });
 
 /** u = 1 + E_γ(−Kπ²t^γ/4) sin(πx/2), for γ = 0.7 and K = 0.6. */
