@@ -1,8 +1,8 @@
-import { tabulate } from '../../../src/core/vector.js';
-import { matrixOf, multiply } from '../../../src/linalg/dense/matrix.js';
+import { times } from '../../../src/core/vector.js';
+import { denseMatrix, matrixOf, multiply } from '../../../src/linalg/dense/matrix.js';
 import { complexPower, complexQuotient, complexSum, invertLaplace } from '../../../src/special/laplace.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
-import { middleOf, type Release } from './cases.js';
+import { fieldOf, type Release } from './cases.js';
 
 /** The inverse Laplace transform of 1/(s + β + λ s^(1−γ)), which is E_γ(−λt^γ) for β = 0. With decay it needs γ ≤ 1. */
 function amplitude({ order, decay, end }: Release, eigenvalue: number): number {
@@ -15,16 +15,13 @@ function amplitude({ order, decay, end }: Release, eigenvalue: number): number {
 
 /** The field at the end with the five-point Laplacian and no error in time, as a sum over that stencil's sine modes. */
 export function exactField(release: Release): Float64Array {
-  const { nodes, spacing, diffusivity, peak, shoulder } = release;
-  const cells = nodes - 1;
-  const sine = (i: number, k: number): number => Math.sqrt(2 / cells) * Math.sin((Math.PI * i * k) / cells);
-  const cosines = tabulate(nodes, (k) => Math.cos((Math.PI * k) / cells));
-  const middle = middleOf(release);
-  const modes = matrixOf(nodes, nodes, (k, l) => {
-    const neighbors = 2 * (cosines[k] + cosines[l]);
-    const initial = sine(middle, k) * sine(middle, l) * (peak + shoulder * neighbors);
-    return initial * amplitude(release, (diffusivity * (4 - neighbors)) / spacing ** 2);
-  });
-  const sines = matrixOf(nodes, nodes, sine);
-  return multiply(multiply(sines, modes), sines).data;
+  const { nodes, spacing, diffusivity, diffusivityY = diffusivity, initial } = release;
+  const angle = Math.PI / (nodes - 1);
+  const sines = matrixOf(nodes, nodes, (i, k) => Math.sqrt(2 / (nodes - 1)) * Math.sin(angle * i * k));
+  // The sine transform is its own inverse.
+  const transform = (field: Float64Array): Float64Array =>
+    multiply(multiply(sines, denseMatrix(nodes, nodes, field)), sines).data;
+  const rate = (k: number): number => (2 - 2 * Math.cos(angle * k)) / spacing ** 2;
+  const decays = matrixOf(nodes, nodes, (l, k) => amplitude(release, diffusivity * rate(k) + diffusivityY * rate(l)));
+  return transform(times(decays.data, transform(fieldOf(release, initial))));
 }

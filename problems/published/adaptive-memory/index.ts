@@ -5,6 +5,7 @@ import { limits } from '../../../src/core/limits.js';
 import type { Recovery } from '../entry.js';
 import * as rule from '../options.js';
 import { checkedEnd, fitReadings, type OrderOptions, readingRules, rodRules, unknownsOf } from '../readings.js';
+import { explicitModel } from './method.js';
 
 /** u_t = α D^(1−γ) Δu − β u on the square (0, length)², with a Riemann-Liouville derivative and u = 0 on the edge. */
 export interface Options extends OrderOptions<ArrayLike<number>> {
@@ -46,32 +47,11 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
       ['steps'],
     );
   const [x, y] = [0, 1].map((axis) => Float64Array.from(positions, (position) => position[axis]));
-  const found = await fitReadings<Estimates>(
-    {
-      model: {
-        type: 'pde',
-        domain: { x: [0, length], y: [0, length], cells },
-        time: {
-          steps,
-          scheme: 'grunwald-letnikov',
-          theta: 0,
-          history: { rule: 'adaptive', base: Math.min(base, steps) },
-        },
-        states: {
-          u: {
-            diffusivity: 'diffusivity',
-            memory: '1 - order',
-            source: `-${decay}*u`,
-            initial,
-            boundary: { all: { value: 0 } },
-          },
-        },
-      },
-      unknowns: unknownsOf(start),
-    },
-    'u',
-    { x, y },
-    given,
+  const model = explicitModel(
+    { order: 'order', diffusivity: 'diffusivity', decay, initial },
+    { x: [0, length], y: [0, length], cells },
+    { steps, history: { rule: 'adaptive', base: Math.min(base, steps) } },
   );
+  const found = await fitReadings<Estimates>({ model, unknowns: unknownsOf(start) }, 'u', { x, y }, given);
   return { ...found, converged: found.converged && shareOfBound(found.estimates) < 0.9 };
 }

@@ -1,47 +1,39 @@
-import { InputError } from '../../../src/core/errors.js';
-import { linspace } from '../../../src/core/vector.js';
-import type { Formula, PdeModel, Problem, TimeSettings } from '../../file/problem.js';
-import { simulate } from '../../jobs/simulate.js';
-import { middleOf, type Release } from './cases.js';
+import type { Formula, PdeModel, PdeState, Problem, TimeSettings } from '../../file/problem.js';
+import { observe } from '../stepper.js';
+import { axisOf, type Release } from './cases.js';
 
-export type HistoryChoice = TimeSettings['history'];
+export type HistoryChoice = NonNullable<TimeSettings['history']>;
 
 /**
- * u^(n+1) = (1 − βΔt) u^n + αΔt^γ Σ_m c_nm ψ_m Δu^(n−m), the paper's explicit scheme, observed at every node at the end.
- * ψ are the Grünwald-Letnikov weights of order 1 − γ, and `history` sets the multiplicities c.
+ * u^(n+1) = (1 − βΔt) u^n + αΔt^γ Σ_m c_nm ψ_m Δu^(n−m), the paper's explicit scheme, with u = 0 on the edge.
+ * ψ are the Grünwald-Letnikov weights of order 1 − γ, and the `history` sets the multiplicities c.
  */
+export function explicitModel(
+  { order, diffusivity, decay, initial }: Pick<PdeState, 'order' | 'diffusivity' | 'initial'> & { decay: number },
+  domain: PdeModel['domain'],
+  time: TimeSettings,
+): PdeModel {
+  const u = { diffusivity, memory: `1 - ${order}`, source: `-${decay}*u`, initial, boundary: { all: { value: 0 } } };
+  return { type: 'pde', domain, time: { ...time, scheme: 'grunwald-letnikov', theta: 0 }, states: { u } };
+}
+
+/** A release by that scheme, observed at every node at the end. */
 export function explicitProblem(
   release: Release,
   history: HistoryChoice,
   order: Formula = release.order,
-  diffusivity: Formula = release.diffusivity,
+  alongX: Formula = release.diffusivity,
 ): Problem {
-  const { nodes, spacing, end, steps, peak, shoulder, decay } = release;
-  const side = (nodes - 1) * spacing;
-  const middle = middleOf(release) * spacing;
-  const hops = `(abs(x - ${middle}) + abs(y - ${middle}))/${spacing}`;
-  const model: PdeModel = {
-    type: 'pde',
-    domain: { x: [0, side], y: [0, side], cells: nodes - 1 },
-    time: { scheme: 'grunwald-letnikov', theta: 0, steps, end, history },
-    states: {
-      u: {
-        diffusivity,
-        memory: `1 - (${order})`,
-        source: `-(${decay})*u`,
-        initial: `${peak}*max(0, 1 - ${hops}) + ${shoulder}*max(0, 1 - abs(${hops} - 1))`,
-        boundary: { all: { value: 0 } },
-      },
-    },
+  const { nodes, end, steps, diffusivityY } = release;
+  const axis = axisOf(release);
+  const side = [axis[0], axis[nodes - 1]];
+  const equation = { ...release, order, diffusivity: diffusivityY ? [alongX, diffusivityY] : alongX };
+  return {
+    model: explicitModel(equation, { x: side, y: side, cells: nodes - 1 }, { steps, end, history }),
+    observations: [{ at: { t: end, x: axis, y: axis } }],
   };
-  const axis = linspace(0, side, nodes);
-  return { model, observations: [{ at: { t: end, x: axis, y: axis } }] };
 }
 
-/** The field at the end, by the paper's scheme. Steps past its bound of stability are refused. */
 export async function explicitField(release: Release, history: HistoryChoice): Promise<Float64Array> {
-  const { series, warnings } = await simulate(explicitProblem(release, history));
-  const unstable = warnings.find(({ code }) => code === 'unstable-scheme');
-  if (unstable) throw new InputError(unstable.message);
-  return Float64Array.from(series[0].values);
+  return (await observe(explicitProblem(release, history)))[0];
 }

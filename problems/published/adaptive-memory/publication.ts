@@ -2,10 +2,10 @@ import { tabulate } from '../../../src/core/vector.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
 import { type MemorySettings, memoryRule } from '../../../src/time/memory-rules.js';
 import { Thinning } from '../../../src/time/thinned-history.js';
+import { inGroups } from '../groups.js';
 import type { Publication } from '../publication.js';
 import { centerOf, memoryCase } from './cases.js';
-import { memoryChecks, profileChecks, variantChecks } from './forward-checks.js';
-import { biasChecks, noisyChecks } from './inverse-checks.js';
+import { biasChecks, memoryChecks, noisyChecks, profileChecks, variantChecks } from './checks.js';
 import { explicitField } from './method.js';
 
 const families: Readonly<Record<string, readonly MemorySettings[]>> = {
@@ -38,12 +38,6 @@ export const publication: Publication = {
   title: 'Explicit fractional diffusion with adaptive memory',
   citation:
     'B. P. Sprouse, C. L. MacDonald and G. A. Silva, "Computational Efficiency of Fractional Diffusion Using Adaptive Time Step Memory"',
-  checks: async ({ full }) => [
-    ...(await profileChecks(full ? [0.5, 0.75, 0.9, 1] : [0.75, 1])),
-    ...(await (full ? memoryChecks([0.5, 0.75, 0.9]) : memoryChecks([0.75], 300))),
-    ...(await variantChecks()),
-    ...(await noisyChecks(full ? 20 : 3)),
-    ...(full ? await biasChecks() : []),
-  ],
+  checks: inGroups(profileChecks, memoryChecks, variantChecks, noisyChecks, biasChecks),
   figure,
 };

@@ -13,13 +13,11 @@ export const thesisLag = 1e-4;
 export const spineTrace = { x: 0, t: { from: 0, to: 0.6, count: 1201 } } as const;
 
 /** The onsets of the parallel-fibre pulses. The thesis does not state their number. */
-export function pulseTimes(): number[] {
-  return indices(12).map((i) => (12 * i) / 1000);
-}
+export const pulseTimes: readonly number[] = indices(12).map((i) => (12 * i) / 1000);
 
 /** The rate of IP3 release in the spine, Σ_i [t > t_i] J exp(−K (t − t_i)), as a formula. Each switch is `late` by that time. */
 export function pulseTrain(late: number = 0): string {
-  const pulses = pulseTimes().map((onset) => `(t > ${onset + late})*exp(-${ip3.pulseDecay}*(t - ${onset}))`);
+  const pulses = pulseTimes.map((onset) => `(t > ${onset + late})*exp(-${ip3.pulseDecay}*(t - ${onset}))`);
   return `${ip3.pulseHeight}*(${pulses.join(' + ')})`;
 }
 
@@ -41,9 +39,8 @@ export interface Dendrite {
   readonly order: number;
   /** The parallel fibres release IP3, and the climbing fibre lets calcium in for 5 ms. */
   readonly input: 'parallel' | 'climbing' | 'both';
+  /** It is also the width of the spine, which is one node of the grid. */
   readonly spacing: number;
-  /** Default: the spacing, which makes the spine one node of the grid. */
-  readonly spineWidth?: number;
   /** From the spine to either end. Default 125. */
   readonly reach?: number;
   /** Default: the thesis's explicit scheme, with steps of 0.1 ms. */
@@ -52,9 +49,9 @@ export interface Dendrite {
 
 /**
  * Calcium c, IP3 p, the receptor's gate h, parvalbumin (free V, with calcium Vc, with magnesium Vm) and calbindin (free B,
- * with calcium on either site or both). It observes c and p at the spine.
+ * with calcium on either site or both). It observes c at the spine.
  */
-export function dendriteOf({ order, input, spacing, spineWidth = spacing, reach = 125, time }: Dendrite): Problem {
+export function dendriteOf({ order, input, spacing, reach = 125, time }: Dendrite): Problem {
   const buffer = (diffusivity: number, initial: number, source: string): PdeState => ({ diffusivity, initial, source });
   return {
     model: {
@@ -67,9 +64,9 @@ export function dendriteOf({ order, input, spacing, spineWidth = spacing, reach 
           initial: 0.045,
           source: 'store + entry - 2*pump - rc - r1 - r2 - r3 - r4',
           // The spine has twice the entry of the shaft, and 10 µm² of membrane for each µm³ where the shaft has 2.
-          boundary: { left: { flux: `${spineWidth / 2}*(entry - (10 - 2)*pump)` } },
+          boundary: { left: { flux: `${spacing / 2}*(entry - (10 - 2)*pump)` } },
         },
-        p: ip3State(order, spineWidth, input === 'climbing' ? '0' : pulseTrain(time ? 0 : thesisLag)),
+        p: ip3State(order, spacing, input === 'climbing' ? '0' : pulseTrain(time ? 0 : thesisLag)),
         h: { initial: 0.6, source: '2.7*(0.2 - (c + 0.2)*h)' },
         V: buffer(43, 1.63, '-rc - rm'),
         Vc: buffer(43, 8.14, 'rc'),
@@ -91,9 +88,6 @@ export function dendriteOf({ order, input, spacing, spineWidth = spacing, reach 
       r3: '5.5*c*B2 - 2.6*B12',
       r4: '43.5*c*B1 - 35.8*B12',
     },
-    observations: [
-      { of: 'c', at: spineTrace },
-      { of: 'p', at: spineTrace },
-    ],
+    observations: [{ of: 'c', at: spineTrace }],
   };
 }

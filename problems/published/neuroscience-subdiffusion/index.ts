@@ -64,18 +64,8 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
   if (steps < least)
     throw new InputError(`on ${cells} cells the explicit scheme needs at least ${least}, not ${steps}`, ['steps']);
   const source = `-${decay}*(p - (${initial}))`;
-  return fitReadings(
-    {
-      model: {
-        type: 'pde',
-        domain: { x: [0, length], cells },
-        time: { steps, scheme: 'grunwald-letnikov', theta: 0 },
-        states: { p: { diffusivity, memory: 1 - order, source, initial, boundary: { left: { flux: 'release/2' } } } },
-      },
-      unknowns: { release: { of: 't', points } },
-    },
-    'p',
-    { x: positions },
-    given,
-  );
+  const p = { diffusivity, memory: 1 - order, source, initial, boundary: { left: { flux: 'release/2' } } };
+  const time = { steps, scheme: 'grunwald-letnikov', theta: 0 } as const;
+  const model = { type: 'pde', domain: { x: [0, length], cells }, time, states: { p } } as const;
+  return fitReadings({ model, unknowns: { release: { of: 't', points } } }, 'p', { x: positions }, given);
 }

@@ -1,25 +1,15 @@
 import { linspace } from '../../../src/core/vector.js';
 import type { Layer } from '../../../src/report/figure.js';
-import type { Publication } from '../publication.js';
-import { calciumAtSpine, dendriteChecks } from './dendrite-checks.js';
-import { boundChecks, growthChecks, implicitChecks, listChecks, memoryChecks } from './plate-checks.js';
-import { recoveryChecks } from './pulse-recovery.js';
+import { inGroups } from '../groups.js';
+import { chart, type Publication } from '../publication.js';
+import { calciumAtSpine, dendriteChecks, recoveryChecks } from './dendrite-checks.js';
+import { boundChecks, growthChecks, implicitChecks, memoryChecks } from './plate-checks.js';
 
 export const publication: Publication = {
   title: 'Subdiffusion: memory schemes, and IP3 in a dendrite',
   citation:
     'N. Bhattacharya, "Fractional Diffusion: Numerical Methods and Applications in Neuroscience", PhD thesis, University of California, San Diego, 2014',
-  async checks({ full }) {
-    return [
-      ...(await boundChecks()),
-      ...listChecks(),
-      ...(await growthChecks()),
-      ...(await memoryChecks(full)),
-      ...(await implicitChecks()),
-      ...(await dendriteChecks(full)),
-      ...(await recoveryChecks()),
-    ];
-  },
+  checks: inGroups(boundChecks, growthChecks, memoryChecks, implicitChecks, dendriteChecks, recoveryChecks),
   async figure() {
     const shown = (trace: Float64Array): Float64Array => trace.subarray(300, 801);
     const x = shown(linspace(0, 0.6, 1201));
@@ -32,12 +22,11 @@ export const publication: Publication = {
     ] as const) {
       layers.push({ name, style, x, y: shown(await calciumAtSpine(order, input, spacing)), color: layers.length });
     }
-    return {
-      kind: 'chart',
-      title: 'Calcium in a spine one node wide: the second hump follows the grid',
-      x: { label: 'time (s)' },
-      y: { label: 'calcium (µM)' },
+    return chart(
+      'Calcium in a spine one node wide: the second hump follows the grid',
+      'time (s)',
+      'calcium (µM)',
       layers,
-    };
+    );
   },
 };

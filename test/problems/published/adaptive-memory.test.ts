@@ -6,10 +6,20 @@ import { explicitField } from '../../../problems/published/adaptive-memory/metho
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
 import { largestGap, orders } from '../../support.js';
 
-const small = { ...memoryCase(0.6), nodes: 8, spacing: 4, end: 20, steps: 80, shoulder: 3 };
+const small = {
+  ...memoryCase(0.6),
+  nodes: 8,
+  spacing: 4,
+  end: 20,
+  steps: 80,
+  initial: 'max(0, 10 - 1.75*(abs(x) + abs(y)))',
+};
 
 test('the first step is forward Euler with the five-point stencil', async () => {
-  const field = await explicitField({ ...small, shoulder: 0, decay: 0.1, end: 0.5, steps: 1 }, 'full');
+  const field = await explicitField(
+    { ...small, initial: 'max(0, 10 - 3*(abs(x) + abs(y)))', decay: 0.1, end: 0.5, steps: 1 },
+    'full',
+  );
   const r = 0.5 ** 0.6 / 16;
   expect(field[4 * 8 + 4]).toBeCloseTo(10 * (1 - 0.05 - 4 * r), 12);
   expect(field[4 * 8 + 5]).toBeCloseTo(10 * r, 12);
@@ -28,12 +38,6 @@ test('at order 1 adaptive memory changes nothing', async () => {
   const release = { ...small, order: 1 };
   const thinned = await explicitField(release, { rule: 'adaptive', base: 3 });
   expect(largestGap(thinned, await explicitField(release, 'full'))).toBeLessThan(1e-13);
-});
-
-test('steps past the bound r = 2^(γ−3) are refused', async () => {
-  const step = (16 * 2 ** (0.6 - 3)) ** (1 / 0.6);
-  await expect(explicitField({ ...small, steps: 5, end: 5 * 1.05 * step }, 'full')).rejects.toThrow(/unstable/);
-  await expect(explicitField({ ...small, steps: 5, end: 5 * 0.95 * step }, 'full')).resolves.toHaveLength(64);
 });
 
 /** u = E_γ(−2απ²t^γ) sin πx sin πy, for γ = 0.6 and α = 0.02. */

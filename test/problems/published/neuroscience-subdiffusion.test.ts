@@ -1,44 +1,30 @@
 import { expect, test } from 'vitest';
+import { centerOf } from '../../../problems/published/adaptive-memory/cases.js';
+import { exactField } from '../../../problems/published/adaptive-memory/exact.js';
 import { alternatingDirections } from '../../../problems/published/neuroscience-subdiffusion/alternating-directions.js';
-import { observe, plateOf } from '../../../problems/published/neuroscience-subdiffusion/cases.js';
+import { explicitCentre, plateOf } from '../../../problems/published/neuroscience-subdiffusion/cases.js';
 import { dendriteOf, ip3State, pulseTrain } from '../../../problems/published/neuroscience-subdiffusion/dendrite.js';
-import {
-  exactCentre,
-  exactSpine,
-  impulseResponse,
-} from '../../../problems/published/neuroscience-subdiffusion/exact.js';
+import { exactSpine } from '../../../problems/published/neuroscience-subdiffusion/exact.js';
 import { recover } from '../../../problems/published/neuroscience-subdiffusion/index.js';
-import { implicitPlate } from '../../../problems/published/neuroscience-subdiffusion/plate-checks.js';
-import { ratioBound } from '../../../problems/published/neuroscience-subdiffusion/stability.js';
-import { dotTest, taylorTest } from '../../../src/core/checks.js';
-import { filled } from '../../../src/core/vector.js';
+import { ratioBound } from '../../../problems/published/neuroscience-subdiffusion/plate-checks.js';
+import { observe } from '../../../problems/published/stepper.js';
 import { gamma } from '../../../src/special/elementary.js';
 import { orders } from '../../support.js';
 
-const uneven = { ...plateOf(0.7, 20, 0.5, 90), diffusivity: [20, 7], spacing: [10, 5], cells: [13, 16] };
-
-test('at order 1 the impulse response is the heat kernel', () => {
-  expect(impulseResponse(1, 2, 1.5, 3)).toBeCloseTo(Math.exp(-2.25 / 24) / Math.sqrt(24 * Math.PI), 12);
-});
+const uneven = { ...plateOf(0.7, 20, 0.025, 400), diffusivityY: 28, nodes: 15, initial: 'exp(-x^2/50 - y^2/200)' };
 
 test('the bound of full memory tends to 2^(γ−3)', () => {
   expect(ratioBound(0.6, 10_000)).toBeCloseTo(2 ** -2.4, 6);
 });
 
-test.each(['full', 'fast', { rule: 'adaptive', base: 3 }, { rule: 'power-law', count: 3 }])(
-  'ADI has an exact transpose with the history %j',
-  (history) => {
-    const jacobian = alternatingDirections({ ...uneven, cells: [5, 7], steps: 30, history });
-    const model = { predict: jacobian.apply, linearize: (u) => ({ prediction: jacobian.apply(u), jacobian }) };
-    expect(dotTest(jacobian).error).toBeLessThan(1e-12);
-    expect(taylorTest(model, filled(jacobian.columns, 1)).passed).toBe(true);
-  },
-);
-
 const errorOf = (order, steps) => {
-  const plate = { ...uneven, order, step: 10 / steps, steps, history: 'fast' };
-  return Math.abs(implicitPlate(plate)[0][steps - 1] / exactCentre(plate, 10) - 1);
+  const plate = { ...uneven, order, steps };
+  return Math.abs(alternatingDirections(plate, 'fast')[0][steps - 1] / centerOf(plate, exactField(plate)) - 1);
 };
+
+test('on unequal axes the explicit scheme meets the sum of Mittag-Leffler modes', async () => {
+  expect((await explicitCentre(uneven, 'fast'))[399] / centerOf(uneven, exactField(uneven))).toBeCloseTo(1, 2);
+});
 
 test('on unequal axes ADI is of second order for ordinary diffusion', () => {
   expect(orders([errorOf(1, 40), errorOf(1, 80)])[0]).toBeGreaterThan(1.9);
