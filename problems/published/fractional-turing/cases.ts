@@ -1,7 +1,6 @@
-import { dot, tabulate } from '../../../src/core/vector.js';
 import type { Formula, PdeModel, Problem, TimeSettings } from '../../file/problem.js';
-import { simulate } from '../../jobs/simulate.js';
-import { type Kinetics, leadingMode, steadyState } from './dispersion.js';
+import { observe } from '../stepper.js';
+import { type Kinetics, steadyState } from './dispersion.js';
 
 export interface Coefficients extends Kinetics {
   /** γ. */
@@ -15,12 +14,13 @@ export interface Grid {
   readonly dimensions: 1 | 2;
 }
 
-/** A forward run from u and v at the nodes. It yields v at `times`, which are increasing multiples of `step`. */
+/** A forward run. It yields v at `times`, which are increasing multiples of `step`. */
 export interface Run {
   readonly coefficients: Coefficients;
   readonly grid: Grid;
-  readonly u: Float64Array;
-  readonly v: Float64Array;
+  /** u and v at t = 0. They may mention the `inputs`. */
+  readonly initial: readonly Formula[];
+  readonly inputs?: Problem['inputs'];
   readonly step: number;
   readonly times: readonly number[];
 }
@@ -30,36 +30,24 @@ export const line: Grid = { length: 8, cells: 160, dimensions: 1 };
 /** One quarter of the paper's square of side 4, whose centre is the origin here. */
 export const quarter: Grid = { length: 2, cells: 40, dimensions: 2 };
 
-export function atNodes({ length, cells, dimensions }: Grid, value: (x: number, y: number) => number): Float64Array {
-  const [n, h] = [cells + 1, length / cells];
-  return tabulate(n ** dimensions, (i) => value((i % n) * h, Math.floor(i / n) * h));
-}
-
-/** The weights of the trapezoid rule. */
-export function nodeWeights({ length, cells, dimensions }: Grid): Float64Array {
-  const n = cells + 1;
-  const along = (i: number): number => (length / cells) * (i % cells === 0 ? 0.5 : 1);
-  return tabulate(n ** dimensions, (i) => along(i % n) * (dimensions === 2 ? along(Math.floor(i / n)) : 1));
-}
-
-/** u = u_s, and v = v_s (1 + ξ/10) on the central tenth of each side and 0 elsewhere. `draw` gives ξ. */
-export function spot(grid: Grid, times: number[], changes: Partial<Coefficients> = {}, draw = (): number => 0.5): Run {
+/** u = u_s, and v = v_s (1 + ξ/10) on the central tenth of each side and 0 elsewhere. */
+export function spot(grid: Grid, times: number[], changes: Partial<Coefficients> = {}, xi: Formula = 0.5): Run {
   const coefficients = { ...coral, ...changes };
   const { u, v } = steadyState(coefficients);
-  const distance = (x: number, y: number): number =>
-    grid.dimensions === 1 ? Math.abs(x / grid.length - 0.5) : Math.max(x, y) / (2 * grid.length);
-  const start = atNodes(grid, (x, y) => (distance(x, y) < 0.05 - 1e-9 ? v * (1 + draw() / 10) : 0));
-  return { coefficients, grid, u: atNodes(grid, () => u), v: start, step: 0.005, times };
+  const inside = grid.dimensions === 1 ? `0.05 - abs(x/${grid.length} - 0.5)` : `0.1 - max(x, y)/${grid.length}`;
+  // The engine would average a jump over its cells. A ramp of one cell leaves the nodes on the edge at 0, as in the paper.
+  const ramp = `min(1, max(0, ${grid.cells}*(${inside})))`;
+  return { coefficients, grid, initial: [u, `${ramp}*${v}*(1 + ${xi}/10)`], step: 0.005, times };
 }
 
 const reactions = ['1 - u - reaction^2*u*v^2', 'reaction^2*u*v^2 - deposition*v'];
 
-/** The system, from the initial states `u0` and `v0`. */
+/** The system, whose formulas mention the `Coefficients` by name. */
 export function coralModel(
   { length, cells, dimensions }: Grid,
   time: TimeSettings,
+  initial: readonly Formula[],
   sources: readonly Formula[] = reactions,
-  initial: readonly Formula[] = ['u0', 'v0'],
 ): PdeModel {
   return {
     type: 'pde',
@@ -73,44 +61,30 @@ export function coralModel(
 }
 
 /** A run by the paper's implicit Grünwald-Letnikov steps, with v observed at all nodes. */
-export function problemOf({ coefficients, grid, u, v, step, times }: Run, sources?: readonly Formula[]): Problem {
-  const nodes = { x: atNodes(grid, (x) => x), ...(grid.dimensions === 2 && { y: atNodes(grid, (_, y) => y) }) };
-  const file = { ...nodes, u, v };
+export function problemOf(
+  { coefficients, grid, initial, inputs, step, times }: Run,
+  sources?: readonly Formula[],
+): Problem {
+  const nodes = { from: 0, to: grid.length, count: grid.cells + 1 };
   const steps = Math.round(times[times.length - 1] / step);
   return {
-    model: coralModel(grid, { scheme: 'grunwald-letnikov', steps }, sources),
+    model: coralModel(grid, { scheme: 'grunwald-letnikov', steps }, initial, sources),
     constants: { ...coefficients },
-    inputs: { u0: { file, column: 'u' }, v0: { file, column: 'v' } },
-    observations: times.map((t) => ({ name: `v at ${t}`, of: 'v', file: nodes, at: { t } })),
+    inputs,
+    observations: times.map((t) => ({ of: 'v', at: { t, x: nodes, ...(grid.dimensions === 2 && { y: nodes }) } })),
   };
 }
 
 /** v at each time by the paper's scheme, with Newton's method in place of its iteration. */
-export async function byNewton(run: Run): Promise<Float64Array[]> {
-  return (await simulate(problemOf(run))).series.map(({ values }) => Float64Array.from(values));
+export function byNewton(run: Run): Promise<Float64Array[]> {
+  return observe(problemOf(run));
 }
 
-/** How much a small multiple of the mode cos(2πx) grows by t = 1, and E_γ's argument s for that mode on the grid. */
-export async function modeGrowth(steps: number): Promise<{ factor: number; eigenvalue: number }> {
-  const [h, size] = [line.length / line.cells, 1e-7];
-  const { eigenvalue, ratio } = leadingMode(coral, (2 / h) * Math.sin(Math.PI * h));
-  const steady = steadyState(coral);
-  const wave = atNodes(line, (x) => Math.cos(2 * Math.PI * x));
-  const [v] = await byNewton({
-    coefficients: coral,
-    grid: line,
-    u: wave.map((w) => steady.u + size * ratio * w),
-    v: wave.map((w) => steady.v + size * w),
-    step: 1 / steps,
-    times: [1],
-  });
-  const weights = nodeWeights(line).map((weight, i) => weight * wave[i]);
-  return { factor: dot(weights, v) / (size * dot(weights, wave)), eigenvalue };
-}
-
-/** ∫v over the line, or over the whole square of which the grid is a quarter. */
-export function total(grid: Grid, v: Float64Array): number {
-  return dot(nodeWeights(grid), v) * (grid.dimensions === 2 ? 4 : 1);
+/** ∫v by the trapezoid rule, over the line, or over the whole square of which the grid is a quarter. */
+export function total({ length, cells, dimensions }: Grid, v: Float64Array): number {
+  const along = (i: number): number => (length / cells) * (i % cells === 0 ? 0.5 : 1);
+  const across = (node: number): number => (dimensions === 2 ? 4 * along(Math.floor(node / (cells + 1))) : 1);
+  return v.reduce((sum, value, node) => sum + value * along(node % (cells + 1)) * across(node), 0);
 }
 
 /** The nodes above 0.1 that no neighbour exceeds, on the line or on the whole square. */

@@ -40,13 +40,6 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
   const { positions, start, initial, length, cells, steps } = given;
   checkedEnd(given, positions);
   rule.requireSound({ x: [0, length] }, { initial }, { initial: { min: 0 } });
-  return fitReadings(
-    {
-      model: coralModel({ length, cells, dimensions: 1 }, { scheme: 'grunwald-letnikov', steps }, undefined, initial),
-      unknowns: unknownsOf(start),
-    },
-    'v',
-    { x: positions },
-    given,
-  );
+  const model = coralModel({ length, cells, dimensions: 1 }, { scheme: 'grunwald-letnikov', steps }, initial);
+  return fitReadings({ model, unknowns: unknownsOf(start) }, 'v', { x: positions }, given);
 }

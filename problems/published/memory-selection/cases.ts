@@ -1,87 +1,62 @@
+import { dot, subtract } from '../../../src/core/vector.js';
 import type { MemorySettings } from '../../../src/time/memory-rules.js';
-import { valuesOf } from '../options.js';
-import { type Case, finalProfile, meanSquaredGap, type Profile, type Setting } from './method.js';
-
-export interface ExactCase extends Case {
-  readonly solution: string;
-}
-
-/** The initial and boundary data are those of `solution`. */
-function manufactured(dimensions: 1 | 2, solution: string, source: (previous: string) => string): ExactCase {
-  const initial = solution.replace(/\bt\b/g, '0');
-  return {
-    dimensions,
-    solution,
-    measured: 'u',
-    states: (previous) => ({
-      u: {
-        order: 'order',
-        diffusivity: 1,
-        source: source(previous('u')),
-        initial,
-        boundary: { all: { value: solution } },
-      },
-    }),
-  };
-}
+import type { PdeModel } from '../../file/problem.js';
+import { coral, coralModel } from '../fractional-turing/cases.js';
+import { steadyState } from '../fractional-turing/dispersion.js';
+import { observe } from '../stepper.js';
+import { type Stepping, semiImplicit } from './method.js';
 
 /** The Caputo derivatives of t and of t²/2. */
 const [ofLine, ofParabola] = ['t^(1 - order)/gamma(2 - order)', 't^(2 - order)/gamma(3 - order)'];
 
-/** Cases 1 to 4. The sources of 1, 2 and 4 are derived from the solutions, which the printed ones do not have. */
-export const cases: readonly ExactCase[] = [
-  manufactured(1, 't^2*exp(x)', () => `exp(x)*(2*${ofParabola} - t^2)`),
-  manufactured(
-    1,
-    '10*x^2*(1 - x)*(1 + t)^2',
-    () => `20*x^2*(1 - x)*(${ofParabola} + ${ofLine}) - 20*(1 + t)^2*(1 - 3*x)`,
-  ),
-  manufactured(1, 'x^2*t', (u) => `${u}*(1 - ${u}) + x^2*${ofLine} - x^2*t*(1 - x^2*t) - 2*t`),
-  manufactured(2, 't^2*exp(x + y)', () => `exp(x + y)*(2*${ofParabola} - 2*t^2)`),
+/** The solution and the source of cases 1 to 4. The printed sources of 1, 2 and 4 do not fit, so these are derived afresh. */
+const cases = [
+  ['t^2*exp(x)', `exp(x)*(2*${ofParabola} - t^2)`],
+  ['10*x^2*(1 - x)*(1 + t)^2', `20*x^2*(1 - x)*(${ofParabola} + ${ofLine}) - 20*(1 + t)^2*(1 - 3*x)`],
+  ['x^2*t', `u*(1 - u) + x^2*${ofLine} - x^2*t*(1 - x^2*t) - 2*t`],
+  ['t^2*exp(x + y)', `exp(x + y)*(2*${ofParabola} - 2*t^2)`],
 ];
-
-/** Case 5: D^γ u = Δu + 1 − u − α²uv², D^γ v = d Δv − λv + α²uv², from near the steady state, between closed walls. */
-export const coral: Case = {
-  dimensions: 2,
-  measured: 'v',
-  states(previous) {
-    const [alpha, lambda] = [7.75, 3.5];
-    const sigma = Math.sqrt(alpha ** 2 - 4 * lambda ** 2);
-    const [u, v] = [previous('u'), previous('v')];
-    const uptake = `${alpha ** 2}*${u}*${v}^2`;
-    return {
-      u: { order: 'order', diffusivity: 1, source: `1 - ${u} - ${uptake}`, initial: (alpha - sigma) / (2 * alpha) },
-      v: {
-        order: 'order',
-        diffusivity: 0.005,
-        source: `${uptake} - ${lambda}*${v}`,
-        initial: `${(alpha + sigma) / (2 * alpha * lambda)}*(1 + 0.05*cos(2*pi*x)*cos(4*pi*y))`,
-      },
-    };
-  },
-};
-
-export const standard: Setting = { order: 0.9, end: 5, steps: 10_000, cells: 50, history: 'fast' };
-export const shortMemory: MemorySettings = { rule: 'short', length: 2000 };
 
 export function randomMemory(seed: number, block: number = 100): MemorySettings {
   return { rule: 'random', block, decay: 3, seed };
 }
 
-export interface Outcome extends Profile {
-  readonly exact: Float64Array;
-  /** The mean squared error over all nodes. */
-  readonly error: number;
+/** ‖a − b‖²/n. */
+export function meanSquaredGap(a: Float64Array, b: Float64Array): number {
+  const gap = subtract(a, b);
+  return dot(gap, gap) / gap.length;
 }
 
-/** Case `number`, counted from 1, with changes to the standard setting. */
-export async function runCase(number: number, changes: Partial<Setting> = {}): Promise<Outcome> {
-  const [problem, setting] = [cases[number - 1], { ...standard, ...changes }];
-  const { at, values } = await finalProfile(problem, setting);
-  const exact = valuesOf(
-    [],
-    problem.solution,
-    Object.fromEntries(Object.entries(at).map(([name, list]) => [name, Float64Array.from(list)])),
-  );
-  return { at, values, exact, error: meanSquaredGap(values, exact) };
+/**
+ * D^γ u = Δu + source on the unit interval, or for case 4 the square, with the initial and boundary data of the solution.
+ * It returns u and that solution at all nodes at the end, and their mean squared gap. The defaults are the paper's.
+ */
+export async function runCase(
+  number: number,
+  { order = 0.9, cells = 50, ...changes }: Partial<Stepping> & { order?: number; cells?: number } = {},
+): Promise<{ values: Float64Array; exact: Float64Array; error: number }> {
+  const [solution, source] = cases[number - 1];
+  const time: Stepping = { end: 5, steps: 10_000, history: 'fast', ...changes };
+  const initial = solution.replace(/\bt\b/g, '0');
+  const states = { u: { order, diffusivity: 1, source, initial, boundary: { all: { value: solution } } } };
+  const nodes = { from: 0, to: 1, count: cells + 1 };
+  const at = { t: time.end, x: nodes, ...(number === 4 && { y: nodes }) };
+  const model: PdeModel = { type: 'pde', domain: { x: [0, 1], ...(number === 4 && { y: [0, 1] }), cells }, states };
+  const observations = ['u', solution].map((of) => ({ of, at }));
+  const [values, exact] = await observe({ model: semiImplicit(model, time), constants: { order }, observations });
+  return { values, exact, error: meanSquaredGap(values, exact) };
+}
+
+/** Case 5: v at t = 20 of the system of `fractional-turing` on the unit square, from near its steady state. */
+export async function runCoral(history: Stepping['history']): Promise<Float64Array> {
+  const { u, v } = steadyState(coral);
+  const initial = [u, `${v}*(1 + 0.05*cos(2*pi*x)*cos(4*pi*y))`];
+  const model = coralModel({ length: 1, cells: 20, dimensions: 2 }, {}, initial);
+  const nodes = { from: 0, to: 1, count: 21 };
+  const [values] = await observe({
+    model: semiImplicit(model, { end: 20, steps: 2000, history }),
+    constants: { ...coral, diffusivity: 0.005 },
+    observations: [{ of: 'v', at: { t: 20, x: nodes, y: nodes } }],
+  });
+  return values;
 }

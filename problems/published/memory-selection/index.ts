@@ -7,7 +7,7 @@ import type { Formula } from '../../file/problem.js';
 import type { Recovery } from '../entry.js';
 import * as rule from '../options.js';
 import { checkedEnd, fitReadings, type RodOptions, rodRules, unknownsOf } from '../readings.js';
-import { previous } from './method.js';
+import { semiImplicit } from './method.js';
 
 /** D^γ u = d u_xx + F(u, x, t) on (0, length), with a Caputo derivative of order 0 < γ ≤ 1 and given values at the ends. */
 export interface Options extends RodOptions {
@@ -56,23 +56,11 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
       random: { rule: 'random', block: Math.ceil(steps / 100), decay: 3, seed },
     } as const
   )[memory];
-  const source = `${forcing}`.replace(/\bu\b/g, previous('u'));
   const boundary = { left: { value: left }, right: { value: right } };
-  return fitReadings<Estimates>(
-    {
-      model: {
-        type: 'pde',
-        domain: { x: [0, length], cells },
-        time: { steps, history, scheme: 'grunwald-letnikov' },
-        states: { u: { order: 'order', diffusivity: 'diffusivity', source, initial, boundary } },
-      },
-      constants: { step: end / steps },
-      unknowns: unknownsOf(start),
-    },
-    'u',
-    { x: positions },
-    given,
-  ).catch((error: unknown) => {
+  const states = { u: { order: 'order', diffusivity: 'diffusivity', source: forcing, initial, boundary } };
+  const model = semiImplicit({ type: 'pde', domain: { x: [0, length], cells }, states }, { end, steps, history });
+  const problem = { model, unknowns: unknownsOf(start) };
+  return fitReadings<Estimates>(problem, 'u', { x: positions }, given).catch((error: unknown) => {
     throw error instanceof InputError && error.place.at(-1) === 'history'
       ? new InputError(error.reason, ['memory'])
       : error;

@@ -1,13 +1,14 @@
-import { subtract } from '../../../src/core/vector.js';
+import { linspace, subtract } from '../../../src/core/vector.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
+import { inGroups } from '../groups.js';
 import type { Publication } from '../publication.js';
 import { randomMemory, runCase } from './cases.js';
-import { checks } from './checks.js';
-import type { Setting } from './method.js';
+import { longRuns, recoveries, thinned, thinnedOnLongSteps, wholeMemory } from './checks.js';
+import type { Stepping } from './method.js';
 
 /** Case 1 with ten times the paper's step, and the same memory lengths in time. */
 async function figure(): Promise<Figure> {
-  const runs: [Setting['history'], Omit<Layer, 'x' | 'y'>][] = [
+  const runs: [Stepping['history'], Omit<Layer, 'x' | 'y'>][] = [
     [
       { rule: 'short', length: 200 },
       { name: 'short memory', style: 'line', color: 0 },
@@ -20,8 +21,8 @@ async function figure(): Promise<Figure> {
   ];
   const layers: Layer[] = [];
   for (const [history, look] of runs) {
-    const { at, values, exact } = await runCase(1, { steps: 1000, history });
-    layers.push({ ...look, x: at.x.slice(1, -1), y: subtract(values, exact).slice(1, -1).map(Math.abs) });
+    const { values, exact } = await runCase(1, { steps: 1000, history });
+    layers.push({ ...look, x: linspace(0.02, 0.98, 49), y: subtract(values, exact).slice(1, -1).map(Math.abs) });
   }
   return {
     kind: 'chart',
@@ -36,6 +37,6 @@ export const publication: Publication = {
   title: 'Full, short and random memory for time-fractional reaction-diffusion',
   citation:
     'L. W. Somathilake, "Comparative analysis of three memory selection methods for time integration of Fractional Reaction-Diffusion Equations", accepted October 2022',
-  checks,
+  checks: inGroups(wholeMemory, thinnedOnLongSteps, longRuns, thinned, recoveries),
   figure,
 };

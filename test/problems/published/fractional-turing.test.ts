@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { simulate } from '../../../problems/jobs/simulate.js';
 import {
-  atNodes,
   byNewton,
   coral,
   coralModel,
@@ -19,7 +18,8 @@ import {
   unstableBand,
 } from '../../../problems/published/fractional-turing/dispersion.js';
 import { recover } from '../../../problems/published/fractional-turing/index.js';
-import { byFixedPoint, failingStep } from '../../../problems/published/fractional-turing/method.js';
+import { byFixedPoint } from '../../../problems/published/fractional-turing/method.js';
+import { tabulate } from '../../../src/core/vector.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
 import { largestGap, orders } from '../../support.js';
 
@@ -37,11 +37,17 @@ test('the closed forms meet their definitions', () => {
 test('without reaction a mode of the line decays as a Mittag-Leffler function, to first order', async () => {
   const grid = { length: 1, cells: 4, dimensions: 1 } as const;
   const coefficients = { order: 0.7, reaction: 0, deposition: 1, diffusivity: 0.1 };
-  const [u, v] = [atNodes(grid, () => 1), atNodes(grid, (x) => Math.cos(Math.PI * x))];
+  const v = tabulate(5, (i) => Math.cos((Math.PI * i) / 4));
   const decay = mittagLeffler(0.7, 1, -1 - 0.1 * (8 * Math.sin(Math.PI / 8)) ** 2);
   const errors: number[] = [];
   for (const steps of [50, 100]) {
-    const found = await byFixedPoint({ coefficients, grid, u, v, step: 1 / steps, times: [1] });
+    const { v: found } = await byFixedPoint({
+      coefficients,
+      grid,
+      initial: [1, 'cos(pi*x)'],
+      step: 1 / steps,
+      times: [1],
+    });
     errors.push(
       largestGap(
         found,
@@ -53,13 +59,16 @@ test('without reaction a mode of the line decays as a Mittag-Leffler function, t
 });
 
 test("where the paper's iteration fails, Newton's method does not", async () => {
-  const run = { ...spot(line, [0.1]), v: atNodes(line, (x) => 2 + 0.1 * Math.cos(Math.PI * x)) };
-  expect(await failingStep(run)).toBeGreaterThan(0);
+  const run = { ...spot(line, [0.1]), initial: [0.285, '2 + 0.1*cos(pi*x)'] };
+  expect((await byFixedPoint(run)).failedAt).toBeGreaterThan(0);
   expect((await byNewton(run))[0].every((value) => value > 0)).toBe(true);
 });
 
 test('a quarter stands for the whole square', () => {
-  const v = atNodes(quarter, (x, y) => 1 + Math.cos(Math.PI * x) + Math.cos(Math.PI * y));
+  const v = tabulate(
+    41 ** 2,
+    (k) => 1 + Math.cos((Math.PI * (k % 41)) / 20) + Math.cos((Math.PI * Math.floor(k / 41)) / 20),
+  );
   expect(countPeaks(quarter, v)).toBe(9);
   expect(total(quarter, v)).toBeCloseTo(16, 10);
 });
@@ -77,7 +86,7 @@ const options = {
 
 test('the entry point recovers all four coefficients from a finer grid and another scheme', async () => {
   const { series } = await simulate({
-    model: coralModel({ length: 1, cells: 160, dimensions: 1 }, { steps: 40 }, undefined, options.initial),
+    model: coralModel({ length: 1, cells: 160, dimensions: 1 }, { steps: 40 }, options.initial),
     constants: truth,
     observations: [{ of: 'v', at: { t: [0.25, 0.5, 0.75, 1], x: { from: 0, to: 1, count: 11 } } }],
   });

@@ -1,22 +1,22 @@
 import { expect, test } from 'vitest';
 import { randomMemory, runCase } from '../../../problems/published/memory-selection/cases.js';
 import { recover } from '../../../problems/published/memory-selection/index.js';
-import { type Case, finalProfile } from '../../../problems/published/memory-selection/method.js';
+import { semiImplicit } from '../../../problems/published/memory-selection/method.js';
+import { observe } from '../../../problems/published/stepper.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
 import { largestGap, orders } from '../../support.js';
 
 test.each(['full', 'fast', { rule: 'short', length: 3 }] as const)(
   'the reaction is taken one step back, and the time is not: %j',
   async (history) => {
-    const uniform: Case = {
-      dimensions: 1,
-      measured: 'u',
-      states: (previous) => ({ u: { order: 'order', diffusivity: 1, source: `t - ${previous('u')}^2`, initial: 1 } }),
-    };
-    const { values } = await finalProfile(uniform, { order: 0.5, end: 0.5, steps: 2, cells: 4, history });
+    const states = { u: { order: 0.5, diffusivity: 1, source: 't - u^2', initial: 1 } };
+    const [[value]] = await observe({
+      model: semiImplicit({ type: 'pde', domain: { x: [0, 1], cells: 4 }, states }, { end: 0.5, steps: 2, history }),
+      observations: [{ at: { t: 0.5, x: 0.5 } }],
+    });
     // Two steps by hand, with Δt^γ = 1/2 and g_1 = −1/2.
     const first = 1 + (0.25 - 1) / 2;
-    expect(values[2]).toBeCloseTo(1 + (first - 1) / 2 + (0.5 - first ** 2) / 2, 7);
+    expect(value).toBeCloseTo(1 + (first - 1) / 2 + (0.5 - first ** 2) / 2, 7);
   },
 );
 
