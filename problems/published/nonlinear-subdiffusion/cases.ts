@@ -43,22 +43,16 @@ export const manufactured: Case = {
   end: 1,
 };
 
-export const manufacturedSolution = (x: number, t: number): number => (1 + t * t) * (1 - x * x);
-
 /**
  * u = ((ct − x)₊/p)^p with p = (2 − α)/m and c^α = p^(1−pm) (p(m + 1) − 1) Γ(p + 1 − α)/Γ(p + 1). Its inflow is u^q with
- * q = m + 1 − 1/p, and is prescribed as a function of t, because u = 0 obeys that law too.
+ * q = m + 1 − 1/p, and is prescribed as a function of t, because u = 0 obeys that law too. `exact` is u at the end.
  */
-export function travellingFront(
-  order: number,
-  exponent: number,
-): { setting: Case; speed: number; exact: (x: number, t: number) => number } {
+export function travellingFront(order: number, exponent: number): { setting: Case; exact: (x: number) => number } {
   const p = (2 - order) / exponent;
   const power = p * (exponent + 1) - 1;
   const speed = ((p ** (1 - p * exponent) * power * gamma(p + 1 - order)) / gamma(p + 1)) ** (1 / order);
   return {
     setting: { order, exponent, inflow: `(${speed / p}*t)^${power}`, initial: 0, length: 3, end: 1 },
-    speed,
-    exact: (x, t) => (Math.max(speed * t - x, 0) / p) ** p,
+    exact: (x) => (Math.max(speed - x, 0) / p) ** p,
   };
 }

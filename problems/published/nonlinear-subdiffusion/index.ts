@@ -37,13 +37,6 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
   const end = checkedEnd(given, positions);
   rule.requireSound({ x: [0, length], t: [0, end] }, { initial, forcing }, { initial: { min: 0 } });
   const setting = { order: 'order', exponent: 'm', inflow: 'abs(u)^q', source: `${forcing}`, initial, length, end };
-  return fitReadings(
-    {
-      model: laggedScheme(setting, given),
-      unknowns: unknownsOf(start),
-    },
-    'u',
-    { x: positions },
-    given,
-  );
+  const problem = { model: laggedScheme(setting, given), unknowns: unknownsOf(start) };
+  return fitReadings(problem, 'u', { x: positions }, given);
 }

@@ -1,7 +1,7 @@
+import { linspace } from '../../../src/core/vector.js';
 import type { PdeModel, PdeState, TimeSettings } from '../../file/problem.js';
+import { observe } from '../stepper.js';
 import type { Case, Grid } from './cases.js';
-
-export type Scheme = (setting: Case, grid: Grid) => PdeModel;
 
 function modelOf({ order, initial, length, end }: Case, grid: Grid, terms: PdeState, time: TimeSettings): PdeModel {
   return {
@@ -52,4 +52,11 @@ export function implicitScheme(setting: Case, grid: Grid, grading: number = 1): 
   const offset = `${length / grid.cells / Math.sqrt(12)}*dx(u)`;
   const diffusivity = `(abs(u - ${offset})^(${exponent}) + abs(u + ${offset})^(${exponent}))/2`;
   return modelOf(setting, grid, { diffusivity, source, boundary: { left: { flux: inflow } } }, { grading });
+}
+
+/** The nodes of either scheme's model, and the state there at the time t. */
+export async function profileOf(model: PdeModel, t: number = 1): Promise<{ x: Float64Array; u: Float64Array }> {
+  const x = linspace(0, Number(model.domain?.x?.[1]), Number(model.domain?.cells) + 1);
+  const [u] = await observe({ model, observations: [{ at: { t, x } }] });
+  return { x, u };
 }

@@ -1,9 +1,9 @@
 import type { Figure, Layer } from '../../../src/report/figure.js';
+import { inGroups } from '../groups.js';
 import { chart, type Publication } from '../publication.js';
 import { paperCase, paperGrid } from './cases.js';
-import { checks } from './checks.js';
-import { implicitScheme, laggedScheme } from './method.js';
-import { profileOf } from './profile.js';
+import { convergenceChecks, implicitChecks, laggedChecks, recoveryChecks } from './checks.js';
+import { implicitScheme, laggedScheme, profileOf } from './method.js';
 
 async function figure(): Promise<Figure> {
   const implicit = implicitScheme(paperCase, { cells: 400, steps: 200 }, 2);
@@ -15,15 +15,9 @@ async function figure(): Promise<Figure> {
   ] as const;
   const layers: Layer[] = [];
   for (const [name, style, model, time] of curves) {
-    const { x, values } = await profileOf(model, time);
-    const shown = x.findIndex((position) => position > 3);
-    layers.push({
-      name,
-      style,
-      x: x.slice(0, shown),
-      y: values.slice(0, shown),
-      color: time ? layers.length - 1 : 'black',
-    });
+    const { x, u } = await profileOf(model, time);
+    const shown = x.filter((position) => position <= 3);
+    layers.push({ name, style, x: shown, y: u.slice(0, shown.length), color: time ? layers.length - 1 : 'black' });
   }
   return chart('The state at t = 1: too few lagged steps hold the front back', 'x', 'u', layers);
 }
@@ -31,6 +25,6 @@ async function figure(): Promise<Figure> {
 export const publication: Publication = {
   title: 'Nonlinear subdiffusion with a nonlinear boundary flux',
   citation: 'N. A. Xolmurzayeva, "Numerical Solution of a Nonlinear Fractional Diffusion Problem" (undated)',
-  checks,
+  checks: inGroups(laggedChecks, implicitChecks, convergenceChecks, recoveryChecks),
   figure,
 };

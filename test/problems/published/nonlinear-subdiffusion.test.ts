@@ -1,16 +1,9 @@
 import { expect, test } from 'vitest';
+import { buildModel } from '../../../problems/jobs/model.js';
 import { simulate } from '../../../problems/jobs/simulate.js';
 import { paperCase, travellingFront } from '../../../problems/published/nonlinear-subdiffusion/cases.js';
 import { recover } from '../../../problems/published/nonlinear-subdiffusion/index.js';
-import {
-  fitErrors,
-  openCase,
-  traceModel,
-  tracesOf,
-  truth,
-} from '../../../problems/published/nonlinear-subdiffusion/inverse.js';
-import { implicitScheme, laggedScheme } from '../../../problems/published/nonlinear-subdiffusion/method.js';
-import { profileOf } from '../../../problems/published/nonlinear-subdiffusion/profile.js';
+import { implicitScheme, laggedScheme, profileOf } from '../../../problems/published/nonlinear-subdiffusion/method.js';
 import { dotTest, taylorTest } from '../../../src/core/checks.js';
 import { ModelError } from '../../../src/core/errors.js';
 import { largestGap, relativeGap } from '../../support.js';
@@ -21,14 +14,14 @@ test('one lagged step on two cells is the formula of the paper', async () => {
   // h = τ = 1 and u = (2, 1, 0), so A = (2.25, 0.25), u_0 − u_1 = 2^(1−2) and r = Γ(1.5).
   const r = Math.sqrt(Math.PI) / 2;
   const middle = (1 + r * 2.25 * 0.5) / (1 + r * 0.25);
-  const { values } = await profileOf(
+  const { u: values } = await profileOf(
     laggedScheme({ ...paperCase, initial: '2 - x', length: 2 }, { cells: 2, steps: 1 }),
   );
   expect(largestGap(values, [middle + 0.5, middle, 0])).toBeLessThan(1e-12);
 });
 
 test('the guard stands for an empty boundary node', async () => {
-  const { values } = await profileOf(laggedScheme({ ...paperCase, initial: 0 }, { cells: 10, steps: 1 }, 0.25));
+  const { u: values } = await profileOf(laggedScheme({ ...paperCase, initial: 0 }, { cells: 10, steps: 1 }, 0.25));
   expect(values[0] - values[1]).toBeCloseTo(0.5 / 0.25, 12);
 });
 
@@ -38,33 +31,25 @@ test.each([
   [0.8, 0.8],
 ])('the implicit scheme follows the exact front of order %f and exponent %f', async (order, exponent) => {
   const { setting, exact } = travellingFront(order, exponent);
-  const { x, values } = await profileOf(implicitScheme(setting, small));
-  expect(
-    relativeGap(
-      values,
-      x.map((position) => exact(position, 1)),
-    ),
-  ).toBeLessThan(0.01);
+  const { x, u: values } = await profileOf(implicitScheme(setting, small));
+  expect(relativeGap(values, x.map(exact))).toBeLessThan(0.01);
 });
 
-test('a front that is held back, one that reaches the far end and an overflow are reported', async () => {
-  const run = (inflow, grid) => profileOf(laggedScheme({ ...paperCase, inflow }, grid));
-  expect((await run('u', small)).warnings).toEqual([]);
-  expect((await run('u', { cells: 800, steps: 20 })).warnings).toEqual(['front-held-back']);
-  expect((await run('u^2', { cells: 50, steps: 200 })).warnings).toEqual(['front-at-far-end']);
+test('the front crosses one cell a step at most, reaches the far end for q = 2, and overflows for q = 3', async () => {
+  const run = async (inflow, grid) => (await profileOf(laggedScheme({ ...paperCase, inflow }, grid))).u;
+  expect((await run('u', { cells: 800, steps: 20 })).findLastIndex((u) => u > 1e-3)).toBeLessThanOrEqual(160 + 20);
+  expect((await run('u^2', { cells: 50, steps: 200 }))[49]).toBeGreaterThan(1e-3);
   await expect(run('u^3', { cells: 50, steps: 200 })).rejects.toThrow(ModelError);
 });
 
 test('the lagged scheme has exact derivatives', async () => {
-  const { model } = await traceModel(laggedScheme(openCase, { cells: 20, steps: 50 }));
-  expect(dotTest(model.linearize(truth).jacobian).passed).toBe(true);
-  expect(taylorTest(model, truth).passed).toBe(true);
-});
-
-test('the order and both exponents are recovered from data of a finer grid', async () => {
-  const data = await tracesOf(implicitScheme(paperCase, { cells: 150, steps: 150 }, 2));
-  const errors = await fitErrors(await traceModel(implicitScheme(openCase, small, 2)), data);
-  expect(Math.max(...errors.map((error, j) => error / truth[j]))).toBeLessThan(0.02);
+  const { model, start } = await buildModel({
+    model: laggedScheme({ ...paperCase, order: 'alpha', exponent: 'm', inflow: 'abs(u)^q' }, { cells: 20, steps: 50 }),
+    unknowns: { alpha: { start: 0.5 }, m: { start: 2 }, q: { start: 1 } },
+    observations: [{ at: { x: [0, 0.5], t: [0.2, 0.6, 1] } }],
+  });
+  expect(dotTest(model.linearize(start).jacobian).passed).toBe(true);
+  expect(taylorTest(model, start).passed).toBe(true);
 });
 
 const options = {
