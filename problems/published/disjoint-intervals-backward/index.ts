@@ -4,33 +4,13 @@ import { InputError } from '../../../src/core/errors.js';
 import { concatenate, plus, rootMeanSquare, subtract } from '../../../src/core/vector.js';
 import { smoothByPolynomial } from '../../../src/linalg/dense/polynomial.js';
 import type { Formula } from '../../file/problem.js';
-import type { RecoveredFunction, Recovery } from '../entry.js';
+import { buildModel } from '../../jobs/model.js';
+import { estimatesOf, type RecoveredFunction, type Recovery } from '../entry.js';
 import * as rule from '../options.js';
-import { poseBackward, recoverByConjugateGradients, weightedNorm } from './method.js';
-import { type Grid, nodesOf, type Rod } from './rods.js';
+import { plainConjugateGradients, weightedNorm } from './method.js';
+import { type Grid, nodesOf, type RodOptions, rodsProblem, weightsOf } from './rods.js';
 
-/**
- * ∂u/∂t = ∂x(diffusivity ∂x u) − absorption · u + forcing, with u = `outerValue` at the end away from the gap. What flows in
- * at the gap is gain · (the other rod's u) − loss · u + inflow. Formulas are in x and t.
- */
-export interface RodOptions {
-  /** Its two ends, the lower first. */
-  readonly interval: ArrayLike<number>;
-  /** β > 0. */
-  readonly gain: number;
-  /** α > 0. The product of the two losses must exceed that of the two gains. */
-  readonly loss: number;
-  /** Default 1. */
-  readonly diffusivity?: Formula;
-  /** Default 0. */
-  readonly absorption?: Formula;
-  /** Default 0. */
-  readonly forcing?: Formula;
-  /** Default 0. */
-  readonly outerValue?: Formula;
-  /** γ. Default 0. */
-  readonly inflow?: Formula;
-}
+export type { RodOptions };
 
 export interface Options {
   /** The left rod and the right one. */
@@ -74,34 +54,28 @@ export async function recover(options: Options): Promise<Recovery<Record<'initia
     theta: rule.optional(rule.number({ min: 0.5, max: 1 }), 1),
     degree: rule.optional(rule.integer(0, 20)),
     tolerance: rule.optional(rule.number({ min: 0, below: 1 }), 1e-8),
-    maxIterations: rule.optional(rule.integer(0)),
+    maxIterations: rule.optional(rule.integer(0), 1000),
   });
-  const { data, degree, end } = given;
-  const [left, right] = given.rods.map(({ interval: [from, to], gain, loss, ...formulas }, j): Rod => {
-    rule.requireSound({ x: [from, to], t: [0, end] }, formulas, { diffusivity: { above: 0 } }, ['rods', j]);
-    return { ...formulas, interval: [from, to], gain, loss, source: formulas.forcing };
-  });
-  if (right.interval[0] < left.interval[1])
-    throw new InputError(`it must begin at or after the end of the left rod, ${left.interval[1]}`, [
+  const { rods, data, degree, end, maxIterations } = given;
+  for (const [j, { interval, ...formulas }] of rods.entries())
+    rule.requireSound({ x: [interval[0], interval[1]], t: [0, end] }, formulas, { diffusivity: { above: 0 } }, [
       'rods',
-      1,
-      'interval',
+      j,
     ]);
-  const grid: Grid = { ...given, cells: [data[0].length, data[1].length] };
+  const leftEnd = rods[0].interval[1];
+  if (rods[1].interval[0] < leftEnd)
+    throw new InputError(`it must begin at or after the end of the left rod, ${leftEnd}`, ['rods', 1, 'interval']);
+  const grid: Grid = { ...given, cells: data.map(({ length }) => length) };
   rule.optional(rule.integer(0, Math.min(...grid.cells) - 1))(degree, ['degree']);
-  const nodes = nodesOf([left, right], grid);
+  const nodes = nodesOf(rods, grid);
   for (const [j, x] of nodes.entries()) rule.valuesOf(['start', j], given.start[j], { x });
 
-  const backward = await poseBackward([left, right], grid, given.start, false);
-  const fitted = concatenate(
-    data.map((part, j) => (degree === undefined ? part : smoothByPolynomial(nodes[j], part, degree))),
-  );
-  const tolerance = given.tolerance * weightedNorm(backward.weights, fitted);
-  const { initial, steps, converged } = recoverByConjugateGradients(backward, fitted, tolerance, given.maxIterations);
-  const final = plus(backward.prediction, 1, backward.propagator.apply(subtract(initial, backward.start)));
-  const estimates = {
-    initial1: { points: { x: nodes[0] }, values: initial.slice(0, grid.cells[0]) },
-    initial2: { points: { x: nodes[1] }, values: initial.slice(grid.cells[0]) },
-  };
-  return { estimates, converged, iterations: steps, misfit: rootMeanSquare(subtract(final, concatenate(data))) };
+  const described = await buildModel(rodsProblem(rods, grid, given.start));
+  const { prediction, jacobian } = described.model.linearize(described.start);
+  const fitted = concatenate(degree === undefined ? data : data.map((u, j) => smoothByPolynomial(nodes[j], u, degree)));
+  const weights = weightsOf(rods, grid);
+  const settings = { weights, tolerance: given.tolerance * weightedNorm(weights, fitted), maxIterations };
+  const { change, ...outcome } = plainConjugateGradients(jacobian, subtract(fitted, prediction), settings);
+  const misfit = rootMeanSquare(subtract(plus(prediction, 1, jacobian.apply(change)), concatenate(data)));
+  return { ...outcome, estimates: estimatesOf(described, plus(described.start, 1, change)), misfit };
 }

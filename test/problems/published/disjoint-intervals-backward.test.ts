@@ -1,45 +1,43 @@
 import { expect, test } from 'vitest';
+import { buildModel } from '../../../problems/jobs/model.js';
 import {
-  directErrors,
-  evenGrid,
+  byLeastSquares,
+  byPublished,
   exactState,
   exampleRods,
   firstGuess,
+  measure,
   shortGrid,
 } from '../../../problems/published/disjoint-intervals-backward/cases.js';
+import { directErrors } from '../../../problems/published/disjoint-intervals-backward/checks.js';
 import { recover } from '../../../problems/published/disjoint-intervals-backward/index.js';
-import {
-  poseBackward,
-  recoverByConjugateGradients,
-  recoverByLeastSquares,
-  weightedNorm,
-} from '../../../problems/published/disjoint-intervals-backward/method.js';
-import { rodsProblem } from '../../../problems/published/disjoint-intervals-backward/rods.js';
+import { rodsProblem, weightsOf } from '../../../problems/published/disjoint-intervals-backward/rods.js';
 import { createRandom } from '../../../src/core/random.js';
 import { concatenate, dot, times } from '../../../src/core/vector.js';
 import { orders, range, relativeGap } from '../../support.js';
 import { expectRefusals } from './refusals.js';
 
 test('the scheme is of second order for a solution that is not zero at the gap', async () => {
-  const errors = [await directErrors(evenGrid(10, 10, 0.5), 1), await directErrors(evenGrid(20, 20, 0.5), 1)];
+  const errors = [await directErrors(10, 10, 0.5, 1), await directErrors(20, 20, 0.5, 1)];
   for (const j of [0, 1]) expect(orders(errors.map((pair) => pair[j]))[0]).toBeCloseTo(2, 0.7);
 });
 
 test('with steady coefficients and unequal cells the propagator is self-adjoint in the weights', async () => {
   const [left, right] = exampleRods().map((rod) => ({ ...rod, diffusivity: '1 + x', absorption: 'x' }));
-  const { propagator, weights } = await poseBackward([left, right], { ...shortGrid, cells: [7, 9] }, firstGuess);
+  const grid = { ...shortGrid, cells: [7, 9] };
+  const { model, start } = await buildModel(rodsProblem([left, right], grid, firstGuess));
+  const [propagator, weights] = [model.linearize(start).jacobian, weightsOf([left, right], grid)];
   const [y, z] = [1, 2].map((seed) => createRandom('rods', seed).normals(16));
   expect(dot(times(weights, propagator.apply(y)), z) / dot(times(weights, y), propagator.apply(z))).toBeCloseTo(1, 10);
 });
 
-test('both methods recover the initial state from the exact solution at an early time', async () => {
-  const grid = { ...shortGrid, cells: [20, 40] as const };
-  const backward = await poseBackward(exampleRods(), grid, firstGuess);
-  const [first, data] = [0, grid.end].map((t) => concatenate(exactState(grid, t)));
-  const noise = 0.003 * weightedNorm(backward.weights, data);
-  expect(relativeGap(backward.start, first)).toBeGreaterThan(0.7);
-  expect(relativeGap(recoverByLeastSquares(backward, data, noise).initial, first)).toBeLessThan(0.15);
-  expect(relativeGap(recoverByConjugateGradients(backward, data, noise).initial, first)).toBeLessThan(0.15);
+test('both methods recover the initial state at an early time, and the first guess is beyond every limit', async () => {
+  const grid = { ...shortGrid, cells: [20, 40] };
+  const { start } = await buildModel(rodsProblem(exampleRods(), grid, firstGuess));
+  const [first, measured] = [concatenate(exactState(grid, 0)), measure(grid, createRandom('rods'), 0.1)];
+  expect(relativeGap(start, first)).toBeGreaterThan(0.7);
+  expect(relativeGap(await byLeastSquares(grid, measured), first)).toBeLessThan(0.15);
+  expect(relativeGap(await byPublished(grid, measured), first)).toBeLessThan(0.15);
 });
 
 test('rods that gain more across the gap than they lose are refused', () => {
