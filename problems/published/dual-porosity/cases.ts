@@ -1,7 +1,7 @@
-import type { Formula, Observation, PdeState, Problem, Unknown } from '../../file/problem.js';
+import type { Formula, PdeState, Problem, Unknown } from '../../file/problem.js';
 
 /** By continuum (matrix, small fractures, large fractures), or by pair (12, 1f, 2f). */
-export type Triple<T> = readonly [T, T, T];
+export type Triple<T> = readonly T[];
 
 /** D^α_i p_i = k_i ∂²p_i/∂x² − Σ_l η_il(t) (p_i − p_l) + g_i with p_i = 0 at the ends. */
 export interface Reservoir {
@@ -24,7 +24,7 @@ const inflows: Triple<string> = [
 ];
 
 /** The places of the sensors, which are also the times of their readings. */
-export const sensors: readonly number[] = [0.05, 0.2, 0.5, 0.6, 0.7, 0.825];
+const sensors: readonly number[] = [0.05, 0.2, 0.5, 0.6, 0.7, 0.825];
 
 /** The half-widths of the uniform noise on the three pressures in Example 2. */
 export const noiseAmplitudes: Triple<number> = [0.035, 0.03, 0.04];
@@ -55,53 +55,28 @@ export const equalOrders: Triple<number> = [0.5, 0.5, 0.5];
 export const risingOrders: Triple<number> = [0.3, 0.6, 0.8];
 export const fallingOrders: Triple<number> = [0.9, 0.6, 0.4];
 
-/** The c_i of the manufactured solution p_i = c_i (1 + t²) sin πx. */
-export const manufacturedAmplitudes: Triple<number> = [2, 3, 1];
-
-/** Example 2's coefficients, with the sources that give the manufactured solution. */
-export function manufactured(): Reservoir {
-  const base = exampleTwo(risingOrders);
-  const [e12, e1f, e2f] = base.exchange;
-  const outflows = [`(${e1f}) - (${e12})`, `(${e12}) + 2*(${e2f})`, `-(${e1f}) - 2*(${e2f})`];
-  const source = (i: number): string => {
-    const [a, c, k] = [base.orders[i], manufacturedAmplitudes[i], base.diffusivities[i]];
-    return `(${2 * c}*t^(2 - ${a})/gamma(3 - ${a}) + (1 + t^2)*(${c * k}*pi^2 + (${outflows[i]})))*sin(pi*x)`;
-  };
-  return { ...base, sources: [source(0), source(1), source(2)] };
+/** The unit square of x and t. The paper has 80 cells and steps. */
+export function unitGrid(size: number = 80): Record<'length' | 'end' | 'cells' | 'steps', number> {
+  return { length: 1, end: 1, cells: size, steps: size };
 }
 
-export interface Setting {
-  /** What is unknown: nothing, the three k, or those together with every η and φ. */
-  readonly sought: 'nothing' | 'diffusivities' | 'everything';
-  /** The number of cells, and of steps. Default 80. */
-  readonly size?: number;
-  /** Default: the unit square of x and t, with `size` cells and steps. */
-  readonly grid?: Readonly<Record<'length' | 'end' | 'cells' | 'steps', number>>;
-  /** Default: the sensors. */
-  readonly at?: Observation['at'];
-}
+/** The three k alone, or those together with every η and φ. */
+export type Sought = 'diffusivities' | 'everything';
 
 /** A reservoir on the paper's scheme, L1 and central differences. The unknowns start at the reservoir's own values. */
-export function problemOf(
-  reservoir: Reservoir,
-  {
-    sought,
-    size = 80,
-    grid = { length: 1, end: 1, cells: size, steps: size },
-    at = { t: sensors, x: sensors },
-  }: Setting,
-): Problem {
+export function problemOf(reservoir: Reservoir, sought: Sought, { length, end, cells, steps } = unitGrid()): Problem {
   const constants: Record<string, Formula> = {};
   const unknowns: Record<string, Unknown> = {};
-  const declare = (names: Triple<string>, values: Triple<Formula>, unknown: Unknown | false): void => {
+  for (const i of [0, 1, 2]) unknowns[diffusivityNames[i]] = { start: reservoir.diffusivities[i], min: 0 };
+  for (const [names, values, of] of [
+    [exchangeNames, reservoir.exchange, 't'],
+    [initialNames, reservoir.initial, 'x'],
+  ] as const) {
     for (const [i, name] of names.entries()) {
-      if (unknown) unknowns[name] = { ...unknown, start: values[i] };
+      if (sought === 'everything') unknowns[name] = { of, start: values[i] };
       else constants[name] = values[i];
     }
-  };
-  declare(diffusivityNames, reservoir.diffusivities, sought !== 'nothing' && { min: 0 });
-  declare(exchangeNames, reservoir.exchange, sought === 'everything' && { of: 't' });
-  declare(initialNames, reservoir.initial, sought === 'everything' && { of: 'x' });
+  }
   const state = (i: number): PdeState => ({
     order: reservoir.orders[i],
     diffusivity: diffusivityNames[i],
@@ -112,12 +87,12 @@ export function problemOf(
   return {
     model: {
       type: 'pde',
-      domain: { x: [0, grid.length], cells: grid.cells },
-      time: { end: grid.end, steps: grid.steps, scheme: 'l1' },
+      domain: { x: [0, length], cells },
+      time: { end, steps, scheme: 'l1' },
       states: Object.fromEntries(pressureNames.map((name, i) => [name, state(i)])),
     },
     constants,
     unknowns,
-    observations: pressureNames.map((of) => ({ of, at })),
+    observations: pressureNames.map((of) => ({ of, at: { t: sensors, x: sensors } })),
   };
 }

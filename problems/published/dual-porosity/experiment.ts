@@ -1,8 +1,9 @@
 import type { Random } from '../../../src/core/random.js';
-import { filled, maxAbs, rootMeanSquare, subtract } from '../../../src/core/vector.js';
+import { maxAbs, rootMeanSquare, subtract } from '../../../src/core/vector.js';
 import { smoothByPolynomial } from '../../../src/linalg/dense/polynomial.js';
 import { buildModel, type DescribedModel, type UnknownLayout } from '../../jobs/model.js';
-import { noiseAmplitudes, problemOf, type Reservoir, type Setting } from './cases.js';
+import { noiseAmplitudes, problemOf, type Reservoir, type Sought } from './cases.js';
+import { metricOf } from './method.js';
 
 /** A reservoir's model, whose `start` is the truth, with its clean data from the same scheme, as in the paper. */
 export interface Experiment extends DescribedModel {
@@ -10,17 +11,8 @@ export interface Experiment extends DescribedModel {
   readonly metric: Float64Array;
 }
 
-/** The weight of each parameter in the L2 product: 1 for a number, and the grid's spacing for a function's value. */
-export function metricOf({ start, unknowns }: DescribedModel): Float64Array {
-  const metric = filled(start.length, 1);
-  for (const { offset, size, points = {} } of Object.values(unknowns))
-    for (const axis of Object.values(points))
-      metric.fill((axis[size - 1] - axis[0]) / (size - 1), offset, offset + size);
-  return metric;
-}
-
-export async function experimentOf(reservoir: Reservoir, setting: Setting): Promise<Experiment> {
-  const described = await buildModel(problemOf(reservoir, setting));
+export async function experimentOf(reservoir: Reservoir, sought: Sought): Promise<Experiment> {
+  const described = await buildModel(problemOf(reservoir, sought));
   return { ...described, metric: metricOf(described), clean: described.model.predict(described.start) };
 }
 

@@ -5,9 +5,8 @@ import type { Formula } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
 import { estimatesOf, type RecoveredFunction, type Recovery } from '../entry.js';
 import * as rule from '../options.js';
-import { diffusivityNames, exchangeNames, initialNames, pressureNames, problemOf, type Triple } from './cases.js';
-import { metricOf } from './experiment.js';
-import { minimize } from './method.js';
+import { diffusivityNames, exchangeNames, initialNames, pressureNames, problemOf } from './cases.js';
+import { metricOf, minimize } from './method.js';
 
 /**
  * D^α_i p_i = k_i ∂²p_i/∂x² − Σ_l η_il(t) (p_i − p_l) + g_i on (0, length), with p_i = φ_i at t = 0 and p_i = 0 at the ends.
@@ -51,11 +50,8 @@ export interface Options {
 export type Estimates = Record<'k1' | 'k2' | 'kf', number> &
   Record<'eta12' | 'eta1f' | 'eta2f' | 'phi1' | 'phi2' | 'phif', RecoveredFunction>;
 
-function three<T>(entry: rule.Rule<T>): rule.Rule<Triple<T>> {
-  return (value, place) => {
-    const [first, second, third] = rule.listOf(entry, { length: 3 })(value, place);
-    return [first, second, third];
-  };
+function three<T>(entry: rule.Rule<T>): rule.Rule<T[]> {
+  return rule.listOf(entry, { length: 3 });
 }
 
 /** Descends along the L2 gradient from the adjoint, on L1 steps and central differences. */
@@ -91,7 +87,7 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
 
   const reservoir = { orders: given.order, diffusivities: diffusivity, exchange, initial, sources: forcing };
   const described = await buildModel({
-    ...problemOf(reservoir, { sought: 'everything', grid: { length, end, cells, steps } }),
+    ...problemOf(reservoir, 'everything', { length, end, cells, steps }),
     observations: pressureNames.map((of) => ({ of, file: { t: times, x: positions } })),
   });
   const metric = metricOf(described);
@@ -101,10 +97,7 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
     metric.fill(Infinity, offset, offset + size);
   const data = Float64Array.from(given.data.flatMap((series) => [...series]));
   const { tolerance = 1e-8 * data.length * rootMeanSquare(data) ** 2 } = given;
-  const { x, residual, iterations, converged } = minimize(described.model, data, described.start, {
-    ...given,
-    metric,
-    tolerance,
-  });
+  const settings = { ...given, metric, tolerance };
+  const { x, residual, iterations, converged } = minimize(described.model, data, described.start, settings);
   return { estimates: estimatesOf(described, x), converged, iterations, misfit: rootMeanSquare(residual) };
 }

@@ -1,13 +1,22 @@
 import { unlessModelFails } from '../../../src/core/errors.js';
 import type { Model } from '../../../src/core/model.js';
-import { dot } from '../../../src/core/vector.js';
+import { dot, filled } from '../../../src/core/vector.js';
 import { descentSteps, type Iterate } from '../../../src/inverse/drivers/descent-steps.js';
+import type { DescribedModel } from '../../jobs/model.js';
 import { iterateAt } from '../iterations.js';
+
+/** The weight of each parameter in the L2 product: 1 for a number, and the grid's spacing for a function's value. */
+export function metricOf({ start, unknowns }: DescribedModel): Float64Array {
+  const metric = filled(start.length, 1);
+  for (const { offset, size, points = {} } of Object.values(unknowns))
+    for (const axis of Object.values(points))
+      metric.fill((axis[size - 1] - axis[0]) / (size - 1), offset, offset + size);
+  return metric;
+}
 
 export interface Settings {
   /** `minimal-error` is the paper's iteration as printed, with a scalar step. */
   readonly driver: 'minimal-error' | 'polak-ribiere';
-  /** The weight of each parameter in the L2 product: 1 for a number, the grid's spacing for a function's value. */
   readonly metric: Float64Array;
   /** The ε of the stop. */
   readonly tolerance: number;

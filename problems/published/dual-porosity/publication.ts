@@ -1,17 +1,16 @@
 import { createRandom } from '../../../src/core/random.js';
 import { subtract } from '../../../src/core/vector.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import type { Publication, PublishedCheck } from '../publication.js';
+import { inGroups } from '../groups.js';
+import type { Publication } from '../publication.js';
 import { equalOrders, exampleTwo, exchangeNames } from './cases.js';
-import { diffusivityChecks, noisyDiffusivityChecks } from './diffusivity-checks.js';
+import { cleanChecks, diffusivityChecks, forwardChecks, noisyChecks, warningChecks } from './checks.js';
 import { activePart, activePoints, experimentOf, noisyData, perturbedTruth } from './experiment.js';
-import { forwardChecks } from './forward-checks.js';
-import { cleanChecks, cleanRows, fineWarningCheck, noisyChecks, warningChecks } from './joint-checks.js';
 import { minimize } from './method.js';
 
 /** The errors of the exchange rates before and after the joint fit of Example 2a. */
 async function figure(): Promise<Figure> {
-  const experiment = await experimentOf(exampleTwo(equalOrders), { sought: 'everything' });
+  const experiment = await experimentOf(exampleTwo(equalOrders), 'everything');
   const { model, metric, start, unknowns } = experiment;
   const random = createRandom('dual-porosity');
   const [data, guess] = [noisyData(experiment, random), perturbedTruth(experiment, 0.15, random)];
@@ -38,17 +37,6 @@ export const publication: Publication = {
   title: 'Coefficients and initial data of a time-fractional system in porous media',
   citation:
     'M. N. Koleva, L. G. Vulkov, "Parameters Estimation in a Time-Fractional Parabolic System of Porous Media", Fractal and Fractional 7, 443, 2023. DOI 10.3390/fractalfract7060443',
-  async checks({ full }: { full: boolean }): Promise<PublishedCheck[]> {
-    const checks = [
-      ...(await forwardChecks()),
-      ...(await warningChecks()),
-      ...(await diffusivityChecks()),
-      ...(await noisyChecks('2a')),
-    ];
-    if (!full) return checks;
-    checks.push(await fineWarningCheck(), ...(await noisyChecks('2b')), ...(await noisyDiffusivityChecks()));
-    for (const row of cleanRows) checks.push(...(await cleanChecks(row)));
-    return checks;
-  },
+  checks: inGroups(forwardChecks, warningChecks, diffusivityChecks, noisyChecks, cleanChecks),
   figure,
 };

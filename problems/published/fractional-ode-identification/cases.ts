@@ -1,21 +1,40 @@
-import type { Model } from '../../../src/core/model.js';
-import { concatenate, sum } from '../../../src/core/vector.js';
+import type { Random } from '../../../src/core/random.js';
+import { concatenate, sum, tabulate } from '../../../src/core/vector.js';
 import { gamma } from '../../../src/special/elementary.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
-import { buildModel } from '../../jobs/model.js';
-import { gradedNodes, gradingFor, trapezoidWeights } from './method.js';
+import type { OdeState, Problem } from '../../file/problem.js';
+import { gradingFor, type Identification, systemOf } from './method.js';
 
-/** A system observed in every state at every node. Its model predicts one state after another. */
-export interface Case {
-  readonly model: Model;
+/** A system observed in every state at every node. Its `data` are the model's own at the `truth`, as in the paper. */
+export interface Case extends Identification {
   readonly nodes: Float64Array;
-  /** The weights of the paper's misfit. */
-  readonly weights: Float64Array;
   readonly truth: Float64Array;
 }
 
 export type Orders = readonly [number, number];
 export type Solution = 'singular' | 'smooth';
+
+/** t_n = end · (n/m)^grading for n = 0..m, with m = count − 1. */
+function gradedNodes(end: number, count: number, grading: number): Float64Array {
+  return tabulate(count, (n) => end * (n / (count - 1)) ** grading);
+}
+
+async function caseOf(
+  states: Record<string, OdeState>,
+  rates: Record<string, number>,
+  nodes: Float64Array,
+  grading: number,
+  inputs?: Problem['inputs'],
+): Promise<Case> {
+  const { model, start, weights } = await systemOf(states, rates, {
+    times: nodes,
+    steps: nodes.length - 1,
+    grading,
+    inputs,
+  });
+  const truth = Float64Array.from(start);
+  return { model, start, weights, nodes, truth, data: model.predict(truth) };
+}
 
 /** A state's exact values, and its Caputo derivative, at the nodes. */
 function manufactured(solution: Solution, state: number, order: number, nodes: Float64Array): Float64Array[] {
@@ -46,25 +65,15 @@ export async function sisCase(
   const grading = solution === 'smooth' ? 1 : gradingFor(orders);
   const t = gradedNodes(end, count, grading);
   const [[S, rateS], [I, rateI]] = orders.map((order, state) => manufactured(solution, state, order, t));
-  const { model } = await buildModel({
-    model: {
-      type: 'ode',
-      states: {
-        S: { order: orders[0], initial: S[0], rate: 'births - (beta*I + mu)*S + forceS' },
-        I: { order: orders[1], initial: I[0], rate: 'beta*S*I - gamma*I + forceI' },
-      },
-      time: { scheme: 'l1', end, steps: count - 1, grading },
-    },
-    constants: { births },
-    inputs: {
-      forceS: { at: { t }, values: rateS.map((rate, n) => rate - births + (infection * I[n] + death) * S[n]) },
-      forceI: { at: { t }, values: rateI.map((rate, n) => rate - (infection * S[n] - recovery) * I[n]) },
-    },
-    unknowns: { beta: { start: infection }, mu: { start: death }, gamma: { start: recovery } },
-    observations: ['S', 'I'].map((of) => ({ of, at: { t } })),
+  const states = {
+    S: { order: orders[0], initial: S[0], rate: `${births} - (beta*I + mu)*S + forceS` },
+    I: { order: orders[1], initial: I[0], rate: 'beta*S*I - gamma*I + forceI' },
+  };
+  const sis = await caseOf(states, { beta: infection, mu: death, gamma: recovery }, t, grading, {
+    forceS: { at: { t }, values: rateS.map((rate, n) => rate - births + (infection * I[n] + death) * S[n]) },
+    forceI: { at: { t }, values: rateI.map((rate, n) => rate - (infection * S[n] - recovery) * I[n]) },
   });
-  const truth = Float64Array.of(infection, death, recovery);
-  return { model, nodes: t, weights: trapezoidWeights(t, 2), truth, exact: concatenate([S, I]) };
+  return { ...sis, exact: concatenate([S, I]) };
 }
 
 /** Measles in Pakistan in 2018, after Qureshi (Chaos Solitons Fractals 134, 109744, 2020). Time is in months. */
@@ -85,40 +94,24 @@ export function measlesParameters(rates: readonly number[]): Float64Array {
   return Float64Array.from(rates, (rate, i) => rate ** measles.order * (i === 0 ? sum(measles.initial) : 1));
 }
 
-/** The relative errors of (β, μ, λ, γ) at the parameters q. */
-export function measlesErrors(parameters: Float64Array): number[] {
-  const truth = measlesParameters(measles.rates);
-  return Array.from(parameters, (value, i) => Math.abs((value / truth[i]) ** (1 / measles.order) - 1));
-}
-
 /**
  *     D^α S = Λ^α − (β^α I + μ^α)S,    D^α E = β^α SI − (μ^α + λ^α)E,
  *     D^α I = λ^α E − (μ^α + γ^α)I,    D^α R = γ^α I − μ^α R.
  *
  * The states are numbers of people. The paper's scaling, of states by N₀ and of time by T, is in the weights.
  */
-export async function measlesCase(count: number = 320): Promise<Case> {
-  const { order, end, initial } = measles;
-  const grading = gradingFor([order]);
-  const t = gradedNodes(end, count, grading);
-  const population = sum(initial);
-  const truth = measlesParameters(measles.rates);
-  const { model } = await buildModel({
-    model: {
-      type: 'ode',
-      states: {
-        S: { order, initial: initial[0], rate: 'births - (beta*I/population + mu)*S' },
-        E: { order, initial: initial[1], rate: 'beta*S*I/population - (mu + lambda)*E' },
-        I: { order, initial: initial[2], rate: 'lambda*E - (mu + gamma)*I' },
-        R: { order, initial: initial[3], rate: 'gamma*I - mu*R' },
-      },
-      time: { scheme: 'l1', end, steps: count - 1, grading },
-    },
-    constants: { births: measles.births ** order, population },
-    unknowns: Object.fromEntries(['beta', 'mu', 'lambda', 'gamma'].map((name, i) => [name, { start: truth[i] }])),
-    observations: ['S', 'E', 'I', 'R'].map((of) => ({ of, at: { t } })),
-  });
-  return { model, nodes: t, truth, weights: trapezoidWeights(t, 4).map((weight) => weight / (end * population ** 2)) };
+export async function measlesCase(): Promise<Case> {
+  const { order, end, births, initial } = measles;
+  const [population, grading] = [sum(initial), gradingFor([order])];
+  const states = {
+    S: { order, initial: initial[0], rate: `${births ** order} - (beta*I/${population} + mu)*S` },
+    E: { order, initial: initial[1], rate: `beta*S*I/${population} - (mu + lambda)*E` },
+    I: { order, initial: initial[2], rate: 'lambda*E - (mu + gamma)*I' },
+    R: { order, initial: initial[3], rate: 'gamma*I - mu*R' },
+  };
+  const [beta, mu, lambda, recovery] = measlesParameters(measles.rates);
+  const seir = await caseOf(states, { beta, mu, lambda, gamma: recovery }, gradedNodes(end, 320, grading), grading);
+  return { ...seir, weights: seir.weights.map((weight) => weight / (end * population ** 2)) };
 }
 
 /** One state's part of a prediction. */
@@ -126,7 +119,7 @@ export function stateOf({ nodes }: Case, values: Float64Array, state: number): F
   return values.subarray(state * nodes.length, (state + 1) * nodes.length);
 }
 
-/** One value for each state, repeated at every node. */
-export function atEveryNode({ nodes }: Case, values: readonly number[]): Float64Array {
-  return concatenate(values.map((value) => nodes.map(() => value)));
+/** The data with Gaussian noise, which has one standard deviation for each state. */
+export function noisyData({ data, nodes }: Case, sigma: readonly number[], random: Random): Float64Array {
+  return random.normals(data.length).map((z, k) => data[k] + sigma[Math.floor(k / nodes.length)] * z);
 }

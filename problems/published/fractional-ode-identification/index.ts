@@ -3,10 +3,9 @@
 import { InputError } from '../../../src/core/errors.js';
 import { concatenate, rootMeanSquare, subtract } from '../../../src/core/vector.js';
 import type { Formula } from '../../file/problem.js';
-import { buildModel } from '../../jobs/model.js';
 import type { Recovery } from '../entry.js';
 import * as rule from '../options.js';
-import { gradingFor, quasilinearize, trapezoidWeights } from './method.js';
+import { gradingFor, quasilinearize, systemOf } from './method.js';
 
 /** D^αᵢ xᵢ = fᵢ(t, x; p) from t = 0, with the Caputo derivative. */
 export interface Options {
@@ -68,31 +67,18 @@ export async function recover(options: Options): Promise<Recovery<Record<string,
     tolerance: rule.optional(rule.positive, 1e-6),
     maxIterations: rule.optional(rule.integer(0)),
   });
-  const {
-    states,
-    times,
-    steps,
-    guess,
-    weight,
-    grading = Math.min(6, gradingFor(Object.values(states).map(({ order }) => order))),
-  } = given;
+  const { states, times, steps, guess, weight } = given;
+  const { grading = Math.min(6, gradingFor(Object.values(states).map(({ order }) => order))) } = given;
   const observed = Object.entries(given.data).flatMap(([of, values]) => (values ? [{ of, values }] : []));
   if (observed.length === 0) throw new InputError('it needs the readings of at least one state', ['data']);
   for (const { of, values } of observed) rule.requireCount(['data', of], values, times.length, 'one for each of times');
   if (guess && weight === 0) throw new InputError('it has no effect without a weight above 0', ['guess']);
 
-  const described = await buildModel({
-    model: { type: 'ode', states, time: { scheme: 'l1', start: 0, end: times[times.length - 1], steps, grading } },
-    unknowns: Object.fromEntries(names.map((name) => [name, { start: given.start[name] }])),
-    observations: observed.map(({ of }) => ({ of, at: { t: times } })),
-  });
-  const { model, start } = described;
+  const system = await systemOf(states, given.start, { times, observed: observed.map(({ of }) => of), steps, grading });
   const data = concatenate(observed.map(({ values }) => values));
-  const prior = guess && Float64Array.from(described.names, (name) => guess[name]);
-  const { parameters, iterations, converged } = await quasilinearize(
-    { model, data, start, weights: trapezoidWeights(times, observed.length) },
-    { ...given, damping: weight, prior, relative: true },
-  );
-  const estimates = Object.fromEntries(described.names.map((name, i) => [name, parameters[i]]));
-  return { estimates, converged, iterations, misfit: rootMeanSquare(subtract(model.predict(parameters), data)) };
+  const prior = guess && Float64Array.from(system.names, (name) => guess[name]);
+  const settings = { ...given, damping: weight, prior, relative: true };
+  const { parameters, iterations, converged } = await quasilinearize({ ...system, data }, settings);
+  const estimates = Object.fromEntries(system.names.map((name, i) => [name, parameters[i]]));
+  return { estimates, converged, iterations, misfit: rootMeanSquare(subtract(system.model.predict(parameters), data)) };
 }

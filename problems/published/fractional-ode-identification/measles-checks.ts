@@ -1,22 +1,18 @@
 import type { Random } from '../../../src/core/random.js';
-import { concatenate, gather, linspace, plus, scaled, times } from '../../../src/core/vector.js';
+import { concatenate, gather, linspace, scaled } from '../../../src/core/vector.js';
 import { interpolate } from '../entry.js';
-import { atMost, medianOfDraws, near, type PublishedCheck, reported, within } from '../publication.js';
-import { atEveryNode, type Case, measles, measlesCase, measlesErrors, measlesParameters, stateOf } from './cases.js';
+import type { Rows } from '../groups.js';
+import { atMost, medianOfDraws, near, reported, within } from '../publication.js';
+import { type Case, measles, measlesCase, measlesParameters, noisyData, stateOf } from './cases.js';
 import { type Estimate, quasilinearize, quasilinearizeWithHalving } from './method.js';
 
-/** Draws noisy data: at every node (Example 4), or at 65 of them and interpolated to the rest (Example 5). */
-export function measlesData(seir: Case, example: 4 | 5): (random: Random) => Float64Array {
-  const clean = seir.model.predict(seir.truth);
+/** Noisy data: at every node (Example 4), or at 65 of them and interpolated to the rest (Example 5). */
+function measlesData(seir: Case, example: number, random: Random): Float64Array {
+  const data = noisyData(seir, measles.sigma, random);
+  if (example === 4) return data;
   const kept = linspace(0, seir.nodes.length - 1, 65).map(Math.round);
-  return (random) => {
-    const data = plus(clean, 1, times(atEveryNode(seir, measles.sigma), random.normals(clean.length)));
-    if (example === 4) return data;
-    const knots = gather(seir.nodes, kept);
-    return concatenate(
-      measles.sigma.map((_, i) => interpolate(knots, gather(stateOf(seir, data, i), kept), seir.nodes)),
-    );
-  };
+  const knots = gather(seir.nodes, kept);
+  return concatenate(measles.sigma.map((_, i) => interpolate(knots, gather(stateOf(seir, data, i), kept), seir.nodes)));
 }
 
 /** The published runs: Algorithm 1 from the near start, or Algorithm 2 from the far one with the prior `factor` × truth. */
@@ -28,61 +24,45 @@ export function publishedFit(seir: Case, data: Float64Array, factor?: number): P
 
 /** Weights 1/σ² and halving, from the far start and with no prior. */
 export function weightedFit(seir: Case, data: Float64Array): Promise<Estimate> {
-  const weights = atEveryNode(seir, measles.sigma).map((sigma) => sigma ** -2);
+  const weights = concatenate(measles.sigma.map((sigma) => seir.nodes.map(() => sigma ** -2)));
   return quasilinearizeWithHalving({ ...seir, data, weights, start: measlesParameters(measles.farStart) }, 1e-3);
 }
 
-function errorsOf({ parameters, converged }: Estimate): number[] {
-  return measlesErrors(parameters).map((error) => (converged ? error : Infinity));
-}
+/** Tables 5 and 6: the example, the factor of Algorithm 2's prior, and the relative errors of β, μ, λ and γ. */
+const tables = [
+  [4, undefined, [0.6234, 3.75e-3, 0.4102, 0.4102]],
+  [4, 1.05, [0.06003, 4.156e-3, 0.06003, 0.06003]],
+  [4, 1.1, [0.1206, 4.416e-3, 0.1206, 0.1206]],
+  [5, undefined, [0.03995, 5.912e-3, 0.4102, 0.4102]],
+  [5, 1.05, [0.06003, 5.395e-3, 0.06003, 0.06004]],
+  [5, 1.1, [0.1206, 5.386e-3, 0.1206, 0.1206]],
+] as const;
 
-/** Tables 5 and 6: the relative errors of β, μ, λ and γ. */
-const tables: Readonly<Record<4 | 5, readonly { factor?: number; errors: readonly number[] }[]>> = {
-  4: [
-    { errors: [0.6234, 3.75e-3, 0.4102, 0.4102] },
-    { factor: 1.05, errors: [0.06003, 4.156e-3, 0.06003, 0.06003] },
-    { factor: 1.1, errors: [0.1206, 4.416e-3, 0.1206, 0.1206] },
-  ],
-  5: [
-    { errors: [0.03995, 5.912e-3, 0.4102, 0.4102] },
-    { factor: 1.05, errors: [0.06003, 5.395e-3, 0.06003, 0.06004] },
-    { factor: 1.1, errors: [0.1206, 5.386e-3, 0.1206, 0.1206] },
-  ],
-};
-
-export async function measlesForwardChecks(): Promise<PublishedCheck[]> {
+export async function* measlesChecks(full: boolean): Rows {
   const seir = await measlesCase();
-  const states = seir.model.predict(seir.truth);
-  return [203_249_353, 247.32, 558.73, 13_346.23].map((reference, i) =>
-    within(`Measles: ${'SEIR'[i]} after 7 months`, stateOf(seir, states, i)[seir.nodes.length - 1], reference, 1e-4),
-  );
-}
-
-/** The published runs of one example with these places in its table. */
-export async function measlesChecks(example: 4 | 5, columns: readonly number[]): Promise<PublishedCheck[]> {
-  const seir = await measlesCase();
-  const draw = measlesData(seir, example);
-  const checks: PublishedCheck[] = [];
-  for (const { factor, errors } of columns.map((column) => tables[example][column])) {
-    const medians = await medianOfDraws(`Example ${example}`, async (random) =>
-      errorsOf(await publishedFit(seir, draw(random), factor)),
-    );
+  for (const [i, reference] of [203_249_353, 247.32, 558.73, 13_346.23].entries()) {
+    const last = stateOf(seir, seir.data, i)[seir.nodes.length - 1];
+    yield within(`Measles: ${'SEIR'[i]} after 7 months`, last, reference, 1e-4);
+  }
+  const medianErrors = (example: number, method: (data: Float64Array) => Promise<Estimate>): Promise<number[]> =>
+    medianOfDraws(`Example ${example}`, async (random) => {
+      const { parameters, converged } = await method(measlesData(seir, example, random));
+      // The parameters are the rates to the power α.
+      const errors = parameters.map((value, i) => Math.abs((value / seir.truth[i]) ** (1 / measles.order) - 1));
+      return Array.from(errors, (error) => (converged ? error : Infinity));
+    });
+  for (const [example, factor, errors] of full ? tables : [tables[1]]) {
+    const medians = await medianErrors(example, (data) => publishedFit(seir, data, factor));
     const method = factor ? `Algorithm 2, prior ${factor} × truth` : 'Algorithm 1';
     for (const [i, published] of errors.entries()) {
       const name = `Example ${example}, ${method}: error of ${'βμλγ'[i]}`;
-      if (i === 1) checks.push(atMost(name, medians[i], example === 4 ? 0.012 : 0.025, { published }));
-      else if (factor) checks.push(near(name, medians[i], published, 2e-4, { published }));
-      else checks.push(reported(name, medians[i], { published, note: 'The damping holds this rate at its start.' }));
+      if (i === 1) yield atMost(name, medians[i], example === 4 ? 0.012 : 0.025, { published });
+      else if (factor) yield near(name, medians[i], published, 2e-4, { published });
+      else yield reported(name, medians[i], { published, note: 'The damping holds this rate at its start.' });
     }
   }
-  return checks;
-}
-
-export async function weightedChecks(): Promise<PublishedCheck[]> {
-  const seir = await measlesCase();
-  const draw = measlesData(seir, 4);
-  const medians = await medianOfDraws('Example 4', async (random) => errorsOf(await weightedFit(seir, draw(random))));
-  return [0.045, 0.012, 0.03, 0.016].map((limit, i) =>
-    atMost(`Example 4, weights 1/σ², halving: error of ${'βμλγ'[i]}`, medians[i], limit),
-  );
+  if (!full) return;
+  const medians = await medianErrors(4, (data) => weightedFit(seir, data));
+  for (const [i, limit] of [0.045, 0.012, 0.03, 0.016].entries())
+    yield atMost(`Example 4, weights 1/σ², halving: error of ${'βμλγ'[i]}`, medians[i], limit);
 }

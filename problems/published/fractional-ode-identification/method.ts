@@ -1,6 +1,8 @@
 import type { Linearization, Model } from '../../../src/core/model.js';
-import { concatenate, filled, tabulate } from '../../../src/core/vector.js';
+import { concatenate, filled } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
+import type { OdeState, Problem } from '../../file/problem.js';
+import { buildModel } from '../../jobs/model.js';
 
 /** The misfit Σ weight × (data − model)², and where its minimisation starts. */
 export interface Identification {
@@ -32,15 +34,31 @@ export function gradingFor(orders: readonly number[]): number {
   return 2 / Math.min(...orders) - 1;
 }
 
-/** t_n = end · (n/m)^grading for n = 0..m, with m = count − 1. */
-export function gradedNodes(end: number, count: number, grading: number): Float64Array {
-  return tabulate(count, (n) => end * (n / (count - 1)) ** grading);
-}
-
 /** w_n = (t_{n+1} − t_{n−1})/2, one-sided at the ends, once for each state. */
-export function trapezoidWeights(nodes: Float64Array, states: number): Float64Array {
+function trapezoidWeights(nodes: Float64Array, states: number): Float64Array {
   const weights = nodes.map((_, n) => (nodes[Math.min(n + 1, nodes.length - 1)] - nodes[Math.max(n - 1, 0)]) / 2);
   return concatenate(Array.from({ length: states }, () => weights));
+}
+
+/** A system on graded L1 steps, with the weights of the paper's misfit. It predicts one `observed` state after another. */
+export async function systemOf(
+  states: Readonly<Record<string, OdeState>>,
+  start: Readonly<Record<string, number>>,
+  {
+    times,
+    observed = Object.keys(states),
+    steps,
+    grading,
+    inputs,
+  }: Pick<Problem, 'inputs'> & { times: Float64Array; observed?: string[]; steps: number; grading: number },
+): Promise<Omit<Identification, 'data'> & { names: readonly string[] }> {
+  const described = await buildModel({
+    model: { type: 'ode', states, time: { scheme: 'l1', start: 0, end: times[times.length - 1], steps, grading } },
+    inputs,
+    unknowns: Object.fromEntries(Object.entries(start).map(([name, value]) => [name, { start: value }])),
+    observations: observed.map((of) => ({ of, at: { t: times } })),
+  });
+  return { ...described, weights: trapezoidWeights(times, observed.length) };
 }
 
 /**

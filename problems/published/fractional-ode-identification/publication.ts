@@ -1,21 +1,15 @@
 import { createRandom } from '../../../src/core/random.js';
 import type { Figure } from '../../../src/report/figure.js';
-import { chart, type Publication, type PublishedCheck } from '../publication.js';
-import { measlesCase, stateOf } from './cases.js';
-import {
-  measlesChecks,
-  measlesData,
-  measlesForwardChecks,
-  publishedFit,
-  weightedChecks,
-  weightedFit,
-} from './measles-checks.js';
+import { inGroups } from '../groups.js';
+import { chart, type Publication } from '../publication.js';
+import { measles, measlesCase, noisyData, stateOf } from './cases.js';
+import { measlesChecks, publishedFit, weightedFit } from './measles-checks.js';
 import { cleanChecks, forwardChecks, noisyChecks } from './sis-checks.js';
 
 /** The recovered population of Example 4, where the fits differ most. */
 async function figure(): Promise<Figure> {
   const seir = await measlesCase();
-  const data = measlesData(seir, 4)(createRandom('Example 4', 0));
+  const data = noisyData(seir, measles.sigma, createRandom('Example 4', 0));
   const x = seir.nodes;
   const recovered = (parameters: Float64Array): Float64Array => stateOf(seir, seir.model.predict(parameters), 3);
   const weighted = await weightedFit(seir, data);
@@ -31,22 +25,6 @@ export const publication: Publication = {
   title: 'Rates of fractional epidemic models by quasilinearization',
   citation:
     'M. N. Koleva, L. G. Vulkov, "A Quasilinearization Approach for Identification Control Vectors in Fractional-Order Nonlinear Systems", Fractal and Fractional 8, 196, 2024. DOI 10.3390/fractalfract8040196',
-  async checks({ full }: { full: boolean }): Promise<PublishedCheck[]> {
-    const checks = [
-      ...(await forwardChecks()),
-      ...(await cleanChecks()),
-      ...(await measlesForwardChecks()),
-      ...(await measlesChecks(4, full ? [0, 1, 2] : [1])),
-    ];
-    if (!full) return checks;
-    return [
-      ...checks,
-      ...(await weightedChecks()),
-      ...(await measlesChecks(5, [0, 1, 2])),
-      ...(await noisyChecks('b', 'halving')),
-      ...(await noisyChecks('e', 'halving')),
-      ...(await noisyChecks('b', 'Algorithm 1')),
-    ];
-  },
+  checks: inGroups(forwardChecks, cleanChecks, noisyChecks, measlesChecks),
   figure,
 };

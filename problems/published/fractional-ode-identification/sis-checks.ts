@@ -1,8 +1,9 @@
 import { ModelError } from '../../../src/core/errors.js';
-import { concatenate, maxAbs, plus, subtract, times } from '../../../src/core/vector.js';
-import { atMost, between, medianOfDraws, type PublishedCheck, within } from '../publication.js';
-import { atEveryNode, type Case, type Orders, type Solution, sisCase, stateOf } from './cases.js';
-import { type Estimate, type Identification, quasilinearize, quasilinearizeWithHalving } from './method.js';
+import { concatenate, maxAbs, subtract } from '../../../src/core/vector.js';
+import type { Rows } from '../groups.js';
+import { atMost, between, medianOfDraws, within } from '../publication.js';
+import { type Case, noisyData, type Orders, type Solution, sisCase, stateOf } from './cases.js';
+import { type Estimate, quasilinearize, quasilinearizeWithHalving } from './method.js';
 
 interface Run {
   readonly solution: Solution;
@@ -32,66 +33,44 @@ const runs: Readonly<Record<string, Run>> = {
   k: { solution: 'smooth', orders: [0.7, 0.3], start: farStart, damping: 5e-3, error: 3.3e-7, iterations: 12 },
 };
 
-const counts: readonly number[] = [20, 40, 80, 160, 320, 640, 1280];
-
-/** Table 1: max|error|/max|exact| of S and of I, for each number of nodes. */
-const tableOne: readonly { orders: Orders; errors: readonly (readonly number[])[] }[] = [
-  {
-    orders: [0.5, 0.5],
-    errors: [
-      [2.552e-3, 1.018e-3, 3.902e-4, 1.454e-4, 5.323e-5, 1.928e-5, 6.94e-6],
-      [8.805e-3, 3.067e-3, 1.078e-3, 3.809e-4, 1.349e-4, 4.782e-5, 1.695e-5],
-    ],
-  },
-  {
-    orders: [0.7, 0.3],
-    errors: [
-      [3.191e-3, 1.418e-3, 6.138e-4, 2.608e-4, 1.096e-4, 4.571e-5, 1.877e-5],
-      [1.057e-2, 4.06e-3, 1.581e-3, 6.213e-4, 2.457e-4, 9.847e-5, 3.252e-5],
-    ],
-  },
-];
+/** Table 1: the orders, the state, and its max|error|/max|exact| on 20, 40, ..., 1280 nodes. */
+const tableOne = [
+  [[0.5, 0.5], 0, [2.552e-3, 1.018e-3, 3.902e-4, 1.454e-4, 5.323e-5, 1.928e-5, 6.94e-6]],
+  [[0.5, 0.5], 1, [8.805e-3, 3.067e-3, 1.078e-3, 3.809e-4, 1.349e-4, 4.782e-5, 1.695e-5]],
+  [[0.7, 0.3], 0, [3.191e-3, 1.418e-3, 6.138e-4, 2.608e-4, 1.096e-4, 4.571e-5, 1.877e-5]],
+  [[0.7, 0.3], 1, [1.057e-2, 4.06e-3, 1.581e-3, 6.213e-4, 2.457e-4, 9.847e-5, 3.252e-5]],
+] as const;
 
 /** Example 1, and the pointwise relative errors of the smooth solution in Table 3. */
-export async function forwardChecks(): Promise<PublishedCheck[]> {
-  const checks: PublishedCheck[] = [];
-  for (const { orders, errors } of tableOne) {
-    for (const [k, count] of counts.entries()) {
+export async function* forwardChecks(): Rows {
+  const note = 'The L1 weights as printed cancel on this mesh. The target is a reference value free of that.';
+  for (const [orders, state, errors] of tableOne) {
+    for (const [k, published] of errors.entries()) {
+      const count = 20 * 2 ** k;
       const drifts = orders[0] !== orders[1] && count > 160;
       if (drifts && count < 1280) continue;
       const sis = await sisCase('singular', orders, count);
-      const gap = subtract(sis.model.predict(sis.truth), sis.exact);
-      for (const [state, label] of ['S', 'I'].entries()) {
-        const name = `Example 1, orders ${orders.join(' and ')}, ${count} nodes: error of ${label}`;
-        const error = maxAbs(stateOf(sis, gap, state)) / maxAbs(stateOf(sis, sis.exact, state));
-        const published = errors[state][k];
-        const note = 'The L1 weights as printed cancel on this mesh. The target is a reference value free of that.';
-        checks.push(
-          drifts
-            ? within(name, error, [1.891e-5, 3.912e-5][state], 0.005, { published, note })
-            : within(name, error, published, 0.002, { published }),
-        );
-      }
+      const name = `Example 1, orders ${orders.join(' and ')}, ${count} nodes: error of ${'SI'[state]}`;
+      const [found, exact] = [stateOf(sis, sis.data, state), stateOf(sis, sis.exact, state)];
+      const error = maxAbs(subtract(found, exact)) / maxAbs(exact);
+      if (drifts) yield within(name, error, [1.891e-5, 3.912e-5][state], 0.005, { published, note });
+      else yield within(name, error, published, 0.002, { published });
     }
   }
   const smooth = { g: [1.0147e-4, 2.2631e-4], j: [1.5576e-4, 2.8133e-4], k: [2.647e-4, 8.3472e-4] };
   for (const [row, errors] of Object.entries(smooth)) {
     const { orders } = runs[row];
     const sis = await sisCase('smooth', orders);
-    const gap = sis.model.predict(sis.truth).map((value, i) => value / sis.exact[i] - 1);
+    const gap = sis.data.map((value, i) => value / sis.exact[i] - 1);
     for (const [state, published] of errors.entries()) {
       const name = `Smooth solution, orders ${orders.join(' and ')}: error of ${'SI'[state]}`;
-      checks.push(within(name, maxAbs(stateOf(sis, gap, state)), published, 0.001, { published }));
+      yield within(name, maxAbs(stateOf(sis, gap, state)), published, 0.001, { published });
     }
   }
-  return checks;
 }
 
 /** Where the start has no solution up to t = 1, a fit to the first half of the nodes supplies one that has. */
-async function halvingInStages(
-  { solution, orders }: Run,
-  problem: Case & Identification,
-): Promise<Estimate & { note?: string }> {
+async function halvingInStages({ solution, orders }: Run, problem: Case): Promise<Estimate & { note?: string }> {
   try {
     return await quasilinearizeWithHalving(problem, 1e-10);
   } catch (error) {
@@ -107,70 +86,54 @@ async function halvingInStages(
 }
 
 /** Example 2: data without noise. */
-export async function cleanChecks(): Promise<PublishedCheck[]> {
-  const checks: PublishedCheck[] = [];
+export async function* cleanChecks(): Rows {
   for (const [row, { solution, orders, start, damping, error, iterations }] of Object.entries(runs)) {
-    const sis = await sisCase(solution, orders);
-    const problem = { ...sis, start, data: sis.model.predict(sis.truth) };
+    const sis = { ...(await sisCase(solution, orders)), start };
     const errorsOf = ({ parameters, converged }: Estimate): Float64Array =>
       subtract(parameters, sis.truth).map((gap) => (converged ? Math.abs(gap) : Infinity));
+    const label = `Example 2${row}`;
     if ('abcd'.includes(row)) {
-      const found = await quasilinearize(problem, { damping, tolerance: 1e-4 });
+      const found = await quasilinearize(sis, { damping, tolerance: 1e-4 });
       const [limit, most] = row === 'd' ? [6e-4, 60] : [1e-4, 25];
-      checks.push(
-        atMost(`Example 2${row}, Algorithm 1: parameter error`, maxAbs(errorsOf(found)), limit, { published: error }),
-        between(`Example 2${row}, Algorithm 1: iterations`, found.iterations, 1, most, { published: iterations }),
-      );
+      yield atMost(`${label}, Algorithm 1: parameter error`, maxAbs(errorsOf(found)), limit, { published: error });
+      yield between(`${label}, Algorithm 1: iterations`, found.iterations, 1, most, { published: iterations });
     }
-    const halved = await halvingInStages(runs[row], problem);
-    const remarks = { note: halved.note };
-    checks.push(
-      atMost(`Example 2${row}, halving: parameter error`, maxAbs(errorsOf(halved)), 1e-8, remarks),
-      between(`Example 2${row}, halving: iterations`, halved.iterations, 1, 15, remarks),
-    );
+    const { note, ...halved } = await halvingInStages(runs[row], sis);
+    yield atMost(`${label}, halving: parameter error`, maxAbs(errorsOf(halved)), 1e-8, { note });
+    yield between(`${label}, halving: iterations`, halved.iterations, 1, 15, { note });
     if (row !== 'b') continue;
-    const errors = errorsOf(await quasilinearizeWithHalving({ ...problem, data: sis.exact }, 1e-10));
+    const errors = errorsOf(await quasilinearizeWithHalving({ ...sis, data: sis.exact }, 1e-10));
     for (const [i, reference] of [2.5e-4, 2.43e-4, 1.89e-4].entries())
-      checks.push(within(`Example 2b, analytic data, halving: error of ${'βμγ'[i]}`, errors[i], reference, 0.03));
+      yield within(`${label}, analytic data, halving: error of ${'βμγ'[i]}`, errors[i], reference, 0.03);
   }
-  return checks;
 }
 
-const noiseLevels: readonly { percent: number; sigma: readonly number[] }[] = [
-  { percent: 1, sigma: [0.0065, 0.003] },
-  { percent: 5, sigma: [0.032, 0.015] },
-  { percent: 10, sigma: [0.065, 0.03] },
-];
-
-/** Table 4: the error of γ at each noise level, and the limit on its median. */
-const tableFour: Readonly<Record<'b' | 'e', { errors: readonly number[]; limits: readonly number[] }>> = {
-  b: { errors: [0.0019, 0.01, 0.022], limits: [0.012, 0.058, 0.12] },
-  e: { errors: [0.003, 0.016, 0.032], limits: [0.01, 0.048, 0.095] },
-};
+/** Table 4: the run, the noise in percent and on each state, the published error of γ, and the limit on its median. */
+const tableFour = [
+  ['b', 1, [0.0065, 0.003], 0.0019, 0.012],
+  ['b', 5, [0.032, 0.015], 0.01, 0.058],
+  ['b', 10, [0.065, 0.03], 0.022, 0.12],
+  ['e', 1, [0.0065, 0.003], 0.003, 0.01],
+  ['e', 5, [0.032, 0.015], 0.016, 0.048],
+  ['e', 10, [0.065, 0.03], 0.032, 0.095],
+] as const;
 
 /** Example 3: noisy data, with the orders and start of run b or e. */
-export async function noisyChecks(row: 'b' | 'e', method: 'halving' | 'Algorithm 1'): Promise<PublishedCheck[]> {
-  const { solution, orders, start, damping } = runs[row];
-  const sis = await sisCase(solution, orders);
-  const clean = sis.model.predict(sis.truth);
-  const identify = async (problem: Identification): Promise<Estimate> =>
-    method === 'halving'
-      ? quasilinearizeWithHalving(problem, 1e-6)
-      : quasilinearize(problem, { damping, tolerance: 1e-4 });
-  const checks: PublishedCheck[] = [];
-  for (const [level, { percent, sigma }] of noiseLevels.entries()) {
+export async function* noisyChecks(full: boolean): Rows {
+  const note = 'The published figure is one draw. This is the median of 20.';
+  for (const [row, percent, sigma, published, limit] of full ? tableFour : []) {
+    const { solution, orders, start, damping } = runs[row];
+    const sis = await sisCase(solution, orders);
     const label = `Example 3${row}, ${percent} % noise`;
-    const [error] = await medianOfDraws(label, async (random) => {
-      const data = plus(clean, 1, times(atEveryNode(sis, sigma), random.normals(clean.length)));
-      const { parameters, converged } = await identify({ ...sis, start, data });
-      return [converged ? Math.abs(parameters[2] - sis.truth[2]) : Infinity];
-    });
-    checks.push(
-      atMost(`${label}, ${method}: error of γ`, error, tableFour[row].limits[level], {
-        published: tableFour[row].errors[level],
-        note: 'The published figure is one draw. This is the median of 20.',
-      }),
-    );
+    for (const method of row === 'b' ? ['halving', 'Algorithm 1'] : ['halving']) {
+      const [error] = await medianOfDraws(label, async (random) => {
+        const problem = { ...sis, start, data: noisyData(sis, sigma, random) };
+        const { parameters, converged } = await (method === 'halving'
+          ? quasilinearizeWithHalving(problem, 1e-6)
+          : quasilinearize(problem, { damping, tolerance: 1e-4 }));
+        return [converged ? Math.abs(parameters[2] - sis.truth[2]) : Infinity];
+      });
+      yield atMost(`${label}, ${method}: error of γ`, error, limit, { published, note });
+    }
   }
-  return checks;
 }

@@ -1,32 +1,30 @@
 import { expect, test } from 'vitest';
-import { simulate } from '../../../problems/jobs/simulate.js';
-import { equalOrders, exampleTwo, problemOf } from '../../../problems/published/dual-porosity/cases.js';
-import { experimentOf } from '../../../problems/published/dual-porosity/experiment.js';
-import { manufacturedError } from '../../../problems/published/dual-porosity/forward-checks.js';
+import { buildModel } from '../../../problems/jobs/model.js';
+import { equalOrders, exampleTwo, problemOf, unitGrid } from '../../../problems/published/dual-porosity/cases.js';
+import { cleanChecks, noisyChecks } from '../../../problems/published/dual-porosity/checks.js';
 import { recover } from '../../../problems/published/dual-porosity/index.js';
-import { cleanChecks, cleanRows, noisyChecks } from '../../../problems/published/dual-porosity/joint-checks.js';
 import { minimize } from '../../../problems/published/dual-porosity/method.js';
 import { dotTest, taylorTest } from '../../../src/core/checks.js';
 import { matrixModel } from '../../../src/inverse/problem/matrix-model.js';
-import { largestGap, orders } from '../../support.js';
+import { largestGap } from '../../support.js';
 import { expectRefusals } from './refusals.js';
 
-test('the scheme converges to the manufactured solution', async () => {
-  expect(orders([await manufacturedError(8), await manufacturedError(16)])[0]).toBeGreaterThan(1.8);
-});
+const joint = problemOf(exampleTwo(equalOrders), 'everything', unitGrid(10));
 
 test('the joint model has an exact adjoint', async () => {
-  const { model, start } = await experimentOf(exampleTwo(equalOrders), { sought: 'everything', size: 10 });
+  const { model, start } = await buildModel(joint);
   expect(dotTest(model.linearize(start).jacobian).passed).toBe(true);
   expect(taylorTest(model, start).passed).toBe(true);
 });
 
 test('other exchange rates give the very same pressures in Example 2', async () => {
-  const reservoir = exampleTwo(equalOrders);
-  const { model, start, unknowns, clean } = await experimentOf(reservoir, { sought: 'everything', size: 10 });
+  const { model, start, unknowns } = await buildModel(joint);
   const t = unknowns.eta12.points.t;
-  const { series } = await simulate(problemOf(reservoir, { sought: 'nothing', size: 10, at: { t, x: 0.5 } }));
-  const [p1, p2, pf] = series.map(({ values }) => values);
+  const middle = await buildModel({
+    ...joint,
+    observations: ['p1', 'p2', 'pf'].map((of) => ({ of, at: { t, x: 0.5 } })),
+  });
+  const [p1, p2, pf] = [0, 1, 2].map((i) => middle.model.predict(start).subarray(i * t.length));
   // A flow round the cycle 1, 2, f changes no balance.
   const moved = start.slice();
   for (let n = 1; n < t.length; n++) {
@@ -35,7 +33,7 @@ test('other exchange rates give the very same pressures in Example 2', async () 
     moved[unknowns.eta2f.offset + n] += 1e-3 / (p2[n] - pf[n]);
   }
   expect(largestGap(moved, start)).toBeGreaterThan(0.01);
-  expect(largestGap(model.predict(moved), clean)).toBeLessThan(1e-12);
+  expect(largestGap(model.predict(moved), model.predict(start))).toBeLessThan(1e-12);
 });
 
 test.each(['minimal-error', 'polak-ribiere'])('%s finds the solution of least L2 norm', (driver) => {
@@ -46,7 +44,10 @@ test.each(['minimal-error', 'polak-ribiere'])('%s finds the solution of least L2
 });
 
 test('no check of the joint fit passes for the first guess itself', async () => {
-  const checks = [...(await cleanChecks(cleanRows[3], 0)), ...(await noisyChecks('2a', 0))];
+  const checks = [];
+  for await (const check of noisyChecks(false, 0)) checks.push(check);
+  for await (const check of cleanChecks(true, 0)) checks.push(check);
+  expect(checks).toHaveLength(30);
   expect(checks.filter(({ passed, reported }) => passed && !reported)).toEqual([]);
 });
 

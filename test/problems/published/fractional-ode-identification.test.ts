@@ -3,10 +3,8 @@ import { interpolate } from '../../../problems/published/entry.js';
 import { sisCase } from '../../../problems/published/fractional-ode-identification/cases.js';
 import { recover } from '../../../problems/published/fractional-ode-identification/index.js';
 import {
-  gradedNodes,
   quasilinearize,
   quasilinearizeWithHalving,
-  trapezoidWeights,
 } from '../../../problems/published/fractional-ode-identification/method.js';
 import { dot } from '../../../src/core/vector.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
@@ -38,9 +36,9 @@ test('Algorithm 1 ends at the least-squares solution, and Algorithm 2 at that of
   expect((await quasilinearize(line, { ...settings, maxIterations: 2 })).converged).toBe(false);
 });
 
-test('the weights and the interpolation are exact for a straight line', () => {
-  const nodes = gradedNodes(2, 9, 3);
-  expect(dot(trapezoidWeights(nodes, 1), nodes)).toBeCloseTo(2, 13);
+test('the weights and the interpolation are exact for a straight line', async () => {
+  const { nodes, weights } = await sisCase('singular', [0.5, 0.5], 9, 2);
+  expect(dot(nodes, weights.subarray(0, 9))).toBeCloseTo(2, 13);
   const knots = Float64Array.of(0, 0.3, 2);
   expect(largestGap(interpolate(knots, knots, nodes), nodes)).toBeLessThan(1e-14);
 });
