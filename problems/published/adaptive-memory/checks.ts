@@ -5,7 +5,7 @@ import { gamma } from '../../../src/special/elementary.js';
 import { type MemorySettings, memoryRule } from '../../../src/time/memory-rules.js';
 import { buildModel } from '../../jobs/model.js';
 import { simulate } from '../../jobs/simulate.js';
-import type { Rows } from '../groups.js';
+import type { Checks } from '../groups.js';
 import { atLeast, atMost, between, medianOfDraws, near, within } from '../publication.js';
 import { centerOf, fieldOf, memoryCase, profileCase } from './cases.js';
 import { exactField } from './exact.js';
@@ -13,7 +13,7 @@ import { recover } from './index.js';
 import { explicitField, explicitProblem, type HistoryChoice } from './method.js';
 
 /** Each row has the order, and the reference value of the centre at the end. */
-export async function* profileChecks(full: boolean): Rows {
+export async function* profileChecks(full: boolean): Checks {
   for (const [order, reference] of [
     [0.5, 5.2469058e-2],
     [0.75, 2.3613616e-2],
@@ -49,7 +49,7 @@ const rules: readonly (readonly [string, MemorySettings, number, readonly number
   ['adaptive memory of base 40', { rule: 'adaptive', base: 40 }, 528, [-0.0387, -0.0213, -0.0102]],
 ];
 
-export async function* memoryChecks(full: boolean): Rows {
+export async function* memoryChecks(full: boolean): Checks {
   const { steps } = memoryCase(1);
   for (const [name, settings, terms] of rules)
     yield near(`${name}: terms of the last sum`, memoryRule(settings, steps)(steps - 1).lags.length + 1, terms, 0);
@@ -69,7 +69,7 @@ export async function* memoryChecks(full: boolean): Rows {
 }
 
 /** Decay and superdiffusion, which the paper describes and does not run. */
-export async function* variantChecks(): Rows {
+export async function* variantChecks(): Checks {
   const decaying = { ...memoryCase(0.5), decay: 0.01, end: 500, steps: 500 };
   const errorWith = async (steps: number): Promise<number> => {
     const release = { ...memoryCase(1.5), end: 50, steps };
@@ -82,7 +82,7 @@ export async function* variantChecks(): Rows {
 }
 
 /** The order 0.75 and the diffusivity 1 from three images with 5 % noise, made by an implicit scheme on a finer mesh. */
-export async function* noisyChecks(full: boolean): Rows {
+export async function* noisyChecks(full: boolean): Checks {
   const [draws, pixels] = [full ? 20 : 3, { from: 50, to: 150, count: 11 }];
   const initial = '10*exp(-((x - 100)^2 + (y - 100)^2)/1800)';
   const states = { u: { diffusivity: 1, memory: 0.25, initial, boundary: { all: { value: 0 } } } };
@@ -110,7 +110,7 @@ export async function* noisyChecks(full: boolean): Rows {
 }
 
 /** What a memory rule does to the estimates. The data are the full sum's last field on the same grid, without noise. */
-export async function* biasChecks(full: boolean): Rows {
+export async function* biasChecks(full: boolean): Checks {
   if (!full) return;
   const release = memoryCase(0.75);
   const data = await explicitField(release, 'full');

@@ -4,7 +4,7 @@ import { concatenate, maxAbs, norm, subtract } from '../../../src/core/vector.js
 import { matrixOf, toDense } from '../../../src/linalg/dense/matrix.js';
 import { svd } from '../../../src/linalg/dense/svd.js';
 import { buildModel } from '../../jobs/model.js';
-import type { Rows } from '../groups.js';
+import type { Checks } from '../groups.js';
 import { atLeast, atMost, between, medianOfDraws, reported, within } from '../publication.js';
 import * as example from './cases.js';
 import { weightedNorm } from './method.js';
@@ -36,7 +36,7 @@ const tables: readonly (readonly [number, number, readonly number[], readonly nu
 ];
 
 /** Example 1 by Crank-Nicolson (Table 1) and backward Euler (Table 2), and with a solution that is not zero at the gap. */
-export async function* directChecks(full: boolean): Rows {
+export async function* directChecks(full: boolean): Checks {
   const note =
     'The coefficients at the gap are not published, and ours were chosen to bring the errors near these tables.';
   let before: number[] = [];
@@ -75,7 +75,7 @@ async function medianErrors(grid: Grid, method?: Method, share?: number): Promis
 }
 
 /** Example 2, whose data at t = 1 have lost the initial state. */
-export async function* lateChecks(): Rows {
+export async function* lateChecks(): Checks {
   const { model, start } = await buildModel(rodsProblem(exampleRods(), publishedGrid, firstGuess));
   const [{ rows, data }, weights] = [toDense(model.linearize(start).jacobian), weightsOf(exampleRods(), publishedGrid)];
   // The norm of A in the weighted inner product is that of W^½ A W^−½.
@@ -97,7 +97,7 @@ export async function* lateChecks(): Rows {
 }
 
 /** `solve` must warn that the data at t = 1 do not determine the initial state, and must not say so of t = 0.01. */
-export async function* warningChecks(): Rows {
+export async function* warningChecks(): Checks {
   for (const [label, grid, regularization] of [
     ['Example 2, solve by default', publishedGrid],
     ['Example 2, solve with a weight', publishedGrid, 10],
@@ -118,7 +118,7 @@ export async function* warningChecks(): Rows {
 }
 
 /** Example 2 measured at t = 0.01. */
-export async function* earlyChecks(): Rows {
+export async function* earlyChecks(): Checks {
   for (const [label, method, share, limit] of [
     ['CG', byPublished, 1, 0.21],
     ['CG, smoothed data', afterSmoothing, 1, 0.16],

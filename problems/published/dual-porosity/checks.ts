@@ -6,7 +6,7 @@ import type { Fit } from '../../../src/inverse/types.js';
 import type { Problem } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
 import { solve } from '../../jobs/solve.js';
-import type { Rows } from '../groups.js';
+import type { Checks } from '../groups.js';
 import { atLeast, atMost, between, medianOfDraws, near, type PublishedCheck, reported } from '../publication.js';
 import * as paper from './cases.js';
 import { errorsOf, experimentOf, noisyData, perturbedTruth, pressureErrors } from './experiment.js';
@@ -20,7 +20,7 @@ const examples = {
 };
 
 /** The pressures in the middle, against reference values. */
-export async function* forwardChecks(): Rows {
+export async function* forwardChecks(): Checks {
   for (const [example, t, references] of [
     [1, 1, [0.05411878, 0.07197045, 0.02286753]],
     ['2a', 1, [0.19813011, 0.12018485, 0.12919738]],
@@ -34,7 +34,7 @@ export async function* forwardChecks(): Rows {
 }
 
 /** `solve` must say that the joint fit cannot be solved as posed, and must not say so of the three k alone. */
-export async function* warningChecks(full: boolean): Rows {
+export async function* warningChecks(full: boolean): Checks {
   const data = noisyData(await experimentOf(examples['2a'], 'diffusivities'), createRandom('dual-porosity'));
   const count = async (sought: paper.Sought, size: number, method?: Problem['method']): Promise<number> => {
     const problem = paper.problemOf(examples['2a'], sought, paper.unitGrid(size));
@@ -57,7 +57,7 @@ export async function* warningChecks(full: boolean): Rows {
 }
 
 /** Gauss-Newton for the three k alone, from (1, 1, 1). */
-export async function* diffusivityChecks(full: boolean): Rows {
+export async function* diffusivityChecks(full: boolean): Checks {
   for (const example of ['2a', '2b'] as const) {
     const experiment = await experimentOf(examples[example], 'diffusivities');
     const fitTo = (data: Float64Array): Promise<Fit> =>
@@ -91,7 +91,7 @@ const cleanRows = [
   [risingOrders, 0.1, [36.92, 13.89, 9.29], 12],
 ] as const;
 
-export async function* cleanChecks(full: boolean, maxIterations?: number): Rows {
+export async function* cleanChecks(full: boolean, maxIterations?: number): Checks {
   for (const [orders, spread, published, limit] of full ? cleanRows : []) {
     const experiment = await experimentOf(paper.exampleOne(orders), 'everything');
     const { model, clean, metric } = experiment;
@@ -112,7 +112,7 @@ const noisyRows = [
   ['2b', [19.84, 8.395, 6.16], [0.1947, 0.08218, 0.1597], []],
 ] as const;
 
-export async function* noisyChecks(full: boolean, maxIterations?: number): Rows {
+export async function* noisyChecks(full: boolean, maxIterations?: number): Checks {
   const functions = [...paper.exchangeNames, ...paper.initialNames];
   for (const [example, pressures, diffusivities, functionErrors] of noisyRows.slice(0, full ? 2 : 1)) {
     const experiment = await experimentOf(examples[example], 'everything');

@@ -1,7 +1,7 @@
 import type { Random } from '../../../src/core/random.js';
 import { concatenate, gather, linspace, scaled } from '../../../src/core/vector.js';
 import { interpolate } from '../entry.js';
-import type { Rows } from '../groups.js';
+import type { Checks } from '../groups.js';
 import { atMost, medianOfDraws, near, reported, within } from '../publication.js';
 import { type Case, measles, measlesCase, measlesParameters, noisyData, stateOf } from './cases.js';
 import { type Estimate, quasilinearize, quasilinearizeWithHalving } from './method.js';
@@ -38,7 +38,7 @@ const tables = [
   [5, 1.1, [0.1206, 5.386e-3, 0.1206, 0.1206]],
 ] as const;
 
-export async function* measlesChecks(full: boolean): Rows {
+export async function* measlesChecks(full: boolean): Checks {
   const seir = await measlesCase();
   for (const [i, reference] of [203_249_353, 247.32, 558.73, 13_346.23].entries()) {
     const last = stateOf(seir, seir.data, i)[seir.nodes.length - 1];

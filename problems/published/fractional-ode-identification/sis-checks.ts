@@ -1,6 +1,6 @@
 import { ModelError } from '../../../src/core/errors.js';
 import { concatenate, maxAbs, subtract } from '../../../src/core/vector.js';
-import type { Rows } from '../groups.js';
+import type { Checks } from '../groups.js';
 import { atMost, between, medianOfDraws, within } from '../publication.js';
 import { type Case, noisyData, type Orders, type Solution, sisCase, stateOf } from './cases.js';
 import { type Estimate, quasilinearize, quasilinearizeWithHalving } from './method.js';
@@ -42,7 +42,7 @@ const tableOne = [
 ] as const;
 
 /** Example 1, and the pointwise relative errors of the smooth solution in Table 3. */
-export async function* forwardChecks(): Rows {
+export async function* forwardChecks(): Checks {
   const note = 'The L1 weights as printed cancel on this mesh. The target is a reference value free of that.';
   for (const [orders, state, errors] of tableOne) {
     for (const [k, published] of errors.entries()) {
@@ -86,7 +86,7 @@ async function halvingInStages({ solution, orders }: Run, problem: Case): Promis
 }
 
 /** Example 2: data without noise. */
-export async function* cleanChecks(): Rows {
+export async function* cleanChecks(): Checks {
   for (const [row, { solution, orders, start, damping, error, iterations }] of Object.entries(runs)) {
     const sis = { ...(await sisCase(solution, orders)), start };
     const errorsOf = ({ parameters, converged }: Estimate): Float64Array =>
@@ -119,7 +119,7 @@ const tableFour = [
 ] as const;
 
 /** Example 3: noisy data, with the orders and start of run b or e. */
-export async function* noisyChecks(full: boolean): Rows {
+export async function* noisyChecks(full: boolean): Checks {
   const note = 'The published figure is one draw. This is the median of 20.';
   for (const [row, percent, sigma, published, limit] of full ? tableFour : []) {
     const { solution, orders, start, damping } = runs[row];

@@ -1,7 +1,7 @@
 /** The regressions by which the thesis fits the error at the midpoint, E = C₁ Δt^a + C₂ Δx², for its explicit schemes. */
 
 import { dot, indices, maxAbs, subtract, sum } from '../../../src/core/vector.js';
-import type { Rows } from '../groups.js';
+import type { Checks } from '../groups.js';
 import { atMost, near, within } from '../publication.js';
 import { cable, printedPeriodic, reservoir, sine, sineMode } from './cases.js';
 import { type Equation, profiles, type SchemeName, spacingOf } from './schemes.js';
@@ -61,7 +61,7 @@ const sineRows = [
   ['l2', 1.7, 1, 3.918e-2, 3.9178e-2, 1.043, 1.0428],
 ] as const;
 
-async function* sineChecks(): Rows {
+async function* sineChecks(): Checks {
   for (const [scheme, order, end, printedSpace, space, published, timeOrder] of sineRows) {
     const study: Study = [scheme, sine(order), end];
     const name = `sine, ${scheme}, order ${order}`;
@@ -93,7 +93,7 @@ const unexplained =
   'The published slope does not follow from the scheme as described; the target is a reference value.';
 
 /** Each row has C₂ and then C₁, as published and as a reference value. */
-async function* slopeChecks(full: boolean): Rows {
+async function* slopeChecks(full: boolean): Checks {
   for (const [order, end, printedSpace, space, published, time] of [
     [0.3, 1e-8, 3.665e-4, 3.6648e-4, 38160.9, 38169],
     [0.5, 1e-4, 9.244e-4, 9.2726e-4, 10.78, 5.413],
@@ -134,7 +134,7 @@ async function* slopeChecks(full: boolean): Rows {
   }
 }
 
-export async function* accuracyChecks(full: boolean): Rows {
+export async function* accuracyChecks(full: boolean): Checks {
   yield* sineChecks();
   yield* slopeChecks(full);
 }

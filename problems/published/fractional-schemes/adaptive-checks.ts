@@ -1,7 +1,7 @@
 /** The implicit L1 scheme, its step controllers, and a fit through it. */
 
 import { linspace, maxAbs, plus, subtract, sum, tabulate } from '../../../src/core/vector.js';
-import type { Rows } from '../groups.js';
+import type { Checks } from '../groups.js';
 import { atMost, between, medianOfDraws, near, within } from '../publication.js';
 import { type AdaptiveCase, filledFromLeft, injected, parabola, periodic, relaxing, sine, steep } from './cases.js';
 import { type Level, levelsOf, mostPredictions, type StepControl, type StepRule } from './controllers.js';
@@ -28,7 +28,7 @@ function largestError(problem: AdaptiveCase, levels: readonly Level[]): number {
   return Math.max(...levels.map(({ time, values }) => errorAt(problem, time, values)));
 }
 
-async function* injectionChecks(full: boolean): Rows {
+async function* injectionChecks(full: boolean): Checks {
   // The thesis's rule is h = min(10⁻⁴ coth(|u_xx|/1000), 0.02), with the curvature taken at the middle node.
   const curvatureRule: StepRule = (_, u) =>
     Math.min(1e-4 / Math.tanh(Math.abs(u[49] - 2 * u[50] + u[51]) / 0.2 ** 2 / 1000), 0.02);
@@ -55,7 +55,7 @@ const relaxingRows = [
   [0.25, 'trial-and-error', 1e-4, { 105: 502.4 }, 0.1, 4e-4],
 ] as const;
 
-async function* relaxingChecks(): Rows {
+async function* relaxingChecks(): Checks {
   const trials: number[] = [];
   for (const [order, rule, tolerance, times, margin, limit] of relaxingRows) {
     const name = `sine, order ${order}, ${rule}, tolerance ${tolerance}`;
@@ -85,7 +85,7 @@ async function* relaxingChecks(): Rows {
   }
 }
 
-async function* harderChecks(): Rows {
+async function* harderChecks(): Checks {
   for (const [label, problem, from, end, counts, margin, limit] of [
     ['parabola', parabola, 0, 1e3, [26, 30], 2, 4e-3],
     ['steep source', steep, 0, 1, [101, 65], 3, 1.5e-2],
@@ -103,7 +103,7 @@ async function* harderChecks(): Rows {
 }
 
 /** Without relaxation the predictive search can alternate between two steps for ever. */
-async function* cycleChecks(): Rows {
+async function* cycleChecks(): Checks {
   const name = 'steep source, predictive without relaxation';
   const levels = runPast(steep, { tolerance: 1e-3, relaxation: 1 }, 1);
   const first = levels.findIndex((level) => level.stalled);
@@ -120,7 +120,7 @@ async function* cycleChecks(): Rows {
 }
 
 /** What the thesis does not have: the order and the diffusivity from the trace at x = π/2, read at t = 10 (n/60)³. */
-export async function* recoveryChecks(): Rows {
+export async function* recoveryChecks(): Checks {
   const times = tabulate(60, (n) => 10 * ((n + 1) / 60) ** 3);
   const clean = times.map((t) => relaxing(0.5).exact(t)(Math.PI / 2));
   const known = { times, positions: times.map(() => Math.PI / 2), initial: 'sin(x)', length: Math.PI };
@@ -134,7 +134,7 @@ export async function* recoveryChecks(): Rows {
   yield atMost('noisy trace from the exact solution: median error of the diffusivity', diffusivity, 0.02);
 }
 
-export async function* adaptiveChecks(full: boolean): Rows {
+export async function* adaptiveChecks(full: boolean): Checks {
   yield* injectionChecks(full);
   yield* relaxingChecks();
   yield* harderChecks();

@@ -2,7 +2,7 @@
 
 import { ModelError } from '../../../src/core/errors.js';
 import { extent, indices, linspace, maxAbs, subtract } from '../../../src/core/vector.js';
-import type { Rows } from '../groups.js';
+import type { Checks } from '../groups.js';
 import { atLeast, between, near, within } from '../publication.js';
 import { cable, sine, sineMode } from './cases.js';
 import { type Equation, profiles, type SchemeName, spacingOf, stabilityBound } from './schemes.js';
@@ -36,7 +36,7 @@ async function onset(
   return (low + high) / 2;
 }
 
-async function* boundChecks(full: boolean): Rows {
+async function* boundChecks(full: boolean): Checks {
   for (const [order, reference] of [
     [0.25, 0.343694],
     [0.5, 0.428902],
@@ -63,7 +63,7 @@ async function* boundChecks(full: boolean): Rows {
   yield atLeast('yuste-acedo, order 0.5: onset in 200 steps / onset in 1000', onsets[1] / onsets[2], 1);
 }
 
-async function* growthChecks(): Rows {
+async function* growthChecks(): Checks {
   for (const [scheme, order, long, steps, short, reference] of [
     ['yuste-acedo', 0.5, 1e-4, 250, 1e-5, 2.597e-4],
     ['l1', 0.5, 2e-4, 120, 1e-4, 4.995e-4],
@@ -79,7 +79,7 @@ async function* growthChecks(): Rows {
   }
 }
 
-async function* cableChecks(full: boolean): Rows {
+async function* cableChecks(full: boolean): Checks {
   const range = async (end: number): Promise<[number, number]> =>
     extent((await profiles('yuste-acedo', cable(0.5, 0.5), { cells: 50, steps: 100, end }))[0]);
   const [stable, unstable] = [await range(1e-3), await range(1.3e-3)];
@@ -107,7 +107,7 @@ async function* cableChecks(full: boolean): Rows {
   }
 }
 
-export async function* stabilityChecks(full: boolean): Rows {
+export async function* stabilityChecks(full: boolean): Checks {
   yield* boundChecks(full);
   yield* growthChecks();
   yield* cableChecks(full);

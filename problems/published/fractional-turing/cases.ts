@@ -87,15 +87,15 @@ export function total({ length, cells, dimensions }: Grid, v: Float64Array): num
   return v.reduce((sum, value, node) => sum + value * along(node % (cells + 1)) * across(node), 0);
 }
 
-/** The nodes above 0.1 that no neighbour exceeds, on the line or on the whole square. */
+/** The nodes above 0.1 that no neighbour exceeds, on the line or on the whole square. Of tied neighbours the first counts. */
 export function countPeaks({ cells, dimensions }: Grid, v: Float64Array): number {
   const n = cells + 1;
   const mirror = (i: number): number => cells - Math.abs(cells - Math.abs(i));
   return v.reduce((count, value, node) => {
     const [i, j] = [node % n, Math.floor(node / n)];
     const rows = dimensions === 2 ? [mirror(j - 1), j, mirror(j + 1)] : [0];
-    const peak =
-      value > 0.1 && rows.every((row) => [i - 1, i, i + 1].every((k) => v[row * n + mirror(k)] <= value + 1e-10));
+    const around = rows.flatMap((row) => [i - 1, i, i + 1].map((k) => row * n + mirror(k)));
+    const peak = value > 0.1 && around.every((other) => v[other] - value <= (other < node ? -1e-10 : 1e-10));
     return peak ? count + (dimensions === 2 ? (i ? 2 : 1) * (j ? 2 : 1) : 1) : count;
   }, 0);
 }

@@ -2,8 +2,8 @@ import { createRandom } from '../../../src/core/random.js';
 import { indices, linspace, maxAbs, plus, subtract } from '../../../src/core/vector.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
 import { simulate } from '../../jobs/simulate.js';
-import type { Rows } from '../groups.js';
-import { atMost, between, medianOfDraws, near, reported, within } from '../publication.js';
+import type { Checks } from '../groups.js';
+import { atMost, between, medianOfDraws, near, within } from '../publication.js';
 import { byNewton, coral, coralModel, countPeaks, line, quarter, spot, total } from './cases.js';
 import * as theory from './dispersion.js';
 import { recover } from './index.js';
@@ -11,7 +11,7 @@ import { byFixedPoint } from './method.js';
 
 const steady = theory.steadyState(coral);
 
-export async function* dispersionChecks(): Rows {
+export async function* dispersionChecks(): Checks {
   const mild = { ...coral, reaction: 4.4, deposition: 2.1 };
   yield near('steady u', steady.u, 0.285417, 1e-6);
   yield near('steady v', steady.v, 0.204167, 1e-6);
@@ -43,7 +43,7 @@ export async function* dispersionChecks(): Rows {
 }
 
 /** How much a small multiple of the mode cos(2πx) grows by t = 1. It has a crest at node 0, and a trough at node 10. */
-export async function* growthChecks(): Rows {
+export async function* growthChecks(): Checks {
   const [h, size] = [line.length / line.cells, 1e-7];
   const { eigenvalue, ratio } = theory.leadingMode(coral, (2 / h) * Math.sin(Math.PI * h));
   const initial = [`${steady.u} + ${size * ratio}*cos(2*pi*x)`, `${steady.v} + ${size}*cos(2*pi*x)`];
@@ -58,7 +58,7 @@ export async function* growthChecks(): Rows {
 }
 
 /** Up to t = 10, or with `full` to t = 40 and from random starts too. */
-export async function* lineChecks(full: boolean): Rows {
+export async function* lineChecks(full: boolean): Checks {
   const times = full ? [10, 20, 40] : [10];
   const [early, ...late] = await byNewton(spot(line, [1, ...times]));
   const classical = await byNewton(spot(line, times, { order: 1 }));
@@ -84,7 +84,7 @@ export async function* lineChecks(full: boolean): Rows {
 }
 
 /** Up to t = 1, or with `full` to t = 10 and for three diffusivities. */
-export async function* squareChecks(full: boolean): Rows {
+export async function* squareChecks(full: boolean): Checks {
   const times = full ? [1, 5, 10] : [1];
   const snapshots = await byNewton(spot(quarter, times));
   for (const [k, t] of times.entries()) {
@@ -100,14 +100,14 @@ export async function* squareChecks(full: boolean): Rows {
     const name = `square, t = 10, d = ${diffusivity}`;
     const [v] = k === 1 ? snapshots.slice(2) : await byNewton(spot(quarter, [10], { diffusivity }));
     if (k !== 1) yield within(`${name}: max v`, maxAbs(v), k ? 2.7135 : 1.071, 0.01);
-    yield reported(`${name}: peaks`, countPeaks(quarter, v), {
-      note: `The paper reports finer patterns as d falls, and prints no count. A separate implementation counts ${[24, 24, 28][k]}.`,
+    yield near(`${name}: peaks`, countPeaks(quarter, v), [24, 24, 28][k], 0, {
+      note: 'The paper reports finer patterns as d falls, and prints no count. The target is a reference value.',
     });
   }
 }
 
 /** The four coefficients from four early snapshots of the right half of a spot, with noise of 1 % of the largest datum. */
-export async function* recoveryChecks(full: boolean): Rows {
+export async function* recoveryChecks(full: boolean): Checks {
   const initial = [steady.u, `${1.05 * steady.v}*min(1, max(0, (0.4 - x)/0.05))`];
   const { series } = await simulate({
     model: coralModel({ length: 2, cells: 640, dimensions: 1 }, { steps: 32 }, initial),

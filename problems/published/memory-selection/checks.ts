@@ -1,7 +1,7 @@
 import { maxAbs, median, norm, subtract } from '../../../src/core/vector.js';
 import type { Observation, PdeState, Problem } from '../../file/problem.js';
 import { solve } from '../../jobs/solve.js';
-import type { Rows } from '../groups.js';
+import type { Checks } from '../groups.js';
 import { atMost, type PublishedCheck, within } from '../publication.js';
 import { meanSquaredGap, randomMemory, runCase, runCoral } from './cases.js';
 
@@ -24,7 +24,7 @@ async function medianOverSeeds(count: number, draw: (seed: number) => Promise<nu
 }
 
 /** The sum of exponentials under both schemes, and with `full` the sum over all steps beside it. */
-export async function* wholeMemory(full: boolean): Rows {
+export async function* wholeMemory(full: boolean): Checks {
   for (const number of full ? [1, 2, 3, 4] : [1, 2, 3]) {
     const [name, published] = [`case ${number}`, printed.full[number - 1]];
     const fast = await runCase(number);
@@ -39,7 +39,7 @@ export async function* wholeMemory(full: boolean): Rows {
 }
 
 /** Both rules at a hundredth of the cost: ten times the step, and the same memory lengths in time. */
-export async function* thinnedOnLongSteps(): Rows {
+export async function* thinnedOnLongSteps(): Checks {
   const { error } = await runCase(1, { steps: 1000, history: { rule: 'short', length: 200 } });
   const remarks = { published: printed.short[0], note: 'The paper has a tenth of this step.' };
   yield within('case 1, short memory, Δt = 0.005: MSE', error, printed.short[0], 0.1, remarks);
@@ -49,7 +49,7 @@ export async function* thinnedOnLongSteps(): Rows {
   yield atMost(name, await medianOverSeeds(5, draw), error);
 }
 
-export async function* longRuns(full: boolean): Rows {
+export async function* longRuns(full: boolean): Checks {
   for (const number of full ? [1, 2, 3] : [1]) {
     const { error, exact } = await runCase(number, { order: 0.8, end: 200, steps: number === 3 ? 100_000 : 20_000 });
     const [name, published] = [`case ${number} to t = 200, exponential sum: MSE/‖u‖`, printed.long[number - 1]];
@@ -60,7 +60,7 @@ export async function* longRuns(full: boolean): Rows {
 }
 
 /** Short and random memory on the paper's steps. */
-export async function* thinned(full: boolean): Rows {
+export async function* thinned(full: boolean): Checks {
   if (!full) return;
   for (const [k, published] of printed.short.entries()) {
     const { error } = await runCase(k + 1, { history: { rule: 'short', length: 2000 }, cells: k < 3 ? 50 : 10 });
@@ -106,7 +106,7 @@ const inverseProblems: readonly (readonly [string, PdeState, string, string, Obs
 ];
 
 /** The data come from grids four times as fine. A fit that does not converge counts as infinitely wrong. */
-export async function* recoveries(full: boolean): Rows {
+export async function* recoveries(full: boolean): Checks {
   for (const [name, state, of, truth, at] of inverseProblems.slice(0, full ? undefined : 1)) {
     const u = { order: 0.9, diffusivity: 0.1, initial: 0, boundary: { all: { value: 0 } }, ...state };
     const problem: Problem = {

@@ -1,7 +1,7 @@
 import { addNoise } from '../../../src/core/noise.js';
 import { linspace, maxAbs, norm, subtract, sum, tabulate } from '../../../src/core/vector.js';
 import { interpolate } from '../entry.js';
-import type { Rows } from '../groups.js';
+import type { Checks } from '../groups.js';
 import { valuesOf } from '../options.js';
 import { atMost, medianOfDraws, within } from '../publication.js';
 import { observe } from '../stepper.js';
@@ -37,7 +37,7 @@ async function ip3AtSpine(order: number, spacing: number, width: number = spacin
 
 const latePeak = (trace: Float64Array): number => maxAbs(trace.subarray(0.2 * samplesPerSecond));
 
-export async function* dendriteChecks(full: boolean): Rows {
+export async function* dendriteChecks(full: boolean): Checks {
   const slow = await ip3AtSpine(0.7, 1.25);
   const exact = exactSpine(0.7, 1.25, 1.25, 0.15);
   yield within('IP3, γ = 0.7: at 0.15 s, against exact in time', slow[0.15 * samplesPerSecond], exact, 0.003);
@@ -76,7 +76,7 @@ export async function* dendriteChecks(full: boolean): Rows {
 }
 
 /** The release of a spine 1 µm wide, from a noisy trace of IP3 every 2 ms, for γ = 0.7. */
-export async function* recoveryChecks(): Rows {
+export async function* recoveryChecks(): Checks {
   const [times, states] = [linspace(0.002, 0.3, 150), { p: ip3State(0.7, 1, pulseTrain()) }];
   const [clean] = await observe({
     model: { type: 'pde', domain: { x: [0, 50], cells: 180 }, time: { steps: 225 }, states },

@@ -6,7 +6,7 @@ import { Thinning } from '../../../src/time/thinned-history.js';
 import { centerOf } from '../adaptive-memory/cases.js';
 import { exactField } from '../adaptive-memory/exact.js';
 import { explicitField, explicitProblem, type HistoryChoice } from '../adaptive-memory/method.js';
-import type { Rows } from '../groups.js';
+import type { Checks } from '../groups.js';
 import { atLeast, atMost, between, near, type PublishedCheck, within } from '../publication.js';
 import { largestStableStep } from '../stepper.js';
 import { alternatingDirections } from './alternating-directions.js';
@@ -42,7 +42,7 @@ const publishedBounds: readonly (readonly [number, number | undefined, readonly 
 const publishedGaps = [2.043, 1.845, 1.717, 1.424, 1.293, 1.097, 1.01, 0.878];
 
 /** The stability bounds. The thesis sums lags below n for adaptive memory, and up to n for full memory. */
-export async function* boundChecks(): Rows {
+export async function* boundChecks(): Checks {
   const printed = (name: string, measured: number, published: number, tolerance: number): PublishedCheck =>
     near(name, measured, published, tolerance, { published });
   for (const [order, base, bounds] of publishedBounds) {
@@ -67,7 +67,7 @@ export async function* boundChecks(): Rows {
 }
 
 /** Runs on both sides of the bound, and with unequal axes. */
-export async function* growthChecks(): Rows {
+export async function* growthChecks(): Checks {
   const note = 'The thesis calls this step stable. It meets the bound, which is not sufficient for adaptive memory.';
   for (const [order, step, base, judge, limit] of [
     [0.6, 0.1, 8, atMost, 0.1],
@@ -96,7 +96,7 @@ export async function* growthChecks(): Rows {
 }
 
 /** The nodes of the power-law list, and what each memory rule loses over 2000 steps. */
-export async function* memoryChecks(full: boolean): Rows {
+export async function* memoryChecks(full: boolean): Checks {
   const { lags, counts } = new Thinning(memoryRule({ rule: 'power-law', count: 5 }, 26), 26);
   const weightAt = (level: number): number => (level === 25 ? 1 : (counts[25][lags[25].indexOf(25 - level)] ?? 0));
   const published = [4, 0, 0, 0, 4, 0, 0, 0, 4, 0, 0, 0, 2, 0, 2, 0, 2, 0, 2, 0, 2, 0, 1, 1, 1, 1];
@@ -131,7 +131,7 @@ export async function* memoryChecks(full: boolean): Rows {
 }
 
 /** Crank-Nicolson with alternating directions, against the explicit scheme and the solution that is exact in time. */
-export async function* implicitChecks(): Rows {
+export async function* implicitChecks(): Checks {
   const plate = plateOf(0.7, 20, 0.5, 400);
   const [explicit, [thinned]] = [await explicitCentre(plate, 'full'), alternatingDirections(plate, adaptive(20))];
   const gap = (t: number): number => Math.abs(percent(thinned[2 * t - 1], explicit[2 * t - 1]));

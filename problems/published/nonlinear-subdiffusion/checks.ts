@@ -2,7 +2,7 @@ import { addNoise } from '../../../src/core/noise.js';
 import { extent, maxAbs, norm, subtract, sum } from '../../../src/core/vector.js';
 import type { PdeModel } from '../../file/problem.js';
 import { simulate } from '../../jobs/simulate.js';
-import type { Rows } from '../groups.js';
+import type { Checks } from '../groups.js';
 import { atLeast, atMost, between, medianOfDraws, near, within } from '../publication.js';
 import { manufactured, paperCase, paperGrid, travellingFront } from './cases.js';
 import { recover } from './index.js';
@@ -14,7 +14,7 @@ async function measure(model: PdeModel): Promise<{ u: Float64Array; mass: number
   return { u, mass: x[1] * (sum(u) - u[0] / 2), front: x[u.findLastIndex((value) => value > 1e-3)] };
 }
 
-export async function* laggedChecks(full: boolean): Rows {
+export async function* laggedChecks(full: boolean): Checks {
   const { u, mass } = await measure(laggedScheme(paperCase, paperGrid));
   const early = await profileOf(laggedScheme(paperCase, paperGrid), 1 / paperGrid.steps);
   yield near("lagged, paper's case: u(1)", u[20], 1.210147, 1e-5);
@@ -39,7 +39,7 @@ export async function* laggedChecks(full: boolean): Rows {
 }
 
 /** The implicit scheme, which gives the converged values that the lagged ones approach. */
-export async function* implicitChecks(full: boolean): Rows {
+export async function* implicitChecks(full: boolean): Checks {
   const { setting, exact } = travellingFront(0.5, 2);
   const wave = await profileOf(implicitScheme(setting, { cells: 150, steps: 100 }));
   const wanted = wave.x.map(exact);
@@ -55,7 +55,7 @@ export async function* implicitChecks(full: boolean): Rows {
 }
 
 /** The largest error over x ≤ ½ at the end, where the manufactured solution is 2(1 − x²). */
-export async function* convergenceChecks(full: boolean): Rows {
+export async function* convergenceChecks(full: boolean): Checks {
   const note = 'Lagging costs O(τ) and the one-sided boundary row O(h), so the claimed order 2 − α is not reached.';
   let last = NaN;
   for (const [k, cells] of (full ? [200, 400, 800] : [200, 400]).entries()) {
@@ -69,7 +69,7 @@ export async function* convergenceChecks(full: boolean): Rows {
 }
 
 /** α, m and q from two sensors with 1 % relative noise. The data come from the implicit scheme. */
-export async function* recoveryChecks(): Rows {
+export async function* recoveryChecks(): Checks {
   const { series } = await simulate({
     model: implicitScheme(paperCase, { cells: 200, steps: 200 }, 2),
     observations: [{ at: { x: [0, 0.5], t: { from: 0.02, to: 1, count: 50 } } }],

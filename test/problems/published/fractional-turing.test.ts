@@ -73,6 +73,10 @@ test('a quarter stands for the whole square', () => {
   expect(total(quarter, v)).toBeCloseTo(16, 10);
 });
 
+test('a peak that lies between two nodes counts once', () => {
+  expect(countPeaks({ length: 1, cells: 5, dimensions: 1 }, Float64Array.of(0, 1, 2, 2 + 1e-15, 1, 0))).toBe(1);
+});
+
 const truth = { order: 0.75, reaction: 5, deposition: 2, diffusivity: 0.05 };
 const options = {
   data: [1, 1, 1, 1],
