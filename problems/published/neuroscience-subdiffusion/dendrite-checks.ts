@@ -76,7 +76,8 @@ export async function* dendriteChecks(full: boolean): Checks {
 }
 
 /** The release of a spine 1 µm wide, from a noisy trace of IP3 every 2 ms, for γ = 0.7. */
-export async function* recoveryChecks(): Checks {
+export async function* recoveryChecks(full: boolean): Checks {
+  const draws = full ? 20 : 3;
   const [times, states] = [linspace(0.002, 0.3, 150), { p: ip3State(0.7, 1, pulseTrain()) }];
   const [clean] = await observe({
     model: { type: 'pde', domain: { x: [0, 50], cells: 180 }, time: { steps: 225 }, states },
@@ -87,14 +88,20 @@ export async function* recoveryChecks(): Checks {
   const t = tabulate(1200, (k) => (k + 0.5) / 4000);
   const truth = valuesOf([], pulseTrain(), { t });
   const errorsAt = (level: number): Promise<number[]> =>
-    medianOfDraws('pulse train', async (random) => {
-      const { data, sigma } = addNoise(clean, { level }, random);
-      const { release } = (await recover({ ...known, data, sigma: sigma[0] })).estimates;
-      const found = interpolate(release.points.t, release.values, t);
-      return [(100 * norm(subtract(found, truth))) / norm(truth), 100 * Math.abs(sum(found) / sum(truth) - 1)];
-    });
+    medianOfDraws(
+      'pulse train',
+      async (random) => {
+        const { data, sigma } = addNoise(clean, { level }, random);
+        const { release } = (await recover({ ...known, data, sigma: sigma[0] })).estimates;
+        const found = interpolate(release.points.t, release.values, t);
+        return [(100 * norm(subtract(found, truth))) / norm(truth), 100 * Math.abs(sum(found) / sum(truth) - 1)];
+      },
+      draws,
+    );
   const [[shape, total], [quieter]] = [await errorsAt(0.01), await errorsAt(0.001)];
-  const remarks = { note: 'Not in the thesis. The median of 20 draws, with data from implicit steps on finer cells.' };
+  const remarks = {
+    note: `Not in the thesis. The median of ${draws} draws, with data from implicit steps on finer cells.`,
+  };
   yield atMost('pulse train from a trace, 1 % noise: L2 error (%)', shape, 10, remarks);
   yield atMost('pulse train from a trace, 1 % noise: error (%) of the total release', total, 1, remarks);
   yield atMost('pulse train from a trace: L2 error at 0.1 % noise over that at 1 %', quieter / shape, 0.95, remarks);

@@ -69,20 +69,25 @@ export async function* convergenceChecks(full: boolean): Checks {
 }
 
 /** α, m and q from two sensors with 1 % relative noise. The data come from the implicit scheme. */
-export async function* recoveryChecks(): Checks {
+export async function* recoveryChecks(full: boolean): Checks {
+  const draws = full ? 20 : 5;
   const { series } = await simulate({
     model: implicitScheme(paperCase, { cells: 200, steps: 200 }, 2),
     observations: [{ at: { x: [0, 0.5], t: { from: 0.02, to: 1, count: 50 } } }],
   });
   const [{ at, values }] = series;
   const known = { times: at.t, positions: at.x, initial: paperCase.initial, length: paperCase.length };
-  const errors = await medianOfDraws('nonlinear-subdiffusion', async (random) => {
-    const { data } = addNoise(Float64Array.from(values), { level: 0.01, kind: 'multiplicative' }, random);
-    const { estimates, converged } = await recover({ ...known, data, start: { order: 0.7, m: 1.5, q: 0.7 } });
-    return [estimates.order - 0.5, estimates.m - 2, estimates.q - 1].map((gap) =>
-      converged ? Math.abs(gap) : Infinity,
-    );
-  });
+  const errors = await medianOfDraws(
+    'nonlinear-subdiffusion',
+    async (random) => {
+      const { data } = addNoise(Float64Array.from(values), { level: 0.01, kind: 'multiplicative' }, random);
+      const { estimates, converged } = await recover({ ...known, data, start: { order: 0.7, m: 1.5, q: 0.7 } });
+      return [estimates.order - 0.5, estimates.m - 2, estimates.q - 1].map((gap) =>
+        converged ? Math.abs(gap) : Infinity,
+      );
+    },
+    draws,
+  );
   for (const [j, limit] of [0.01, 0.06, 0.012].entries())
-    yield atMost(`lagged fit, data from the implicit scheme: median error of ${'αmq'[j]}`, errors[j], limit);
+    yield atMost(`${draws} lagged fits, data from the implicit scheme: median error of ${'αmq'[j]}`, errors[j], limit);
 }
