@@ -231,6 +231,13 @@ export function indices(length: number): number[] {
   return all;
 }
 
+/** `length` whole numbers in a row, from `first`. */
+export function range(length: number, first: number = 0): Int32Array {
+  const all = new Int32Array(length);
+  for (let i = 0; i < length; i++) all[i] = first + i;
+  return all;
+}
+
 /** This and the `tabulate` functions are many times quicker than the `map` and `from` of typed arrays. */
 export function mapped(a: Float64Array, image: (value: number, i: number) => number): Float64Array {
   const result = new Float64Array(a.length);

@@ -44,10 +44,10 @@ export interface Block {
 /** So many lines show the shape of the rows that begin somewhere. */
 const sampleLines = 20;
 
-function shapeAt({ rows, kinds }: Page, first: number): Shape {
+function shapeAt(page: Page, first: number): Shape {
   let end = first + 1;
-  while (end < first + sampleLines && kinds[end] === kinds[first]) end++;
-  return shapeOf(rows.slice(first, end));
+  while (end < first + sampleLines && page.kind(end) === page.kind(first)) end++;
+  return shapeOf(indices(end - first).map((k) => page.row(first + k)));
 }
 
 function widthOf({ names, shape }: Block): number {
@@ -67,9 +67,10 @@ function isAlike(block: Block, shape: Shape): boolean {
 }
 
 /** The quick test, which nearly every line of a long table passes: it follows a line of its own kind. */
-function goesOn({ kinds, rows }: Page, block: Block, line: number): boolean {
-  if (block.last !== line - 1 || kinds[line] !== kinds[line - 1]) return false;
-  return kinds[line] === 'numbers' || (kinds[line + 1] === 'labelled' && rows[line].length <= block.shape.length);
+function goesOn(page: Page, block: Block, line: number): boolean {
+  const kind = page.kind(line);
+  if (block.last !== line - 1 || kind !== page.kind(line - 1)) return false;
+  return kind === 'numbers' || (page.kind(line + 1) === 'labelled' && page.width(line) <= block.shape.length);
 }
 
 function sharesName({ names }: Block, others: readonly string[]): boolean {
@@ -80,11 +81,11 @@ function sharesName({ names }: Block, others: readonly string[]): boolean {
 function endsBlock(page: Page, open: Block, next: Block & { header: number }, hints: Hints): boolean {
   const { header, names, shape } = next;
   const alike = isAlike(open, shape);
-  if (page.kinds[header] === 'comment') {
-    const commented = open.header !== undefined && page.kinds[open.header] === 'comment';
+  if (page.kind(header) === 'comment') {
+    const commented = open.header !== undefined && page.kind(open.header) === 'comment';
     return (commented && sharesName(open, names)) || (!alike && (open.shape.labelled || open.header === undefined));
   }
-  if (namesWantedColumn(names, hints) && !holdsValues(page.kinds[header])) return true;
+  if (namesWantedColumn(names, hints) && !holdsValues(page.kind(header))) return true;
   if (filledCells(names).length === 1 && reachOf(shape) > 1) return false;
   if (open.header === undefined || sharesName(open, names)) return true;
   const settled = open.header === hints.header || namesWantedColumn(open.names, hints);
@@ -95,8 +96,8 @@ function endsBlock(page: Page, open: Block, next: Block & { header: number }, hi
   if (!alike) return true;
   if (page.spaced && names.length !== shape.length) return false;
   const setOff = header > open.last + 1;
-  if (!shape.labelled) return setOff || (words.length > 1 && !holdsValues(page.kinds[header]));
-  return setOff && !holdsValues(page.kinds[header]) && page.rows[next.first][lead] !== names[lead];
+  if (!shape.labelled) return setOff || (words.length > 1 && !holdsValues(page.kind(header)));
+  return setOff && !holdsValues(page.kind(header)) && page.row(next.first)[lead] !== names[lead];
 }
 
 /** The block that a header would open at this line of values, or just below it if the line is itself the header. */
@@ -109,9 +110,9 @@ function headedBlock(page: Page, after: number, line: number, hints: Hints): (Bl
     shape: shapeAt(page, first),
   });
   const numbered = hints.header !== false;
-  if (numbered && isPlateHeader(page, line) && holdsValues(page.kinds[line + 1])) return headed(line, line + 1);
-  const above = linesBetween(after, line).filter((i) => page.kinds[i] !== 'blank');
-  const below = numbered && page.kinds[line] === 'labelled' ? rowBelow(page, line, hints) : undefined;
+  if (numbered && isPlateHeader(page, line) && holdsValues(page.kind(line + 1))) return headed(line, line + 1);
+  const above = linesBetween(after, line).filter((i) => page.kind(i) !== 'blank');
+  const below = numbered && page.kind(line) === 'labelled' ? rowBelow(page, line, hints) : undefined;
   if (below !== undefined) {
     const shape = shapeAt(page, below);
     if (isNumberedHeader(page, line, shape) && chooseHeader(page, [...above, line], shape, hints) === line)
@@ -123,14 +124,14 @@ function headedBlock(page: Page, after: number, line: number, hints: Hints): (Bl
 
 /** True if lines of values that have no header of their own cannot belong to the block above them. */
 function standsApart(page: Page, open: Block, line: number, shape: Shape, hints: Hints): boolean {
-  const gap = linesBetween(open.last, line).map((i) => page.kinds[i]);
+  const gap = linesBetween(open.last, line).map((i) => page.kind(i));
   const wider = reachOf(shape) > widthOf(open);
   if (!open.shape.labelled) {
-    if (page.kinds[line] === 'labelled' || gap.length === 0) return false;
+    if (page.kind(line) === 'labelled' || gap.length === 0) return false;
     return wider || (open.names.length === 0 && shape.length !== open.shape.length);
   }
   if (open.header === undefined) {
-    const again = page.rows[line][0] === page.rows[open.first][0] && page.rows[line][0] !== page.rows[open.last][0];
+    const again = page.row(line)[0] === page.row(open.first)[0] && page.row(line)[0] !== page.row(open.last)[0];
     return !shape.labelled || gap.includes('text') || (gap.length > 0 && (wider || again));
   }
   if (open.header === hints.header || namesWantedColumn(open.names, hints)) return wider && gap.length > 0;
@@ -161,8 +162,8 @@ function blockAt(page: Page, open: Block | undefined, line: number, hints: Hints
 export function findBlocks(page: Page, hints: Hints): Block[] {
   const blocks: Block[] = [];
   let open: Block | undefined;
-  for (let line = typeof hints.header === 'number' ? hints.header + 1 : 0; line < page.rows.length; line++) {
-    if (!holdsValues(page.kinds[line])) continue;
+  for (let line = typeof hints.header === 'number' ? hints.header + 1 : 0; line < page.length; line++) {
+    if (!holdsValues(page.kind(line))) continue;
     const next = open && goesOn(page, open, line) ? undefined : blockAt(page, open, line, hints);
     if (next) {
       blocks.push(next);

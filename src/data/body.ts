@@ -21,7 +21,7 @@ import {
 /** Lines are given by their index in the page. */
 export interface Body {
   readonly shape: Shape;
-  readonly rows: number[];
+  readonly rows: Int32Array;
   /** The lines between rows that are no rows, such as the title of a stage. */
   readonly markers: number[];
   /** The lines that give a statistic of the rows. */
@@ -39,12 +39,12 @@ function countValues(row: readonly string[], columns: readonly number[]): number
 }
 
 /** Lines that begin with a number have the first say, since settings and footers may outnumber a short table's rows. */
-function shapeOfBlock({ rows, kinds }: Page, { first, last }: Block): Shape {
+function shapeOfBlock(page: Page, { first, last }: Block): Shape {
   const stride = Math.ceil((last + 1 - first) / sampleLines);
   const spread = indices(Math.ceil((last + 1 - first) / stride)).map((k) => first + k * stride);
-  const end = spread.findLast((i) => kinds[i] === 'numbers') ?? last;
-  const sample = (kind: LineKind): string[][] =>
-    spread.filter((i) => i <= end && kinds[i] === kind).map((i) => rows[i]);
+  const end = spread.findLast((i) => page.kind(i) === 'numbers') ?? last;
+  const sample = (kind: LineKind): (readonly string[])[] =>
+    spread.filter((i) => i <= end && page.kind(i) === kind).map((i) => page.row(i));
   const [numbers, labelled] = [sample('numbers'), sample('labelled')];
   if (numbers.length === 0) return shapeOf(labelled);
   const shape = shapeOf(numbers);
@@ -67,13 +67,13 @@ class Sorter {
   ) {}
 
   roleOf(line: number, previousRow: number | undefined): Role {
-    const kind = this.page.kinds[line];
-    const row = this.page.rows[line];
-    if (kind === 'blank' || kind === 'comment') return 'none';
-    if (previousRow === undefined && (isWidths(row) || isUnits(row, this.shape))) return 'none';
+    const kind = this.page.kind(line);
     const adjacent = previousRow === line - 1;
-    // The quick test, which nearly every line of a long table of labels passes.
-    if (adjacent && kind === 'labelled' && this.isLabelledRow(line)) return 'row';
+    // The quick test, which nearly every line of a long table passes.
+    if (adjacent && (kind === 'numbers' || (kind === 'labelled' && this.isLabelledRow(line)))) return 'row';
+    if (kind === 'blank' || kind === 'comment') return 'none';
+    const row = this.page.row(line);
+    if (previousRow === undefined && (isWidths(row) || isUnits(row, this.shape))) return 'none';
     if (kind === 'text') return this.roleOfText(line, previousRow);
     if (kind === 'labelled') return this.roleOfLabelled(line, adjacent, previousRow === undefined);
     // One number on its own may be the title of what follows.
@@ -84,7 +84,7 @@ class Sorter {
 
   private isLabelledRow(line: number): boolean {
     const { page, shape } = this;
-    return shape.labels[0] === 0 && page.rows[line].length === shape.length && page.rows[line][0] !== '';
+    return shape.labels[0] === 0 && page.width(line) === shape.length && page.cell(line, 0) !== '';
   }
 
   private hasLabel(row: readonly string[]): boolean {
@@ -93,7 +93,7 @@ class Sorter {
 
   private roleOfText(line: number, previousRow: number | undefined): Role {
     const { page, shape } = this;
-    const row = page.rows[line];
+    const row = page.row(line);
     const lead = leadOf(row);
     if (lead < 0) return 'within';
     const adjacent = previousRow === line - 1;
@@ -105,7 +105,7 @@ class Sorter {
     if (this.hasLabel(row) && sameLength) {
       if (unreadable.length === 0) return adjacent || filledCells(row).length > 1 ? 'within' : 'marker';
       const recurs = [line - 1, line + 1].some(
-        (other) => holdsValues(page.kinds[other]) && page.rows[other][lead] === row[lead],
+        (other) => holdsValues(page.kind(other)) && page.row(other)[lead] === row[lead],
       );
       return recurs || (adjacent && !page.spaced) ? 'row' : 'within';
     }
@@ -116,7 +116,7 @@ class Sorter {
 
   private roleOfLabelled(line: number, adjacent: boolean, leading: boolean): Role {
     const { page, shape } = this;
-    const row = page.rows[line];
+    const row = page.row(line);
     const lead = leadOf(row);
     const sameLength = row.length === shape.length;
     if (this.hasLabel(row)) {
@@ -133,7 +133,7 @@ class Sorter {
     const count = countValues(row, others);
     if (count === others.length && count > 0) {
       if (!misplaced || (count > 1 && leading)) return 'row';
-      if ((adjacent || row[lead] === page.rows[line + 1]?.[lead]) && this.isSpare(lead)) return 'row';
+      if ((adjacent || row[lead] === page.row(line + 1)[lead]) && this.isSpare(lead)) return 'row';
     }
     return count > others.length / 2 ? 'within' : 'marker';
   }
@@ -146,30 +146,31 @@ class Sorter {
 }
 
 /** The name of a statistic that stands before a row's values. */
-export function statisticOf(row: readonly string[], { values }: Shape): string | undefined {
-  for (let j = 0; j < values[0] && j < row.length; j++) if (isStatistic(row[j])) return row[j];
+export function statisticOf(page: Page, line: number, { values }: Shape): string | undefined {
+  for (let j = 0; j < values[0]; j++) if (isStatistic(page.cell(line, j))) return page.cell(line, j);
   return undefined;
 }
 
-/** Takes the last rows off if they are labelled as statistics, and no row above them has such a label. */
-function takeSummaries({ rows: cells }: Page, rows: number[], shape: Shape): number[] {
-  const labelOf = (line: number): string | undefined => statisticOf(cells[line], shape);
+/** The last rows, if they are labelled as statistics, and no row above them has such a label. */
+function summariesAmong(page: Page, rows: Int32Array, shape: Shape): number[] {
+  const labelOf = (line: number): string | undefined => statisticOf(page, line, shape);
   let start = rows.length;
-  const isSize = (line: number): boolean => /^(?:n|range)$/i.test(cells[line][leadOf(cells[line])] ?? '');
+  const isSize = (line: number): boolean => /^(?:n|range)$/i.test(page.cell(line, leadOf(page.row(line))));
   while (start > 0 && (labelOf(rows[start - 1]) !== undefined || isSize(rows[start - 1]))) start--;
   // N may be nitrogen, so it counts only after a label that can only be a statistic.
   while (start < rows.length && labelOf(rows[start]) === undefined) start++;
   if (start === 0 || start === rows.length) return [];
-  const labels = rows.slice(start).map((line) => cells[line].slice(0, shape.values[0]).join());
-  const names = new Set<string | undefined>(rows.slice(start).flatMap((line) => labelOf(line) ?? []));
-  const recurs = rows.slice(0, start).some((line) => names.has(labelOf(line)));
-  return recurs || new Set(labels).size < labels.length ? [] : rows.splice(start);
+  const last = [...rows.subarray(start)];
+  const labels = last.map((line) => page.row(line).slice(0, shape.values[0]).join());
+  const names = new Set<string | undefined>(last.flatMap((line) => labelOf(line) ?? []));
+  const recurs = rows.subarray(0, start).some((line) => names.has(labelOf(line)));
+  return recurs || new Set(labels).size < labels.length ? [] : last;
 }
 
 /** Thermal analysers, which list their columns, mark an event by a row whose time is a negative whole number. */
-function takeEvents({ rows: cells }: Page, block: Block, rows: number[]): number[] {
+function takeEvents(page: Page, block: Block, rows: Int32Array): Int32Array {
   if (block.header !== undefined || !/^time\b/i.test(block.names[0] ?? '')) return rows;
-  const timeOf = (line: number): number => Number(cells[line][0].replace(',', '.'));
+  const timeOf = (line: number): number => Number(page.cell(line, 0).replace(',', '.'));
   const negative = rows.filter((line) => timeOf(line) < 0);
   const events = negative.length < rows.length && negative.every((line) => Number.isInteger(timeOf(line)));
   return events ? rows.filter((line) => !(timeOf(line) < 0)) : rows;
@@ -179,22 +180,27 @@ function takeEvents({ rows: cells }: Page, block: Block, rows: number[]): number
 export function sortLines(page: Page, block: Block, end: number, hints: Hints): Body {
   const shape = shapeOfBlock(page, block);
   const sorter = new Sorter(page, block, shape, hints);
-  const rows: number[] = [];
+  const start = (block.header ?? block.first - 1) + 1;
+  const rows = new Int32Array(Math.max(0, end - start));
+  let count = 0;
   const markers: number[] = [];
   const summaries: number[] = [];
   let waiting: { line: number; role: Role }[] = [];
-  for (let line = (block.header ?? block.first - 1) + 1; line < end; line++) {
-    const previous = rows.length > 0 ? rows[rows.length - 1] : undefined;
-    const role = sorter.roleOf(line, previous);
+  for (let line = start; line < end; line++) {
+    const role = sorter.roleOf(line, count > 0 ? rows[count - 1] : undefined);
     if (role === 'summary') summaries.push(line);
-    if ((role === 'within' || role === 'marker') && rows.length > 0) waiting.push({ line, role });
+    if ((role === 'within' || role === 'marker') && count > 0) waiting.push({ line, role });
     if (role !== 'row') continue;
     if (waiting.length > 0) {
-      for (const earlier of waiting) (earlier.role === 'within' ? rows : markers).push(earlier.line);
+      for (const earlier of waiting) {
+        if (earlier.role === 'within') rows[count++] = earlier.line;
+        else markers.push(earlier.line);
+      }
       waiting = [];
     }
-    rows.push(line);
+    rows[count++] = line;
   }
-  for (const line of takeSummaries(page, rows, shape)) summaries.push(line);
-  return { shape, rows: takeEvents(page, block, rows), markers, summaries };
+  const last = summariesAmong(page, rows.subarray(0, count), shape);
+  const kept = takeEvents(page, block, rows.subarray(0, count - last.length));
+  return { shape, rows: kept, markers, summaries: [...summaries, ...last] };
 }

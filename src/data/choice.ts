@@ -35,8 +35,8 @@ function hasColumn({ names, longNames }: Section, name: string): boolean {
 /** True if the data and one of their coordinates each label a line, as plate readers write them. */
 function runsAlongLines(page: Page, section: Section, { column, keys = [] }: Request): boolean {
   if (column === undefined || !section.shape.labelled || hasColumn(section, column)) return false;
-  const lines = section.header === undefined ? section.rows : [section.header, ...section.rows];
-  const labels = lines.map((line) => page.rows[line][leadOf(page.rows[line])] ?? '');
+  const lines = section.header === undefined ? [...section.rows] : [section.header, ...section.rows];
+  const labels = lines.map((line) => page.row(line)[leadOf(page.row(line))] ?? '');
   const has = (name: string): boolean => matchName(labels, name).length === 1;
   return has(column) && keys.some((key) => key !== column && has(key));
 }
@@ -81,9 +81,9 @@ export function findRestart(page: Page, { sections }: Choice, request: Request):
 /** The line of text just above a section, if it is a title. */
 export function titleOf(page: Page, { span }: Section): string | undefined {
   let line = span[0] - 1;
-  while (page.kinds[line] === 'blank') line--;
-  const cells = filledCells(page.rows[line] ?? []);
-  const wordy = page.kinds[line] === 'text' || page.kinds[line] === 'comment';
+  while (page.kind(line) === 'blank') line--;
+  const cells = filledCells(page.row(line));
+  const wordy = page.kind(line) === 'text' || page.kind(line) === 'comment';
   return cells.length === 1 || (wordy && (page.spaced || cells.length === 2)) ? cells.join(' ') : undefined;
 }
 
@@ -92,8 +92,8 @@ function listChoices(page: Page, layout: Layout, sections: readonly Section[]): 
     const { rows, span } = section;
     const title = titleOf(page, section);
     const number = layout.tables.indexOf(section) + 1;
-    const key = number > 0 ? `table: ${number}` : `header: ${page.lines[span[0]]}`;
-    const lines = `lines ${page.lines[span[0]]} to ${page.lines[rows[rows.length - 1]]}`;
+    const key = number > 0 ? `table: ${number}` : `header: ${page.line(span[0])}`;
+    const lines = `lines ${page.line(span[0])} to ${page.line(rows[rows.length - 1])}`;
     return `${key} (${lines}${title === undefined ? '' : `, under ${quote(title)}`})`;
   });
   return `${choices.join(' or ')}${sections.length > mostListed ? ' and so on' : ''}`;
@@ -113,7 +113,7 @@ function requireClearEnd(page: Page, { tables }: Layout, section: Section, reque
   const next: Section | undefined = tables[number];
   if (number === 0 || !next?.doubtful || !goesOn(page, section, next, request)) return;
   throw new InputError(
-    `${page.name}, line ${page.lines[next.span[0]]}: ${quote(filledCells(next.names).join(' '))} may be the header of another table, or a remark among the rows. To stop there, add the key table: ${number}. To read on, start that line with #`,
+    `${page.name}, line ${page.line(next.span[0])}: ${quote(filledCells(next.names).join(' '))} may be the header of another table, or a remark among the rows. To stop there, add the key table: ${number}. To read on, start that line with #`,
   );
 }
 

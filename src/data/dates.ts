@@ -19,6 +19,8 @@ export interface Stamp {
   readonly pair?: 'either' | 'minutes';
 }
 
+/** In characters. */
+export const longestStamp = 60;
 export const secondsPerHour = 3600;
 export const secondsPerDay = 86_400;
 export const clockSeconds: Readonly<Record<ClockStart, number>> = { hours: secondsPerHour, minutes: 60, seconds: 1 };
@@ -72,7 +74,7 @@ function parseDate(text: string): Pick<Stamp, 'fields' | 'orders'> | undefined {
 
 /** Reads a trimmed cell. Nothing here depends on the machine's time zone or language. */
 export function parseStamp(cell: string): Stamp | undefined {
-  if (cell.length > 60) return undefined;
+  if (cell.length > longestStamp) return undefined;
   const text = cell.replace(/\s+/g, ' ');
   const lap = stopwatch.exec(text);
   if (lap) {

@@ -1,6 +1,7 @@
 /** Turns the bytes of a file into text. */
 
 import { InputError } from '../core/errors.js';
+import { beyondAscii, carriageReturn, lineFeed } from './ascii.js';
 
 function startsWith(bytes: Uint8Array, ...signature: number[]): boolean {
   return signature.every((byte, i) => bytes[i] === byte);
@@ -10,11 +11,13 @@ export function isWorkbook(bytes: Uint8Array): boolean {
   return startsWith(bytes, 0x50, 0x4b, 0x03, 0x04);
 }
 
+const tellingBytes = 2000;
+
 /** UTF-16 shows by its byte-order mark, or by the zero bytes that go with Latin letters and digits. */
 function wideEncoding(bytes: Uint8Array): string | undefined {
   if (startsWith(bytes, 0xff, 0xfe)) return 'utf-16le';
   if (startsWith(bytes, 0xfe, 0xff)) return 'utf-16be';
-  const head = bytes.subarray(0, 2000);
+  const head = bytes.subarray(0, tellingBytes);
   if (!head.includes(0)) return undefined;
   const [even, odd] = [0, 1].map((parity) => head.filter((byte, i) => byte === 0 && i % 2 === parity).length);
   if (Math.max(even, odd) < head.length / 4) return undefined;
@@ -54,4 +57,53 @@ export function decodeText(bytes: Uint8Array, name: string, given?: string): { t
   throw new InputError(
     `${name} cannot be read as ${marked}. Name its encoding with the key "encoding", or save it as UTF-8`,
   );
+}
+
+function isOrdinary(bytes: Uint8Array, at: number): boolean {
+  const byte = bytes[at];
+  return byte === carriageReturn ? bytes[at + 1] === lineFeed : byte > 0 && byte < beyondAscii;
+}
+
+/** Where the lines begin that are ASCII down to the end of the file, and end in LF or CR LF. */
+function startOfAscii(bytes: Uint8Array): number {
+  if (bytes[bytes.length - 1] === 0x1a) return bytes.length;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  let at = bytes.length - 1;
+  while (at >= 0) {
+    // Four bytes at once, if none is beyond ASCII, zero or a carriage return.
+    const word = at >= 3 ? view.getInt32(at - 3, true) : 0;
+    if (((word | (word - 0x01010101) | ((word ^ 0x0d0d0d0d) - 0x01010101)) & 0x80808080) === 0) at -= 4;
+    else if (isOrdinary(bytes, at)) at--;
+    else return bytes.indexOf(lineFeed, at) + 1 || bytes.length;
+  }
+  return 0;
+}
+
+/** True if the bytes differ from the `decoded` ones only by a carriage return before some line feeds. */
+function isSameText(bytes: Uint8Array, decoded: Uint8Array): boolean {
+  let at = 0;
+  for (let k = 0; k < decoded.length; k++, at++) {
+    if (decoded[k] === lineFeed && bytes[at] === carriageReturn) at++;
+    if (bytes[at] !== decoded[k]) return false;
+  }
+  return at === bytes.length;
+}
+
+/** The same text as UTF-8 bytes, in which a line may also end in CR LF. Only what is not that already is decoded. */
+export function decodeToUtf8(bytes: Uint8Array, name: string, given?: string): { utf8: Uint8Array; encoding: string } {
+  const extendsAscii = given === undefined ? !wideEncoding(bytes) : /^(?:utf-?8|windows-1252|latin1)$/i.test(given);
+  // The first bytes tell the encoding, so they are always among those that are decoded.
+  const least = bytes.indexOf(lineFeed, tellingBytes) + 1 || bytes.length;
+  const cut = extendsAscii ? Math.max(least, startOfAscii(bytes)) : bytes.length;
+  const { text, encoding } = decodeText(bytes.subarray(0, cut), name, given);
+  const head = new TextEncoder().encode(text);
+  if (cut === bytes.length) return { utf8: head, encoding };
+  // A plain array, since code that meets Node's buffers as well is slower.
+  const whole = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+  const marked = startsWith(bytes, 0xef, 0xbb, 0xbf) ? 3 : 0;
+  if (isSameText(whole.subarray(marked, cut), head)) return { utf8: whole.subarray(marked), encoding };
+  const utf8 = new Uint8Array(head.length + bytes.length - cut);
+  utf8.set(head);
+  utf8.set(whole.subarray(cut), head.length);
+  return { utf8, encoding };
 }

@@ -1,16 +1,20 @@
 /** Finds the separator of a text's cells. */
 
 import { sum } from '../core/vector.js';
+import { lineFeed, textBetween } from './ascii.js';
 import { isValue } from './cells.js';
 import { filledCells } from './page.js';
 import { mostCommon, splitRecords } from './split.js';
 
+/** A sample has two pieces of about so many bytes. */
+const piece = 40_000;
+
 /** Whole lines from the start and from the middle. */
-function sampleOf(text: string): string {
-  const piece = 40_000;
-  if (text.length <= 2 * piece) return text;
-  const middle = text.indexOf('\n', text.length / 2) + 1;
-  return text.slice(0, text.lastIndexOf('\n', piece) + 1) + text.slice(middle, text.lastIndexOf('\n', middle + piece));
+function sampleOf(utf8: Uint8Array): string {
+  const text = (from: number, to: number): string => textBetween(utf8, from, to).replaceAll('\r', '');
+  if (utf8.length <= 2 * piece) return text(0, utf8.length);
+  const middle = utf8.indexOf(lineFeed, utf8.length / 2) + 1;
+  return text(0, utf8.lastIndexOf(lineFeed, piece) + 1) + text(middle, utf8.lastIndexOf(lineFeed, middle + piece));
 }
 
 function countDigits(text: string): number {
@@ -79,10 +83,10 @@ function isRagged(trial: Trial): boolean {
 }
 
 /** The separator under which most digits end up in cells that are numbers or dates. */
-export function detectDelimiter(text: string): string {
-  const declared = /^"?sep=(.)"?\n/i.exec(text);
+export function detectDelimiter(utf8: Uint8Array): string {
+  const sample = sampleOf(utf8);
+  const declared = /^"?sep=(.)"?\n/i.exec(sample);
   if (declared) return declared[1];
-  const sample = sampleOf(text);
   const trials = new Map<string, Trial>();
   const trial = (delimiter: string): Trial => {
     const made = trials.get(delimiter) ?? tryDelimiter(sample, delimiter);

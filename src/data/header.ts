@@ -36,8 +36,9 @@ const weights = { wantedName: 100, fullWidth: 40, values: -20, units: -10, comme
 const listEntry = /^(?:sig|signal|col|column|field|channel) ?(\d+)[ :=]+(.+)$/i;
 
 /** The cells of a line as names, without the mark of a comment. */
-export function namesOn({ rows, spaced }: Page, line: number): string[] {
-  const row = spaced && /^(?:#+|%+|\/\/)$/.test(rows[line][0]) ? rows[line].slice(1) : rows[line];
+export function namesOn(page: Page, line: number): string[] {
+  const cells = page.row(line);
+  const row = page.spaced && /^(?:#+|%+|\/\/)$/.test(cells[0]) ? cells.slice(1) : cells;
   const [first = '', ...rest] = row;
   return [/^[#%]$/.test(first) && rest.length > 0 ? first : first.replace(commentMark, ''), ...rest];
 }
@@ -62,7 +63,7 @@ function mayBeHeader(page: Page, line: number, shape: Shape, hints: Hints): bool
   const names = namesOn(page, line);
   const cells = filledCells(names);
   if (cells.every(isValue) || isWidths(names)) return false;
-  if (listEntry.test(cells.join(' ')) && page.kinds[line] === 'comment') return false;
+  if (listEntry.test(cells.join(' ')) && page.kind(line) === 'comment') return false;
   if (namesWantedColumn(names, hints)) return true;
   if (cells.some((cell) => hints.missing.includes(cell))) return false;
   if (cells.length === 1 && names.length < reachOf(shape)) return false;
@@ -81,7 +82,7 @@ export function chooseHeader(page: Page, lines: readonly number[], shape: Shape,
       weights.fullWidth * Number(isFullWidth(page, names, shape)) +
       weights.values * Number(names.some(isValue)) +
       weights.units * (candidates[k - 1] === line - 1 ? shareOfUnits(names) || Number(isSecondRow(names, shape)) : 0) +
-      weights.comment * Number(page.kinds[line] === 'comment') +
+      weights.comment * Number(page.kind(line) === 'comment') +
       k / candidates.length
     );
   });
@@ -95,19 +96,19 @@ function isSecondRow(names: readonly string[], { values }: Shape): boolean {
 
 /** The first line of values below this one, if only blank lines and units come between. */
 export function rowBelow(page: Page, line: number, hints: Hints): number | undefined {
-  for (let i = line + 1; i < page.rows.length && i < line + headerReach; i++) {
-    if (holdsValues(page.kinds[i])) return i;
+  for (let i = line + 1; i < page.length && i < line + headerReach; i++) {
+    if (holdsValues(page.kind(i))) return i;
     const names = namesOn(page, i);
-    if (page.kinds[i] !== 'blank' && (shareOfUnits(names) === 0 || namesWantedColumn(names, hints))) break;
+    if (page.kind(i) !== 'blank' && (shareOfUnits(names) === 0 || namesWantedColumn(names, hints))) break;
   }
   return undefined;
 }
 
 /** True for a header with numbers among its names, as in `t, 10, 20`, which has a word where its rows have a value. */
 export function isNumberedHeader(page: Page, line: number, below: Shape): boolean {
-  const row = page.rows[line];
+  const row = page.row(line);
   return (
-    page.kinds[line] === 'labelled' &&
+    page.kind(line) === 'labelled' &&
     wordsOverValues(row, below).length > 0 &&
     below.values.every((j) => j === 0 || row[j]) &&
     !row.some(isStatistic)
@@ -115,10 +116,10 @@ export function isNumberedHeader(page: Page, line: number, below: Shape): boolea
 }
 
 /** True for the line 1, 2, 3, … above row A of a plate of wells. */
-export function isPlateHeader({ rows }: Page, line: number): boolean {
-  const numbers = rows[line].filter(isValue);
+export function isPlateHeader(page: Page, line: number): boolean {
+  const numbers = page.row(line).filter(isValue);
   const counts = numbers.length > 2 && numbers.every((cell, k) => Number(cell) === k + 1);
-  return counts && rows[line + 1]?.[rows[line].indexOf(numbers[0]) - 1] === 'A';
+  return counts && page.cell(line + 1, page.row(line).indexOf(numbers[0]) - 1) === 'A';
 }
 
 /** The names from a numbered list above the rows, if it has one entry for each of their columns. */
@@ -135,7 +136,7 @@ export function listedNames(page: Page, first: number, shape: Shape): string[] |
 /** Each name with what the lines of text under it add: the rest of a long name, or its unit. */
 export function longNames(page: Page, header: number, names: readonly string[]): string[] {
   let end = header + 1;
-  while (page.kinds[end] === 'text' && filledCells(page.rows[end]).length > 1) end++;
-  const lines = indices(end - header - 1).map((k) => page.rows[header + 1 + k]);
+  while (page.kind(end) === 'text' && filledCells(page.row(end)).length > 1) end++;
+  const lines = indices(end - header - 1).map((k) => page.row(header + 1 + k));
   return names.map((name, j) => filledCells([name, ...lines.map((row) => row[j] ?? '')]).join(' '));
 }

@@ -1,7 +1,7 @@
 /** Describes how a table was read, and what each of its columns holds. */
 
 import { InputError } from '../core/errors.js';
-import { extent, indices } from '../core/vector.js';
+import { extent } from '../core/vector.js';
 import { findSentinel } from './numbers.js';
 import type { Omission } from './omissions.js';
 import type { CellOptions, Origin, Table, TableOutline } from './table.js';
@@ -66,7 +66,7 @@ function describeColumn(table: Table, column: number, options: CellOptions): Col
   if (plain.kind === 'text' || plain.kind === 'empty') return plain;
   try {
     const times = plain.kind === 'date' ? table.seconds(column, options) : undefined;
-    const values = times?.values ?? table.numbers(column, indices(table.rowCount), options);
+    const values = times?.values ?? table.numbers(column, table.rows, options);
     const range = rangeOf(values, times);
     return range.first === undefined
       ? { ...plain, kind: 'empty' }

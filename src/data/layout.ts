@@ -1,6 +1,6 @@
 /** The tables of a page: its blocks, cut where their rows start again, and told from lists of settings. */
 
-import { extent } from '../core/vector.js';
+import { concatenateIntegers, extent } from '../core/vector.js';
 import { type Block, findBlocks } from './blocks.js';
 import { sortLines, statisticOf } from './body.js';
 import { isStatistic, isValue } from './cells.js';
@@ -17,7 +17,7 @@ export interface Section {
   /** The names with what the lines under the header add to them. */
   readonly longNames: readonly string[];
   readonly shape: Shape;
-  readonly rows: readonly number[];
+  readonly rows: Int32Array;
   readonly summaries: readonly number[];
   /** Its first line, and the first that is no longer its own. */
   readonly span: readonly [number, number];
@@ -46,7 +46,7 @@ function cellsOf(page: Page, { rows }: Rows, column: number): string[] {
   const sample: number[] = [];
   for (let k = 0; k < rows.length; k += stride) sample.push(rows[k]);
   sample.push(rows[rows.length - 1]);
-  return sample.map((line) => page.rows[line][column] ?? '').filter((cell) => !isMissing(cell));
+  return sample.map((line) => page.cell(line, column)).filter((cell) => !isMissing(cell));
 }
 
 /** The ways in which cells can be put in order: as numbers with either decimal mark, or as dates in any order. */
@@ -101,22 +101,23 @@ export function continues(page: Page, section: Rows, next: Rows, columns: readon
 }
 
 /** The rows between each marker and the next, joined again wherever they go on from those before. */
-function cutAtRestarts(page: Page, whole: Rows, markers: readonly number[]): (readonly number[])[] {
+function cutAtRestarts(page: Page, whole: Rows, markers: readonly number[]): Int32Array[] {
   if (markers.length === 0) return [whole.rows];
-  const pieces: number[][] = [[]];
-  let passed = 0;
-  for (const line of whole.rows) {
-    if (markers[passed] < line) pieces.push([]);
-    while (markers[passed] < line) passed++;
-    pieces[pieces.length - 1].push(line);
+  const pieces: Int32Array[] = [];
+  let start = 0;
+  for (const marker of [...markers, Infinity]) {
+    let end = start;
+    while (end < whole.rows.length && whole.rows[end] < marker) end++;
+    pieces.push(whole.rows.subarray(start, end));
+    start = end;
   }
   const parts = pieces.filter((rows) => rows.length > 0).map((rows) => ({ rows, shape: whole.shape }));
-  const groups: number[][][] = [];
+  const groups: Int32Array[][] = [];
   for (const [k, part] of parts.entries()) {
     if (k === 0 || !continues(page, parts[k - 1], part, keyColumns(page, parts[k - 1]))) groups.push([]);
     groups[groups.length - 1].push(part.rows);
   }
-  return groups.map((group) => group.flat());
+  return groups.map(concatenateIntegers);
 }
 
 function sectionsOf(page: Page, block: Block, end: number, hints: Hints): Section[] {
@@ -138,17 +139,17 @@ function sectionsOf(page: Page, block: Block, end: number, hints: Hints): Sectio
 
 /** True if most lines have a label of their own, and they lack the values or the distinct header of a table. */
 function isListOfSettings(page: Page, { shape, rows, header }: Section): boolean {
-  if (!shape.labelled || page.kinds[rows[0]] !== 'labelled') return false;
-  const sample = rows.slice(0, sampleRows);
-  const labels = new Set(sample.map((line) => page.rows[line][leadOf(page.rows[line])]));
+  if (!shape.labelled || page.kind(rows[0]) !== 'labelled') return false;
+  const sample = [...rows.subarray(0, sampleRows)];
+  const labels = new Set(sample.map((line) => page.row(line)[leadOf(page.row(line))]));
   if (labels.size <= sample.length / 2) return false;
-  const firstValues = page.rows[rows[0]].filter(isValue).length;
+  const firstValues = page.row(rows[0]).filter(isValue).length;
   if (shape.values.length <= 1 || [...labels].every((label) => isStatistic(label ?? ''))) return true;
   if (header === undefined) return firstValues < fewRows || rows.length === 1;
-  const above = page.kinds[header - 1];
+  const above = page.kind(header - 1);
   // A line of text amid settings of its own width is one more setting.
   return (
-    above !== undefined && above !== 'comment' && filledWidth(page.rows[header - 1]) >= filledWidth(page.rows[header])
+    above !== undefined && above !== 'comment' && filledWidth(page.row(header - 1)) >= filledWidth(page.row(header))
   );
 }
 
@@ -169,12 +170,15 @@ export function longestOf(sections: readonly Section[]): Section {
 }
 
 /** The positions, among a section's rows, of those that are labelled as a statistic and unlike their neighbours. */
-export function statisticRows(page: Page, rows: readonly number[], shape: Shape): number[] {
+export function statisticRows(page: Page, rows: Int32Array, shape: Shape): number[] {
   if (!shape.labelled) return [];
-  const labels = rows.map((line) => statisticOf(page.rows[line], shape));
+  const labelOf = (k: number): string | undefined =>
+    k >= 0 && k < rows.length ? statisticOf(page, rows[k], shape) : undefined;
   const found: number[] = [];
-  for (let k = 0; k < labels.length; k++)
-    if (labels[k] !== undefined && labels[k] !== labels[k - 1] && labels[k] !== labels[k + 1]) found.push(k);
+  for (let k = 0; k < rows.length; k++) {
+    const label = labelOf(k);
+    if (label !== undefined && label !== labelOf(k - 1) && label !== labelOf(k + 1)) found.push(k);
+  }
   return found;
 }
 
@@ -182,7 +186,7 @@ export function findLayout(page: Page, hints: Hints): Layout {
   const blocks = findBlocks(page, hints);
   const sections = blocks.flatMap((block, k) => {
     const next: Block | undefined = blocks[k + 1];
-    return sectionsOf(page, block, next ? (next.header ?? next.first) : page.rows.length, hints);
+    return sectionsOf(page, block, next ? (next.header ?? next.first) : page.length, hints);
   });
   const stated = (section: Section): boolean => section.header !== undefined && section.header === hints.header;
   const full = sections.filter((section) => stated(section) || !isListOfSettings(page, section));

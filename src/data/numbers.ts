@@ -1,5 +1,8 @@
 /** Reads one cell as a number, and finds the decimal mark and the codes for "missing" in a column. */
 
+import type { Column } from './column.js';
+import { type MarkSign, markSignOf } from './decimals.js';
+
 export type DecimalMark = '.' | ',';
 
 const missingWords = new Set([
@@ -69,22 +72,25 @@ export interface MarkEvidence {
   readonly hundreds: boolean;
 }
 
-export function weighMarks(cells: ArrayLike<unknown>): MarkEvidence {
+function markSignOfText(given: unknown): MarkSign {
+  if (typeof given !== 'string') return 'nothing';
+  const cell = given.trim();
+  if (!cell.includes('.') && !cell.includes(',')) return /^-?[1-9]\d\d$/.test(cell) ? 'hundreds' : 'nothing';
+  if (isNumber(cell, '.')) return isNumber(cell, ',') ? 'either' : '.';
+  return isNumber(cell, ',') ? ',' : 'nothing';
+}
+
+export function weighMarks(column: Column): MarkEvidence {
   let [points, commas, hundreds] = [0, 0, false];
   let doubtful: number | undefined;
   // A few thousand telling cells settle it. A later cell that disagrees is reported when it is read.
-  for (let i = 0; i < cells.length && points + commas < 2000; i++) {
-    const given = cells[i];
-    const cell = typeof given === 'string' ? given.trim() : '';
-    if (!cell.includes('.') && !cell.includes(',')) {
-      hundreds ||= /^-?[1-9]\d\d$/.test(cell);
-      continue;
-    }
-    const asPoint = isNumber(cell, '.');
-    const asComma = isNumber(cell, ',');
-    if (asPoint && asComma) doubtful ??= i;
-    else if (asPoint) points++;
-    else if (asComma) commas++;
+  for (let row = 0; row < column.length && points + commas < 2000; row++) {
+    const span = column.locate(row);
+    const sign = (span && markSignOf(span)) ?? markSignOfText(column.cell(row));
+    if (sign === 'either') doubtful ??= row;
+    else if (sign === '.') points++;
+    else if (sign === ',') commas++;
+    else if (sign === 'hundreds') hundreds = true;
   }
   return { '.': points, ',': commas, doubtful, hundreds };
 }

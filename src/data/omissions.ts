@@ -34,51 +34,60 @@ export interface Account {
   readonly omissions: Omission[];
 }
 
-function holdsNumbers({ rows, kinds }: Page, line: number): boolean {
-  const [first, ...rest] = rows[line];
-  if (kinds[line] === 'comment') return [first.replace(commentMark, ''), ...rest].some(isValue);
-  return holdsValues(kinds[line]) || (rows[line].some(isFigure) && !isWidths(rows[line]));
+function holdsNumbers(page: Page, line: number): boolean {
+  const row = page.row(line);
+  const [first, ...rest] = row;
+  if (page.kind(line) === 'comment') return [first.replace(commentMark, ''), ...rest].some(isValue);
+  return holdsValues(page.kind(line)) || (row.some(isFigure) && !isWidths(row));
 }
 
-/** Gives each line of the page its reason for being left out, or none if it is used. */
-function reasonsOf(page: Page, { tables }: Layout, used: readonly Section[]): (Omission['reason'] | undefined)[] {
+/** What may become of a line. The first is that it is used. */
+const fates = [undefined, ...(Object.keys(reasons) as Omission['reason'][])];
+
+/** For each line of the page, the position of its fate among the `fates`. */
+function fatesOf(page: Page, { tables }: Layout, used: readonly Section[]): Uint8Array {
   const first = used.reduce((least, { rows }) => Math.min(least, rows[0]), Infinity);
   const last = used.reduce((most, { rows }) => Math.max(most, rows[rows.length - 1]), 0);
-  const found = new Array<Omission['reason'] | undefined>(page.rows.length);
-  found.fill('preamble', 0, first).fill('marker', first, last).fill('footer', last);
+  const found = new Uint8Array(page.length);
+  const mark = (reason: Omission['reason'], from: number, to: number = from + 1): void => {
+    found.fill(fates.indexOf(reason), from, to);
+  };
+  mark('preamble', 0, first);
+  mark('marker', first, last);
+  mark('footer', last, page.length);
   const chosen = new Set(used);
   for (const { span, rows } of tables.filter((table) => !chosen.has(table)))
-    found.fill('table', span[0], rows[rows.length - 1] + 1);
+    mark('table', span[0], rows[rows.length - 1] + 1);
   for (const { span, rows, summaries } of used) {
     for (let line = span[0]; line < rows[0]; line++)
-      found[line] = shareOfUnits(page.rows[line]) === 1 ? 'heading' : 'marker';
-    for (const line of summaries) found[line] = 'summary';
+      mark(shareOfUnits(page.row(line)) === 1 ? 'heading' : 'marker', line);
+    for (const line of summaries) mark('summary', line);
   }
   for (const { header, rows } of used) {
-    if (header !== undefined) found[header] = undefined;
-    for (const line of rows) found[line] = undefined;
+    if (header !== undefined) found[header] = 0;
+    for (let k = 0; k < rows.length; k++) found[rows[k]] = 0;
   }
   return found;
 }
 
 export function accountFor(page: Page, layout: Layout, used: readonly Section[]): Account {
-  const inside = new Uint8Array(page.rows.length);
+  const inside = new Uint8Array(page.length);
   for (const { span } of used) inside.fill(1, span[0], span[1]);
-  const found = reasonsOf(page, layout, used);
+  const found = fatesOf(page, layout, used);
   const ignored: number[] = [];
   const omissions: Omission[] = [];
   let open: Omission | undefined;
   for (let i = 0; i < found.length; i++) {
-    const own = found[i];
+    const own = fates[found[i]];
     if (own === undefined) open = undefined;
-    if (own === undefined || page.kinds[i] === 'blank') continue;
-    const line = page.lines[i];
+    if (own === undefined || page.kind(i) === 'blank') continue;
+    const line = page.line(i);
     ignored.push(line);
     if (!holdsNumbers(page, i)) continue;
-    const reason = own !== 'table' && isComment(page.rows[i]) ? 'comment' : own;
+    const reason = own !== 'table' && isComment(page.row(i)) ? 'comment' : own;
     const inTable = inside[i] === 1;
     if (open?.reason !== reason || open.inTable !== inTable) {
-      open = { reason, firstLine: line, lastLine: line, count: 0, text: filledCells(page.rows[i]).join(' '), inTable };
+      open = { reason, firstLine: line, lastLine: line, count: 0, text: filledCells(page.row(i)).join(' '), inTable };
       omissions.push(open);
     }
     open.lastLine = line;

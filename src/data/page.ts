@@ -1,16 +1,21 @@
 /** The lines of a file or a sheet, each sorted by what it holds, and the shape that a set of lines has in common. */
 
 import { indices } from '../core/vector.js';
+import { isDigit } from './ascii.js';
 import { isUnit, isValue, isWord } from './cells.js';
+import { isDecimal } from './decimals.js';
 import { isMissing, isPlainNumber } from './numbers.js';
-import { mostCommon, type Records } from './split.js';
+import type { Records } from './records.js';
+import { mostCommon } from './split.js';
+import { StampReader } from './stamp-reader.js';
 
 /** A line that holds a value is `labelled` if it begins with a word, and `numbers` if it does not. */
-export type LineKind = 'blank' | 'comment' | 'text' | 'labelled' | 'numbers';
+const lineKinds = ['blank', 'comment', 'text', 'labelled', 'numbers'] as const;
+export type LineKind = (typeof lineKinds)[number];
 
 export interface Page extends Records {
   readonly name: string;
-  readonly kinds: readonly LineKind[];
+  kind(record: number): LineKind | undefined;
   /** True if runs of spaces divide the cells, so that an empty cell leaves no trace. */
   readonly spaced: boolean;
 }
@@ -87,8 +92,47 @@ function kindOf(row: readonly string[]): LineKind {
   return isWord(row[leadOf(row)]) ? 'labelled' : 'numbers';
 }
 
+/** The kinds of the lines that begin with so many different labels are remembered. */
+const mostLabels = 10_000;
+
+function hasDecimal(records: Records, record: number): boolean {
+  for (let column = records.width(record) - 1; column > 0; column--) {
+    const span = records.locate(record, column);
+    if (span && isDecimal(span)) return true;
+  }
+  return false;
+}
+
+/** Each line's position in `lineKinds`. Most lines of a long table show their kind by their first cell. */
+function kindsOf(records: Records): Uint8Array {
+  const kinds = new Uint8Array(records.length).fill(lineKinds.indexOf('numbers'));
+  const stamps = new StampReader();
+  const byLabel = new Map<string, LineKind>();
+  for (let record = 0; record < kinds.length; record++) {
+    const first = records.locate(record, 0);
+    if (first && (isDecimal(first) || (isDigit(first.bytes[first.from]) && stamps.read(first)))) continue;
+    const label = first ? records.cell(record, 0) : '';
+    const telling = !isMissing(label) && !label.startsWith('###') && hasDecimal(records, record);
+    const kind = (telling && byLabel.get(label)) || kindOf(records.row(record));
+    if (telling && byLabel.size < mostLabels) byLabel.set(label, kind);
+    kinds[record] = lineKinds.indexOf(kind);
+  }
+  return kinds;
+}
+
 export function pageOf(records: Records, name: string, spaced: boolean): Page {
-  return { ...records, name, spaced, kinds: records.rows.map(kindOf) };
+  const kinds = kindsOf(records);
+  return {
+    name,
+    spaced,
+    length: records.length,
+    kind: (record) => lineKinds[kinds[record]],
+    row: (record) => records.row(record),
+    width: (record) => records.width(record),
+    cell: (record, column) => records.cell(record, column),
+    line: (record) => records.line(record),
+    locate: (record, column) => records.locate(record, column),
+  };
 }
 
 export function shapeOf(rows: readonly (readonly string[])[]): Shape {

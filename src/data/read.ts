@@ -3,15 +3,18 @@
 import { InputError } from '../core/errors.js';
 import { limits } from '../core/limits.js';
 import { quote } from '../core/suggest.js';
+import { textBetween } from './ascii.js';
 import { type Choice, chooseTables, findRestart, type Request, titleOf } from './choice.js';
 import { columnsOf } from './columns.js';
-import { decodeText, isWorkbook } from './decode.js';
+import { decodeToUtf8, isWorkbook } from './decode.js';
 import { detectDelimiter } from './delimiter.js';
 import { requireFileSize } from './file-size.js';
 import type { Hints } from './header.js';
 import { findLayout, type Layout, type Section, statisticRows } from './layout.js';
 import { type Account, accountFor } from './omissions.js';
 import { filledCells, type Page, pageOf } from './page.js';
+import { listedRecords } from './records.js';
+import { scanRecords } from './scan.js';
 import { readSheet } from './sheet.js';
 import { splitRecords } from './split.js';
 import { type Cell, type CellOptions, type Origin, Table, type TableOutline } from './table.js';
@@ -95,13 +98,13 @@ export class OpenFile {
   }
 
   private outline({ sections }: Choice): TableOutline[] {
-    const { lines } = this.page;
+    const { page } = this;
     const chosen = new Set(sections);
     return this.layout.tables.map((section, k) => ({
       table: k + 1,
-      title: titleOf(this.page, section),
-      firstLine: lines[section.span[0]],
-      lastLine: lines[section.rows[section.rows.length - 1]],
+      title: titleOf(page, section),
+      firstLine: page.line(section.span[0]),
+      lastLine: page.line(section.rows[section.rows.length - 1]),
       rows: section.rows.length,
       headers: filledCells(section.names),
       used: chosen.has(section),
@@ -118,32 +121,53 @@ export class OpenFile {
     const restart = findRestart(page, choice, request);
     return new Table(page.name, names, columns, {
       ...this.form,
-      headerLine: headed && header !== undefined ? page.lines[header] : undefined,
+      headerLine: headed && header !== undefined ? page.line(header) : undefined,
       longNames: headed ? longNames : [],
-      lines: rows.map((i) => page.lines[i]),
+      lineOf: (row) => page.line(rows[row]),
       transposed,
       statistics: transposed ? [] : statisticRows(page, rows, shape),
-      restartLine: restart === undefined ? undefined : page.lines[restart],
+      restartLine: restart === undefined ? undefined : page.line(restart),
       tables: this.outline(choice),
       account: () => accountFor(page, layout, sections),
     });
   }
 }
 
-async function readPage({ name, bytes }: DataFile, options: FileOptions): Promise<{ page: Page; form: Form }> {
+/** A file of fewer bytes is split into text, which is quicker while the code is cold. */
+const leastScanned = 100_000;
+
+async function readPage(
+  { name, bytes }: DataFile,
+  options: FileOptions,
+  scanned: boolean,
+): Promise<{ page: Page; form: Form }> {
   requireFileSize(name, bytes.length, limits.dataFileBytes);
   if (isWorkbook(bytes)) {
-    const { sheet, ...records } = await readSheet(name, bytes, options.sheet);
-    return { page: pageOf(records, name, false), form: { sheet } };
+    const { sheet, ...cells } = await readSheet(name, bytes, options.sheet);
+    return { page: pageOf(listedRecords(cells), name, false), form: { sheet } };
   }
-  const { text, encoding } = decodeText(bytes, name, options.encoding);
-  const delimiter = options.delimiter ?? detectDelimiter(text);
-  return { page: pageOf(splitRecords(text, delimiter, name), name, delimiter === ' '), form: { encoding, delimiter } };
+  const { utf8, encoding } = decodeToUtf8(bytes, name, options.encoding);
+  const delimiter = options.delimiter ?? detectDelimiter(utf8);
+  const records =
+    (scanned && scanRecords(utf8, delimiter)) ||
+    listedRecords(splitRecords(textBetween(utf8, 0, utf8.length).replaceAll('\r', ''), delimiter, name));
+  return { page: pageOf(records, name, delimiter === ' '), form: { encoding, delimiter } };
 }
 
-export async function openFile(file: DataFile, options: FileOptions, wanted: Wanted): Promise<OpenFile> {
-  const { page, form } = await readPage(file, options);
-  const header = typeof options.header === 'number' ? page.lines.indexOf(options.header) : options.header;
+function recordOnLine(page: Page, line: number): number {
+  for (let record = 0; record < page.length; record++) if (page.line(record) === line) return record;
+  return -1;
+}
+
+/** A file that is `scanned` keeps its cells in its bytes. That changes nothing but the time and the memory. */
+export async function openFile(
+  file: DataFile,
+  options: FileOptions,
+  wanted: Wanted,
+  scanned: boolean = file.bytes.length >= leastScanned,
+): Promise<OpenFile> {
+  const { page, form } = await readPage(file, options, scanned);
+  const header = typeof options.header === 'number' ? recordOnLine(page, options.header) : options.header;
   if (header === -1) throw new InputError(`${file.name} has no line ${options.header} to be its header`);
   return new OpenFile(page, form, { ...wanted, header });
 }

@@ -5,7 +5,7 @@ import { limits } from '../core/limits.js';
 import { quote, suggest } from '../core/suggest.js';
 import { secondsPerDay, secondsPerHour } from './dates.js';
 import { requireFileSize } from './file-size.js';
-import type { Records } from './split.js';
+import type { SplitText } from './records.js';
 
 /** The two days from which workbooks count, in milliseconds since 1970. */
 const epochs = [Date.UTC(1899, 11, 30), Date.UTC(1904, 0, 1)];
@@ -72,7 +72,7 @@ export async function readSheet(
   name: string,
   bytes: Uint8Array,
   wanted: string | number | undefined,
-): Promise<Records & { sheet: string }> {
+): Promise<SplitText & { sheet: string }> {
   requireFileSize(`${name}, unpacked,`, unpackedSize(bytes), limits.dataFileBytes);
   const { readSheets } = await import('./workbook.js');
   const sheets = await readSheets(new Uint8Array(bytes).buffer).catch(() => {

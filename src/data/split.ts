@@ -2,12 +2,7 @@
 
 import Papa from 'papaparse';
 import { InputError } from '../core/errors.js';
-
-/** The trimmed cells of each record, and the line of the file on which each begins. */
-export interface Records {
-  readonly rows: string[][];
-  readonly lines: number[];
-}
+import type { SplitText } from './records.js';
 
 /** Words and quoted phrases. A unit in brackets stays with the word before it, and so does AM or PM. */
 function splitWords(line: string): string[] {
@@ -29,12 +24,8 @@ function splitPlain(line: string, delimiter: string): string[] {
   return cells;
 }
 
-/** `delimiter` " " means any run of spaces and tabs. */
-export function splitRecords(text: string, delimiter: string, name: string, strict: boolean = true): Records {
-  if (delimiter === ' ' || !text.includes('"')) {
-    const rows = text.split('\n').map(delimiter === ' ' ? splitWords : (line) => splitPlain(line, delimiter));
-    return { rows, lines: rows.map((_, i) => i + 1) };
-  }
+/** The records of a text with quotes, and the first line on which a quote is not closed. */
+function splitQuoted(text: string, delimiter: string): SplitText & { brokenLine?: number } {
   // A quote that opens a comment, or that follows a space, would otherwise swallow lines or be kept as text.
   const tidy = text
     .replace(/^(?:#(?!N\/A)|%|\/\/).*$/gm, (line) =>
@@ -52,9 +43,28 @@ export function splitRecords(text: string, delimiter: string, name: string, stri
     }
   }
   const broken = errors.find((error) => error.type === 'Quotes');
-  if (broken && strict)
-    throw new InputError(`${name}, line ${lines[broken.row ?? 0]}: a quotation mark is not closed where its cell ends`);
+  return { rows, lines, brokenLine: broken && lines[broken.row ?? 0] };
+}
+
+/** `delimiter` " " means any run of spaces and tabs. */
+export function splitRecords(text: string, delimiter: string, name: string, strict: boolean = true): SplitText {
+  if (delimiter === ' ' || !text.includes('"')) {
+    const rows = text.split('\n').map(delimiter === ' ' ? splitWords : (line) => splitPlain(line, delimiter));
+    return { rows, lines: rows.map((_, i) => i + 1) };
+  }
+  const { rows, lines, brokenLine } = splitQuoted(text, delimiter);
+  if (brokenLine !== undefined && strict)
+    throw new InputError(`${name}, line ${brokenLine}: a quotation mark is not closed where its cell ends`);
   return { rows, lines };
+}
+
+/** The cells of one line, or undefined if they depend on the lines around it. */
+export function splitLine(line: string, delimiter: string): string[] | undefined {
+  if (delimiter === ' ') return splitWords(line);
+  if (!line.includes('"')) return splitPlain(line, delimiter);
+  // The parser judges spaces after a quote differently in the last line of a text.
+  const [within, last] = [`\n${line}\n`, `\n${line}`].map((text) => splitQuoted(text, delimiter));
+  return (within.brokenLine ?? last.brokenLine) === undefined ? within.rows[1] : undefined;
 }
 
 /** The value that occurs most often; of several, the largest. */

@@ -2,18 +2,18 @@
 
 import { InputError } from '../core/errors.js';
 import { quote, suggest } from '../core/suggest.js';
-import { indices } from '../core/vector.js';
+import { allFinite, filled, gather, indicesWhere, range, tabulateIntegers } from '../core/vector.js';
 import type { CellOptions } from './cell-options.js';
 import { censoredReading, matchName } from './cells.js';
+import { type Cell, type Column, listedColumn } from './column.js';
 import { parseStamp } from './dates.js';
+import { readDecimal } from './decimals.js';
 import { type DecimalMark, isMissing, looksNumeric, type MarkEvidence, parseNumber, weighMarks } from './numbers.js';
 import type { Account } from './omissions.js';
+import type { Span } from './records.js';
 import { type Times, timesOfColumn } from './times.js';
 
-/** A cell of a table in memory. Cells from a file are text. */
-export type Cell = number | string | boolean | Date | null | undefined;
-
-export type { CellOptions };
+export type { Cell, CellOptions };
 
 /** One of the tables of a file. */
 export interface TableOutline {
@@ -36,7 +36,7 @@ export interface Origin {
   /** The headers with what the lines under them add: the rest of a long name, or a unit. */
   readonly longNames: readonly string[];
   /** The line of the file on which each row stands; or each column, if the table is `transposed`. */
-  readonly lines: readonly number[];
+  readonly lineOf: (row: number) => number;
   readonly transposed: boolean;
   /** The rows that are labelled as a statistic, such as `Mean`, and were kept. */
   readonly statistics: readonly number[];
@@ -58,23 +58,33 @@ function textOf(cell: Cell): string {
 
 export class Table {
   readonly rowCount: number;
+  private readonly columns: readonly Column[];
+  private readonly decimals = new Map<string, Float64Array>();
+  private everyRow?: Int32Array;
   private readonly evidence = new Map<number, MarkEvidence>();
 
   constructor(
     readonly name: string,
     readonly headers: readonly string[],
-    private readonly columns: readonly ArrayLike<Cell>[],
+    columns: readonly (Column | ArrayLike<Cell>)[],
     readonly origin?: Origin,
   ) {
     this.rowCount = columns[0]?.length ?? 0;
+    this.columns = columns.map((column) => ('locate' in column ? column : listedColumn(column)));
+  }
+
+  /** The numbers of all rows, in order. */
+  get rows(): Int32Array {
+    this.everyRow ??= range(this.rowCount);
+    return this.everyRow;
   }
 
   /** A row's place, for messages. */
   where(row: number, column?: number): string {
     const { name, origin } = this;
     if (!origin) return `${name}, row ${row + 1}`;
-    if (!origin.transposed) return `${name}, line ${origin.lines[row]}`;
-    return `${name}, value ${row + 1}${column === undefined ? '' : ` of line ${origin.lines[column]}`}`;
+    if (!origin.transposed) return `${name}, line ${origin.lineOf(row)}`;
+    return `${name}, value ${row + 1}${column === undefined ? '' : ` of line ${origin.lineOf(column)}`}`;
   }
 
   /** A column's header, with its unit if a line under the header gives one. */
@@ -124,7 +134,11 @@ export class Table {
   }
 
   text(column: number, row: number): string {
-    return textOf(this.columns[column][row]);
+    return textOf(this.columns[column].cell(row));
+  }
+
+  locate(column: number, row: number): Span | undefined {
+    return this.columns[column].locate(row);
   }
 
   private weigh(column: number): MarkEvidence {
@@ -155,15 +169,34 @@ export class Table {
     return (cell) => isMissing(cell) || cell === missingNumber || words.has(cell);
   }
 
-  /** The numbers in the given rows, with NaN for a missing one. */
+  /** The numbers that a column's bytes plainly hold, with NaN for every other cell. */
+  private plainNumbers(column: number, mark: DecimalMark): Float64Array {
+    const known = this.decimals.get(mark + column);
+    if (known) return known;
+    const [cells, byte, values] = [this.columns[column], mark.charCodeAt(0), filled(this.rowCount, NaN)];
+    for (let row = 0; row < values.length; row++) {
+      const span = cells.locate(row);
+      if (span) readDecimal(span, byte, values, row);
+    }
+    this.decimals.set(mark + column, values);
+    return values;
+  }
+
+  /** The numbers in the given rows, with NaN for a missing one. Callers may share them, so none may change them. */
   numbers(column: number, rows: ArrayLike<number>, options: CellOptions = {}): Float64Array {
     const cells = this.columns[column];
     const mark = options.decimal ?? this.decimalMark(column);
     const missing = this.missingTest(options);
     const codes = new Set([options.missing ?? []].flat().map((code) => (code === '' ? NaN : Number(code))));
-    const values = new Float64Array(rows.length);
+    const plain = this.plainNumbers(column, mark);
+    if (codes.size === 0 && rows === this.everyRow && allFinite(plain)) return plain;
+    const values = gather(plain, rows);
     for (let k = 0; k < rows.length; k++) {
-      const cell = cells[rows[k]];
+      if (!Number.isNaN(values[k])) {
+        if (codes.size > 0 && codes.has(values[k])) values[k] = NaN;
+        continue;
+      }
+      const cell = cells.cell(rows[k]);
       const value = typeof cell === 'number' ? cell : parseNumber(textOf(cell), mark);
       if (!Number.isFinite(value) && !missing(textOf(cell))) {
         const hint = parseStamp(textOf(cell))
@@ -186,20 +219,22 @@ export class Table {
   ): { values: Float64Array; sides?: Float64Array } {
     const [cells, missing] = [this.columns[column], this.missingTest(options)];
     const found = new Map<number, { side: number; limit: string }>();
+    const decimals = this.plainNumbers(column, options.decimal ?? this.decimalMark(column));
     for (let k = 0; k < rows.length; k++) {
-      const cell = cells[rows[k]];
+      if (!Number.isNaN(decimals[rows[k]])) continue;
+      const cell = cells.cell(rows[k]);
       const reading = typeof cell === 'string' ? censoredReading(cell) : undefined;
       if (reading && !missing(textOf(cell))) found.set(k, reading);
     }
     if (found.size === 0) return { values: this.numbers(column, rows, options) };
-    const exact = indices(rows.length).filter((k) => !found.has(k));
+    const exact = indicesWhere(rows.length, (k) => !found.has(k));
     const [values, sides] = [new Float64Array(rows.length), new Float64Array(rows.length)];
     const plain = this.numbers(
       column,
-      exact.map((k) => rows[k]),
+      tabulateIntegers(exact.length, (j) => rows[exact[j]]),
       options,
     );
-    for (const [j, k] of exact.entries()) values[k] = plain[j];
+    for (let j = 0; j < exact.length; j++) values[exact[j]] = plain[j];
     for (const [k, { side, limit }] of found) {
       [values[k], sides[k]] = [parseNumber(limit, options.decimal ?? this.decimalMark(column)), side];
       if (!Number.isFinite(values[k])) this.numbers(column, [rows[k]], options);
@@ -210,7 +245,7 @@ export class Table {
   /** The numbers of a whole column, or none if it has a faulty cell. */
   legible(column: number, options: CellOptions): Float64Array {
     try {
-      return this.numbers(column, indices(this.rowCount), options);
+      return this.numbers(column, this.rows, options);
     } catch (error) {
       if (error instanceof InputError) return new Float64Array(0);
       throw error;

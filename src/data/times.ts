@@ -2,7 +2,7 @@
 
 import { InputError } from '../core/errors.js';
 import { quote } from '../core/suggest.js';
-import { tabulateIntegers } from '../core/vector.js';
+import { axpy, mapped } from '../core/vector.js';
 import type { CellOptions } from './cell-options.js';
 import {
   type ClockStart,
@@ -17,15 +17,19 @@ import {
   secondsPerDay,
   secondsPerHour,
 } from './dates.js';
+import type { Span } from './records.js';
+import { StampReader } from './stamp-reader.js';
 
 /** What the reading of times needs of a table. */
 interface Cells {
   readonly name: string;
   readonly rowCount: number;
+  readonly rows: Int32Array;
   where(row: number, column?: number): string;
   label(column: number): string;
   heading(column: number): string;
   text(column: number, row: number): string;
+  locate(column: number, row: number): Span | undefined;
   kind(column: number, options: CellOptions): 'number' | 'date' | 'text' | 'empty';
   numbers(column: number, rows: ArrayLike<number>, options: CellOptions): Float64Array;
   missingTest(options: CellOptions): (cell: string) => boolean;
@@ -43,7 +47,17 @@ export interface Times {
   readonly doubtfulRow?: number;
 }
 
-type Stamps = readonly (Stamp | undefined)[];
+/** A run of rows whose stamps differ only in their seconds. Its own are 0. */
+interface Stretch extends Stamp {
+  readonly firstRow: number;
+}
+
+/** The dates and clock times of a column. */
+interface Stamps {
+  readonly stretches: readonly Stretch[];
+  /** Those of each row, or NaN if it is missing. */
+  readonly seconds: Float64Array;
+}
 
 /** The columns that follow a date: what each counts, its length in seconds, and the most that it may hold. */
 const clockFields = [
@@ -59,67 +73,96 @@ function refusal(table: Cells, column: number, row: number, reason: string): Inp
 }
 
 function allNumbers(table: Cells, column: number, options: CellOptions): Float64Array {
-  return table.numbers(
-    column,
-    tabulateIntegers(table.rowCount, (row) => row),
-    options,
-  );
+  return table.numbers(column, table.rows, options);
 }
 
 function readStamps(table: Cells, column: number, options: CellOptions): Stamps {
   const missing = table.missingTest(options);
-  let first: Stamp | undefined;
-  return Array.from({ length: table.rowCount }, (_, row) => {
-    const cell = table.text(column, row);
-    if (missing(cell)) return undefined;
-    const stamp = parseStamp(cell);
-    if (!stamp) throw refusal(table, column, row, 'is not a date or a clock time');
-    first ??= stamp;
+  // A code for a missing value may itself be a time, which only the text shows.
+  const coded = [options.missing ?? []].flat().some((code) => parseStamp(String(code)));
+  const reader = new StampReader();
+  const stretches: Stretch[] = [];
+  const seconds = new Float64Array(table.rowCount);
+  let last: Stamp | undefined;
+  for (let row = 0; row < seconds.length; row++) {
+    const span = coded ? undefined : table.locate(column, row);
+    let stamp = span && reader.read(span);
+    if (stamp) seconds[row] = reader.seconds;
+    else if (missing(table.text(column, row))) {
+      seconds[row] = NaN;
+      continue;
+    } else {
+      stamp = parseStamp(table.text(column, row));
+      if (!stamp) throw refusal(table, column, row, 'is not a date or a clock time');
+      seconds[row] = stamp.seconds;
+    }
+    if (stamp === last) continue;
+    last = stamp;
+    const first: Stamp = stretches[0] ?? stamp;
     const odd = stamp.zoned !== first.zoned ? 'an offset from UTC' : !stamp.fields !== !first.fields && 'a date';
     if (odd) throw refusal(table, column, row, `differs from the first in having ${odd}. Give one for all or for none`);
-    return stamp;
-  });
+    const { fields, orders, zoned, pair } = stamp;
+    stretches.push({ fields, orders, zoned, pair, seconds: 0, firstRow: row });
+  }
+  return { stretches, seconds };
 }
 
-/** The order of the fields in which every date of a column exists. */
-function dateOrder(table: Cells, column: number, stamps: Stamps): DateOrder {
-  const isOpen = (stamp: Stamp | undefined): stamp is Stamp =>
-    Boolean(stamp?.fields) && stamp?.orders[0] !== 'year-first';
-  const open = stamps.filter(isOpen);
-  const possible = dateOrders.filter((order) =>
-    open.every((stamp) => stamp.orders.includes(order) && !Number.isNaN(secondsOf(stamp, order))),
-  );
-  const row = stamps.findIndex(
-    (stamp) => isOpen(stamp) && possible.some((order) => secondsOf(stamp, order) !== secondsOf(stamp, possible[0])),
-  );
-  if (row < 0)
-    return possible[0] ?? (open.some((stamp) => (stamp.fields?.[0] ?? 0) > 12) ? 'day-first' : 'month-first');
-  const keys = possible.map((order) => `dates: ${order}`).join(' or ');
-  throw refusal(table, column, row, `is a date that can be read in more than one way. Say which with the key ${keys}`);
-}
-
-function readDates(table: Cells, column: number, stamps: Stamps, given: DateOrder | undefined): Float64Array {
-  const order = given ?? dateOrder(table, column, stamps);
-  const values = new Float64Array(stamps.length).fill(NaN);
-  for (const [row, stamp] of stamps.entries()) {
-    if (!stamp) continue;
-    values[row] = secondsOf(stamp, order);
-    if (Number.isNaN(values[row])) throw refusal(table, column, row, `is no date when read ${order}`);
+/** The seconds of each row, divided by the `divisor` of its stretch, plus the `shift` of that. */
+function convert(
+  { stretches, seconds }: Stamps,
+  rule: (stretch: Stretch) => { divisor?: number; shift?: number },
+): Float64Array {
+  const values = seconds.slice();
+  for (const [k, stretch] of stretches.entries()) {
+    const { divisor = 1, shift = 0 } = rule(stretch);
+    const end = stretches[k + 1]?.firstRow ?? values.length;
+    for (let row = stretch.firstRow; row < end; row++) values[row] = shift + values[row] / divisor;
   }
   return values;
 }
 
+/** The order of the fields in which every date of a column exists. */
+function dateOrder(table: Cells, column: number, { stretches }: Stamps): DateOrder {
+  const open = stretches.filter(({ fields, orders }) => fields && orders[0] !== 'year-first');
+  const possible = dateOrders.filter((order) =>
+    open.every((stamp) => stamp.orders.includes(order) && !Number.isNaN(secondsOf(stamp, order))),
+  );
+  const unclear = open.find((stamp) =>
+    possible.some((order) => secondsOf(stamp, order) !== secondsOf(stamp, possible[0])),
+  );
+  if (!unclear)
+    return possible[0] ?? (open.some((stamp) => (stamp.fields?.[0] ?? 0) > 12) ? 'day-first' : 'month-first');
+  const keys = possible.map((order) => `dates: ${order}`).join(' or ');
+  const reason = `is a date that can be read in more than one way. Say which with the key ${keys}`;
+  throw refusal(table, column, unclear.firstRow, reason);
+}
+
+function readDates(table: Cells, column: number, stamps: Stamps, given: DateOrder | undefined): Float64Array {
+  const order = given ?? dateOrder(table, column, stamps);
+  return convert(stamps, (stretch) => {
+    const shift = secondsOf(stretch, order);
+    if (Number.isNaN(shift)) throw refusal(table, column, stretch.firstRow, `is no date when read ${order}`);
+    return { shift };
+  });
+}
+
 /** What the times of two fields begin with, if the header or the other times show it. */
-function evidentClock(heading: string, stamps: readonly Stamp[]): ClockStart | undefined {
+function evidentClock(heading: string, { stretches, seconds }: Stamps): ClockStart | undefined {
   if (/\b(?:h+|hrs?|hours?):m/i.test(heading)) return 'hours';
-  if (/\b(?:m+|mins?|minutes?):s/i.test(heading) || stamps.some(({ pair }) => pair === 'minutes')) return 'minutes';
-  for (let k = 1; k < stamps.length; k++) {
-    const [before, after] = [stamps[k - 1], stamps[k]];
-    if (!before.pair) continue;
-    // A stopwatch gains a third field at the hour. A clock falls from the late evening to the small hours.
-    if (!after.pair && after.seconds < before.seconds && after.seconds >= secondsPerHour) return 'minutes';
-    const late = before.seconds >= 0.75 * secondsPerDay && before.seconds < secondsPerDay;
-    if (late && after.seconds < 0.25 * secondsPerDay && after.seconds < stamps[0].seconds) return 'hours';
+  if (/\b(?:m+|mins?|minutes?):s/i.test(heading) || stretches.some(({ pair }) => pair === 'minutes')) return 'minutes';
+  const first = seconds[stretches[0]?.firstRow];
+  let [before, paired] = [NaN, false];
+  for (const [k, { pair, firstRow }] of stretches.entries()) {
+    for (let row = firstRow, end = stretches[k + 1]?.firstRow ?? seconds.length; row < end; row++) {
+      const after = seconds[row];
+      if (Number.isNaN(after)) continue;
+      // A stopwatch gains a third field at the hour. A clock falls from the late evening to the small hours.
+      if (paired && !pair && after < before && after >= secondsPerHour) return 'minutes';
+      const late = paired && before >= 0.75 * secondsPerDay && before < secondsPerDay;
+      if (late && after < 0.25 * secondsPerDay && after < first) return 'hours';
+      before = after;
+      paired = pair !== undefined;
+    }
   }
   return undefined;
 }
@@ -129,17 +172,24 @@ function evidentClock(heading: string, stamps: readonly Stamp[]): ClockStart | u
  * that has a new label, and begins at the time at which the first did, begins on the first day.
  */
 function crossMidnights(values: Float64Array, labelOf: (row: number) => string): Float64Array {
-  const present = values.filter((value) => !Number.isNaN(value));
-  if (present.some((value) => value > secondsPerDay)) return values;
-  const steps = present.subarray(1).map((value, k) => value - present[k]);
-  const short = steps.filter((step) => step !== 0 && Math.abs(step) <= secondsPerDay / 2);
-  const direction = short.length > 1 && short.every((step) => step < 0) ? -1 : 1;
+  let [first, last, falls, rises] = [NaN, NaN, 0, 0];
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (value > secondsPerDay) return values;
+    if (Number.isNaN(value)) continue;
+    if (Number.isNaN(first)) first = value;
+    if (value < last && last - value <= secondsPerDay / 2) falls++;
+    if (value > last && value - last <= secondsPerDay / 2) rises++;
+    last = value;
+  }
+  const direction = falls > 1 && rises === 0 ? -1 : 1;
   const seen = new Set<string>();
-  let [days, last] = [0, NaN];
-  return values.map((value, row) => {
+  let days = 0;
+  last = NaN;
+  return mapped(values, (value, row) => {
     if (Number.isNaN(value)) return value;
     const label = labelOf(row);
-    if (!seen.has(label) && value === present[0]) days = 0;
+    if (!seen.has(label) && value === first) days = 0;
     else if (direction * (last - value) > secondsPerDay / 2) days += direction;
     seen.add(label);
     last = value;
@@ -148,12 +198,12 @@ function crossMidnights(values: Float64Array, labelOf: (row: number) => string):
 }
 
 function labelsOf(table: Cells, labels: readonly number[]): (row: number) => string {
-  return (row) => labels.map((j) => table.text(j, row)).join();
+  return labels.length === 0 ? () => '' : (row) => labels.map((j) => table.text(j, row)).join();
 }
 
 /** Plain numbers that count hours, minutes or seconds since midnight, as seconds. */
 function readCounts(table: Cells, column: number, options: CellOptions, clock: ClockStart): Float64Array {
-  return allNumbers(table, column, options).map((value) => value * clockSeconds[clock]);
+  return mapped(allNumbers(table, column, options), (value) => value * clockSeconds[clock]);
 }
 
 function readClocks(
@@ -163,16 +213,12 @@ function readClocks(
   options: CellOptions,
   labels: readonly number[],
 ): Times {
-  const present = stamps.filter((stamp) => stamp !== undefined);
-  const known = options.clock ?? evidentClock(table.heading(column), present);
-  const paired = stamps.findIndex((stamp) => stamp?.pair);
+  const known = options.clock ?? evidentClock(table.heading(column), stamps);
+  const paired = stamps.stretches.find(({ pair }) => pair)?.firstRow ?? -1;
   if (known === 'seconds' && paired >= 0)
     throw refusal(table, column, paired, 'cannot begin with seconds. Write clock: hours or clock: minutes');
   const minutes = known === 'minutes' && paired >= 0;
-  const values = Float64Array.from(stamps, (stamp) => {
-    if (!stamp) return NaN;
-    return minutes && stamp.pair === 'either' ? stamp.seconds / 60 : stamp.seconds;
-  });
+  const values = convert(stamps, ({ pair }) => ({ divisor: minutes && pair === 'either' ? 60 : 1 }));
   if (minutes) {
     const wrap = values.findIndex((value, row) => value < values[0] && values[row - 1] - value > 0.9 * secondsPerHour);
     if (wrap >= 0)
@@ -192,13 +238,13 @@ function readClocks(
 export function timesOfColumn(table: Cells, column: number, options: CellOptions, labels: readonly number[]): Times {
   const { dates, clock } = options;
   if (dates === 'serial' && table.kind(column, options) !== 'date')
-    return { values: allNumbers(table, column, options).map(secondsOfSerial), dated: true };
+    return { values: mapped(allNumbers(table, column, options), secondsOfSerial), dated: true };
   if (clock && table.kind(column, options) === 'number')
     return { values: crossMidnights(readCounts(table, column, options, clock), labelsOf(table, labels)), dated: false };
   const stamps = readStamps(table, column, options);
-  if (!stamps.some((stamp) => stamp?.fields)) return readClocks(table, column, stamps, options, labels);
+  if (!stamps.stretches[0]?.fields) return readClocks(table, column, stamps, options, labels);
   const values = readDates(table, column, stamps, dates === 'serial' ? undefined : dates);
-  return { values, dated: true, zoned: stamps.some((stamp) => stamp?.zoned) };
+  return { values, dated: true, zoned: stamps.stretches[0].zoned };
 }
 
 /** The midnights of the days that three columns give by year, month and day. */
@@ -211,11 +257,14 @@ function daysOfFields(table: Cells, columns: readonly number[], options: CellOpt
   const [years, months, days] = columns.map((j, k) =>
     k === 1 && table.kind(j, options) === 'text' ? named(j) : allNumbers(table, j, options),
   );
-  return years.map((year, row) => {
+  let midnight = NaN;
+  return mapped(years, (year, row) => {
+    if (row > 0 && year === years[row - 1] && months[row] === months[row - 1] && days[row] === days[row - 1])
+      return midnight;
     const fields = [year, months[row], days[row]];
     if (fields.some(Number.isNaN)) return NaN;
-    const seconds = secondsOf({ fields, orders: ['year-first'], seconds: 0, zoned: false }, 'year-first');
-    if (fields.every(Number.isInteger) && year >= 0 && !Number.isNaN(seconds)) return seconds;
+    midnight = secondsOf({ fields, orders: ['year-first'], seconds: 0, zoned: false }, 'year-first');
+    if (fields.every(Number.isInteger) && year >= 0 && !Number.isNaN(midnight)) return midnight;
     throw new InputError(
       `${table.where(row)}: ${columns.map((j) => table.text(j, row)).join(', ')} is no date. List the columns in the order year, month, day, hour, minute, second`,
     );
@@ -233,10 +282,9 @@ function daysOfDates(table: Cells, column: number, options: CellOptions): Float6
 function partsOfDay(table: Cells, columns: readonly number[], options: CellOptions): Float64Array[] {
   if (columns.length === 1 && table.kind(columns[0], options) === 'date') {
     const stamps = readStamps(table, columns[0], options);
-    const row = stamps.findIndex((stamp) => stamp?.fields || stamp?.pair === 'minutes');
-    if (row >= 0) throw refusal(table, columns[0], row, 'is not a time of day');
-    const scale = (stamp: Stamp): number => (options.clock === 'minutes' && stamp.pair ? 60 : 1);
-    return [Float64Array.from(stamps, (stamp) => (stamp ? stamp.seconds / scale(stamp) : NaN))];
+    const odd = stamps.stretches.find(({ fields, pair }) => fields || pair === 'minutes');
+    if (odd) throw refusal(table, columns[0], odd.firstRow, 'is not a time of day');
+    return [convert(stamps, ({ pair }) => ({ divisor: options.clock === 'minutes' && pair ? 60 : 1 }))];
   }
   if (columns.length === 1 && options.clock) return [readCounts(table, columns[0], options, options.clock)];
   if (columns.length > clockFields.length)
@@ -252,7 +300,7 @@ function partsOfDay(table: Cells, columns: readonly number[], options: CellOptio
       throw new InputError(
         `column ${table.label(column)} of ${table.name} may hold hours or fractions of a day. Write them as clock times`,
       );
-    return values.map((value) => value * seconds);
+    return mapped(values, (value) => value * seconds);
   });
 }
 
@@ -266,7 +314,7 @@ export function timesOfColumns(table: Cells, columns: readonly number[], options
     );
   const days = whole ? daysOfDates(table, columns[0], options) : daysOfFields(table, columns.slice(0, 3), options);
   const parts = partsOfDay(table, columns.slice(dateWidth), options);
-  const values = days.map((day, row) => parts.reduce((total, part) => total + part[row], day));
+  const values = parts.reduce((total, part) => axpy(total, 1, part), days);
   const first = values.findIndex((value) => !Number.isNaN(value));
   const zoned = first >= 0 && columns.some((j) => parseStamp(table.text(j, first))?.zoned);
   return { values, dated: true, zoned };

@@ -150,7 +150,7 @@ test('in any mixture of lines, each that holds a number is a row, a header or ac
     if (table instanceof Error) return void expect(table.name).toBe('InputError');
     const { ignoredLines, ignoredNumbers } = describeTable(table);
     const heads = table.origin.tables.filter((one) => one.used).map(({ firstLine }) => firstLine);
-    const used = [...table.origin.lines, table.origin.headerLine, ...heads];
+    const used = [...Array.from(table.rows, table.origin.lineOf), table.origin.headerLine, ...heads];
     const counted = (line) => ignoredNumbers.some(({ firstLine, lastLine }) => firstLine <= line && line <= lastLine);
     const numbered = chosen.flatMap((text, i) => (/\d/.test(text) ? [i + 1] : []));
     expect(numbered.filter((line) => !used.includes(line) && !counted(line))).toEqual([]);
