@@ -2,7 +2,7 @@
 
 import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
-import { extent, indices } from '../../src/core/vector.js';
+import { extent, mapped } from '../../src/core/vector.js';
 import { type ClockStart, parseStamp, secondsPerDay, secondsPerHour } from '../../src/data/dates.js';
 import { findMidnight } from '../../src/data/midnight.js';
 import { type CellOptions, Table } from '../../src/data/table.js';
@@ -110,7 +110,7 @@ export class Clock {
   /** Seconds on the clock that has this offset from UTC. Times without a zone are taken to be on it already. */
   private onClock({ values, offsets, zoned }: Noticed, offset: number): Float64Array {
     if (!offsets && !zoned) return values;
-    return values.map((seconds, row) => seconds - (offsets?.[row] ?? 0) + offset);
+    return mapped(values, (seconds, row) => seconds - (offsets?.[row] ?? 0) + offset);
   }
 
   /** The clock on which all times are compared, which is that of the earliest zone, and the earliest time on it. */
@@ -189,7 +189,7 @@ export class Clock {
     const mayBeDates = this.unitSeconds && (start === undefined || this.isDate(start));
     if (!mayBeDates && !sole) return [];
     // A faulty cell in a row that `where` leaves out is no error, unless the column must be read whole.
-    const values = mayBeDates ? table.numbers(column, indices(table.rowCount), source) : table.legible(column, source);
+    const values = mayBeDates ? table.numbers(column, table.rows, source) : table.legible(column, source);
     const doubts = sole ? this.doubtMidnight(table, column, values, source.where !== undefined) : [];
     if (!mayBeDates || doubts.length > 0) return doubts;
     const [low, high] = extent(values);
@@ -251,7 +251,7 @@ export class Clock {
     const entry = this.known.get(source)?.get(key) ?? this.known.get(table)?.get(key);
     const values = entry && this.onClock(entry, this.common.offset);
     // Seconds since 1970 carry round-off of a tenth of a microsecond, which is no part of the data.
-    return values?.map((seconds) => Math.round((seconds - origin) * 1e6) / 1e6 / unitSeconds);
+    return values && mapped(values, (seconds) => Math.round((seconds - origin) * 1e6) / 1e6 / unitSeconds);
   }
 
   /** A date as a number, and any other formula as it is. */

@@ -20,7 +20,7 @@ import { readInput, regionInputs } from './known-inputs.js';
 import { readMeshFiles } from './mesh-files.js';
 import { readWithinLimit } from './observation-count.js';
 import { Rows } from './rows.js';
-import { describeDatum, forEveryGroup, readSeries, type Series } from './series.js';
+import { describeDatum, forEveryGroup, groupsOf, readSeries, type Series } from './series.js';
 import { pointShape, shapeOf } from './shape.js';
 import { requireSoundBefore } from './steady-start.js';
 import { doseTablesOf, loadTables } from './tables.js';
@@ -235,7 +235,7 @@ function describePrediction(description: Description, prediction: Observation, r
   if (group === undefined || !rows.table || (typeof group === 'string' && rows.table.find(group) === undefined))
     return forEveryGroup(describeSeries(description, prediction, rows, name), groups);
   const series = describeSeries(description, prediction, rows, name, group);
-  const stranger = series.groups.find((label) => !groups.includes(label));
+  const stranger = groupsOf(series).find((label) => !groups.includes(label));
   if (stranger === undefined) return series;
   throw new InputError(
     `no observation is of the group ${quote(stranger)}. ${suggest(stranger, groups, 'groups')}`,
@@ -274,7 +274,7 @@ async function readProblem(problem: Problem, meshFiles: Surroundings['meshFiles'
   const series = readWithinLimit(problem.observations, rows, (one, i) =>
     describeSeries(declared, one, rows[i], names[i], problem.group),
   );
-  const groups = [...new Set(series.flatMap((one) => [...new Set(one.groups)]))];
+  const groups = [...new Set(series.flatMap(groupsOf))];
   // Groups come in one order however the rows are sorted.
   groups.sort((a, b) => Number(a) - Number(b) || (a < b ? -1 : 1));
   const spanOf = (all: readonly Series[]): { start: number; end: number } =>

@@ -3,7 +3,7 @@
 import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
 import { quote } from '../../src/core/suggest.js';
-import { filled, gather, indicesWhere, linspace, tabulate, tabulateIntegers } from '../../src/core/vector.js';
+import { filled, gather, indicesWhere, linspace, tabulate } from '../../src/core/vector.js';
 import { parseStamp } from '../../src/data/dates.js';
 import { findMidnight } from '../../src/data/midnight.js';
 import { Table } from '../../src/data/table.js';
@@ -53,7 +53,7 @@ export class Rows {
     private readonly context: ReadingContext,
   ) {
     this.given = mapOf(source.at);
-    this.kept = tabulateIntegers(table?.rowCount ?? 0, (row) => row);
+    this.kept = table?.rows ?? new Int32Array(0);
     if (source.where === undefined) return;
     const here = [...place, 'where'];
     const gaps = new Uint8Array(this.kept.length);
@@ -83,13 +83,17 @@ export class Rows {
     throw new InputError('this needs a table, but no "file" is given', place);
   }
 
+  private inKept(values: Float64Array): Float64Array {
+    return this.kept.length === values.length ? values : gather(values, this.kept);
+  }
+
   /** The numbers of a column in the kept rows. Dates come as times. */
   column(reference: string | number, place: Place): Float64Array {
     const table = this.requireTable(place);
     return at(place, () => {
       const column = table.column(reference);
       const times = this.context.clock.times(table, this.source, [column]);
-      return times ? gather(times, this.kept) : table.numbers(column, this.kept, this.source);
+      return times ? this.inKept(times) : table.numbers(column, this.kept, this.source);
     });
   }
 
@@ -107,7 +111,7 @@ export class Rows {
     const columns = at(place, () => references.map((reference) => table.column(reference)));
     const times = this.context.clock.times(table, this.source, columns);
     if (!times) throw new InputError('only the time t can come from several columns', place);
-    return gather(times, this.kept);
+    return this.inKept(times);
   }
 
   /** A comparison with text, as a column of zeros and ones. Dates compare as dates, and numbers as numbers. */

@@ -1,7 +1,7 @@
 /** The runs of a model, one for each group, with their equations and what is read from them. */
 
 import { brief, InputError } from '../../src/core/errors.js';
-import { gather, indices, tabulateIntegers } from '../../src/core/vector.js';
+import { gather, range, tabulateIntegers } from '../../src/core/vector.js';
 import { multiply, negate } from '../../src/expression/build.js';
 import { type Expression, namesIn } from '../../src/expression/node.js';
 import type { State } from './declarations.js';
@@ -18,7 +18,7 @@ import { describeShape } from './shape.js';
 export interface Reading {
   readonly series: Series;
   /** Their positions in the series, and among all data. */
-  readonly own: readonly number[];
+  readonly own: Int32Array;
   readonly rows: Int32Array;
   readonly columns: ReadonlyMap<string, Float64Array>;
   /** What is measured; for an integral, the integrand. */
@@ -59,7 +59,7 @@ function requireSensorsInside({ series, own, columns, expression, subtracted }: 
   }
 }
 
-function readingsOf(series: Series, first: number, own: number[], scope: Scope, hybrid?: HybridEquations): Reading[] {
+function readingsOf(series: Series, first: number, own: Int32Array, scope: Scope, hybrid?: HybridEquations): Reading[] {
   const { description } = scope;
   const { observation, rows } = series;
   const integral = observation.integral !== undefined;
@@ -80,7 +80,7 @@ function readingsOf(series: Series, first: number, own: number[], scope: Scope, 
   const reading = {
     series,
     own,
-    rows: tabulateIntegers(own.length, (k) => first + own[k]),
+    rows: first === 0 ? own : tabulateIntegers(own.length, (k) => first + own[k]),
     columns: ownOf(series.columns),
     expression,
   };
@@ -96,13 +96,17 @@ function readingsOf(series: Series, first: number, own: number[], scope: Scope, 
   return readings;
 }
 
+/** The positions in a series of the data of each group. */
+function membersOf({ groups, count }: Series): Map<string, Int32Array> {
+  if (!groups) return new Map([['', range(count)]]);
+  const byGroup = new Map<string, number[]>();
+  for (let i = 0; i < count; i++) if (!byGroup.get(groups[i])?.push(i)) byGroup.set(groups[i], [i]);
+  return new Map([...byGroup].map(([group, own]) => [group, new Int32Array(own)]));
+}
+
 /** One run for each group. With `atTruth`, unknowns stand for their true values. */
 export function runsOf(description: Description, atTruth: boolean): Run[] {
-  const members = description.series.map(({ groups, count }) => {
-    const byGroup = new Map<string, number[]>();
-    for (const i of indices(count)) if (!byGroup.get(groups[i])?.push(i)) byGroup.set(groups[i], [i]);
-    return byGroup;
-  });
+  const members = description.series.map(membersOf);
   return description.groups.map((group) => {
     const scope = new Scope(description, group, atTruth);
     const hybrid = description.hybrid ? new HybridEquations(scope) : undefined;

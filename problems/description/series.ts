@@ -2,7 +2,16 @@
 
 import { brief, InputError, type Place } from '../../src/core/errors.js';
 import { quote, suggest } from '../../src/core/suggest.js';
-import { allFinite, concatenate, filled, gather, indices, tabulateIntegers } from '../../src/core/vector.js';
+import {
+  allFinite,
+  concatenate,
+  filled,
+  gather,
+  indices,
+  indicesWhere,
+  mapped,
+  tabulateIntegers,
+} from '../../src/core/vector.js';
 import { findSentinel, isMissing } from '../../src/data/numbers.js';
 import { isCount } from '../../src/inverse/likelihood/distributions.js';
 import { distributionOf } from '../../src/inverse/likelihood/noise-terms.js';
@@ -29,8 +38,8 @@ export interface Series {
   readonly sigmaFormula?: string;
   /** For each datum, −1 or 1 if it is the limit of a censored reading. */
   readonly censored?: Float64Array;
-  /** For each datum its group, or "" without groups. */
-  readonly groups: readonly string[];
+  /** For each datum its group, if there are groups. */
+  readonly groups?: readonly string[];
   /** For each datum its row in the table, if there is one. */
   readonly tableRows?: Int32Array;
   readonly skipped: number;
@@ -53,9 +62,19 @@ export function groupLabel(text: string): string {
 export function labelsOf(rows: Rows, group: string | number, place: Place): (string | undefined)[] {
   const table = rows.requireTable(place);
   const column = at(place, () => table.column(group));
-  return Array.from(rows.kept, (row) => table.text(column, row)).map((text) =>
-    isMissing(text) ? undefined : groupLabel(text),
-  );
+  const known = new Map<string, string | undefined>();
+  const labels = new Array<string | undefined>(rows.kept.length);
+  for (let k = 0; k < labels.length; k++) {
+    const text = table.text(column, rows.kept[k]);
+    if (!known.has(text)) known.set(text, isMissing(text) ? undefined : groupLabel(text));
+    labels[k] = known.get(text);
+  }
+  return labels;
+}
+
+/** The groups that a series has data of, or just "". */
+export function groupsOf({ groups }: Series): string[] {
+  return groups ? [...new Set(groups)] : [''];
 }
 
 function readData(observation: Observation, rows: Rows): { values?: Float64Array; sides?: Float64Array } {
@@ -131,33 +150,37 @@ export function readSeries(observation: Observation, rows: Rows, name: string, n
     observation.minus && secondPlace(observation, rows, [...needs.coordinates, ...needs.columns], count, raw?.length);
   const sigma = needs.fittedSigma ? undefined : readSigma(observation, rows, count, needs.numberOf);
   const repeat = count / kept.length;
-  const tableRows =
-    table && Number.isInteger(repeat) ? tabulateIntegers(count, (i) => kept[Math.floor(i / repeat)]) : undefined;
+  const rowOfEach = (): Int32Array =>
+    repeat === 1 ? kept : tabulateIntegers(count, (i) => kept[Math.floor(i / repeat)]);
+  const tableRows = table && Number.isInteger(repeat) ? rowOfEach() : undefined;
   const labels = needs.group === undefined ? undefined : labelsOf(rows, needs.group, ['group']);
   if (labels && !tableRows)
     throw new InputError(`its ${count} values do not pair with the ${kept.length} rows that give their groups`, place);
-  const groupOf = (i: number): string | undefined => (labels ? labels[Math.floor(i / repeat)] : '');
+  const groupOf = (i: number): string | undefined => labels?.[Math.floor(i / repeat)];
   const all = [...columns.values(), ...(minus?.values() ?? []), ...(raw ? [raw] : []), ...(sigma ? [sigma] : [])];
   const gappy = all.filter((values) => !allFinite(values));
-  const whole = indices(count).filter(
-    (i) => groupOf(i) !== undefined && gappy.every((values) => !Number.isNaN(values[i])),
-  );
-  if (whole.length === 0) throw new InputError('every row has a missing value', place);
+  const gaps = new Uint8Array(count);
+  for (const values of gappy) for (let i = 0; i < count; i++) if (Number.isNaN(values[i])) gaps[i] = 1;
+  for (let i = 0; labels && i < count; i++) if (groupOf(i) === undefined) gaps[i] = 1;
+  const whole = gaps.includes(1) ? indicesWhere(count, (i) => !gaps[i]) : undefined;
+  if (whole?.length === 0) throw new InputError('every row has a missing value', place);
+  const inWhole = (values: Float64Array): Float64Array => (whole ? gather(values, whole) : values);
   const refuse = (
     values: Float64Array | undefined,
     bad: (value: number) => boolean,
     key: string,
     reason: string,
   ): void => {
-    const i = values && whole.find((row) => bad(values[row]));
-    if (values && i !== undefined)
+    let i = 0;
+    while (values && i < count && (gaps[i] || !bad(values[i]))) i++;
+    if (values && i < count)
       throw new InputError(
         `${table && tableRows ? table.where(tableRows[i]) : `value ${i + 1}`}: ${brief(values[i])} ${reason}`,
         [...place, key],
       );
   };
   for (const values of [...columns.values(), ...(minus?.values() ?? [])])
-    refuse(values, (value) => !Number.isFinite(value), 'at', 'is not a finite coordinate');
+    if (gappy.includes(values)) refuse(values, (value) => !Number.isFinite(value), 'at', 'is not a finite coordinate');
   refuse(
     sigma,
     (value) => !(value > 1e-150 && value < 1e150),
@@ -179,22 +202,24 @@ export function readSeries(observation: Observation, rows: Rows, name: string, n
     );
   const logarithms = observation.transform === 'log';
   if (logarithms) refuse(raw, (value) => value <= 0, 'transform', 'has no logarithm. Leave such rows out with "where"');
-  const data = raw && gather(raw, whole);
+  const data = raw && inWhole(raw);
+  const censored = sides && inWhole(sides);
+  const used = whole?.length ?? count;
   return {
     name,
     observation,
     rows,
-    count: whole.length,
-    columns: new Map([...columns].map(([key, values]) => [key, gather(values, whole)])),
+    count: used,
+    columns: new Map([...columns].map(([key, values]) => [key, inWhole(values)])),
     coordinates: needs.coordinates,
-    minus: minus && new Map([...minus].map(([key, values]) => [key, gather(values, whole)])),
-    data: logarithms ? data?.map(Math.log) : data,
-    sigma: sigma && gather(sigma, whole),
+    minus: minus && new Map([...minus].map(([key, values]) => [key, inWhole(values)])),
+    data: logarithms && data ? mapped(data, Math.log) : data,
+    sigma: sigma && inWhole(sigma),
     sigmaFormula: needs.fittedSigma ? String(observation.sigma) : undefined,
-    censored: sides && whole.some((i) => sides[i] !== 0) ? gather(sides, whole) : undefined,
-    groups: whole.map((i) => groupOf(i) ?? ''),
-    tableRows: tableRows && tabulateIntegers(whole.length, (k) => tableRows[whole[k]]),
-    skipped: count - whole.length + rows.undecided,
+    censored: censored?.some((side) => side !== 0) ? censored : undefined,
+    groups: labels && indices(used).map((k) => groupOf(whole ? whole[k] : k) ?? ''),
+    tableRows: tableRows && whole ? tabulateIntegers(used, (k) => tableRows[whole[k]]) : tableRows,
+    skipped: count - used + rows.undecided,
     warnings: [...rows.warnings(), ...(data ? sentinelWarnings(data, `The series ${name}`) : [])],
   };
 }
@@ -212,7 +237,7 @@ export function forEveryGroup(series: Series, groups: readonly string[]): Series
     count: series.count * groups.length,
     columns: new Map([...series.columns].map(([name, values]) => [name, repeated(values)])),
     minus: series.minus && new Map([...series.minus].map(([name, values]) => [name, repeated(values)])),
-    groups: groups.flatMap((group) => series.groups.map(() => group)),
+    groups: groups.flatMap((group) => new Array<string>(series.count).fill(group)),
     tableRows: undefined,
   };
 }

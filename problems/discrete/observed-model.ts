@@ -12,6 +12,8 @@ import type { Evolution, Watcher } from '../../src/forward/evolution.js';
 import type { Frame } from '../../src/forward/inputs.js';
 import { hasFixedOrders } from '../../src/forward/system.js';
 import type { Term } from '../../src/forward/term.js';
+import { disposable } from '../../src/inverse/problem/jacobian.js';
+import { longCurve } from './long-curve.js';
 
 /** Data that are formulas in the parameters and, if there is an evolution, in its readings, which are signal 0. */
 export interface Observed {
@@ -102,7 +104,9 @@ function quickestReader(evolution: Evolution, { faint, sensors }: Observed, affi
 /** The forward solver, its tangent and its adjoint, as a `Model`. Without `shortcuts` it always takes every step. */
 export function observedModel(observed: Observed, shortcuts: boolean = true): SteppedModel {
   const { rows, columns, sensors, evolution } = observed;
+  const curve = shortcuts && !evolution ? longCurve(sensors, rows, columns) : undefined;
   const sense = (frame: Frame): Float64Array => {
+    if (curve) return curve.predict(frame);
     const prediction = new Float64Array(rows);
     for (const sensor of sensors) sensor.addValue(frame, 1, prediction);
     return prediction;
@@ -120,7 +124,11 @@ export function observedModel(observed: Observed, shortcuts: boolean = true): St
       requireLength('the parameter vector', parameters, columns);
       const solution = reader?.linearize(parameters, watch);
       const frame = frameOf(parameters, solution?.readings);
-      return { prediction: sense(frame), jacobian: operatorOf(sensorJacobian(observed, frame, solution?.jacobian)) };
+      const jacobian = operatorOf(sensorJacobian(observed, frame, solution?.jacobian));
+      return {
+        prediction: sense(frame),
+        jacobian: curve ? disposable({ ...jacobian, toDense: () => curve.jacobian(frame) }) : jacobian,
+      };
     },
   };
 }

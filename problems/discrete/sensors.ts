@@ -9,6 +9,7 @@ import {
   filled,
   gather,
   indices,
+  range,
   tabulate,
   tabulateIntegers,
   times,
@@ -51,6 +52,13 @@ const differenceStep = 1e-7;
 function distinctPlaces(points: Points, count: number): { places: Points; placeOf: Int32Array } {
   const { labels: placeOf, firsts } = distinctRows(points, count);
   return { places: points.map((axis) => gather(axis, firsts)), placeOf };
+}
+
+/** The selection of `count` rows from `first` on. */
+function consecutiveRows(total: number, first: number, count: number): SparseMatrix {
+  const starts = range(count + 1);
+  const picks = first === 0 ? starts.subarray(0, count) : range(count, first);
+  return withValues({ rows: count, columns: total, starts, indices: picks }, filled(count, 1));
 }
 
 /** Turns readings into terms in the probes of the solution, and collects those probes. */
@@ -295,10 +303,7 @@ export class Sensors {
   add(reading: Reading): void {
     const { description } = this.symbols.scope;
     const count = reading.rows.length;
-    const rows = selection(
-      this.totalRows,
-      tabulateIntegers(count, (i) => this.rows + i),
-    );
+    const rows = consecutiveRows(this.totalRows, this.rows, count);
     const fixed = new Map(reading.columns);
     if (description.states.size > 0 && !fixed.has('t')) fixed.set('t', filled(count, description.start));
     if (reading.series.observation.integral === undefined) this.addAtPoints(reading.expression, fixed, rows, false);

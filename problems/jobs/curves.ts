@@ -68,7 +68,7 @@ function fineSeries({ problem, axes, states, start }: Description, series: Serie
     count: concatenate(places).length,
     columns: held(columns).set(along, concatenate(places)),
     minus: minus && held(minus),
-    groups: lines.flatMap(([row], k) => toList(places[k]).map(() => series.groups[row])),
+    groups: lines.flatMap(([row], k) => toList(places[k]).map(() => series.groups?.[row] ?? '')),
   };
 }
 

@@ -119,7 +119,7 @@ export function predict(
       defined({
         name: series.name,
         points: Object.fromEntries([...series.columns].map(([name, column]) => [name, toList(column)])),
-        groups: description.problem.group === undefined ? undefined : [...series.groups],
+        groups: description.problem.group === undefined ? undefined : series.groups?.slice(),
         values: onDataScale(series, values[k]),
         lower: lower && onDataScale(series, lower[k]),
         upper: upper && onDataScale(series, upper[k]),

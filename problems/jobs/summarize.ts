@@ -1,6 +1,6 @@
 /** Turns a fit into the result that users see. */
 
-import { extent, gather, sum, toList } from '../../src/core/vector.js';
+import { extent, gather, mapped, sum, toList } from '../../src/core/vector.js';
 import { version } from '../../src/core/version.js';
 import { partOf } from '../../src/inverse/priors/prior.js';
 import type { Fit, PosteriorSample, Warning } from '../../src/inverse/types.js';
@@ -89,7 +89,7 @@ export function gridSummary({ runs }: Discretization): GridSummary {
 
 /** Values that were compared as logarithms, back on the scale of the data. */
 export function onDataScale({ observation }: Series, values: Float64Array): number[] {
-  return observation.transform === 'log' ? toList(values).map(Math.exp) : toList(values);
+  return toList(observation.transform === 'log' ? mapped(values, Math.exp) : values);
 }
 
 /** The header of the column that a key names, unless it only repeats `name`. A formula or a list has none. */
@@ -127,7 +127,7 @@ export function seriesValues(
     name: series.name,
     at: Object.fromEntries([...series.columns].map(([name, column]) => [name, toList(column)])),
     minus: series.minus && Object.fromEntries([...series.minus].map(([name, column]) => [name, toList(column)])),
-    groups: problem.group === undefined ? undefined : [...series.groups],
+    groups: problem.group === undefined ? undefined : series.groups?.slice(),
     transform: series.observation.transform === 'log' ? 'log' : undefined,
     values: onDataScale(series, values),
     sigma: sigma && toList(sigma),

@@ -260,8 +260,8 @@ export function indicesWhere(length: number, passes: (i: number) => unknown): In
 }
 
 export function toList(a: ArrayLike<number>): number[] {
-  const list: number[] = [];
-  for (let i = 0; i < a.length; i++) list.push(a[i]);
+  const list = new Array<number>(a.length);
+  for (let i = 0; i < a.length; i++) list[i] = a[i];
   return list;
 }
 

@@ -2,7 +2,7 @@
 
 import { InputError } from '../core/errors.js';
 import { quote, suggest } from '../core/suggest.js';
-import { allFinite, filled, gather, indicesWhere, range, tabulateIntegers } from '../core/vector.js';
+import { allFinite, gather, indicesWhere, range, tabulateIntegers } from '../core/vector.js';
 import type { CellOptions } from './cell-options.js';
 import { censoredReading, matchName } from './cells.js';
 import { type Cell, type Column, listedColumn } from './column.js';
@@ -169,14 +169,16 @@ export class Table {
     return (cell) => isMissing(cell) || cell === missingNumber || words.has(cell);
   }
 
-  /** The numbers that a column's bytes plainly hold, with NaN for every other cell. */
+  /** The numbers that a column plainly holds, with NaN for every other cell. */
   private plainNumbers(column: number, mark: DecimalMark): Float64Array {
     const known = this.decimals.get(mark + column);
     if (known) return known;
-    const [cells, byte, values] = [this.columns[column], mark.charCodeAt(0), filled(this.rowCount, NaN)];
+    const [cells, byte, values] = [this.columns[column], mark.charCodeAt(0), new Float64Array(this.rowCount)];
     for (let row = 0; row < values.length; row++) {
       const span = cells.locate(row);
+      const cell = span ? undefined : cells.cell(row);
       if (span) readDecimal(span, byte, values, row);
+      else values[row] = typeof cell === 'number' && Number.isFinite(cell) ? cell : NaN;
     }
     this.decimals.set(mark + column, values);
     return values;

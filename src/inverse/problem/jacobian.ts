@@ -49,6 +49,23 @@ function finite(values: Float64Array): Float64Array {
   throw new ModelError('a derivative of the model is not finite at these values of the unknowns. Start from others');
 }
 
+const disposables = new WeakSet<LinearOperator>();
+
+/** Says of an operator that `toDense` makes a new matrix at each call, which can therefore be weighted in place. */
+export function disposable(operator: LinearOperator): LinearOperator {
+  disposables.add(operator);
+  return operator;
+}
+
+/** to ← diag(factors) · from, for matrices that are stored by rows. They may be the same. */
+function weighRows(to: Float64Array, factors: Float64Array, from: Float64Array, columns: number): void {
+  for (let i = 0; i < factors.length; i++) {
+    const factor = factors[i];
+    if (factor !== 1 || to !== from)
+      for (let k = i * columns, end = k + columns; k < end; k++) to[k] = factor * from[k];
+  }
+}
+
 /** Once its matrix has been formed, that is what it applies. */
 export class Jacobian implements LinearOperator {
   readonly rows: number;
@@ -106,17 +123,15 @@ export class Jacobian implements LinearOperator {
     const { rows, columns, context, weighting, slopes, raw } = this;
     context.solves[raw.rows < columns ? 'adjoint' : 'tangent'] += Math.min(raw.rows, columns);
     const { data } = context.heeding(() => toDense(raw));
-    const weighted = new Float64Array(rows * columns);
+    const weighted = !weighting && disposables.has(raw) ? data : new Float64Array(rows * columns);
     if (weighting) {
       addProduct(weighted, 1, weighting.byPrediction, data, columns);
       forEachEntry(weighting.byParameter, (i, j, entry) => {
         weighted[i * columns + j] += entry;
       });
-    } else {
-      for (let i = 0, k = 0; i < rows; i++)
-        for (let j = 0; j < columns; j++, k++) weighted[k] = context.precision[i] * data[k];
-    }
-    for (let k = 0; slopes && k < weighted.length; k++) weighted[k] *= slopes[k % columns];
+    } else weighRows(weighted, context.precision, data, columns);
+    if (slopes)
+      for (let k = 0; k < weighted.length; k += columns) for (let j = 0; j < columns; j++) weighted[k + j] *= slopes[j];
     this.matrix = denseMatrix(rows, columns, finite(weighted));
     return this.matrix;
   }

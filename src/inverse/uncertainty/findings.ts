@@ -1,7 +1,7 @@
 /** Tests the residuals for a level by series, a level that grows with the value, serial correlation and outliers. */
 
 import { unlessModelFails } from '../../core/errors.js';
-import { filled, gather, indices, mapped, maxAbs, median, norm, sum, times } from '../../core/vector.js';
+import { filled, gather, indices, maxAbs, median, norm, sum, times } from '../../core/vector.js';
 import { columnNorms, matrixOf } from '../../linalg/dense/matrix.js';
 import { solveLeastSquares } from '../../linalg/dense/svd.js';
 import { fisherTail, studentTail } from '../../special/student.js';
@@ -51,10 +51,37 @@ function likelier(a: Fitted, b: Fitted): Fitted {
   return b.fit.logLikelihood > a.fit.logLikelihood ? b : a;
 }
 
+/** Each (value/largest value)². */
+function sharesOfLargest(values: Float64Array): Float64Array {
+  const [shares, largest] = [new Float64Array(values.length), maxAbs(values) || 1];
+  for (let i = 0; i < shares.length; i++) shares[i] = (values[i] / largest) ** 2;
+  return shares;
+}
+
+function grownSizes(sizes: Float64Array, floor: number, shares: Float64Array): Float64Array {
+  const grown = new Float64Array(sizes.length);
+  for (let i = 0; i < grown.length; i++) grown[i] = sizes[i] * Math.sqrt(floor + shares[i]);
+  return grown;
+}
+
+/** The size of each error, allowing for the share of it that the fit follows. */
+function standardized(errors: Float64Array, leverages: Float64Array): Float64Array {
+  const standard = new Float64Array(errors.length);
+  for (let i = 0; i < standard.length; i++)
+    if (leverages[i] < 0.999) standard[i] = Math.abs(errors[i]) / Math.sqrt(1 - leverages[i]);
+  return standard;
+}
+
+/** Whether value < factor × median. A count settles that unless the value lies between the two middle ones. */
+function isBelowMedian(value: number, factor: number, all: Float64Array): boolean {
+  let above = 0;
+  for (let i = 0; i < all.length; i++) if (value < factor * all[i]) above++;
+  return 2 * above === all.length ? value < factor * median(all) : 2 * above > all.length;
+}
+
 class Study {
   /** The series that are long enough to show a level of their own. */
   private readonly parts: Parts;
-  private readonly shares: Float64Array;
 
   /** Only normal noise is tested for its `levels` and outliers. */
   constructor(
@@ -65,8 +92,6 @@ class Study {
   ) {
     const kept = residuals.freedom / values.length;
     this.parts = parts.filter(({ rows }) => rows.length * kept >= leastFreedom.part);
-    const largest = maxAbs(values) || 1;
-    this.shares = mapped(values, (value) => (value / largest) ** 2);
   }
 
   fitted(sizes: Float64Array, correlation: number): Fitted {
@@ -96,17 +121,14 @@ class Study {
 
   /** With `bySeries`, a value counts against the largest of its own series, whose unit may be another. */
   private withGrowth(from: Fitted, bySeries: boolean): Fitted {
-    const shares = this.shares.slice();
+    const shares = sharesOfLargest(this.values);
     for (const { rows } of bySeries ? this.parts : []) {
-      const largest = maxAbs(gather(this.shares, rows)) || 1;
+      const largest = maxAbs(gather(shares, rows)) || 1;
       for (let k = 0; k < rows.length; k++) shares[rows[k]] /= largest;
     }
     let best = from;
     for (const floor of floors) {
-      const grown = this.fitted(
-        mapped(from.sizes, (size, i) => size * Math.sqrt(floor + shares[i])),
-        from.correlation,
-      );
+      const grown = this.fitted(grownSizes(from.sizes, floor, shares), from.correlation);
       const next = bySeries ? this.withLevels(grown) : grown;
       if (likelier(best, next) === best) break;
       best = next;
@@ -138,7 +160,7 @@ class Study {
   /** Correlated noise looks unequal by chance, so the levels are tested again once a correlation is found. */
   findings(plain: Fitted, outliers: readonly Outlier[]): Findings {
     const { residuals } = this;
-    const sizes = plain.sizes.slice();
+    const sizes = outliers.length > 0 ? plain.sizes.slice() : plain.sizes;
     for (const { row } of outliers) sizes[row] = Infinity;
     let levels = this.levelsOf(outliers.length > 0 ? this.fitted(sizes, 0) : plain);
     const enough = sum(residuals.series.map(({ length }) => Math.max(0, length - 1))) >= 8;
@@ -187,9 +209,7 @@ class Study {
     let [current, certain] = [from, 0];
     while (this.levels && suspects.length < Math.min(mostOutliers, 1 + m / 8)) {
       const { errors, leverages } = current.fit.residuals();
-      const standard = mapped(errors, (error, i) =>
-        leverages[i] < 0.999 ? Math.abs(error) / Math.sqrt(1 - leverages[i]) : 0,
-      );
+      const standard = standardized(errors, leverages);
       const row = standard.indexOf(maxAbs(standard));
       const freedom = this.residuals.freedom - suspects.length - 1;
       if (freedom < leastFreedom.part || !(standard[row] > 0)) break;
@@ -197,7 +217,7 @@ class Study {
       const ratio = standard[row] / Math.sqrt(Math.max(least, rest));
       suspects.push({ row, ratio, error: (errors[row] * current.sizes[row]) / (1 - leverages[row]) });
       if (m * studentTail(ratio, freedom) < chances.outlier) certain = suspects.length;
-      else if (standard[row] < 7 * median(standard)) break;
+      else if (isBelowMedian(standard[row], 7, standard)) break;
       current = this.fitted(current.sizes.with(row, Infinity), 0);
     }
     return suspects.slice(0, certain);

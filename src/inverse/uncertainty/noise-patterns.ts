@@ -22,6 +22,14 @@ export interface Refit {
   residuals(): { errors: Float64Array; leverages: Float64Array };
 }
 
+interface Tally {
+  readonly logSize: number;
+  readonly absent: number;
+  readonly pairs: number;
+}
+
+const largestProduct = 1e30;
+
 /** Beyond this many products for one refit, the data are so many that what the fit absorbs can be spread evenly. */
 const mostProducts = 3e6;
 
@@ -42,6 +50,7 @@ export class Residuals {
   readonly previous: Int32Array;
   readonly freedom: number;
   private readonly basis: Float64Array[];
+  private readonly tallies = new WeakMap<Float64Array, Tally>();
 
   /** `absorbed` is the number of effective parameters, which serves where there is no `jacobian`. */
   constructor(
@@ -66,34 +75,70 @@ export class Residuals {
     return { sizes: filled(this.values.length, 1), correlation: 0 };
   }
 
-  private whitened(vector: Float64Array, { sizes, correlation }: Pattern): Float64Array {
-    const white = new Float64Array(vector.length);
+  /** The sum of the squares of a vector in units of a pattern. Its entries in those units go into `white`, if that is given. */
+  private whiten(vector: Float64Array, { sizes, correlation }: Pattern, white?: Float64Array): number {
+    const { previous } = this;
     const factor = 1 / Math.sqrt(1 - correlation ** 2);
-    for (let i = 0; i < white.length; i++) {
-      const before = correlation === 0 ? -1 : this.previous[i];
+    let squares = 0;
+    for (let i = 0; i < vector.length; i++) {
       if (sizes[i] === Infinity) continue;
-      white[i] = vector[i] / sizes[i];
+      const before = correlation === 0 ? -1 : previous[i];
+      let entry = vector[i] / sizes[i];
       if (before >= 0 && sizes[before] < Infinity)
-        white[i] = factor * (white[i] - (correlation * vector[before]) / sizes[before]);
+        entry = factor * (entry - (correlation * vector[before]) / sizes[before]);
+      if (white) white[i] = entry;
+      squares += entry * entry;
     }
-    return white;
+    return squares;
   }
 
-  /** A datum of infinite size is left out. */
+  private whitened(pattern: Pattern): Float64Array[] {
+    return [...this.basis, this.values].map((column) => {
+      const white = new Float64Array(column.length);
+      this.whiten(column, pattern, white);
+      return white;
+    });
+  }
+
+  private gramOf(pattern: Pattern): DenseMatrix {
+    const p = this.basis.length;
+    if (p === 0) return denseMatrix(1, 1, Float64Array.of(this.whiten(this.values, pattern)));
+    const columns = this.whitened(pattern);
+    const gram = denseMatrix(p + 1, p + 1);
+    for (let j = 0; j <= p; j++) for (let k = j; k <= p; k++) gram.data[j * (p + 1) + k] = dot(columns[j], columns[k]);
+    return gram;
+  }
+
+  /** The sum of the logarithms of the finite sizes, the number of the others, and that of the neighbours with finite ones. */
+  private tally(sizes: Float64Array): Tally {
+    const { previous } = this;
+    let logSize = 0;
+    let product = 1;
+    let absent = 0;
+    let pairs = 0;
+    for (let i = 0; i < sizes.length; i++) {
+      if (previous[i] >= 0 && sizes[i] + sizes[previous[i]] < Infinity) pairs++;
+      if (sizes[i] === Infinity) absent++;
+      else product *= sizes[i];
+      // One logarithm serves as many sizes as can be multiplied far from overflow.
+      if (product > 1 / largestProduct && product < largestProduct) continue;
+      logSize += Math.log(product);
+      product = 1;
+    }
+    return { logSize: logSize + Math.log(product), absent, pairs };
+  }
+
+  /** A datum of infinite size is left out. The sizes must not change afterwards. */
   refit(pattern: Pattern): Refit {
     const { sizes, correlation } = pattern;
     const p = this.basis.length;
-    const columns = [...this.basis, this.values].map((column) => this.whitened(column, pattern));
-    const gram = denseMatrix(p + 1, p + 1);
-    for (let j = 0; j <= p; j++) for (let k = j; k <= p; k++) gram.data[j * (p + 1) + k] = dot(columns[j], columns[k]);
+    const gram = this.gramOf(pattern);
     const sound = choleskyInPlace(gram);
     const pivots = indices(p + 1).map((j) => gram.data[j * (p + 2)]);
-    let [logSize, pairs, freedom] = [0, 0, this.freedom];
-    for (let i = 0; i < sizes.length; i++) {
-      if (sizes[i] === Infinity) freedom--;
-      else if (sizes[i] !== 1) logSize += Math.log(sizes[i]);
-      if (this.previous[i] >= 0 && sizes[i] + sizes[this.previous[i]] < Infinity) pairs++;
-    }
+    const tally = this.tallies.get(sizes) ?? this.tally(sizes);
+    this.tallies.set(sizes, tally);
+    const { logSize, absent, pairs } = tally;
+    const freedom = this.freedom - absent;
     const spread = logSize + (pairs / 2) * Math.log1p(-(correlation ** 2)) + sum(pivots.slice(0, p).map(Math.log));
     const counted = this.exact ? freedom : freedom + this.absorbed;
     return {
@@ -101,7 +146,7 @@ export class Residuals {
       variance: sound ? pivots[p] ** 2 / freedom : 0,
       residuals: () => {
         const leverages = filled(sizes.length, this.exact ? 0 : this.absorbed / sizes.length);
-        const own = columns.map((column) => column.slice());
+        const own = this.whitened(pattern);
         for (let j = 0; sound && j < p; j++) {
           rescale(own[j], 1 / pivots[j]);
           for (let i = 0; i < leverages.length; i++) leverages[i] += own[j][i] ** 2;
@@ -116,12 +161,13 @@ export class Residuals {
 
   /** The variance of Σ weights × noise at level 1, as each datum's share of it. */
   sharesOf(weights: Float64Array, { sizes, correlation }: Pattern): Float64Array {
-    const own = sizes.map((size, i) => (size < Infinity ? size * weights[i] : 0));
-    const shares = own.map((value) => value * value);
+    const own = (i: number): number => (sizes[i] < Infinity ? sizes[i] * weights[i] : 0);
+    const shares = new Float64Array(sizes.length);
+    for (let i = 0; i < shares.length; i++) shares[i] = own(i) ** 2;
     for (const rows of correlation === 0 ? [] : this.series) {
       for (let k = 1, carried = 0; k < rows.length; k++) {
-        carried = correlation * (carried + own[rows[k - 1]]);
-        shares[rows[k]] += 2 * carried * own[rows[k]];
+        carried = correlation * (carried + own(rows[k - 1]));
+        shares[rows[k]] += 2 * carried * own(rows[k]);
       }
     }
     return shares;
