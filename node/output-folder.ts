@@ -6,12 +6,14 @@
 import { createHash } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { inputsAmong, prepareFolder, removeFiles, writeFiles } from './write.js';
+import { inputsAmong, piecesOf, prepareFolder, removeFiles, writeFiles } from './write.js';
 
 const recordName = '.retrodict-files.json';
 
 function digestOf(content: string | Uint8Array): string {
-  return createHash('sha256').update(content).digest('hex');
+  const hash = createHash('sha256');
+  for (const piece of typeof content === 'string' ? piecesOf(content) : [content]) hash.update(piece);
+  return hash.digest('hex');
 }
 
 function recordOf(files: ReadonlyMap<string, string>): string {

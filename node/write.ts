@@ -86,6 +86,18 @@ export async function prepareFolder(
   await writing(folder, writeFile(trial, 'trial')).finally(() => discard(trial));
 }
 
+/** A long text is encoded so many characters at a time, so that it is never in memory twice. */
+const pieceLength = 2 ** 20;
+
+export function* piecesOf(text: string): Generator<string> {
+  for (let from = 0, to = 0; from < text.length; from = to) {
+    to = from + pieceLength;
+    // The two halves of a character stay together.
+    if ((text.codePointAt(to - 1) ?? 0) > 0xffff) to++;
+    yield text.slice(from, to);
+  }
+}
+
 /** Each file appears whole. None appears until all are on the disk, or if any would replace one of the `inputs`. */
 export async function writeFiles(
   folder: string,
@@ -95,7 +107,7 @@ export async function writeFiles(
   await prepareFolder(folder, [...files.keys()], inputs);
   const drafts = [...files].map(([name, content]) => ({ path: join(folder, name), draft: draftOf(folder), content }));
   try {
-    for (const { path, draft, content } of drafts) await writing(path, writeFile(draft, content));
+    for (const { path, draft, content } of drafts) await writing(path, writeFile(draft, typeof content === 'string' ? piecesOf(content) : content));
     for (const { path, draft } of drafts) await writing(path, rename(draft, path));
   } catch (error) {
     await Promise.all(drafts.map(({ draft }) => discard(draft)));

@@ -38,8 +38,11 @@ function longTable<Series extends SeriesValues>(
   exact?: boolean,
 ): string {
   const coordinates = [...new Set(all.flatMap(({ at }) => Object.keys(at)))];
-  const join = (cells: (series: Series) => readonly (number | string)[] | undefined): Column[1] =>
-    all.flatMap((series): Column[1] => cells(series) ?? series.values.map(() => undefined));
+  const join = (cells: (series: Series) => readonly (number | string)[] | undefined): Column[1] => {
+    const parts = all.map(cells);
+    if (parts.length === 1 || parts.every((part) => !part)) return parts[0] ?? [];
+    return ([] as Column[1]).concat(...parts.map((part, k) => part ?? new Array(all[k].values.length).fill(undefined)));
+  };
   const columns: Column[] = [
     ['series', join(({ name, values }) => (all.length > 1 ? values.map(() => name) : undefined))],
     ['group', join(({ groups }) => groups)],
@@ -72,7 +75,8 @@ export function toJson(value: unknown): string {
         : entry,
     2,
   );
-  return `${text.replace(new RegExp(`"\\\\u0000${marker.slice(1)}(\\d+)"`, 'g'), (_, k) => lists[Number(k)])}\n`;
+  const pieces = `${text}\n`.split(new RegExp(`"\\\\u0000${marker.slice(1)}(\\d+)"`));
+  return pieces.map((piece, k) => (k % 2 === 0 ? piece : lists[Number(piece)])).join('');
 }
 
 /** A result or a simulation without its states, which have files of their own. */

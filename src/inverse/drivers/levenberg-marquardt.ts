@@ -18,16 +18,19 @@ import type { Outcome } from './outcome.js';
 function libraryStep(
   task: Task,
   point: Point,
-  free: readonly number[],
+  local: LocalModel,
   scale: Float64Array,
   damping: number,
 ): Point | undefined {
   const size = norm(point.residual);
-  const jacobian = scaledColumns(point.jacobian.toDense(), free, scale);
+  const { free, fullRank } = local;
+  // The step depends on JᵀJ and Jᵀr alone, which the local model has in one row for each parameter.
+  const jacobian = scaledColumns(fullRank ? local.matrix : point.jacobian.toDense(), free, scale);
+  const residual = fullRank ? local.target : point.residual;
   const m = jacobian.rows;
   let tried: Point | undefined;
   const residualsAt = (z: number[]): Float64Array | undefined => {
-    if (z.every((entry) => entry === 0)) return point.residual;
+    if (z.every((entry) => entry === 0)) return residual;
     const step = new Float64Array(point.x.length);
     for (const [j, column] of free.entries()) step[column] = scale[column] > 0 ? (z[j] * size) / scale[column] : 0;
     tried = task.tryAt(task.clamp(plus(point.x, 1, step)));
@@ -37,8 +40,8 @@ function libraryStep(
   minimize(
     { x: indices(m + 1), y: new Array(m + 1).fill(0) },
     (z) => {
-      const residual = residualsAt(z);
-      return (i) => (i === m ? 0 : (residual?.[i] ?? NaN) / size);
+      const values = residualsAt(z);
+      return (i) => (i === m ? 0 : (values?.[i] ?? NaN) / size);
     },
     {
       initialValues: free.map(() => 0),
@@ -66,7 +69,7 @@ export async function levenbergMarquardt(task: Task, first: Point): Promise<Outc
     else if (history.length > (task.options.maxIterations ?? 2000)) stopReason = 'iteration-limit';
     else if (growth > 2 ** 14) stopReason = task.verdictOnStall(point, local.reach);
     if (stopReason) break;
-    const trial = libraryStep(task, point, local.free, scale, damping);
+    const trial = libraryStep(task, point, local, scale, damping);
     const step = subtract(trial?.x ?? point.x, point.x);
     // A step that moves a parameter by many times its size has left the region that the linearisation speaks for.
     const wild = step.some(
