@@ -107,7 +107,8 @@ export async function writeFiles(
   await prepareFolder(folder, [...files.keys()], inputs);
   const drafts = [...files].map(([name, content]) => ({ path: join(folder, name), draft: draftOf(folder), content }));
   try {
-    for (const { path, draft, content } of drafts) await writing(path, writeFile(draft, typeof content === 'string' ? piecesOf(content) : content));
+    for (const { path, draft, content } of drafts)
+      await writing(path, writeFile(draft, typeof content === 'string' ? piecesOf(content) : content));
     for (const { path, draft } of drafts) await writing(path, rename(draft, path));
   } catch (error) {
     await Promise.all(drafts.map(({ draft }) => discard(draft)));

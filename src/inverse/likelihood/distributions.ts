@@ -45,16 +45,24 @@ function laplace(y: number, location: number, scale: number, _: number, exact: b
   };
 }
 
+/** What Student's cost and its slope have of the degrees alone, for the last that were met. Most data share theirs. */
+let ofDegrees = { degrees: NaN, front: NaN, slope: NaN };
+
 function student(y: number, location: number, scale: number, degrees: number, exact: boolean): Cost {
   const z = (location - y) / scale;
   const weight = (degrees + 1) / (degrees + z * z);
   const spread = Math.log1p((z * z) / degrees);
-  const front = logGamma(degrees / 2) - logGamma((degrees + 1) / 2) + 0.5 * Math.log(degrees * Math.PI);
+  if (ofDegrees.degrees !== degrees)
+    ofDegrees = {
+      degrees,
+      front: logGamma(degrees / 2) - logGamma((degrees + 1) / 2) + 0.5 * Math.log(degrees * Math.PI),
+      slope: digamma(degrees / 2) - digamma((degrees + 1) / 2),
+    };
   return {
-    value: front + Math.log(scale) + ((degrees + 1) / 2) * spread,
+    value: ofDegrees.front + Math.log(scale) + ((degrees + 1) / 2) * spread,
     byLocation: (weight * z) / scale,
     byScale: 1 - weight * z * z,
-    byShape: (digamma(degrees / 2) - digamma((degrees + 1) / 2) + spread + (1 - weight * z * z) / degrees) / 2,
+    byShape: (ofDegrees.slope + spread + (1 - weight * z * z) / degrees) / 2,
     ofLocation: (exact ? (degrees + 1) / (degrees + 3) : weight) / scale ** 2,
     ofScale: (2 * degrees) / (degrees + 3),
   };

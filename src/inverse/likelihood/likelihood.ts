@@ -9,8 +9,9 @@
 import { brief, ModelError } from '../../core/errors.js';
 import { gather, mapped, rootMeanSquare, subtract, sum } from '../../core/vector.js';
 import { type Expression, namesIn } from '../../expression/node.js';
-import { buildSparse, type SparseMatrix } from '../../linalg/sparse/matrix.js';
+import type { SparseMatrix } from '../../linalg/sparse/matrix.js';
 import { type Cost, censored, distributions, isCount } from './distributions.js';
+import { Entries } from './entries.js';
 import { type Evaluated, evaluatorOf, type NoiseTerm } from './noise-terms.js';
 import type { PriorTerm } from './number-priors.js';
 
@@ -30,38 +31,42 @@ export interface Weighting {
   readonly byParameter: SparseMatrix;
 }
 
-/** The derivative of a quantity, as entries in the predictions and in the parameters. */
-type Add = (factor: number) => void;
-
 /** Collects residuals with their derivatives. */
 class Residuals {
-  readonly values: number[];
-  /** Triples of row, column and entry. */
-  private readonly entries: Record<'prediction' | 'parameter', number[]> = { prediction: [], parameter: [] };
+  readonly byPrediction: Entries;
+  readonly byParameter: Entries;
+  private readonly room: Float64Array;
   private row = 0;
 
-  constructor(count: number) {
-    this.values = new Array(count).fill(0);
+  /** Beyond those of the `count` data, there may be `further` residuals. */
+  constructor(
+    private count: number,
+    further: number,
+  ) {
+    this.room = new Float64Array(count + further);
+    this.byPrediction = new Entries(count);
+    this.byParameter = new Entries(further);
   }
 
-  /** Sets a residual, or with no `row` adds one. `derive` adds the derivative of its quantity, times a factor. */
-  put(row: number | undefined, slope: number, curvature: number, derive: Add): void {
+  get values(): Float64Array {
+    return this.room.subarray(0, this.count);
+  }
+
+  /** Sets a residual, or with no `row` adds one. The derivative of its quantity is to follow, times the factor returned. */
+  put(row: number | undefined, slope: number, curvature: number): number {
     const root = Math.sqrt(curvature);
-    this.row = row ?? this.values.length;
-    this.values[this.row] = root === 0 ? 0 : slope / root;
-    derive(root);
+    this.row = row ?? this.count++;
+    this.room[this.row] = root === 0 ? 0 : slope / root;
+    return root;
   }
 
   add(by: 'prediction' | 'parameter', column: number, entry: number): void {
-    this.entries[by].push(this.row, column, entry);
+    (by === 'prediction' ? this.byPrediction : this.byParameter).add(this.row, column, entry);
   }
+}
 
-  matrix(by: 'prediction' | 'parameter', columns: number): SparseMatrix {
-    const entries = this.entries[by];
-    return buildSparse(this.values.length, columns, (add) => {
-      for (let k = 0; k < entries.length; k += 3) add(entries[k], entries[k + 1], entries[k + 2]);
-    });
-  }
+function moves(formula: Evaluated | undefined): boolean {
+  return Boolean(formula?.byPrediction || formula?.byParameter.length);
 }
 
 /** One term at one point. With correlation, a datum is taken given the one before it, which shifts and narrows it. */
@@ -111,8 +116,9 @@ class TermAt {
     const { term, data, means } = this;
     const before = term.correlation?.previous[k] ?? -1;
     const location = before < 0 ? means[k] : means[k] + this.carried(k, before) * (data[before] - means[before]);
-    const scale = this.scale(k) * Math.sqrt(-Math.expm1(-2 * this.lag(k)));
-    const [shape, side] = [this.shape?.values[k] ?? 0, term.censored?.[k]];
+    const scale = before < 0 ? this.scale(k) : this.scale(k) * Math.sqrt(-Math.expm1(-2 * this.lag(k)));
+    const shape = this.shape?.values[k] ?? 0;
+    const side = term.censored?.[k];
     return side
       ? censored(term.distribution, side, data[k], location, scale, shape)
       : distributions[term.distribution](data[k], location, scale, shape, exact);
@@ -155,29 +161,34 @@ class TermAt {
     ]);
   }
 
+  private scaleMoves(drift: readonly [number, number][]): boolean {
+    return moves(this.sigma) || moves(this.time) || (this.pools && drift.length > 0);
+  }
+
+  /** The number of the residuals that it adds for scales and shapes. */
+  further(drift: readonly [number, number][]): number {
+    return this.term.rows.length * (Number(this.scaleMoves(drift)) + Number(moves(this.shape)));
+  }
+
   /** Puts the residuals of the term, and returns its cost. `drift` is how the pooled scale follows the parameters. */
   put(out: Residuals, exact: boolean, drift: readonly [number, number][]): number {
     const { term, sigma, shape, time } = this;
-    const moves = (formula: Evaluated | undefined): boolean =>
-      Boolean(formula?.byPrediction || formula?.byParameter.length);
-    const scaleMoves = moves(sigma) || moves(time) || (this.pools && drift.length > 0);
+    const [scaleMoves, shapeMoves] = [this.scaleMoves(drift), moves(shape)];
     let total = 0;
     for (let k = 0; k < term.rows.length; k++) {
       const cost = this.cost(k, exact);
       if (!Number.isFinite(cost.value)) throw this.failure(k);
       total += cost.value;
-      out.put(term.rows[k], cost.byLocation, cost.ofLocation, (factor) => this.addLocation(out, k, factor));
-      if (scaleMoves)
-        out.put(undefined, cost.byScale, cost.ofScale, (factor) => {
-          this.addLogSlopes(out, sigma, k, factor);
-          this.addLogSlopes(out, time, k, factor * this.narrowing(k));
-          if (this.pools) for (const [index, slope] of drift) out.add('parameter', index, factor * slope);
-        });
+      this.addLocation(out, k, out.put(term.rows[k], cost.byLocation, cost.ofLocation));
+      if (scaleMoves) {
+        const factor = out.put(undefined, cost.byScale, cost.ofScale);
+        this.addLogSlopes(out, sigma, k, factor);
+        if (time) this.addLogSlopes(out, time, k, factor * this.narrowing(k));
+        if (this.pools) for (const [index, slope] of drift) out.add('parameter', index, factor * slope);
+      }
       // The squares of the slopes add up to the information on a shape.
-      if (shape && moves(shape))
-        out.put(undefined, cost.byShape, cost.byShape ** 2, (factor) =>
-          this.addLogSlopes(out, shape, k, factor * shape.values[k]),
-        );
+      if (shape && shapeMoves)
+        this.addLogSlopes(out, shape, k, out.put(undefined, cost.byShape, cost.byShape ** 2) * shape.values[k]);
     }
     return total;
   }
@@ -205,7 +216,8 @@ function pool(terms: readonly TermAt[], least: number): number {
       one.pooled = Math.exp(logarithm);
       for (let k = 0; k < one.term.rows.length; k++) {
         const { byScale, ofScale } = one.cost(k, false);
-        [slope, curvature] = [slope + byScale, curvature + ofScale];
+        slope += byScale;
+        curvature += ofScale;
       }
     }
     return { slope, curvature };
@@ -278,23 +290,21 @@ export class LikelihoodModel {
     const drift = pooling
       .flatMap((one) => one.narrowings())
       .map(([index, total]): [number, number] => [index, -total / count]);
-    const out = new Residuals(prediction.length);
+    const out = new Residuals(prediction.length, sum(terms.map((one) => one.further(drift))) + this.priors.length);
     const ofData = sum(terms.map((one) => one.put(out, exact, drift)));
     let ofPriors = 0;
     for (const { index, at } of this.priors) {
       const { value, byLocation, ofLocation } = at(parameters[index], exact);
-      out.put(undefined, byLocation, ofLocation, (factor) => out.add('parameter', index, factor));
+      out.add('parameter', index, out.put(undefined, byLocation, ofLocation));
       ofPriors += value;
     }
     const scales = new Float64Array(prediction.length);
     for (const one of terms) for (let k = 0; k < one.term.rows.length; k++) scales[one.term.rows[k]] = one.scale(k);
-    let matrices: SparseMatrix[] | undefined;
-    const derivatives = (): SparseMatrix[] => {
-      matrices ??= [out.matrix('prediction', prediction.length), out.matrix('parameter', parameters.length)];
-      return matrices;
-    };
+    const residual = out.values;
+    const byPrediction = out.byPrediction.matrix(residual.length, prediction.length);
+    const byParameter = out.byParameter.matrix(residual.length, parameters.length);
     return {
-      residual: Float64Array.from(out.values),
+      residual,
       deviance: 2 * (ofData + ofPriors),
       logLikelihood: -ofData,
       scales,
@@ -302,12 +312,8 @@ export class LikelihoodModel {
       independent: terms.some((one) => one.independent)
         ? sum(terms.map((one) => one.independent ?? one.term.rows.length))
         : undefined,
-      get byPrediction() {
-        return derivatives()[0];
-      },
-      get byParameter() {
-        return derivatives()[1];
-      },
+      byPrediction,
+      byParameter,
     };
   }
 }
