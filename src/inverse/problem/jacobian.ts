@@ -3,7 +3,7 @@
 import { ModelError } from '../../core/errors.js';
 import type { DenseMatrix, LinearOperator } from '../../core/model.js';
 import { allFinite, axpy, times } from '../../core/vector.js';
-import { denseMatrix, denseOperator, toDense } from '../../linalg/dense/matrix.js';
+import { denseMatrix, denseOperator, Transposed, toDense } from '../../linalg/dense/matrix.js';
 import {
   addProduct,
   applySparse,
@@ -90,7 +90,7 @@ export class Jacobian implements LinearOperator {
     const data = matrix.data.map(
       (entry, k) => entry / context.precision[Math.floor(k / columns)] / (slopes?.[k % columns] ?? 1),
     );
-    return denseOperator({ ...matrix, data });
+    return denseOperator(denseMatrix(matrix.rows, columns, data));
   }
 
   /** The change of the residuals that a change of the predictions makes. */
@@ -122,7 +122,17 @@ export class Jacobian implements LinearOperator {
     if (this.matrix) return this.matrix;
     const { rows, columns, context, weighting, slopes, raw } = this;
     context.solves[raw.rows < columns ? 'adjoint' : 'tangent'] += Math.min(raw.rows, columns);
-    const { data } = context.heeding(() => toDense(raw));
+    const plain = context.heeding(() => toDense(raw));
+    if (plain instanceof Transposed && !weighting) {
+      const { data } = plain.source;
+      const weighted = new Float64Array(rows * columns);
+      const { precision } = context;
+      for (let j = 0, k = 0; j < columns; j++)
+        for (let i = 0, slope = slopes?.[j] ?? 1; i < rows; i++, k++) weighted[k] = precision[i] * data[k] * slope;
+      this.matrix = new Transposed(denseMatrix(columns, rows, finite(weighted)));
+      return this.matrix;
+    }
+    const { data } = plain;
     const weighted = !weighting && disposables.has(raw) ? data : new Float64Array(rows * columns);
     if (weighting) {
       addProduct(weighted, 1, weighting.byPrediction, data, columns);
