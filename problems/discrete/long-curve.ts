@@ -22,23 +22,29 @@ export interface LongCurve {
   jacobian(frame: Frame): DenseMatrix;
 }
 
-/** Adds some formulas to their columns of a matrix that is stored by rows. */
+/** Puts some formulas in their columns of a matrix that is stored by rows. */
 type Writer = (frame: Frame, matrix: Float64Array, width: number) => void;
 
-/** True if the points add to rows that follow each other, each to one and with no weight. */
-function isInOrder({ rows, starts, indices, values }: SparseMatrix): boolean {
+/** True if the points add to the rows from `first` on, each to one and with no weight. */
+function isInOrder({ rows, starts, indices, values }: SparseMatrix, first: number): boolean {
   for (let i = 0; i < rows; i++)
-    if (starts[i + 1] !== i + 1 || indices[i] !== indices[0] + i || values[i] !== 1) return false;
+    if (starts[i + 1] !== i + 1 || indices[i] !== first + i || values[i] !== 1) return false;
   return true;
 }
 
-function isPlain({ slots, outputs }: Term): boolean {
-  const known = slots.every(({ input }) => input.kind === 'fixed' || input.kind === 'number');
-  return known && outputs.length === 1 && isInOrder(outputs[0].test);
+/** True if each term has rows of its own, and reads only columns of data and different numbers. */
+function arePlain(terms: readonly Term[]): boolean {
+  let end = 0;
+  return terms.every(({ count, slots, outputs }) => {
+    const numbers = new Set(slots.flatMap(({ input }) => (input.kind === 'number' ? input.index : [])));
+    const known = numbers.size + slots.filter(({ input }) => input.kind === 'fixed').length === slots.length;
+    end += count;
+    return known && outputs.length === 1 && isInOrder(outputs[0].test, end - count);
+  });
 }
 
-function addColumn(matrix: Float64Array, first: number, stride: number, values: Float64Array, count: number): void {
-  for (let i = 0, at = first; i < count; i++, at += stride) matrix[at] += values[i];
+function setColumn(matrix: Float64Array, first: number, stride: number, values: Float64Array, count: number): void {
+  for (let i = 0, at = first; i < count; i++, at += stride) matrix[at] = values[i];
 }
 
 function writerOf(
@@ -56,7 +62,7 @@ function writerOf(
       const inputs = slots.map(({ varies, values }) => (varies ? values.subarray(from, from + length) : values));
       kernel(length, inputs, results);
       for (let k = 0; k < results.length; k++)
-        addColumn(matrix, (firstRow + from) * width + columns[k], width, results[k], length);
+        setColumn(matrix, (firstRow + from) * width + columns[k], width, results[k], length);
     }
   };
 }
@@ -72,7 +78,7 @@ function slopeWriterOf(term: Term): Writer {
 
 /** Undefined unless the rows are many, and the sensors are formulas in columns of data and plain numbers. */
 export function longCurve(sensors: readonly Term[], rows: number, columns: number): LongCurve | undefined {
-  if (rows < leastRows || !sensors.every(isPlain)) return undefined;
+  if (rows < leastRows || !arePlain(sensors)) return undefined;
   const values = sensors.map((term) => writerOf(term, [term.outputs[0].expression], [0]));
   let slopes: Writer[] | undefined;
   const written = (writers: readonly Writer[], frame: Frame, width: number): Float64Array => {

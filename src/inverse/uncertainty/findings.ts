@@ -1,7 +1,7 @@
 /** Tests the residuals for a level by series, a level that grows with the value, serial correlation and outliers. */
 
 import { unlessModelFails } from '../../core/errors.js';
-import { filled, gather, indices, maxAbs, median, norm, sum, times } from '../../core/vector.js';
+import { filled, gather, indices, mapped, maxAbs, median, norm, sum, times } from '../../core/vector.js';
 import { columnNorms, matrixOf } from '../../linalg/dense/matrix.js';
 import { solveLeastSquares } from '../../linalg/dense/svd.js';
 import { fisherTail, studentTail } from '../../special/student.js';
@@ -40,6 +40,7 @@ export interface Findings {
 }
 
 type Fitted = Pattern & { readonly fit: Refit };
+type Errors = ReturnType<Refit['residuals']>;
 type Parts = NonNullable<Task['problem']['parts']>;
 
 /** The chance of such a gain in the likelihood from this many more parameters. */
@@ -64,19 +65,28 @@ function grownSizes(sizes: Float64Array, floor: number, shares: Float64Array): F
   return grown;
 }
 
-/** The size of each error, allowing for the share of it that the fit follows. */
-function standardized(errors: Float64Array, leverages: Float64Array): Float64Array {
-  const standard = new Float64Array(errors.length);
-  for (let i = 0; i < standard.length; i++)
-    if (leverages[i] < 0.999) standard[i] = Math.abs(errors[i]) / Math.sqrt(1 - leverages[i]);
-  return standard;
+/** The size of an error, allowing for the share of it that the fit follows. */
+function standardized(error: number, leverage: number): number {
+  return leverage < 0.999 ? Math.abs(error) / Math.sqrt(1 - leverage) : 0;
 }
 
-/** Whether value < factor × median. A count settles that unless the value lies between the two middle ones. */
-function isBelowMedian(value: number, factor: number, all: Float64Array): boolean {
+function worstRow({ errors, leverageOf }: Errors): number {
+  let row = 0;
+  for (let i = 0, largest = 0; i < errors.length; i++) {
+    const size = standardized(errors[i], leverageOf(i));
+    if (!(size > largest)) continue;
+    largest = size;
+    row = i;
+  }
+  return row;
+}
+
+/** Whether size < factor × the median size. A count settles that unless it lies between the two middle ones. */
+function isBelowMedian(size: number, factor: number, { errors, leverageOf }: Errors): boolean {
   let above = 0;
-  for (let i = 0; i < all.length; i++) if (value < factor * all[i]) above++;
-  return 2 * above === all.length ? value < factor * median(all) : 2 * above > all.length;
+  for (let i = 0; i < errors.length; i++) if (size < factor * standardized(errors[i], leverageOf(i))) above++;
+  if (2 * above !== errors.length) return 2 * above > errors.length;
+  return size < factor * median(mapped(errors, (error, i) => standardized(error, leverageOf(i))));
 }
 
 class Study {
@@ -101,14 +111,14 @@ class Study {
   private withLevels(from: Fitted): Fitted {
     let best = from;
     for (let pass = 0, gain = Infinity; pass < 8 && gain > 0.3; pass++) {
-      const { errors, leverages } = best.fit.residuals();
+      const { errors, leverageOf } = best.fit.residuals();
       const sizes = best.sizes.slice();
       for (const { rows } of this.parts) {
         let [squares, freedom] = [0, 0];
         for (let k = 0; k < rows.length; k++) {
           if (sizes[rows[k]] === Infinity) continue;
           squares += errors[rows[k]] ** 2;
-          freedom += 1 - leverages[rows[k]];
+          freedom += 1 - leverageOf(rows[k]);
         }
         const factor = Math.max(1e-3, Math.sqrt(squares / Math.max(1, freedom) / best.fit.variance) || 1);
         for (let k = 0; k < rows.length; k++) sizes[rows[k]] *= factor;
@@ -208,16 +218,17 @@ class Study {
     const suspects: Outlier[] = [];
     let [current, certain] = [from, 0];
     while (this.levels && suspects.length < Math.min(mostOutliers, 1 + m / 8)) {
-      const { errors, leverages } = current.fit.residuals();
-      const standard = standardized(errors, leverages);
-      const row = standard.indexOf(maxAbs(standard));
+      const all = current.fit.residuals();
+      const row = worstRow(all);
+      const [error, leverage] = [all.errors[row], all.leverageOf(row)];
+      const size = standardized(error, leverage);
       const freedom = this.residuals.freedom - suspects.length - 1;
-      if (freedom < leastFreedom.part || !(standard[row] > 0)) break;
-      const rest = (current.fit.variance * (freedom + 1) - standard[row] ** 2) / freedom;
-      const ratio = standard[row] / Math.sqrt(Math.max(least, rest));
-      suspects.push({ row, ratio, error: (errors[row] * current.sizes[row]) / (1 - leverages[row]) });
+      if (freedom < leastFreedom.part || !(size > 0)) break;
+      const rest = (current.fit.variance * (freedom + 1) - size ** 2) / freedom;
+      const ratio = size / Math.sqrt(Math.max(least, rest));
+      suspects.push({ row, ratio, error: (error * current.sizes[row]) / (1 - leverage) });
       if (m * studentTail(ratio, freedom) < chances.outlier) certain = suspects.length;
-      else if (isBelowMedian(standard[row], 7, standard)) break;
+      else if (isBelowMedian(size, 7, all)) break;
       current = this.fitted(current.sizes.with(row, Infinity), 0);
     }
     return suspects.slice(0, certain);

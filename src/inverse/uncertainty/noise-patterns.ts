@@ -19,13 +19,15 @@ export interface Refit {
   /** The square of that level. */
   readonly variance: number;
   /** In units of the pattern, and each with the share of it that the fit follows. */
-  residuals(): { errors: Float64Array; leverages: Float64Array };
+  residuals(): { errors: Float64Array; leverageOf: (row: number) => number };
 }
 
 interface Tally {
   readonly logSize: number;
   readonly absent: number;
   readonly pairs: number;
+  /** True if every size is 1. */
+  readonly plain: boolean;
 }
 
 const largestProduct = 1e30;
@@ -116,8 +118,11 @@ export class Residuals {
     let product = 1;
     let absent = 0;
     let pairs = 0;
+    let plain = true;
     for (let i = 0; i < sizes.length; i++) {
       if (previous[i] >= 0 && sizes[i] + sizes[previous[i]] < Infinity) pairs++;
+      if (sizes[i] === 1) continue;
+      plain = false;
       if (sizes[i] === Infinity) absent++;
       else product *= sizes[i];
       // One logarithm serves as many sizes as can be multiplied far from overflow.
@@ -125,7 +130,7 @@ export class Residuals {
       logSize += Math.log(product);
       product = 1;
     }
-    return { logSize: logSize + Math.log(product), absent, pairs };
+    return { logSize: logSize + Math.log(product), absent, pairs, plain };
   }
 
   /** A datum of infinite size is left out. The sizes must not change afterwards. */
@@ -137,7 +142,7 @@ export class Residuals {
     const pivots = indices(p + 1).map((j) => gram.data[j * (p + 2)]);
     const tally = this.tallies.get(sizes) ?? this.tally(sizes);
     this.tallies.set(sizes, tally);
-    const { logSize, absent, pairs } = tally;
+    const { logSize, absent, pairs, plain } = tally;
     const freedom = this.freedom - absent;
     const spread = logSize + (pairs / 2) * Math.log1p(-(correlation ** 2)) + sum(pivots.slice(0, p).map(Math.log));
     const counted = this.exact ? freedom : freedom + this.absorbed;
@@ -145,8 +150,10 @@ export class Residuals {
       logLikelihood: sound ? -spread - counted * Math.log(pivots[p]) : -Infinity,
       variance: sound ? pivots[p] ** 2 / freedom : 0,
       residuals: () => {
-        const leverages = filled(sizes.length, this.exact ? 0 : this.absorbed / sizes.length);
-        const own = this.whitened(pattern);
+        const own = p === 0 && correlation === 0 && plain ? [this.values] : this.whitened(pattern);
+        const even = this.absorbed / sizes.length;
+        if (p === 0) return { errors: own[0], leverageOf: () => even };
+        const leverages = new Float64Array(sizes.length);
         for (let j = 0; sound && j < p; j++) {
           rescale(own[j], 1 / pivots[j]);
           for (let i = 0; i < leverages.length; i++) leverages[i] += own[j][i] ** 2;
@@ -154,7 +161,7 @@ export class Residuals {
             for (let i = 0, share = gram.data[j * (p + 1) + k]; i < leverages.length; i++)
               own[k][i] -= share * own[j][i];
         }
-        return { errors: own[p], leverages };
+        return { errors: own[p], leverageOf: (row) => leverages[row] };
       },
     };
   }
