@@ -59,24 +59,29 @@ export function decodeText(bytes: Uint8Array, name: string, given?: string): { t
   );
 }
 
-function isOrdinary(bytes: Uint8Array, at: number): boolean {
-  const byte = bytes[at];
-  return byte === carriageReturn ? bytes[at + 1] === lineFeed : byte > 0 && byte < beyondAscii;
+/** The last byte of some that is zero, beyond ASCII, or a carriage return without a line feed; or −1. */
+function lastUnusual(bytes: Uint8Array, from: number, to: number): number {
+  for (let at = to - 1; at >= from; at--) {
+    const byte = bytes[at];
+    if (byte === carriageReturn ? bytes[at + 1] !== lineFeed : byte === 0 || byte >= beyondAscii) return at;
+  }
+  return -1;
 }
 
 /** Where the lines begin that are ASCII down to the end of the file, and end in LF or CR LF. */
 function startOfAscii(bytes: Uint8Array): number {
   if (bytes[bytes.length - 1] === 0x1a) return bytes.length;
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  let at = bytes.length - 1;
-  while (at >= 0) {
-    // Four bytes at once, if none is beyond ASCII, zero or a carriage return.
-    const word = at >= 3 ? view.getInt32(at - 3, true) : 0;
-    if (((word | (word - 0x01010101) | ((word ^ 0x0d0d0d0d) - 0x01010101)) & 0x80808080) === 0) at -= 4;
-    else if (isOrdinary(bytes, at)) at--;
-    else return bytes.indexOf(lineFeed, at) + 1 || bytes.length;
+  const first = -bytes.byteOffset & 3;
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset + first, (bytes.length - first) >> 2);
+  let found = lastUnusual(bytes, first + 4 * words.length, bytes.length);
+  for (let k = words.length - 1; k >= 0 && found < 0; k--) {
+    // Four bytes at once, if all lie above the carriage return and within ASCII.
+    const word = words[k];
+    if (((word | ((word - 0x0e0e0e0e) | 0)) & 0x80808080) !== 0)
+      found = lastUnusual(bytes, first + 4 * k, first + 4 * k + 4);
   }
-  return 0;
+  if (found < 0) found = lastUnusual(bytes, 0, first);
+  return found < 0 ? 0 : bytes.indexOf(lineFeed, found) + 1 || bytes.length;
 }
 
 /** True if the bytes differ from the `decoded` ones only by a carriage return before some line feeds. */
@@ -94,7 +99,7 @@ export function decodeToUtf8(bytes: Uint8Array, name: string, given?: string): {
   const extendsAscii = given === undefined ? !wideEncoding(bytes) : /^(?:utf-?8|windows-1252|latin1)$/i.test(given);
   // The first bytes tell the encoding, so they are always among those that are decoded.
   const least = bytes.indexOf(lineFeed, tellingBytes) + 1 || bytes.length;
-  const cut = extendsAscii ? Math.max(least, startOfAscii(bytes)) : bytes.length;
+  const cut = extendsAscii && least < bytes.length ? Math.max(least, startOfAscii(bytes)) : bytes.length;
   const { text, encoding } = decodeText(bytes.subarray(0, cut), name, given);
   const head = new TextEncoder().encode(text);
   if (cut === bytes.length) return { utf8: head, encoding };

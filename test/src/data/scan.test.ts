@@ -61,8 +61,9 @@ describe('a file that is left in its bytes', () => {
       const rows = (): string => (trial % 2 ? '1,2\n' : '1,2\r\n').repeat(1000 * random());
       const encoding = (['utf8', 'latin1', 'utf16le'] as const)[trial % 3];
       const bytes = Buffer.from(piece() + rows() + piece() + rows() + piece(), encoding);
+      const shifted = Buffer.concat([Buffer.alloc(trial % 5), bytes]).subarray(trial % 5);
       const partly = attempt(() => {
-        const { utf8, encoding } = decodeToUtf8(bytes, 'f');
+        const { utf8, encoding } = decodeToUtf8(shifted, 'f');
         return { text: Buffer.from(utf8).toString().replaceAll('\r\n', '\n'), encoding };
       });
       expect(partly).toEqual(attempt(() => decodeText(bytes, 'f')));
