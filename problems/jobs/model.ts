@@ -1,6 +1,7 @@
 /** A problem as a `Model`, for a driver of one's own. */
 
 import type { DenseMatrix, Model } from '../../src/core/model.js';
+import { toList } from '../../src/core/vector.js';
 import type { InverseProblem } from '../../src/inverse/types.js';
 import { denseMatrix, toDense } from '../../src/linalg/dense/matrix.js';
 import { describe } from '../description/describe.js';
@@ -56,7 +57,7 @@ export async function buildModel(problem: Problem): Promise<DescribedModel> {
     penalties,
     names,
     ...defined(beliefs),
-    series: discrete.series,
+    series: discrete.series.map(toList),
     unknowns: Object.fromEntries(layouts),
   };
 }

@@ -3,7 +3,7 @@
 import { InputError } from '../../src/core/errors.js';
 import type { Model } from '../../src/core/model.js';
 import { quote, suggest } from '../../src/core/suggest.js';
-import { concatenate, distinctRows, median, sum, tabulateIntegers } from '../../src/core/vector.js';
+import { concatenate, distinctRows, median, range, sum, tabulate } from '../../src/core/vector.js';
 import type { NoiseTerm } from '../../src/inverse/likelihood/noise-terms.js';
 import type { TaskProblem } from '../../src/inverse/problem/task.js';
 import type { FitOptions } from '../../src/inverse/types.js';
@@ -20,12 +20,17 @@ import { type Data, isSimulated } from './synthetic.js';
 /** In standard errors: how near its minimum a fit must end. */
 const tolerances = { automaticCells: 0.02, hybrid: 2e-3, other: 1e-4 };
 
+function isSorted(values: ArrayLike<number>): boolean {
+  for (let i = 1; i < values.length; i++) if (values[i] < values[i - 1]) return false;
+  return true;
+}
+
 /** Runs of data in the order of time at each place or, where each place has few times, in the order of place. */
-function orderedSeries(runs: readonly Run[]): number[][] {
+function orderedSeries(runs: readonly Run[]): Int32Array[] {
   return runs.flatMap(({ readings }) =>
     readings.flatMap(({ rows, columns, series, subtracted }) => {
       if (subtracted) return [];
-      const arrange = (along: string | undefined): number[][] => {
+      const arrange = (along: string | undefined): Int32Array[] => {
         const others = series.coordinates
           .filter((name) => name !== along)
           .map((name) => columns.get(name) as Float64Array);
@@ -33,9 +38,10 @@ function orderedSeries(runs: readonly Run[]): number[][] {
         const { firsts, labels } = distinctRows(others, rows.length);
         // Fewer than three data to a line, on average, make no series.
         if (along !== undefined && rows.length < 3 * firsts.length) return [];
+        if (firsts.length === 1 && isSorted(position)) return [rows];
         const lines = firsts.map((): number[] => []);
         for (let i = 0; i < rows.length; i++) lines[labels[i]].push(i);
-        return lines.map((line) => line.sort((a, b) => position[a] - position[b]).map((i) => rows[i]));
+        return lines.map((line) => new Int32Array(line.sort((a, b) => position[a] - position[b])).map((i) => rows[i]));
       };
       for (const along of series.coordinates) {
         const lines = arrange(along);
@@ -48,7 +54,7 @@ function orderedSeries(runs: readonly Run[]): number[][] {
 
 /** A description as an inverse problem: its parameters and its model, at any resolution. */
 export class DiscreteProblem extends Builder {
-  private ordered?: number[][];
+  private ordered?: Int32Array[];
   private readonly stated?: readonly StatedNoise[];
 
   constructor(description: Description) {
@@ -72,7 +78,7 @@ export class DiscreteProblem extends Builder {
     return this.layoutOf(level) as Parameters;
   }
 
-  get series(): number[][] {
+  get series(): Int32Array[] {
     this.ordered ??= orderedSeries(this.runs);
     return this.ordered;
   }
@@ -97,7 +103,9 @@ export class DiscreteProblem extends Builder {
     const times = concatenate(
       this.description.series.map((one) => one.columns.get(timeOf(one) ?? '') ?? new Float64Array(one.count)),
     );
-    const gaps = this.series.flatMap((rows) => rows.slice(1).map((row, k) => times[row] - times[rows[k]]));
+    const gaps = concatenate(
+      this.series.map((rows) => tabulate(rows.length - 1, (k) => times[rows[k + 1]] - times[rows[k]])),
+    );
     return gaps.length > 0 && gaps.every((gap) => gap > 0) ? median(gaps) : undefined;
   }
 
@@ -120,7 +128,7 @@ export class DiscreteProblem extends Builder {
     let end = 0;
     const parts = description.series.map(({ name, count }) => {
       end += count;
-      return { name, rows: tabulateIntegers(count, (i) => end - count + i) };
+      return { name, rows: range(count, end - count) };
     });
     const placeOf = (row: number): string => {
       const k = parts.findLastIndex(({ rows }) => rows[0] <= row);

@@ -4,6 +4,7 @@ import type { DenseMatrix } from '../../core/model.js';
 import { axpy, dot, norm, scaled } from '../../core/vector.js';
 import { applyDense, applyDenseTranspose, columnNorms, denseMatrix, matrixOf } from '../../linalg/dense/matrix.js';
 import { asColumn, svd } from '../../linalg/dense/svd.js';
+import { isTall, reducedRows } from '../../linalg/dense/tall.js';
 import type { Point, Task } from '../problem/task.js';
 
 /** Columns of unit length that are dependent to this degree cannot be told apart. */
@@ -32,8 +33,11 @@ export class LocalModel {
   readonly fullRank: boolean;
 
   constructor(task: Task, point: Point) {
-    const jacobian = point.jacobian.toDense();
-    const gradient = applyDenseTranspose(jacobian, point.residual);
+    const whole = { matrix: point.jacobian.toDense(), vector: point.residual };
+    const { matrix: jacobian, vector: residual } = isTall(whole.matrix)
+      ? reducedRows(whole.matrix, whole.vector)
+      : whole;
+    const gradient = applyDenseTranspose(jacobian, residual);
     this.norms = columnNorms(jacobian);
     this.free = task.movable(point.x, gradient).filter((i) => !task.fades(point, i, gradient[i], this.norms[i]));
     const count = this.free.length;
@@ -45,7 +49,7 @@ export class LocalModel {
       for (let i = 0; i < rank; i++)
         this.matrix.data[i * jacobian.columns + column] = rows.data[j * rank + i] * this.norms[column];
     });
-    this.target = left.applyTranspose(asColumn(point.residual)).data.slice(0, rank);
+    this.target = left.applyTranspose(asColumn(residual)).data.slice(0, rank);
     this.reach = norm(this.target);
     this.fullRank = rank === count;
   }

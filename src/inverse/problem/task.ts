@@ -4,7 +4,7 @@ import { brief, InputError, ModelError, requireLength, unlessModelFails } from '
 import { checkInterrupt, interruptible } from '../../core/interrupt.js';
 import type { Linearization, LinearOperator, Model } from '../../core/model.js';
 import { type Team, withTeam } from '../../core/team.js';
-import { allFinite, dot, filled, indices, norm, subtract, tabulate, times } from '../../core/vector.js';
+import { allFinite, dot, filled, indices, mapped, norm, subtract, tabulate, times } from '../../core/vector.js';
 import { denseMatrix, denseOperator } from '../../linalg/dense/matrix.js';
 import { applySparse } from '../../linalg/sparse/matrix.js';
 import { LikelihoodModel, type Weighting } from '../likelihood/likelihood.js';
@@ -41,6 +41,15 @@ function vectorOf(
       throw new InputError(`it must be ${wanted}, not ${values[i]}`, [name, i]);
   }
   return new Float64Array(values);
+}
+
+/** The first datum whose squared residual is not finite, or −1. */
+function firstOverflow(prediction: Float64Array, data: Float64Array, precision: Float64Array): number {
+  for (let i = 0; i < data.length; i++) {
+    const residual = (prediction[i] - data[i]) * precision[i];
+    if (!(residual * residual < Infinity)) return i;
+  }
+  return -1;
 }
 
 /** Serves the points of a linear model from one linearisation, which many fits share. */
@@ -139,9 +148,9 @@ export class Task {
     const ordered = (value: number): boolean => !Number.isNaN(value);
     this.model = problem.model;
     this.data = vectorOf('data', data, m, Number.isFinite, 'finite');
-    const given = typeof sigma === 'object' ? sigma : filled(m, sigma ?? 1);
-    const sigmas = vectorOf('sigma', given, m, (value) => value > 0 && value < Infinity, 'positive');
-    this.precision = sigmas.map((value) => 1 / value);
+    const given = typeof sigma === 'number' ? filled(m, sigma) : sigma;
+    const sigmas = given && vectorOf('sigma', given, m, (value) => value > 0 && value < Infinity, 'positive');
+    this.precision = sigmas ? mapped(sigmas, (value) => 1 / value) : filled(m, 1);
     const first = vectorOf('start', start, n, Number.isFinite, 'finite');
     const least = min ? vectorOf('min', min, n, ordered, 'a number') : filled(n, -Infinity);
     const most = max ? vectorOf('max', max, n, ordered, 'a number') : filled(n, Infinity);
@@ -166,10 +175,10 @@ export class Task {
       options.lengths?.map((found) => found?.length),
     );
     this.numbers = numbersOf(this.blocks, n);
-    this.likelihood = likelihoodOf(problem, this.data, sigma === undefined ? undefined : sigmas, this.numbers);
+    this.likelihood = likelihoodOf(problem, this.data, sigmas, this.numbers);
     this.knownNoise = sigma !== undefined || this.likelihood !== undefined;
     this.linear = Boolean(this.model.linear) && !this.likelihood && !this.scales.any;
-    this.dataSize = norm(times(this.data, this.precision));
+    this.dataSize = norm(sigmas ? times(this.data, this.precision) : this.data);
     this.whitening = problem.correlation
       ? whiteningOf(problem.series ?? [indices(m)], this.precision, problem.correlation, n)
       : undefined;
@@ -300,7 +309,9 @@ export class Task {
   }
 
   private weigh(differences: Float64Array): Float64Array {
-    return this.whitening ? applySparse(this.whitening.byPrediction, differences) : times(differences, this.precision);
+    return this.whitening
+      ? applySparse(this.whitening.byPrediction, differences)
+      : times(differences, this.precision, differences);
   }
 
   /** Its solves count as this task's if `solves` are those. */
@@ -346,7 +357,7 @@ export class Task {
   }
 
   private weighted(x: Float64Array, prediction: Float64Array, exact: boolean): Omit<Point, 'x' | 'jacobian'> {
-    const row = prediction.findIndex((value, i) => !Number.isFinite(((value - this.data[i]) * this.precision[i]) ** 2));
+    const row = firstOverflow(prediction, this.data, this.precision);
     const weighting = row < 0 ? this.likelihood?.at(this.scales.plain(x), prediction, exact) : undefined;
     const residual = weighting?.residual ?? this.weigh(subtract(prediction, this.data));
     const misfit = dot(residual, residual);
@@ -364,7 +375,7 @@ export class Task {
     const values = this.weighted(x, prediction, false);
     const { weighting, deviance } = values;
     const point = { ...values, x, deviance: deviance + surplus, jacobian: jacobianOf(weighting) };
-    if (weighting) this.dataSize = norm(this.data.map((value, i) => value / weighting.scales[i]));
+    if (weighting) this.dataSize = norm(mapped(this.data, (value, i) => value / weighting.scales[i]));
     if (point.deviance < (this.best?.deviance ?? Infinity)) this.best = point;
     return point;
   }

@@ -1,10 +1,11 @@
 /** The singular value decomposition, and least squares by it. */
 
 import type { DenseMatrix } from '../../core/model.js';
-import { copy, maxAbs, rescale, scaled, tabulate } from '../../core/vector.js';
+import { axpy, copy, dot, indices, maxAbs, rescale, scaled, tabulate } from '../../core/vector.js';
 import { reflect, reflectFromRight, residently } from './arithmetic.js';
 import { denseMatrix, transpose } from './matrix.js';
 import { Orthogonal } from './orthogonal.js';
+import { isTall } from './tall.js';
 
 /**
  * A = U diag(values) Vᵀ with falling values. U and V are square, and are kept as products of simple factors: applying
@@ -97,6 +98,22 @@ function diagonalize(d: Float64Array, e: Float64Array, svd: Svd): void {
   }
 }
 
+/** R in factor · A = Q R. The columns become the reflections of Q, so that there is one copy of A in all. */
+function triangleOf({ rows, columns, data }: DenseMatrix, factor: number, q: Orthogonal): DenseMatrix {
+  const all = indices(columns).map(() => new Float64Array(rows));
+  for (const [j, column] of all.entries()) for (let i = 0; i < rows; i++) column[i] = factor * data[i * columns + j];
+  const triangle = denseMatrix(columns, columns);
+  for (let k = 0; k < columns; k++) {
+    const v = all[k].subarray(k);
+    triangle.data[k * columns + k] = q.addReflection(v, k);
+    for (let j = k + 1; j < columns; j++) {
+      const rest = all[j].subarray(k);
+      [triangle.data[k * columns + j]] = axpy(rest, -dot(v, rest), v);
+    }
+  }
+  return triangle;
+}
+
 export function svd(matrix: DenseMatrix): Svd {
   const { rows, columns } = matrix;
   if (rows < columns) {
@@ -107,9 +124,12 @@ export function svd(matrix: DenseMatrix): Svd {
 
   const [d, e] = [new Float64Array(columns), new Float64Array(Math.max(columns - 1, 0))];
   const result = { values: d, left: new Orthogonal(columns), right: new Orthogonal(columns) };
-  residently(denseMatrix(rows, columns, scaled(matrix.data, 1 / scale)), (a) => {
+  const unit = isTall(matrix)
+    ? triangleOf(matrix, 1 / scale, result.left)
+    : denseMatrix(rows, columns, scaled(matrix.data, 1 / scale));
+  residently(unit, (a) => {
     for (let k = 0; k < columns; k++) {
-      const column = tabulate(rows - k, (i) => a.data[(k + i) * columns + k]);
+      const column = tabulate(a.rows - k, (i) => a.data[(k + i) * columns + k]);
       d[k] = result.left.addReflection(column, k);
       if (k + 1 === columns) break;
       reflect(a, column, k, k + 1);
