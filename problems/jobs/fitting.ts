@@ -1,8 +1,7 @@
 /** Fits a problem on ever finer grids, until they no longer matter. */
 
-import { InputError, ModelError } from '../../src/core/errors.js';
+import { ModelError } from '../../src/core/errors.js';
 import { Interrupted, interruptible } from '../../src/core/interrupt.js';
-import { mapped, norm, subtract, times } from '../../src/core/vector.js';
 import { canStopEarly } from '../../src/inverse/drivers/early-stopping.js';
 import { cutShort, type Judged, judge, type Minimum, minimize, parametersOf } from '../../src/inverse/fit.js';
 import type { TaskOptions } from '../../src/inverse/problem/task.js';
@@ -11,7 +10,7 @@ import type { Discretization } from '../discrete/discretize.js';
 import { coarsest, type Resolution } from '../discrete/grids.js';
 import { assumptionWarnings } from '../resolution/assumptions.js';
 import { type Axis, axesOf, isAffordable } from '../resolution/builder.js';
-import { DiscreteProblem } from '../resolution/discrete-problem.js';
+import type { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { Refinement } from '../resolution/refinement.js';
 import {
   checkResolution,
@@ -25,19 +24,14 @@ import {
 import { errorWeights, settle } from '../resolution/settle.js';
 import { blamingInstability, stabilityWarnings } from '../resolution/stability.js';
 import type { Data } from '../resolution/synthetic.js';
-import { lengthsOf, thinned } from './warm-start.js';
+import { lengthsOf, type WarmStart, warmStart } from './warm-start.js';
 
 /** The first fit runs on grids that get the prediction at the start right to this share, and that can be run this often. */
 const rough = { accuracy: 0.03, solves: 100 };
 /** A fit from a good start takes about this many iterations, and its error bars and checks this many more runs. */
 const refit = { iterations: 2, checks: 4 };
 
-/** A fit on fewer cells gets this many iterations, and serves if it leaves at most this share of the first misfit on the given ones. */
-const mostPreludeIterations = 25;
-const keptShare = 0.1;
-/** Coarse cells were sound if finer ones raise the misfit by less than this factor. */
-const soundGrowth = 1.5;
-/** The same holds of automatic cells that miss their goal by less than this factor. */
+/** Automatic cells that miss their goal by less than this factor are good enough to settle the length of a prior. */
 const soundExcess = 4;
 
 /** Runs `work`, and says of a model that fails that it did so at the start. */
@@ -102,10 +96,10 @@ function solvesOfNextFit({ task, outcome: { iterations } }: Minimum): number {
 
 class Fitting {
   readonly rounds: Round[] = [];
-  /** A fit on fewer cells than were given, from which the first round started. */
+  /** What the next fit takes over from a smaller one. */
+  private handed: WarmStart = {};
   prelude?: Minimum;
   private from?: Float64Array;
-  private lengths?: TaskOptions['lengths'];
   private restarted = false;
 
   constructor(
@@ -115,36 +109,20 @@ class Fitting {
     private readonly options: TaskOptions,
   ) {}
 
-  /** Finds the start of the first fit on fewer cells, where that pays. If it does not come out well, the start stays. */
   async warmUp(): Promise<void> {
-    const { discrete, refinement, options } = this;
-    const { model, resolution } = refinement.grids;
-    const fine = discrete.parameters(0);
-    const description = !options.from && thinned(discrete, Boolean(model.linear) && !fine.beliefs.scales);
-    if (!description) return;
-    try {
-      const data = this.dataFor(resolution);
-      const coarse = new DiscreteProblem(description);
-      const settings = { ...options, uncertainty: false, maxIterations: mostPreludeIterations };
-      const { minimum } = await new Fitting(coarse, begin(coarse, options.signal), () => data, settings).fit();
-      this.prelude = minimum;
-      if (minimum.outcome.stopReason !== 'converged') return;
-      const from = mapped(fine.transfer(coarse.parameters(0), parametersOf(minimum)), (value, i) =>
-        Math.min(fine.max[i], Math.max(fine.min[i], value)),
-      );
-      const precision = precisionOf(minimum);
-      const misfitOf = (prediction: Float64Array): number =>
-        norm(times(subtract(prediction, data.values), precision)) ** 2;
-      const [there, here] = [
-        minimum.outcome.point.prediction,
-        interruptible(options.signal, () => model.predict(from)),
-      ].map(misfitOf);
-      if (!(here < Math.max(soundGrowth * there, 2 * keptShare * minimum.outcome.history[0]))) return;
-      [this.from, this.lengths] = [from, lengthsOf(minimum, here < soundGrowth * there)];
-    } catch (error) {
-      // Whatever is wrong with the problem itself shows again on its own cells.
-      if (!(error instanceof ModelError || error instanceof InputError || error instanceof Interrupted)) throw error;
-    }
+    const { discrete, options } = this;
+    const { model, resolution } = this.refinement.grids;
+    const large = {
+      discrete,
+      data: () => this.dataFor(resolution),
+      predict: (parameters: Float64Array) => interruptible(options.signal, () => model.predict(parameters)),
+    };
+    const linear = Boolean(model.linear) && !discrete.parameters(0).beliefs.scales;
+    this.handed = await warmStart(large, linear, async (small, data, settings) => {
+      const fitting = new Fitting(small, begin(small, options.signal), () => data, { ...options, ...settings });
+      return (await fitting.fit()).minimum;
+    });
+    this.prelude = this.handed.prelude;
   }
 
   /** Fits on the present grids. A linear model is run at its start and its solution alone, so it keeps its steps. */
@@ -156,7 +134,8 @@ class Fitting {
       ...discrete.fitOptions(grids.resolution.functions),
       spareSolves: () => spareSolves(refinement.grids),
       fixedModel: () => kept.model,
-      lengths: this.lengths,
+      lengths: this.handed.lengths,
+      warm: from ? undefined : this.handed.warm,
       ...this.options,
     };
     let kept = grids;
@@ -194,7 +173,7 @@ class Fitting {
     rounds[rounds.length - 1] = { ...rounds[rounds.length - 1], effects };
     if (rounds.length === 1) refinement.forgetStart();
 
-    this.lengths = lengthsOf(minimum, (effects.get('space')?.excess ?? 0) < soundExcess);
+    this.handed = { lengths: lengthsOf(minimum, (effects.get('space')?.excess ?? 0) < soundExcess) };
     const level = grids.resolution.functions;
     const solves = solvesOfNextFit(minimum);
     const automatic = axesOf(discrete.description).filter((entry) => entry.automatic);

@@ -18,7 +18,9 @@ import { axesOf, Builder } from './builder.js';
 import { type Data, isSimulated } from './synthetic.js';
 
 /** In standard errors: how near its minimum a fit must end. */
-const tolerances = { automaticCells: 0.02, hybrid: 2e-3, other: 1e-4 };
+const tolerances = { automaticCells: 0.02, manyRows: 0.01, hybrid: 2e-3, other: 1e-4 };
+
+const manyRows = 100_000;
 
 function isSorted(values: ArrayLike<number>): boolean {
   for (let i = 1; i < values.length; i++) if (values[i] < values[i - 1]) return false;
@@ -149,9 +151,10 @@ export class DiscreteProblem extends Builder {
     };
   }
 
-  /** A discretised model is only good to a share of a standard error, so its minimum need not be found to round-off. */
+  /** A discretised model is only good to a share of a standard error, so its minimum need not be found to round-off. Nor need that of very many rows. */
   private get tolerance(): number | undefined {
-    if (this.description.states.size === 0) return undefined;
+    if (this.description.states.size === 0)
+      return sum(this.description.series.map(({ count }) => count)) >= manyRows ? tolerances.manyRows : undefined;
     if (this.description.hybrid) return tolerances.hybrid;
     const automaticCells = axesOf(this.description).some(({ axis, automatic }) => axis === 'space' && automatic);
     return automaticCells ? tolerances.automaticCells : tolerances.other;

@@ -260,7 +260,9 @@ export function indicesWhere(length: number, passes: (i: number) => unknown): In
 }
 
 export function toList(a: ArrayLike<number>): number[] {
-  const list = new Array<number>(a.length);
+  // A list that begins with a fraction is laid out for doubles at once, and not a second time when it meets one.
+  const list = [0.5];
+  list.length = a.length;
   for (let i = 0; i < a.length; i++) list[i] = a[i];
   return list;
 }

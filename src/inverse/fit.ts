@@ -2,7 +2,7 @@
 
 import { InputError, ModelError, requireLength } from '../core/errors.js';
 import { Interrupted } from '../core/interrupt.js';
-import { dot, mapped, subtract } from '../core/vector.js';
+import { mapped } from '../core/vector.js';
 import { chooseDriver, runDriver } from './drivers/drivers.js';
 import { canStopEarly } from './drivers/early-stopping.js';
 import { hiddenCorrelation } from './drivers/memory.js';
@@ -87,12 +87,13 @@ function correlationOf(task: Task, outcome: Outcome): number | undefined {
 export async function minimize(problem: TaskProblem, options: TaskOptions): Promise<Minimum> {
   let task = new Task(problem, options);
   const driver = chooseDriver(task);
-  const { from, starts = 1 } = options;
+  const { from, warm, starts = 1 } = options;
   if (from) requireLength('from', from, task.start.length);
   if (!(Number.isInteger(starts) && starts >= 1))
     throw new InputError(`it must be a whole number from 1 up, not ${starts}`, ['method', 'starts']);
   requireSampleable(task);
-  const first = task.clamp(from ? task.scales.sought(Float64Array.from(from)) : task.start);
+  const given = from ?? warm;
+  const first = task.clamp(given ? task.scales.sought(Float64Array.from(given)) : task.start);
   const early = (window: Task, start: Float64Array): Promise<Outcome> =>
     descendFrom(start, chooseDriver(window), window);
   const descend = async (start: Float64Array): Promise<Outcome> => {
@@ -177,7 +178,8 @@ async function assess(minimum: Minimum, margins?: Float64Array): Promise<Judged>
   const { point, stopReason, iterations, history, blocks, weightCurve } = outcome;
   const errors = spread && (await errorsOf(minimum, spread, margins ?? new Float64Array(point.x.length)));
   const sample = spread && task.options.samples ? await samplePosterior(task, outcome, spread) : undefined;
-  const residual = subtract(point.prediction, task.data);
+  let residualSumOfSquares = 0;
+  for (let i = 0; i < task.data.length; i++) residualSumOfSquares += (point.prediction[i] - task.data[i]) ** 2;
   const fit: Fit = {
     converged: stopReason === 'converged' || stopReason === 'discrepancy',
     stopReason,
@@ -188,7 +190,7 @@ async function assess(minimum: Minimum, margins?: Float64Array): Promise<Judged>
     parameters: parametersOf(minimum),
     prediction: point.prediction,
     objective: task.objective(point, outcome.weights, blocks),
-    residualSumOfSquares: dot(residual, residual),
+    residualSumOfSquares,
     weights: spread?.posterior.weights ?? outcome.weights,
     materns: blocks?.some(({ matern }) => matern)
       ? blocks.map(({ length, matern }, j) => {

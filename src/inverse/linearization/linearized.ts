@@ -1,13 +1,21 @@
 /** The linearised problem with quadratic penalties, factored once for all weights. */
 
 import { createRandom } from '../../core/random.js';
-import { dot, subtract } from '../../core/vector.js';
+import { dot, scaled, subtract } from '../../core/vector.js';
 import { type Block, partOf } from '../priors/prior.js';
 import type { RuleContext } from '../priors/weight-rules.js';
 import type { Jacobian } from '../problem/jacobian.js';
 import type { Point, Task } from '../problem/task.js';
 import { type Choice, Projection } from './projection.js';
-import { dampedSolution, denseSpectra, gramSpectra, pathPoint, type Spectrum, spectralPath } from './spectrum.js';
+import {
+  dampedSolution,
+  denseSpectra,
+  gramSpectra,
+  noSpectrum,
+  pathPoint,
+  type Spectrum,
+  spectralPath,
+} from './spectrum.js';
 import { isSmall, type Regularizer, StandardForm } from './standard-form.js';
 
 /** A matrix is wide from this many columns for each row, if factoring it takes this many multiplications. */
@@ -69,8 +77,7 @@ function factor(
 export class Linearized {
   readonly form: StandardForm;
   readonly context: RuleContext;
-  /** Qᵀ b, where b = A (x − start) − residual is what A (solution − start) should equal. */
-  private readonly rotated: Float64Array;
+  private knownRotated?: Float64Array;
   private readonly factored: Factored;
   private projected?: Projection;
   private known?: Spectrum;
@@ -82,15 +89,22 @@ export class Linearized {
     regularizers: readonly Regularizer[],
     dense: boolean = regularizers.length === 0 || isSmall(point.jacobian),
   ) {
-    const { jacobian, x, residual } = point;
+    const { jacobian } = point;
     const numbers = task.numbers.filter((i) => task.min[i] < task.max[i]);
     this.factored = factor(jacobian, numbers, regularizers, dense);
     this.form = this.factored.form;
     this.context = { observations: jacobian.rows, rank: this.form.rank, knownNoise: task.knownNoise };
-    const offset = subtract(x, this.origin);
-    this.rotated = this.form.rotate(
-      subtract(offset.some((entry) => entry !== 0) ? jacobian.apply(offset) : residual.map(() => 0), residual),
-    );
+  }
+
+  /** Qᵀ b, where b = A (x − start) − residual is what A (solution − start) should equal. */
+  private get rotated(): Float64Array {
+    if (!this.knownRotated) {
+      const { jacobian, x, residual } = this.point;
+      const offset = subtract(x, this.origin);
+      const b = offset.some((entry) => entry !== 0) ? subtract(jacobian.apply(offset), residual) : scaled(residual, -1);
+      this.knownRotated = this.form.rotate(b);
+    }
+    return this.knownRotated;
   }
 
   /** Functions are measured from their start. Numbers are measured from here, so that one without effect stays put. */
@@ -118,15 +132,15 @@ export class Linearized {
   private wholeSpectrum(wanted: Choice): Spectrum {
     const { operator, rank, regularizers } = this.form;
     const { rows, columns } = operator;
+    if (regularizers.length === 0) return noSpectrum(columns, this.point.misfit);
     const isWide = columns >= wide.ratio * rows && rows * rows * columns > wide.work;
-    if (regularizers.length > 0 && !this.factored.spectra && isWide) {
+    if (!this.factored.spectra && isWide) {
       this.factored.quickSpectra ??= gramSpectra(operator);
       this.quick ??= this.factored.quickSpectra(this.rotated.subarray(rank));
       const { floor, values } = this.quick;
       if (values.length > 0 && (!floor || wanted(spectralPath(this.quick, rank)) > 10 * floor)) return this.quick;
     }
-    const none = { ...operator, toDense: () => ({ rows, columns: 0, data: new Float64Array(0) }) };
-    this.factored.spectra ??= denseSpectra(regularizers.length > 0 ? operator : none);
+    this.factored.spectra ??= denseSpectra(operator);
     this.known ??= this.factored.spectra(this.rotated.subarray(rank));
     return this.known;
   }

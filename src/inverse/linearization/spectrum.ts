@@ -41,6 +41,20 @@ function spectrumOf(factors: Pick<Svd, 'values' | 'left'>, c: Float64Array, comb
   };
 }
 
+/** That of a problem in which nothing is penalised. */
+export function noSpectrum(columns: number, misfit: number): Spectrum {
+  const values = new Float64Array(0);
+  const combine = (z: DenseMatrix): DenseMatrix => denseMatrix(columns, z.columns);
+  return {
+    values,
+    coefficients: values,
+    outside: misfit,
+    density: { values, counts: values },
+    combine,
+    vectors: () => denseMatrix(columns, 0),
+  };
+}
+
 /** One factorisation, good for any right-hand side. */
 export function denseSpectra(operator: LinearOperator): (c: Float64Array) => Spectrum {
   const factors = svd(toDense(operator));

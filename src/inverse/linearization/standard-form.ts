@@ -14,6 +14,7 @@ import {
   transpose,
 } from '../../linalg/dense/matrix.js';
 import { asColumn, type Svd, svd } from '../../linalg/dense/svd.js';
+import { isTall, reducedRows } from '../../linalg/dense/tall.js';
 import { partOf, type Quadratic } from '../priors/prior.js';
 import { rankTolerance, scaledColumns } from './local-model.js';
 
@@ -74,9 +75,12 @@ export class StandardForm {
         basis[basis.length - 1].set(shape, regularizer.offset);
       }
     }
+    // Where nothing is penalised only the error bars ask, and the triangle of a tall matrix tells them as much.
     const images =
       matrix && basis.length === n && regularizers.length === 0
-        ? matrix
+        ? isTall(matrix)
+          ? reducedRows(matrix).matrix
+          : matrix
         : transpose(
             fromRows(
               basis.map((direction) => jacobian.apply(direction)),

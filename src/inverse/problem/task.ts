@@ -60,6 +60,8 @@ export interface SharedLinearization {
 
 export interface TaskOptions extends FitOptions {
   readonly reuse?: SharedLinearization;
+  /** A point that is thought to be nearer the minimum than the start. Unlike `from`, it leaves room for further starts. */
+  readonly warm?: Float64Array;
   /** For each `matern` prior whose length is sought, the one that a fit on other grids found, and whether it can stay. */
   readonly lengths?: readonly ({ readonly length: number; readonly settled: boolean } | undefined)[];
   /** How many solves may be spent unasked on further starts, and again on profiles. */

@@ -17,6 +17,8 @@ const floors = [0.3, 0.03, 3e-3, 3e-4, 3e-5, 3e-6];
 /** The correlations that are averaged over. Their prior is flat, so each counts for its distance from 1. */
 const correlations = indices(17).map((k) => 1 - 2 ** (-k / 2));
 const mostOutliers = 10;
+/** Among more data than this, so few outliers cannot hide each other. */
+const mostMasked = 20_000;
 const mostAbsorbed = 0.2;
 
 export interface Outlier {
@@ -228,7 +230,7 @@ class Study {
       const ratio = size / Math.sqrt(Math.max(least, rest));
       suspects.push({ row, ratio, error: (error * current.sizes[row]) / (1 - leverage) });
       if (m * studentTail(ratio, freedom) < chances.outlier) certain = suspects.length;
-      else if (isBelowMedian(size, 7, all)) break;
+      else if (m > mostMasked || isBelowMedian(size, 7, all)) break;
       current = this.fitted(current.sizes.with(row, Infinity), 0);
     }
     return suspects.slice(0, certain);

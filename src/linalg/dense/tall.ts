@@ -18,13 +18,13 @@ function takeRows({ rows, columns, data }: DenseMatrix, j: number, first: number
 }
 
 /** R and c with |A x + b| = |R x + c| for all x. Each block of rows is reflected into the triangle so far. */
-export function reducedRows(a: DenseMatrix, b: Float64Array): { matrix: DenseMatrix; vector: Float64Array } {
+export function reducedRows(a: DenseMatrix, b?: Float64Array): { matrix: DenseMatrix; vector: Float64Array } {
   const n = a.columns + 1;
   const triangle = new Float64Array(n * n);
   const block = indices(n).map(() => new Float64Array(blockRows));
   for (let first = 0; first < a.rows; first += blockRows) {
     for (let j = 0; j < a.columns; j++) takeRows(a, j, first, block[j]);
-    takeRows({ rows: a.rows, columns: 1, data: b }, 0, first, block[n - 1]);
+    if (b) takeRows({ rows: a.rows, columns: 1, data: b }, 0, first, block[n - 1]);
     for (let k = 0; k < n; k++) {
       const [corner, below] = [triangle[k * n + k], norm(block[k])];
       if (below < Number.MIN_VALUE / Number.EPSILON) continue;

@@ -4,7 +4,15 @@ import { linspace, norm, scaled } from '../../../src/core/vector.js';
 import { choleskyInPlace, solveCholesky } from '../../../src/linalg/dense/arithmetic.js';
 import { Basis } from '../../../src/linalg/dense/basis.js';
 import { Convolver } from '../../../src/linalg/dense/convolution.js';
-import { denseMatrix, fromRows, identity, multiply, transpose } from '../../../src/linalg/dense/matrix.js';
+import {
+  denseMatrix,
+  fromRows,
+  gram,
+  identity,
+  multiply,
+  Transposed,
+  transpose,
+} from '../../../src/linalg/dense/matrix.js';
 import { svd } from '../../../src/linalg/dense/svd.js';
 import { withoutKernels, workspaceFor } from '../../../src/linalg/kernels/workspace.js';
 import { bandFactorizer } from '../../../src/linalg/sparse/banded.js';
@@ -170,4 +178,22 @@ test.each([1, 2, 11])('band factors with exchanges of rows, and sparse products,
     addTransposeProduct(x, -3, band, y, width);
     return x;
   });
+});
+
+test.each([
+  [13, 301, 18],
+  [130, 129, 133],
+  [5, 40, 70],
+])('a product of %i × %i and that × %i is the same whichever way its factors are held', (rows, inner, columns) => {
+  const entries = createRandom('held');
+  const [a, b] = [
+    denseMatrix(rows, inner, entries.normals(rows * inner)),
+    denseMatrix(inner, columns, entries.normals(inner * columns)),
+  ];
+  const forms = (matrix) => [matrix, new Transposed(transpose(matrix))];
+  const [product, square] = withoutKernels(() => [multiply(a, b), multiply(a, transpose(a))]);
+  for (const left of forms(a)) {
+    expect(relativeGap(gram(left).data, square.data)).toBeLessThan(1e-14);
+    for (const right of forms(b)) expect(relativeGap(multiply(left, right).data, product.data)).toBeLessThan(1e-14);
+  }
 });
