@@ -4,7 +4,6 @@ import { existsSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { simulate } from '../dist/index.js';
 
 export const folder = process.env.RETRODICT_BENCH_FOLDER ?? mkdtempSync(join(tmpdir(), 'retrodict-bench-'));
 mkdirSync(folder, { recursive: true });
@@ -24,25 +23,24 @@ const peerEnvironment = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('OPENBLAS'))),
   PYTHONDONTWRITEBYTECODE: '1',
 };
-const versionOf = (python) =>
-  spawnSync(python, ['-c', 'import numpy, scipy; print("NumPy", numpy.__version__, "SciPy", scipy.__version__)'], {
-    encoding: 'utf8',
-  }).stdout?.trim();
-export const python = [process.env.PYTHON, 'python3', '/usr/bin/python3'].find(
-  (command) => command && versionOf(command),
-);
-if (!python)
-  throw new Error('The benchmark needs Python with NumPy and SciPy. On Debian: apt-get install python3-scipy');
-export const peerVersion = versionOf(python);
 
-function figuresOf(command, args) {
-  return JSON.parse(
-    execFileSync(command, args.map(String), { env: peerEnvironment, encoding: 'utf8', maxBuffer: 2 ** 28 }),
-  );
+/** The first of the interpreters that has the modules, by its own path, so that no launcher's time counts against a peer. */
+export function pythonWith(modules, ...candidates) {
+  for (const command of candidates.filter(Boolean)) {
+    const { status, stdout } = spawnSync(command, ['-c', `import sys, ${modules}; print(sys.executable)`]);
+    if (status === 0) return String(stdout).trim();
+  }
 }
 
-export const ours = (name, ...sizes) => figuresOf(process.execPath, [bundle, name, folder, ...sizes]);
-export const peer = (name, ...sizes) => figuresOf(python, ['bench/peer.py', name, folder, ...sizes]);
+export const python = pythonWith('numpy, scipy', process.env.PYTHON, 'python3', '/usr/bin/python3');
+if (!python)
+  throw new Error('The benchmark needs Python with NumPy and SciPy. On Debian: apt-get install python3-scipy');
+
+export const outputOf = (command, ...args) =>
+  execFileSync(command, args.map(String), { env: peerEnvironment, encoding: 'utf8', maxBuffer: 2 ** 28 });
+
+export const ours = (name, ...args) => JSON.parse(outputOf(process.execPath, bundle, name, folder, ...args));
+export const peer = (name, ...args) => JSON.parse(outputOf(python, 'bench/peers/in_process.py', name, folder, ...args));
 
 /** Runs the sides by turns, since a shared machine has slow spells. It keeps the round whose ratio of last to first is the median. */
 export function byTurns(rounds, ...sides) {
@@ -51,41 +49,72 @@ export function byTurns(rounds, ...sides) {
   return all.sort((a, b) => ratio(a) - ratio(b))[(rounds - 1) / 2];
 }
 
-/** The median time of a whole command, from its start to its exit, and its peak memory. */
-export function wholeCommand(repeats, ...command) {
-  const timer = `
-import json, resource, statistics, subprocess, sys, time
-times = []
-for _ in range(${repeats}):
-    began = time.perf_counter()
-    subprocess.run(sys.argv[1:], check=True, capture_output=True)
-    times.append(time.perf_counter() - began)
-print(json.dumps({"seconds": statistics.median(times), "megabytes": resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024}))`;
-  return figuresOf(python, ['-c', timer, ...command]);
+/**
+ * One run of a command, from its start to its exit: wall and processor time, peak memory, and what it prints. A run that
+ * uses up `limit` seconds of processor time is stopped.
+ */
+export function wholeCommand(command, limit = 3600) {
+  const { status, errors, ...run } = JSON.parse(outputOf(python, 'bench/measure.py', limit, ...command));
+  const stopped = status < 0 && run.processorSeconds > 0.95 * limit;
+  if (!stopped && !run.output) throw new Error(`${command.join(' ')} failed: ${errors}`);
+  return { ...run, stopped };
 }
 
-export const retrodict = [process.execPath, 'dist/bin/retrodict.js'];
+/** The same for a command that prints JSON. */
+export function withResult(command, limit) {
+  const run = wholeCommand(command, limit);
+  return { ...run, result: run.stopped ? undefined : JSON.parse(run.output) };
+}
 
-/** Simulates a problem on `finer` grids into NAME.csv, and writes NAME.json, which poses the problem on that file. */
-export async function prepare(name, problem, finer = problem, knownNoise = false) {
+export const launcher = [process.execPath, 'dist/bin/retrodict.js'];
+export const retrodict = (job, path, limit) => withResult([...launcher, job, path, '--json'], limit);
+
+export function writeProblem(name, problem) {
+  const path = join(folder, `${name}.json`);
+  writeFileSync(path, JSON.stringify(problem));
+  return path;
+}
+
+/** Writes objects with the same keys as the rows of NAME.csv. */
+export function writeTable(name, rows) {
+  const path = join(folder, `${name}.csv`);
+  writeFileSync(path, `${[Object.keys(rows[0]), ...rows.map(Object.values)].join('\n')}\n`);
+  return path;
+}
+
+/**
+ * Simulates `source` into NAME.csv, and writes NAME.json, which poses `problem` on that file. `groups` holds the other
+ * columns of each group, by its label.
+ */
+export function prepare(name, problem, { source = problem, knownNoise = false, groups, limit } = {}) {
   const path = join(folder, `${name}.json`);
   if (existsSync(path)) return path;
-  const { series } = await simulate({ ...problem, model: finer.model });
-  const columns = Object.keys(series[0].at);
-  const lines = series.flatMap(({ at, values, sigma }, k) =>
-    values.map((value, i) => [...columns.map((column) => at[column][i]), value, sigma[i], k].join()),
+  const { result } = retrodict('simulate', writeProblem(`${name}.source`, source), limit);
+  if (!result) throw new Error(`The data of ${name} took over ${limit} s to simulate`);
+  const rows = result.series.flatMap(({ at, values, sigma, groups: labels }, series) =>
+    values.map((value, i) => ({
+      ...Object.fromEntries(Object.entries(at).map(([axis, coordinates]) => [axis, coordinates[i]])),
+      value,
+      sigma: sigma[i],
+      series,
+      ...groups?.[labels[i]],
+    })),
   );
-  writeFileSync(
-    join(folder, `${name}.csv`),
-    `${[...columns, 'value', 'sigma', 'series'].join()}\n${lines.join('\n')}\n`,
-  );
-  const observations = problem.observations.map(({ of }, k) => ({
+  writeTable(name, rows);
+  const observations = problem.observations.map(({ of, transform, likelihood }, k) => ({
     file: `${name}.csv`,
     column: 'value',
     of,
-    where: `series == ${k}`,
+    transform,
+    likelihood,
+    where: problem.observations.length > 1 ? `series == ${k}` : undefined,
     sigma: knownNoise ? 'sigma' : undefined,
   }));
-  writeFileSync(path, JSON.stringify({ ...problem, observations, noise: undefined }));
-  return path;
+  return writeProblem(name, { ...problem, observations, noise: undefined, study: undefined });
+}
+
+/** Repeats the readings at `places` for each of the `groups`, as a table with no values yet, for `prepare` to simulate. */
+export function design(name, groups, places) {
+  const rows = Object.values(groups).flatMap((group) => places.map((place) => ({ ...group, ...place, value: 1 })));
+  return [{ file: writeTable(`${name}.design`, rows), column: 'value' }];
 }

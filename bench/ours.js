@@ -1,5 +1,4 @@
 /** Our side of one piece of work: `node ours.js NAME FOLDER [SIZE...]` prints its figures as JSON. */
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
@@ -8,15 +7,18 @@ import { loadProblem, study } from '../node/index.ts';
 import { describe } from '../problems/description/describe.ts';
 import { coarsest } from '../problems/discrete/grids.ts';
 import { observedModel } from '../problems/discrete/observed-model.ts';
+import { lastMinimum } from '../problems/jobs/fitting.ts';
 import { DiscreteProblem } from '../problems/resolution/discrete-problem.ts';
+import { dataSource } from '../problems/resolution/synthetic.ts';
 import { createRandom } from '../src/core/random.ts';
-import { linspace, median, norm, subtract } from '../src/core/vector.ts';
+import { indices, linspace, median, norm, subtract } from '../src/core/vector.ts';
 import { denseSpectra } from '../src/inverse/linearization/spectrum.ts';
+import { logLikelihoodOf } from '../src/inverse/uncertainty/uncertainty.ts';
 import { denseMatrix, denseOperator, matrixOf, multiply, toDense } from '../src/linalg/dense/matrix.ts';
 import { toMatrix } from '../src/linalg/dense/small.ts';
 import { applySparse, buildSparse } from '../src/linalg/sparse/matrix.ts';
 import { factorSparse } from '../src/linalg/sparse/multifrontal.ts';
-import { boundaryFlux, diffusivityField, fractionalOde, predatorPrey, slowDecay } from './problems.js';
+import { boundaryFlux, diffusivityField, fractionalOde, predatorPrey } from './problems.js';
 
 const [name, folder, ...sizes] = process.argv.slice(2);
 const [first, second] = sizes.map(Number);
@@ -90,7 +92,7 @@ function blur() {
 const work = {
   'predator-prey': () => solved('predator-prey.json', 150),
   'boundary-flux': () => solved('boundary-flux.json', 10),
-  'final-source': () => solved(`final-source-${first}.json`, first < 100 ? 4 : 0),
+  'large-source': () => solved('large-source.json', 0),
   'fractional-l1': () => sensitivities({ scheme: 'l1', steps: 10_000 }, 4),
   'fractional-default': () => sensitivities({ steps: first }, first > 100 ? 0 : 20),
   gradient: () => timed(() => gradient(buildModel)).then(({ seconds, value }) => ({ seconds, values: value })),
@@ -165,9 +167,19 @@ const work = {
     };
     return { seconds: (await timed(() => (first ? study(problem, { workers: 1 }) : solve(problem)))).seconds };
   },
-  async rows() {
-    const file = { name: 'rows.csv', bytes: readFileSync(join(folder, `rows-${first}.csv`)) };
-    return { seconds: (await timed(() => solve({ ...slowDecay, observations: [{ file, column: 'y' }] }))).seconds };
+
+  /** The model is that of a default fit's last round, with its steps under error control. The points are those of boehm.c. */
+  async boehm() {
+    const [path, count] = sizes;
+    const discrete = new DiscreteProblem(await describe(await loadProblem(path)));
+    const { task } = await lastMinimum(discrete, dataSource(discrete.description));
+    const points = indices(Number(count)).map((k) => task.start.map((x, j) => x + 0.2 * Math.sin((k + 1) * (j + 1))));
+    const evaluate = (x) => {
+      const point = task.at(x);
+      return [-logLikelihoodOf(task, point), ...point.jacobian.applyTranspose(point.residual)];
+    };
+    const { seconds, value } = await timed(() => points.map(evaluate), 50);
+    return { seconds: seconds / points.length, values: value };
   },
 };
 

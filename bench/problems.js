@@ -52,24 +52,71 @@ export const finalSource = (cells, steps) => ({
   model: {
     type: 'pde',
     domain: square(cells),
-    time: { steps, scheme: 'l1' },
+    time: { steps },
     states: { u: { order: 0.6, diffusivity: '1 + 0.5*sin(2*x + 3*y)', source: 'f', initial: 0, boundary: fixed } },
   },
-  unknowns: { f: { of: ['x', 'y'], prior: 'small' } },
+  unknowns: { f: { of: ['x', 'y'] } },
   observations: [
     { at: { t: 1, y: span(1 / cells, 1 - 1 / cells, cells - 1), x: span(1 / cells, 1 - 1 / cells, cells - 1) } },
   ],
   truth: { f: 'exp(-40*((x - 0.35)^2 + (y - 0.4)^2)) + 0.6*exp(-60*((x - 0.7)^2 + (y - 0.65)^2))' },
   noise: { level: 0.01 },
-  method: { driver: 'conjugate-gradient', uncertainty: false },
 });
 
-export const diffusivityField = (cells, steps, time = { scheme: 'l1' }) => ({
+/** The same as its peer fits it: on L1 steps, by conjugate gradients stopped early, and without bands. */
+export function iteratedSource(cells, steps) {
+  const problem = finalSource(cells, steps);
+  return {
+    ...problem,
+    model: { ...problem.model, time: { steps, scheme: 'l1' } },
+    unknowns: { f: { of: ['x', 'y'], prior: 'small' } },
+    method: { driver: 'conjugate-gradient', uncertainty: false },
+  };
+}
+
+export const permeability = (cells, observations) => ({
+  model: {
+    type: 'pde',
+    domain: square(cells),
+    states: { u: { capacity: 0, diffusivity: 'exp(m)', boundary: { bottom: { value: 0 }, top: { value: 1 } } } },
+  },
+  unknowns: { m: { of: ['x', 'y'], prior: 'matern' } },
+  observations,
+  truth: {
+    m: '1.5*exp(-25*((x - 0.3)^2 + (y - 0.35)^2)) - 1.5*exp(-20*((x - 0.7)^2 + (y - 0.6)^2)) + 0.5*sin(3*x + 4*y)',
+  },
+  noise: { level: 0.009 },
+});
+
+/** Each shot is a Ricker pulse at (sx, sy). */
+export const waveSpeed = (observations, cells, steps) => ({
+  group: 'shot',
+  constants: { s: '(2.5*pi*(t - 0.5))^2' },
+  model: {
+    type: 'pde',
+    domain: square(cells),
+    time: { steps },
+    states: {
+      u: {
+        order: 2,
+        diffusivity: 'c^2',
+        initial: 0,
+        source: '1000*exp(-((x - sx)^2 + (y - sy)^2)/0.005)*(1 - 2*s)*exp(-s)',
+      },
+    },
+  },
+  unknowns: { c: { of: ['x', 'y'], start: 1, min: 0.5, max: 2 } },
+  observations,
+  truth: { c: '1 + 0.1*exp(-30*((x - 0.5)^2 + (y - 0.5)^2))' },
+  noise: { level: 0.02 },
+});
+
+export const diffusivityField = (cells, steps, time = { scheme: 'l1' }, velocity = undefined) => ({
   model: {
     type: 'pde',
     domain: square(cells),
     time: { steps, ...time },
-    states: { u: { order: 0.6, diffusivity: 'k', source: 1, initial: 0, boundary: fixed } },
+    states: { u: { order: 0.6, diffusivity: 'k', velocity, source: 1, initial: 0, boundary: fixed } },
   },
   unknowns: { k: { of: ['x', 'y'], start: '1 + 0.5*sin(2*x + 3*y)' } },
   observations: [{ at: { t: 1, y: span(0.125, 0.875, 7), x: span(0.125, 0.875, 7) } }],

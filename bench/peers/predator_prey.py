@@ -1,4 +1,5 @@
 """The predator-prey fit as a script of its own: python predator_prey.py DATA.csv"""
+import json
 import sys
 
 import numpy as np
@@ -23,4 +24,5 @@ def fit(path, tolerance=None):
 
 
 if __name__ == "__main__":
-    print(*fit(sys.argv[1]))
+    values, errors = fit(sys.argv[1])
+    print(json.dumps({"values": list(values), "errors": list(errors)}))

@@ -1,6 +1,5 @@
-"""The NumPy and SciPy side of one piece of work: `python peer.py NAME FOLDER [SIZE...]` prints its figures as JSON."""
+"""The NumPy and SciPy side of one piece of work: `python in_process.py NAME FOLDER [SIZE...]` prints its figures as JSON."""
 import json
-import math
 import resource
 import sys
 import time
@@ -8,7 +7,8 @@ import time
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sparse
-from scipy.sparse.linalg import splu
+from gradient import gradient as plate_gradient
+from plate import Plate, factor, l1_weights
 
 name, folder, *sizes = sys.argv[1:]
 sizes = [int(size) for size in sizes]
@@ -21,16 +21,6 @@ def timed(work, repeats=0):
         value = work()
         times.append(time.perf_counter() - began)
     return float(np.median(times[-max(repeats, 1):])), value
-
-
-def factor(matrix):
-    return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-
-
-def l1_weights(alpha, steps, end):
-    """w[k] multiplies the increment k steps back."""
-    k = np.arange(steps + 1.0)
-    return ((k + 1) ** (1 - alpha) - k ** (1 - alpha)) * (steps / end) ** alpha / math.gamma(2 - alpha)
 
 
 def predator_prey():
@@ -111,68 +101,13 @@ def boundary_flux():
     return {"seconds": seconds, "error": np.linalg.norm(q - truth) / np.linalg.norm(truth)}
 
 
-class Plate:
-    """Subdiffusion of order 0.6 on the unit square: five-point differences, L1 steps, one sparse LU."""
-
-    def __init__(self, cells, steps):
-        self.steps = steps
-        self.w = l1_weights(0.6, steps, 1)
-        self.backwards = (self.w[:-1] - self.w[1:])[::-1].copy()
-        inner, middles = np.arange(1, cells) / cells, (np.arange(cells) + 0.5) / cells
-        difference = cells * sparse.diags([1.0, -1.0], [0, -1], shape=(cells, cells - 1))
-        unit = sparse.identity(cells - 1)
-        self.slopes = sparse.vstack([sparse.kron(unit, difference), sparse.kron(difference, unit)]).tocsr()
-        edges = [np.meshgrid(middles, inner), np.meshgrid(inner, middles)]
-        k = np.concatenate([1 + 0.5 * np.sin(2 * x + 3 * y).ravel() for x, y in edges])
-        self.x, self.y = (axis.ravel() for axis in np.meshgrid(inner, inner))
-        self.lu = factor(self.w[0] * sparse.identity(len(self.x)) + self.slopes.T @ sparse.diags(k) @ self.slopes)
-
-    def march(self, load, lasting=True):
-        u = np.empty((self.steps, len(load)))
-        for n in range(self.steps):
-            u[n] = self.lu.solve(self.backwards[self.steps - n:] @ u[:n] + (load if lasting or n == 0 else 0))
-        return u
-
-
-def final_source():
-    def run():
-        data, sigma = np.loadtxt(f"{folder}/final-source-{sizes[0]}.csv", delimiter=",", skiprows=1, usecols=(3, 4), unpack=True)
-        plate = Plate(*sizes)
-        # The map from the source to the final state is symmetric, so it is its own adjoint.
-        f, residual, direction, before, iterations = 0 * data, data, 0, np.inf, 0
-        while residual @ residual > sigma @ sigma:
-            gradient = plate.march(residual)[-1]
-            direction, before = gradient + (gradient @ gradient) / before * direction, gradient @ gradient
-            image = plate.march(direction)[-1]
-            f, residual = f + before / (image @ image) * direction, residual - before / (image @ image) * image
-            iterations += 1
-        x, y = plate.x, plate.y
-        truth = np.exp(-40 * ((x - 0.35) ** 2 + (y - 0.4) ** 2)) + 0.6 * np.exp(-60 * ((x - 0.7) ** 2 + (y - 0.65) ** 2))
-        return {"error": np.linalg.norm(f - truth) / np.linalg.norm(truth), "iterations": iterations}
-
-    seconds, figures = timed(run)
-    return {"seconds": seconds, **figures}
-
-
 def one_march():
     plate = Plate(*sizes)
     return {"seconds": timed(lambda: plate.march(np.ones(len(plate.x)))[-1])[0]}
 
 
 def gradient():
-    def run():
-        cells = sizes[0]
-        plate = Plate(*sizes)
-        u = plate.march(np.ones(len(plate.x)))
-        eighths = np.arange(1, 8) * cells // 8 - 1
-        sensors = (eighths[:, None] * (cells - 1) + eighths).ravel()
-        load = np.zeros(len(plate.x))
-        load[sensors] = u[-1, sensors]
-        multipliers = plate.march(load, lasting=False)[::-1]
-        by_edges = -sum((plate.slopes @ a) * (plate.slopes @ b) for a, b in zip(u, multipliers))
-        return [u[-1, sensors[24]], by_edges.sum()]
-
-    seconds, values = timed(run)
+    seconds, values = timed(lambda: plate_gradient(*sizes))
     return {"seconds": seconds, "values": values}
 
 
