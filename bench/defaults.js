@@ -96,17 +96,44 @@ const boehmPoints = 20;
 /** CVODES gets the tightest of these tolerances at which it is no more accurate than we are. */
 const tolerances = [1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7, 1e-7, 3e-8, 1e-8, 3e-9, 1e-9];
 
+/** The parts of SUNDIALS 6 that boehm.c needs, within its folder `src`. */
+const sundialsSources = [
+  ...['', '_io', '_ls', '_nls', '_nls_sim', '_nls_stg', '_nls_stg1'].map((part) => `cvodes/cvodes${part}.c`),
+  ...['dense', 'linearsolver', 'math', 'matrix', 'nonlinearsolver', 'nvector', 'nvector_senswrapper'].map(
+    (part) => `sundials/sundials_${part}.c`,
+  ),
+  'nvector/serial/nvector_serial.c',
+  'sunlinsol/dense/sunlinsol_dense.c',
+  'sunmatrix/dense/sunmatrix_dense.c',
+  'sunnonlinsol/newton/sunnonlinsol_newton.c',
+];
+
+/** Debian 12 builds its library without optimisation, so its sources, if they are given, take its place. */
+function compileBoehm(sundials) {
+  const program = join(folder, sundials ? 'boehm-optimised' : 'boehm');
+  const library = sundials
+    ? [
+        ...['include', 'src/sundials'].map((headers) => `-I${join(sundials, headers)}`),
+        ...sundialsSources.map((file) => join(sundials, 'src', file)),
+      ]
+    : [];
+  if (!existsSync(program))
+    spawnSync('cc', ['-O2', '-o', program, 'bench/peers/boehm.c', ...library, '-lsundials_cvodes', '-lm'], {
+      stdio: 'inherit',
+    });
+  return existsSync(program) ? program : undefined;
+}
+
 /** `data` is the problem's own folder, or the one that `npm run validate` takes. */
-function boehm({ data }) {
-  const work =
-    "Boehm's likelihood and gradient, in process, warm, against CVODES with forward sensitivities, compiled with -O2";
+function boehm({ data, sundials }) {
+  const build = sundials ? 'all compiled with -O2' : 'the model compiled with -O2 and the library as installed';
+  const work = `Boehm's likelihood and gradient, warm, in processor time, against CVODES with forward sensitivities, ${build}`;
   const name = 'Boehm_JProteomeRes2014';
   const petab =
     data && [data, join(data, 'petab', 'benchmarks', name)].find((path) => existsSync(join(path, `${name}.yaml`)));
   if (!petab) return skip(work, `give the folder of the PEtab problem ${name} as \`--data DIR\``);
-  const program = join(folder, 'boehm');
-  const compiler = spawnSync('cc', ['-O2', '-o', program, 'bench/peers/boehm.c', '-lsundials_cvodes', '-lm']);
-  if (compiler.status !== 0) return skip(work, "it needs a C compiler and Debian's `libsundials-dev`");
+  const program = compileBoehm(sundials);
+  if (!program) return skip(work, "it needs a C compiler and Debian's `libsundials-dev`");
   const cvodes = (tolerance, rounds) => withResult([program, petab, tolerance, boehmPoints, rounds]).result;
   const exact = cvodes(1e-13, 1).values;
   const errorsOf = ({ values }) => [
@@ -117,7 +144,7 @@ function boehm({ data }) {
   const own = errorsOf(retrodictSide());
   const tolerance =
     tolerances.findLast((one) => errorsOf(cvodes(one, 1)).every((error, i) => error >= own[i])) ?? tolerances[0];
-  const [us, them] = byTurns(3, retrodictSide, () => cvodes(tolerance, 100));
+  const [us, them] = byTurns(3, retrodictSide, () => cvodes(tolerance, 15));
   const [likelihoods, gradients] = errorsOf(them).map((error, i) => `${small(own[i])}, ${small(error)}`);
   versus(
     `${work}, at the tolerance ${small(tolerance)}`,

@@ -55,8 +55,9 @@ export function byTurns(rounds, ...sides) {
  */
 export function wholeCommand(command, limit = 3600) {
   const { status, errors, ...run } = JSON.parse(outputOf(python, 'bench/measure.py', limit, ...command));
-  const stopped = status < 0 && run.processorSeconds > 0.95 * limit;
-  if (!stopped && !run.output) throw new Error(`${command.join(' ')} failed: ${errors}`);
+  // The kernel enforces the limit by a coarser count than the one it reports.
+  const stopped = status < 0 && run.processorSeconds > limit / 2;
+  if (!stopped && !run.output) throw new Error(`${command.join(' ')} ended with status ${status}: ${errors}`);
   return { ...run, stopped };
 }
 

@@ -25,15 +25,20 @@ const [first, second] = sizes.map(Number);
 const random = createRandom('bench');
 
 /** The median time of `repeats` runs after as many to warm up, or the time of one cold run. */
-async function timed(work, repeats = 0) {
+async function timed(work, repeats = 0, now = () => performance.now()) {
   const times = [];
   let value;
   for (let k = 0; k < Math.max(1, 2 * repeats); k++) {
-    const began = performance.now();
+    const began = now();
     value = await work();
-    times.push((performance.now() - began) / 1000);
+    times.push((now() - began) / 1000);
   }
   return { seconds: median(times.slice(repeats)), first: times[0], value };
+}
+
+function processorTime() {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
 }
 
 async function solved(file, repeats) {
@@ -178,7 +183,7 @@ const work = {
       const point = task.at(x);
       return [-logLikelihoodOf(task, point), ...point.jacobian.applyTranspose(point.residual)];
     };
-    const { seconds, value } = await timed(() => points.map(evaluate), 50);
+    const { seconds, value } = await timed(() => points.map(evaluate), 30, processorTime);
     return { seconds: seconds / points.length, values: value };
   },
 };

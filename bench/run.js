@@ -2,8 +2,11 @@
  * `npm run bench [-- NAME...]` prints the tables of docs/performance.md. A name is that of a suite, or of one of its rows.
  * Without a name, the suites `defaults` and `parts` run.
  *
- * The row `boehm` reads a PEtab problem from the folder that `--data DIR` or RETRODICT_BENCH_DATA names. Generated problems
- * and data are kept, and used again, if RETRODICT_BENCH_FOLDER names a folder for them.
+ * The row `boehm` reads a PEtab problem from the folder that `--data DIR` or RETRODICT_BENCH_DATA names. It compiles CVODES
+ * itself with -O2 if `--sundials DIR` or RETRODICT_BENCH_SUNDIALS names the installed library's sources, which
+ * `apt-get source sundials` fetches.
+ *
+ * Generated problems and data are kept, and used again, if RETRODICT_BENCH_FOLDER names a folder for them.
  */
 import { rmSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -37,9 +40,13 @@ function run(names, options) {
 }
 
 try {
-  const { positionals, values } = parseArgs({ allowPositionals: true, options: { data: { type: 'string' } } });
+  const { positionals, values } = parseArgs({
+    allowPositionals: true,
+    options: { data: { type: 'string' }, sundials: { type: 'string' } },
+  });
   run(positionals.length > 0 ? positionals : ['defaults', 'parts'], {
     data: values.data ?? process.env.RETRODICT_BENCH_DATA,
+    sundials: values.sundials ?? process.env.RETRODICT_BENCH_SUNDIALS,
   });
 } finally {
   if (!process.env.RETRODICT_BENCH_FOLDER) rmSync(folder, { recursive: true });

@@ -5,7 +5,8 @@
  *     boehm FOLDER TOLERANCE POINTS ROUNDS
  *
  * FOLDER holds the PEtab problem. Each round visits the same points around its nominal values. The program prints, as
- * JSON, the median time for one point, and at each point minus the log-likelihood and its gradient in the logarithms.
+ * JSON, the median processor time for one point, and at each point minus the log-likelihood and its gradient in the
+ * logarithms of the unknowns.
  */
 #include <cvodes/cvodes.h>
 #include <math.h>
@@ -190,7 +191,7 @@ static void read_tables(const char *folder) {
 
 static double now(void) {
   struct timespec clock;
-  clock_gettime(CLOCK_MONOTONIC, &clock);
+  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &clock);
   return clock.tv_sec + 1e-9 * clock.tv_nsec;
 }
 
