@@ -6,6 +6,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parse } from 'yaml';
+import { finalSource } from './problems.js';
 
 const example = (name) =>
   parse(readFileSync(`examples/${name}.yaml`, 'utf8').replaceAll('../datasets', resolve('datasets')));
@@ -47,7 +48,7 @@ const tenfold = (problem) => ({ observations: Array(10).fill(problem.observation
 const curve = (name, changes) => ({ base: example(name), tenfold: tenfold(example(name)), robust, ...changes });
 
 export const families = {
-  'antenna-resonance': curve('antenna-resonance', { bound: { 'unknowns.Q.max': 3 } }),
+  'antenna-resonance': curve('antenna-resonance', { bound: { 'unknowns.Q': { start: 2, min: 0, max: 3 } } }),
   'brain-diffusion': curve('brain-diffusion', { logarithm, 'order-above-1': { 'unknowns.alpha.max': 1.5 } }),
   'co2-curve': curve('co2-curve', { logarithm, function: { 'unknowns.baseline': { of: 't', start: 280 }, work: 3 } }),
   'polymer-coil': curve('polymer-coil', { 'no-sigma': { 'observations.0.sigma': undefined } }),
@@ -142,6 +143,7 @@ export const families = {
     tenfold: { [`${at}.t.count`]: 200, work: 10 },
     groups: { ...threeGroups, [`${u}.source`]: 'load' },
     nonlinear: { [`${u}.diffusivity`]: 'k*(1 + u)', work: 2 },
+    'fast-flow': { [`${u}.velocity`]: [10, 4], work: 3 },
     'heated-side': { [`${u}.boundary.left`]: { value: 'sin(3*t)*sin(pi*y)' } },
   },
   'plate-source': {
@@ -168,6 +170,48 @@ export const families = {
     'no-sigma': noSigma,
     ...priors('m', 'piecewise', 'matern'),
     transient: { [`${u}.capacity`]: 1, [`${u}.initial`]: 0, [`${at}.t`]: [0.03, 0.1], work: 10 },
+  },
+  'fine-source': {
+    base: finalSource(64, 200),
+    velocity: flow,
+    bound: { 'unknowns.f.min': 0 },
+    'unknown-order': { ...unknownOrder, [`${at}.t`]: [0.1, 1], work: 6 },
+    robust,
+    'no-sigma': noSigma,
+    ...priors('f', 'matern'),
+  },
+  'plate-search': {
+    base: {
+      ...plate({ diffusivity: 0.1, boundary: undefined, unknownSources: { most: 3 } }, undefined, undefined, {
+        x: span(0.1, 0.9, 5),
+        y: span(0.1, 0.9, 4),
+        t: span(0.05, 1, 20),
+      }),
+      simulated: {
+        [`${u}.unknownSources`]: undefined,
+        [`${u}.pointSources`]: [
+          { at: [0.4, 0.25], strength: '1 + sin(3*t)' },
+          { at: [0.62, 0.75], strength: '2*exp(-t)' },
+        ],
+      },
+    },
+    tenfold: { [`${at}.t.count`]: 200, work: 10 },
+  },
+  'steady-search': {
+    base: {
+      model: {
+        type: 'pde',
+        domain: { x: [0, 1] },
+        states: { u: { capacity: 0, diffusivity: 1, source: '-400*u', unknownSources: {} } },
+      },
+      observations: [{ at: { x: span(0.01, 0.99, 400) } }],
+      noise: { level: 0.01 },
+      simulated: {
+        [`${u}.unknownSources`]: undefined,
+        [`${u}.pointSources`]: [0.2, 0.5, 0.8].map((x) => ({ at: x, strength: 40 })),
+      },
+    },
+    tenfold: { [`${at}.x.count`]: 4000, work: 10 },
   },
   'source-search': {
     base: {
