@@ -43,10 +43,11 @@ export const ours = (name, ...args) => JSON.parse(outputOf(process.execPath, bun
 export const peer = (name, ...args) => JSON.parse(outputOf(python, 'bench/peers/in_process.py', name, folder, ...args));
 
 /** Runs the sides by turns, since a shared machine has slow spells. It keeps the round whose ratio of last to first is the median. */
-export function byTurns(rounds, ...sides) {
+export function byTurns(usualRounds, ...sides) {
+  const rounds = Number(process.env.RETRODICT_BENCH_ROUNDS ?? usualRounds);
   const all = Array.from({ length: rounds }, () => sides.map((side) => side()));
   const ratio = (round) => round.at(-1).seconds / round[0].seconds;
-  return all.sort((a, b) => ratio(a) - ratio(b))[(rounds - 1) / 2];
+  return all.sort((a, b) => ratio(a) - ratio(b))[Math.floor((rounds - 1) / 2)];
 }
 
 /**

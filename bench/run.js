@@ -7,6 +7,7 @@
  * `apt-get source sundials` fetches.
  *
  * Generated problems and data are kept, and used again, if RETRODICT_BENCH_FOLDER names a folder for them.
+ * RETRODICT_BENCH_ROUNDS sets how often the sides take turns, and RETRODICT_BENCH_LIMIT the seconds for a run of `cliffs`.
  */
 import { rmSync } from 'node:fs';
 import { cpus } from 'node:os';

@@ -231,6 +231,7 @@ export const families = {
       },
     },
     tenfold: { [`${at}.t.count`]: 400, work: 10 },
+    'long-logs': { [at]: { x: span(0.1, 0.9, 4), t: span(0.001, 1, 1000) }, sigma: false, work: 10 },
     'hundred-sensors': { [`${at}.x.count`]: 100, work: 10 },
     'no-sigma': noSigma,
   },
