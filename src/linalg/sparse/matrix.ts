@@ -1,6 +1,6 @@
 /** Sparse matrices stored by compressed rows, and their products. */
 
-import { concatenate, concatenateIntegers, gather, tabulateIntegers } from '../../core/vector.js';
+import { concatenate, concatenateIntegers, gather, scaled, tabulateIntegers } from '../../core/vector.js';
 import { arenaFor } from '../kernels/workspace.js';
 
 /** Compressed rows: row i holds the entries from `starts[i]` up to `starts[i + 1]`. */
@@ -79,19 +79,32 @@ export function buildSparse(
   columns: number,
   fill: (add: (row: number, column: number, value: number) => void) => void,
 ): SparseMatrix {
-  const rowIndices: number[] = [];
-  const columnIndices: number[] = [];
-  const entries: number[] = [];
+  let entries: Float64Array = new Float64Array(16 + 4 * rows);
+  let [rowIndices, columnIndices]: Int32Array[] = [0, 1].map(() => new Int32Array(entries.length));
+  let count = 0;
   fill((row, column, value) => {
     if (value === 0) return;
-    rowIndices.push(row);
-    columnIndices.push(column);
-    entries.push(value);
+    if (count === entries.length) {
+      entries = concatenate([entries, entries]);
+      [rowIndices, columnIndices] = [rowIndices, columnIndices].map((list) => concatenateIntegers([list, list]));
+    }
+    rowIndices[count] = row;
+    columnIndices[count] = column;
+    entries[count++] = value;
   });
-  const { pattern, slots } = patternOf(rows, columns, rowIndices, columnIndices);
+  const { pattern, slots } = patternOf(rows, columns, rowIndices.subarray(0, count), columnIndices.subarray(0, count));
   const matrix = withValues(pattern);
-  for (let k = 0; k < entries.length; k++) matrix.values[slots[k]] += entries[k];
+  for (let k = 0; k < count; k++) matrix.values[slots[k]] += entries[k];
   return matrix;
+}
+
+/** factor · A + diag(entries), for an A whose pattern holds its diagonal. */
+export function plusDiagonal(matrix: SparseMatrix, factor: number, entries: Float64Array): SparseMatrix {
+  const { starts, indices } = matrix;
+  const values = scaled(matrix.values, factor);
+  for (let i = 0; i < entries.length; i++)
+    for (let k = starts[i]; k < starts[i + 1]; k++) if (indices[k] === i) values[k] += entries[i];
+  return withValues(matrix, values);
 }
 
 /** The row of each entry, plus `offset`. */
