@@ -59,7 +59,10 @@ function source(name, work, method) {
     () => retrodict('solve', path),
     () => script('source', tableOf(path), 64, 200),
   );
-  versus(work, us, them, `error ${percent(functionOf(us).error)}, ${percent(them.result.error)}`);
+  // The peer has no values on the boundary, so both are judged inside it.
+  const { points, values, truth } = functionOf(us);
+  const inside = (all) => all.filter((_, i) => [points.x[i], points.y[i]].every((place) => place > 0 && place < 1));
+  versus(work, us, them, `error ${percent(gap(inside(values), inside(truth)))}, ${percent(them.result.error)}`);
 }
 
 function groundwater(cells, rounds) {
@@ -73,13 +76,13 @@ function groundwater(cells, rounds) {
     source: permeability(320, observations),
     knownNoise: true,
   });
-  const theirs = (size) => withResult([fenics, 'bench/peers/permeability.py', tableOf(path), size]);
+  const theirs = [fenics, 'bench/peers/permeability.py', tableOf(path)];
   // FEniCS compiles its forms at the first run, which is not counted.
-  theirs(8);
+  wholeCommand([...theirs, 8]);
   const [us, them] = byTurns(
     rounds,
     () => retrodict('solve', path),
-    () => theirs(cells),
+    () => withResult([...theirs, cells]),
   );
   const { error, truth, lower, upper } = functionOf(us);
   const coverage = truth.filter((value, i) => lower[i] <= value && value <= upper[i]).length / truth.length;

@@ -19,10 +19,7 @@ buildSync({
   logLevel: 'warning',
 });
 
-const peerEnvironment = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('OPENBLAS'))),
-  PYTHONDONTWRITEBYTECODE: '1',
-};
+const peerEnvironment = { ...process.env, PYTHONDONTWRITEBYTECODE: '1' };
 
 /** The first of the interpreters that has the modules, by its own path, so that no launcher's time counts against a peer. */
 export function pythonWith(modules, ...candidates) {

@@ -30,8 +30,9 @@ function run(names, options) {
     return;
   }
   const versions = 'import numpy, scipy; print("NumPy", numpy.__version__, "SciPy", scipy.__version__, end="")';
+  const threads = `OPENBLAS_NUM_THREADS ${process.env.OPENBLAS_NUM_THREADS ?? 'unset'}`;
   console.log(
-    `${cpus()[0].model}, ${cpus().length} cores; Node ${process.versions.node}; ${outputOf(python, '-c', versions)}`,
+    `${cpus()[0].model}, ${cpus().length} cores; Node ${process.versions.node}; ${outputOf(python, '-c', versions)}; ${threads}`,
   );
   for (const [suite, { titles, rows }] of Object.entries(suites)) {
     const wanted = Object.keys(rows).filter((name) => names.includes(suite) || names.includes(name));
