@@ -157,8 +157,7 @@ function boehm({ data, sundials }) {
   );
 }
 
-function flowGradient() {
-  const velocity = [2, 1];
+function flowGradient(velocity, work) {
   const library = (name, problem) => withResult([process.execPath, 'bench/gradient.js', writeProblem(name, problem)]);
   const [us, them] = byTurns(
     3,
@@ -171,12 +170,7 @@ function flowGradient() {
   );
   const exact = fine.map((value, i) => value + (value - coarse[i]) / 3);
   const error = ({ result }) => small(largest(result, (value, i) => value / exact[i] - 1));
-  versus(
-    'Gradient in a diffusivity field with flow, 128² cells, all 1,000 L1 steps taken, as a script, against SciPy',
-    us,
-    them,
-    `error ${error(us)}, ${error(them)}`,
-  );
+  versus(work, us, them, `error ${error(us)}, ${error(them)}`);
 }
 
 function waves() {
@@ -252,7 +246,12 @@ export const defaults = {
     'permeability-64': () => groundwater(64, 3),
     'permeability-128': () => groundwater(128, 1),
     boehm,
-    'flow-gradient': flowGradient,
+    'flow-gradient': () =>
+      flowGradient(
+        [2, 1],
+        'Gradient in a diffusivity field with flow, 128² cells, 1,000 L1 steps, as a script, against SciPy',
+      ),
+    'stepped-gradient': () => flowGradient([12, 6], 'The same with a flow so fast that every step is taken'),
     'wave-speed': waves,
     'million-rows': millionRows,
   },
