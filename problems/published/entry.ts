@@ -3,6 +3,9 @@
  * Each takes one object of plain values, checks it, and resolves to a `Recovery`.
  */
 
+import { rootMeanSquare, subtract } from '../../src/core/vector.js';
+import { fit } from '../../src/inverse/fit.js';
+import type { FitOptions } from '../../src/inverse/types.js';
 import { applySparse } from '../../src/linalg/sparse/matrix.js';
 import { locateOnLine } from '../../src/space/locate.js';
 import type { DescribedModel } from '../jobs/model.js';
@@ -32,6 +35,16 @@ export function estimatesOf<Estimates>({ unknowns }: DescribedModel, parameters:
     points ? { points, values: parameters.slice(offset, offset + size) } : parameters[offset],
   ]);
   return Object.fromEntries(entries);
+}
+
+/** Fits a described model to data on its own grids, without error bars. */
+export async function fitDescribed<Estimates extends Record<string, number | RecoveredFunction>>(
+  problem: DescribedModel & { readonly data: Float64Array; readonly sigma?: number | Float64Array },
+  options: FitOptions,
+): Promise<Recovery<Estimates>> {
+  const { parameters, prediction, converged, iterations } = await fit(problem, { ...options, uncertainty: false });
+  const misfit = rootMeanSquare(subtract(prediction, problem.data));
+  return { estimates: estimatesOf(problem, parameters), converged, iterations, misfit };
 }
 
 /** The broken line through (knots, values), at some points. */

@@ -102,6 +102,15 @@ export function requireCount(place: Place, list: ArrayLike<unknown>, count: numb
     throw new InputError(`it has ${list.length} entries, but needs ${count}: ${reason}`, place);
 }
 
+/** A list of series of numbers that are all as long as the first, which has at least `fewest`. */
+export function series(size: Size, fewest: number): Rule<Float64Array[]> {
+  return (value, place) => {
+    const rows = listOf(numbers({ fewest }), size)(value, place);
+    for (const [k, row] of rows.entries()) requireCount([...place, k], row, rows[0].length, 'as many as the first');
+    return rows;
+  };
+}
+
 function expressionOf(source: string | number, place: Place): Expression {
   const withPi = substitute(parse(source, place), (name) => (name === 'pi' ? constant(Math.PI) : undefined));
   return requireReal(withPi, place);

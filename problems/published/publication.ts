@@ -1,7 +1,7 @@
 import { brief } from '../../src/core/errors.js';
 import type { Model } from '../../src/core/model.js';
 import { createRandom, type Random } from '../../src/core/random.js';
-import { dot, indices, median, norm, plus, subtract, sum } from '../../src/core/vector.js';
+import { dot, indices, maxAbs, median, norm, plus, subtract, sum } from '../../src/core/vector.js';
 import type { Figure, Layer } from '../../src/report/figure.js';
 
 /** One target of a publication, computed afresh. */
@@ -29,24 +29,27 @@ export interface Publication {
   figure(): Promise<Figure>;
 }
 
+export type Checks = AsyncGenerator<PublishedCheck>;
+
+/** The `checks` of a publication that yields them one by one. */
+export function listed(checks: (full: boolean) => Checks): Publication['checks'] {
+  return async ({ full }) => {
+    const all: PublishedCheck[] = [];
+    for await (const check of checks(full)) all.push(check);
+    return all;
+  };
+}
+
 /** A picture with plain axes. */
 export function chart(title: string, x: string, y: string, layers: Layer[]): Figure {
   return { kind: 'chart', title, x: { label: x }, y: { label: y }, layers };
 }
 
-interface Remarks {
-  published?: number;
-  note?: string;
-}
+type Remarks = Partial<Pick<PublishedCheck, 'published' | 'note'>>;
 
-function judged(
-  name: string,
-  measured: number,
-  target: string,
-  passed: boolean,
-  { published, note }: Remarks,
-): PublishedCheck {
-  return { name, published: published ?? null, measured, target, passed, ...(note && { note }) };
+function judged(name: string, measured: number, target: string, passed: boolean, remarks: Remarks): PublishedCheck {
+  const { published = null, note } = remarks;
+  return { name, published, measured, target, passed, ...(note && { note }) };
 }
 
 export function atMost(name: string, measured: number, limit: number, remarks: Remarks = {}): PublishedCheck {
@@ -64,13 +67,8 @@ export function between(
   high: number,
   remarks: Remarks = {},
 ): PublishedCheck {
-  return judged(
-    name,
-    measured,
-    `${brief(low, 10)} to ${brief(high, 10)}`,
-    measured >= low && measured <= high,
-    remarks,
-  );
+  const target = `${brief(low, 10)} to ${brief(high, 10)}`;
+  return judged(name, measured, target, measured >= low && measured <= high, remarks);
 }
 
 /** Within an absolute `tolerance` of `value`. */
@@ -81,13 +79,8 @@ export function near(
   tolerance: number,
   remarks: Remarks = {},
 ): PublishedCheck {
-  return judged(
-    name,
-    measured,
-    tolerance === 0 ? `= ${value}` : `${brief(value, 10)} ± ${brief(tolerance)}`,
-    Math.abs(measured - value) <= tolerance,
-    remarks,
-  );
+  const target = tolerance === 0 ? `= ${value}` : `${brief(value, 10)} ± ${brief(tolerance)}`;
+  return judged(name, measured, target, Math.abs(measured - value) <= tolerance, remarks);
 }
 
 /** Within a `share` of `value`, such as 0.02 for 2 %. */
@@ -98,13 +91,8 @@ export function within(
   share: number,
   remarks: Remarks = {},
 ): PublishedCheck {
-  return judged(
-    name,
-    measured,
-    `${brief(value, 10)} ± ${brief(100 * share)} %`,
-    Math.abs(measured - value) <= share * Math.abs(value),
-    remarks,
-  );
+  const target = `${brief(value, 10)} ± ${brief(100 * share)} %`;
+  return judged(name, measured, target, Math.abs(measured - value) <= share * Math.abs(value), remarks);
 }
 
 /** A figure that no limit applies to. Its note says why. */
@@ -127,6 +115,17 @@ export async function medianOfDraws(
   const results: (readonly number[])[] = [];
   for (const k of indices(count)) results.push(await draw(createRandom(label, k)));
   return results[0].map((_, j) => median(results.map((figures) => figures[j])));
+}
+
+/** Adds Gaussian noise whose standard deviation is a `share` of the largest value. */
+export function withNoise(clean: Float64Array, share: number, random: Random): { data: Float64Array; sigma: number } {
+  const sigma = share * maxAbs(clean);
+  return { data: plus(clean, sigma, random.normals(clean.length)), sigma };
+}
+
+/** ‖found − truth‖/‖truth‖. */
+export function relativeError(found: Float64Array, truth: Float64Array): number {
+  return norm(subtract(found, truth)) / norm(truth);
 }
 
 /** The relative gap between the slopes of ½‖model − data‖² along a direction by the adjoint and by central differences. */

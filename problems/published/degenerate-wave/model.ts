@@ -1,52 +1,44 @@
 import type { Model } from '../../../src/core/model.js';
-import { concatenate, indices, norm } from '../../../src/core/vector.js';
+import { indices } from '../../../src/core/vector.js';
 import { buildSparse } from '../../../src/linalg/sparse/matrix.js';
+import { factorSparse } from '../../../src/linalg/sparse/multifrontal.js';
 import type { Formula } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
 import { axesOf, type Box, innerNodes, rangesOf, sidesOf } from '../box.js';
 import { composed } from '../iterations.js';
-import { valuesOf } from '../options.js';
-
-/** A time for a snapshot of φ, or a weight ρ for ∫ ρ(t) φ dt. */
-export type Measurement = number | ((t: number) => number);
+import * as rule from '../options.js';
 
 /** φ_tt − div(a ∇φ) + b φ = Q on an interval, a rectangle or a box, with φ = 0 on its boundary. */
-export interface Wave extends Box {
-  readonly cells: number;
-  readonly steps: number;
+export interface WaveEquation extends Box {
+  /** Two or more measurements. A number is the time of a snapshot, and a formula in t is the ρ of ψ = ∫ ρ φ dt. */
+  readonly times: readonly Formula[];
   readonly end: number;
-  /** a. */
-  readonly stiffness: Formula;
-  /** Q. Default 0. */
-  readonly load?: Formula;
-  /** φ_t at the start. Default 0. */
+  /** a, in x, y and z. It may vanish. */
+  readonly diffusivity: Formula;
+  /** Q, in x, y, z and t. Default 0. */
+  readonly forcing?: Formula;
+  /** φ_t at t = 0, in x, y and z. Default 0. */
   readonly initialRate?: Formula;
-  /** `lumped`, the default, gives finite differences, and `consistent` gives linear finite elements. */
+  /** Default 100. */
+  readonly steps?: number;
+  /** `consistent` gives the publication's elements. Default `lumped`. */
   readonly mass?: 'lumped' | 'consistent';
-  readonly measurements: readonly Measurement[];
 }
 
-export function innerCount(wave: Wave): number {
+export type Wave = WaveEquation & { readonly cells: number };
+
+function innerCount(wave: Wave): number {
   return (wave.cells - 1) ** axesOf(wave).length;
-}
-
-/** The values of a formula at the inner nodes. */
-export function sample(wave: Wave, formula: Formula): Float64Array {
-  return valuesOf([], formula, innerNodes(wave));
-}
-
-/** ‖f‖² = h^d Σ f² over the inner nodes, with the sides as the units of length. */
-export function gridNorm(wave: Wave, values: Float64Array): number {
-  return norm(values) / wave.cells ** (axesOf(wave).length / 2);
 }
 
 /** Midpoints in each step at which a weight is sampled. They resolve a pulse a hundredth of a step wide. */
 const samplesPerStep = 256;
 
 /** Pairs (t, w) with ∫ ρ φ dt = Σ w φ(t) for a φ that is linear within each step. */
-function timeRule({ steps, end }: Wave, measurement: Measurement): [number, number][] {
-  if (typeof measurement === 'number') return [[measurement, 1]];
-  const weights = new Float64Array(steps + 1);
+function timeRule({ steps = 100, end, times }: Wave, index: number): [number, number][] {
+  const [time, place] = [times[index], ['times', index]];
+  if (typeof time === 'number') return [[rule.number({ min: 0, max: end })(time, place), 1]];
+  const [measurement, weights] = [rule.functionOf(place, time, 't'), new Float64Array(steps + 1)];
   for (const n of indices(steps)) {
     for (const k of indices(samplesPerStep)) {
       const share = (k + 0.5) / samplesPerStep;
@@ -65,11 +57,10 @@ function timeRule({ steps, end }: Wave, measurement: Measurement): [number, numb
  * zero and b repeats its nearest inner value, which matters only with consistent mass.
  */
 export async function waveModel(wave: Wave): Promise<Model> {
-  const { cells, steps, end, stiffness, load = 0, initialRate = 0, mass = 'lumped' } = wave;
+  const { cells, steps = 100, end, diffusivity, forcing = 0, initialRate = 0, mass = 'lumped' } = wave;
   const [size, of, sides] = [innerCount(wave), axesOf(wave), sidesOf(wave)];
-  const readings = wave.measurements.flatMap((measurement, k) =>
-    timeRule(wave, measurement).map(([t, weight]) => ({ k, t, weight })),
-  );
+  const readings = wave.times.flatMap((_, k) => timeRule(wave, k).map(([t, weight]) => ({ k, t, weight })));
+  const [source, boundary] = [`(${forcing}) - b*u`, { all: { value: 0 } }];
   const file = innerNodes(wave);
   const { model, unknowns, start } = await buildModel({
     model: {
@@ -77,16 +68,7 @@ export async function waveModel(wave: Wave): Promise<Model> {
       domain: { ...rangesOf(wave), cells },
       time: { end, steps, scheme: 'newmark' },
       mass,
-      states: {
-        u: {
-          order: 2,
-          diffusivity: stiffness,
-          source: `(${load}) - b*u`,
-          initial: 'u0',
-          initialRate,
-          boundary: { all: { value: 0 } },
-        },
-      },
+      states: { u: { order: 2, diffusivity, source, initial: 'u0', initialRate, boundary } },
     },
     unknowns: { b: { of }, u0: { of } },
     observations: readings.map(({ t }) => ({ file, at: { t } })),
@@ -101,7 +83,7 @@ export async function waveModel(wave: Wave): Promise<Model> {
       if (place.every((i, axis) => i === nearest[axis])) add(u0.offset + node, size + inner, 1);
     }
   });
-  const integrate = buildSparse(wave.measurements.length * size, readings.length * size, (add) =>
+  const integrate = buildSparse(wave.times.length * size, readings.length * size, (add) =>
     readings.forEach(({ k, weight }, r) => {
       for (const node of indices(size)) add(k * size + node, r * size + node, weight);
     }),
@@ -109,12 +91,32 @@ export async function waveModel(wave: Wave): Promise<Model> {
   return composed(integrate, model, spread);
 }
 
-/** The parameters of `waveModel` for a reaction coefficient and an initial state. */
-export function parametersOf(wave: Wave, reaction: Formula, initial: Formula): Float64Array {
-  return concatenate([sample(wave, reaction), sample(wave, initial)]);
-}
-
 /** Views of the first and second halves of a vector, such as b and u0. */
 export function halves(vector: Float64Array): Float64Array[] {
   return [vector.subarray(0, vector.length / 2), vector.subarray(vector.length / 2)];
+}
+
+/** g ↦ (I − c Δ)⁻¹ g on the inner nodes, with no flux or with zero values at the boundary. */
+export function smoother(wave: Wave, c: number, boundary: 'neumann' | 'dirichlet'): (g: Float64Array) => Float64Array {
+  if (c === 0) return (g) => g;
+  const [size, count, weight] = [innerCount(wave), wave.cells - 1, c * wave.cells ** 2];
+  const factors = factorSparse(
+    buildSparse(size, size, (add) => {
+      for (const node of indices(size)) {
+        add(node, node, 1);
+        for (const stride of axesOf(wave).map((_, axis) => count ** axis)) {
+          for (const side of [-1, 1]) {
+            const inside = (1 + (Math.floor(node / stride) % count) + side) % wave.cells !== 0;
+            if (inside) add(node, node + side * stride, -weight);
+            if (inside || boundary === 'dirichlet') add(node, node, weight);
+          }
+        }
+      }
+    }),
+  );
+  return (g) => {
+    const z = g.slice();
+    factors.solve(z, 1);
+    return z;
+  };
 }

@@ -1,15 +1,17 @@
 import type { Model } from '../../../src/core/model.js';
 import { indices, sum, tabulate } from '../../../src/core/vector.js';
-import { type Channel, flowModel, timesOf } from './method.js';
+import { type Response, responseOf } from '../iterations.js';
+import { type Equation, factorModel, timesOf } from '../time-factor.js';
 
 export interface Case {
   readonly model: Model;
+  readonly response: Response;
   readonly times: Float64Array;
   readonly truth: Float64Array;
   readonly data: Float64Array;
 }
 
-export interface CaseOptions extends Partial<Pick<Channel, 'power' | 'cells' | 'steps' | 'scheme'>> {
+export interface CaseOptions extends Partial<Pick<Equation, 'power' | 'cells' | 'steps' | 'scheme'>> {
   readonly dimension?: 1 | 2;
   /** Takes the data from the true integral, in place of the trapezoidal sum on the solver's grid. */
   readonly trueIntegral?: boolean;
@@ -34,9 +36,11 @@ export async function paperCase({ dimension = 1, trueIntegral, ...options }: Cas
       ? ['x^2', `4*x*(1 - x) + t*(${power === undefined ? 8 : poweredParabola(parabola, cells, power)})`]
       : ['x^2 + y^2', '16*x*(1 - x)*y*(1 - y) + 32*t*(x*(1 - x) + y*(1 - y))'];
   const forcing = `${balance} - (t + 1)^2*(${profile})`;
-  const fixed = { end: 1, diffusivity: 1, kernel: 1, initial: 0, height: dimension === 2 ? 1 : undefined };
-  const channel = { ...fixed, cells, steps, scheme, power, profile, forcing };
-  const [model, times] = [await flowModel(channel), timesOf(channel)];
+  const equation = { end: 1, height: dimension === 2 ? 1 : undefined, cells, steps, scheme, power, profile, forcing };
+  const [model, times] = [await factorModel(equation), timesOf(equation)];
+  // The last step of conjugate gradients magnifies a millionfold any round-off between a solve and its adjoint. A stored
+  // matrix is its own exact transpose.
+  const response = responseOf(model, steps, true);
   const slope = (trueIntegral ? 2 / 3 : sum(parabola) / cells) ** dimension;
-  return { model, times, truth: times.map((t) => (t + 1) ** 2), data: times.map((t) => slope * t) };
+  return { model, response, times, truth: times.map((t) => (t + 1) ** 2), data: times.map((t) => slope * t) };
 }

@@ -1,17 +1,15 @@
-import { subtract } from '../../../src/core/vector.js';
-import { toDense } from '../../../src/linalg/dense/matrix.js';
-import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
-import { type Minimizer, responseOf } from '../iterations.js';
-import { type CaseOptions, paperCase } from './cases.js';
-import { iterates } from './method.js';
+import type { Minimizer } from '../time-factor.js';
+import type { CaseOptions } from './cases.js';
 
 /** One of the paper's tables of e, the error of the last unknown after s iterations. */
 export interface Table {
   readonly name: string;
   readonly options: CaseOptions;
   readonly minimizer?: Minimizer;
-  /** s, the published e, and a reference value where the published one does not reproduce. */
-  readonly rows: readonly (readonly [number, number, number?])[];
+  /** The published e, by s. */
+  readonly printed: Readonly<Record<number, number>>;
+  /** A reference value, by s, where the published one does not reproduce. */
+  readonly reference?: Readonly<Record<number, number>>;
   /** How far e may lie from the published or reference value. Default 2e-4. */
   readonly tolerance?: number;
   /** The published e after N iterations, when the exact step has finished, and the limit for it. */
@@ -31,35 +29,20 @@ export const tables: readonly Table[] = [
   {
     name: 'Table 1 (1-D, 8 steps)',
     options: {},
-    rows: [
-      [1, 2.2543],
-      [3, 1.1268],
-      [5, 0.6707],
-      [7, 0.344],
-    ],
+    printed: { 1: 2.2543, 3: 1.1268, 5: 0.6707, 7: 0.344 },
     finish: { published: 6.417e-12, limit: 1e-8, note: roundOff },
   },
   {
     name: 'Table 2 (1-D, 12 steps)',
     options: { steps: 12 },
-    rows: [
-      [1, 2.6511],
-      [3, 1.5389],
-      [5, 0.9789],
-      [8, 0.5122],
-      [11, 0.2357],
-    ],
+    printed: { 1: 2.6511, 3: 1.5389, 5: 0.9789, 8: 0.5122, 11: 0.2357 },
     finish: { published: 1.691e-6, limit: 1e-4, note: roundOff },
   },
   {
     name: 'Table 3 (power 0.8)',
     options: { power: 0.8 },
-    rows: [
-      [1, 2.5809, 2.581],
-      [3, 1.4237],
-      [5, 0.7666, 0.76659],
-      [7, 0.364, 0.36431],
-    ],
+    printed: { 1: 2.5809, 3: 1.4237, 5: 0.7666, 7: 0.364 },
+    reference: { 1: 2.581, 5: 0.76659, 7: 0.36431 },
     finish: {
       published: 5.2682e-12,
       limit: 1e-8,
@@ -71,36 +54,21 @@ export const tables: readonly Table[] = [
     name: 'Table 4 (α = 1e-5)',
     options: {},
     minimizer: { weight: 1e-5 },
-    rows: [
-      [1, 1.6149],
-      [3, 0.5617],
-      [5, 0.2003],
-      [7, 0.0318],
-    ],
+    printed: { 1: 1.6149, 3: 0.5617, 5: 0.2003, 7: 0.0318 },
     finish: { published: 2.6734e-13, limit: 1e-8, note: roundOff },
   },
   {
     name: 'Table 5 (2-D)',
     options: { dimension: 2 },
-    rows: [
-      [1, 1.5897],
-      [3, 0.5928],
-      [5, 0.3402],
-      [7, 0.2682],
-    ],
+    printed: { 1: 1.5897, 3: 0.5928, 5: 0.3402, 7: 0.2682 },
     finish: { published: 1.7763e-15, limit: 1e-8, note: roundOff },
   },
   {
     name: 'Table 6 (search, d = 2)',
     options: { dimension: 2 },
     minimizer: search('fletcher-reeves', 2),
-    rows: [
-      [1, 1.4318],
-      [4, 0.3964, 0.47552],
-      [7, 0.2839, 0.34636],
-      [10, 0.1902, 0.23425],
-      [15, 0.02153, 0.08548],
-    ],
+    printed: { 1: 1.4318, 4: 0.3964, 7: 0.2839, 10: 0.1902, 15: 0.02153 },
+    reference: { 4: 0.47552, 7: 0.34636, 10: 0.23425, 15: 0.08548 },
     tolerance: 1e-3,
     note: otherSearch,
   },
@@ -108,42 +76,15 @@ export const tables: readonly Table[] = [
     name: 'Table 7 (search, d = 1.05)',
     options: { dimension: 2 },
     minimizer: search('fletcher-reeves', 1.05),
-    rows: [
-      [1, 1.6118],
-      [4, 0.4281],
-      [7, 0.2708],
-      [9, 0.0112],
-      [11, 0.00458],
-    ],
+    printed: { 1: 1.6118, 4: 0.4281, 7: 0.2708, 9: 0.0112, 11: 0.00458 },
   },
   {
     name: 'Table 8 (descent, d = 2)',
     options: { dimension: 2 },
     minimizer: search('steepest-descent', 2),
-    rows: [
-      [1, 1.4318],
-      [4, 0.5921],
-      [7, 0.3194, 0.37911],
-      [10, 0.1988, 0.21746],
-      [13, 0.1854, 0.2013],
-      [16, 0.16768, 0.12842],
-    ],
+    printed: { 1: 1.4318, 4: 0.5921, 7: 0.3194, 10: 0.1988, 13: 0.1854, 16: 0.16768 },
+    reference: { 7: 0.37911, 10: 0.21746, 13: 0.2013, 16: 0.12842 },
     tolerance: 1e-3,
     note: otherSearch,
   },
 ];
-
-/** e for s = 0 to 24, and the last unknown at s = 24. e is measured from the truth, or with a penalty from the minimiser. */
-export async function lastErrors({
-  options,
-  minimizer,
-}: Pick<Table, 'options' | 'minimizer'>): Promise<{ errors: number[]; limit: number }> {
-  const { model, data, truth } = await paperCase(options);
-  const last = truth.length - 1;
-  const values = iterates(model, data, 24, minimizer).map((f) => f[last]);
-  const { operator, offset } = responseOf(model, truth.length, false);
-  const goal = minimizer?.weight
-    ? solveLeastSquares(toDense(operator), subtract(data, offset), minimizer.weight)
-    : truth;
-  return { errors: values.map((value) => Math.abs(value - goal[last])), limit: values[24] };
-}

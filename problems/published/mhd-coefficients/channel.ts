@@ -11,18 +11,21 @@ export function pairOf<T>(entry: (c: 0 | 1) => T): Pair<T> {
   return [entry(0), entry(1)];
 }
 
-export interface Field {
-  readonly viscosity: number;
-  /** The values at the walls, in t. */
-  readonly left: Formula;
-  readonly right: Formula;
-  readonly initial: Formula;
+/** u_t − ν u_xx = β(t) B_x − f(t) and B_t − ν_m B_xx = β(t) u_x on (0, length). Each list of two is for u and then for B. */
+export interface Hartmann {
+  readonly end: number;
+  /** ν and ν_m. */
+  readonly diffusivity: ArrayLike<number>;
+  /** The two states at t = 0, in x. */
+  readonly initial: readonly Formula[];
+  /** Their values at x = 0, in t. */
+  readonly left: readonly Formula[];
+  /** Their values at x = length, in t. After the start, u must differ between the two walls at all times. */
+  readonly right: readonly Formula[];
 }
 
-export interface Setting {
-  readonly fields: Pair<Field>;
+export interface Setting extends Hartmann {
   readonly length: number;
-  readonly end: number;
   readonly cells: number;
   readonly steps: number;
   /** The tables that the formulas name. */
@@ -30,16 +33,16 @@ export interface Setting {
 }
 
 /**
- * u_t − ν u_xx = β B_x − f and B_t − ν_m B_xx = β u_x by the paper's scheme, lumped elements and backward Euler, with
- * β and f both sought as `unknown`. It observes E = ∫u and then F = ∫B at the times `t`.
+ * The paper's scheme, lumped elements and backward Euler, with β and f both sought as `unknown`.
+ * It observes E = ∫u and then F = ∫B at the times `t`.
  */
 export function channelProblem(setting: Setting, unknown: Unknown, t: Float64Array): Problem {
-  const { fields, length, end, cells, steps, inputs } = setting;
-  const [u, B] = fields.map(({ viscosity, left, right, initial }, c) => ({
-    diffusivity: viscosity,
-    source: ['beta*dx(B) - f', 'beta*dx(u)'][c],
-    initial,
-    boundary: { left: { value: left }, right: { value: right } },
+  const { diffusivity, initial, left, right, length, end, cells, steps, inputs } = setting;
+  const [u, B] = ['beta*dx(B) - f', 'beta*dx(u)'].map((source, c) => ({
+    diffusivity: diffusivity[c],
+    source,
+    initial: initial[c],
+    boundary: { left: { value: left[c] }, right: { value: right[c] } },
   }));
   return {
     model: {

@@ -1,25 +1,14 @@
 /** `retrodict/published/mhd-coefficients`: the coupling coefficient and the pressure gradient of Hartmann flow. */
 
 import { concatenate, linspace, rootMeanSquare, subtract } from '../../../src/core/vector.js';
-import type { Formula } from '../../file/problem.js';
 import type { RecoveredFunction, Recovery } from '../entry.js';
 import * as rule from '../options.js';
-import { channelOf, pairOf } from './channel.js';
+import { channelOf, type Hartmann } from './channel.js';
 import { checkWallSpeeds, iterate, settingRules } from './method.js';
 
-/** u_t − ν u_xx = β(t) B_x − f(t) and B_t − ν_m B_xx = β(t) u_x on (0, length). Each list of two is for u and then for B. */
-export interface Options {
+export interface Options extends Hartmann {
   /** ∫u dx and ∫B dx, each at evenly spaced times from 0 to `end`, both included. These are the time steps too. */
   readonly data: readonly ArrayLike<number>[];
-  readonly end: number;
-  /** ν and ν_m. */
-  readonly diffusivity: ArrayLike<number>;
-  /** The two states at t = 0, in x. */
-  readonly initial: readonly Formula[];
-  /** Their values at x = 0, in t. */
-  readonly left: readonly Formula[];
-  /** Their values at x = length, in t. After the start, u must differ between the two walls at all times. */
-  readonly right: readonly Formula[];
   /** Default 1. */
   readonly length?: number;
   /** Default 80. */
@@ -39,7 +28,7 @@ export type Estimates = Record<'beta' | 'f', RecoveredFunction>;
 export async function recover(options: Options): Promise<Recovery<Estimates>> {
   const two = { length: 2 };
   const given = rule.readOptions(options, {
-    data: rule.listOf(rule.numbers({ fewest: 3 }), two),
+    data: rule.series(two, 3),
     end: rule.positive,
     diffusivity: rule.numbers({ ...two, above: 0 }),
     initial: rule.listOf(rule.formula('x'), two),
@@ -48,27 +37,15 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
     length: rule.optional(rule.positive, 1),
     ...settingRules,
   });
-  const { end, length, cells } = given;
-  const data = pairOf((c) => given.data[c]);
-  const steps = data[0].length - 1;
-  rule.requireCount(['data', 1], data[1], steps + 1, 'as many as data[0]');
-  const t = linspace(0, end, steps + 1).slice(1);
-  const fields = pairOf((c) => {
-    const [initial, left, right] = [given.initial[c], given.left[c], given.right[c]];
-    rule.valuesOf(['initial', c], initial, { x: linspace(0, length, cells + 1) });
-    rule.valuesOf(['left', c], left, { t });
-    rule.valuesOf(['right', c], right, { t });
-    return { viscosity: given.diffusivity[c], initial, left, right };
-  });
+  const { data, end, length, cells } = given;
+  const [t, x] = [linspace(0, end, data[0].length).slice(1), linspace(0, length, cells + 1)];
+  for (const key of ['initial', 'left', 'right'] as const)
+    for (const c of [0, 1]) rule.valuesOf([key, c], given[key][c], key === 'initial' ? { x } : { t });
 
-  const channel = await channelOf({ fields, length, end, cells, steps });
+  const channel = await channelOf({ ...given, steps: t.length });
   checkWallSpeeds(channel, data[0], ['right', 0]);
   const run = await iterate(channel, data, given);
   const [beta, f] = run.coefficients.map((values) => ({ points: { t }, values }));
-  return {
-    estimates: { beta, f },
-    converged: run.stopReason === 'converged',
-    iterations: run.iterations,
-    misfit: rootMeanSquare(subtract(concatenate(run.integrals), concatenate(data))),
-  };
+  const misfit = rootMeanSquare(subtract(concatenate(run.integrals), concatenate(data)));
+  return { estimates: { beta, f }, converged: run.stopReason === 'converged', iterations: run.iterations, misfit };
 }

@@ -4,10 +4,10 @@ import { concatenate, dot, maxAbs, subtract, tabulate } from '../../../src/core/
 import type { StopReason, Warning } from '../../../src/inverse/types.js';
 import { smoothByPolynomial } from '../../../src/linalg/dense/polynomial.js';
 import * as rule from '../options.js';
-import { type Channel, type Flow, type Pair, pairOf, slopeGaps, wallGaps } from './channel.js';
+import { type Channel, type Flow, pairOf, slopeGaps, wallGaps } from './channel.js';
 
 /** E = ∫u and F = ∫B at levels 0 to M. */
-export type Integrals = Pair<Float64Array>;
+export type Integrals = readonly Float64Array[];
 
 /** The flow with β = f = 0, which has the walls' values like any other. */
 function uncoupled(channel: Channel): Flow {
@@ -59,7 +59,7 @@ export interface Settings extends RunOptions {
  * w at the left. The first sweep takes u = B = 0.
  */
 export async function iterate(channel: Channel, given: Integrals, options: Settings): Promise<FixedPoint> {
-  const { fields, steps, end, length } = channel;
+  const { diffusivity, steps, end, length } = channel;
   const { tolerance, maxIterations } = options;
   const degree = rule.optional(rule.integer(1, steps))(options.smoothingDegree, ['smoothingDegree']);
   const data = degree === undefined ? given : pairOf((c) => smoothByPolynomial(channel.times, given[c], degree));
@@ -70,8 +70,8 @@ export async function iterate(channel: Channel, given: Integrals, options: Setti
   let before = pairOf<Float64Array>((c) => new Float64Array(last.states[c].length));
   for (let iterations = 1; iterations <= maxIterations; iterations++) {
     const slopes = pairOf((c) => slopeGaps(channel, before[c]));
-    const beta = rates[1].map((rate, k) => (rate - fields[1].viscosity * slopes[1][k]) / gaps[0][k]);
-    const f = rates[0].map((rate, k) => (fields[0].viscosity * slopes[0][k] + beta[k] * gaps[1][k] - rate) / length);
+    const beta = rates[1].map((rate, k) => (rate - diffusivity[1] * slopes[1][k]) / gaps[0][k]);
+    const f = rates[0].map((rate, k) => (diffusivity[0] * slopes[0][k] + beta[k] * gaps[1][k] - rate) / length);
     const flow = unlessModelFails(() => channel.flow([beta, f]));
     if (!flow) return { ...last, stopReason: 'no-progress' };
     const moved = Math.max(...flow.states.map((state, c) => maxAbs(subtract(state, before[c]))));
@@ -87,9 +87,7 @@ export async function iterate(channel: Channel, given: Integrals, options: Setti
 }
 
 /** The rules for the options that both entry points have. */
-export const settingRules: Record<'cells' | 'tolerance' | 'maxIterations', rule.Rule<number>> & {
-  smoothingDegree: rule.Rule<number | undefined>;
-} = {
+export const settingRules = {
   cells: rule.optional(rule.integer(3), 80),
   smoothingDegree: rule.optional(rule.integer(1, 100)),
   tolerance: rule.optional(rule.positive, 1e-7),

@@ -6,7 +6,7 @@ import { linspace } from '../../../src/core/vector.js';
 import type { StopReason, Warning } from '../../../src/inverse/types.js';
 import type { InputDescription } from '../../file/problem.js';
 import * as rule from '../options.js';
-import { channelOf, pairOf } from './channel.js';
+import { channelOf } from './channel.js';
 import { checkWallSpeeds, generalDriver, iterate, settingRules } from './method.js';
 
 /** What is known of the velocity u, or of the magnetic field B. */
@@ -88,20 +88,21 @@ export async function recoverHartmannCoefficients(
   });
   const { duration: end, width: length, cells } = given;
   const both = [given.velocity, given.magneticField];
-  const data = pairOf((c) => both[c].integrals);
+  const data = both.map(({ integrals }) => integrals);
   const steps = data[0].length - 1;
   rule.requireCount(['magneticField', 'integrals'], data[1], steps + 1, 'as many as velocity.integrals');
   const [t, x] = [linspace(0, end, steps + 1), linspace(0, length, cells + 1)];
   const inputs: Record<string, InputDescription> = {};
-  const fields = pairOf((c) => {
-    const { viscosity, left, right, initial } = both[c];
-    // The scheme never reads the walls at t = 0, so the functions need no value there.
-    inputs[`left${c}`] = { at: { t }, values: left(t.with(0, t[1])) };
-    inputs[`right${c}`] = { at: { t }, values: right(t.with(0, t[1])) };
-    inputs[`initial${c}`] = { at: { x }, values: initial(x) };
-    return { viscosity, left: `left${c}`, right: `right${c}`, initial: `initial${c}` };
-  });
-  const channel = await channelOf({ fields, length, end, cells, steps, inputs });
+  // The scheme never reads the walls at t = 0, so the functions need no value there.
+  const [initial, left, right] = (['initial', 'left', 'right'] as const).map((key) =>
+    both.map((own, c) => {
+      inputs[`${key}${c}`] =
+        key === 'initial' ? { at: { x }, values: own[key](x) } : { at: { t }, values: own[key](t.with(0, t[1])) };
+      return `${key}${c}`;
+    }),
+  );
+  const diffusivity = both.map(({ viscosity }) => viscosity);
+  const channel = await channelOf({ diffusivity, initial, left, right, length, end, cells, steps, inputs });
   const warnings = checkWallSpeeds(channel, data[0], ['velocity']);
   const run = await iterate(channel, data, { ...options, ...given });
   const { stopReason, iterations } = run;

@@ -1,9 +1,10 @@
 import { InputError } from '../../../src/core/errors.js';
 import type { DenseMatrix } from '../../../src/core/model.js';
-import { axpy, dot, extent, linspace } from '../../../src/core/vector.js';
+import { axpy, dot, extent, linspace, scaled } from '../../../src/core/vector.js';
 import { matrixOf } from '../../../src/linalg/dense/matrix.js';
 import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
 import { distance, type Vertex } from '../../../src/space/triangulate.js';
+import { type Readings, type Setting, stepEnds } from './model.js';
 
 /** The s with |s − y_j|² − r_j² the same for all three circles. For equal radii it is the circumcentre. */
 function radicalCentre(sensors: readonly Vertex[], radii: readonly number[]): Vertex {
@@ -14,7 +15,7 @@ function radicalCentre(sensors: readonly Vertex[], radii: readonly number[]): Ve
   });
   const determinant = a * d - b * c;
   if (!(Math.abs(determinant) > 1e-12 * Math.hypot(a, b) * Math.hypot(c, d)))
-    throw new InputError('the three sensors lie on one line', ['sensors']);
+    throw new InputError('the three sensors lie on one line', ['positions']);
   return [x + (p * d - b * q) / determinant, y + (a * q - p * c) / determinant];
 }
 
@@ -56,17 +57,21 @@ export function asymptoticPosition(
   return best?.position;
 }
 
+/** The `asymptoticPosition` in a setting's own units. It is not a number where the method gives none. */
+export function positionOf(setting: Setting, readings: Readings): Vertex {
+  const { sensors, unit, diffusivity } = setting;
+  const places = sensors.map(([x, y]): Vertex => [x / unit, y / unit]);
+  const [x, y] = asymptoticPosition(places, scaled(stepEnds(setting), diffusivity / unit ** 2), readings) ?? [NaN, NaN];
+  return [unit * x, unit * y];
+}
+
 /** B_nk = β_{n−k+1} − β_{n−k}, where β is what a source of intensity 1 gives at the ends of equal steps. */
 export function duhamelMatrix(beta: Float64Array): DenseMatrix {
   return matrixOf(beta.length, beta.length, (n, k) => (k > n ? 0 : beta[n - k] - (k < n ? beta[n - k - 1] : 0)));
 }
 
 /** (BᵀB + damping · I) N = Bᵀψ, solved for each sensor and averaged: Duhamel's formula with Tikhonov's penalty. */
-export function duhamelIntensity(
-  unitReadings: readonly Float64Array[],
-  readings: readonly Float64Array[],
-  damping: number = 1e-6,
-): Float64Array {
+export function duhamelIntensity(unitReadings: Readings, readings: Readings, damping: number = 1e-6): Float64Array {
   const mean = new Float64Array(readings[0].length);
   for (const [j, beta] of unitReadings.entries())
     axpy(mean, 1 / unitReadings.length, solveLeastSquares(duhamelMatrix(beta), readings[j], damping, 0));

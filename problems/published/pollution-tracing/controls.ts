@@ -1,20 +1,11 @@
 import type { DenseMatrix } from '../../../src/core/model.js';
-import {
-  concatenate,
-  dot,
-  indices,
-  linspace,
-  maxAbs,
-  norm,
-  subtract,
-  tabulate,
-  times,
-} from '../../../src/core/vector.js';
+import { concatenate, indices, linspace, maxAbs, norm, subtract, tabulate, times } from '../../../src/core/vector.js';
 import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
-import { columnOf, denseMatrix, fromRows, matrixOf, multiply, transpose } from '../../../src/linalg/dense/matrix.js';
-import { svd } from '../../../src/linalg/dense/svd.js';
+import { columnOf, denseMatrix, fromRows, matrixOf, multiply } from '../../../src/linalg/dense/matrix.js';
+import { asColumn, svd } from '../../../src/linalg/dense/svd.js';
 import { type Complex, complexExp, complexProduct, complexSum } from '../../../src/special/laplace.js';
 import { buildModel } from '../../jobs/model.js';
+import { runUntil } from '../iterations.js';
 import { type Basin, type Position, shoreWeights } from './basin.js';
 
 /** v = exp(ρ·(x − centre) − ikπt/T*) with κ ρ·ρ = ikπ/T*, which solves v_t + κΔv = 0. */
@@ -116,12 +107,8 @@ function regularized(values: Float64Array, b: Float64Array, solver: ControlSolve
   const cut = 1e-4 * maxAbs(values);
   if (solver === 'svd') return b.map((entry, i) => (values[i] > cut ? entry / values[i] : 0));
   const squares = times(values, values);
-  let [last, steps] = [b, 0];
-  for (const { x } of conjugateGradientSteps((y) => times(squares, y), times(values, b))) {
-    last = x;
-    if (steps++ === 1000) break;
-  }
-  return last;
+  const steps = conjugateGradientSteps((y) => times(squares, y), times(values, b));
+  return runUntil(steps, () => false, 1000).x;
 }
 
 /**
@@ -138,29 +125,26 @@ export async function controlsOf(basin: Basin, probes: readonly Probe[], solver:
       return { shapes, values, right, along: left.applyTranspose(targets) };
     }),
   );
-  const values = Float64Array.from(blocks.flatMap((block) => [...block.values]));
-  const offsets = indices(4).map((b) => blocks.slice(0, b).reduce((total, block) => total + block.values.length, 0));
-  // A complex right side is one real system of twice the size.
-  const doubled = concatenate([values, values]);
+  const values = concatenate(blocks.map((block) => block.values));
+  // A complex right side is one real system of twice the size: the four blocks of the real part, and then of the imaginary.
+  const [both, doubled] = [[...blocks, ...blocks], concatenate([values, values])];
   const fits = probes.map((_, l) => {
-    const columns = [0, 1].flatMap((part) => blocks.map(({ along }) => columnOf(along, 2 * l + part)));
-    const reachable = concatenate(columns.map((column, b) => column.subarray(0, blocks[b % 4].values.length)));
+    const columns = both.map(({ along }, b) => columnOf(along, 2 * l + (b >> 2)));
+    const reachable = concatenate(columns.map((column, b) => column.subarray(0, both[b].values.length)));
     const y = regularized(doubled, reachable, solver);
     const size = norm(concatenate(columns)) ** 2;
-    const misfit = size - dot(reachable, reachable) + norm(subtract(reachable, times(doubled, y))) ** 2;
-    return { y, error: Math.sqrt(misfit / size) };
+    const misfit = size - norm(reachable) ** 2 + norm(subtract(reachable, times(doubled, y))) ** 2;
+    let used = 0;
+    const amounts = both.map(({ shapes, values: { length }, right }) => {
+      used += length;
+      return right.apply(asColumn(y.subarray(used - length, used), shapes.length * order)).data;
+    });
+    return { amounts, error: Math.sqrt(misfit / size) };
   });
-  const parts = fits.flatMap(({ y }) => [y.subarray(0, values.length), y.subarray(values.length)]);
-  const coefficients = blocks.map(
-    ({ shapes, values, right }, b) =>
-      right.apply(
-        matrixOf(shapes.length * order, parts.length, (i, k) => (i < values.length ? parts[k][offsets[b] + i] : 0)),
-      ).data,
-  );
   return {
     shapes: fromRows(blocks.flatMap(({ shapes }) => shapes)),
     courses,
-    coefficients: transpose(denseMatrix(order ** 3, parts.length, concatenate(coefficients))),
+    coefficients: denseMatrix(2 * probes.length, order ** 3, concatenate(fits.flatMap(({ amounts }) => amounts))),
     errors: Float64Array.from(fits, ({ error }) => error),
   };
 }

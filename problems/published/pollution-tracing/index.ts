@@ -6,11 +6,10 @@ import { fromRows, transpose } from '../../../src/linalg/dense/matrix.js';
 import { simulate } from '../../jobs/simulate.js';
 import type { RecoveredFunction, Recovery } from '../entry.js';
 import * as rule from '../options.js';
-import { type Basin, shorePoints } from './basin.js';
-import { gridProblem } from './cases.js';
-import { approximatedHistories, fourierHistories } from './histories.js';
+import { type Basin, basinProblem, shorePoints } from './basin.js';
+import { approximatedHistories, fourierHistories, highest } from './histories.js';
 import { locateSources } from './locate.js';
-import { momentsOf, prepare } from './method.js';
+import { momentsOf, mostSources, prepare } from './method.js';
 
 /** u_t − κΔu = Σ g_j(t) δ(x − s_j) on (0, length) × (0, height), with no flux through the shore and u = 0 at t = 0. */
 export interface Options {
@@ -28,7 +27,7 @@ export interface Options {
   readonly count: number;
   /** Default 1. */
   readonly length?: number;
-  /** Default: `length`. */
+  /** Default 1. */
   readonly height?: number;
   /** Which of the paper's two methods finds the histories. Default `approximation`. */
   readonly method?: 'approximation' | 'inverse-fourier';
@@ -41,20 +40,19 @@ export type Estimates = Record<`source${number}`, RecoveredFunction> &
 /** Turns the readings into moments of the sources by boundary controls, and fits the positions to those. */
 export async function recover(options: Options): Promise<Recovery<Estimates>> {
   const given = rule.readOptions(options, {
-    data: rule.listOf(rule.numbers({ fewest: 21 }), { fewest: 80 }),
+    data: rule.series({ fewest: 80 }, 21),
     end: rule.positive,
     silentFrom: rule.positive,
     diffusivity: rule.positive,
-    count: rule.integer(1, 7),
+    count: rule.integer(1, mostSources),
     length: rule.optional(rule.positive, 1),
-    height: rule.optional(rule.positive),
+    height: rule.optional(rule.positive, 1),
     method: rule.optional(rule.oneOf('approximation', 'inverse-fourier'), 'approximation'),
   });
-  const { data, end, silentFrom, diffusivity, count, length, height = length } = given;
+  const { data, end, silentFrom, diffusivity, count, length, height } = given;
   const steps = data[0].length - 1;
   if (data.length % 8 !== 0)
     throw new InputError(`it has ${data.length} entries, but needs 4n for an even n`, ['data']);
-  for (const [k, series] of data.entries()) rule.requireCount(['data', k], series, steps + 1, 'as many as data[0]');
   if (data.every((series) => series.every((value) => value === 0)))
     throw new InputError('every reading is zero, so there is no source to find', ['data']);
   const step = end / steps;
@@ -68,24 +66,22 @@ export async function recover(options: Options): Promise<Recovery<Estimates>> {
   const basin: Basin = { size: [length, height], diffusivity, cells: data.length / 4, step, activeSteps, steps };
   const readings = transpose(fromRows(data));
   const fourier = given.method === 'inverse-fourier';
-  const survey = await prepare(basin, fourier ? {} : { frequencies: 0 });
+  const survey = await prepare(basin, fourier ? highest : 0);
   const moments = momentsOf(survey, readings);
   const { positions, totals, converged, iterations } = await locateSources(survey, moments, count);
   const histories = fourier
-    ? fourierHistories(survey, moments, positions, 'zero')
+    ? fourierHistories(survey, moments, positions)
     : await approximatedHistories(basin, readings, positions);
-  const sources = positions
-    .map((position, j) => ({ position, history: histories[j], total: totals[j] }))
-    .sort((a, b) => a.position[0] - b.position[0]);
+  const sources = histories.map((source, j) => ({ ...source, total: totals[j] })).sort((a, b) => a.at[0] - b.at[0]);
   const t = linspace(0, silentFrom, activeSteps + 1);
-  const estimates = sources.flatMap(({ position, history, total }, j) => [
-    [`source${j + 1}`, { points: { t }, values: t.map(history) }],
-    [`source${j + 1}_x`, position[0]],
-    [`source${j + 1}_y`, position[1]],
+  const estimates = sources.flatMap(({ at, strength, total }, j) => [
+    [`source${j + 1}`, { points: { t }, values: rule.valuesOf([], strength, { t }) }],
+    [`source${j + 1}_x`, at[0]],
+    [`source${j + 1}_y`, at[1]],
     [`source${j + 1}_total`, total],
   ]);
   const observations = shorePoints(basin).map(([x, y]) => ({ at: { t: linspace(0, end, steps + 1), x, y } }));
-  const { series } = await simulate({ ...gridProblem(basin, sources), observations });
+  const { series } = await simulate(basinProblem(basin, sources, observations));
   const misfit = rootMeanSquare(subtract(concatenate(series.map(({ values }) => values)), concatenate(data)));
   return { estimates: Object.fromEntries(estimates), converged, iterations, misfit };
 }

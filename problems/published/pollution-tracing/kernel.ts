@@ -1,10 +1,11 @@
 /** The exact solution by images. It makes the data, and is independent of the grids that invert them. */
 
 import type { DenseMatrix } from '../../../src/core/model.js';
-import { axpy, dot, tabulate, times } from '../../../src/core/vector.js';
+import { axpy, tabulate, times } from '../../../src/core/vector.js';
 import { denseMatrix, fromRows, multiply, transpose } from '../../../src/linalg/dense/matrix.js';
 import { gaussLegendre } from '../../../src/special/quadrature.js';
-import { activeTime, type Basin, type History, type Position, type Source, shorePoints } from './basin.js';
+import { valuesOf } from '../options.js';
+import { type Basin, type Position, type Source, shorePoints } from './basin.js';
 
 /** G(x, s, t) = Σ_n Σ_± exp(−(x ± s − 2nL)²/(4κt))/√(4πκt) at the rising `spreads` 4κt. */
 function lineKernel(x: number, s: number, length: number, spreads: Float64Array): Float64Array {
@@ -21,57 +22,31 @@ function lineKernel(x: number, s: number, length: number, spreads: Float64Array)
   return values;
 }
 
-/** G(x, s_x, t) G(y, s_y, t) by lag and point. */
-function kernel(
-  { size, diffusivity }: Basin,
-  source: Position,
-  points: readonly Position[],
-  lags: Float64Array,
-): DenseMatrix {
-  const spreads = lags.map((t) => 4 * diffusivity * t);
-  const [first, second] = [0, 1].map((axis) => {
-    const places = [...new Set(points.map((point) => point[axis]))];
-    const lines = places.map((x) => lineKernel(x, source[axis], size[axis], spreads));
-    return points.map((point) => lines[places.indexOf(point[axis])]);
-  });
-  return transpose(fromRows(first.map((line, k) => times(line, second[k]))));
-}
+/** The Gauss nodes in each time step. */
+const order = 3;
 
-const nodesPerStep = 3;
-
-/** The Gauss nodes of every time step. */
-function lagsOf({ steps, step }: Basin): Float64Array {
-  const { nodes } = gaussLegendre(nodesPerStep, 0, step);
-  return tabulate(steps * nodesPerStep, (i) => Math.floor(i / nodesPerStep) * step + nodes[i % nodesPerStep]);
-}
-
-/** The matrix that takes a kernel at `lagsOf` to its convolution with g, cut off at T*, at every time level. */
-function convolution(basin: Basin, history: History): DenseMatrix {
-  const { weights } = gaussLegendre(nodesPerStep, 0, basin.step);
-  const emitted = lagsOf(basin).map((t, i) =>
-    i < nodesPerStep * basin.activeSteps ? weights[i % nodesPerStep] * history(t) : 0,
-  );
-  const matrix = denseMatrix(basin.steps + 1, emitted.length);
-  for (let level = 0; level <= basin.steps; level++)
-    matrix.data.set(emitted.slice(0, nodesPerStep * level).reverse(), level * matrix.columns);
-  return matrix;
-}
-
-/** u = Σ g_j ∗ G(·, s_j), with a row for each time level and a column for each point. */
+/** u = Σ g_j ∗ G(x, s_jx, ·) G(y, s_jy, ·), with a row for each time level and a column for each point. */
 export function exactReadings(
   basin: Basin,
   sources: readonly Source[],
   points: readonly Position[] = shorePoints(basin),
 ): DenseMatrix {
-  const lags = lagsOf(basin);
-  const readings = denseMatrix(basin.steps + 1, points.length);
-  for (const { position, history } of sources)
-    axpy(readings.data, 1, multiply(convolution(basin, history), kernel(basin, position, points, lags)).data);
+  const { size, diffusivity, step, steps, activeSteps } = basin;
+  const { nodes, weights } = gaussLegendre(order, 0, step);
+  const t = tabulate(order * steps, (i) => Math.floor(i / order) * step + nodes[i % order]);
+  const spreads = t.map((lag) => 4 * diffusivity * lag);
+  const readings = denseMatrix(steps + 1, points.length);
+  for (const { at, strength } of sources) {
+    const [across, up] = size.map((length, axis) => {
+      const places = [...new Set(points.map((point) => point[axis]))];
+      const lines = places.map((x) => lineKernel(x, at[axis], length, spreads));
+      return points.map((point) => lines[places.indexOf(point[axis])]);
+    });
+    const emitted = valuesOf([], strength, { t }).map((g, i) => (i < order * activeSteps ? weights[i % order] * g : 0));
+    const convolution = denseMatrix(steps + 1, t.length);
+    for (let n = 0; n <= steps; n++) convolution.data.set(emitted.slice(0, order * n).reverse(), n * t.length);
+    const kernel = transpose(fromRows(across.map((line, k) => times(line, up[k]))));
+    axpy(readings.data, 1, multiply(convolution, kernel).data);
+  }
   return readings;
-}
-
-/** ∫ g over (0, T*). */
-export function totalOf(basin: Basin, history: History): number {
-  const { nodes, weights } = gaussLegendre(100, 0, activeTime(basin));
-  return dot(weights, nodes.map(history));
 }

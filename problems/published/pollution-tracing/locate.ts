@@ -1,10 +1,11 @@
 import type { Linearization, Model } from '../../../src/core/model.js';
 import { createRandom } from '../../../src/core/random.js';
-import { concatenate, filled, indices, norm, scaled, subtract } from '../../../src/core/vector.js';
+import { concatenate, filled, indices, norm, scaled, subtract, tabulate } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
 import type { Fit } from '../../../src/inverse/types.js';
 import { applyDense, columnOf, denseOperator, fromRows, toDense, transpose } from '../../../src/linalg/dense/matrix.js';
 import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
+import { gamma } from '../../../src/special/elementary.js';
 import { type Complex, complexPower, complexProduct, complexSum } from '../../../src/special/laplace.js';
 import { buildModel } from '../../jobs/model.js';
 import type { Position } from './basin.js';
@@ -19,61 +20,44 @@ export interface Placement {
 }
 
 /**
- * μ_n = Σ_j λ_j0 w_jⁿ for n up to `highest`, where w = r(x − iy) about the centre. For k = 0, v = exp(e^(iβ) w), so μ_n is
- * n! times the n-th Fourier coefficient of R over β.
+ * For k = 0, v = exp(e^(iβ) w) with w = r(x − iy) about the centre. So the n-th Fourier coefficient of R over β is μ_n/n!, with
+ * the power sum μ_n = Σ_j λ_j0 w_jⁿ. This gives weight_n μ_n from the moments, and as a model of the coordinates of `count`
+ * sources and then their totals. Real and imaginary parts come by turns.
  */
-function powerSums({ probes }: Survey, data: Float64Array, highest: number): Float64Array {
-  const sums = new Float64Array(2 * highest + 2);
-  const count = data.length / 2;
-  for (let n = 0, factorial = 1; n <= highest; factorial *= ++n) {
-    let total: Complex = [0, 0];
-    for (let l = 0; l < count; l++) {
-      const [re, im] = probes[l].direction[0];
-      const turn = complexPower([re / Math.hypot(re, im), im / Math.hypot(re, im)], -n);
-      total = complexSum(total, factorial / count, complexProduct([data[2 * l], data[2 * l + 1]], turn));
-    }
-    sums.set(total, 2 * n);
-  }
-  return sums;
-}
-
-/**
- * Σ_j λ_j0 m_j e^(iφ_j) as a curve, with its real and imaginary parts by turns for each row of `columns`. `polar` gives m and φ
- * from a source's offsets from the centre. The parameters are the coordinates of `count` sources, and then their totals.
- */
-async function sumModel(
-  size: Position,
+export async function powerSums(
+  { basin, probes }: Survey,
+  moments: Float64Array,
   count: number,
-  columns: Record<string, number[]>,
-  polar: (x: string, y: string) => [modulus: string, angle: string],
-): Promise<Model> {
+  weights: Float64Array,
+): Promise<{ model: Model; data: Float64Array }> {
+  const [r, angles] = [Math.hypot(...probes[0].direction[0]), moments.length / 2];
+  const sums = Array.from(weights, (weight, n) =>
+    indices(angles).reduce<Complex>(
+      (total, l) => {
+        const [re, im] = probes[l].direction[0];
+        const term = complexProduct([moments[2 * l], moments[2 * l + 1]], complexPower([re / r, im / r], -n));
+        return complexSum(total, (weight * gamma(n + 1)) / angles, term);
+      },
+      [0, 0],
+    ),
+  );
   const terms = indices(count).map((j) => {
-    const [modulus, angle] = polar(`(x${j} - ${size[0] / 2})`, `(y${j} - ${size[1] / 2})`);
-    return `total${j}*${modulus}*cos(${angle} - part*pi/2)`;
+    const [x, y] = basin.size.map((side, axis) => `(${'xy'[axis]}${j} - ${side / 2})`);
+    return `weight*total${j}*(${r}*sqrt(${x}^2 + ${y}^2))^n*cos(n*atan2(${y}, ${x}) + part*pi/2)`;
   });
   const names = [...indices(count).flatMap((j) => [`x${j}`, `y${j}`]), ...indices(count).map((j) => `total${j}`)];
-  const doubled = Object.entries(columns).map(([name, values]) => [name, values.flatMap((value) => [value, value])]);
-  const part = Object.values(columns)[0].flatMap(() => [0, 1]);
+  const data = concatenate(sums);
+  const file = {
+    n: data.map((_, i) => i >> 1),
+    part: data.map((_, i) => i % 2),
+    weight: data.map((_, i) => weights[i >> 1]),
+  };
   const { model } = await buildModel({
     model: { type: 'curve', formula: terms.join(' + ') },
     unknowns: Object.fromEntries(names.map((name) => [name, { start: 0 }])),
-    observations: [{ file: { ...Object.fromEntries(doubled), part }, values: part }],
+    observations: [{ file, values: data }],
   });
-  return model;
-}
-
-/** The `powerSums` of `count` sources. */
-export function powerSumModel({ basin, probes }: Survey, count: number, highest: number): Promise<Model> {
-  const r = Math.hypot(...probes[0].direction[0]);
-  const columns = { n: indices(highest + 1) };
-  return sumModel(basin.size, count, columns, (x, y) => [`(${r}*sqrt(${x}^2 + ${y}^2))^n`, `-n*atan2(${y}, ${x})`]);
-}
-
-/** Their moments at k = 0. */
-export function momentModel({ basin, probes }: Survey, count: number): Promise<Model> {
-  const directions = probes.filter(({ frequency }) => frequency === 0).map(({ direction }) => direction.flat());
-  const [a, b, c, d] = indices(4).map((k) => directions.map((rho) => rho[k]));
-  return sumModel(basin.size, count, { a, b, c, d }, (x, y) => [`exp(a*${x} + c*${y})`, `b*${x} + d*${y}`]);
+  return { model, data };
 }
 
 /**
@@ -93,34 +77,35 @@ export function project(model: Model, data: Float64Array, s: Float64Array): Line
 }
 
 /**
- * Minimises Σ_l |Σ_j λ_j0 v_l(s_j) − R(v_l)|² over `count` positions in the basin and their totals λ_j0 ≥ 0. This misfit
- * weights μ_n by 1/n!, which makes a narrow, curved valley. So ten random starts are fitted to the unweighted μ_n, and
- * only the best end is taken down the valley. It stays where it is if that makes a total negative.
+ * Minimises Σ_l |Σ_j λ_j0 v_l(s_j) − R(v_l)|² over `count` positions in the basin and their totals λ_j0 ≥ 0. By Parseval's
+ * identity that is the misfit of μ_n/n!, which has a narrow, curved valley. So ten random starts are fitted to the first few μ_n
+ * themselves, and only the best end is taken down the valley. It stays where it is if that makes a total negative.
  */
-export async function locateSources(survey: Survey, [data]: Moments, count: number): Promise<Placement> {
-  const [{ size }, n, highest] = [survey.basin, 2 * count, Math.floor(1.5 * count)];
+export async function locateSources(survey: Survey, [moments]: Moments, count: number): Promise<Placement> {
+  const [{ size }, n] = [survey.basin, 2 * count];
   const random = createRandom('source positions');
-  const [moments, model] = [await momentModel(survey, count), await powerSumModel(survey, count, highest)];
-  const sums = powerSums(survey, data, highest);
+  const plain = await powerSums(survey, moments, count, filled(Math.floor(1.5 * count) + 1, 1));
+  const weights = tabulate(moments.length / 2, (power) => 1 / gamma(power + 1));
+  const { model, data } = await powerSums(survey, moments, count, weights);
   const min = new Float64Array(3 * count);
   const max = min.map((_, i) => (i < n ? size[i % 2] : Infinity));
   const options = { driver: 'gauss-newton', tolerance: 0.1, uncertainty: false } as const;
   const ends: (Fit & { gap: number })[] = [];
   for (let k = 0; k < 10; k++) {
-    const start = max.map((limit, i) => (i < n ? limit * random.uniform() : Math.abs(sums[0]) / count));
-    const end = await fit({ model, data: sums, start, min, max }, { ...options, maxIterations: 5 * count });
-    ends.push({ ...end, converged: false, gap: norm(subtract(moments.predict(end.parameters), data)) });
+    const start = max.map((limit, i) => (i < n ? limit * random.uniform() : Math.abs(data[0]) / count));
+    const end = await fit({ ...plain, start, min, max }, { ...options, maxIterations: 5 * count });
+    ends.push({ ...end, converged: false, gap: norm(subtract(model.predict(end.parameters), data)) });
   }
   const best = ends.reduce((a, b) => (b.gap < a.gap ? b : a));
   const projected: Model = {
-    linearize: (s) => project(moments, data, s),
-    predict: (s) => project(moments, data, s).prediction,
+    linearize: (s) => project(model, data, s),
+    predict: (s) => project(model, data, s).prediction,
   };
   const polished = await fit(
     { model: projected, data, start: best.parameters.slice(0, n), min: min.slice(0, n), max: max.slice(0, n) },
     { ...options, maxIterations: 200 },
   );
-  const { totals } = project(moments, data, polished.parameters);
+  const { totals } = project(model, data, polished.parameters);
   const usable = totals.every((total) => total > 0);
   const { parameters, converged, iterations } = usable ? polished : best;
   const positions = indices(count).map((j): Position => [parameters[2 * j], parameters[2 * j + 1]]);

@@ -20,18 +20,10 @@ export interface Survey {
   readonly controls: Controls;
   /** Two rows a probe, real and imaginary: the weights of κ ∮ u ∂v/∂n at t = 0. */
   readonly fluxes: DenseMatrix;
-  /** M, the bound on the number of sources. */
-  readonly mostSources: number;
 }
 
-export interface SurveyOptions {
-  /** Default 7. */
-  mostSources?: number;
-  /** The highest k. Default 8. */
-  frequencies?: number;
-  /** Default `svd`. */
-  solver?: ControlSolver;
-}
+/** M, the bound on the number of sources. */
+export const mostSources: number = 7;
 
 /** For each k, R(v) of its probes, real and imaginary parts by turns. */
 export type Moments = readonly Float64Array[];
@@ -64,11 +56,8 @@ function probeAt({ size }: Basin, probe: Probe, [x, y]: Position): Complex {
   return complexExp(along(probe, [x - size[0] / 2, y - size[1] / 2]));
 }
 
-/** Chooses 3M probes for k = 0 and M for each further k, and finds their controls. */
-export async function prepare(
-  basin: Basin,
-  { mostSources = 7, frequencies = 8, solver = 'svd' }: SurveyOptions = {},
-): Promise<Survey> {
+/** Chooses 3M probes for k = 0 and M for each k up to `frequencies`, and finds their controls. */
+export async function prepare(basin: Basin, frequencies: number, solver: ControlSolver = 'svd'): Promise<Survey> {
   const probes = indices(frequencies + 1).flatMap((k) => probesOf(basin, k, (k === 0 ? 3 : 1) * mostSources));
   const fluxes = probes.flatMap((probe) =>
     [0, 1].map((part) =>
@@ -78,7 +67,7 @@ export async function prepare(
       ),
     ),
   );
-  return { basin, probes, controls: await controlsOf(basin, probes, solver), fluxes: fromRows(fluxes), mostSources };
+  return { basin, probes, controls: await controlsOf(basin, probes, solver), fluxes: fromRows(fluxes) };
 }
 
 /** R(v) = κ ∫₀^T* ∮ u ∂v/∂n + ∫_T*^T ∮ u ω, which by Green's identity is Σ_j λ_jk v(s_j, 0) with λ_jk = ∫ g_j e^(−ikπt/T*). */

@@ -1,7 +1,8 @@
 import { addNoise } from '../../../src/core/noise.js';
 import type { Random } from '../../../src/core/random.js';
 import { maxAbs, norm, subtract } from '../../../src/core/vector.js';
-import { interiorNodes, type Setting } from './method.js';
+import { innerNodes } from '../box.js';
+import type { Setting } from './method.js';
 
 /**
  * u = (1 + t^(α+1)) sin(πx/length) with μ = 1 + t, on `size` cells and as many steps. The publication gives neither the
@@ -10,16 +11,12 @@ import { interiorNodes, type Setting } from './method.js';
 export function manufactured(order: number, size: number, length: number = 1): Setting {
   const k = `(pi/${length})`;
   const amplitude = `gamma(${order} + 2)*t + ${k}^2*(1 + t^(${order} + 1) + (1 + t)*(${order} + 1)*t^${order})`;
-  const source = `(${amplitude})*sin(${k}*x)`;
-  return { order, rateDiffusivity: '1 + t', source, length, end: 1, cells: size, steps: size, grading: 2 };
+  const forcing = `(${amplitude})*sin(${k}*x)`;
+  return { order, rateDiffusivity: '1 + t', forcing, length, end: 1, cells: size, steps: size, grading: 2 };
 }
 
-/** The setting of Table 2 at α = 0.5, and its λ. */
-export const noisySetting = (): Setting => manufactured(0.5, 100, 2);
-export const noisyWeight: number = 1e-6;
-
 export function exactState(setting: Setting, t: number): Float64Array {
-  return interiorNodes(setting).map((x) => (1 + t ** (setting.order + 1)) * Math.sin((Math.PI * x) / setting.length));
+  return innerNodes(setting).x.map((x) => (1 + t ** (setting.order + 1)) * Math.sin((Math.PI * x) / setting.length));
 }
 
 /** ψ + σξ, with ξ standard normal and σ the `level` times the root mean square of ψ. */

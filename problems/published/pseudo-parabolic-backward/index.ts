@@ -1,30 +1,14 @@
 /** `retrodict/published/pseudo-parabolic-backward`: the initial state of a time-fractional pseudo-parabolic equation. */
 
 import { plus, rootMeanSquare, subtract } from '../../../src/core/vector.js';
-import type { Formula } from '../../file/problem.js';
+import { innerNodes } from '../box.js';
 import type { RecoveredFunction, Recovery } from '../entry.js';
 import * as rule from '../options.js';
-import { finalStateMap, interiorNodes, tikhonovEstimate } from './method.js';
+import { finalStateMap, type PseudoParabolic, tikhonovEstimate } from './method.js';
 
-/** D^α u − ∂x(a ∂x u) − ∂x(μ ∂x ∂t u) = f on (0, length), with u = 0 at both ends. */
-export interface Options {
+export interface Options extends PseudoParabolic {
   /** u at `end`, at the inner nodes of an even grid, so without the two ends. */
   readonly data: ArrayLike<number>;
-  readonly end: number;
-  /** α, in (0, 1]. */
-  readonly order: number;
-  /** μ, in x and t. */
-  readonly rateDiffusivity: Formula;
-  /** a, in x and t. Default 1. */
-  readonly diffusivity?: Formula;
-  /** f, in x and t. Default 0. */
-  readonly forcing?: Formula;
-  /** Default 1. */
-  readonly length?: number;
-  /** Default 100. */
-  readonly steps?: number;
-  /** Step k ends at end · (k/steps)^grading. Default 2. */
-  readonly grading?: number;
   /** λ in |u(·, end) − data|² + λ |u0|². Default 1e-6. */
   readonly weight?: number;
   /** The linear system counts as solved once its residual has fallen by this factor. Default 1e-10. */
@@ -44,8 +28,8 @@ export async function recover(options: Options): Promise<Recovery<{ u0: Recovere
     diffusivity: rule.optional(field, 1),
     forcing: rule.optional(field, 0),
     length: rule.optional(rule.positive, 1),
-    steps: rule.optional(rule.integer(1), 100),
-    grading: rule.optional(rule.number({ min: 1, max: 10 }), 2),
+    steps: rule.optional(rule.integer(1)),
+    grading: rule.optional(rule.number({ min: 1, max: 10 })),
     weight: rule.optional(rule.notNegative, 1e-6),
     tolerance: rule.optional(rule.number({ above: 0, below: 1 }), 1e-10),
     maxIterations: rule.optional(rule.integer(0)),
@@ -54,14 +38,9 @@ export async function recover(options: Options): Promise<Recovery<{ u0: Recovere
   const ranges = { rateDiffusivity: { min: 0 }, diffusivity: { above: 0 } };
   rule.requireSound({ x: [0, given.length], t: [0, given.end] }, { rateDiffusivity, diffusivity, forcing }, ranges);
 
-  const setting = { ...given, source: forcing, cells: data.length + 1 };
+  const setting = { ...given, cells: data.length + 1 };
   const map = await finalStateMap(setting);
   const { initial, iterations, converged } = tikhonovEstimate(map, data, weight, tolerance, maxIterations);
   const misfit = rootMeanSquare(subtract(plus(map.offset, 1, map.operator.apply(initial)), data));
-  return {
-    estimates: { u0: { points: { x: interiorNodes(setting) }, values: initial } },
-    converged,
-    iterations,
-    misfit,
-  };
+  return { estimates: { u0: { points: innerNodes(setting), values: initial } }, converged, iterations, misfit };
 }

@@ -1,33 +1,46 @@
 import type { Model } from '../../../src/core/model.js';
-import { axpy, filled, indices, linspace, norm, subtract } from '../../../src/core/vector.js';
+import { axpy, filled, indices, norm, subtract } from '../../../src/core/vector.js';
 import { conjugateGradientSteps } from '../../../src/linalg/dense/krylov.js';
 import { diagonalMatrix, selection, transposeSparse } from '../../../src/linalg/sparse/matrix.js';
 import type { Formula, Problem } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
+import { innerNodes } from '../box.js';
 import { affineFit, composed, type Response, responseOf, runUntil } from '../iterations.js';
 
-/** D^α u − u_xx − μ u_xxt = f on (0, length) × (0, end), with u = 0 at both ends, and its grids. */
-export interface Setting {
-  readonly order: number;
-  /** Of u_xx. Default 1. */
-  readonly diffusivity?: Formula;
-  readonly rateDiffusivity: Formula;
-  readonly source: Formula;
-  readonly length: number;
+/** D^α u − ∂x(a ∂x u) − ∂x(μ ∂x ∂t u) = f on (0, length), with u = 0 at both ends. */
+export interface PseudoParabolic {
   readonly end: number;
-  readonly cells: number;
-  readonly steps: number;
-  /** Step k ends at end · (k/steps)^grading. */
-  readonly grading: number;
+  /** α, in (0, 1]. */
+  readonly order: number;
+  /** μ, in x and t. */
+  readonly rateDiffusivity: Formula;
+  /** a, in x and t. Default 1. */
+  readonly diffusivity?: Formula;
+  /** f, in x and t. Default 0. */
+  readonly forcing?: Formula;
+  /** Default 1. */
+  readonly length?: number;
+  /** Default 100. */
+  readonly steps?: number;
+  /** Step k ends at end · (k/steps)^grading. Default 2. */
+  readonly grading?: number;
 }
 
-export function interiorNodes({ length, cells }: Setting): Float64Array {
-  return linspace(0, length, cells + 1).slice(1, -1);
-}
+export type Setting = PseudoParabolic & { readonly length: number; readonly cells: number };
 
 /** Central differences in x and the L1 rule in t, observed at the interior nodes. */
 function problemOf(setting: Setting, times: ArrayLike<number>): Problem {
-  const { order, diffusivity = 1, rateDiffusivity, source, length, end, cells, steps, grading } = setting;
+  const {
+    order,
+    diffusivity = 1,
+    rateDiffusivity,
+    forcing: source,
+    length,
+    end,
+    cells,
+    steps = 100,
+    grading = 2,
+  } = setting;
   return {
     model: {
       type: 'pde',
@@ -36,7 +49,7 @@ function problemOf(setting: Setting, times: ArrayLike<number>): Problem {
       time: { end, steps, grading, scheme: 'l1' },
     },
     unknowns: { u0: { of: 'x', points: cells + 1, prior: 'smoother' } },
-    observations: Array.from(times, (t) => ({ at: { t, x: interiorNodes(setting) } })),
+    observations: Array.from(times, (t) => ({ at: { t, x: innerNodes(setting).x } })),
   };
 }
 

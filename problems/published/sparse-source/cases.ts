@@ -1,5 +1,5 @@
 import type { Random } from '../../../src/core/random.js';
-import { concatenate, filled, indices, norm, subtract } from '../../../src/core/vector.js';
+import { concatenate, filled, gather, indices, norm, subtract, sum, times } from '../../../src/core/vector.js';
 import { toDense } from '../../../src/linalg/dense/matrix.js';
 import { Mesh } from '../../../src/space/mesh.js';
 import { buildModel } from '../../jobs/model.js';
@@ -54,7 +54,7 @@ export async function coarseStateMap(cells: number, steps?: number): Promise<Sou
   return { matrix: toDense(model.linearize(start).jacobian), points, sizes: filled(points.length, h) };
 }
 
-export function distance(a: readonly number[], b: readonly number[]): number {
+function distance(a: readonly number[], b: readonly number[]): number {
   return Math.hypot(...a.map((value, axis) => value - b[axis]));
 }
 
@@ -107,4 +107,29 @@ export function sample({ points }: SourceMap, source: Profile | readonly Spike[]
 export function perturb(clean: Float64Array, level: number, random: Random): { data: Float64Array; noise: number } {
   const data = clean.map((g) => g * (1 + level * (2 * random.uniform() - 1)));
   return { data, noise: norm(subtract(data, clean)) };
+}
+
+/**
+ * Each node joins its nearest spike. `offset` is the largest distance from a spike to the centroid of |f| in its group
+ * (infinite for a spike that is missed), and `strength` the largest relative error of a group's integral.
+ */
+export function spikeErrors(
+  map: SourceMap,
+  spikes: readonly Spike[],
+  found: Float64Array,
+): { offset: number; strength: number } {
+  const owners = map.points.map((point) => {
+    const distances = spikes.map(({ at }) => distance(at, point));
+    return distances.findIndex((d) => d <= Math.min(...distances) + 1e-12);
+  });
+  const [amounts, exact] = [found, sample(map, spikes)].map((values) => times(values, map.sizes));
+  const errors = spikes.map(({ at }, k) => {
+    const group = indices(found.length).filter((i) => owners[i] === k);
+    const size = sum(gather(amounts, group).map(Math.abs));
+    const centroid = at.map((_, axis) => sum(group.map((i) => Math.abs(amounts[i]) * map.points[i][axis])) / size);
+    const share = sum(gather(amounts, group)) / sum(gather(exact, group));
+    return [size > 0 ? distance(centroid, at) : Infinity, Math.abs(share - 1)];
+  });
+  const [offset, strength] = [0, 1].map((j) => Math.max(...errors.map((pair) => pair[j])));
+  return { offset, strength };
 }

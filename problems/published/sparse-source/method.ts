@@ -1,5 +1,5 @@
 import type { DenseMatrix } from '../../../src/core/model.js';
-import { dot, filled, indices, maxAbs, norm, scaled, subtract, times } from '../../../src/core/vector.js';
+import { filled, indices, maxAbs, norm, scaled, subtract, times } from '../../../src/core/vector.js';
 import { type ActiveSetResult, solveActiveSet } from '../../../src/inverse/drivers/active-set.js';
 import { Gram } from '../../../src/inverse/drivers/hessian.js';
 import { applyDenseTranspose, denseOperator, multiply, transpose } from '../../../src/linalg/dense/matrix.js';
@@ -58,12 +58,6 @@ export class ElasticNet {
   /** Ψᵀg. */
   pullBack(data: Float64Array): Float64Array {
     return applyDenseTranspose(this.matrix, data);
-  }
-
-  /** J, with β = `sparsity` and γ = `ridge`. */
-  objective(data: Float64Array, sparsity: number, ridge: number, source: Float64Array): number {
-    const penalties = source.map((f) => sparsity * Math.abs(f) + (ridge * f * f) / 2);
-    return norm(subtract(this.predict(source), data)) ** 2 / 2 + dot(this.weights, penalties);
   }
 
   /** The minimiser of J, with β = `sparsity` and γ = `ridge`, by semismooth Newton steps from f = 0. */

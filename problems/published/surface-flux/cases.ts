@@ -1,4 +1,4 @@
-import { concatenate, maxAbs, norm, subtract, tabulate } from '../../../src/core/vector.js';
+import { concatenate, maxAbs, subtract, tabulate } from '../../../src/core/vector.js';
 import { type Discretized, discretized, type History, march } from './method.js';
 
 type Pair = readonly [number, number];
@@ -25,11 +25,11 @@ export function onGrid({ sensors }: Case, rows: number, steps: number = 100): Pr
     height: 1,
     diffusivity: ['x + 2', 'y + 2'],
     velocity: ['x', 'y'],
-    decay: '1/(t + 1)',
-    source: 1,
+    absorption: '1/(t + 1)',
+    forcing: 1,
     initial: 1,
     shapes,
-    sensors,
+    positions: sensors,
     cells: [2 * rows, rows],
     times: tabulate(earlySteps + steps + 1, (n) => (n - earlySteps) / steps),
   });
@@ -68,6 +68,3 @@ export const scored = (rows: readonly Float64Array[]): Float64Array => concatena
 
 export const largestError = (found: readonly Float64Array[], truth: readonly Float64Array[]): number =>
   maxAbs(subtract(scored(found), scored(truth)));
-
-export const relativeError = (found: readonly Float64Array[], truth: readonly Float64Array[]): number =>
-  norm(subtract(scored(found), scored(truth))) / norm(scored(truth));

@@ -18,19 +18,29 @@ import { axesOf, type Box, rangesOf } from '../box.js';
 import { runOf } from '../stepper.js';
 
 /**
- * u_t − div(diag(diffusivity) ∇u) + velocity · ∇u + decay · u = source in a rectangle or a box, with the outflow
- * c₂ u_y = Σ α_i(t) shape_i − inflow through the bottom, and u = 0 on the other sides.
+ * u_t − div(diag(c₁, c₂) ∇u) + a · ∇u + a₀ u = f on (0, length) × (0, height), with u = 0 on the left, right and top, and
+ * the outflow c₂ u_y = Σ α_i(t) Φ_i(x) through the bottom. With a `depth`, lists have a third entry and formulas may use z.
  */
-export interface Setting extends Box {
-  readonly length: number;
-  readonly diffusivity: readonly Formula[];
-  readonly velocity: readonly Formula[];
-  readonly decay: Formula;
-  readonly source: Formula;
-  readonly initial: Formula;
-  readonly inflow?: Formula;
+export interface Transport extends Box {
+  /** The [x, y] of each sensor. There must be at least as many as shapes. */
+  readonly positions: readonly ArrayLike<number>[];
+  /** The Φ_i, in x. */
   readonly shapes: readonly Formula[];
-  readonly sensors: readonly (readonly number[])[];
+  /** c₁ and c₂, in x, y and t. */
+  readonly diffusivity: readonly Formula[];
+  /** The two components of a, in x, y and t. Default 0. */
+  readonly velocity?: readonly Formula[];
+  /** a₀, in x, y and t. Default 0. */
+  readonly absorption?: Formula;
+  /** f, in x, y and t. Default 0. */
+  readonly forcing?: Formula;
+  /** u at t = 0, in x and y. Default 0. */
+  readonly initial?: Formula;
+}
+
+export interface Setting extends Transport {
+  /** A known flux into the bottom, beside the outflow. */
+  readonly inflow?: Formula;
   readonly cells: readonly number[];
   /** The even time levels. The first is that of the initial state. */
   readonly times: Float64Array;
@@ -40,22 +50,22 @@ export interface Setting extends Box {
 
 /** Linear elements and backward Euler steps, with a reading at the end of each. Every α is sought as `unknown`. */
 export function problemOf(setting: Setting, unknown: Unknown): Problem {
-  const { diffusivity, velocity, decay, source, initial, inflow = 0, shapes, cells, times } = setting;
+  const { diffusivity, velocity, absorption = 0, forcing = 0, initial = 0, inflow = 0, shapes, cells, times } = setting;
   const outflow = shapes.map((shape, i) => `alpha${i + 1}*(${shape})`).join(' + ');
   const boundary = { bottom: { flux: `${inflow} - (${outflow})` }, all: { value: 0 } };
   return {
     model: {
       type: 'pde',
       domain: { ...rangesOf(setting), cells },
-      states: { u: { diffusivity, velocity, source: `(${source}) - (${decay})*u`, initial, boundary } },
+      states: { u: { diffusivity, velocity, source: `(${forcing}) - (${absorption})*u`, initial, boundary } },
       time: { start: times[0], steps: times.length - 1, scheme: 'backward-euler' },
       mass: 'consistent',
       stabilization: 'none',
     },
     inputs: setting.inputs,
     unknowns: Object.fromEntries(shapes.map((_, i) => [`alpha${i + 1}`, unknown])),
-    observations: setting.sensors.map(([x, y, z]) => ({
-      at: { x, y, ...(setting.depth && { z }), t: times.slice(1) },
+    observations: setting.positions.map((at) => ({
+      at: { x: at[0], y: at[1], ...(setting.depth && { z: at[2] }), t: times.slice(1) },
     })),
   };
 }
@@ -74,7 +84,7 @@ export async function discretized(setting: Setting): Promise<Discretized> {
     throw new InputError('a formula jumps between two of their times, which are the steps. Move the jump onto one', [
       'data',
     ]);
-  const points = axesOf(setting).map((_, axis) => Float64Array.from(setting.sensors, (sensor) => sensor[axis]));
+  const points = axesOf(setting).map((_, axis) => Float64Array.from(setting.positions, (sensor) => sensor[axis]));
   return { ...setting, evolution, mesh, reader: locate(mesh, points).matrix };
 }
 
@@ -134,22 +144,16 @@ export function march(
   return { amplitudes, fields, readings: fields.map((field) => applySparse(reader, field)) };
 }
 
-export interface SequentialOptions {
-  /** The ε of each step. Default 1e-7, as published. */
-  readonly damping?: number;
-  /** Returns a disturbed copy of a step's load. */
-  readonly disturb?: (load: Float64Array) => Float64Array;
-}
-
 /**
  * (HᵀH + ε) α_n = Hᵀ (ψ_n − C z)/τ, where z is the step with no outflow, and τH takes amplitudes to what they add to the
- * readings in one step. `readings` holds ψ at every level. A disturbance is marched alongside, and `diverged` says that it
- * grew over the second half of the record.
+ * readings in one step. `readings` holds ψ at every level, ε is the `damping`, and `disturb` may spoil each step's load.
+ * A disturbance of the field is marched alongside, and `diverged` says that it grew over the second half of the record.
  */
 export function recoverSequentially(
   setting: Discretized,
   readings: readonly Float64Array[],
-  { damping = 1e-7, disturb }: SequentialOptions = {},
+  damping: number = 1e-7,
+  disturb?: (load: Float64Array) => Float64Array,
 ): History & { readonly diverged: boolean } {
   const { reader, times, mesh } = setting;
   let disturbance = createRandom('disturbance').normals(mesh.nodeCount);

@@ -1,8 +1,5 @@
-import type { Random } from '../../../src/core/random.js';
-import { rootMeanSquare, subtract, tabulate } from '../../../src/core/vector.js';
-import type { Response } from '../iterations.js';
 import type { Equation } from '../time-factor.js';
-import { halfSteps } from './method.js';
+import { withSteps } from './method.js';
 
 export type Strength = (t: number) => number;
 
@@ -33,17 +30,16 @@ function centredWindow(dimension: number, cells: number): string {
 
 /** Table 1 has ω = x² + 1, and Table 2 a window. */
 export function lineCase(table: 1 | 2, cells: number = 100, steps: number = 100): Case {
-  return {
+  const given = {
     end: 1,
     cells,
-    steps,
-    diffusivity: 1,
     profile: '(x^2 + 5)*(t^2 + 5)',
     forcing: '(pi^2*(1 - t) - 1)*sin(pi*x)',
     initial: 'sin(pi*x)',
     kernel: table === 1 ? 'x^2 + 1' : centredWindow(1, cells),
     firstIntegral: table === 1 ? 3 / Math.PI - 4 / Math.PI ** 3 : windowMean,
   };
+  return withSteps(given, steps);
 }
 
 /** The φ of Table 3: that of test 1, that of test 2, and that of tests 3 and 4. */
@@ -54,17 +50,14 @@ export const squareProfiles: readonly string[] = [
 ];
 
 export function squareCase(profile: string, cells: number = 50, steps: number = 100): Case {
-  const [a, b, mode] = [
-    '(0.5 - 0.25*(1 - t)*cos(3*pi*x)*cos(3*pi*y))',
-    '(x^2 + y^2 + 2*x*t + 1)',
-    'sin(pi*x)*sin(pi*y)',
-  ];
+  const a = '(0.5 - 0.25*(1 - t)*cos(3*pi*x)*cos(3*pi*y))';
+  const b = '(x^2 + y^2 + 2*x*t + 1)';
+  const mode = 'sin(pi*x)*sin(pi*y)';
   const cross = (x: string, y: string): string => `sin(3*pi*${x})*cos(3*pi*${y})*cos(pi*${x})*sin(pi*${y})`;
-  return {
+  const given = {
     height: 1,
     end: 1,
     cells,
-    steps,
     diffusivity: a,
     absorption: b,
     profile,
@@ -73,29 +66,5 @@ export function squareCase(profile: string, cells: number = 50, steps: number = 
     kernel: centredWindow(2, cells),
     firstIntegral: windowMean ** 2,
   };
-}
-
-/** One example or test: a case, its response, and a true f. */
-export class Experiment {
-  readonly response: Response;
-  /** f at the half steps. */
-  readonly truth: Float64Array;
-  /** The analytic h at the ends of the steps. */
-  readonly exact: Float64Array;
-
-  constructor(given: Case, { operator, offset }: Response, strength: Strength) {
-    this.truth = halfSteps(given).map(strength);
-    this.response = { operator, offset: subtract(offset, operator.apply(this.truth)) };
-    this.exact = tabulate(given.steps, (m) => (1 - (m + 1) / given.steps) * given.firstIntegral);
-  }
-
-  /** h + δ · U(−1, 1). */
-  noisy(level: number, random: Random): Float64Array {
-    return this.exact.map((value) => value + level * (2 * random.uniform() - 1));
-  }
-
-  /** ‖f − truth‖ in L²(0, 1). */
-  error(strength: Float64Array): number {
-    return rootMeanSquare(subtract(strength, this.truth));
-  }
+  return withSteps(given, steps);
 }

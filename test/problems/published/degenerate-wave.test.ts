@@ -1,17 +1,18 @@
 import { expect, test } from 'vitest';
+import { innerNodes } from '../../../problems/published/box.js';
 import {
+  cleanData,
   errorsOf,
-  exactData,
   examples,
   forwardError,
-  prepare,
+  parametersOf,
 } from '../../../problems/published/degenerate-wave/cases.js';
-import { rows } from '../../../problems/published/degenerate-wave/checks.js';
 import { recover } from '../../../problems/published/degenerate-wave/index.js';
-import { gaussNewton, twoStepConjugateGradient } from '../../../problems/published/degenerate-wave/method.js';
-import { halves, parametersOf, sample, waveModel } from '../../../problems/published/degenerate-wave/model.js';
+import { halves, waveModel } from '../../../problems/published/degenerate-wave/model.js';
+import { rows } from '../../../problems/published/degenerate-wave/publication.js';
+import { valuesOf } from '../../../problems/published/options.js';
 import { dotTest, taylorTest } from '../../../src/core/checks.js';
-import { norm, subtract } from '../../../src/core/vector.js';
+import { concatenate } from '../../../src/core/vector.js';
 import { toDense } from '../../../src/linalg/dense/matrix.js';
 import { largestGap, range, relativeGap } from '../../support.js';
 import { expectRefusals } from './refusals.js';
@@ -24,20 +25,20 @@ test.each(['lumped', 'consistent'])('%s mass is of second order on a manufacture
 });
 
 test('a weighted integral of a standing wave on the square has its exact value', async () => {
-  const wave = { ...small, height: 1, cells: 16, stiffness: 0.02, measurements: [(t) => t] };
+  const wave = { ...small, height: 1, cells: 16, diffusivity: 0.02, times: ['t'] };
   const mode = 'sin(pi*x)*sin(2*pi*y)';
   const w = Math.sqrt(0.1 * Math.PI ** 2 + 1);
   const integral = Math.sin(w) / w + (Math.cos(w) - 1) / w ** 2;
   const found = (await waveModel(wave)).predict(parametersOf(wave, 1, mode));
-  expect(relativeGap(found, sample(wave, `${integral}*${mode}`))).toBeLessThan(0.01);
+  expect(relativeGap(found, valuesOf([], `${integral}*${mode}`, innerNodes(wave)))).toBeLessThan(0.01);
 });
 
 test('the published pulses are a snapshot, and at the end half of one', async () => {
-  const pulse = (centre) => (t) => Math.exp(-(((t - centre) / 1e-3) ** 2)) / (1e-3 * Math.sqrt(Math.PI));
+  const pulse = (centre) => `exp(-((t - ${centre})/1e-3)^2)/(1e-3*sqrt(pi))`;
   const wave = { ...small, steps: 100 };
   const parameters = parametersOf(wave, examples[0].reaction, examples[0].initial);
   const snapshots = halves((await waveModel(wave)).predict(parameters));
-  const integrals = halves((await waveModel({ ...wave, measurements: [pulse(0.3), pulse(1)] })).predict(parameters));
+  const integrals = halves((await waveModel({ ...wave, times: [pulse(0.3), pulse(1)] })).predict(parameters));
   expect(relativeGap(integrals[0], snapshots[0])).toBeLessThan(1e-4);
   expect(
     relativeGap(
@@ -48,7 +49,7 @@ test('the published pulses are a snapshot, and at the end half of one', async ()
 });
 
 test.each([{}, { height: 1 }, { height: 1, depth: 2 }])('the derivatives are exact on %j', async (box) => {
-  const wave = { ...small, ...box, cells: 5, steps: 6, mass: 'consistent', measurements: [0.5, (t) => t] };
+  const wave = { ...small, ...box, cells: 5, steps: 6, mass: 'consistent', times: [0.5, 't'] };
   const model = await waveModel(wave);
   const parameters = parametersOf(wave, examples[0].reaction, examples[0].initial);
   const { jacobian } = model.linearize(parameters);
@@ -57,24 +58,22 @@ test.each([{}, { height: 1 }, { height: 1, depth: 2 }])('the derivatives are exa
   expect(largestGap(toDense(jacobian).data, toDense({ ...jacobian, toDense: undefined }).data)).toBeLessThan(1e-12);
 });
 
-test('all methods find u0 from data of a finer grid, and smoothing helps b', async () => {
-  const experiment = await prepare({ ...examples[0], wave: small }, 2);
-  const [plain, smoothed, newton] = [
-    twoStepConjugateGradient(exactData(experiment, 20)),
-    twoStepConjugateGradient(exactData(experiment, 20), [1, 0.01]),
-    await gaussNewton({
-      ...exactData(experiment, 30),
-      noise: norm(subtract(experiment.model.predict(experiment.truth), experiment.clean)),
-    }),
-  ].map(({ parameters }) => errorsOf(experiment, parameters));
-  for (const errors of [plain, smoothed, newton]) expect(errors[1]).toBeLessThan(0.005);
-  for (const errors of [smoothed, newton]) expect(errors[0]).toBeLessThan(plain[0]);
+test('u0 is found from data of a finer grid, and smoothing helps b', async () => {
+  const example = { ...examples[0], wave: small };
+  const { cells: _, ...wave } = small;
+  const options = { ...wave, data: halves(await cleanData(example, 2)), tolerance: 0, maxIterations: 20 };
+  const errorsWith = async (smoothing) => {
+    const { b, u0 } = (await recover({ ...options, smoothing })).estimates;
+    return errorsOf(example, concatenate([b.values, u0.values]));
+  };
+  const [plain, smoothed] = [await errorsWith(undefined), await errorsWith({ b: 1, u0: 0.01 })];
+  expect(Math.max(plain[1], smoothed[1])).toBeLessThan(0.005);
+  expect(smoothed[0]).toBeLessThan(plain[0]);
 });
 
 test('every limit on an error is below the error of the first guess', () => {
   for (const { example, limits } of rows) {
-    const { wave, reaction, initial } = examples[example - 1];
-    const ofStart = errorsOf({ wave, truth: parametersOf(wave, reaction, initial) }, parametersOf(wave, 1, 0));
+    const ofStart = errorsOf(examples[example - 1], parametersOf(examples[example - 1].wave, 1, 0));
     for (const [k, limit] of limits.entries()) expect(limit ?? 0).toBeLessThan(ofStart[k]);
   }
 });

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { buildModel } from '../../../problems/jobs/model.js';
 import { recover } from '../../../problems/published/flux-driven-source/index.js';
-import { iterates } from '../../../problems/published/flux-driven-source/method.js';
-import { searchStep } from '../../../problems/published/iterations.js';
+import { responseOf } from '../../../problems/published/iterations.js';
+import { minimize, searchStep } from '../../../problems/published/time-factor.js';
 import { matrixModel } from '../../../src/inverse/problem/matrix-model.js';
 import { largestGap, range } from '../../support.js';
 import { expectRefusals } from './refusals.js';
@@ -20,11 +20,8 @@ test('for the scalar equation, backward Euler recovers the difference quotients 
     unknowns: { f: { of: 't', points: times } },
     observations: [{ at: { t: times } }],
   });
-  const found = iterates(
-    model,
-    times.map((t) => exp(t) - 1),
-    12,
-  )[12];
+  const data = times.map((t) => exp(t) - 1);
+  const found = minimize(responseOf(model, 8, true), data, { maxIterations: 12 }).x;
   expect(
     largestGap(
       found,
@@ -37,24 +34,20 @@ test.each([undefined, 'fletcher-reeves', 'steepest-descent'])(
   'the minimiser of the penalised cost is reached (search: %s)',
   (driver) => {
     const search = driver && { firstStep: 0.01, growth: 1.2 };
-    const found = iterates(
-      matrixModel([
-        [1, 0],
-        [1, 1],
-      ]),
-      Float64Array.of(1, 3),
-      40,
-      { driver, weight: 1, search },
-    )[40];
+    const model = matrixModel([
+      [1, 0],
+      [1, 1],
+    ]);
+    const settings = { driver, weight: 1, search, maxIterations: 40 };
+    const found = minimize(responseOf(model, 2, true), Float64Array.of(1, 3), settings).x;
     // [[3, 1], [1, 2]] f = [4, 3].
     expect(largestGap(found, [1, 1])).toBeLessThan(1e-6);
   },
 );
 
 test('the search takes its last success, or no step', () => {
-  const search = { firstStep: 1, growth: 2 };
-  expect(searchStep((step) => (step - 5) ** 2, search)).toBe(4);
-  expect(searchStep((step) => (step - 0.1) ** 2, search)).toBe(0);
+  expect(searchStep((step) => (step - 5) ** 2, 1, 2)).toBe(4);
+  expect(searchStep((step) => (step - 0.1) ** 2, 1, 2)).toBe(0);
 });
 
 // u = t sin(πx/2) solves u_t + ν (−Δ)^p u = (1 + ν (π/2)^2p t) sin(πx/2) on (0, 2), and ∫ x u = 4t/π.
@@ -83,6 +76,15 @@ test.each([{}, { power: 0.6 }, { scheme: 'backward-euler', driver: 'steepest-des
     expect([errorOf(start) > 1, start.converged]).toEqual([true, false]);
   },
 );
+
+test.each([1, 0.6])('recover works in a box with absorption, at the power %s', async (power) => {
+  const box = { height: 2, depth: 0.5, cells: 6, absorption: 1, diffusivity: 0.1, power };
+  const profile = 'sin(pi*x)*sin(pi*y/2)*sin(2*pi*z)';
+  const data = range(0, 1, 5).map((t) => (8 * t) / PI ** 3);
+  const { f } = (await recover({ ...box, data, end: 1, profile })).estimates;
+  const shares = f.points.t.map((t, n) => f.values[n] / (1 + (1 + 0.1 * (5.25 * PI ** 2) ** power) * t));
+  expect(largestGap(shares, [1, 1, 1, 1])).toBeLessThan(0.1);
+});
 
 test('recover stops at the noise, says when its search is stuck, and checks its options', async () => {
   expect((await recover({ ...options, sigma: 0.1 })).iterations).toBeLessThan(8);

@@ -1,20 +1,9 @@
 import { expect, test } from 'vitest';
 import { simulate } from '../../../problems/jobs/simulate.js';
-import { disc, parabola, sensors } from '../../../problems/published/point-source-asymptotic/cases.js';
+import { disc, sensors } from '../../../problems/published/point-source-asymptotic/cases.js';
 import { recover } from '../../../problems/published/point-source-asymptotic/index.js';
 import { asymptoticPosition, duhamelIntensity } from '../../../problems/published/point-source-asymptotic/method.js';
-import {
-  fitSource,
-  powerFormulas,
-  powerSum,
-  tabulatedModel,
-} from '../../../problems/published/point-source-asymptotic/polynomial-fit.js';
-import {
-  readingsAt,
-  responses,
-  responseTables,
-} from '../../../problems/published/point-source-asymptotic/responses.js';
-import { dotTest, taylorTest } from '../../../src/core/checks.js';
+import { problemOf, responses } from '../../../problems/published/point-source-asymptotic/model.js';
 import { linspace } from '../../../src/core/vector.js';
 import { distance } from '../../../src/space/triangulate.js';
 import { largestGap, range } from '../../support.js';
@@ -52,22 +41,16 @@ test("Duhamel's formula recovers N = t from w' + w = N, as its mean over each st
   ).toBeLessThan(1e-4);
 });
 
-test('tables agree with a direct run, have exact derivatives, and fit data from a finer mesh', async () => {
-  const setting = disc(8, 20);
-  const truth = [0.3, 0.4];
-  const tables = await responseTables(setting, powerFormulas(2));
-  const [[direct]] = await responses(setting, ['2*t - 1'], [truth]);
-  expect(largestGap(readingsAt(setting.mesh, tables[1], truth), direct)).toBeLessThan(1e-12);
-
-  const model = tabulatedModel(setting.mesh, tables);
-  const point = Float64Array.of(0.05, 0.03, 1, 0.2, -0.3);
-  expect(dotTest(model.linearize(point).jacobian).passed).toBe(true);
-  expect(taylorTest(model, point).passed).toBe(true);
-
-  const [[data]] = await responses(disc(16, 20), [parabola.formula], [truth]);
-  const { position, weights } = await fitSource(setting.mesh, tables, data);
-  expect(distance(position, truth)).toBeLessThan(0.01);
-  expect(powerSum(weights, 0.5)).toBeCloseTo(1, 1);
+test('one run gives the readings of each source alone', async () => {
+  const setting = disc(8, 20, '(x + y)/(t + 1)');
+  const sources = [
+    { at: [0.3, 0.4], strength: '2*t - 1' },
+    { at: [-0.5, 0], strength: 1 },
+  ];
+  for (const [i, readings] of (await responses(setting, sources)).entries()) {
+    const { series } = await simulate(problemOf(setting, { pointSources: [sources[i]] }));
+    for (const [j, { values }] of series.entries()) expect(largestGap(readings[j], values)).toBeLessThan(1e-12);
+  }
 });
 
 test.each([
@@ -105,7 +88,7 @@ test.each([
   const options = {
     ...shape,
     data: series.map(({ values }) => values),
-    sensors: places,
+    positions: places,
     end: 5,
     diffusivity: 2,
     absorption: 0.1,
@@ -125,9 +108,9 @@ test.each([
   await expectRefusals(
     recover,
     options,
-    { sensors: [[9, 9], ...places.slice(1)] },
+    { positions: [[9, 9], ...places.slice(1)] },
     {
-      sensors: [
+      positions: [
         [1, 1],
         [1.5, 1.5],
         [2, 2],

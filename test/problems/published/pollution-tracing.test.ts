@@ -2,15 +2,16 @@ import { expect, test } from 'vitest';
 import type { Basin, Source } from '../../../problems/published/pollution-tracing/basin.js';
 import { recover } from '../../../problems/published/pollution-tracing/index.js';
 import { exactReadings } from '../../../problems/published/pollution-tracing/kernel.js';
-import { momentModel, powerSumModel, project } from '../../../problems/published/pollution-tracing/locate.js';
+import { powerSums, project } from '../../../problems/published/pollution-tracing/locate.js';
 import { momentsOf, prepare } from '../../../problems/published/pollution-tracing/method.js';
-import { dotTest, taylorTest } from '../../../src/core/checks.js';
+import { taylorTest } from '../../../src/core/checks.js';
 import { columnOf } from '../../../src/linalg/dense/matrix.js';
+import { relativeGap } from '../../support.js';
 
 const basin: Basin = { size: [3, 2], diffusivity: 0.5, cells: 30, step: 0.025, activeSteps: 80, steps: 100 };
 const sources: Source[] = [
-  { position: [0.8, 1.3], history: (t) => t },
-  { position: [2.2, 0.7], history: () => 1.5 },
+  { at: [0.8, 1.3], strength: 't' },
+  { at: [2.2, 0.7], strength: 1.5 },
 ];
 const readings = exactReadings(basin, sources);
 const data = Array.from({ length: readings.columns }, (_, k) => columnOf(readings, k));
@@ -35,18 +36,13 @@ test.each([
   expect(misfit).toBeLessThan(limit / 5);
 });
 
-test('the Jacobians are right', async () => {
-  const survey = await prepare(basin, { frequencies: 0 });
-  const [moments] = momentsOf(survey, readings);
-  const whole = await momentModel(survey, 2);
-  const linearize = (s) => project(whole, moments, s);
-  for (const [model, point, options] of [
-    [{ linearize, predict: (s) => linearize(s).prediction }, Float64Array.of(1, 1.1, 2, 0.9), { data: moments }],
-    [await powerSumModel(survey, 2, 3), Float64Array.of(1, 1.1, 2, 0.9, 2, 3), {}],
-  ] as const) {
-    expect(dotTest(model.linearize(point).jacobian).passed).toBe(true);
-    expect(taylorTest(model, point, options).passed).toBe(true);
-  }
+test('the power sums of the moments are those of the sources, and the projected gradient is right', async () => {
+  const survey = await prepare(basin, 0);
+  const { model, data } = await powerSums(survey, momentsOf(survey, readings)[0], 2, Float64Array.of(1, 1, 0.5, 0.2));
+  expect(relativeGap(data, model.predict(Float64Array.of(0.8, 1.3, 2.2, 0.7, 2, 3)))).toBeLessThan(0.01);
+  const linearize = (s) => project(model, data, s);
+  const projected = { linearize, predict: (s) => linearize(s).prediction };
+  expect(taylorTest(projected, [1, 1.1, 2, 0.9], { data }).passed).toBe(true);
 });
 
 test.each([

@@ -6,10 +6,10 @@ import {
   crossedSquare,
   line,
   sample,
+  spikeErrors,
   threeSpikes,
 } from '../../../problems/published/sparse-source/cases.js';
 import { recover } from '../../../problems/published/sparse-source/index.js';
-import { spikeErrors } from '../../../problems/published/sparse-source/measures.js';
 import { ElasticNet } from '../../../problems/published/sparse-source/method.js';
 import { sourceMap } from '../../../problems/published/sparse-source/source-map.js';
 import { dot, indices, norm, sum } from '../../../src/core/vector.js';

@@ -16,7 +16,7 @@ const options = {
   length: 2,
   diffusivity: [3, 2],
   velocity: ['x', 1],
-  decay: 't',
+  absorption: 't',
   forcing: '(1 + (3*pi^2/4 + t)*(1 + t))*sin(pi*x/2)*(1 - y) + (1 + t)*(x*pi/2*cos(pi*x/2)*(1 - y) - sin(pi*x/2))',
   initial: 'sin(pi*x/2)*(1 - y)',
 };
@@ -45,7 +45,7 @@ test('steps that are too short for a high sensor are reported as divergence', as
 });
 
 test('a formula may jump at one of the times', async () => {
-  const { estimates } = await recover({ ...options, cells: [8, 4], decay: 't > 0.3 ? t : t/2' });
+  const { estimates } = await recover({ ...options, cells: [8, 4], absorption: 't > 0.3 ? t : t/2' });
   expect(estimates.alpha1.values).toHaveLength(10);
 });
 

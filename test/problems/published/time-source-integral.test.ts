@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { innerNodes } from '../../../problems/published/box.js';
+import { factorModel } from '../../../problems/published/time-factor.js';
 import { recover } from '../../../problems/published/time-source-integral/index.js';
-import { integralModel } from '../../../problems/published/time-source-integral/method.js';
 import { largestGap, orders, range } from '../../support.js';
 import { expectRefusals } from './refusals.js';
 
@@ -22,9 +22,9 @@ test('the splitting is of second order in three dimensions', async () => {
     kernel: 1,
   };
   const errorOn = async (cells) => {
-    const equation = { ...box, cells, steps: 4 * cells };
+    const equation = { ...box, cells, steps: 4 * cells, scheme: 'splitting' };
     const { x, y, z } = innerNodes(equation);
-    const model = await integralModel(equation, { file: { x, y, z }, at: { t: 0.5 } });
+    const model = await factorModel(equation, { file: { x, y, z }, at: { t: 0.5 } });
     const exact = x.map((_, k) => exp(-0.5) * sin(PI * x[k]) * sin((PI * y[k]) / 2) * sin(2 * PI * z[k]));
     return largestGap(model.predict(new Float64Array(4 * cells)), exact);
   };
