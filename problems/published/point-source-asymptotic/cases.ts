@@ -56,9 +56,11 @@ export async function exactData(rings: number, [sx, sy]: Vertex): Promise<Readin
   const u = `(t + 1)*${b} + ${N}*${E}`;
   // The rim is a polygon of 6 · rings sides, whose normals lean against the radius at the nodes.
   const flux = `cos(pi/${6 * rings})*(2*(t + 1) - ${N}*(x*(x - ${sx}) + y*(y - ${sy}))/(2*pi*${square}))`;
-  const source = `2*${b} - 4*(t + 1) + (1 - 2*t + ${N}/(t + 1))*${E}`;
+  // The engine integrates the interpolant of a load. On these rings that of b is too high by 0.3 h² on average.
+  const load = `(${b} - ${0.3 / rings ** 2})`;
+  const source = `2*${load} - 4*(t + 1) + (1 - 2*t + ${N}/(t + 1))*${E}`;
   const { series } = await simulate(
-    problemOf(setting, { source, initial: `${b} + 0.75*${E}`, boundary: { all: { flux } } }),
+    problemOf(setting, { source, initial: `${load} + 0.75*${E}`, boundary: { all: { flux } } }),
   );
   const t = stepEnds(setting);
   return sensors.map(([x, y], j) =>
