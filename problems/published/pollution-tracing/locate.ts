@@ -1,10 +1,7 @@
-import type { Linearization, Model } from '../../../src/core/model.js';
+import type { Model } from '../../../src/core/model.js';
 import { createRandom } from '../../../src/core/random.js';
-import { concatenate, filled, indices, norm, scaled, subtract, tabulate } from '../../../src/core/vector.js';
+import { concatenate, filled, indices, norm, subtract, tabulate } from '../../../src/core/vector.js';
 import { fit } from '../../../src/inverse/fit.js';
-import type { Fit } from '../../../src/inverse/types.js';
-import { applyDense, columnOf, denseOperator, fromRows, toDense, transpose } from '../../../src/linalg/dense/matrix.js';
-import { solveLeastSquares } from '../../../src/linalg/dense/svd.js';
 import { gamma } from '../../../src/special/elementary.js';
 import { type Complex, complexPower, complexProduct, complexSum } from '../../../src/special/laplace.js';
 import { buildModel } from '../../jobs/model.js';
@@ -61,25 +58,9 @@ export async function powerSums(
 }
 
 /**
- * s ↦ A(s) A(s)⁺ data, where A takes the totals to the moments: variable projection, with the Jacobian (I − AA⁺) ∂A/∂s A⁺ data
- * of Kaufman (BIT 15, 1975). That gives the exact gradient of the misfit against these data.
- */
-export function project(model: Model, data: Float64Array, s: Float64Array): Linearization & { totals: Float64Array } {
-  const count = s.length / 2;
-  const whole = toDense(model.linearize(concatenate([s, filled(count, 1)])).jacobian);
-  const matrix = transpose(fromRows(indices(count).map((j) => columnOf(whole, s.length + j))));
-  const totals = solveLeastSquares(matrix, data, 0, 1e-7);
-  const slopes = indices(s.length).map((i) => {
-    const slope = scaled(columnOf(whole, i), totals[i >> 1]);
-    return subtract(slope, applyDense(matrix, solveLeastSquares(matrix, slope, 0, 1e-7)));
-  });
-  return { totals, prediction: applyDense(matrix, totals), jacobian: denseOperator(transpose(fromRows(slopes))) };
-}
-
-/**
  * Minimises Σ_l |Σ_j λ_j0 v_l(s_j) − R(v_l)|² over `count` positions in the basin and their totals λ_j0 ≥ 0. By Parseval's
  * identity that is the misfit of μ_n/n!, which has a narrow, curved valley. So ten random starts are fitted to the first few μ_n
- * themselves, and only the best end is taken down the valley. It stays where it is if that makes a total negative.
+ * themselves, and only the best end is taken down the valley. With six sources that takes thousands of steps.
  */
 export async function locateSources(survey: Survey, [moments]: Moments, count: number): Promise<Placement> {
   const [{ size }, n] = [survey.basin, 2 * count];
@@ -90,24 +71,14 @@ export async function locateSources(survey: Survey, [moments]: Moments, count: n
   const min = new Float64Array(3 * count);
   const max = min.map((_, i) => (i < n ? size[i % 2] : Infinity));
   const options = { driver: 'gauss-newton', tolerance: 0.1, uncertainty: false } as const;
-  const ends: (Fit & { gap: number })[] = [];
+  const ends: Float64Array[] = [];
   for (let k = 0; k < 10; k++) {
     const start = max.map((limit, i) => (i < n ? limit * random.uniform() : Math.abs(data[0]) / count));
-    const end = await fit({ ...plain, start, min, max }, { ...options, maxIterations: 5 * count });
-    ends.push({ ...end, converged: false, gap: norm(subtract(model.predict(end.parameters), data)) });
+    ends.push((await fit({ ...plain, start, min, max }, { ...options, maxIterations: 5 * count })).parameters);
   }
-  const best = ends.reduce((a, b) => (b.gap < a.gap ? b : a));
-  const projected: Model = {
-    linearize: (s) => project(model, data, s),
-    predict: (s) => project(model, data, s).prediction,
-  };
-  const polished = await fit(
-    { model: projected, data, start: best.parameters.slice(0, n), min: min.slice(0, n), max: max.slice(0, n) },
-    { ...options, maxIterations: 200 },
-  );
-  const { totals } = project(model, data, polished.parameters);
-  const usable = totals.every((total) => total > 0);
-  const { parameters, converged, iterations } = usable ? polished : best;
+  const gaps = ends.map((end) => norm(subtract(model.predict(end), data)));
+  const problem = { model, data, start: ends[gaps.indexOf(Math.min(...gaps))], min, max };
+  const { parameters, converged, iterations } = await fit(problem, { ...options, maxIterations: 5000 });
   const positions = indices(count).map((j): Position => [parameters[2 * j], parameters[2 * j + 1]]);
-  return { positions, totals: usable ? totals : parameters.slice(n), converged, iterations };
+  return { positions, totals: parameters.slice(n), converged, iterations };
 }

@@ -2,9 +2,8 @@ import { expect, test } from 'vitest';
 import type { Basin, Source } from '../../../problems/published/pollution-tracing/basin.js';
 import { recover } from '../../../problems/published/pollution-tracing/index.js';
 import { exactReadings } from '../../../problems/published/pollution-tracing/kernel.js';
-import { powerSums, project } from '../../../problems/published/pollution-tracing/locate.js';
+import { powerSums } from '../../../problems/published/pollution-tracing/locate.js';
 import { momentsOf, prepare } from '../../../problems/published/pollution-tracing/method.js';
-import { taylorTest } from '../../../src/core/checks.js';
 import { columnOf } from '../../../src/linalg/dense/matrix.js';
 import { relativeGap } from '../../support.js';
 
@@ -36,13 +35,10 @@ test.each([
   expect(misfit).toBeLessThan(limit / 5);
 });
 
-test('the power sums of the moments are those of the sources, and the projected gradient is right', async () => {
+test('the power sums of the moments are those of the sources', async () => {
   const survey = await prepare(basin, 0);
   const { model, data } = await powerSums(survey, momentsOf(survey, readings)[0], 2, Float64Array.of(1, 1, 0.5, 0.2));
   expect(relativeGap(data, model.predict(Float64Array.of(0.8, 1.3, 2.2, 0.7, 2, 3)))).toBeLessThan(0.01);
-  const linearize = (s) => project(model, data, s);
-  const projected = { linearize, predict: (s) => linearize(s).prediction };
-  expect(taylorTest(projected, [1, 1.1, 2, 0.9], { data }).passed).toBe(true);
 });
 
 test.each([
