@@ -100,11 +100,14 @@ export interface PenalizedIterate extends Iterate {
   readonly cost: number;
 }
 
-export interface Minimizer extends Pick<FactorOptions, 'weight' | 'sigma' | 'maxIterations'> {
+export interface DescentOptions {
   /** Default `fletcher-reeves`. */
   readonly driver?: 'fletcher-reeves' | 'steepest-descent';
   /** Tries the steps `firstStep`, `growth` × `firstStep` and so on while the cost falls. Default: the exact step. */
   readonly search?: { readonly firstStep: number; readonly growth: number };
+}
+
+export interface Minimizer extends DescentOptions, Pick<FactorOptions, 'weight' | 'sigma' | 'maxIterations'> {
   /** The publication's own stop. */
   settled?(point: PenalizedIterate, before?: PenalizedIterate): boolean;
 }

@@ -1,12 +1,12 @@
 import type { Random } from '../../../src/core/random.js';
 import { linspace, maxAbs } from '../../../src/core/vector.js';
 import { functionOf } from '../options.js';
-import type { Layer, Level } from './method.js';
+import type { Level, Slab } from './method.js';
 
 /** A layer on the unit square up to t = 1, with its exact u and u_y. */
 export interface Case {
   readonly name: string;
-  readonly layer: Layer;
+  readonly layer: Slab;
   u(x: number, y: number, t: number): number;
   slope(x: number, y: number, t: number): number;
 }

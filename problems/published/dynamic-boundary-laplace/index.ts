@@ -5,9 +5,9 @@ import type { InputDescription } from '../../file/problem.js';
 import { simulate } from '../../jobs/simulate.js';
 import type { RecoveredFunction, Recovery } from '../entry.js';
 import * as rule from '../options.js';
-import { greenMethod, type Layer } from './method.js';
+import { greenMethod, type Slab } from './method.js';
 
-export interface Options extends Layer {
+export interface Options extends Slab {
   /**
    * The flux u_y on the top. It has a row for the end of each of the even steps up to `end`. A row has an odd number of
    * evenly spaced values from corner to corner, and needs several for each of the 4 × `harmonics` + 2 sines.

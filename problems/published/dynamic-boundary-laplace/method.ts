@@ -8,7 +8,7 @@ import { runUntil } from '../iterations.js';
 import { functionOf } from '../options.js';
 
 /** Δu = 0 in (0, length) × (0, height), with u_t = u_y + g on y = 0 and u given on the other three sides. */
-export interface Layer {
+export interface Slab {
   readonly end: number;
   /** Default 1. */
   readonly length?: number;
@@ -47,7 +47,7 @@ function solveLevel(
   jacobian: LinearOperator,
   f: Float64Array,
   start: Float64Array,
-  { tolerance = 1e-6, maxIterations = 2000 }: Layer,
+  { tolerance = 1e-6, maxIterations = 2000 }: Slab,
 ): { e: Float64Array; iterations: number; converged: boolean } {
   const at = (x: Float64Array): Iterate => ({ x, jacobian, residual: subtract(jacobian.apply(x), f) });
   const solved = ({ residual }: Iterate): boolean => norm(jacobian.applyTranspose(residual)) < tolerance;
@@ -80,7 +80,7 @@ function simpson(count: number, length: number): QuadratureRule {
  * gradients on the normal equations of A e = f. `flux` holds u_y on the top at the end of each step. e has the coefficients of
  * cos jx, sin jx and 1 in the trace, in the source and in any left side. A is singular, so the answer depends on the `start`.
  */
-export function greenMethod(layer: Layer, flux: readonly Float64Array[], start?: (t: number) => Float64Array): Level[] {
+export function greenMethod(layer: Slab, flux: readonly Float64Array[], start?: (t: number) => Float64Array): Level[] {
   const { end, length = 1, height = 1, harmonics: m = 3 } = layer;
   const [size, rate, leftUnknown] = [2 * m + 1, flux.length / end, layer.left === null];
   const count = (leftUnknown ? 3 : 2) * size;

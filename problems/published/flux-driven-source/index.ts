@@ -3,9 +3,9 @@
 import { norm } from '../../../src/core/vector.js';
 import type { RecoveredFunction, Recovery } from '../entry.js';
 import * as rule from '../options.js';
-import { type FactorOptions, factorRules, type Minimizer, recoverFactor } from '../time-factor.js';
+import { type DescentOptions, type FactorOptions, factorRules, type Minimizer, recoverFactor } from '../time-factor.js';
 
-export interface Options extends FactorOptions, Pick<Minimizer, 'driver' | 'search'> {
+export interface Options extends FactorOptions, DescentOptions {
   /** H = ∫ ω u at evenly spaced times from 0 to `end`, both included. Each gap between them is one step. */
   readonly data: ArrayLike<number>;
   /** Below 1, diffusion is a (−Δ)^power u, and the diffusivity a is one number. Default 1. */
