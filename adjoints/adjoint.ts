@@ -19,12 +19,17 @@ import { DerivativeSweep } from './derivative-sweep.js';
 import { addTermAdjoint, FieldGradients } from './term.js';
 
 class AdjointSweep extends DerivativeSweep {
-  private readonly fieldGradients: FieldGradients = new FieldGradients(this.width);
+  private readonly fieldGradients?: FieldGradients =
+    this.integration.steps > 1 ? new FieldGradients(this.width) : undefined;
 
   /** Adds to `gradient` what was gathered over all steps. */
   addTo(gradient: Float64Array): void {
-    this.fieldGradients.addTo(gradient);
+    this.fieldGradients?.addTo(gradient);
     this.blockChanges?.addTo(gradient);
+    const { lasting, width } = this;
+    if (!lasting) return;
+    for (const term of lasting.terms)
+      addTermAdjoint(term, 'parameters', this.frameOf(term, 0), lasting.vector, width, -1, gradient);
   }
 
   /** Makes the start of the step after the one to come the end of that one. */
@@ -80,6 +85,7 @@ class AdjointSweep extends DerivativeSweep {
 
   private addToGradient(n: number, i: number, gradient: Float64Array): void {
     const { integration, width, timeChange } = this;
+    if (this.lasting) axpy(this.lasting.vector, 1, this.unknowns[i]);
     this.blockChanges?.gather(this.unknowns[i], -1, this.signals[i]);
     for (const term of this.parametric)
       addTermAdjoint(
@@ -117,7 +123,7 @@ class AdjointSweep extends DerivativeSweep {
 }
 
 /** Row `parameter` of gradient += columnᵀ bars. */
-function addInner(
+export function addInner(
   gradient: Float64Array,
   parameter: number,
   column: Float64Array,
@@ -161,7 +167,9 @@ export function addEvolutionAdjoint(
     }
   }
   sweep.addTo(gradient);
-  addInitialAdjoint(solution.initialTrajectory, concatenate([sweep.start, sweep.rate]), width, gradient, watch);
+  const withRate = solution.initialTrajectory.forward.start.length * width > sweep.start.length;
+  const bars = withRate ? concatenate([sweep.start, sweep.rate]) : sweep.start;
+  addInitialAdjoint(solution.initialTrajectory, bars, width, gradient, watch);
 }
 
 /** Adds to `gradient` the share that comes through the initial state. `bars` holds the state's, and after them any initial rate's. */

@@ -12,6 +12,8 @@ import type { Evolution, Watcher } from '../../src/forward/evolution.js';
 import type { Frame } from '../../src/forward/inputs.js';
 import { hasFixedOrders } from '../../src/forward/system.js';
 import type { Term } from '../../src/forward/term.js';
+import { disposable } from '../../src/inverse/problem/jacobian.js';
+import { longCurve } from './long-curve.js';
 
 /** Data that are formulas in the parameters and, if there is an evolution, in its readings, which are signal 0. */
 export interface Observed {
@@ -29,8 +31,14 @@ export interface SteppedModel extends Model {
   linearize(parameters: Float64Array, watch?: Watcher): Linearization;
 }
 
-/** The values in one vector of a batched sweep. Beyond this a batch gains nothing and falls out of the cache. */
-const batchValues = 400_000;
+/** A batched sweep stays in the cache up to the first number of values in a vector. For the sake of its solves it may have the second. */
+const batchValues = { cached: 100_000, most: 400_000 };
+const widths = { efficient: 16, most: 64 };
+
+function widestFor(size: number): number {
+  const cached = 4 * Math.floor(batchValues.cached / size / 4);
+  return Math.max(1, Math.min(widths.most, Math.max(widths.efficient, cached), Math.floor(batchValues.most / size)));
+}
 
 function affine(term: Term): boolean {
   return term.isAffineIn('signals', 'parameters');
@@ -67,7 +75,7 @@ export function sensorJacobian(
   return {
     rows,
     columns,
-    widest: Math.max(1, Math.min(64, Math.floor(batchValues / size))),
+    widest: widestFor(size),
     tangent(changes, width) {
       const out = new Float64Array(rows * width);
       const readings = inner?.tangent(changes, width);
@@ -102,7 +110,9 @@ function quickestReader(evolution: Evolution, { faint, sensors }: Observed, affi
 /** The forward solver, its tangent and its adjoint, as a `Model`. Without `shortcuts` it always takes every step. */
 export function observedModel(observed: Observed, shortcuts: boolean = true): SteppedModel {
   const { rows, columns, sensors, evolution } = observed;
+  const curve = shortcuts && !evolution ? longCurve(sensors, rows, columns) : undefined;
   const sense = (frame: Frame): Float64Array => {
+    if (curve) return curve.predict(frame);
     const prediction = new Float64Array(rows);
     for (const sensor of sensors) sensor.addValue(frame, 1, prediction);
     return prediction;
@@ -120,7 +130,11 @@ export function observedModel(observed: Observed, shortcuts: boolean = true): St
       requireLength('the parameter vector', parameters, columns);
       const solution = reader?.linearize(parameters, watch);
       const frame = frameOf(parameters, solution?.readings);
-      return { prediction: sense(frame), jacobian: operatorOf(sensorJacobian(observed, frame, solution?.jacobian)) };
+      const jacobian = operatorOf(sensorJacobian(observed, frame, solution?.jacobian));
+      return {
+        prediction: sense(frame),
+        jacobian: curve ? disposable({ ...jacobian, toDense: () => curve.jacobian(frame) }) : jacobian,
+      };
     },
   };
 }

@@ -1,17 +1,26 @@
 /** The figures of what follows from a fit: unmeasured states, predictions, profiles, and draws from the posterior. */
 
-import { extent, gather, linspace } from '../../src/core/vector.js';
+import { extent, gather, indices, linspace } from '../../src/core/vector.js';
 import type { Chart, Layer } from '../../src/report/figure.js';
 import { linesOf, mostCurves, mostPanels, rowsBy, spread } from '../jobs/lines.js';
-import { isFunctionEstimate, type Prediction, type Result } from '../jobs/result.js';
-import { describePlace, modelAxisOf, titled } from './axes.js';
+import { type Curve, isFunctionEstimate, type Result, type SeriesValues, type Simulation } from '../jobs/result.js';
+import { describeLine, modelAxisOf, quantityOf, titled } from './axes.js';
 import { type Figures, rangeDespiteBands } from './series-figures.js';
 
 const mostPaired = 8;
 const mostDots = 400;
 
+/** The data of a series, if they lie on the same single line as the curve. */
+function dataBeside({ points, groups }: Curve, along: string, measured: SeriesValues): Layer[] {
+  const { at, values, minus } = measured;
+  const shared = Object.keys({ ...points, ...at }).every(
+    (name) => points[name] && at[name] && (name === along || new Set([...points[name], ...at[name]]).size === 1),
+  );
+  return shared && !groups && !minus ? [{ name: 'data', style: 'points', color: 0, x: at[along], y: values }] : [];
+}
+
 /** Along the coordinate with the most values, with a curve for each group and each value of the others. */
-function curveChart(title: string, curve: Prediction, { series, time }: Result): Chart | undefined {
+function curveChart(title: string, curve: Curve, { series }: Result | Simulation): Chart | undefined {
   const { name, points, groups, values, lower, upper } = curve;
   const places = { at: points, groups, count: values.length };
   const { along, others, logarithmic } = linesOf(places);
@@ -20,8 +29,7 @@ function curveChart(title: string, curve: Prediction, { series, time }: Result):
   const layers = spread(all, mostCurves).map(([, rows]): Layer => {
     rows.sort((a, b) => points[along][a] - points[along][b]);
     const [low, high] = [lower, upper].map((ends) => ends && gather(ends, rows));
-    const shared = others.map((axis) => describePlace(axis, points[axis][rows[0]], time));
-    const label = [...(groups ? [`group ${groups[rows[0]]}`] : []), ...shared].join(', ');
+    const label = describeLine(places, others, rows[0], series);
     return {
       name: label || (lower && 'model, 95 % band'),
       style: 'line',
@@ -31,21 +39,25 @@ function curveChart(title: string, curve: Prediction, { series, time }: Result):
       upper: high,
     };
   });
+  const measured = curve.series === undefined ? undefined : series[curve.series];
+  const data = measured ? dataBeside(curve, along, measured) : [];
   const x = modelAxisOf(along, series);
-  const when = points.t && along !== 't' && !others.includes('t') ? ` at ${describePlace('t', points.t[0], time)}` : '';
+  const when =
+    points.t && along !== 't' && !others.includes('t') ? ` at ${describeLine({ at: points }, ['t'], 0, series)}` : '';
   return {
     kind: 'chart',
     title: `${title}: ${titled(name)}${when}${all.length > mostCurves ? ` (${mostCurves} of ${all.length} curves)` : ''}`,
-    x: { ...x, log: logarithmic && !x.dates },
-    y: { label: name, range: rangeDespiteBands(layers) },
-    layers,
+    x: { ...x, log: logarithmic && !x.dates && data.every((layer) => extent(layer.x)[0] > 0) },
+    y: { label: measured ? quantityOf(measured) : name, range: rangeDespiteBands([...data, ...layers]) },
+    layers: [...data, ...layers],
   };
 }
 
 /** The states of an ODE that were not measured, and those of a PDE along its line. */
-export function stateCurveFigures(result: Result): Figures {
+export function stateCurveFigures(result: Result | Simulation, kind: 'fitted' | 'simulated'): Figures {
   return (result.curves ?? []).flatMap((curve): Figures => {
-    const title = curve.points.x ? 'The fitted state' : 'A state that was not measured directly';
+    const title =
+      curve.points.x || kind === 'simulated' ? `The ${kind} state` : 'A state that was not measured directly';
     const chart = curve.series === undefined && curveChart(title, curve, result);
     return chart ? [[`state-${curve.name}`, chart]] : [];
   });
@@ -86,5 +98,13 @@ export function posteriorFigures(result: Result): Figures {
   const shown = all.slice(0, mostPaired);
   const title = `Draws from the posterior${shown.length < all.length ? `: the first ${shown.length} numbers` : ''}`;
   const [names, values] = [shown.map(([name]) => name), shown.map(([, column]) => column)];
-  return [...figures, ['pairs', { kind: 'pairs', title, names, values, mostDots }]];
+  const chart: Chart = {
+    kind: 'chart',
+    title,
+    x: { label: names[0] },
+    y: { label: names[1] ?? 'draw' },
+    layers: [{ style: 'points', x: values[0], y: values[1] ?? indices(values[0].length) }],
+    pairs: { names, values, mostDots },
+  };
+  return [...figures, ['pairs', chart]];
 }

@@ -40,6 +40,7 @@ export interface Findings {
 }
 
 type Fitted = Pattern & { readonly fit: Refit };
+type Errors = ReturnType<Refit['residuals']>;
 type Parts = NonNullable<Task['problem']['parts']>;
 
 /** The chance of such a gain in the likelihood from this many more parameters. */
@@ -51,10 +52,46 @@ function likelier(a: Fitted, b: Fitted): Fitted {
   return b.fit.logLikelihood > a.fit.logLikelihood ? b : a;
 }
 
+/** Each (value/largest value)². */
+function sharesOfLargest(values: Float64Array): Float64Array {
+  const [shares, largest] = [new Float64Array(values.length), maxAbs(values) || 1];
+  for (let i = 0; i < shares.length; i++) shares[i] = (values[i] / largest) ** 2;
+  return shares;
+}
+
+function grownSizes(sizes: Float64Array, floor: number, shares: Float64Array): Float64Array {
+  const grown = new Float64Array(sizes.length);
+  for (let i = 0; i < grown.length; i++) grown[i] = sizes[i] * Math.sqrt(floor + shares[i]);
+  return grown;
+}
+
+/** The size of an error, allowing for the share of it that the fit follows. */
+function standardized(error: number, leverage: number): number {
+  return leverage < 0.999 ? Math.abs(error) / Math.sqrt(1 - leverage) : 0;
+}
+
+function worstRow({ errors, leverageOf }: Errors): number {
+  let row = 0;
+  for (let i = 0, largest = 0; i < errors.length; i++) {
+    const size = standardized(errors[i], leverageOf(i));
+    if (!(size > largest)) continue;
+    largest = size;
+    row = i;
+  }
+  return row;
+}
+
+/** Whether size < factor × the median size. A count settles that unless it lies between the two middle ones. */
+function isBelowMedian(size: number, factor: number, { errors, leverageOf }: Errors): boolean {
+  let above = 0;
+  for (let i = 0; i < errors.length; i++) if (size < factor * standardized(errors[i], leverageOf(i))) above++;
+  if (2 * above !== errors.length) return 2 * above > errors.length;
+  return size < factor * median(mapped(errors, (error, i) => standardized(error, leverageOf(i))));
+}
+
 class Study {
   /** The series that are long enough to show a level of their own. */
   private readonly parts: Parts;
-  private readonly shares: Float64Array;
 
   /** Only normal noise is tested for its `levels` and outliers. */
   constructor(
@@ -65,8 +102,6 @@ class Study {
   ) {
     const kept = residuals.freedom / values.length;
     this.parts = parts.filter(({ rows }) => rows.length * kept >= leastFreedom.part);
-    const largest = maxAbs(values) || 1;
-    this.shares = mapped(values, (value) => (value / largest) ** 2);
   }
 
   fitted(sizes: Float64Array, correlation: number): Fitted {
@@ -76,14 +111,14 @@ class Study {
   private withLevels(from: Fitted): Fitted {
     let best = from;
     for (let pass = 0, gain = Infinity; pass < 8 && gain > 0.3; pass++) {
-      const { errors, leverages } = best.fit.residuals();
+      const { errors, leverageOf } = best.fit.residuals();
       const sizes = best.sizes.slice();
       for (const { rows } of this.parts) {
         let [squares, freedom] = [0, 0];
         for (let k = 0; k < rows.length; k++) {
           if (sizes[rows[k]] === Infinity) continue;
           squares += errors[rows[k]] ** 2;
-          freedom += 1 - leverages[rows[k]];
+          freedom += 1 - leverageOf(rows[k]);
         }
         const factor = Math.max(1e-3, Math.sqrt(squares / Math.max(1, freedom) / best.fit.variance) || 1);
         for (let k = 0; k < rows.length; k++) sizes[rows[k]] *= factor;
@@ -96,17 +131,14 @@ class Study {
 
   /** With `bySeries`, a value counts against the largest of its own series, whose unit may be another. */
   private withGrowth(from: Fitted, bySeries: boolean): Fitted {
-    const shares = this.shares.slice();
+    const shares = sharesOfLargest(this.values);
     for (const { rows } of bySeries ? this.parts : []) {
-      const largest = maxAbs(gather(this.shares, rows)) || 1;
+      const largest = maxAbs(gather(shares, rows)) || 1;
       for (let k = 0; k < rows.length; k++) shares[rows[k]] /= largest;
     }
     let best = from;
     for (const floor of floors) {
-      const grown = this.fitted(
-        mapped(from.sizes, (size, i) => size * Math.sqrt(floor + shares[i])),
-        from.correlation,
-      );
+      const grown = this.fitted(grownSizes(from.sizes, floor, shares), from.correlation);
       const next = bySeries ? this.withLevels(grown) : grown;
       if (likelier(best, next) === best) break;
       best = next;
@@ -138,7 +170,7 @@ class Study {
   /** Correlated noise looks unequal by chance, so the levels are tested again once a correlation is found. */
   findings(plain: Fitted, outliers: readonly Outlier[]): Findings {
     const { residuals } = this;
-    const sizes = plain.sizes.slice();
+    const sizes = outliers.length > 0 ? plain.sizes.slice() : plain.sizes;
     for (const { row } of outliers) sizes[row] = Infinity;
     let levels = this.levelsOf(outliers.length > 0 ? this.fitted(sizes, 0) : plain);
     const enough = sum(residuals.series.map(({ length }) => Math.max(0, length - 1))) >= 8;
@@ -186,18 +218,17 @@ class Study {
     const suspects: Outlier[] = [];
     let [current, certain] = [from, 0];
     while (this.levels && suspects.length < Math.min(mostOutliers, 1 + m / 8)) {
-      const { errors, leverages } = current.fit.residuals();
-      const standard = mapped(errors, (error, i) =>
-        leverages[i] < 0.999 ? Math.abs(error) / Math.sqrt(1 - leverages[i]) : 0,
-      );
-      const row = standard.indexOf(maxAbs(standard));
+      const all = current.fit.residuals();
+      const row = worstRow(all);
+      const [error, leverage] = [all.errors[row], all.leverageOf(row)];
+      const size = standardized(error, leverage);
       const freedom = this.residuals.freedom - suspects.length - 1;
-      if (freedom < leastFreedom.part || !(standard[row] > 0)) break;
-      const rest = (current.fit.variance * (freedom + 1) - standard[row] ** 2) / freedom;
-      const ratio = standard[row] / Math.sqrt(Math.max(least, rest));
-      suspects.push({ row, ratio, error: (errors[row] * current.sizes[row]) / (1 - leverages[row]) });
+      if (freedom < leastFreedom.part || !(size > 0)) break;
+      const rest = (current.fit.variance * (freedom + 1) - size ** 2) / freedom;
+      const ratio = size / Math.sqrt(Math.max(least, rest));
+      suspects.push({ row, ratio, error: (error * current.sizes[row]) / (1 - leverage) });
       if (m * studentTail(ratio, freedom) < chances.outlier) certain = suspects.length;
-      else if (standard[row] < 7 * median(standard)) break;
+      else if (isBelowMedian(size, 7, all)) break;
       current = this.fitted(current.sizes.with(row, Infinity), 0);
     }
     return suspects.slice(0, certain);
