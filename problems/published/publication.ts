@@ -31,11 +31,11 @@ export interface Publication {
 
 export type Checks = AsyncGenerator<PublishedCheck>;
 
-/** The `checks` of a publication that yields them one by one. */
-export function listed(checks: (full: boolean) => Checks): Publication['checks'] {
+/** The `checks` of a publication that yields them one by one, in groups. Each is told whether to run its slow rows too. */
+export function listed(...groups: readonly ((full: boolean) => Checks)[]): Publication['checks'] {
   return async ({ full }) => {
     const all: PublishedCheck[] = [];
-    for await (const check of checks(full)) all.push(check);
+    for (const group of groups) for await (const check of group(full)) all.push(check);
     return all;
   };
 }

@@ -2,8 +2,7 @@ import { tabulate } from '../../../src/core/vector.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
 import { type MemorySettings, memoryRule } from '../../../src/time/memory-rules.js';
 import { Thinning } from '../../../src/time/thinned-history.js';
-import { inGroups } from '../groups.js';
-import type { Publication } from '../publication.js';
+import { listed, type Publication } from '../publication.js';
 import { centerOf, memoryCase } from './cases.js';
 import { biasChecks, memoryChecks, noisyChecks, profileChecks, variantChecks } from './checks.js';
 import { explicitField } from './method.js';
@@ -38,6 +37,6 @@ export const publication: Publication = {
   title: 'Explicit fractional diffusion with adaptive memory',
   citation:
     'B. P. Sprouse, C. L. MacDonald and G. A. Silva, "Computational Efficiency of Fractional Diffusion Using Adaptive Time Step Memory"',
-  checks: inGroups(profileChecks, memoryChecks, variantChecks, noisyChecks, biasChecks),
+  checks: listed(profileChecks, memoryChecks, variantChecks, noisyChecks, biasChecks),
   figure,
 };

@@ -69,7 +69,7 @@ export async function byPublished(
   degree?: number,
 ): Promise<Float64Array> {
   const data = measured.map(({ values }) => values);
-  const { estimates } = await recover({ rods: exampleRods(), data, start: firstGuess, end, steps, theta, degree });
+  const { estimates } = await recover({ rods: exampleRods(), data, start: firstGuess, end, steps, theta, smoothingDegree: degree });
   return concatenate([estimates.initial1.values, estimates.initial2.values]);
 }
 

@@ -4,8 +4,7 @@ import { concatenate, maxAbs, norm, subtract } from '../../../src/core/vector.js
 import { matrixOf, toDense } from '../../../src/linalg/dense/matrix.js';
 import { svd } from '../../../src/linalg/dense/svd.js';
 import { buildModel } from '../../jobs/model.js';
-import type { Checks } from '../groups.js';
-import { atLeast, atMost, between, medianOfDraws, reported, within } from '../publication.js';
+import { atLeast, atMost, between, type Checks, medianOfDraws, reported, within } from '../publication.js';
 import * as example from './cases.js';
 import { weightedNorm } from './method.js';
 import { type Grid, rodsProblem, weightsOf } from './rods.js';

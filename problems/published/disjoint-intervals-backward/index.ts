@@ -25,7 +25,7 @@ export interface Options {
   /** The weight of the new level in a step, from 0.5 to 1. Below 1, stiff modes survive and fit the noise. Default 1. */
   readonly theta?: number;
   /** Replaces each rod's data by their least-squares polynomial of this degree. The publication's is 5. Default: none. */
-  readonly degree?: number;
+  readonly smoothingDegree?: number;
   /** It stops once the residual is this share of the data, or before a step that would raise it. Default 1e-8. */
   readonly tolerance?: number;
   /** Default 1000. */
@@ -52,11 +52,11 @@ export async function recover(options: Options): Promise<Recovery<Record<'initia
     start: rule.optional(rule.listOf(rule.formula('x'), { length: 2 }), [0, 0]),
     steps: rule.optional(rule.integer(1), 40),
     theta: rule.optional(rule.number({ min: 0.5, max: 1 }), 1),
-    degree: rule.optional(rule.integer(0, 20)),
+    smoothingDegree: rule.optional(rule.integer(0, 20)),
     tolerance: rule.optional(rule.number({ min: 0, below: 1 }), 1e-8),
     maxIterations: rule.optional(rule.integer(0), 1000),
   });
-  const { rods, data, degree, end, maxIterations } = given;
+  const { rods, data, smoothingDegree: degree, end, maxIterations } = given;
   for (const [j, { interval, ...formulas }] of rods.entries())
     rule.requireSound({ x: [interval[0], interval[1]], t: [0, end] }, formulas, { diffusivity: { above: 0 } }, [
       'rods',
@@ -66,7 +66,7 @@ export async function recover(options: Options): Promise<Recovery<Record<'initia
   if (rods[1].interval[0] < leftEnd)
     throw new InputError(`it must begin at or after the end of the left rod, ${leftEnd}`, ['rods', 1, 'interval']);
   const grid: Grid = { ...given, cells: data.map(({ length }) => length) };
-  rule.optional(rule.integer(0, Math.min(...grid.cells) - 1))(degree, ['degree']);
+  rule.optional(rule.integer(0, Math.min(...grid.cells) - 1))(degree, ['smoothingDegree']);
   const nodes = nodesOf(rods, grid);
   for (const [j, x] of nodes.entries()) rule.valuesOf(['start', j], given.start[j], { x });
 

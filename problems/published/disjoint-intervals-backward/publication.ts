@@ -1,8 +1,7 @@
 import { createRandom } from '../../../src/core/random.js';
 import { concatenate } from '../../../src/core/vector.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import { inGroups } from '../groups.js';
-import { chart, type Publication } from '../publication.js';
+import { chart, listed, type Publication } from '../publication.js';
 import { byLeastSquares, byPublished, exactState, exampleRods, measure, publishedGrid, shortGrid } from './cases.js';
 import { directChecks, earlyChecks, lateChecks, warningChecks } from './checks.js';
 import { nodesOf } from './rods.js';
@@ -28,6 +27,6 @@ export const publication: Publication = {
   title: 'The initial temperature of two coupled rods',
   citation:
     'M. N. Koleva and L. G. Vulkov, "Numerical Solution of the Retrospective Inverse Parabolic Problem on Disjoint Intervals", Computation 11 (2023) 204, doi:10.3390/computation11100204',
-  checks: inGroups(directChecks, lateChecks, warningChecks, earlyChecks),
+  checks: listed(directChecks, lateChecks, warningChecks, earlyChecks),
   figure,
 };

@@ -6,8 +6,16 @@ import type { Fit } from '../../../src/inverse/types.js';
 import type { Problem } from '../../file/problem.js';
 import { buildModel } from '../../jobs/model.js';
 import { solve } from '../../jobs/solve.js';
-import type { Checks } from '../groups.js';
-import { atLeast, atMost, between, medianOfDraws, near, type PublishedCheck, reported } from '../publication.js';
+import {
+  atLeast,
+  atMost,
+  between,
+  type Checks,
+  medianOfDraws,
+  near,
+  type PublishedCheck,
+  reported,
+} from '../publication.js';
 import * as paper from './cases.js';
 import { errorsOf, experimentOf, noisyData, perturbedTruth, pressureErrors } from './experiment.js';
 import { minimize } from './method.js';

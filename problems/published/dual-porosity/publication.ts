@@ -1,8 +1,7 @@
 import { createRandom } from '../../../src/core/random.js';
 import { subtract } from '../../../src/core/vector.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import { inGroups } from '../groups.js';
-import type { Publication } from '../publication.js';
+import { listed, type Publication } from '../publication.js';
 import { equalOrders, exampleTwo, exchangeNames } from './cases.js';
 import { cleanChecks, diffusivityChecks, forwardChecks, noisyChecks, warningChecks } from './checks.js';
 import { activePart, activePoints, experimentOf, noisyData, perturbedTruth } from './experiment.js';
@@ -37,6 +36,6 @@ export const publication: Publication = {
   title: 'Coefficients and initial data of a time-fractional system in porous media',
   citation:
     'M. N. Koleva, L. G. Vulkov, "Parameters Estimation in a Time-Fractional Parabolic System of Porous Media", Fractal and Fractional 7, 443, 2023. DOI 10.3390/fractalfract7060443',
-  checks: inGroups(forwardChecks, warningChecks, diffusivityChecks, noisyChecks, cleanChecks),
+  checks: listed(forwardChecks, warningChecks, diffusivityChecks, noisyChecks, cleanChecks),
   figure,
 };

@@ -1,8 +1,7 @@
 import type { Random } from '../../../src/core/random.js';
 import { concatenate, gather, linspace, scaled } from '../../../src/core/vector.js';
 import { interpolate } from '../entry.js';
-import type { Checks } from '../groups.js';
-import { atMost, medianOfDraws, near, reported, within } from '../publication.js';
+import { atMost, type Checks, medianOfDraws, near, reported, within } from '../publication.js';
 import { type Case, measles, measlesCase, measlesParameters, noisyData, stateOf } from './cases.js';
 import { type Estimate, quasilinearize, quasilinearizeWithHalving } from './method.js';
 

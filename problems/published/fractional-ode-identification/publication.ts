@@ -1,7 +1,6 @@
 import { createRandom } from '../../../src/core/random.js';
 import type { Figure } from '../../../src/report/figure.js';
-import { inGroups } from '../groups.js';
-import { chart, type Publication } from '../publication.js';
+import { chart, listed, type Publication } from '../publication.js';
 import { measles, measlesCase, noisyData, stateOf } from './cases.js';
 import { measlesChecks, publishedFit, weightedFit } from './measles-checks.js';
 import { cleanChecks, forwardChecks, noisyChecks } from './sis-checks.js';
@@ -25,6 +24,6 @@ export const publication: Publication = {
   title: 'Rates of fractional epidemic models by quasilinearization',
   citation:
     'M. N. Koleva, L. G. Vulkov, "A Quasilinearization Approach for Identification Control Vectors in Fractional-Order Nonlinear Systems", Fractal and Fractional 8, 196, 2024. DOI 10.3390/fractalfract8040196',
-  checks: inGroups(forwardChecks, cleanChecks, noisyChecks, measlesChecks),
+  checks: listed(forwardChecks, cleanChecks, noisyChecks, measlesChecks),
   figure,
 };

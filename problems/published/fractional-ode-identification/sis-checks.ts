@@ -1,7 +1,6 @@
 import { ModelError } from '../../../src/core/errors.js';
 import { concatenate, maxAbs, subtract } from '../../../src/core/vector.js';
-import type { Checks } from '../groups.js';
-import { atMost, between, medianOfDraws, within } from '../publication.js';
+import { atMost, between, type Checks, medianOfDraws, within } from '../publication.js';
 import { type Case, noisyData, type Orders, type Solution, sisCase, stateOf } from './cases.js';
 import { type Estimate, quasilinearize, quasilinearizeWithHalving } from './method.js';
 

@@ -1,8 +1,7 @@
 /** The regressions by which the thesis fits the error at the midpoint, E = C₁ Δt^a + C₂ Δx², for its explicit schemes. */
 
 import { dot, indices, maxAbs, subtract, sum } from '../../../src/core/vector.js';
-import type { Checks } from '../groups.js';
-import { atMost, near, within } from '../publication.js';
+import { atMost, type Checks, near, within } from '../publication.js';
 import { cable, printedPeriodic, reservoir, sine, sineMode } from './cases.js';
 import { type Equation, profiles, type SchemeName, spacingOf } from './schemes.js';
 

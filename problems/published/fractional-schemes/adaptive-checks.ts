@@ -1,8 +1,7 @@
 /** The implicit L1 scheme, its step controllers, and a fit through it. */
 
 import { linspace, maxAbs, plus, subtract, sum, tabulate } from '../../../src/core/vector.js';
-import type { Checks } from '../groups.js';
-import { atMost, between, medianOfDraws, near, within } from '../publication.js';
+import { atMost, between, type Checks, medianOfDraws, near, within } from '../publication.js';
 import { type AdaptiveCase, filledFromLeft, injected, parabola, periodic, relaxing, sine, steep } from './cases.js';
 import { type Level, levelsOf, mostPredictions, type StepControl, type StepRule } from './controllers.js';
 import { recover } from './index.js';

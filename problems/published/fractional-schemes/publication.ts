@@ -1,6 +1,5 @@
 import type { Layer } from '../../../src/report/figure.js';
-import { inGroups } from '../groups.js';
-import type { Publication } from '../publication.js';
+import { listed, type Publication } from '../publication.js';
 import { accuracyChecks } from './accuracy-checks.js';
 import { adaptiveChecks, errorAt, recoveryChecks } from './adaptive-checks.js';
 import { relaxing } from './cases.js';
@@ -20,7 +19,7 @@ export const publication: Publication = {
   title: 'Finite differences for subdiffusion, diffusion-wave and fractional cable equations',
   citation:
     'J. Quintana Murillo, Métodos numéricos en diferencias finitas para la resolución de ecuaciones difusivas fraccionarias, doctoral thesis, Universidad de Extremadura, 2016',
-  checks: inGroups(accuracyChecks, stabilityChecks, adaptiveChecks, recoveryChecks),
+  checks: listed(accuracyChecks, stabilityChecks, adaptiveChecks, recoveryChecks),
   figure: async () => ({
     kind: 'chart',
     title: 'Adaptive steps follow the early layer of subdiffusion of order ½',

@@ -2,8 +2,7 @@
 
 import { ModelError } from '../../../src/core/errors.js';
 import { extent, indices, linspace, maxAbs, subtract } from '../../../src/core/vector.js';
-import type { Checks } from '../groups.js';
-import { atLeast, between, near, within } from '../publication.js';
+import { atLeast, between, type Checks, near, within } from '../publication.js';
 import { cable, sine, sineMode } from './cases.js';
 import { type Equation, profiles, type SchemeName, spacingOf, stabilityBound } from './schemes.js';
 

@@ -1,8 +1,7 @@
 import { maxAbs, median, norm, subtract } from '../../../src/core/vector.js';
 import type { Observation, PdeState, Problem } from '../../file/problem.js';
 import { solve } from '../../jobs/solve.js';
-import type { Checks } from '../groups.js';
-import { atMost, type PublishedCheck, within } from '../publication.js';
+import { atMost, type Checks, type PublishedCheck, within } from '../publication.js';
 import { meanSquaredGap, randomMemory, runCase, runCoral } from './cases.js';
 
 /** The paper's mean squared errors, by case. */

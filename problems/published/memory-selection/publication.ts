@@ -1,7 +1,6 @@
 import { linspace, subtract } from '../../../src/core/vector.js';
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import { inGroups } from '../groups.js';
-import type { Publication } from '../publication.js';
+import { listed, type Publication } from '../publication.js';
 import { randomMemory, runCase } from './cases.js';
 import { longRuns, recoveries, thinned, thinnedOnLongSteps, wholeMemory } from './checks.js';
 import type { Stepping } from './method.js';
@@ -37,6 +36,6 @@ export const publication: Publication = {
   title: 'Full, short and random memory for time-fractional reaction-diffusion',
   citation:
     'L. W. Somathilake, "Comparative analysis of three memory selection methods for time integration of Fractional Reaction-Diffusion Equations", accepted October 2022',
-  checks: inGroups(wholeMemory, thinnedOnLongSteps, longRuns, thinned, recoveries),
+  checks: listed(wholeMemory, thinnedOnLongSteps, longRuns, thinned, recoveries),
   figure,
 };

@@ -1,9 +1,8 @@
 import { addNoise } from '../../../src/core/noise.js';
 import { linspace, maxAbs, norm, subtract, sum, tabulate } from '../../../src/core/vector.js';
 import { interpolate } from '../entry.js';
-import type { Checks } from '../groups.js';
 import { valuesOf } from '../options.js';
-import { atMost, medianOfDraws, within } from '../publication.js';
+import { atMost, type Checks, medianOfDraws, within } from '../publication.js';
 import { observe } from '../stepper.js';
 import {
   type Dendrite,

@@ -1,7 +1,6 @@
 import { linspace } from '../../../src/core/vector.js';
 import type { Layer } from '../../../src/report/figure.js';
-import { inGroups } from '../groups.js';
-import { chart, type Publication } from '../publication.js';
+import { chart, listed, type Publication } from '../publication.js';
 import { calciumAtSpine, dendriteChecks, recoveryChecks } from './dendrite-checks.js';
 import { boundChecks, growthChecks, implicitChecks, memoryChecks } from './plate-checks.js';
 
@@ -9,7 +8,7 @@ export const publication: Publication = {
   title: 'Subdiffusion: memory schemes, and IP3 in a dendrite',
   citation:
     'N. Bhattacharya, "Fractional Diffusion: Numerical Methods and Applications in Neuroscience", PhD thesis, University of California, San Diego, 2014',
-  checks: inGroups(boundChecks, growthChecks, memoryChecks, implicitChecks, dendriteChecks, recoveryChecks),
+  checks: listed(boundChecks, growthChecks, memoryChecks, implicitChecks, dendriteChecks, recoveryChecks),
   async figure() {
     const shown = (trace: Float64Array): Float64Array => trace.subarray(300, 801);
     const x = shown(linspace(0, 0.6, 1201));

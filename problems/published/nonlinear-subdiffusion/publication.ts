@@ -1,6 +1,5 @@
 import type { Figure, Layer } from '../../../src/report/figure.js';
-import { inGroups } from '../groups.js';
-import { chart, type Publication } from '../publication.js';
+import { chart, listed, type Publication } from '../publication.js';
 import { paperCase, paperGrid } from './cases.js';
 import { convergenceChecks, implicitChecks, laggedChecks, recoveryChecks } from './checks.js';
 import { implicitScheme, laggedScheme, profileOf } from './method.js';
@@ -25,6 +24,6 @@ async function figure(): Promise<Figure> {
 export const publication: Publication = {
   title: 'Nonlinear subdiffusion with a nonlinear boundary flux',
   citation: 'N. A. Xolmurzayeva, "Numerical Solution of a Nonlinear Fractional Diffusion Problem" (undated)',
-  checks: inGroups(laggedChecks, implicitChecks, convergenceChecks, recoveryChecks),
+  checks: listed(laggedChecks, implicitChecks, convergenceChecks, recoveryChecks),
   figure,
 };

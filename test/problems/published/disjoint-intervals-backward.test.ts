@@ -60,7 +60,7 @@ test('recover finds the start of u = e^(−t) sin x and e^(−t) sin(4 − x), a
   const errorOf = ({ estimates }) =>
     relativeGap([...estimates.initial1.values, ...estimates.initial2.values], first.flat());
   for (const degree of [undefined, 5]) {
-    const found = await recover({ ...options, degree });
+    const found = await recover({ ...options, smoothingDegree: degree });
     expect(found.converged).toBe(true);
     expect(errorOf(found)).toBeLessThan(0.02);
   }
@@ -72,7 +72,7 @@ test('recover finds the start of u = e^(−t) sin x and e^(−t) sin(4 − x), a
     { rods: rods.toReversed() },
     { rods: [{ ...rods[0], gain: 9 }, rods[1]] },
     { rods: [rods[0], { ...rods[1], diffusivity: '3 - x' }] },
-    { degree: 20 },
+    { smoothingDegree: 20 },
     { theta: 0.2 },
   );
 });
