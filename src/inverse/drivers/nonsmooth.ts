@@ -95,8 +95,6 @@ export interface NonsmoothSolution extends ActiveSetResult {
 }
 
 const mostVariationSteps = 300;
-/** The share of the cost that a last Newton step may promise. */
-const tolerances = { final: 1e-13, rough: 1e-8 };
 
 /** The problem linearised at a point, with its bounds and with penalties of any kind, in terms of u = x − start. */
 export class NonsmoothProblem {
@@ -131,16 +129,8 @@ export class NonsmoothProblem {
     return dot(residual, residual);
   }
 
-  /**
-   * `damping` holds the functions near the point, by that share of each value's own curvature, as Marquardt's does. A `rough`
-   * solution is good enough to compare weights by.
-   */
-  solve(
-    weights: readonly number[],
-    from: Float64Array = this.here,
-    damping: number = 0,
-    rough: boolean = false,
-  ): NonsmoothSolution {
+  /** `damping` holds the functions near the point, by that share of each value's own curvature, as Marquardt's does. */
+  solve(weights: readonly number[], from: Float64Array = this.here, damping: number = 0): NonsmoothSolution {
     const { task, blocks, variations, gram } = this;
     const n = from.length;
     const absolute = new Float64Array(n);
@@ -194,7 +184,7 @@ export class NonsmoothProblem {
       const failed = share <= 1e-4;
       const next = failed ? u : share === 1 ? result.u : plus(u, share, change);
       const stuck = failed && (small(1e-9) || variations[0].caution === 1);
-      if (small(rough ? tolerances.rough : tolerances.final) || stuck || step === mostVariationSteps)
+      if (small(1e-13) || stuck || step === mostVariationSteps)
         return finish({ ...result, u: next, optimal: small(1e-9) }, hessian);
       for (const variation of variations) {
         if (!failed) variation.advanceDual(change);

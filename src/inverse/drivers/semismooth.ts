@@ -139,7 +139,7 @@ export class SemismoothSteps {
     const first = ruled.indexOf(true);
     const resumed = this.eventful && this.weights ? this.weights[first] / still[first] / continuation ** stepsBack : 1;
     for (let level = 1; level > 1e-12; level = Math.min(resumed, level * continuation)) {
-      const solution = problem.solve(weightsAt(level), level === resumed && level < 1 ? undefined : u, 0, true);
+      const solution = problem.solve(weightsAt(level), level === resumed && level < 1 ? undefined : u);
       const change = subtract(solution.u, u);
       u = solution.u;
       solutions.push(u);
