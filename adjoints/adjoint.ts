@@ -151,6 +151,13 @@ export function addEvolutionAdjoint(
   const { integration, schedule } = solution;
   for (const [m, { parameter }] of integration.motions.entries())
     addInner(gradient, parameter, solution.readingChanges[m], weights, width);
+  if (integration.steps === 0 && solution.doses.size === 0) {
+    // A steady state is read as it starts, and needs none of the vectors of a step.
+    const start = new Float64Array(solution.initialTrajectory.forward.start.length * width);
+    schedule.exchange(0, { integration, width, start, unknowns: [] }, weights, true);
+    addInitialAdjoint(solution.initialTrajectory, start, width, gradient, watch);
+    return;
+  }
   const sweep = new AdjointSweep(solution.trajectory, width, true);
   for (let n = integration.steps; n >= 0; n--) {
     if (n < integration.steps) sweep.stepBack();

@@ -133,7 +133,7 @@ export function observedModel(observed: Observed, shortcuts: boolean = true): St
       const jacobian = operatorOf(sensorJacobian(observed, frame, solution?.jacobian));
       return {
         prediction: sense(frame),
-        jacobian: curve ? disposable({ ...jacobian, toDense: () => curve.jacobian(frame) }) : jacobian,
+        jacobian: disposable(curve ? { ...jacobian, toDense: () => curve.jacobian(frame) } : jacobian),
       };
     },
   };

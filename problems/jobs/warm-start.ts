@@ -21,6 +21,8 @@ const coarseCells = { count: 600, leastFactor: 3 };
 /** The rows of a curve are thinned to about this many, if they are at least so many times more. */
 const fewRows = { count: 10_000, leastFactor: 10 };
 const mostIterations = { cells: 25, rows: 200 };
+/** A start need not lie nearer the minimum of the small fit than so many standard errors. */
+const startTolerance = 1;
 /** A fit on fewer cells serves if it leaves at most this share of the first misfit on the given ones. */
 const keptShare = 0.1;
 /** Its cells were sound if the given ones raise the misfit by less than this factor. */
@@ -119,7 +121,11 @@ async function fromFewerCells(
   coarse: DiscreteProblem,
   fit: SmallFit,
 ): Promise<WarmStart> {
-  const prelude = await fit(coarse, data(), { uncertainty: false, maxIterations: mostIterations.cells });
+  const prelude = await fit(coarse, data(), {
+    uncertainty: false,
+    tolerance: startTolerance,
+    maxIterations: mostIterations.cells,
+  });
   const { stopReason, point, history } = prelude.outcome;
   if (stopReason !== 'converged') return { prelude };
   const fine = discrete.parameters(0);

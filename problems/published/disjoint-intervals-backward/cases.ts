@@ -69,7 +69,15 @@ export async function byPublished(
   degree?: number,
 ): Promise<Float64Array> {
   const data = measured.map(({ values }) => values);
-  const { estimates } = await recover({ rods: exampleRods(), data, start: firstGuess, end, steps, theta, smoothingDegree: degree });
+  const { estimates } = await recover({
+    rods: exampleRods(),
+    data,
+    start: firstGuess,
+    end,
+    steps,
+    theta,
+    smoothingDegree: degree,
+  });
   return concatenate([estimates.initial1.values, estimates.initial2.values]);
 }
 

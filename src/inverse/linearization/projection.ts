@@ -16,7 +16,7 @@ const krylovSize = { most: 500, least: 200, values: 1e7 };
 /** It starts with this many vectors and grows by this factor. From the last size on, a density stands in for the values. */
 const steps = { first: 16, growth: 1.25, density: 45 };
 /** What more steps may still gain: in variances of the noise for the solution, and as a share of the effective parameters. */
-const allowedGap = { solution: 1e-5, density: 0.03 };
+const allowedGap = { solution: 1e-4, density: 0.05 };
 /** Unless the misfit is that of the known noise, the solution must be found for a damping this many times smaller too. */
 const lookAhead = 10;
 /** Error bars need the vectors down to this many times the damping. Those that are left out widen a band by up to a tenth. */

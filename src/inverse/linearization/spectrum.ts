@@ -2,6 +2,7 @@
 
 import type { DenseMatrix, LinearOperator } from '../../core/model.js';
 import { concatenate, dot, filled, unitVector } from '../../core/vector.js';
+import { symmetricEigen } from '../../linalg/dense/eigen.js';
 import type { Bidiagonalization } from '../../linalg/dense/krylov.js';
 import { denseMatrix, fromRows, gram, matrixOf, multiply, Transposed, toDense } from '../../linalg/dense/matrix.js';
 import { asColumn, type Svd, svd } from '../../linalg/dense/svd.js';
@@ -71,7 +72,7 @@ const gramShares = { kept: 1e-14, trusted: 1e-11 };
 /** The same for a K with far more columns than rows, from K Kᵀ. That is many times quicker, but squares its condition. */
 export function gramSpectra(operator: LinearOperator): (c: Float64Array) => Spectrum {
   const matrix = toDense(operator);
-  const { values: squares, left } = svd(gram(matrix));
+  const { values: squares, vectors: left } = symmetricEigen(gram(matrix));
   const values = squares.filter((square) => square > gramShares.kept * squares[0]).map(Math.sqrt);
   const combine = (z: DenseMatrix): DenseMatrix =>
     multiply(

@@ -125,7 +125,7 @@ export class Jacobian implements LinearOperator {
     const plain = context.heeding(() => toDense(raw));
     if (plain instanceof Transposed && !weighting) {
       const { data } = plain.source;
-      const weighted = new Float64Array(rows * columns);
+      const weighted = disposables.has(raw) ? data : new Float64Array(rows * columns);
       const { precision } = context;
       for (let j = 0, k = 0; j < columns; j++)
         for (let i = 0, slope = slopes?.[j] ?? 1; i < rows; i++, k++) weighted[k] = precision[i] * data[k] * slope;

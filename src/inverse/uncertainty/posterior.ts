@@ -189,8 +189,9 @@ export class Posterior {
   private shares(): Shares {
     const { form, spectrum } = this;
     const n = form.freeDirections.columns;
+    // Each matrix that is squared has just been made.
     const squared = ({ rows, columns, data }: DenseMatrix): DenseMatrix =>
-      denseMatrix(rows, columns, times(data, data));
+      denseMatrix(rows, columns, times(data, data, data));
     const summed = (matrix: DenseMatrix, factor: number): Float64Array =>
       applyDense(squared(matrix), filled(matrix.columns, factor));
     const free = summed(transpose(form.freeDirections), 1);

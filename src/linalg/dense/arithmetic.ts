@@ -94,6 +94,28 @@ export function reflectFromRight(
   }
 }
 
+/** Applies I − v vᵀ from both sides to the rows and columns from `first` on of a symmetric matrix, in its upper triangle alone. */
+export function reflectBothSides({ columns, data, inside }: Resident, v: Float64Array, first: number): void {
+  const corner = first * (columns + 1);
+  if (inside) {
+    inside.spare.set(v);
+    inside.arena.kernels.reflectBothSides(
+      data.byteOffset + 8 * corner,
+      columns,
+      v.length,
+      inside.spare.byteOffset,
+      inside.totals,
+    );
+    return;
+  }
+  const w = new Float64Array(v.length);
+  for (let i = 0; i < v.length; i++)
+    for (let j = 0; j < v.length; j++) w[i] += data[corner + Math.min(i, j) * columns + Math.max(i, j)] * v[j];
+  axpy(w, -dot(v, w) / 2, v);
+  for (let i = 0; i < v.length; i++)
+    for (let j = i; j < v.length; j++) data[corner + i * columns + j] -= v[i] * w[j] + w[i] * v[j];
+}
+
 /** Rotates pairs of rows, (a, b) ← (c a + s b, c b − s a), for each (row, row, c, s) up to `used`. `undo` applies the inverse. */
 export function rotate(
   { columns, data, inside }: Resident,

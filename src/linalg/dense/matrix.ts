@@ -2,7 +2,7 @@
 
 import { requireLength } from '../../core/errors.js';
 import type { DenseMatrix, LinearOperator } from '../../core/model.js';
-import { indicesWhere, tabulate, unitVector } from '../../core/vector.js';
+import { indicesWhere, norm, tabulate, unitVector } from '../../core/vector.js';
 
 import { arenaFor } from '../kernels/workspace.js';
 
@@ -194,7 +194,9 @@ export function applyDenseTranspose(matrix: DenseMatrix, y: Float64Array): Float
   return x;
 }
 
-export function columnNorms({ rows, columns, data }: DenseMatrix): Float64Array {
+export function columnNorms(matrix: DenseMatrix): Float64Array {
+  if (matrix instanceof Transposed) return tabulate(matrix.columns, (j) => norm(rowOf(matrix.source, j)));
+  const { rows, columns, data } = matrix;
   const squares = new Float64Array(columns);
   for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) squares[j] += data[i * columns + j] ** 2;
   return squares.map(Math.sqrt);

@@ -15,6 +15,7 @@ export interface Kernels {
   invert: Transform;
   addSpectra(total: number, a: number, b: number, size: number, conjugate: number): void;
   reflect(a: number, stride: number, rows: number, columns: number, v: number, totals: number): void;
+  reflectBothSides(a: number, stride: number, size: number, v: number, room: number): void;
   reflectFromRight(a: number, stride: number, rows: number, columns: number, v: number): void;
   rotate(a: number, columns: number, rotations: number, count: number, undo: number): void;
   sparseProduct(
@@ -161,6 +162,7 @@ export class Workspace {
 const mostBytes = 2 ** 31 - 2 ** 20;
 /** Room for rounding each array up to a cache line. */
 const slack = 4096;
+const smallArena = 2 ** 20;
 const largestKeptArena = 2 ** 26;
 
 let compiled: WebAssembly.Module | false | undefined;
@@ -197,7 +199,8 @@ export function workspaceFor(doubles: number): Workspace | undefined {
 export function arenaFor(doubles: number): Workspace | undefined {
   if (compiled && arena && arena.buffer.byteLength >= 8 * doubles + slack) return arena.reset();
   if (8 * doubles > largestKeptArena) return workspaceFor(doubles);
-  arena = workspaceFor(Math.min(largestKeptArena / 8, Math.max(2 * doubles, 2 ** 17)));
+  // Memory costs nothing until it is touched, and much then. So the arena is replaced at most once.
+  arena = workspaceFor(doubles <= smallArena / 8 ? smallArena / 8 : largestKeptArena / 8);
   return arena;
 }
 

@@ -4,6 +4,7 @@ import { linspace, norm, scaled } from '../../../src/core/vector.js';
 import { choleskyInPlace, solveCholesky } from '../../../src/linalg/dense/arithmetic.js';
 import { Basis } from '../../../src/linalg/dense/basis.js';
 import { Convolver } from '../../../src/linalg/dense/convolution.js';
+import { symmetricEigen } from '../../../src/linalg/dense/eigen.js';
 import {
   denseMatrix,
   fromRows,
@@ -196,4 +197,19 @@ test.each([
     expect(relativeGap(gram(left).data, square.data)).toBeLessThan(1e-14);
     for (const right of forms(b)) expect(relativeGap(multiply(left, right).data, product.data)).toBeLessThan(1e-14);
   }
+});
+
+test.each([
+  [1, 3],
+  [7, 20],
+  [90, 200],
+  [90, 30],
+])('the eigenvalues of a Gram matrix of %i rows and %i columns are its squared singular values', (rows, columns) => {
+  const a = matrix(createRandom('eigen'), rows, columns);
+  const { values, vectors } = symmetricEigen(gram(a));
+  const squares = svd(a).values.map((s) => s * s);
+  expect(relativeGap(values, [...squares, ...new Array(rows - squares.length).fill(0)])).toBeLessThan(1e-13);
+  const v = vectors.apply(identity(rows));
+  const stretched = v.data.map((entry, k) => entry * values[k % rows]);
+  expect(relativeGap(multiply(gram(a), v).data, stretched)).toBeLessThan(1e-13);
 });

@@ -131,6 +131,21 @@ export function reflectFromRight(a: usize, stride: i32, rows: i32, columns: i32,
   for (let i = 0; i < rows; i++) axpy(at(a, i * stride), -dot(at(a, i * stride), v, columns), v, columns);
 }
 
+export function reflectBothSides(a: usize, stride: i32, size: i32, v: usize, w: usize): void {
+  zero(w, size);
+  for (let i = 0; i < size; i++) {
+    const row = at(a, i * stride + i);
+    axpy(at(w, i + 1), load<f64>(at(v, i)), row + 8, size - i - 1);
+    store<f64>(at(w, i), load<f64>(at(w, i)) + dot(row, at(v, i), size - i));
+  }
+  axpy(w, -dot(v, w, size) / 2, v, size);
+  for (let i = 0; i < size; i++) {
+    const row = at(a, i * stride + i);
+    axpy(row, -load<f64>(at(v, i)), at(w, i), size - i);
+    axpy(row, -load<f64>(at(w, i)), at(v, i), size - i);
+  }
+}
+
 export function rotate(a: usize, columns: i32, rotations: usize, count: i32, undo: bool): void {
   for (let k = 0; k < count; k++) {
     const rotation = at(rotations, 4 * (undo ? count - 1 - k : k));
