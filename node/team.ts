@@ -166,15 +166,17 @@ export class Leader extends Member {
     counters[counter.claimed] = next;
     this.links = { counters, ports: ports[0], firstShared: this.log[0]?.number ?? next };
     for (const part of this.log.splice(0)) super.publish(part, 0);
-    for (const own of ports.slice(1)) {
-      const workerData: Orders = { ...this.links, ports: own, problem: this.problem };
-      const thread = new Worker(packagePath('dist', 'node', 'member.js'), {
-        workerData,
-        transferList: own,
-        execArgv: [],
-      });
-      // What a thread fails to do is done here.
-      this.others.push(thread.on('error', () => {}));
+    for (const own of ports.slice(1)) this.enlist({ ...this.links, ports: own, problem: this.problem });
+  }
+
+  /** What a thread fails to do is done here, so its failure is none of the solve's. */
+  private enlist(workerData: Orders): void {
+    try {
+      const options = { workerData, transferList: [...workerData.ports], execArgv: [] };
+      this.others.push(new Worker(packagePath('dist', 'node', 'member.js'), options).on('error', () => {}));
+    } catch {
+      // Threads may be forbidden, or the problem may hold something that cannot be sent to one.
+      for (const port of workerData.ports) port.close();
     }
   }
 

@@ -77,3 +77,9 @@ test.each([
   expect(shared.converged).toBe(true);
   expect(shared).toEqual(await solve(problem));
 });
+
+test('a leader whose threads cannot start does all the parts itself', async () => {
+  const team = new Leader({ unsendable: () => {} }, 2, true);
+  expect(collect(team, (part) => part * part).map(([, value]) => value)).toEqual([0, 1, 4]);
+  await team.dismiss();
+});
