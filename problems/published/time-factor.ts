@@ -148,6 +148,8 @@ export function minimize(
   return { ...found, converged: found.converged || found.iterations < maxIterations };
 }
 
+/** On an interval with up to this many steps, forming K costs less than the iterations would. */
+const mostStoredSteps = 500;
 /** Below this share of the effect that a profile and a kernel of one sign would have, their parts have cancelled. */
 const cancelled = 1e-6;
 
@@ -161,7 +163,7 @@ export async function recoverFactor(
   rule.requireSound({ ...rangesOf(given), t: [0, end] }, formulas, { diffusivity: { above: 0 } });
   const unseen = new InputError('with this profile and kernel, f has no effect on the data', ['profile']);
   if (isConstant(parse(profile), 0)) throw unseen;
-  const response = responseOf(await factorModel(given), steps, false);
+  const response = responseOf(await factorModel(given), steps, axesOf(given).length === 1 && steps <= mostStoredSteps);
   const uncancelled = await factorModel({ ...given, profile: `abs(${profile})`, kernel: `abs(${kernel})` });
   const effectOf = ({ operator }: Response): number => maxAbs(operator.apply(tabulate(steps, (n) => n + 1)));
   if (!(effectOf(response) > cancelled * effectOf(responseOf(uncancelled, steps, false)))) throw unseen;
