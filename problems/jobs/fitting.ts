@@ -96,9 +96,10 @@ function solvesOfNextFit({ task, outcome: { iterations } }: Minimum): number {
 
 class Fitting {
   readonly rounds: Round[] = [];
-  /** What the next fit takes over from a smaller one. */
-  private handed: WarmStart = {};
-  prelude?: Minimum;
+  /** What a small fit has found for the first round. */
+  warmed: WarmStart = {};
+  /** The lengths of the priors in the last round. */
+  private lengths?: TaskOptions['lengths'];
   private from?: Float64Array;
   private restarted = false;
 
@@ -118,11 +119,11 @@ class Fitting {
       predict: (parameters: Float64Array) => interruptible(options.signal, () => model.predict(parameters)),
     };
     const linear = Boolean(model.linear) && !discrete.parameters(0).beliefs.scales;
-    this.handed = await warmStart(large, linear, async (small, data, settings) => {
+    this.warmed = await warmStart(large, linear, async (small, data, settings) => {
       const fitting = new Fitting(small, begin(small, options.signal), () => data, { ...options, ...settings });
       return (await fitting.fit()).minimum;
     });
-    this.prelude = this.handed.prelude;
+    this.lengths = this.warmed.lengths;
   }
 
   /** Fits on the present grids. A linear model is run at its start and its solution alone, so it keeps its steps. */
@@ -134,8 +135,8 @@ class Fitting {
       ...discrete.fitOptions(grids.resolution.functions),
       spareSolves: () => spareSolves(refinement.grids),
       fixedModel: () => kept.model,
-      lengths: this.handed.lengths,
-      warm: from ? undefined : this.handed.warm,
+      lengths: this.lengths,
+      warm: this.warmed.warm,
       ...this.options,
     };
     let kept = grids;
@@ -173,7 +174,7 @@ class Fitting {
     rounds[rounds.length - 1] = { ...rounds[rounds.length - 1], effects };
     if (rounds.length === 1) refinement.forgetStart();
 
-    this.handed = { lengths: lengthsOf(minimum, (effects.get('space')?.excess ?? 0) < soundExcess) };
+    this.lengths = lengthsOf(minimum, (effects.get('space')?.excess ?? 0) < soundExcess);
     const level = grids.resolution.functions;
     const solves = solvesOfNextFit(minimum);
     const automatic = axesOf(discrete.description).filter((entry) => entry.automatic);
@@ -212,13 +213,13 @@ function gridWarnings(discrete: DiscreteProblem, { minimum, grids, effects }: Ro
 }
 
 /** The last fit, judged, with the cost of all. */
-async function conclude(discrete: DiscreteProblem, { rounds, refinement, prelude }: Fitting): Promise<Solved> {
+async function conclude(discrete: DiscreteProblem, { rounds, refinement, warmed }: Fitting): Promise<Solved> {
   const last = rounds[rounds.length - 1];
   const { minimum, grids, data, effects = new Map() } = last;
   const margins = gridMargins(discrete.parameters(grids.resolution.functions).entries, minimum, effects);
   const { warnings: ofSearch, starts } = rounds[0].minimum;
   const { fit, intervals } = await judge({ ...minimum, warnings: ofSearch, starts }, margins);
-  const all = [...(prelude ? [prelude] : []), ...rounds.map((one) => one.minimum)];
+  const all = [...(warmed.prelude ? [warmed.prelude] : []), ...rounds.map((one) => one.minimum)];
   const total = (count: (one: Minimum) => number): number => all.reduce((sum, one) => sum + count(one), 0);
   const warnings = [
     ...stabilityWarnings(grids, fit.parameters),

@@ -19,6 +19,7 @@ import { checkedFactorizer } from '../../../src/linalg/sparse/checked-factors.js
 import type { Factorization, Factorizer } from '../../../src/linalg/sparse/factorization.js';
 import {
   applySparse,
+  findEntry,
   type Pattern,
   patternOf,
   rowsOfEntries,
@@ -69,12 +70,13 @@ function isDominant({ rows, starts, indices, values }: SparseMatrix, factor: num
 }
 
 /** For each entry its mirror image across the diagonal, or itself if the pattern has none, as in the column of a prescribed node. */
-function mirrored({ rows, starts, indices, values }: SparseMatrix): Float64Array {
+function mirrored(matrix: SparseMatrix): Float64Array {
+  const { rows, starts, indices, values } = matrix;
   const images = values.slice();
   for (let i = 0; i < rows; i++) {
     for (let k = starts[i]; k < starts[i + 1]; k++) {
-      for (let e = starts[indices[k]], end = starts[indices[k] + 1]; e < end; e++)
-        if (indices[e] === i) images[k] = values[e];
+      const mirror = findEntry(matrix, indices[k], i);
+      if (mirror >= 0) images[k] = values[mirror];
     }
   }
   return images;

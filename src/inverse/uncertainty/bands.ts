@@ -6,7 +6,7 @@
 
 import { brief } from '../../core/errors.js';
 import { dot, gather, indices, mapped, scaled, subtract, sum, times } from '../../core/vector.js';
-import { applySparse, buildSparse, forEachEntry } from '../../linalg/sparse/matrix.js';
+import { applySparse, forEachEntry, plusDiagonal } from '../../linalg/sparse/matrix.js';
 import { factorSparse } from '../../linalg/sparse/multifrontal.js';
 import { type Block, isQuadratic, partOf, priorOrders, quadraticOf, widthOf } from '../priors/prior.js';
 import type { Task } from '../problem/task.js';
@@ -42,12 +42,7 @@ function roughnessOf({ quadratic: { root }, grid }: Block, d: Float64Array): Flo
 function blurOf({ grid }: Block, freedom: number): (values: Float64Array) => Float64Array {
   const { weights, coordinates } = grid;
   const reach = (0.4 * widthOf(grid)) / Math.max(3, freedom ** (1 / coordinates.length));
-  const factors = factorSparse(
-    buildSparse(weights.length, weights.length, (add) => {
-      forEachEntry(quadraticOf(grid, 1).matrix, (i, j, entry) => add(i, j, reach ** 2 * entry));
-      for (const [i, weight] of weights.entries()) add(i, i, weight);
-    }),
-  );
+  const factors = factorSparse(plusDiagonal(quadraticOf(grid, 1).matrix, reach ** 2, weights));
   return (values) => {
     const smooth = times(values, weights);
     factors.solve(smooth, 1);

@@ -98,12 +98,16 @@ export function buildSparse(
   return matrix;
 }
 
+/** The place of an entry among the values, or −1 if the pattern does not hold it. */
+export function findEntry({ starts, indices }: Pattern, row: number, column: number): number {
+  for (let k = starts[row]; k < starts[row + 1]; k++) if (indices[k] === column) return k;
+  return -1;
+}
+
 /** factor · A + diag(entries), for an A whose pattern holds its diagonal. */
 export function plusDiagonal(matrix: SparseMatrix, factor: number, entries: Float64Array): SparseMatrix {
-  const { starts, indices } = matrix;
   const values = scaled(matrix.values, factor);
-  for (let i = 0; i < entries.length; i++)
-    for (let k = starts[i]; k < starts[i + 1]; k++) if (indices[k] === i) values[k] += entries[i];
+  for (let i = 0; i < entries.length; i++) values[findEntry(matrix, i, i)] += entries[i];
   return withValues(matrix, values);
 }
 

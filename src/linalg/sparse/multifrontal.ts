@@ -4,6 +4,7 @@ import { extent, indicesWhere, tabulateIntegers } from '../../core/vector.js';
 import { type Factorization, SingularMatrixError } from './factorization.js';
 import { analyzeFronts, type FrontTree } from './fronts.js';
 import type { Pattern } from './matrix.js';
+import { findEntry } from './matrix.js';
 import { Panels } from './panels.js';
 
 /** What factorisations of one pattern share. */
@@ -16,11 +17,6 @@ interface Analysis {
   readonly couplings: Int32Array;
   /** For each entry in the tree its mirror image across the diagonal, or −1. */
   readonly mirrors: Int32Array;
-}
-
-function findEntry({ starts, indices }: Pattern, row: number, column: number): number {
-  for (let k = starts[row]; k < starts[row + 1]; k++) if (indices[k] === column) return k;
-  return -1;
 }
 
 function analyze(pattern: Pattern): Analysis {
