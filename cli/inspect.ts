@@ -62,7 +62,7 @@ function omissionLines({ ignoredLines, ignoredNumbers }: TableSummary): string[]
 
 export async function inspectCommand(path: string, flags: InspectFlags): Promise<number> {
   const options = { ...flags, delimiter: flags.delimiter?.replace('\\t', '\t') };
-  const table = await readTable(await readInputFile(path, path), options, new Set(flags.columns));
+  const table = await readTable(readInputFile(path, path), options, new Set(flags.columns));
   if (flags.column !== undefined) table.column(flags.column);
   const found = describeTable(table, options);
   const { columns, time } = found;

@@ -1,4 +1,4 @@
-import { readFile, stat } from 'node:fs/promises';
+import { readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { filesOf } from '../problems/description/tables.js';
 import { placed } from '../problems/file/place.js';
@@ -18,17 +18,13 @@ const faults: Record<string, string> = {
 };
 
 /** The bytes of a regular file. `name` is how messages call it. */
-export async function readInputFile(
-  path: string,
-  name: string,
-  limit: number = limits.dataFileBytes,
-): Promise<DataFile> {
+export function readInputFile(path: string, name: string, limit: number = limits.dataFileBytes): DataFile {
   try {
-    const status = await stat(path);
+    const status = statSync(path);
     if (!status.isFile())
       throw new InputError(`cannot read ${name}: it is ${status.isDirectory() ? 'a folder' : 'not a regular file'}`);
     requireFileSize(name, status.size, limit);
-    return { name, bytes: await readFile(path) };
+    return { name, bytes: readFileSync(path) };
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code === undefined) throw error;
@@ -56,7 +52,7 @@ async function openPetab(content: unknown, path: string): Promise<OpenedProblem>
   const imported = await importPetab(content, path, async (name) => {
     const full = resolve(dirname(path), name.replaceAll('\\', '/'));
     paths.push(full);
-    return decodeText((await readInputFile(full, name)).bytes, name).text;
+    return decodeText(readInputFile(full, name).bytes, name).text;
   });
   const text = imported.files.get(imported.problemName) ?? '';
   const problem = new ProblemText(text, `${path}, as imported`).problem();
@@ -70,7 +66,7 @@ async function openPetab(content: unknown, path: string): Promise<OpenedProblem>
 }
 
 export async function openProblem(path: string): Promise<OpenedProblem> {
-  const { text } = decodeText((await readInputFile(path, path, limits.problemFileBytes)).bytes, path);
+  const { text } = decodeText(readInputFile(path, path, limits.problemFileBytes).bytes, path);
   const source = new ProblemText(text, path);
   const content = source.content();
   if (Object.hasOwn(content ?? {}, 'format_version')) return openPetab(content, path);
@@ -83,7 +79,7 @@ export async function openProblem(path: string): Promise<OpenedProblem> {
     try {
       if (/^[a-z]:\//i.test(name) && !isAbsolute(name))
         throw new InputError(`${entry.file} is on a Windows drive. Give its path relative to the problem file`);
-      entry.file = files.get(full) ?? (await readInputFile(full, name));
+      entry.file = files.get(full) ?? readInputFile(full, name);
     } catch (error) {
       throw source.locate(placed(error, [...place, 'file']));
     }

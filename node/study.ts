@@ -51,7 +51,7 @@ async function jobOf(source: Problem | ModuleStudy): Promise<StudyJob> {
   const path = String(source.module).startsWith('file:')
     ? fileURLToPath(source.module)
     : resolve(String(source.module));
-  const { bytes } = await readInputFile(path, path);
+  const { bytes } = readInputFile(path, path);
   // The settings are checked as those of a problem. The variants are the module's to understand.
   const { vary, ...settings } = source.study ?? {};
   const checked = planOf({ model: { type: 'curve', formula: 0 }, observations: [{}], truth: {}, study: settings });

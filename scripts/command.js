@@ -22,12 +22,31 @@ const leaveSideFiles = {
     ),
 };
 
+/** Parts of Node that a package loads for what the command never asks of it: to start programs, or to invent a seed. */
+const unusedBy = { 'node:child_process': 'commander', crypto: 'seedrandom' };
+
+const leaveUnused = {
+  name: 'unused parts of Node',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^(node:child_process|crypto)$/ }, ({ path, importer }) =>
+      importer.includes(unusedBy[path]) ? { path, namespace: 'unused' } : undefined,
+    );
+    onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: '' }));
+  },
+};
+
+/** The problems behind each recording of cli/launch.ts. */
+const rehearsed = {
+  small: ['examples/concrete-curing.yaml', 'examples/epidemic.yaml'],
+  meshes: ['examples/polymer-coil.yaml', 'scripts/rehearsals/source.yaml', 'scripts/rehearsals/field.yaml'],
+};
+
 /** Runs the command on each file in turn, and keeps the bytecode of every function that was reached. */
 const rehearsal = `
-const [command, ...files] = process.argv.slice(1);
+const [command, recording, ...files] = process.argv.slice(1);
 const { launch, saveBytecode } = require(command);
 process.on('beforeExit', () => {
-  if (files.length === 0) return saveBytecode();
+  if (files.length === 0) return saveBytecode(recording);
   process.argv = [process.execPath, 'solve', files.shift()];
   setImmediate(launch);
 });`;
@@ -62,7 +81,7 @@ export async function buildCommand(common, external) {
     build({
       ...options,
       entryPoints: { command: 'cli/main.ts' },
-      plugins: [leaveSideFiles],
+      plugins: [leaveSideFiles, leaveUnused],
       supported: { 'dynamic-import': false },
       define: { 'import.meta.url': 'bundleUrl' },
       banner: {
@@ -74,7 +93,9 @@ export async function buildCommand(common, external) {
   makeAscii(`${folder}/command.js`);
   writeFileSync(`${folder}/package.json`, '{ "type": "commonjs" }\n');
   chmodSync(`${folder}/retrodict.js`, 0o755);
-  const problems = ['examples/epidemic.yaml', 'scripts/rehearsal.yaml'];
-  execFileSync(process.execPath, ['-e', rehearsal, resolve(folder, 'retrodict.js'), ...problems], { stdio: 'pipe' });
+  for (const [recording, problems] of Object.entries(rehearsed)) {
+    const args = ['-e', rehearsal, resolve(folder, 'retrodict.js'), recording, ...problems];
+    execFileSync(process.execPath, args, { stdio: 'pipe' });
+  }
   return builds;
 }

@@ -1,7 +1,8 @@
 /** The runs of a model, one for each group, with their equations and what is read from them. */
 
 import { brief, InputError } from '../../src/core/errors.js';
-import { gather, range, tabulateIntegers } from '../../src/core/vector.js';
+import { countingFrom } from '../../src/core/shared-arrays.js';
+import { gather, tabulateIntegers } from '../../src/core/vector.js';
 import { multiply, negate } from '../../src/expression/build.js';
 import { type Expression, namesIn } from '../../src/expression/node.js';
 import type { State } from './declarations.js';
@@ -98,7 +99,7 @@ function readingsOf(series: Series, first: number, own: Int32Array, scope: Scope
 
 /** The positions in a series of the data of each group. */
 function membersOf({ groups, count }: Series): Map<string, Int32Array> {
-  if (!groups) return new Map([['', range(count)]]);
+  if (!groups) return new Map([['', countingFrom(0, count)]]);
   const byGroup = new Map<string, number[]>();
   for (let i = 0; i < count; i++) if (!byGroup.get(groups[i])?.push(i)) byGroup.set(groups[i], [i]);
   return new Map([...byGroup].map(([group, own]) => [group, new Int32Array(own)]));

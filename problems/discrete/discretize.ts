@@ -179,7 +179,7 @@ function levelsOf(run: Run, symbols: SymbolTable, { space, functions, meshes }: 
 function makeInSpace(run: Run, parameters: Parameters | undefined, resolution: Resolution): InSpace[] {
   const { equations, readings } = run;
   const { symbols, columns } = symbolsOf(run, parameters);
-  const rows = concatenateIntegers(readings.map((reading) => reading.rows));
+  const rows = readings.length === 1 ? readings[0].rows : concatenateIntegers(readings.map((reading) => reading.rows));
   const scheme = equations.length > 0 ? schemeFor(run) : undefined;
   const signed = withSignsKept(run);
   const levels = levelsOf(run, symbols, resolution);

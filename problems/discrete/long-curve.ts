@@ -1,29 +1,26 @@
 /**
- * A curve through many rows, evaluated in blocks that stay in the cache. Its values and slopes go straight to their places
- * in the prediction and the Jacobian, where a general term would keep each of them for all rows and then scatter it.
+ * A curve through many rows, evaluated in blocks that stay in the cache. A general term would keep its values and each of its
+ * slopes for all rows, and then scatter them.
  */
 
-import type { DenseMatrix } from '../../src/core/model.js';
 import { compile } from '../../src/expression/compile.js';
 import { differentiate } from '../../src/expression/differentiate.js';
 import type { Expression } from '../../src/expression/node.js';
 import type { Frame } from '../../src/forward/inputs.js';
 import type { Term } from '../../src/forward/term.js';
-import { denseMatrix } from '../../src/linalg/dense/matrix.js';
+import { blockRows, type RowBlocks, wholeOf } from '../../src/linalg/dense/tall.js';
 import type { SparseMatrix } from '../../src/linalg/sparse/matrix.js';
 
-const blockRows = 2048;
 /** Fewer rows fit in the cache as they are. */
-const leastRows = 4 * blockRows;
+const leastRows = 8 * blockRows;
 
 export interface LongCurve {
   predict(frame: Frame): Float64Array;
-  /** A new matrix at each call. */
-  jacobian(frame: Frame): DenseMatrix;
+  jacobian(frame: Frame): RowBlocks;
 }
 
-/** Puts some formulas in their columns of a matrix that is stored by rows. */
-type Writer = (frame: Frame, matrix: Float64Array, width: number) => void;
+/** Puts some formulas into their columns of a block of rows, as far as those rows are its own. */
+type Writer = (frame: Frame, first: number, count: number, block: readonly Float64Array[]) => void;
 
 /** True if the points add to the rows from `first` on, each to one and with no weight. */
 function isInOrder({ rows, starts, indices, values }: SparseMatrix, first: number): boolean {
@@ -43,27 +40,23 @@ function arePlain(terms: readonly Term[]): boolean {
   });
 }
 
-function setColumn(matrix: Float64Array, first: number, stride: number, values: Float64Array, count: number): void {
-  for (let i = 0, at = first; i < count; i++, at += stride) matrix[at] = values[i];
-}
-
 function writerOf(
   { count, slots, outputs }: Term,
   formulas: readonly Expression[],
   columns: readonly number[],
 ): Writer {
   const kernel = compile(formulas, slots);
-  const results = formulas.map(() => new Float64Array(Math.min(count, blockRows)));
   const [firstRow] = outputs[0].test.indices;
-  return (frame, matrix, width) => {
+  return (frame, first, length, block) => {
+    const [from, to] = [Math.max(0, first - firstRow), Math.min(count, first + length - firstRow)];
+    if (from >= to) return;
     for (const slot of slots) slot.load(frame);
-    for (let from = 0; from < count; from += blockRows) {
-      const length = Math.min(blockRows, count - from);
-      const inputs = slots.map(({ varies, values }) => (varies ? values.subarray(from, from + length) : values));
-      kernel(length, inputs, results);
-      for (let k = 0; k < results.length; k++)
-        setColumn(matrix, (firstRow + from) * width + columns[k], width, results[k], length);
-    }
+    const inputs = slots.map(({ varies, values }) => (varies ? values.subarray(from, to) : values));
+    kernel(
+      to - from,
+      inputs,
+      columns.map((j) => block[j].subarray(firstRow + from - first)),
+    );
   };
 }
 
@@ -81,16 +74,20 @@ export function longCurve(sensors: readonly Term[], rows: number, columns: numbe
   if (rows < leastRows || !arePlain(sensors)) return undefined;
   const values = sensors.map((term) => writerOf(term, [term.outputs[0].expression], [0]));
   let slopes: Writer[] | undefined;
-  const written = (writers: readonly Writer[], frame: Frame, width: number): Float64Array => {
-    const matrix = new Float64Array(rows * width);
-    for (const write of writers) write(frame, matrix, width);
-    return matrix;
+  const slopeWriters = (): Writer[] => {
+    slopes ??= sensors.map(slopeWriterOf);
+    return slopes;
   };
-  return {
-    predict: (frame) => written(values, frame, 1),
-    jacobian(frame) {
-      slopes ??= sensors.map(slopeWriterOf);
-      return denseMatrix(rows, columns, written(slopes, frame, columns));
+  const blocksOf = (writers: () => readonly Writer[], frame: Frame, width: number): RowBlocks => ({
+    rows,
+    columns: width,
+    takeRows(first, count, block) {
+      for (let j = 0; j < width; j++) block[j].fill(0);
+      for (const write of writers()) write(frame, first, count, block);
     },
+  });
+  return {
+    predict: (frame) => wholeOf(blocksOf(() => values, frame, 1)).data,
+    jacobian: (frame) => blocksOf(slopeWriters, frame, columns),
   };
 }

@@ -13,6 +13,7 @@ import type { Frame } from '../../src/forward/inputs.js';
 import { hasFixedOrders } from '../../src/forward/system.js';
 import type { Term } from '../../src/forward/term.js';
 import { disposable } from '../../src/inverse/problem/jacobian.js';
+import { wholeOf } from '../../src/linalg/dense/tall.js';
 import { longCurve } from './long-curve.js';
 
 /** Data that are formulas in the parameters and, if there is an evolution, in its readings, which are signal 0. */
@@ -131,10 +132,10 @@ export function observedModel(observed: Observed, shortcuts: boolean = true): St
       const solution = reader?.linearize(parameters, watch);
       const frame = frameOf(parameters, solution?.readings);
       const jacobian = operatorOf(sensorJacobian(observed, frame, solution?.jacobian));
-      return {
-        prediction: sense(frame),
-        jacobian: disposable(curve ? { ...jacobian, toDense: () => curve.jacobian(frame) } : jacobian),
-      };
+      const prediction = sense(frame);
+      if (!curve) return disposable({ prediction, jacobian });
+      const blocks = curve.jacobian(frame);
+      return disposable({ prediction, jacobian: { ...jacobian, toDense: () => wholeOf(blocks) } }, blocks);
     },
   };
 }

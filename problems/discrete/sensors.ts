@@ -2,6 +2,7 @@
 
 import { InputError } from '../../src/core/errors.js';
 import { limits } from '../../src/core/limits.js';
+import { countingFrom, ones } from '../../src/core/shared-arrays.js';
 import {
   concatenate,
   concatenateIntegers,
@@ -9,7 +10,6 @@ import {
   filled,
   gather,
   indices,
-  range,
   tabulate,
   tabulateIntegers,
   times,
@@ -56,9 +56,8 @@ function distinctPlaces(points: Points, count: number): { places: Points; placeO
 
 /** The selection of `count` rows from `first` on. */
 function consecutiveRows(total: number, first: number, count: number): SparseMatrix {
-  const starts = range(count + 1);
-  const picks = first === 0 ? starts.subarray(0, count) : range(count, first);
-  return withValues({ rows: count, columns: total, starts, indices: picks }, filled(count, 1));
+  const [starts, indices] = [countingFrom(0, count + 1), countingFrom(first, count)];
+  return withValues({ rows: count, columns: total, starts, indices }, ones(count));
 }
 
 /** Turns readings into terms in the probes of the solution, and collects those probes. */

@@ -2,8 +2,9 @@
 
 import { InputError } from '../../src/core/errors.js';
 import type { Model } from '../../src/core/model.js';
+import { countingFrom } from '../../src/core/shared-arrays.js';
 import { quote, suggest } from '../../src/core/suggest.js';
-import { concatenate, distinctRows, median, range, sum, tabulate } from '../../src/core/vector.js';
+import { concatenate, distinctRows, median, sum, tabulate } from '../../src/core/vector.js';
 import type { NoiseTerm } from '../../src/inverse/likelihood/noise-terms.js';
 import type { TaskProblem } from '../../src/inverse/problem/task.js';
 import type { FitOptions } from '../../src/inverse/types.js';
@@ -130,7 +131,7 @@ export class DiscreteProblem extends Builder {
     let end = 0;
     const parts = description.series.map(({ name, count }) => {
       end += count;
-      return { name, rows: range(count, end - count) };
+      return { name, rows: countingFrom(end - count, count) };
     });
     const placeOf = (row: number): string => {
       const k = parts.findLastIndex(({ rows }) => rows[0] <= row);
@@ -143,6 +144,7 @@ export class DiscreteProblem extends Builder {
     return {
       ...{ model, start, min, max, penalties, names, ...beliefs, parts, placeOf, noiseTerms },
       data: data.values,
+      ownsData: true,
       sigma: noiseTerms ? undefined : data.sigma,
       series: this.series,
       waveTimes: this.waveTimes(),

@@ -168,7 +168,7 @@ export function assembleData(
       series[bare].rows.place,
     );
   return {
-    values: concatenate(parts.map((part) => part.values)),
+    values: parts.length === 1 ? parts[0].values : concatenate(parts.map((part) => part.values)),
     sigma: bare < 0 ? concatenate(parts.map((part) => part.sigma ?? [])) : undefined,
     sigmas: noisy?.map(({ sigma }) => sigma),
   };

@@ -75,9 +75,9 @@ function startOfAscii(bytes: Uint8Array): number {
   const words = new Int32Array(bytes.buffer, bytes.byteOffset + first, (bytes.length - first) >> 2);
   let found = lastUnusual(bytes, first + 4 * words.length, bytes.length);
   for (let k = words.length - 1; k >= 0 && found < 0; k--) {
-    // Four bytes at once, if all lie above the carriage return and within ASCII.
+    // Four bytes at once, if all lie within ASCII and none is zero or a carriage return.
     const word = words[k];
-    if (((word | ((word - 0x0e0e0e0e) | 0)) & 0x80808080) !== 0)
+    if (((word | ((word - 0x01010101) | 0) | (((word ^ 0x0d0d0d0d) - 0x01010101) | 0)) & 0x80808080) !== 0)
       found = lastUnusual(bytes, first + 4 * k, first + 4 * k + 4);
   }
   if (found < 0) found = lastUnusual(bytes, 0, first);

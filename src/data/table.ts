@@ -1,8 +1,9 @@
 /** A table of named columns, whose cells are turned into numbers or times when they are asked for. */
 
 import { InputError } from '../core/errors.js';
+import { countingFrom } from '../core/shared-arrays.js';
 import { quote, suggest } from '../core/suggest.js';
-import { allFinite, gather, indicesWhere, range, tabulateIntegers } from '../core/vector.js';
+import { allFinite, gather, indicesWhere, tabulateIntegers } from '../core/vector.js';
 import type { CellOptions } from './cell-options.js';
 import { censoredReading, matchName } from './cells.js';
 import { type Cell, type Column, listedColumn } from './column.js';
@@ -75,7 +76,7 @@ export class Table {
 
   /** The numbers of all rows, in order. */
   get rows(): Int32Array {
-    this.everyRow ??= range(this.rowCount);
+    this.everyRow ??= countingFrom(0, this.rowCount);
     return this.everyRow;
   }
 

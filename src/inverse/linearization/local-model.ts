@@ -4,7 +4,7 @@ import type { DenseMatrix } from '../../core/model.js';
 import { axpy, dot, norm, scaled } from '../../core/vector.js';
 import { applyDense, applyDenseTranspose, columnNorms, denseMatrix, matrixOf } from '../../linalg/dense/matrix.js';
 import { asColumn, svd } from '../../linalg/dense/svd.js';
-import { isTall, reducedRows } from '../../linalg/dense/tall.js';
+import { isTall } from '../../linalg/dense/tall.js';
 import type { Point, Task } from '../problem/task.js';
 
 /** Columns of unit length that are dependent to this degree cannot be told apart. */
@@ -33,10 +33,9 @@ export class LocalModel {
   readonly fullRank: boolean;
 
   constructor(task: Task, point: Point) {
-    const whole = { matrix: point.jacobian.toDense(), vector: point.residual };
-    const { matrix: jacobian, vector: residual } = isTall(whole.matrix)
-      ? reducedRows(whole.matrix, whole.vector)
-      : whole;
+    const { matrix: jacobian, vector: residual } = isTall(point.jacobian)
+      ? point.jacobian.reduced(point.residual)
+      : { matrix: point.jacobian.toDense(), vector: point.residual };
     const gradient = applyDenseTranspose(jacobian, residual);
     this.norms = columnNorms(jacobian);
     this.free = task.movable(point.x, gradient).filter((i) => !task.fades(point, i, gradient[i], this.norms[i]));

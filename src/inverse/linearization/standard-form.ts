@@ -14,8 +14,9 @@ import {
   transpose,
 } from '../../linalg/dense/matrix.js';
 import { asColumn, type Svd, svd } from '../../linalg/dense/svd.js';
-import { isTall, reducedRows } from '../../linalg/dense/tall.js';
+import { isTall } from '../../linalg/dense/tall.js';
 import { partOf, type Quadratic } from '../priors/prior.js';
+import type { Jacobian } from '../problem/jacobian.js';
 import { rankTolerance, scaledColumns } from './local-model.js';
 
 /** The penalty strength · |L d|² on one run of parameters, where the misfit |A d − b|² has the factor 1. */
@@ -61,13 +62,12 @@ export class StandardForm {
 
   /** With `dense`, A is used as a matrix. */
   constructor(
-    private readonly jacobian: LinearOperator & { toDense(): DenseMatrix },
+    private readonly jacobian: Jacobian,
     readonly numbers: readonly number[],
     readonly regularizers: readonly Regularizer[],
     readonly dense: boolean,
   ) {
     const { rows: m, columns: n } = jacobian;
-    const matrix = dense ? jacobian.toDense() : undefined;
     const basis = numbers.map((i) => unitVector(n, i));
     for (const regularizer of regularizers) {
       for (const shape of regularizer.quadratic.nullSpace) {
@@ -76,17 +76,10 @@ export class StandardForm {
       }
     }
     // Where nothing is penalised only the error bars ask, and the triangle of a tall matrix tells them as much.
-    const images =
-      matrix && basis.length === n && regularizers.length === 0
-        ? isTall(matrix)
-          ? reducedRows(matrix).matrix
-          : matrix
-        : transpose(
-            fromRows(
-              basis.map((direction) => jacobian.apply(direction)),
-              m,
-            ),
-          );
+    const unpenalized = dense && basis.length === n && regularizers.length === 0;
+    const matrix = unpenalized && isTall(jacobian) ? jacobian.reduced().matrix : dense ? jacobian.toDense() : undefined;
+    const imageOf = (direction: Float64Array): Float64Array => jacobian.apply(direction);
+    const images = matrix && unpenalized ? matrix : transpose(fromRows(basis.map(imageOf), m));
     const norms = columnNorms(images);
     const shapes = regularizers.flatMap((regularizer) =>
       regularizer.quadratic.nullSpace.map((shape) => ({ regularizer, shape })),

@@ -1,9 +1,10 @@
 /** The Jacobian of the residuals in the parameters as they are sought, from that of the model in the plain ones. */
 
 import { ModelError } from '../../core/errors.js';
-import type { DenseMatrix, LinearOperator } from '../../core/model.js';
-import { allFinite, axpy, times } from '../../core/vector.js';
+import type { DenseMatrix, Linearization, LinearOperator } from '../../core/model.js';
+import { allFinite, axpy, rescale, times } from '../../core/vector.js';
 import { denseMatrix, denseOperator, Transposed, toDense } from '../../linalg/dense/matrix.js';
+import { type Reduced, type RowBlocks, reducedRows, rowBlocksOf } from '../../linalg/dense/tall.js';
 import {
   addProduct,
   applySparse,
@@ -49,12 +50,20 @@ function finite(values: Float64Array): Float64Array {
   throw new ModelError('a derivative of the model is not finite at these values of the unknowns. Start from others');
 }
 
-const disposables = new WeakSet<LinearOperator>();
+const disposables = new WeakMap<LinearOperator, { prediction: Float64Array; blocks?: RowBlocks }>();
 
-/** Says of an operator that `toDense` makes a new matrix at each call, which can therefore be weighted in place. */
-export function disposable(operator: LinearOperator): LinearOperator {
-  disposables.add(operator);
-  return operator;
+/**
+ * Says of a linearisation that its prediction is new, and that `toDense` makes a new matrix at each call, so that neither
+ * need be copied. `blocks` gives the same matrix in parts.
+ */
+export function disposable(linearization: Linearization, blocks?: RowBlocks): Linearization {
+  disposables.set(linearization.jacobian, { prediction: linearization.prediction, blocks });
+  return linearization;
+}
+
+/** The prediction, as an array that its model will not change. */
+export function keptPrediction({ prediction, jacobian }: Linearization): Float64Array {
+  return disposables.get(jacobian)?.prediction === prediction ? prediction : new Float64Array(prediction);
 }
 
 /** to ← diag(factors) · from, for matrices that are stored by rows. They may be the same. */
@@ -71,6 +80,7 @@ export class Jacobian implements LinearOperator {
   readonly rows: number;
   readonly columns: number;
   private matrix?: DenseMatrix;
+  private reduction?: Reduced & { readonly of?: Float64Array };
 
   /** `slopes` are those of the plain parameters in the ones that are sought, if any is sought on its logarithm. */
   constructor(
@@ -100,7 +110,7 @@ export class Jacobian implements LinearOperator {
 
   apply(x: Float64Array): Float64Array {
     const { context, weighting, slopes } = this;
-    if (this.matrix) return denseOperator(this.matrix).apply(x);
+    if (this.matrix || this.reduction) return denseOperator(this.toDense()).apply(x);
     context.solves.tangent++;
     const plain = slopes ? times(x, slopes) : x;
     const change = this.weigh(context.heeding(() => this.raw.apply(plain)));
@@ -110,7 +120,7 @@ export class Jacobian implements LinearOperator {
 
   applyTranspose(y: Float64Array): Float64Array {
     const { context, weighting, slopes } = this;
-    if (this.matrix) return denseOperator(this.matrix).applyTranspose(y);
+    if (this.matrix || this.reduction) return denseOperator(this.toDense()).applyTranspose(y);
     context.solves.adjoint++;
     const weights = weighting ? applySparseTranspose(weighting.byPrediction, y) : times(y, context.precision);
     const throughModel = context.heeding(() => this.raw.applyTranspose(weights));
@@ -118,10 +128,43 @@ export class Jacobian implements LinearOperator {
     return finite(slopes ? times(plain, slopes) : plain);
   }
 
+  /** For a tall Jacobian, its triangle and what that makes of the residuals. The matrix is formed only if need be. */
+  reduced(residual?: Float64Array): Reduced {
+    if (!this.reduction || (residual && residual !== this.reduction.of)) {
+      const blocks = this.weightedBlocks() ?? rowBlocksOf(this.toDense());
+      const { matrix, vector } = reducedRows(blocks, residual);
+      finite(matrix.data);
+      this.reduction = { matrix, vector, of: residual };
+    }
+    return this.reduction;
+  }
+
+  private weightedBlocks(): RowBlocks | undefined {
+    const { rows, columns, context, slopes } = this;
+    const plain = this.matrix || this.weighting ? undefined : disposables.get(this.raw)?.blocks;
+    if (!plain) return undefined;
+    this.countColumns();
+    const takeRows: RowBlocks['takeRows'] = (first, count, block) => {
+      plain.takeRows(first, count, block);
+      const precision = context.precision.subarray(first, first + count);
+      for (let j = 0; j < columns; j++) {
+        times(precision, block[j], block[j]);
+        if (slopes) rescale(block[j], slopes[j]);
+      }
+    };
+    return { rows, columns, takeRows };
+  }
+
+  /** The solves behind all the entries count once. */
+  private countColumns(): void {
+    const { context, raw, columns } = this;
+    if (!this.reduction) context.solves[raw.rows < columns ? 'adjoint' : 'tangent'] += Math.min(raw.rows, columns);
+  }
+
   toDense(): DenseMatrix {
     if (this.matrix) return this.matrix;
     const { rows, columns, context, weighting, slopes, raw } = this;
-    context.solves[raw.rows < columns ? 'adjoint' : 'tangent'] += Math.min(raw.rows, columns);
+    this.countColumns();
     const plain = context.heeding(() => toDense(raw));
     if (plain instanceof Transposed && !weighting) {
       const { data } = plain.source;

@@ -3,6 +3,7 @@
 import { brief, InputError, ModelError, requireLength, unlessModelFails } from '../../core/errors.js';
 import { checkInterrupt, interruptible } from '../../core/interrupt.js';
 import type { Linearization, LinearOperator, Model } from '../../core/model.js';
+import { ones } from '../../core/shared-arrays.js';
 import { type Team, withTeam } from '../../core/team.js';
 import { allFinite, dot, filled, indices, mapped, norm, subtract, tabulate, times } from '../../core/vector.js';
 import { denseMatrix, denseOperator } from '../../linalg/dense/matrix.js';
@@ -12,7 +13,7 @@ import { type NoiseTerm, noiseTermsOf } from '../likelihood/noise-terms.js';
 import { priorTermOf } from '../likelihood/number-priors.js';
 import { type Block, blocksOf, numbersOf, partOf, penaltyOf } from '../priors/prior.js';
 import type { Fit, FitOptions, InverseProblem, RuleName, StopReason } from '../types.js';
-import { Jacobian, type Mixing, remembering, whiteningOf } from './jacobian.js';
+import { Jacobian, keptPrediction, type Mixing, remembering, whiteningOf } from './jacobian.js';
 import { Scales } from './scales.js';
 
 /** The model at one point x, on the scales on which the parameters are sought. */
@@ -28,19 +29,23 @@ export interface Point {
   readonly weighting?: Weighting;
 }
 
-function vectorOf(
+function requireValues(
   name: string,
   values: ArrayLike<number>,
   length: number,
   valid: (value: number) => boolean,
   wanted: string,
-): Float64Array {
+): void {
   requireLength(name, values, length);
   for (let i = 0; i < length; i++) {
     if (typeof values[i] !== 'number' || !valid(values[i]))
       throw new InputError(`it must be ${wanted}, not ${values[i]}`, [name, i]);
   }
-  return new Float64Array(values);
+}
+
+function vectorOf(...checks: Parameters<typeof requireValues>): Float64Array {
+  requireValues(...checks);
+  return new Float64Array(checks[1]);
 }
 
 /** The first datum whose squared residual is not finite, or −1. */
@@ -80,6 +85,8 @@ export interface TaskProblem extends InverseProblem {
   readonly model: Omit<Model, 'linearize'> & {
     linearize(parameters: Float64Array): Linearization & { readonly surplus?: number };
   };
+  /** True if nothing else can change `data`, which then need no copy. */
+  readonly ownsData?: boolean;
   readonly noiseTerms?: readonly NoiseTerm[];
   /** The measured series, each of which may have a level of noise of its own. */
   readonly parts?: readonly { readonly name: string; readonly rows: ArrayLike<number> }[];
@@ -149,10 +156,11 @@ export class Task {
     if (n === 0) throw new InputError('there is no parameter to fit');
     const ordered = (value: number): boolean => !Number.isNaN(value);
     this.model = problem.model;
-    this.data = vectorOf('data', data, m, Number.isFinite, 'finite');
+    requireValues('data', data, m, Number.isFinite, 'finite');
+    this.data = problem.ownsData && data instanceof Float64Array ? data : new Float64Array(data);
     const given = typeof sigma === 'number' ? filled(m, sigma) : sigma;
     const sigmas = given && vectorOf('sigma', given, m, (value) => value > 0 && value < Infinity, 'positive');
-    this.precision = sigmas ? mapped(sigmas, (value) => 1 / value) : filled(m, 1);
+    this.precision = sigmas ? mapped(sigmas, (value) => 1 / value) : ones(m);
     const first = vectorOf('start', start, n, Number.isFinite, 'finite');
     const least = min ? vectorOf('min', min, n, ordered, 'a number') : filled(n, -Infinity);
     const most = max ? vectorOf('max', max, n, ordered, 'a number') : filled(n, Infinity);
@@ -353,7 +361,7 @@ export class Task {
     const { constant } = this;
     const jacobianOf = (weighting?: Weighting): Jacobian =>
       constant && this.linear ? constant.jacobian : this.jacobianOf(x, constant?.raw ?? raw, weighting);
-    const point = this.pointOf(x, new Float64Array(prediction), jacobianOf, surplus);
+    const point = this.pointOf(x, keptPrediction({ prediction, jacobian: raw }), jacobianOf, surplus);
     this.options.team?.witness(point.misfit);
     return point;
   }

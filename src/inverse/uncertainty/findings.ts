@@ -1,6 +1,7 @@
 /** Tests the residuals for a level by series, a level that grows with the value, serial correlation and outliers. */
 
 import { unlessModelFails } from '../../core/errors.js';
+import { ones } from '../../core/shared-arrays.js';
 import { filled, gather, indices, mapped, maxAbs, median, norm, sum, times } from '../../core/vector.js';
 import { columnNorms, matrixOf } from '../../linalg/dense/matrix.js';
 import { solveLeastSquares } from '../../linalg/dense/svd.js';
@@ -54,16 +55,10 @@ function likelier(a: Fitted, b: Fitted): Fitted {
   return b.fit.logLikelihood > a.fit.logLikelihood ? b : a;
 }
 
-/** Each (value/largest value)². */
-function sharesOfLargest(values: Float64Array): Float64Array {
-  const [shares, largest] = [new Float64Array(values.length), maxAbs(values) || 1];
-  for (let i = 0; i < shares.length; i++) shares[i] = (values[i] / largest) ** 2;
-  return shares;
-}
-
-function grownSizes(sizes: Float64Array, floor: number, shares: Float64Array): Float64Array {
+/** Each size times √(floor + (value/largest)²). */
+function grownSizes(sizes: Float64Array, floor: number, values: Float64Array, largest: number): Float64Array {
   const grown = new Float64Array(sizes.length);
-  for (let i = 0; i < grown.length; i++) grown[i] = sizes[i] * Math.sqrt(floor + shares[i]);
+  for (let i = 0; i < grown.length; i++) grown[i] = sizes[i] * Math.sqrt(floor + (values[i] / largest) ** 2);
   return grown;
 }
 
@@ -133,14 +128,15 @@ class Study {
 
   /** With `bySeries`, a value counts against the largest of its own series, whose unit may be another. */
   private withGrowth(from: Fitted, bySeries: boolean): Fitted {
-    const shares = sharesOfLargest(this.values);
+    const values = bySeries ? this.values.slice() : this.values;
+    const largest = maxAbs(values) || 1;
     for (const { rows } of bySeries ? this.parts : []) {
-      const largest = maxAbs(gather(shares, rows)) || 1;
-      for (let k = 0; k < rows.length; k++) shares[rows[k]] /= largest;
+      const own = maxAbs(gather(values, rows)) || largest;
+      for (let k = 0; k < rows.length; k++) values[rows[k]] *= largest / own;
     }
     let best = from;
     for (const floor of floors) {
-      const grown = this.fitted(grownSizes(from.sizes, floor, shares), from.correlation);
+      const grown = this.fitted(grownSizes(from.sizes, floor, values, largest), from.correlation);
       const next = bySeries ? this.withLevels(grown) : grown;
       if (likelier(best, next) === best) break;
       best = next;
@@ -268,12 +264,12 @@ export function findingsOf(task: Task, point: Point, absorbed: number): Findings
   if (Math.sqrt(point.misfit) < 1e9 * task.roundOff || (task.knownNoise && point.misfit < 0.1 * m)) return undefined;
   const { series = [indices(m)], parts = [] } = task.problem;
   const studyAt = ({ residual, jacobian, prediction }: Point): [Study, Fitted] | undefined => {
-    const matrix = task.blocks.length === 0 ? jacobian.toDense() : undefined;
+    const matrix = task.blocks.length === 0 ? jacobian : undefined;
     const residuals = new Residuals(residual.subarray(0, m), series, matrix, absorbed);
     // A function absorbs more from some data than from others, which would pass for unequal noise if it absorbs much.
     const even = residuals.exact || absorbed < mostAbsorbed * m;
     const study = new Study(residuals, prediction, parts, even && (task.likelihood?.isNormal ?? true));
-    return residuals.freedom < leastFreedom.all ? undefined : [study, study.fitted(filled(m, 1), 0)];
+    return residuals.freedom < leastFreedom.all ? undefined : [study, study.fitted(ones(m), 0)];
   };
   const first = studyAt(point);
   if (!first) return undefined;

@@ -5,6 +5,7 @@ import { dot, filled, indices, norm, rescale, sum } from '../../core/vector.js';
 import { choleskyInPlace } from '../../linalg/dense/arithmetic.js';
 import { orthogonalize } from '../../linalg/dense/basis.js';
 import { columnOf, denseMatrix } from '../../linalg/dense/matrix.js';
+import type { Jacobian } from '../problem/jacobian.js';
 
 /** Noise whose size at each datum is a common level times its `size`, and whose neighbours correlate. */
 export interface Pattern {
@@ -58,13 +59,13 @@ export class Residuals {
   constructor(
     readonly values: Float64Array,
     readonly series: readonly ArrayLike<number>[],
-    jacobian: DenseMatrix | undefined,
+    jacobian: Jacobian | undefined,
     private readonly absorbed: number,
   ) {
     const m = values.length;
     this.previous = new Int32Array(m).fill(-1);
     for (const rows of series) for (let k = 1; k < rows.length; k++) this.previous[rows[k]] = rows[k - 1];
-    this.basis = jacobian && m * jacobian.columns ** 2 <= mostProducts ? basisOf(jacobian, m) : [];
+    this.basis = jacobian && m * jacobian.columns ** 2 <= mostProducts ? basisOf(jacobian.toDense(), m) : [];
     this.freedom = m - (this.basis.length || absorbed);
   }
 

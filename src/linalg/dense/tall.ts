@@ -2,29 +2,74 @@
 
 import type { DenseMatrix } from '../../core/model.js';
 import { axpy, dot, indices, norm, rescale } from '../../core/vector.js';
-import { matrixOf } from './matrix.js';
+import { denseMatrix, matrixOf } from './matrix.js';
 
 /** So many rows at a time stay in the cache. */
-const blockRows = 1024;
+export const blockRows = 1024;
 
 export function isTall({ rows, columns }: Pick<DenseMatrix, 'rows' | 'columns'>): boolean {
   return rows >= 8 * blockRows && columns <= 16;
 }
 
-function takeRows({ rows, columns, data }: DenseMatrix, j: number, first: number, column: Float64Array): void {
-  const count = Math.min(blockRows, rows - first);
-  for (let i = 0, at = first * columns + j; i < count; i++, at += columns) column[i] = data[at];
-  column.fill(0, count);
+/** A matrix that is read a block of rows at a time, and so need never be whole. */
+export interface RowBlocks {
+  readonly rows: number;
+  readonly columns: number;
+  /** Puts `count` rows from `first` on into the beginnings of the columns of `block`. */
+  takeRows(first: number, count: number, block: readonly Float64Array[]): void;
 }
 
-/** R and c with |A x + b| = |R x + c| for all x. Each block of rows is reflected into the triangle so far. */
-export function reducedRows(a: DenseMatrix, b?: Float64Array): { matrix: DenseMatrix; vector: Float64Array } {
+export function rowBlocksOf({ rows, columns, data }: DenseMatrix): RowBlocks {
+  return {
+    rows,
+    columns,
+    takeRows(first, count, block) {
+      for (let j = 0; j < columns; j++) {
+        const column = block[j];
+        for (let i = 0, at = first * columns + j; i < count; i++, at += columns) column[i] = data[at];
+      }
+    },
+  };
+}
+
+function setColumn(
+  { data, columns }: DenseMatrix,
+  j: number,
+  first: number,
+  count: number,
+  values: Float64Array,
+): void {
+  if (columns === 1) data.set(values.subarray(0, count), first);
+  else for (let i = 0, at = first * columns + j; i < count; i++, at += columns) data[at] = values[i];
+}
+
+export function wholeOf(a: RowBlocks): DenseMatrix {
+  const matrix = denseMatrix(a.rows, a.columns);
+  const block = indices(a.columns).map(() => new Float64Array(blockRows));
+  for (let first = 0; first < a.rows; first += blockRows) {
+    const count = Math.min(blockRows, a.rows - first);
+    a.takeRows(first, count, block);
+    for (let j = 0; j < a.columns; j++) setColumn(matrix, j, first, count, block[j]);
+  }
+  return matrix;
+}
+
+/** R and c with |A x + b| = |R x + c| for all x. */
+export interface Reduced {
+  readonly matrix: DenseMatrix;
+  readonly vector: Float64Array;
+}
+
+/** Each block of rows is reflected into the triangle so far. */
+export function reducedRows(a: RowBlocks, b?: Float64Array): Reduced {
   const n = a.columns + 1;
   const triangle = new Float64Array(n * n);
   const block = indices(n).map(() => new Float64Array(blockRows));
   for (let first = 0; first < a.rows; first += blockRows) {
-    for (let j = 0; j < a.columns; j++) takeRows(a, j, first, block[j]);
-    if (b) takeRows({ rows: a.rows, columns: 1, data: b }, 0, first, block[n - 1]);
+    const count = Math.min(blockRows, a.rows - first);
+    a.takeRows(first, count, block);
+    if (b) block[n - 1].set(b.subarray(first, first + count));
+    if (count < blockRows) for (const column of block) column.fill(0, count);
     for (let k = 0; k < n; k++) {
       const [corner, below] = [triangle[k * n + k], norm(block[k])];
       if (below < Number.MIN_VALUE / Number.EPSILON) continue;
