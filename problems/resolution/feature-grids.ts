@@ -1,6 +1,6 @@
 /** Makes steps and meshes fine enough to show the features of the known functions. */
 
-import { extent, gather } from '../../src/core/vector.js';
+import { extent, gather, maxAbs, subtract } from '../../src/core/vector.js';
 import type { Interval } from '../../src/expression/interval.js';
 import { boxMesh, type Mesh } from '../../src/space/mesh.js';
 import { type Demand, gapBetween, meetDemands } from '../../src/space/partition.js';
@@ -208,7 +208,8 @@ export function isBlind(mesh: Mesh, at: RunAt): boolean {
   if (list.length === 0) return false;
   const lacksLines = (nodes: Float64Array, a: number): boolean =>
     !meetDemands(nodes, list.filter(({ along }) => along === axes[a]).map(demandOf), slack.blind, 0);
-  return (
-    mesh.bricks?.some(lacksLines) ?? unmetByCell(mesh, axes, slack.blind, () => list).some(({ length }) => length > 0)
-  );
+  if (mesh.bricks) return mesh.bricks.some(lacksLines);
+  const widest = mesh.lines?.map((line) => maxAbs(subtract(line.subarray(1), line.subarray(0, -1))));
+  const narrow = list.filter(({ along, size }) => !(widest && widest[axes.indexOf(along)] <= slack.blind * size));
+  return narrow.length > 0 && unmetByCell(mesh, axes, slack.blind, () => narrow).some(({ length }) => length > 0);
 }

@@ -177,6 +177,7 @@ export class Evolution {
     }
     giveDoses(setup, integration.steps, forward);
     schedule.exchange(integration.steps, forward, readings, false);
+    for (const done of [setup.initial, integration]) done.release();
     return readings;
   }
 

@@ -5,7 +5,7 @@ import { bandFactorizer } from '../linalg/sparse/banded.js';
 import { checkedFactorizer } from '../linalg/sparse/checked-factors.js';
 import { bordering, condensing } from '../linalg/sparse/elimination.js';
 import type { Factorizer } from '../linalg/sparse/factorization.js';
-import type { Pattern } from '../linalg/sparse/matrix.js';
+import type { Pattern } from '../linalg/sparse/pattern.js';
 import { prunedFactorizer } from '../linalg/sparse/pruned.js';
 import { mostFactoredRows, type SolidLayout, solidFactorizer } from '../linalg/sparse/solid-solver.js';
 import type { System } from './system.js';

@@ -58,6 +58,11 @@ export class Integration {
     return this.knownSolver;
   }
 
+  /** Lets later solves use the room of its factors. */
+  release(): void {
+    this.knownSolver?.release();
+  }
+
   get steps(): number {
     return this.timeline.lengths.length;
   }

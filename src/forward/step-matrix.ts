@@ -2,7 +2,8 @@
 
 import { clear, concatenateIntegers, indices, tabulateIntegers } from '../core/vector.js';
 import type { Factorization, Factorizer } from '../linalg/sparse/factorization.js';
-import { type Pattern, patternOf, rowsOfEntries, type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
+import { rowsOfEntries, type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
+import { type Pattern, patternOf } from '../linalg/sparse/pattern.js';
 import { type Blocks, blocksOf, type VaryingBlock, varyingBlocks } from './blocks.js';
 import { dimensionOf, factorizerFor } from './factorizer.js';
 import type { Frame } from './inputs.js';

@@ -3,6 +3,8 @@
 import type { Factorization } from '../linalg/sparse/factorization.js';
 import { type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
 import type { Scheme } from '../time/schemes.js';
+import { type FactorHolder, FactorPool } from './factor-pool.js';
+import { dimensionOf } from './factorizer.js';
 import type { Frame, Slot } from './inputs.js';
 import { isPlain } from './signal-operator.js';
 import { StepMatrix } from './step-matrix.js';
@@ -12,6 +14,8 @@ import { type Term, variablesOf } from './term.js';
 /** What follows from a system and a scheme alone. Each part is worked out when first needed, for all steps and parameters. */
 class Structure {
   readonly matrix: StepMatrix;
+  /** Factors on a line are too small to matter, and an iterative solver of a solid has a memory of its matrices. */
+  readonly pool?: FactorPool;
   private knownLoads?: readonly Term[];
   private knownSlots?: readonly Slot[];
 
@@ -20,6 +24,7 @@ class Structure {
     readonly scheme: Scheme,
   ) {
     this.matrix = new StepMatrix(system, scheme.groups[0].length, (k) => !isPlain(system.signals[k].kind, scheme));
+    if (dimensionOf(system) === 2) this.pool = new FactorPool(() => this.matrix.factorization());
   }
 
   get loads(): readonly Term[] {
@@ -84,7 +89,7 @@ export class Stepper {
       hasFixedOrders(this.system) &&
       this.structure.slots.every((slot) => variablesOf(slot.input) !== 'parameters');
     if (shares) this.shared ??= new StageSolver(this);
-    return this.shared ?? new StageSolver(this);
+    return this.shared ?? new StageSolver(this, this.structure.pool);
   }
 }
 
@@ -97,7 +102,7 @@ export interface StageFrames {
 const mostKept = 200;
 
 /** Assembles and factors the matrices of steps. Those of an invariant system are kept, by step length. */
-export class StageSolver {
+export class StageSolver implements FactorHolder {
   /** ∂R/∂z, by stage and then by signal. */
   readonly blocks: readonly (readonly SparseMatrix[])[];
   private readonly values: Float64Array;
@@ -109,7 +114,10 @@ export class StageSolver {
   /** For a stagewise system, each stage's own factors and the length of step that they are for. */
   private readonly byStage?: { length: number; factors: Factorization }[];
 
-  constructor(private readonly stepper: Stepper) {
+  constructor(
+    private readonly stepper: Stepper,
+    private readonly pool?: FactorPool,
+  ) {
     const { matrix, scheme, invariant } = stepper;
     const common = invariant ? matrix.emptyBlocks() : undefined;
     this.blocks = scheme.nodes.map(() => common ?? matrix.emptyBlocks());
@@ -126,6 +134,7 @@ export class StageSolver {
   ): Factorization {
     const { matrix, invariant, system } = this.stepper;
     if (this.byStage) return this.factorStage(this.byStage, group, h, frames, weights);
+    this.pool?.noteUse(this);
     const known = invariant && (h === this.lastLength ? this.last : this.kept.get(h));
     if (known) return this.remember(h, known);
     for (let k = 0; k < group.length && !this.assembled; k++) {
@@ -139,7 +148,7 @@ export class StageSolver {
       if (this.hasRoomFor(found)) this.kept.set(h, found);
       return this.remember(h, found);
     }
-    this.spare ??= matrix.factorization();
+    this.spare ??= this.pool?.take() ?? matrix.factorization();
     const factors = this.spare;
     if (invariant) this.forget(factors);
     factors.factor(this.values);
@@ -149,6 +158,20 @@ export class StageSolver {
       if (!this.spare) shared?.keep(withValues(matrix.pattern, this.values), factors);
     }
     return this.remember(h, factors);
+  }
+
+  /** Says that no more steps will be taken. */
+  release(): void {
+    this.pool?.release(this);
+  }
+
+  giveUp(): Factorization[] {
+    // Experiments that share their factors may hold any but the spare one.
+    const own = new Set(this.stepper.system.shared ? [] : this.kept.values());
+    if (this.spare) own.add(this.spare);
+    this.kept.clear();
+    [this.spare, this.last, this.lastLength] = [undefined, undefined, NaN];
+    return [...own];
   }
 
   private factorStage(

@@ -22,10 +22,15 @@ function pack(arrays: readonly Float64Array[], into: Float64Array, from: number)
   }
 }
 
+/** A view is worth making for an array of more values than this. */
+const longArray = 1000;
+
 function unpack(arrays: readonly Float64Array[], packed: Float64Array, from: number): void {
   for (let k = 0, at = from; k < arrays.length; k++) {
     const array = arrays[k];
-    for (let e = 0; e < array.length; e++) array[e] = packed[at++];
+    if (array.length > longArray) array.set(packed.subarray(at, at + array.length));
+    else for (let e = 0; e < array.length; e++) array[e] = packed[at + e];
+    at += array.length;
   }
 }
 

@@ -1,9 +1,15 @@
 /** Meshes of simplices in any number of dimensions, with linear elements. */
 
 import { InputError } from '../core/errors.js';
-import { extent, tabulate } from '../core/vector.js';
+import { extent, filled, tabulate } from '../core/vector.js';
 import { invertTiny } from '../linalg/dense/small.js';
-import { applySparse, applySparseTranspose, buildSparse, type SparseMatrix } from '../linalg/sparse/matrix.js';
+import {
+  applySparse,
+  applySparseTranspose,
+  buildSparse,
+  evenRows,
+  type SparseMatrix,
+} from '../linalg/sparse/matrix.js';
 import { boxCells, boxCoordinates, dualLengths, halfway, type Middle, outerCorners, productOf } from './box.js';
 
 /** A set of points, as one array per axis. */
@@ -84,7 +90,12 @@ export class Mesh {
 
   /** Nodal values to values at the centres of cells. */
   get toCentres(): SparseMatrix {
-    this.centring ??= this.cellMatrix(() => 1 / (this.dimension + 1));
+    this.centring ??= evenRows(
+      this.nodeCount,
+      this.dimension + 1,
+      this.cells,
+      filled(this.cells.length, 1 / (this.dimension + 1)),
+    );
     return this.centring;
   }
 
@@ -101,8 +112,9 @@ export class Mesh {
     return this.weights;
   }
 
-  /** The cells × nodes matrix with `entry(corner)` at each corner of each cell. */
-  private cellMatrix(entry: (corner: number) => number): SparseMatrix {
+  /** The cells × nodes matrix of the slopes along an axis, without its zeros. */
+  private slopesAlong(axis: number): SparseMatrix {
+    const { hatSlopes, dimension } = this;
     const starts = new Int32Array(this.cellCount + 1);
     const indices = new Int32Array(this.cells.length);
     const values = new Float64Array(this.cells.length);
@@ -110,7 +122,7 @@ export class Mesh {
     for (let c = 0, corner = 0; c < this.cellCount; c++) {
       for (let k = 0; k <= this.dimension; k++, corner++) {
         indices[count] = this.cells[corner];
-        values[count] = entry(corner);
+        values[count] = hatSlopes[corner * dimension + axis];
         if (values[count] !== 0) count++;
       }
       starts[c + 1] = count;
@@ -119,15 +131,14 @@ export class Mesh {
       rows: this.cellCount,
       columns: this.nodeCount,
       starts,
-      indices: indices.slice(0, count),
-      values: values.slice(0, count),
+      indices: indices.subarray(0, count),
+      values: values.subarray(0, count),
     };
   }
 
   /** For each axis, nodal values to the slope in each cell. */
   get gradient(): readonly SparseMatrix[] {
-    const { hatSlopes, dimension } = this;
-    this.slopes ??= this.coordinates.map((_, a) => this.cellMatrix((corner) => hatSlopes[corner * dimension + a]));
+    this.slopes ??= this.coordinates.map((_, axis) => this.slopesAlong(axis));
     return this.slopes;
   }
 

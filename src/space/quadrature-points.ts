@@ -1,12 +1,13 @@
 /** The sets of points at which the formulas of a weak form are evaluated. */
 
-import { gather, mapped, tabulate, tabulateIntegers } from '../core/vector.js';
+import { gather, mapped, range, scaled, tabulate, tabulateIntegers } from '../core/vector.js';
 import {
   applySparse,
   buildSparse,
   diagonalMatrix,
   evenRows,
   forEachEntry,
+  plusDiagonal,
   type SparseMatrix,
   scaleRows,
   selection,
@@ -133,11 +134,12 @@ export function nodePoints(body: Body, consistency: number): PointSet {
     symmetry
       ? sparseProduct(transposeSparse(selection(mesh.nodeCount, mesh.cells)), cornerMasses(body))
       : mesh.consistentMass();
-  return atNodes(
-    mesh,
-    tabulateIntegers(mesh.nodeCount, (i) => i),
-    blend(diagonalMatrix(nodeVolumes(body)), consistent, consistency),
-  );
+  const lumped = nodeVolumes(body);
+  const test =
+    consistency === 0
+      ? diagonalMatrix(lumped)
+      : plusDiagonal(consistent(), consistency, scaled(lumped, 1 - consistency));
+  return atNodes(mesh, range(mesh.nodeCount), test);
 }
 
 /** As `nodePoints`, but each node once for every cell around it, so that a formula may jump between cells. */

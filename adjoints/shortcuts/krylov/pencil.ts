@@ -20,13 +20,12 @@ import type { Factorization, Factorizer } from '../../../src/linalg/sparse/facto
 import {
   applySparse,
   findEntry,
-  type Pattern,
-  patternOf,
   rowsOfEntries,
   type SparseMatrix,
   withValues,
 } from '../../../src/linalg/sparse/matrix.js';
 import { type SparseFactors, sparseFactorizer } from '../../../src/linalg/sparse/multifrontal.js';
+import { type Pattern, patternOf } from '../../../src/linalg/sparse/pattern.js';
 import type { SeparableModes } from '../../../src/linalg/sparse/separable.js';
 import { mostFactoredRows, SolidSolver, solidFactorizer } from '../../../src/linalg/sparse/solid-solver.js';
 

@@ -10,6 +10,7 @@ import {
   matrixOf,
   multiply,
   rowOf,
+  subtractProduct,
   Transposed,
   transpose,
 } from '../../linalg/dense/matrix.js';
@@ -175,11 +176,11 @@ export class StandardForm {
     return this.free.left.applyTranspose(asColumn(b)).data;
   }
 
-  /** The change of the parameters for each column y, with the unpenalised directions making up for what they can. */
+  /** The change of the parameters for each column y, with the unpenalised directions making up for what they can. It overwrites y. */
   expand(y: DenseMatrix): DenseMatrix {
-    const d = this.root(denseMatrix(y.rows, y.columns, y.data.slice()), false);
-    if (this.rank > 0) axpy(d.data, -1, multiply(new Transposed(this.freeDirections), multiply(this.coupling, y)).data);
-    return d;
+    const met = this.rank > 0 ? multiply(this.coupling, y) : undefined;
+    const d = this.root(y, false);
+    return met ? subtractProduct(d, new Transposed(this.freeDirections), met) : d;
   }
 
   /** The transpose of `expand`, for one vector. */

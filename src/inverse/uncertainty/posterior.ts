@@ -6,9 +6,11 @@ import { axpy, concatenate, filled, norm, subtract, times } from '../../core/vec
 import {
   applyDense,
   applyDenseTranspose,
+  copyOf,
   denseMatrix,
   identity,
   multiply,
+  subtractProduct,
   Transposed,
   transpose,
 } from '../../linalg/dense/matrix.js';
@@ -181,8 +183,7 @@ export class Posterior {
 
   private removeExplored(y: DenseMatrix): DenseMatrix {
     const vectors = this.spectrum.vectors();
-    axpy(y.data, -1, multiply(vectors, multiply(new Transposed(vectors), y)).data);
-    return y;
+    return subtractProduct(y, vectors, multiply(new Transposed(vectors), y));
   }
 
   /** Each parameter's squared part in every direction. Those that the spectrum does not hold come summed, last. */
@@ -205,7 +206,7 @@ export class Posterior {
           : denseMatrix(n, samples, createRandom('bands').signs(n * samples));
     return {
       free,
-      explored: squared(form.expand(spectrum.vectors())),
+      explored: squared(form.expand(copyOf(spectrum.vectors()))),
       unexplored: summed(form.expand(this.removeExplored(probes)), exact ? 1 : 1 / samples),
     };
   }

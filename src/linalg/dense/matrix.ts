@@ -2,9 +2,9 @@
 
 import { requireLength } from '../../core/errors.js';
 import type { DenseMatrix, LinearOperator } from '../../core/model.js';
-import { indicesWhere, norm, tabulate, unitVector } from '../../core/vector.js';
+import { axpy, indicesWhere, norm, tabulate, unitVector } from '../../core/vector.js';
 
-import { arenaFor } from '../kernels/workspace.js';
+import { arenaFor, type Workspace } from '../kernels/workspace.js';
 
 export function denseMatrix(rows: number, columns: number, data?: Float64Array): DenseMatrix {
   return { rows, columns, data: data ?? new Float64Array(rows * columns) };
@@ -24,6 +24,10 @@ export function fromRows(rows: readonly ArrayLike<number>[], columns: number = r
   const matrix = denseMatrix(rows.length, columns);
   for (const [i, row] of rows.entries()) matrix.data.set(row, i * columns);
   return matrix;
+}
+
+export function copyOf({ rows, columns, data }: DenseMatrix): DenseMatrix {
+  return denseMatrix(rows, columns, data.slice());
 }
 
 /** A view of one row. */
@@ -91,32 +95,78 @@ function columnsOf(matrix: DenseMatrix): Factor {
     : { data: matrix.data, count: matrix.columns, across: 1, along: matrix.columns };
 }
 
-/** All inner products of the vectors of `a` with those of `b`, by the kernels. Undefined if those cannot or need not do it. */
-function stripedProduct(a: Factor, b: Factor): DenseMatrix | undefined {
-  if (Math.min(a.count, b.count) < leastStriped || a.data.length * b.count < leastKernelProduct) return undefined;
-  const [rows, columns] = [a.count, b.count].map((count) => 4 * Math.ceil(count / 4));
-  const arena = arenaFor(a.data.length + (a === b ? 0 : b.data.length) + rows * columns + blockRoom);
-  if (!arena) return undefined;
-  const product = arena.floats(rows * columns).fill(0);
-  const left = arena.put(a.data);
-  arena.kernels.multiplyStrips(
-    product.byteOffset,
-    ...[left, a.count, a.across, a.along],
-    ...[a === b ? left : arena.put(b.data), b.count, b.across, b.along],
-    a.data.length / a.count,
-    arena.floats(blockRoom).byteOffset,
-    Number(a === b),
-  );
-  const result = denseMatrix(a.count, b.count);
-  for (let i = 0; i < a.count; i++) {
-    result.data.set(product.subarray(i * columns, i * columns + b.count), i * b.count);
-    if (a === b) for (let j = 0; j < i; j++) result.data[i * b.count + j] = result.data[j * b.count + i];
+/** A part of a long factor has about so many values. It stays in the cache, and the kernels need little memory. */
+const partValues = 2 ** 17;
+
+/** Copies the vectors from `first` on, between two of their entries, to the kernels. Returns where they lie there. */
+function putPart(arena: Workspace, factor: Factor, first: number, count: number, from: number, to: number): number[] {
+  const { data, across, along } = factor;
+  const byVector = along === 1;
+  const [lines, length, stride] = byVector ? [count, to - from, across] : [to - from, count, along];
+  const start = first * across + from * along;
+  const room = arena.floats(lines * length);
+  if (length === stride) room.set(data.subarray(start, start + room.length));
+  else for (let k = 0, at = start; k < lines; k++, at += stride) room.set(data.subarray(at, at + length), k * length);
+  return [room.byteOffset, count, byVector ? length : 1, byVector ? 1 : length];
+}
+
+/**
+ * Hands `take` the inner products of each vector of `a` with all those of `b`, from the kernels. If `a` is `b`, those below
+ * the diagonal may be missing. False if the kernels cannot or need not do it.
+ */
+function stripedProduct(a: Factor, b: Factor, take: (i: number, products: Float64Array) => void): boolean {
+  if (Math.min(a.count, b.count) < leastStriped || a.data.length * b.count < leastKernelProduct) return false;
+  const inner = a.data.length / a.count;
+  const partOf = (whole: number, others: number): number => Math.min(whole, 128 * Math.ceil(partValues / others / 128));
+  // The longer of the two ways is cut into parts.
+  const tall = a !== b && a.count > inner;
+  const [count, depth] = tall ? [partOf(a.count, inner + b.count), inner] : [a.count, partOf(inner, a.count + b.count)];
+  const [rows, columns] = [count, b.count].map((length) => 4 * Math.ceil(length / 4));
+  const arena = arenaFor((count + b.count) * depth + rows * columns + blockRoom);
+  if (!arena) return false;
+  const [product, room] = [arena.floats(rows * columns), arena.floats(blockRoom).byteOffset];
+  const whole = tall ? putPart(arena, b, 0, b.count, 0, inner) : undefined;
+  const mark = arena.mark;
+  for (let first = 0; first < a.count; first += count) {
+    const taken = Math.min(count, a.count - first);
+    product.fill(0);
+    for (let from = 0; from < inner; from += depth) {
+      const to = Math.min(inner, from + depth);
+      const left = putPart(arena.reset(mark), a, first, taken, from, to);
+      const right = whole ?? (a === b ? left : putPart(arena, b, 0, b.count, from, to));
+      arena.kernels.multiplyStrips(product.byteOffset, ...left, ...right, to - from, room, Number(a === b));
+    }
+    for (let i = 0; i < taken; i++) take(first + i, product.subarray(i * columns, i * columns + b.count));
   }
+  return true;
+}
+
+function productByStrips(a: Factor, b: Factor): DenseMatrix | undefined {
+  let result: DenseMatrix | undefined;
+  stripedProduct(a, b, (i, products) => {
+    result ??= denseMatrix(a.count, b.count);
+    result.data.set(products, i * b.count);
+    if (a === b) for (let j = 0; j < i; j++) result.data[i * b.count + j] = result.data[j * b.count + i];
+  });
   return result;
 }
 
+/** c ← c − a b, without a matrix for the product. */
+export function subtractProduct(c: DenseMatrix, a: DenseMatrix, b: DenseMatrix): DenseMatrix {
+  if (stripedProduct(rowsOf(a), columnsOf(b), (i, products) => axpy(rowOf(c, i), -1, products))) return c;
+  const { data, across, along } = rowsOf(a);
+  const [{ columns }, out, right] = [c, c.data, b.data];
+  for (let i = 0; i < c.rows; i++) {
+    for (let k = 0; k < b.rows; k++) {
+      const factor = data[i * across + k * along];
+      for (let j = 0, to = i * columns, from = k * columns; j < columns; j++) out[to + j] -= factor * right[from + j];
+    }
+  }
+  return c;
+}
+
 export function multiply(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
-  const striped = stripedProduct(rowsOf(a), columnsOf(b));
+  const striped = productByStrips(rowsOf(a), columnsOf(b));
   if (striped) return striped;
   if (b.columns === 1) return denseMatrix(a.rows, 1, applyDense(a, b.data));
   const length = a.rows * b.columns;
@@ -130,7 +180,7 @@ export function multiply(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
 /** A Aᵀ, of which only half is computed. */
 export function gram(a: DenseMatrix): DenseMatrix {
   const rows = rowsOf(a);
-  return stripedProduct(rows, rows) ?? multiply(a, new Transposed(a));
+  return productByStrips(rows, rows) ?? multiply(a, new Transposed(a));
 }
 
 function multiplyPlainly(a: DenseMatrix, b: DenseMatrix): DenseMatrix {

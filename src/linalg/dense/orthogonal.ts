@@ -14,7 +14,7 @@ export class Orthogonal {
 
   /** `size` is that of the matrix whose diagonalisation will make the rotations. They are about as many as its entries. */
   constructor(size: number) {
-    this.rotations = new Float64Array(4 * (2 + Math.min(size * (size + 4), 2 ** 16)));
+    this.rotations = new Float64Array(4 * (2 + Math.min(Math.ceil(1.25 * size) * (size + 4), 2 ** 19)));
   }
 
   /**

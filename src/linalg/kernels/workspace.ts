@@ -153,8 +153,14 @@ export class Workspace {
     for (let i = 0, first = address / 8; i < length; i++) values[i] = doubles[first + i];
   }
 
-  reset(): this {
-    this.used = 0;
+  /** How much has been dealt out. */
+  get mark(): number {
+    return this.used;
+  }
+
+  /** Takes back all that was dealt out after a mark. */
+  reset(mark: number = 0): this {
+    this.used = mark;
     return this;
   }
 }

@@ -11,7 +11,7 @@ import {
   SingularMatrixError,
   unpermute,
 } from './factorization.js';
-import type { Pattern } from './matrix.js';
+import type { Pattern } from './pattern.js';
 
 /** LU factors of a band matrix, with partial pivoting on rows scaled to unit size. */
 class BandFactors implements Factorization, BandArrays {

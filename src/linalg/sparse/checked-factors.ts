@@ -7,8 +7,9 @@
 import { axpy, clear, copy, indices, tabulate } from '../../core/vector.js';
 import { bandFactorizer } from './banded.js';
 import { type Factorization, type Factorizer, SingularMatrixError } from './factorization.js';
-import { addProduct, addTransposeProduct, type Pattern, type SparseMatrix, withValues } from './matrix.js';
+import { addProduct, addTransposeProduct, type SparseMatrix, withValues } from './matrix.js';
 import { type SparseFactors, sparseFactorizer } from './multifrontal.js';
+import type { Pattern } from './pattern.js';
 
 /** The backward error that a solve may have. */
 const tolerance = 1e-12;

@@ -1,6 +1,6 @@
 /** The nested-dissection order of a sparse matrix's graph. */
 
-import type { Pattern } from './matrix.js';
+import type { Pattern } from './pattern.js';
 
 /** An elimination order, cut into blocks. Each block comes after the blocks that it separates. */
 export interface Dissection {

@@ -6,15 +6,8 @@
 import { concatenateIntegers, indicesWhere, tabulateIntegers, unitVector } from '../../core/vector.js';
 import { bandFactorizer } from './banded.js';
 import { type Factorization, type Factorizer, SingularMatrixError } from './factorization.js';
-import {
-  addProduct,
-  addTransposeProduct,
-  type Pattern,
-  patternOf,
-  rowsOfEntries,
-  type SparseMatrix,
-  withValues,
-} from './matrix.js';
+import { addProduct, addTransposeProduct, rowsOfEntries, type SparseMatrix, withValues } from './matrix.js';
+import { type Pattern, patternOf } from './pattern.js';
 
 /** One of A, B, C and D in the numbering of the whole matrix, with the place of each of its entries in that. */
 interface Part {

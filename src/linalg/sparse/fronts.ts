@@ -3,7 +3,8 @@
 import { indicesWhere, tabulateIntegers } from '../../core/vector.js';
 import { dissect } from './dissection.js';
 import { invertOrder } from './factorization.js';
-import type { Pattern } from './matrix.js';
+import type { Pattern } from './pattern.js';
+import { sortRange } from './pattern.js';
 
 /**
  * The symbolic half of a multifrontal factorisation (Duff and Reid, ACM Trans. Math. Softw. 9, 1983). Front f is a
@@ -65,19 +66,6 @@ interface Ordering {
 }
 
 type Borders = Pick<FrontTree, 'borderStarts' | 'borders' | 'child' | 'sibling'>;
-
-function sortRange(values: Int32Array, from: number, to: number): void {
-  if (to - from > 64) {
-    values.subarray(from, to).sort();
-    return;
-  }
-  for (let k = from + 1; k < to; k++) {
-    const value = values[k];
-    let at = k;
-    for (; at > from && values[at - 1] > value; at--) values[at] = values[at - 1];
-    values[at] = value;
-  }
-}
 
 function findBorders({ starts, indices }: Pattern, { order, first, position, frontOf }: Ordering): Borders {
   const count = first.length - 1;

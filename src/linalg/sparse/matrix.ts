@@ -2,14 +2,7 @@
 
 import { concatenate, concatenateIntegers, gather, scaled, tabulateIntegers } from '../../core/vector.js';
 import { arenaFor } from '../kernels/workspace.js';
-
-/** Compressed rows: row i holds the entries from `starts[i]` up to `starts[i + 1]`. */
-export interface Pattern {
-  readonly rows: number;
-  readonly columns: number;
-  readonly starts: Int32Array;
-  readonly indices: Int32Array;
-}
+import { accumulateCounts, type Pattern, patternOf, sortRange } from './pattern.js';
 
 export interface SparseMatrix extends Pattern {
   readonly values: Float64Array;
@@ -30,47 +23,35 @@ export function withValues(pattern: Pattern, values?: Float64Array): SparseMatri
   return sparseMatrix(rows, columns, starts, indices, values ?? new Float64Array(indices.length));
 }
 
-/** The stable order that sorts `keys`, applied to an earlier order, and where each key starts in it. Keys lie in [0, range). */
-export function sortByKey(
-  keys: ArrayLike<number>,
-  range: number,
-  earlier?: Int32Array,
-): { order: Int32Array; starts: Int32Array } {
+/** The stable order that sorts `keys`, and where each key starts in it. Keys lie in [0, range). */
+export function sortByKey(keys: ArrayLike<number>, range: number): { order: Int32Array; starts: Int32Array } {
   const starts = new Int32Array(range + 2);
   for (let k = 0; k < keys.length; k++) starts[keys[k] + 2]++;
-  for (let i = 0; i < range; i++) starts[i + 2] += starts[i + 1];
+  accumulateCounts(starts);
   const order = new Int32Array(keys.length);
-  for (let k = 0; k < keys.length; k++) {
-    const entry = earlier ? earlier[k] : k;
-    order[starts[keys[entry] + 1]++] = entry;
-  }
+  for (let k = 0; k < keys.length; k++) order[starts[keys[k] + 1]++] = k;
   return { order, starts };
 }
 
-/** The pattern that holds the given positions, with sorted rows, and the slot in it of each position. */
-export function patternOf(
-  rows: number,
-  columns: number,
-  rowIndices: ArrayLike<number>,
-  columnIndices: ArrayLike<number>,
-): { pattern: Pattern; slots: Int32Array } {
-  const { order } = sortByKey(rowIndices, rows, sortByKey(columnIndices, columns).order);
-  const starts = new Int32Array(rows + 1);
-  const indices = new Int32Array(order.length);
-  const slots = new Int32Array(order.length);
-  let count = 0;
-  let lastRow = -1;
-  for (let k = 0; k < order.length; k++) {
-    const entry = order[k];
-    if (rowIndices[entry] !== lastRow || columnIndices[entry] !== indices[count - 1]) {
-      lastRow = rowIndices[entry];
-      starts[lastRow + 1]++;
-      indices[count++] = columnIndices[entry];
-    }
-    slots[entry] = count - 1;
-  }
-  for (let i = 0; i < rows; i++) starts[i + 1] += starts[i];
-  return { pattern: { rows, columns, starts, indices: indices.slice(0, count) }, slots };
+/** Entries as they are listed. The room of the last list is used again, unless it is large or in use. */
+interface Listing {
+  entries: Float64Array;
+  rowIndices: Int32Array;
+  columnIndices: Int32Array;
+}
+
+let spareListing: Listing | undefined;
+const mostSpareEntries = 2 ** 20;
+
+function listingFor(length: number): Listing {
+  const spare = spareListing;
+  spareListing = undefined;
+  if (spare && spare.entries.length >= length) return spare;
+  return {
+    entries: new Float64Array(length),
+    rowIndices: new Int32Array(length),
+    columnIndices: new Int32Array(length),
+  };
 }
 
 /** A matrix from the entries that `fill` adds in any order. Entries at one position are summed; zeros are left out. */
@@ -79,8 +60,7 @@ export function buildSparse(
   columns: number,
   fill: (add: (row: number, column: number, value: number) => void) => void,
 ): SparseMatrix {
-  let entries: Float64Array = new Float64Array(16 + 4 * rows);
-  let [rowIndices, columnIndices]: Int32Array[] = [0, 1].map(() => new Int32Array(entries.length));
+  let { entries, rowIndices, columnIndices } = listingFor(16 + 8 * rows);
   let count = 0;
   fill((row, column, value) => {
     if (value === 0) return;
@@ -95,6 +75,7 @@ export function buildSparse(
   const { pattern, slots } = patternOf(rows, columns, rowIndices.subarray(0, count), columnIndices.subarray(0, count));
   const matrix = withValues(pattern);
   for (let k = 0; k < count; k++) matrix.values[slots[k]] += entries[k];
+  if (entries.length <= mostSpareEntries) spareListing = { entries, rowIndices, columnIndices };
   return matrix;
 }
 
@@ -188,9 +169,6 @@ export function transposeSparse(matrix: SparseMatrix): SparseMatrix {
   );
 }
 
-/** A row of up to this many entries is sorted by insertion. */
-const longRow = 40;
-
 /** Row by row: each row of the product is gathered in a dense vector. */
 export function sparseProduct(a: SparseMatrix, b: SparseMatrix): SparseMatrix {
   const starts = new Int32Array(a.rows + 1);
@@ -218,15 +196,7 @@ export function sparseProduct(a: SparseMatrix, b: SparseMatrix): SparseMatrix {
         sums[j] += product;
       }
     }
-    if (count - starts[i] > longRow) indices.subarray(starts[i], count).sort();
-    else {
-      for (let k = starts[i] + 1; k < count; k++) {
-        const j = indices[k];
-        let at = k;
-        for (; at > starts[i] && indices[at - 1] > j; at--) indices[at] = indices[at - 1];
-        indices[at] = j;
-      }
-    }
+    sortRange(indices, starts[i], count);
     for (let k = starts[i]; k < count; k++) values[k] = sums[indices[k]];
     starts[i + 1] = count;
   }

@@ -3,9 +3,9 @@
 import { extent, indicesWhere, tabulateIntegers } from '../../core/vector.js';
 import { type Factorization, SingularMatrixError } from './factorization.js';
 import { analyzeFronts, type FrontTree } from './fronts.js';
-import type { Pattern } from './matrix.js';
 import { findEntry } from './matrix.js';
 import { Panels } from './panels.js';
+import type { Pattern } from './pattern.js';
 
 /** What factorisations of one pattern share. */
 interface Analysis {

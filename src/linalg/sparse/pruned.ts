@@ -3,7 +3,8 @@
 import { indicesWhere } from '../../core/vector.js';
 import { checkedFactorizer } from './checked-factors.js';
 import type { Factorization, Factorizer } from './factorization.js';
-import { type Pattern, patternOf, rowsOfEntries } from './matrix.js';
+import { rowsOfEntries } from './matrix.js';
+import { type Pattern, patternOf } from './pattern.js';
 
 /** The factors for some entries of the pattern, with the values that they were last made from. */
 interface Pruned {

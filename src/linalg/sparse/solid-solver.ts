@@ -12,12 +12,12 @@ import {
   addProduct,
   addTransposeProduct,
   moveColumns,
-  type Pattern,
   type SparseMatrix,
   transposeSparse,
   withValues,
 } from './matrix.js';
 import { diagonalOf, Multigrid } from './multigrid.js';
+import type { Pattern } from './pattern.js';
 import { type SeparableModes, separableModes } from './separable.js';
 
 /** The most rows that are factored at once, that are factored when it pays, and that are factored if nothing else works. */
