@@ -19,7 +19,8 @@ buildSync({
   logLevel: 'warning',
 });
 
-const peerEnvironment = { ...process.env, PYTHONDONTWRITEBYTECODE: '1' };
+/** Where extra certificates are named, Node reads them all before it runs any script, which takes 40 ms. Nothing here needs them. */
+const peerEnvironment = { ...process.env, PYTHONDONTWRITEBYTECODE: '1', NODE_EXTRA_CA_CERTS: undefined };
 
 /** The first of the interpreters that has the modules, by its own path, so that no launcher's time counts against a peer. */
 export function pythonWith(modules, ...candidates) {

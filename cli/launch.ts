@@ -2,10 +2,12 @@
  * Starts the command from its bundle. Compiling that would take as long as a small fit, so the build leaves the engine's
  * bytecode beside it. Another version of Node turns the bytecode down, and compiles as usual.
  */
+
 import { closeSync, existsSync, openSync, readFileSync, readSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
 import * as zlib from 'node:zlib';
+import { tuneEngine } from './engine.js';
 
 /** Loading bytecode takes time too, so what only meshes need is in a recording of its own. */
 type Recording = 'small' | 'meshes';
@@ -70,4 +72,10 @@ export function launch(): void {
   script.runInThisContext()(require, __dirname);
 }
 
-if (require.main === module) launch();
+/** Whether the engine took the recording. */
+export const usesBytecode: boolean = script.cachedDataRejected === false;
+
+if (require.main === module) {
+  launch();
+  tuneEngine(process.argv[2] === 'solve');
+}

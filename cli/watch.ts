@@ -2,9 +2,11 @@
  * Ctrl-C and progress for jobs that compute on the main thread, which then runs neither timers nor signal handlers. The
  * thread of watcher.ts does both. Starting it costs a sixth of a small solve, so a small solve does without.
  */
+
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '../node/package-root.js';
 import type { Progress, RunOptions } from '../src/core/progress.js';
+import { letHeapGrow } from './engine.js';
 import { inform } from './terminal.js';
 import { clearLine, flags, type WatchOrders } from './watch-protocol.js';
 
@@ -22,6 +24,7 @@ class Watch {
   constructor(private readonly orders: Pick<WatchOrders, 'stoppable' | 'activity'>) {}
 
   start(): void {
+    letHeapGrow();
     const workerData: WatchOrders = { ...this.orders, shared: this.shared, began: performance.timeOrigin };
     const thread = new Worker(packagePath('dist', 'bin', 'watcher.js'), { workerData, execArgv: [] });
     thread.on('error', ({ message }) => inform(`This run could not be watched for Ctrl-C or progress: ${message}`));

@@ -3,7 +3,7 @@ import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { workbook } from '../src/data/workbook.js';
-import { folderWith, retrodict } from '../support.js';
+import { commandPath, folderWith, retrodict } from '../support.js';
 
 const data = 't,level\n0.5,1.22\n1,0.73\n1.5,0.45\n2,0.27\n';
 const decay = `model:
@@ -141,6 +141,12 @@ test('the recorded bytecode is refused for another bundle of the same length', (
     '--help',
   );
   expect(stdout).toContain('RECOVER THE UNKNOWNS');
+});
+
+test.each(['examples/epidemic.yaml', 'examples/ocean-mixing.yaml'])('the engine takes the bytecode for %s', (path) => {
+  const program = 'console.log(require(process.argv[1]).usesBytecode)';
+  const { stdout } = spawnSync(process.execPath, ['-e', program, commandPath, 'solve', path], { encoding: 'utf8' });
+  expect(stdout).toBe('true\n');
 });
 
 test('a stack trace does not show where the command was built', () => {
