@@ -27,6 +27,14 @@ export function norm(a: Float64Array): number {
   return scale * Math.sqrt(sum);
 }
 
+/** The length of each of some vectors, which are given as one array for each axis. */
+export function lengthsOf(components: readonly Float64Array[]): Float64Array {
+  const lengths = new Float64Array(components[0].length);
+  for (const own of components) for (let k = 0; k < own.length; k++) lengths[k] += own[k] * own[k];
+  for (let k = 0; k < lengths.length; k++) lengths[k] = Math.sqrt(lengths[k]);
+  return lengths;
+}
+
 export function rootMeanSquare(a: Float64Array): number {
   return a.length === 0 ? 0 : norm(a) / Math.sqrt(a.length);
 }

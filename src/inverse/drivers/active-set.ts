@@ -1,14 +1,14 @@
 /** The active-set method for a convex quadratic with bounds and absolute values. */
 
 import { checkInterrupt } from '../../core/interrupt.js';
-import { axpy, dot, indices, plus, subtract, tabulate } from '../../core/vector.js';
+import { axpy, dot, indices, maxAbs, plus, subtract, tabulate } from '../../core/vector.js';
 
 /** A symmetric positive semidefinite matrix H, by what the solver needs of it. */
 export interface Hessian {
   readonly diagonal: Float64Array;
   apply(x: Float64Array): Float64Array;
-  /** A solver for the rows and columns `free`. It takes and returns whole vectors, which are zero elsewhere, and holds until the next is made. */
-  restrict(free: readonly number[]): (b: Float64Array) => Float64Array;
+  /** A solver for the rows and columns `free`. It takes and returns whole vectors, which are zero elsewhere, and holds until the next is made. An iterative one heeds `tolerance`. */
+  restrict(free: readonly number[]): (b: Float64Array, tolerance?: number) => Float64Array;
 }
 
 /** Minimise ½ (u − at)ᵀ H (u − at) + gradientᵀ (u − at) + Σ absolute_i |u_i| over lower ≤ u ≤ upper. */
@@ -186,4 +186,14 @@ export function solveActiveSet(problem: ActiveSetProblem, from: Float64Array = p
   const first = solver.plain(solver.confine(from, from));
   const { u, optimal } = first.optimal ? first : solver.monotone(first.u);
   return { u, optimal, gaps: solver.gaps, free: indices(u.length).filter((i) => solver.isFree(u, i)) };
+}
+
+/** The plain Newton step, to a tolerance, if there are no absolute values and it neither starts nor ends at a bound. */
+export function stepInside(problem: ActiveSetProblem, tolerance: number): ActiveSetResult | undefined {
+  const { hessian, at, gradient, absolute, lower, upper } = problem;
+  const free = indices(at.length).filter((i) => lower[i] < upper[i]);
+  const isInside = (u: Float64Array): boolean => free.every((i) => u[i] > lower[i] && u[i] < upper[i]);
+  if (maxAbs(absolute) > 0 || !isInside(at)) return undefined;
+  const u = plus(at, -1, hessian.restrict(free)(gradient, tolerance));
+  return isInside(u) ? { u, free, gaps: [], optimal: true } : undefined;
 }

@@ -1,92 +1,27 @@
 /** The linearised problem with bounds and with penalties that have corners. */
 
 import { checkInterrupt } from '../../core/interrupt.js';
-import { axpy, dot, plus, subtract, times } from '../../core/vector.js';
+import { axpy, dot, filled, mapped, maxAbs, plus, subtract, times } from '../../core/vector.js';
+import { applyDenseTranspose, denseOperator, fromRows } from '../../linalg/dense/matrix.js';
 import {
   applySparse,
-  applySparseTranspose,
-  buildSparse,
+  diagonalMatrix,
   forEachEntry,
+  moveColumns,
+  plusDiagonal,
   type SparseMatrix,
+  withValues,
 } from '../../linalg/sparse/matrix.js';
-import type { SlopeRule } from '../../space/function-grid.js';
-import { type Block, isQuadratic, partOf, steepness } from '../priors/prior.js';
+import { type Pattern, slotOf } from '../../linalg/sparse/pattern.js';
+import { sumOfProducts } from '../../linalg/sparse/products.js';
+import { Sketch } from '../linearization/sketch.js';
+import { mostDenseEntries } from '../linearization/standard-form.js';
+import { type Block, isQuadratic, partOf } from '../priors/prior.js';
 import type { Point, Task } from '../problem/task.js';
-import { type ActiveSetResult, type Hessian, solveActiveSet } from './active-set.js';
+import { type ActiveSetResult, solveActiveSet, stepInside } from './active-set.js';
 import { Gram } from './hessian.js';
-
-/** Some caution always stays, since where the data are blind a slope of fixed sign has no curvature at all. */
-const leastCaution = 1e-7;
-
-type AddEntry = (row: number, column: number, value: number) => void;
-
-/**
- * Total variation with its corner rounded off below the slope `corner`, linearised by the primal-dual Newton method of
- * Hintermüller and Stadler (SIAM J. Sci. Comput. 28, 2006). The dual is the direction of the slope, kept as a variable.
- */
-class Variation {
-  private readonly dual: Float64Array[];
-  private slopes: Float64Array[] = [];
-  private lengths: Float64Array = new Float64Array(0);
-  /** At 0 the step is Newton's. At 1 its quadratic lies above the penalty, so that it cannot go uphill. */
-  caution = leastCaution;
-
-  constructor(
-    readonly block: Block,
-    private readonly rule: SlopeRule,
-    private readonly corner: number,
-  ) {
-    this.dual = rule.components.map(() => new Float64Array(rule.weights.length));
-  }
-
-  value(u: Float64Array): number {
-    const { corner } = this;
-    const lengths = steepness(this.rule.components, partOf(this.block, u));
-    return dot(
-      this.rule.weights,
-      lengths.map((q) => (q > corner ? q - corner / 2 : (q * q) / (2 * corner))),
-    );
-  }
-
-  /** Entry (a, b) of the derivative of the slope's direction at point k. */
-  private bend(k: number, a: number, b: number): number {
-    const { dual, slopes, lengths, corner } = this;
-    const along = lengths[k] > corner ? (dual[a][k] * slopes[b][k] + dual[b][k] * slopes[a][k]) / (2 * lengths[k]) : 0;
-    return ((a === b ? 1 : 0) - (1 - this.caution) * along) / Math.max(corner, lengths[k]);
-  }
-
-  linearize(u: Float64Array, weight: number, gradient: Float64Array, add: AddEntry): void {
-    const { components, weights } = this.rule;
-    const { offset } = this.block;
-    this.slopes = components.map((part) => applySparse(part, partOf(this.block, u)));
-    this.lengths = steepness(components, partOf(this.block, u));
-    components.forEach((first, a) => {
-      const direction = this.slopes[a].map((slope, k) => slope / Math.max(this.corner, this.lengths[k]));
-      axpy(partOf(this.block, gradient), weight, applySparseTranspose(first, times(direction, weights)));
-      components.forEach((second, b) => {
-        for (let k = 0; k < first.rows; k++) {
-          const factor = weight * weights[k] * this.bend(k, a, b);
-          for (let f = first.starts[k]; f < first.starts[k + 1]; f++)
-            for (let e = second.starts[k]; e < second.starts[k + 1]; e++)
-              add(offset + first.indices[f], offset + second.indices[e], factor * first.values[f] * second.values[e]);
-        }
-      });
-    });
-  }
-
-  advanceDual(step: Float64Array): void {
-    const changes = this.rule.components.map((part) => applySparse(part, partOf(this.block, step)));
-    const next = new Float64Array(changes.length);
-    for (let k = 0; k < this.lengths.length; k++) {
-      for (let a = 0; a < next.length; a++) {
-        next[a] = this.slopes[a][k] / Math.max(this.corner, this.lengths[k]);
-        for (let b = 0; b < next.length; b++) next[a] += this.bend(k, a, b) * changes[b][k];
-      }
-      const length = Math.max(1, Math.sqrt(dot(next, next)));
-      for (let a = 0; a < next.length; a++) this.dual[a][k] = next[a] / length;
-    }
-  }
-}
+import { findSupport } from './support.js';
+import { leastCaution, Variation } from './variation.js';
 
 export interface NonsmoothSolution extends ActiveSetResult {
   /** The misfit that the linearisation predicts. */
@@ -95,33 +30,66 @@ export interface NonsmoothSolution extends ActiveSetResult {
 }
 
 const mostVariationSteps = 300;
+/** The next Newton step makes up for what an iterative solve leaves of this one. */
+const stepTolerance = 1e-2;
+/** The data are projected on this many patterns for each effective parameter, and some more, up to the most. Fewer than the least for each will not do. */
+const projected = { each: 3, more: 60, most: 520, least: 2 };
+
+/** The misfit |residual + A (u − here)|², by the Gram matrix of A and the gradient of half of it at `here`. */
+interface DataTerm {
+  readonly gram: Gram;
+  readonly slope: Float64Array;
+  readonly misfit: number;
+}
 
 /** The problem linearised at a point, with its bounds and with penalties of any kind, in terms of u = x − start. */
 export class NonsmoothProblem {
-  private readonly gram: Gram;
+  private readonly exact: DataTerm;
+  /** The same for the part of the data that the unknowns can move much, which costs no solves of the model. */
+  private readonly rough?: DataTerm;
   private readonly here: Float64Array;
-  private readonly slope: Float64Array;
   private readonly variations: Variation[];
+  private readonly pattern: Pattern;
+  /** Those of each variation's products. */
+  private readonly scatters: SparseMatrix[][];
 
-  /** `corners` gives, for each block of total variation, the slope below which it is rounded off. */
+  /**
+   * `corners` gives, for each block of total variation, the slope below which it is rounded off. `detail` is about the number of
+   * effective parameters, for a problem that is solved often enough to repay a projection of its data.
+   */
   constructor(
     private readonly task: Task,
     private readonly point: Point,
     private readonly blocks: readonly Block[],
     corners: readonly number[],
-    dense?: boolean,
+    detail: number = Infinity,
   ) {
-    this.gram = new Gram(point.jacobian, dense);
+    const { jacobian, residual, misfit } = point;
+    const n = jacobian.columns;
+    const gram = new Gram(jacobian, undefined, (operator) => new Sketch(operator, blocks, task.numbers));
     this.here = subtract(point.x, task.start);
-    this.slope = point.jacobian.applyTranspose(point.residual);
+    this.exact = { gram, slope: jacobian.applyTranspose(residual), misfit };
+    const count = Math.min(projected.most, Math.ceil(projected.each * detail + projected.more));
+    if (!gram.dense && count >= projected.least * detail && count * n <= mostDenseEntries) {
+      const [rows, part] = [fromRows(gram.sketch.rows(count), n), gram.sketch.project(residual, count)];
+      const own = new Gram(denseOperator(rows), true, () => gram.sketch);
+      this.rough = { gram: own, slope: applyDenseTranspose(rows, part), misfit };
+    }
     this.variations = blocks.flatMap((block, j) =>
-      block.prior === 'piecewise' ? block.grid.slopes().map((rule) => new Variation(block, rule, corners[j])) : [],
+      block.prior === 'piecewise' ? block.grid.slopes().map((rule) => new Variation(block, rule, corners[j], n)) : [],
     );
+    const squares = [diagonalMatrix(filled(n, 1)), ...blocks.filter(isQuadratic).map((block) => rootOf(block, n))];
+    const { pattern, scatters } = sumOfProducts(n, n, [
+      ...this.variations.flatMap(({ products }) => products),
+      ...squares.map((root) => ({ test: root, sample: root })),
+    ]);
+    this.pattern = pattern;
+    this.scatters = this.variations.map(({ products }) => scatters.splice(0, products.length));
   }
 
   /** The gradient of half the misfit at u. */
-  dataGradient(u: Float64Array): Float64Array {
-    return axpy(this.gram.apply(subtract(u, this.here)), 1, this.slope);
+  dataGradient(u: Float64Array, { gram, slope }: DataTerm = this.exact): Float64Array {
+    return axpy(gram.apply(subtract(u, this.here)), 1, slope);
   }
 
   private misfit(u: Float64Array): number {
@@ -131,67 +99,100 @@ export class NonsmoothProblem {
 
   /** `damping` holds the functions near the point, by that share of each value's own curvature, as Marquardt's does. */
   solve(weights: readonly number[], from: Float64Array = this.here, damping: number = 0): NonsmoothSolution {
-    const { task, blocks, variations, gram } = this;
-    const n = from.length;
-    const absolute = new Float64Array(n);
-    const quadratic = buildSparse(n, n, (add) =>
-      blocks.forEach((block, j) => {
-        const factor = 2 * weights[j] * (isQuadratic(block) ? 1 : block.prior === 'sparse' ? (block.ridge ?? 0) : 0);
-        if (factor > 0)
-          forEachEntry(block.quadratic.matrix, (i, k, value) =>
-            add(block.offset + i, block.offset + k, factor * value),
-          );
-        if (block.prior === 'sparse') axpy(partOf(block, absolute), weights[j], block.grid.weights);
-      }),
-    );
-    const springs = new Float64Array(n);
-    for (const block of blocks) axpy(partOf(block, springs), damping, partOf(block, gram.diagonal));
-    const pullAt = (u: Float64Array): Float64Array => times(springs, subtract(u, this.here));
+    const near = this.rough ? this.minimize(this.rough, weights, from, damping).u : from;
+    return this.minimize(this.exact, weights, near, damping);
+  }
+
+  /** As `solve`, but from the projected data if there are any. That is close enough to choose a weight by. */
+  explore(weights: readonly number[], from: Float64Array = this.here): NonsmoothSolution {
+    return this.minimize(this.rough ?? this.exact, weights, from, 0);
+  }
+
+  /** The Hessian of the quadratic penalties. */
+  private quadraticFor(weights: readonly number[]): SparseMatrix {
+    const quadratic = withValues(this.pattern);
+    for (const [j, block] of this.blocks.entries()) {
+      const { offset, prior, ridge = 0 } = block;
+      const factor = 2 * weights[j] * (isQuadratic(block) ? 1 : prior === 'sparse' ? ridge : 0);
+      if (factor > 0)
+        forEachEntry(block.quadratic.matrix, (i, k, value) => {
+          quadratic.values[slotOf(quadratic, offset + i, offset + k)] += factor * value;
+        });
+    }
+    return quadratic;
+  }
+
+  private minimize(data: DataTerm, weights: readonly number[], from: Float64Array, damping: number): NonsmoothSolution {
+    const { task, blocks, variations, here } = this;
+    const { gram } = data;
+    const [absolute, springs] = [new Float64Array(from.length), new Float64Array(from.length)];
+    for (const [j, block] of blocks.entries()) {
+      if (block.prior === 'sparse') axpy(partOf(block, absolute), weights[j], block.grid.weights);
+      axpy(partOf(block, springs), damping, partOf(block, this.exact.gram.diagonal));
+    }
+    const spiky = variations.length === 0 && maxAbs(absolute) > 0;
+    const quadratic = this.quadraticFor(weights);
+    const damped = plusDiagonal(quadratic, 1, springs);
     const weightOf = (variation: Variation): number => weights[blocks.indexOf(variation.block)];
-    const cost = (u: Float64Array): number =>
-      variations.reduce(
-        (total, variation) => total + weightOf(variation) * variation.value(u),
-        (this.misfit(u) + dot(u, applySparse(quadratic, u)) + dot(pullAt(u), subtract(u, this.here))) / 2 +
-          dot(absolute, u.map(Math.abs)),
-      );
+    const kinks = (u: Float64Array): number => dot(absolute, mapped(u, Math.abs));
+    const cornered = (u: Float64Array): number =>
+      variations.reduce((total, variation) => total + weightOf(variation) * variation.value(u), kinks(u));
     const bounds = { absolute, lower: subtract(task.min, task.start), upper: subtract(task.max, task.start) };
-    const finish = (result: ActiveSetResult, hessian: Hessian): NonsmoothSolution => ({
-      ...result,
-      misfit: this.misfit(result.u),
-      freedom: () => gram.freedom(hessian, result.free),
-    });
+    let u = mapped(from, (value, i) => Math.min(bounds.upper[i], Math.max(bounds.lower[i], value)));
+    // The part of the cost that is quadratic is followed from step to step, with its gradient.
+    const [offset, slope, pull] = [subtract(u, here), this.dataGradient(u, data), applySparse(quadratic, u)];
+    const smooth = axpy(plus(slope, 1, pull), 1, times(springs, offset));
+    let level =
+      (data.misfit + dot(offset, plus(slope, 1, data.slope)) + dot(u, pull) + dot(offset, times(springs, offset))) / 2;
     for (const variation of variations) variation.caution = 1e-3;
-    const feasible = from.map((value, i) => Math.min(bounds.upper[i], Math.max(bounds.lower[i], value)));
-    for (let u: Float64Array = feasible, step = 1; ; step++) {
+    for (let step = 1; ; step++) {
       checkInterrupt();
-      const gradient = axpy(axpy(this.dataGradient(u), 1, applySparse(quadratic, u)), 1, pullAt(u));
-      const penalty: SparseMatrix = buildSparse(n, n, (add) => {
-        forEachEntry(quadratic, add);
-        for (let i = 0; damping > 0 && i < n; i++) add(i, i, springs[i]);
-        for (const variation of variations) variation.linearize(u, weightOf(variation), gradient, add);
-      });
+      const [gradient, penalty] = [smooth.slice(), withValues(damped, damped.values.slice())];
+      for (const [k, variation] of variations.entries())
+        variation.linearize(u, weightOf(variation), gradient, this.scatters[k], penalty.values);
       const hessian = gram.plus(penalty);
-      const result = solveActiveSet({ hessian, at: u, gradient, ...bounds });
-      if (variations.length === 0) return finish(result, hessian);
+      const problem = { hessian, at: u, gradient, ...bounds };
+      const start = spiky ? findSupport(problem, (i) => gram.rowWith(penalty, i), gram.mostDirect) : u;
+      const result = (variations.length > 0 && stepInside(problem, stepTolerance)) || solveActiveSet(problem, start);
+      const finish = (end: Float64Array, optimal: boolean): NonsmoothSolution => ({
+        ...result,
+        u: end,
+        optimal,
+        misfit: this.misfit(end),
+        freedom: () => gram.freedom(hessian, result.free),
+      });
+      if (variations.length === 0) return finish(result.u, result.optimal);
       const change = subtract(result.u, u);
-      const before = cost(u);
+      const bent = axpy(gram.apply(change), 1, applySparse(damped, change));
+      const [along, curvature, before] = [dot(smooth, change), dot(bent, change), cornered(u)];
+      const smoothRise = (share: number): number => share * (along + (share * curvature) / 2);
       // The fall that the step promises. It is the optimality residual squared, in the norm of the inverse Hessian.
-      const promise = dot(absolute, u.map(Math.abs)) - dot(absolute, result.u.map(Math.abs)) - dot(gradient, change);
+      const promise = Math.abs(kinks(u) - kinks(result.u) - dot(gradient, change));
       const small = (share: number): boolean =>
-        result.optimal && Math.abs(promise) <= share * before + this.task.roundOff ** 2;
+        result.optimal && promise <= share * (Math.max(0, level) + before) + task.roundOff ** 2;
       let share = 1;
-      while (share > 1e-4 && !(cost(plus(u, share, change)) <= before - 1e-4 * share * Math.abs(promise))) share /= 4;
+      while (
+        share > 1e-4 &&
+        !(smoothRise(share) + (cornered(plus(u, share, change)) - before) <= -1e-4 * share * promise)
+      )
+        share /= 4;
       const failed = share <= 1e-4;
       const next = failed ? u : share === 1 ? result.u : plus(u, share, change);
       const stuck = failed && (small(1e-9) || variations[0].caution === 1);
-      if (small(1e-13) || stuck || step === mostVariationSteps)
-        return finish({ ...result, u: next, optimal: small(1e-9) }, hessian);
+      if (small(1e-13) || stuck || step === mostVariationSteps) return finish(next, small(1e-9));
       for (const variation of variations) {
         if (!failed) variation.advanceDual(change);
         const factor = share === 1 ? 0.1 : failed ? 1e3 : 10 / share;
         variation.caution = Math.min(1, Math.max(share === 1 ? leastCaution : 1e-4, factor * variation.caution));
       }
-      u = next;
+      if (failed) continue;
+      axpy(smooth, share, bent);
+      [u, level] = [next, level + smoothRise(share)];
     }
   }
+}
+
+/** The root of a block's quadratic penalty, on all the parameters. */
+function rootOf({ quadratic, offset }: Block, parameters: number): SparseMatrix {
+  return moveColumns(quadratic.root, parameters, (j) => offset + j);
 }

@@ -37,6 +37,8 @@ export class SemismoothSteps {
   private settlings = 0;
   private frozen = false;
   private damping = 0;
+  /** The effective parameters of the Tikhonov solution. */
+  private detail?: number;
 
   constructor(private readonly task: Task) {
     this.blocks = task.blocks;
@@ -62,7 +64,7 @@ export class SemismoothSteps {
       return bounded(free);
     }
     if (this.frozen && this.weights) {
-      const solution = new NonsmoothProblem(task, point, this.blocks, this.corners).solve(
+      const solution = new NonsmoothProblem(task, point, this.blocks, this.corners, this.detail).solve(
         this.weights,
         undefined,
         this.damping,
@@ -100,6 +102,7 @@ export class SemismoothSteps {
     const d = subtract(rough.target, this.task.start);
     const amplitudes = this.task.blocks.map((block) => maxAbs(partOf(block, d)) || 1);
     this.form = rough.factored?.linearized.form;
+    this.detail = rough.factored?.linearized.freedomAt(rough.factored.multiple);
     this.blocks = this.task.blocks.map((block, j) => ({
       ...(isQuadratic(block) ? this.pilot.blocks[j] : block),
       ridge: block.ridge ?? 1 / (ridgeReach * amplitudes[j]),
@@ -124,7 +127,7 @@ export class SemismoothSteps {
     const { task } = this;
     const rough = this.calibrate(point);
     const { blocks } = this;
-    const problem = new NonsmoothProblem(task, point, blocks, this.corners);
+    const problem = new NonsmoothProblem(task, point, blocks, this.corners, this.detail);
     const still = this.stillWeights(problem, rough);
     const ruled = blocks.map((block) => !isQuadratic(block) && block.weight === undefined);
     const weightsAt = (level: number): number[] =>
@@ -139,7 +142,7 @@ export class SemismoothSteps {
     const first = ruled.indexOf(true);
     const resumed = this.eventful && this.weights ? this.weights[first] / still[first] / continuation ** stepsBack : 1;
     for (let level = 1; level > 1e-12; level = Math.min(resumed, level * continuation)) {
-      const solution = problem.solve(weightsAt(level), level === resumed && level < 1 ? undefined : u);
+      const solution = problem.explore(weightsAt(level), level === resumed && level < 1 ? undefined : u);
       const change = subtract(solution.u, u);
       u = solution.u;
       solutions.push(u);

@@ -32,7 +32,7 @@ export interface Regularizer {
 
 /** Up to this many rows or columns, the whole Jacobian is formed and factored. */
 const largestDense = 520;
-const mostDenseEntries = 3e7;
+export const mostDenseEntries = 3e7;
 const cancelled = 1e-6;
 
 export function isSmall({ rows, columns }: LinearOperator): boolean {

@@ -1,7 +1,7 @@
 /** The penalties on unknown functions, as integrals over their grids. */
 
 import { InputError } from '../../core/errors.js';
-import { axpy, dot, extent, filled, indices, maxAbs, sum, tabulate } from '../../core/vector.js';
+import { axpy, dot, extent, filled, indices, lengthsOf, maxAbs, sum, tabulate } from '../../core/vector.js';
 import { orthogonalize } from '../../linalg/dense/basis.js';
 import {
   applySparse,
@@ -226,8 +226,7 @@ export function numbersOf(blocks: readonly Block[], parameters: number): number[
 
 /** |∇d| at the points of one of a grid's slope rules. */
 export function steepness(components: readonly SparseMatrix[], d: Float64Array): Float64Array {
-  const slopes = components.map((part) => applySparse(part, d));
-  return tabulate(slopes[0].length, (k) => Math.sqrt(slopes.reduce((total, slope) => total + slope[k] ** 2, 0)));
+  return lengthsOf(components.map((part) => applySparse(part, d)));
 }
 
 /** The penalty of a block, without its weight, at the difference d from its start. */

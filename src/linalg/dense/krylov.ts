@@ -158,20 +158,3 @@ export function* conjugateGradientSteps(
     [x, residual, before] = [plus(x, length, direction), plus(residual, -length, image), size];
   }
 }
-
-/** Solves H x = b for a symmetric positive definite H, until the residual has fallen by the factor `tolerance`. */
-export function conjugateGradients(
-  apply: (x: Float64Array) => Float64Array,
-  precondition: (r: Float64Array) => Float64Array,
-  b: Float64Array,
-  tolerance: number,
-  mostSteps: number,
-): Float64Array {
-  let [solution, goal, steps] = [b, -1, 0];
-  for (const { x, size } of conjugateGradientSteps(apply, b, { precondition })) {
-    solution = x;
-    if (goal < 0) goal = tolerance ** 2 * size;
-    if (size <= goal || ++steps > mostSteps) break;
-  }
-  return solution;
-}

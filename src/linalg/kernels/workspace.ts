@@ -10,6 +10,9 @@ export interface Kernels {
   divide(y: number, divisors: number, size: number, width: number): void;
   scatter(x: number, y: number, order: number, size: number): void;
   cholesky(a: number, size: number): number;
+  solveCholesky(a: number, size: number, x: number): void;
+  rowProducts(y: number, a: number, rows: number, columns: number, x: number): void;
+  combineRows(y: number, a: number, rows: number, columns: number, x: number): void;
   project(rows: number, count: number, length: number, x: number): void;
   transform: Transform;
   invert: Transform;

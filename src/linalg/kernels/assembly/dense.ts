@@ -197,3 +197,30 @@ export function project(rows: usize, count: i32, length: i32, x: usize): void {
   }
   for (let k = count & ~3; k < count; k++) axpy(x, -dot(at(rows, k * length), x, length), at(rows, k * length), length);
 }
+
+/** y ← A x. */
+export function rowProducts(y: usize, a: usize, rows: i32, columns: i32, x: usize): void {
+  for (let i = 0; i < rows; i++) store<f64>(at(y, i), dot(at(a, i * columns), x, columns));
+}
+
+/** x ← Aᵀ y, passing over the rows whose factor is zero. */
+export function combineRows(y: usize, a: usize, rows: i32, columns: i32, x: usize): void {
+  zero(x, columns);
+  for (let i = 0; i < rows; i++) {
+    const factor = load<f64>(at(y, i));
+    if (factor !== 0) axpy(x, factor, at(a, i * columns), columns);
+  }
+}
+
+/** x ← (UᵀU)⁻¹ x. */
+export function solveCholesky(a: usize, n: i32, x: usize): void {
+  for (let k = 0; k < n; k++) {
+    const value = load<f64>(at(x, k)) / load<f64>(at(a, k * n + k));
+    store<f64>(at(x, k), value);
+    axpy(at(x, k + 1), -value, at(a, k * n + k + 1), n - k - 1);
+  }
+  for (let k = n - 1; k >= 0; k--) {
+    const rest = load<f64>(at(x, k)) - dot(at(a, k * n + k + 1), at(x, k + 1), n - k - 1);
+    store<f64>(at(x, k), rest / load<f64>(at(a, k * n + k)));
+  }
+}
