@@ -6,11 +6,10 @@
  */
 
 import { checkInterrupt } from '../../core/interrupt.js';
-import type { DenseMatrix } from '../../core/model.js';
 import { axpy, dot, sum, times } from '../../core/vector.js';
 import { conjugateGradientSteps } from '../../linalg/dense/krylov.js';
 import { Lodged } from '../../linalg/dense/lodged.js';
-import { fromRows, gram, rowOf, Transposed, transpose } from '../../linalg/dense/matrix.js';
+import { gram, Transposed } from '../../linalg/dense/matrix.js';
 import type { SparseMatrix } from '../../linalg/sparse/matrix.js';
 import { type SparseFactors, sparseFactorizer } from '../../linalg/sparse/multifrontal.js';
 import { slotOf } from '../../linalg/sparse/pattern.js';
@@ -25,9 +24,22 @@ const stepsPerDigit = 5;
 /** P is made definite by these shares of the data's diagonal and of its own. */
 const shifts = { data: 1e-6, own: 1e-10 };
 
+/** Lays vectors side by side, each times `factors`. A short stretch of rows at a time stays in the cache. */
+function setColumns(to: Float64Array, vectors: readonly Float64Array[], factors: Float64Array): void {
+  const width = vectors.length;
+  for (let from = 0; from < factors.length; from += 256) {
+    const end = Math.min(factors.length, from + 256);
+    for (let k = 0; k < width; k++) {
+      const vector = vectors[k];
+      for (let i = from; i < end; i++) to[i * width + k] = factors[i] * vector[i];
+    }
+  }
+}
+
 export class LowRankSolver {
   private level = 0;
-  private readonly levels: { columns: DenseMatrix; remainder: Float64Array }[] = [];
+  /** By level. */
+  private readonly remainders: Float64Array[] = [];
   private readonly topLevel: number;
   private factored?: { starts: Int32Array; factors: SparseFactors };
   private room?: { w: Lodged; small: Lodged };
@@ -67,18 +79,14 @@ export class LowRankSolver {
   private preconditioner(penalty: SparseMatrix, isFree: Float64Array): Operator {
     const { sketch, level } = this;
     const n = isFree.length;
-    this.levels[level] ??= {
-      columns: transpose(fromRows(sketch.rows(ranks[level]), n)),
-      remainder: sketch.remainder(ranks[level]),
-    };
-    const { columns, remainder } = this.levels[level];
-    const factors = this.factor(penalty, isFree, remainder);
+    const rows = sketch.rows(ranks[level]);
+    this.remainders[level] ??= sketch.remainder(rows.length);
+    const factors = this.factor(penalty, isFree, this.remainders[level]);
     const most = ranks[this.topLevel];
     this.room ??= { w: new Lodged(n, most), small: new Lodged(most, most) };
     const { w, small } = this.room;
-    const rank = columns.columns;
-    w.reshape(n, rank).data.set(columns.data);
-    for (let i = 0; i < n; i++) if (!isFree[i]) rowOf(w.matrix, i).fill(0);
+    const rank = rows.length;
+    setColumns(w.reshape(n, rank).data, rows, isFree);
     factors.applyInverseRootTranspose(w.matrix.data, rank);
     const { data } = small.reshape(rank, rank);
     data.set(gram(new Transposed(w.matrix)).data);
@@ -109,7 +117,7 @@ export class LowRankSolver {
       const b = times(whole, isFree);
       const quick = -stepsPerDigit * Math.log10(tolerance);
       for (let from: Float64Array | undefined; ; ) {
-        const last = level === this.topLevel || this.levels[level].columns.columns < ranks[level];
+        const last = level === this.topLevel || this.sketch.rows(ranks[level]).length < ranks[level];
         const mostSteps = last && patient ? 2 * sum(isFree) + 50 : quick;
         let [goal, steps, solved] = [from && tolerance ** 2 * dot(b, precondition(b)), 0, true];
         for (const { x, size } of conjugateGradientSteps(restricted, b, { precondition, from })) {

@@ -32,20 +32,22 @@ export interface NonsmoothSolution extends ActiveSetResult {
 const mostVariationSteps = 300;
 /** The next Newton step makes up for what an iterative solve leaves of this one. */
 const stepTolerance = 1e-2;
-/** The data are projected on this many patterns for each effective parameter, and some more, up to the most. Fewer than the least for each will not do. */
+/**
+ * The data are projected on this many patterns for each effective parameter, and some more, up to the most. If that leaves fewer
+ * than the least for each, they are not projected.
+ */
 const projected = { each: 3, more: 60, most: 520, least: 2 };
 
 /** The misfit |residual + A (u − here)|², by the Gram matrix of A and the gradient of half of it at `here`. */
 interface DataTerm {
   readonly gram: Gram;
   readonly slope: Float64Array;
-  readonly misfit: number;
 }
 
 /** The problem linearised at a point, with its bounds and with penalties of any kind, in terms of u = x − start. */
 export class NonsmoothProblem {
   private readonly exact: DataTerm;
-  /** The same for the part of the data that the unknowns can move much, which costs no solves of the model. */
+  /** The same for the part of the data that the unknowns can move much, which saves thousands of solves under total variation. */
   private readonly rough?: DataTerm;
   private readonly here: Float64Array;
   private readonly variations: Variation[];
@@ -64,16 +66,17 @@ export class NonsmoothProblem {
     corners: readonly number[],
     detail: number = Infinity,
   ) {
-    const { jacobian, residual, misfit } = point;
+    const { jacobian, residual } = point;
     const n = jacobian.columns;
     const gram = new Gram(jacobian, undefined, (operator) => new Sketch(operator, blocks, task.numbers));
     this.here = subtract(point.x, task.start);
-    this.exact = { gram, slope: jacobian.applyTranspose(residual), misfit };
+    this.exact = { gram, slope: jacobian.applyTranspose(residual) };
     const count = Math.min(projected.most, Math.ceil(projected.each * detail + projected.more));
-    if (!gram.dense && count >= projected.least * detail && count * n <= mostDenseEntries) {
+    const jumps = blocks.some(({ prior }) => prior === 'piecewise');
+    if (jumps && !gram.dense && count >= projected.least * detail && count * n <= mostDenseEntries) {
       const [rows, part] = [fromRows(gram.sketch.rows(count), n), gram.sketch.project(residual, count)];
       const own = new Gram(denseOperator(rows), true, () => gram.sketch);
-      this.rough = { gram: own, slope: applyDenseTranspose(rows, part), misfit };
+      this.rough = { gram: own, slope: applyDenseTranspose(rows, part) };
     }
     this.variations = blocks.flatMap((block, j) =>
       block.prior === 'piecewise' ? block.grid.slopes().map((rule) => new Variation(block, rule, corners[j], n)) : [],
@@ -142,8 +145,7 @@ export class NonsmoothProblem {
     // The part of the cost that is quadratic is followed from step to step, with its gradient.
     const [offset, slope, pull] = [subtract(u, here), this.dataGradient(u, data), applySparse(quadratic, u)];
     const smooth = axpy(plus(slope, 1, pull), 1, times(springs, offset));
-    let level =
-      (data.misfit + dot(offset, plus(slope, 1, data.slope)) + dot(u, pull) + dot(offset, times(springs, offset))) / 2;
+    let level = (this.misfit(u) + dot(u, pull) + dot(offset, times(springs, offset))) / 2;
     for (const variation of variations) variation.caution = 1e-3;
     for (let step = 1; ; step++) {
       checkInterrupt();
