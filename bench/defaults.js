@@ -157,11 +157,14 @@ function boehm({ data, sundials }) {
   );
 }
 
-function flowGradient(velocity, work) {
+const sameSteps = { steps: 1000, scheme: 'l1' };
+
+/** `time` is that of our side. The peer always takes 1,000 L1 steps. */
+function flowGradient(velocity, time, work) {
   const library = (name, problem) => withResult([process.execPath, 'bench/gradient.js', writeProblem(name, problem)]);
   const [us, them] = byTurns(
     3,
-    () => library('flow', diffusivityField(128, 1000, { scheme: 'l1' }, velocity)),
+    () => library('flow', diffusivityField(128, time.steps, time, velocity)),
     () => script('gradient', 128, 1000, ...velocity),
   );
   // Richardson's extrapolation in space, with steps of a higher order.
@@ -249,9 +252,12 @@ export const defaults = {
     'flow-gradient': () =>
       flowGradient(
         [2, 1],
+        sameSteps,
         'Gradient in a diffusivity field with flow, 128² cells, 1,000 L1 steps, as a script, against SciPy',
       ),
-    'stepped-gradient': () => flowGradient([12, 6], 'The same with a flow so fast that every step is taken'),
+    'stepped-gradient': () =>
+      flowGradient([12, 6], {}, 'The same with a flow so fast that every step is taken, on our default steps'),
+    'stepped-gradient-l1': () => flowGradient([12, 6], sameSteps, "The same on the peer's 1,000 L1 steps"),
     'wave-speed': waves,
     'million-rows': millionRows,
   },

@@ -3,7 +3,9 @@
 import type { Linearization, Model } from '../../src/core/model.js';
 import { inParts } from '../../src/core/team.js';
 import { gather } from '../../src/core/vector.js';
+import { disposable, rowBlocksIn } from '../../src/inverse/problem/jacobian.js';
 import { denseMatrix, toDense } from '../../src/linalg/dense/matrix.js';
+import type { RowBlocks } from '../../src/linalg/dense/tall.js';
 
 /** A model of some of the data in terms of some of the parameters. */
 export interface Part {
@@ -18,11 +20,28 @@ function scatter(length: number, pieces: readonly Float64Array[], places: readon
   return result;
 }
 
+/** The same rows among more columns, which are zero. */
+function withColumns(own: RowBlocks, places: Int32Array, columns: number): RowBlocks {
+  return {
+    rows: own.rows,
+    columns,
+    takeRows(first, count, block) {
+      for (let j = 0; j < columns; j++) if (!places.includes(j)) block[j].fill(0);
+      own.takeRows(
+        first,
+        count,
+        Array.from(places, (j) => block[j]),
+      );
+    },
+  };
+}
+
 /** Independent runs, such as one for each subject, as one model. Its Jacobian is theirs, set into blocks. */
 export function stackModels(parts: readonly Part[], rows: number, columns: number): Model {
   const inOrder = (places: Int32Array, length: number): boolean =>
     places.length === length && places.every((at, i) => at === i);
-  if (parts.length === 1 && inOrder(parts[0].rows, rows) && inOrder(parts[0].columns, columns)) return parts[0].model;
+  const alone = parts.length === 1 && inOrder(parts[0].rows, rows);
+  if (alone && inOrder(parts[0].columns, columns)) return parts[0].model;
   const [rowsOf, columnsOf] = [parts.map((part) => part.rows), parts.map((part) => part.columns)];
   const joinRows = (piece: (k: number) => Float64Array): Float64Array =>
     scatter(
@@ -35,7 +54,7 @@ export function stackModels(parts: readonly Part[], rows: number, columns: numbe
     predict: (parameters) => joinRows((k) => parts[k].model.predict(gather(parameters, columnsOf[k]))),
     linearize(parameters): Linearization {
       const pieces = parts.map((part) => part.model.linearize(gather(parameters, part.columns)));
-      return {
+      const linearization: Linearization = {
         prediction: joinRows((k) => pieces[k].prediction),
         jacobian: {
           rows,
@@ -63,6 +82,8 @@ export function stackModels(parts: readonly Part[], rows: number, columns: numbe
           },
         },
       };
+      const own = alone ? rowBlocksIn(pieces[0].jacobian) : undefined;
+      return disposable(linearization, own && withColumns(own, columnsOf[0], columns));
     },
   };
 }

@@ -13,6 +13,7 @@ import {
   forEachEntry,
 } from '../../linalg/sparse/matrix.js';
 import type { Weighting } from '../likelihood/likelihood.js';
+import { goesInOrder, mixedBlocks } from './mixed-blocks.js';
 
 /** What a Jacobian needs of its problem. */
 export interface JacobianContext {
@@ -59,6 +60,10 @@ const disposables = new WeakMap<LinearOperator, { prediction: Float64Array; bloc
 export function disposable(linearization: Linearization, blocks?: RowBlocks): Linearization {
   disposables.set(linearization.jacobian, { prediction: linearization.prediction, blocks });
   return linearization;
+}
+
+export function rowBlocksIn(jacobian: LinearOperator): RowBlocks | undefined {
+  return disposables.get(jacobian)?.blocks;
 }
 
 /** The prediction, as an array that its model will not change. */
@@ -140,15 +145,15 @@ export class Jacobian implements LinearOperator {
   }
 
   private weightedBlocks(): RowBlocks | undefined {
-    const { rows, columns, context, slopes } = this;
-    const plain = this.matrix || this.weighting ? undefined : disposables.get(this.raw)?.blocks;
-    if (!plain) return undefined;
+    const { rows, columns, context, weighting, slopes } = this;
+    const plain = this.matrix ? undefined : rowBlocksIn(this.raw);
+    if (!plain || (weighting && !goesInOrder(weighting.byPrediction))) return undefined;
     this.countColumns();
+    const mixed = weighting && mixedBlocks(plain, weighting.byPrediction, weighting.byParameter);
     const takeRows: RowBlocks['takeRows'] = (first, count, block) => {
-      plain.takeRows(first, count, block);
-      const precision = context.precision.subarray(first, first + count);
+      (mixed ?? plain).takeRows(first, count, block);
       for (let j = 0; j < columns; j++) {
-        times(precision, block[j], block[j]);
+        if (!mixed) times(context.precision.subarray(first, first + count), block[j], block[j]);
         if (slopes) rescale(block[j], slopes[j]);
       }
     };

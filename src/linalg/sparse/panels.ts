@@ -14,6 +14,11 @@ const leastResident = 1500;
 /** The most numbers that are solved for at once. */
 const blockValues = 400_000;
 
+/** How many of so many vectors to solve for at once. The kernels take them in fours, and fewer than eight are quicker one by one. */
+function partOf(count: number): number {
+  return count < 8 ? 1 : 4 * Math.floor(count / 4);
+}
+
 function divide(y: Float64Array, divisors: Float64Array, width: number): void {
   if (width === 1) for (let k = 0; k < divisors.length; k++) y[k] /= divisors[k];
   else
@@ -42,10 +47,7 @@ export class Panels {
     const { size, panelStarts, first, borderStarts, borders, largestFront } = tree;
     const entries = panelStarts[panelStarts.length - 1];
     const shape = [first, borderStarts, borders, panelStarts];
-    this.widest = Math.max(
-      1,
-      Math.min(64, size > blockValues / 4 ? Math.floor(blockValues / size) : 4 * Math.floor(blockValues / size / 4)),
-    );
+    this.widest = partOf(Math.min(64, blockValues / size));
     const doubles =
       (symmetric ? 1 : 2) * entries +
       (size + largestFront) * this.widest +
@@ -164,8 +166,8 @@ export class Panels {
     const { y, resident } = this;
     const divisors = power === 1 ? this.pivots : this.pivotRoots();
     checkInterrupt();
-    for (let left = 0; left < width; left += this.widest) {
-      const part = Math.min(this.widest, width - left);
+    for (let left = 0, part = 1; left < width; left += part) {
+      part = partOf(Math.min(this.widest, width - left));
       this.gather(x, width, left, part);
       if (down) this.substitute(down, true, part);
       if (resident) resident.workspace.kernels.divide(y.byteOffset, divisors.byteOffset, divisors.length, part);

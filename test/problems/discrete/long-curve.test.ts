@@ -3,9 +3,11 @@ import { solve } from '../../../index.js';
 import { coarsest } from '../../../problems/discrete/grids.js';
 import { longCurve } from '../../../problems/discrete/long-curve.js';
 import { observedModel } from '../../../problems/discrete/observed-model.js';
+import { dataSource } from '../../../problems/resolution/synthetic.js';
 import { createRandom } from '../../../src/core/random.js';
 import { linspace } from '../../../src/core/vector.js';
-import { toDense } from '../../../src/linalg/dense/matrix.js';
+import { Task } from '../../../src/inverse/problem/task.js';
+import { applyDenseTranspose, gram, Transposed, toDense } from '../../../src/linalg/dense/matrix.js';
 import { modelOf, relativeGap } from '../../support.js';
 
 const t = linspace(0, 5, 9001);
@@ -36,4 +38,27 @@ test('its Jacobian is weighted once, and the table is left as it was', async () 
   expect(Math.abs(plain.estimates.k.value - 1.3)).toBeLessThan(3 * plain.estimates.k.standardError);
   expect(stated.estimates.k.standardError / plain.estimates.k.standardError).toBeCloseTo(1, 6);
   expect(file).toEqual(before);
+});
+
+test.each([
+  ['a known level', { sigma: 0.01 }, {}],
+  ['a fitted level', { sigma: 's' }, { s: { start: 0.02, min: 0 } }],
+  ['a level that follows the value', { sigma: 's*predicted' }, { s: { start: 0.02, min: 0 } }],
+  ['correlated noise', { sigma: 's', correlationTime: 0.001 }, { s: { start: 0.02, min: 0 } }],
+])('with %s, its triangle has the products of the whole Jacobian', async (_, noise, more) => {
+  const { discrete } = await modelOf({
+    ...problem,
+    unknowns: { ...more, ...problem.unknowns },
+    observations: [{ file, column: 'y', ...noise }],
+  });
+  const data = dataSource(discrete.description)(coarsest);
+  const task = new Task(discrete.inverseProblem(discrete.build(coarsest).model, coarsest, data), {});
+  const [streamed, whole] = [task.at(task.start), task.at(task.start)];
+  const { matrix, vector } = streamed.jacobian.reduced(streamed.residual);
+  const dense = whole.jacobian.toDense();
+  expect(streamed.jacobian.matrix).toBeUndefined();
+  expect(relativeGap(gram(new Transposed(matrix)).data, gram(new Transposed(dense)).data)).toBeLessThan(1e-12);
+  expect(relativeGap(applyDenseTranspose(matrix, vector), applyDenseTranspose(dense, whole.residual))).toBeLessThan(
+    1e-12,
+  );
 });
