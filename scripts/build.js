@@ -37,7 +37,7 @@ await buildKernels();
 const jsonSchema = await buildSchema();
 rmSync('dist', { recursive: true, force: true });
 const builds = await Promise.all([
-  // The special functions come as hundreds of small files, so the library takes them in.
+  // The special functions, `yaml` and `zod` come as hundreds of small files, which are slow to load, so the library takes them in.
   build({
     ...common,
     entryPoints: [

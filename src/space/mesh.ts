@@ -1,14 +1,17 @@
 /** Meshes of simplices in any number of dimensions, with linear elements. */
 
 import { InputError } from '../core/errors.js';
-import { extent, filled, tabulate } from '../core/vector.js';
+import { extent, filled, scaled, tabulate } from '../core/vector.js';
 import { invertTiny } from '../linalg/dense/small.js';
 import {
   applySparse,
   applySparseTranspose,
-  buildSparse,
   evenRows,
+  plusDiagonal,
   type SparseMatrix,
+  scaleRows,
+  sparseProduct,
+  transposeSparse,
 } from '../linalg/sparse/matrix.js';
 import { boxCells, boxCoordinates, dualLengths, halfway, type Middle, outerCorners, productOf } from './box.js';
 
@@ -236,14 +239,11 @@ export class Mesh {
   /** The integrals of products of hat functions. */
   consistentMass(): SparseMatrix {
     const corners = this.dimension + 1;
-    return buildSparse(this.nodeCount, this.nodeCount, (add) => {
-      for (let k = 0; k < this.cells.length; k++) {
-        const cell = Math.floor(k / corners);
-        for (let j = cell * corners; j < (cell + 1) * corners; j++) {
-          add(this.cells[k], this.cells[j], (this.volumes[cell] * (j === k ? 2 : 1)) / (corners * (corners + 1)));
-        }
-      }
-    });
+    // Over a cell, each product has the integral volume / (corners (corners + 1)), and each square has twice that.
+    const { toCentres, volumes } = this;
+    const products = sparseProduct(transposeSparse(toCentres), scaleRows(toCentres, volumes));
+    const squares = scaled(applySparseTranspose(toCentres, volumes), 1 / (corners + 1));
+    return plusDiagonal(products, corners / (corners + 1), squares);
   }
 }
 

@@ -14,6 +14,7 @@ import {
 import { dimensionOf, solidLayoutOf } from '../../../src/forward/factorizer.js';
 import type { Frame } from '../../../src/forward/inputs.js';
 import type { Scalar } from '../../../src/forward/scalar.js';
+import type { StepMatrix } from '../../../src/forward/step-matrix.js';
 import type { Stepper } from '../../../src/forward/stepper.js';
 import { checkedFactorizer } from '../../../src/linalg/sparse/checked-factors.js';
 import type { Factorization, Factorizer } from '../../../src/linalg/sparse/factorization.js';
@@ -143,11 +144,15 @@ function floorOf(
   return Math.max(0, (1 - floorMargin) / stretch - shift) || 0;
 }
 
+/** The same equations on other steps have the same pencil. */
+const pencils = new WeakMap<StepMatrix, Pencil>();
+
 /** A system of the form M D^α u + K u = b, in which neither matrix depends on time. */
 export class Pencil {
   /** True if M is diagonal. */
   readonly lumped: boolean;
   private layout?: ReturnType<typeof unionOf>;
+  private last?: { key: string; shifted?: ShiftedPencil };
   private direct?: () => SparseFactors;
   private unsymmetric?: Factorizer;
   private iterative?: () => SolidSolver;
@@ -168,9 +173,10 @@ export class Pencil {
     const signal = signals[derivative];
     if (!stepper.linear || !stepper.invariant || states.length !== 1 || signal?.kind !== 'caputo') return undefined;
     if (value < 0 || signals.length !== (unknown < 0 ? 2 : 3)) return undefined;
-    return unknown < 0 || isDiagonal(stepper.matrix.patterns[unknown])
-      ? new Pencil(stepper, signal.order, found.slice(0, signals.length))
-      : undefined;
+    if (unknown >= 0 && !isDiagonal(stepper.matrix.patterns[unknown])) return undefined;
+    const pencil = pencils.get(stepper.matrix) ?? new Pencil(stepper, signal.order, found.slice(0, signals.length));
+    pencils.set(stepper.matrix, pencil);
+    return pencil;
   }
 
   /** The signals of a frame in which M multiplies `rate` and K multiplies `value`. */
@@ -232,6 +238,13 @@ export class Pencil {
     factors.factor(sum.values);
     system.shared?.keep(sum, factors);
     return factors;
+  }
+
+  /** As `at`, for matrices without parameters. */
+  constant(frame: Frame, shift: number, mostFlow: number, narrowed: boolean): ShiftedPencil | undefined {
+    const key = [shift, mostFlow, narrowed].join();
+    if (this.last?.key !== key) this.last = { key, shifted: this.at(frame, shift, mostFlow, narrowed) };
+    return this.last.shifted;
   }
 
   /**

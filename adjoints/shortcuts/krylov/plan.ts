@@ -123,7 +123,9 @@ export function planOf(evolution: Evolution, form: Form, frame: Frame): Plan | u
 
   // Waves often need too many terms, so their matrix is not factored before that is known.
   const early = varying.length === 0 && order.value <= 1;
-  let constant: ShiftedPencil | false | undefined = early ? (pencil.at(frame, shift, flow, true) ?? false) : undefined;
+  let constant: ShiftedPencil | false | undefined = early
+    ? (pencil.constant(frame, shift, flow, true) ?? false)
+    : undefined;
   if (constant === false) return undefined;
   const floor = constant?.floor ?? 0;
   const eigenvalues = chebyshevPoints(samples).map((x) => floor + ((shift + floor) * (1 - x)) / (1 + x));
@@ -142,7 +144,7 @@ export function planOf(evolution: Evolution, form: Form, frame: Frame): Plan | u
   if (kept > spec.budget / 2) return undefined;
   const factorsAt = (at: Frame): ShiftedPencil | undefined => {
     if (varying.length > 0) return pencil.at(at, shift, flow);
-    constant ??= pencil.at(at, shift, flow) ?? false;
+    constant ??= pencil.constant(at, shift, flow, false) ?? false;
     return constant || undefined;
   };
   return { ...form, drives, shift, factorsAt };

@@ -119,12 +119,13 @@ function roughnessWarning(block: Block, d: Float64Array): string | undefined {
   const { name, grid } = block;
   const { weights, coordinates, anchors = [] } = grid;
   const rough = roughnessOf(block, d);
+  const most = concentrated.domain * sum(weights);
   let covered = 0;
   const worst = indices(d.length)
     .sort((a, b) => rough[b] - rough[a])
     .filter((i, k) => {
       covered += weights[i];
-      return k < 2 || covered <= concentrated.domain * sum(weights);
+      return k < 2 || covered <= most;
     });
   const total = dot(rough, weights);
   const near = (i: number): boolean =>
