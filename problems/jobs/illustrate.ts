@@ -41,7 +41,7 @@ function fineCurves(description: Description, parameters: Parameters, solved: So
   });
 }
 
-async function profilesWithin(
+async function affordableProfiles(
   parameters: Parameters,
   solved: Solved,
   signal?: AbortSignal,
@@ -84,7 +84,7 @@ export async function illustrate(
   // A profile takes a dozen fits, so for a costly model none is begun unasked.
   const profiles =
     description.problem.method?.profile || spareSolves(grids) >= runs.profiles
-      ? await profilesWithin(parameters, solved, signal)
+      ? await affordableProfiles(parameters, solved, signal)
       : undefined;
   const predictions = linkedPredictions(description, result);
   return defined({ predictions, curves: curves.length > 0 ? curves : undefined, profiles, outlines, states });

@@ -11,6 +11,7 @@ import {
   gram,
   identity,
   multiply,
+  subtractProduct,
   Transposed,
   transpose,
 } from '../../../src/linalg/dense/matrix.js';
@@ -212,4 +213,20 @@ test.each([
   const v = vectors.apply(identity(rows));
   const stretched = v.data.map((entry, k) => entry * values[k % rows]);
   expect(relativeGap(multiply(gram(a), v).data, stretched)).toBeLessThan(1e-13);
+});
+
+test.each([
+  [9001, 14, 13],
+  [13, 9001, 14],
+  [50, 1, 40],
+])('a product of %i by %i by %i is the same in parts, and can be subtracted in place', (rows, inner, columns) => {
+  const random = createRandom('parts');
+  const [a, b] = [matrix(random, rows, inner), matrix(random, inner, columns)];
+  const product = withoutKernels(() => multiply(a, b));
+  for (const left of [a, new Transposed(transpose(a))]) {
+    expect(relativeGap(multiply(left, new Transposed(transpose(b))).data, product.data)).toBeLessThan(1e-13);
+    const twice = { ...product, data: product.data.map((entry) => 2 * entry) };
+    expect(relativeGap(subtractProduct(twice, left, b).data, product.data)).toBeLessThan(1e-13);
+  }
+  if (rows < inner) expect(relativeGap(gram(a).data, withoutKernels(() => gram(a)).data)).toBeLessThan(1e-13);
 });

@@ -1,0 +1,59 @@
+import { expect, test } from 'vitest';
+import { FactorPool } from '../../../src/forward/factor-pool.js';
+import { modelOf } from '../../support.js';
+
+function holderIn(pool) {
+  const holder = {
+    own: [],
+    use() {
+      pool.noteUse(holder);
+      if (holder.own.length === 0) holder.own.push(pool.take());
+    },
+    giveUp: () => holder.own.splice(0),
+  };
+  return holder;
+}
+
+function countingPool() {
+  const made = [];
+  const pool = new FactorPool(() => made[made.push({}) - 1]);
+  return { pool, made };
+}
+
+test('the points of a fit take turns with two sets of factors', () => {
+  const { pool, made } = countingPool();
+  for (let point = 0; point < 10; point++) holderIn(pool).use();
+  expect(made.length).toBe(2);
+});
+
+test('three holders that are used in turn come to rest, each with factors of its own', () => {
+  const { pool } = countingPool();
+  const holders = [0, 1, 2].map(() => holderIn(pool));
+  for (let round = 0; round < 3; round++) for (const holder of holders) holder.use();
+  expect(new Set(holders.flatMap(({ own }) => own)).size).toBe(3);
+});
+
+test.each(['k', 'k*(1 + u)'])(
+  'a Jacobian whose factors were taken gives the same bits (diffusivity %s)',
+  async (diffusivity) => {
+    const { model, start } = await modelOf({
+      model: {
+        type: 'pde',
+        domain: { x: [0, 1], y: [0, 1], cells: 12 },
+        time: { steps: 6 },
+        states: {
+          u: { order: 0.7, diffusivity, velocity: [30, 0], source: 1, initial: 0, boundary: { all: { value: 0 } } },
+        },
+      },
+      unknowns: { k: { start: 0.5 } },
+      observations: [{ at: { t: [0.5, 1], x: 0.5, y: 0.5 } }],
+      truth: { k: 1 },
+    });
+    const { jacobian } = model.linearize(start);
+    const products = () => [jacobian.apply(Float64Array.of(1)), jacobian.applyTranspose(Float64Array.of(1, 2))];
+    const before = products();
+    for (const k of [0.6, 0.7, 0.8]) model.linearize(Float64Array.of(k));
+    model.predict(Float64Array.of(0.9));
+    expect(products()).toEqual(before);
+  },
+);
