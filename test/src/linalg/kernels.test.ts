@@ -186,6 +186,9 @@ test.each([
   [13, 301, 18],
   [130, 129, 133],
   [5, 40, 70],
+  [50, 1, 40],
+  [13, 9001, 14],
+  [9001, 14, 13],
 ])('a product of %i × %i and that × %i is the same whichever way its factors are held', (rows, inner, columns) => {
   const entries = createRandom('held');
   const [a, b] = [
@@ -193,9 +196,12 @@ test.each([
     denseMatrix(inner, columns, entries.normals(inner * columns)),
   ];
   const forms = (matrix) => [matrix, new Transposed(transpose(matrix))];
-  const [product, square] = withoutKernels(() => [multiply(a, b), multiply(a, transpose(a))]);
+  const product = withoutKernels(() => multiply(a, b));
+  const square = rows < 1000 && withoutKernels(() => multiply(a, transpose(a)));
   for (const left of forms(a)) {
-    expect(relativeGap(gram(left).data, square.data)).toBeLessThan(1e-14);
+    if (square) expect(relativeGap(gram(left).data, square.data)).toBeLessThan(1e-14);
+    const twice = { ...product, data: product.data.map((entry) => 2 * entry) };
+    expect(relativeGap(subtractProduct(twice, left, b).data, product.data)).toBeLessThan(1e-14);
     for (const right of forms(b)) expect(relativeGap(multiply(left, right).data, product.data)).toBeLessThan(1e-14);
   }
 });
@@ -213,20 +219,4 @@ test.each([
   const v = vectors.apply(identity(rows));
   const stretched = v.data.map((entry, k) => entry * values[k % rows]);
   expect(relativeGap(multiply(gram(a), v).data, stretched)).toBeLessThan(1e-13);
-});
-
-test.each([
-  [9001, 14, 13],
-  [13, 9001, 14],
-  [50, 1, 40],
-])('a product of %i by %i by %i is the same in parts, and can be subtracted in place', (rows, inner, columns) => {
-  const random = createRandom('parts');
-  const [a, b] = [matrix(random, rows, inner), matrix(random, inner, columns)];
-  const product = withoutKernels(() => multiply(a, b));
-  for (const left of [a, new Transposed(transpose(a))]) {
-    expect(relativeGap(multiply(left, new Transposed(transpose(b))).data, product.data)).toBeLessThan(1e-13);
-    const twice = { ...product, data: product.data.map((entry) => 2 * entry) };
-    expect(relativeGap(subtractProduct(twice, left, b).data, product.data)).toBeLessThan(1e-13);
-  }
-  if (rows < inner) expect(relativeGap(gram(a).data, withoutKernels(() => gram(a)).data)).toBeLessThan(1e-13);
 });
