@@ -18,7 +18,7 @@ import { identifiabilityWarnings, unobservedWarnings } from './uncertainty/ident
 import { Intervals } from './uncertainty/intervals.js';
 import { noiseWarnings } from './uncertainty/noise-warnings.js';
 import { Posterior } from './uncertainty/posterior.js';
-import { pullOfGuess, pullOfPriors } from './uncertainty/pulls.js';
+import { pullOfFunctions, pullOfGuess, pullOfPriors } from './uncertainty/pulls.js';
 import { correctedErrors, logLikelihoodOf, onPlainScales, type Spread, spreadOf } from './uncertainty/uncertainty.js';
 import {
   boundWarnings,
@@ -136,6 +136,9 @@ export interface Judged {
   readonly intervals?: Intervals;
 }
 
+/** In standard errors: the least pulls that widen an interval. That of the functions is itself a random estimate. */
+const leastPulls = { guess: 0.1, functions: 0.3 };
+
 async function errorsOf(
   { task, outcome }: Minimum,
   spread: Spread,
@@ -144,8 +147,13 @@ async function errorsOf(
   const { point, posterior, errors } = spread;
   const bars = new ErrorBars(task, point, posterior);
   const [byGuess, byPriors] = [pullOfGuess(task, point, posterior), pullOfPriors(task, point, posterior)];
-  const guess = mapped(byGuess, (pull, i) => (Math.abs(pull) > 0.1 * errors[i] ? Math.abs(pull) : 0));
-  const intervals = await new Intervals(bars, outcome, errors, { grids, guess }).find(
+  const byFunctions = pullOfFunctions(task, spread);
+  const counted = (pull: number, least: number): number => (Math.abs(pull) > least ? Math.abs(pull) : 0);
+  const pulls = mapped(
+    errors,
+    (error, i) => counted(byGuess[i], leastPulls.guess * error) + counted(byFunctions[i], leastPulls.functions * error),
+  );
+  const intervals = await new Intervals(bars, outcome, errors, { grids, pulls }).find(
     spread,
     outcome.stopReason === 'converged',
   );
@@ -168,6 +176,7 @@ async function errorsOf(
       ...found,
       ...nonlinearWarnings(intervals),
       ...pullWarnings(task, 'guess', byGuess, errors),
+      ...pullWarnings(task, 'functions', byFunctions, errors),
       ...pullWarnings(task, 'prior', byPriors, errors),
     ],
   };

@@ -37,12 +37,12 @@ export class Intervals {
   private readonly profiles: Profiles;
   private loose: number[] = [];
 
-  /** `errors` are the standard errors of what is sought. `margins` widen it: for grids, and for a pull towards a guess. */
+  /** `errors` are the standard errors of what is sought. `margins` widen it: for grids, and for the pull of a guess or of the priors of functions. */
   constructor(
     readonly bars: ErrorBars,
     outcome: Outcome,
     private readonly errors: Float64Array,
-    readonly margins: { readonly grids: Float64Array; readonly guess: Float64Array },
+    readonly margins: { readonly grids: Float64Array; readonly pulls: Float64Array },
   ) {
     const { task } = bars;
     this.profiles = new Profiles(bars, outcome, task.options.profile ? Infinity : task.spareSolves);
@@ -119,7 +119,9 @@ export class Intervals {
     const allowances = [
       ...(kind === 'band' ? ["the prior's pull"] : []),
       ...this.bars.allowances,
-      ...(gradient(this.margins.guess) > 0 ? ['the pull of the guess'] : []),
+      ...(gradient(this.margins.pulls) > 0
+        ? [this.bars.task.blocks.length > 0 ? "the prior's pull" : 'the pull of the guess']
+        : []),
       ...(gradient(this.margins.grids) > 0 ? ['the grid'] : []),
     ];
     return [
@@ -134,7 +136,7 @@ export class Intervals {
     const { all, margins, errors } = this;
     const { task } = this.bars;
     const [lower, upper] = [-1, 1].map((sign, side) =>
-      mapped(errors, (_, i) => all[i].ends[side] + sign * (margins.grids[i] + margins.guess[i])),
+      mapped(errors, (_, i) => all[i].ends[side] + sign * (margins.grids[i] + margins.pulls[i])),
     );
     // A level of noise that is fitted by likelihood is too low by the share of the residuals that the model absorbs.
     const { likelihood, data } = task;
@@ -158,7 +160,7 @@ export class Intervals {
   /** The margin of a linear measure of what is sought. */
   marginOf(gradient: Float64Array): number {
     const sizes = mapped(gradient, Math.abs);
-    return dot(sizes, this.margins.grids) + dot(sizes, this.margins.guess);
+    return dot(sizes, this.margins.grids) + dot(sizes, this.margins.pulls);
   }
 
   /** The standard error and half-width of a linear measure of what is sought. Infinite if the data leave it open. */

@@ -64,17 +64,34 @@ export function nonlinearWarnings({ all, bars: { task, point } }: Intervals): Wa
   return messages.flatMap((message) => (message ? { code: 'nonlinear', message } : []));
 }
 
-export function pullWarnings(task: Task, by: 'guess' | 'prior', pulls: Float64Array, errors: Float64Array): Warning[] {
+const pullWords = {
+  guess: [
+    'The guess moves',
+    'The intervals allow for that. Lower "damping", or leave out "guess", to let the data speak.',
+  ],
+  prior: [
+    'The priors move',
+    'The intervals hold only if the priors do. Check them, or widen them to see what the data say.',
+  ],
+  functions: [
+    'The prior of an unknown function moves',
+    'The intervals allow for that, and the standard errors do not. Data that tell the two apart better would lessen it.',
+  ],
+};
+
+export function pullWarnings(
+  task: Task,
+  by: keyof typeof pullWords,
+  pulls: Float64Array,
+  errors: Float64Array,
+): Warning[] {
   const moved = task.numbers
     .filter((i) => Math.abs(pulls[i]) > errors[i] && errors[i] > 0)
     .map((i) => {
       const size = Math.abs(pulls[i]) / errors[i];
       return `${task.nameOf(i)} (${size < 100 ? `by ${brief(size, 2)} standard errors` : 'on which the data say next to nothing'})`;
     });
-  const advice =
-    by === 'guess'
-      ? 'The intervals allow for that. Lower "damping", or leave out "guess", to let the data speak.'
-      : 'The intervals hold only if the priors do. Check them, or widen them to see what the data say.';
-  const message = `The ${by === 'guess' ? 'guess moves' : 'priors move'} ${listOf(moved)} from where the data alone would lead. ${advice}`;
+  const [cause, advice] = pullWords[by];
+  const message = `${cause} ${listOf(moved)} from where the data alone would lead. ${advice}`;
   return moved.length > 0 ? [{ code: 'prior-dominates', message }] : [];
 }
