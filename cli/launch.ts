@@ -22,19 +22,22 @@ function sizeOf(path: string): number {
   return status?.isFile() ? status.size : 0;
 }
 
-/** A wrong guess costs only time. */
-function recordingFor(args: readonly string[]): Recording {
+/** The texts of the short files that the arguments name. They only guide guesses, and a wrong guess costs only time. */
+function shortTexts(args: readonly string[]): string[] {
   try {
-    const files = args.filter((path) => sizeOf(path) > 0 && sizeOf(path) <= mostBytes);
-    return files.some((path) => /\bpde\b/.test(readFileSync(path, 'utf8'))) ? 'meshes' : 'small';
+    return args
+      .filter((path) => sizeOf(path) > 0 && sizeOf(path) <= mostBytes)
+      .map((path) => readFileSync(path, 'utf8'));
   } catch {
-    return 'small';
+    return [];
   }
 }
 
+const texts = shortTexts(process.argv.slice(3));
+const meshes = texts.some((text) => /\bpde\b/.test(text));
 const bundlePath = join(__dirname, 'command.js');
 const bytecodePath = (recording: Recording): string => join(__dirname, `${recording}.bytecode`);
-const wanted = bytecodePath(recordingFor(process.argv.slice(3)));
+const wanted = bytecodePath(meshes ? 'meshes' : 'small');
 /** New memory is slow to touch, so both files are read into the same. */
 const room = Buffer.allocUnsafeSlow(Math.max(sizeOf(bundlePath), sizeOf(wanted)));
 
@@ -77,5 +80,5 @@ export const usesBytecode: boolean = script.cachedDataRejected === false;
 
 if (require.main === module) {
   launch();
-  tuneEngine(process.argv[2] === 'solve');
+  tuneEngine(process.argv[2] === 'solve' && texts.length > 0 && !meshes);
 }

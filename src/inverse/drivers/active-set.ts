@@ -188,12 +188,16 @@ export function solveActiveSet(problem: ActiveSetProblem, from: Float64Array = p
   return { u, optimal, gaps: solver.gaps, free: indices(u.length).filter((i) => solver.isFree(u, i)) };
 }
 
-/** The plain Newton step, to a tolerance, if there are no absolute values and it neither starts nor ends at a bound. */
+/**
+ * The Newton step, to a tolerance, of the variables that the gradient does not press against a bound. Undefined if that step
+ * crosses a bound, or if there are absolute values. Where it is zero, the point is optimal.
+ */
 export function stepInside(problem: ActiveSetProblem, tolerance: number): ActiveSetResult | undefined {
   const { hessian, at, gradient, absolute, lower, upper } = problem;
-  const free = indices(at.length).filter((i) => lower[i] < upper[i]);
-  const isInside = (u: Float64Array): boolean => free.every((i) => u[i] > lower[i] && u[i] < upper[i]);
-  if (maxAbs(absolute) > 0 || !isInside(at)) return undefined;
+  if (maxAbs(absolute) > 0) return undefined;
+  const free = indices(at.length).filter(
+    (i) => (at[i] > lower[i] || gradient[i] < 0) && (at[i] < upper[i] || gradient[i] > 0),
+  );
   const u = plus(at, -1, hessian.restrict(free)(gradient, tolerance));
-  return isInside(u) ? { u, free, gaps: [], optimal: true } : undefined;
+  return free.every((i) => u[i] >= lower[i] && u[i] <= upper[i]) ? { u, free, gaps: [], optimal: true } : undefined;
 }
