@@ -35,6 +35,20 @@ const gapTolerance = 1e-11;
 /** Where round-off ends all progress, a gap of this size still counts as optimal. */
 const acceptedGap = 1e-7;
 
+/** The gradient of the quadratic part. */
+export function gradientAt({ hessian, at, gradient }: ActiveSetProblem, u: Float64Array): Float64Array {
+  return axpy(hessian.apply(subtract(u, at)), 1, gradient);
+}
+
+function isFree({ absolute, lower, upper }: ActiveSetProblem, u: Float64Array, i: number): boolean {
+  return u[i] > lower[i] && u[i] < upper[i] && (u[i] !== 0 || absolute[i] === 0);
+}
+
+/** The variables that sit neither at a bound nor at the kink. */
+export function freeAt(problem: ActiveSetProblem, u: Float64Array): number[] {
+  return indices(u.length).filter((i) => isFree(problem, u, i));
+}
+
 class ActiveSet {
   readonly gaps: number[] = [];
   private readonly scale: number;
@@ -56,10 +70,6 @@ class ActiveSet {
       (largest, g, i) => (diagonal[i] > 0 ? Math.max(largest, Math.abs(g) / Math.sqrt(diagonal[i])) : largest),
       0,
     );
-  }
-
-  gradientAt(u: Float64Array): Float64Array {
-    return axpy(this.problem.hessian.apply(subtract(u, this.problem.at)), 1, this.problem.gradient);
   }
 
   cost(u: Float64Array, gradient: Float64Array): number {
@@ -84,11 +94,6 @@ class ActiveSet {
     return this.scale === 0 ? 0 : this.size(pull) / this.scale;
   }
 
-  isFree(u: Float64Array, i: number): boolean {
-    const { absolute, lower, upper } = this.problem;
-    return u[i] > lower[i] && u[i] < upper[i] && (u[i] !== 0 || absolute[i] === 0);
-  }
-
   /** The minimiser over the `free` variables, each taken to keep the sign that it has in `signs`. */
   newton(u: Float64Array, gradient: Float64Array, free: readonly number[], signs: Float64Array): Float64Array {
     const pull = tabulate(u.length, (i) => -gradient[i] - this.problem.absolute[i] * Math.sign(signs[i]));
@@ -106,29 +111,29 @@ class ActiveSet {
   /** Full semismooth Newton steps, until the active sets come round again. Returns the best feasible point seen. */
   plain(from: Float64Array): { u: Float64Array; optimal: boolean } {
     let u = from;
-    let gradient = this.gradientAt(u);
+    let gradient = gradientAt(this.problem, u);
     let best = { u, cost: this.cost(u, gradient) };
     const seen: string[] = [];
     while (this.gaps.length < mostPlainSteps) {
       const guess = this.proximal(u, gradient);
-      const free = indices(u.length).filter((i) => this.isFree(guess, i));
+      const free = freeAt(this.problem, guess);
       const key = Array.from(guess, (value, i) =>
-        this.isFree(guess, i) ? Math.sign(value * this.problem.absolute[i]) + 2 : `=${value}`,
+        isFree(this.problem, guess, i) ? Math.sign(value * this.problem.absolute[i]) + 2 : `=${value}`,
       ).join();
       // The same sets twice running mean that only the round-off of the last solve is left, which this one refines.
       const settled = seen.at(-1) === key;
       if (!settled && seen.includes(key)) break;
       seen.push(key);
-      const held = guess.map((value, i) => (this.isFree(guess, i) ? u[i] : value));
-      u = this.newton(held, this.gradientAt(held), free, guess);
-      gradient = this.gradientAt(u);
+      const held = guess.map((value, i) => (isFree(this.problem, guess, i) ? u[i] : value));
+      u = this.newton(held, gradientAt(this.problem, held), free, guess);
+      gradient = gradientAt(this.problem, u);
       this.gaps.push(this.gap(u, gradient));
       const inside = this.confine(u, guess);
       const feasible = inside.every((value, i) => value === u[i]);
       if (feasible && this.gaps[this.gaps.length - 1] <= (settled ? acceptedGap : gapTolerance))
         return { u, optimal: true };
       if (settled) break;
-      const cost = this.cost(inside, this.gradientAt(inside));
+      const cost = this.cost(inside, gradientAt(this.problem, inside));
       if (cost < best.cost) best = { u: inside, cost };
     }
     return { u: best.u, optimal: false };
@@ -143,15 +148,15 @@ class ActiveSet {
     let u = from;
     for (let step = 0, stationary = false, idle = 0; step < 200 + 10 * u.length && idle < 3; step++) {
       checkInterrupt();
-      const gradient = this.gradientAt(u);
+      const gradient = gradientAt(this.problem, u);
       this.gaps.push(this.gap(u, gradient));
       if (this.gaps[this.gaps.length - 1] <= gapTolerance) return { u, optimal: true };
       const signs = u.slice();
-      const free = indices(u.length).filter((i) => this.isFree(u, i));
+      const free = freeAt(this.problem, u);
       if (stationary) {
         const guess = this.proximal(u, gradient);
         const urge = u.map((value, i) =>
-          this.isFree(u, i) ? 0 : Math.abs(guess[i] - value) * Math.sqrt(this.problem.hessian.diagonal[i]),
+          isFree(this.problem, u, i) ? 0 : Math.abs(guess[i] - value) * Math.sqrt(this.problem.hessian.diagonal[i]),
         );
         const keenest = urge.reduce((best, value, i) => (value > urge[best] ? i : best), 0);
         if (urge[keenest] <= gapTolerance * this.scale) break;
@@ -166,14 +171,14 @@ class ActiveSet {
         u.map((value, i) => (shares[i] === share ? cut[i] : value + share * (target[i] - value))),
         signs,
       );
-      const [shortCost, cutCost] = [short, cut].map((point) => this.cost(point, this.gradientAt(point)));
+      const [shortCost, cutCost] = [short, cut].map((point) => this.cost(point, gradientAt(this.problem, point)));
       const before = this.cost(u, gradient);
       idle = share < 1 || Math.min(shortCost, cutCost) < before - 1e-14 * Math.abs(before) ? 0 : idle + 1;
       if (!(Math.min(shortCost, cutCost) <= before + 1e-12 * Math.abs(before))) break;
       u = cutCost < shortCost ? cut : short;
       stationary = share === 1;
     }
-    return { u, optimal: this.gap(u, this.gradientAt(u)) < acceptedGap };
+    return { u, optimal: this.gap(u, gradientAt(this.problem, u)) < acceptedGap };
   }
 }
 
@@ -185,7 +190,7 @@ export function solveActiveSet(problem: ActiveSetProblem, from: Float64Array = p
   const solver = new ActiveSet(problem);
   const first = solver.plain(solver.confine(from, from));
   const { u, optimal } = first.optimal ? first : solver.monotone(first.u);
-  return { u, optimal, gaps: solver.gaps, free: indices(u.length).filter((i) => solver.isFree(u, i)) };
+  return { u, optimal, gaps: solver.gaps, free: freeAt(problem, u) };
 }
 
 /**

@@ -44,10 +44,6 @@ function scatter(length: number, free: readonly number[], values: Float64Array):
   return whole;
 }
 
-function gatherInto(to: Float64Array, first: number, from: Float64Array, picks: readonly number[]): void {
-  for (let k = 0; k < picks.length; k++) to[first + k] = from[picks[k]];
-}
-
 /** Whether any entry lies off the diagonal. */
 function couples({ rows, indices }: SparseMatrix): boolean {
   return indices.length > rows;
@@ -173,7 +169,7 @@ export class Gram {
     const whole = this.matrix?.matrix;
     if (free.length === whole?.rows && free.every((i, k) => i === k)) return whole;
     const part = denseMatrix(free.length, free.length);
-    for (const [k, i] of free.entries()) gatherInto(part.data, k * free.length, this.row(i), free);
+    for (const [k, i] of free.entries()) part.data.set(gather(this.row(i), free), k * free.length);
     return part;
   }
 

@@ -5,9 +5,9 @@
  */
 
 import { checkInterrupt } from '../../core/interrupt.js';
-import { axpy, gather, indices, mapped, maxAbs, subtract } from '../../core/vector.js';
+import { gather, indices, mapped, maxAbs } from '../../core/vector.js';
 import { GrowingCholesky } from '../../linalg/dense/growing-cholesky.js';
-import type { ActiveSetProblem } from './active-set.js';
+import { type ActiveSetProblem, freeAt, gradientAt } from './active-set.js';
 
 /** One more variable may come in at once for so many that are free. */
 const freeForEach = 12;
@@ -101,9 +101,9 @@ export function findSupport(
   rowOf: (i: number) => Float64Array,
   mostFree: number,
 ): Float64Array {
-  const { at, absolute, lower, upper, hessian } = problem;
+  const { at } = problem;
   const n = at.length;
-  const free = indices(n).filter((i) => at[i] > lower[i] && at[i] < upper[i] && (at[i] !== 0 || absolute[i] === 0));
+  const free = freeAt(problem, at);
   if (free.length > mostFree) return at;
   const support = new Support(problem, rowOf);
   const { u, members } = support;
@@ -111,7 +111,7 @@ export function findSupport(
   support.descend(problem.gradient);
   for (let round = 0; round < 10 * n && members.length < mostFree; round++) {
     checkInterrupt();
-    const gradient = axpy(hessian.apply(subtract(u, at)), 1, problem.gradient);
+    const gradient = gradientAt(problem, u);
     // Neighbours in the numbering lie close together and would do the same job, so each newcomer is from a range of its own.
     const count = Math.min(1 + Math.floor(members.length / freeForEach), mostFree - members.length);
     const edge = (k: number): number => Math.round((k * n) / count);

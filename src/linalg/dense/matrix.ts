@@ -154,15 +154,7 @@ function productByStrips(a: Factor, b: Factor): DenseMatrix | undefined {
 /** c ← c − a b, without a matrix for the product. */
 export function subtractProduct(c: DenseMatrix, a: DenseMatrix, b: DenseMatrix): DenseMatrix {
   if (stripedProduct(rowsOf(a), columnsOf(b), (i, products) => axpy(rowOf(c, i), -1, products))) return c;
-  const { data, across, along } = rowsOf(a);
-  const [{ columns }, out, right] = [c, c.data, b.data];
-  for (let i = 0; i < c.rows; i++) {
-    for (let k = 0; k < b.rows; k++) {
-      const factor = data[i * across + k * along];
-      for (let j = 0, to = i * columns, from = k * columns; j < columns; j++) out[to + j] -= factor * right[from + j];
-    }
-  }
-  return c;
+  return addProductPlainly(c, -1, a, b);
 }
 
 export function multiply(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
@@ -171,7 +163,7 @@ export function multiply(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
   if (b.columns === 1) return denseMatrix(a.rows, 1, applyDense(a, b.data));
   const length = a.rows * b.columns;
   const arena = a.data.length * b.columns >= leastKernelProduct && arenaFor(a.data.length + b.data.length + length);
-  if (!arena) return multiplyPlainly(a, b);
+  if (!arena) return addProductPlainly(denseMatrix(a.rows, b.columns), 1, a, b);
   const product = arena.floats(length).fill(0);
   arena.kernels.multiply(product.byteOffset, arena.put(a.data), arena.put(b.data), a.rows, b.columns, a.columns);
   return denseMatrix(a.rows, b.columns, product.slice());
@@ -183,19 +175,20 @@ export function gram(a: DenseMatrix): DenseMatrix {
   return productByStrips(rows, rows) ?? multiply(a, new Transposed(a));
 }
 
-function multiplyPlainly(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
-  const { rows, columns: inner, data: left } = a;
-  const { columns, data: right } = b;
-  const result = new Float64Array(rows * columns);
+/** c ← c + sign · a b. */
+function addProductPlainly(c: DenseMatrix, sign: 1 | -1, a: DenseMatrix, b: DenseMatrix): DenseMatrix {
+  const { data: left, across, along } = rowsOf(a);
+  const { rows: inner, columns, data: right } = b;
+  const { rows, data: result } = c;
   for (let i = 0; i < rows; i++) {
     for (let k = 0; k < inner; k++) {
-      const factor = left[i * inner + k];
+      const factor = sign * left[i * across + k * along];
       if (factor === 0) continue;
       for (let j = 0, to = i * columns, from = k * columns; j < columns; j++)
         result[to + j] += factor * right[from + j];
     }
   }
-  return denseMatrix(rows, columns, result);
+  return c;
 }
 
 /** A x. */
