@@ -136,7 +136,7 @@ export interface Judged {
   readonly intervals?: Intervals;
 }
 
-/** In standard errors: the least pulls that widen an interval. That of the functions is itself a random estimate. */
+/** In standard errors: the least pulls that widen an interval. */
 const leastPulls = { guess: 0.1, functions: 0.3 };
 
 async function errorsOf(
@@ -147,7 +147,7 @@ async function errorsOf(
   const { point, posterior, errors } = spread;
   const bars = new ErrorBars(task, point, posterior);
   const [byGuess, byPriors] = [pullOfGuess(task, point, posterior), pullOfPriors(task, point, posterior)];
-  const byFunctions = pullOfFunctions(task, spread);
+  const byFunctions = pullOfFunctions(task, point, posterior);
   const counted = (pull: number, least: number): number => (Math.abs(pull) > least ? Math.abs(pull) : 0);
   const pulls = mapped(
     errors,

@@ -9,6 +9,7 @@ import { backtrack, StepLimiter } from './line-search.js';
 import type { Outcome } from './outcome.js';
 import { SemismoothSteps } from './semismooth.js';
 import { type Proposal, trustedFalls } from './tikhonov.js';
+import { Undersmoothing } from './undersmoothing.js';
 
 /** A step must bring this share of the fall in the misfit that it promises. */
 const keptPromise = 0.75;
@@ -45,14 +46,16 @@ export async function penalizedGaussNewton(task: Task, first: Point, stage: stri
   const ruled = task.blocks.some((block) => block.weight === undefined);
   // A weight from a rule is itself uncertain by far more than a tenth of a standard error in the solution.
   const tolerance = ruled ? Math.max(task.tolerance, 0.1) : task.tolerance;
-  const limiter = new StepLimiter(task);
+  const [limiter, undersmoothing] = [new StepLimiter(task), new Undersmoothing(task)];
   let point = first;
   const history = [point.misfit / 2];
   if (await heartbeat(0, history[0]))
     return { point, stopReason: 'cancelled', iterations: 0, history, weights: task.blocks.map(() => 0) };
   for (let iteration = 1, before = Infinity; ; iteration++) {
-    const { proposal, trial } = task.heeding(() => trusted(task, point, steps.propose(point)));
-    const { target, weights, settled, inexact, weightCurve, factored } = proposal;
+    const { proposal, trial } = task.heeding(() =>
+      trusted(task, point, undersmoothing.correct(point, steps.propose(point), steps.blocks)),
+    );
+    const { target, weights, settled, inexact, weightCurve, factored, tilt } = proposal;
     const { blocks } = steps;
     let stopReason: StopReason | undefined;
     let current = true;
@@ -72,7 +75,8 @@ export async function penalizedGaussNewton(task: Task, first: Point, stage: stri
       if (settled && (task.negligible(point, reach, tolerance) || stuck)) {
         stopReason = inexact ? 'no-progress' : 'converged';
       } else {
-        const cost = (one: Point): number => task.objective(one, weights, blocks);
+        const cost = (one: Point): number =>
+          task.objective(one, weights, blocks) + (tilt ? dot(tilt, subtract(one.x, point.x)) : 0);
         const next =
           trial && cost(trial) < cost(point) ? trial : backtrack(task, point, limiter.shorten(point.x, target), cost);
         steps.learn(next ? norm(subtract(next.x, point.x)) / norm(step) : 0);

@@ -30,6 +30,8 @@ export interface Proposal {
   /** The misfit that the linearisation predicts, where that is known. */
   readonly misfit?: number;
   readonly weightCurve?: WeightCurve;
+  /** If present, the target minimises the linearised objective plus tilt · x. */
+  readonly tilt?: Float64Array;
   /** The same for a step that aims to lower the misfit by only this factor. Undefined if this one aims no lower. */
   modest?(fall: number): Proposal | undefined;
   /** The factorisation behind it, at the multiple of its strengths that gives `weights`. */
@@ -156,7 +158,7 @@ export class TikhonovSteps {
     const free = blocks.map((block) => block.weight === undefined);
     const mixed = free.includes(false);
     const proposal = (multiple: number, settled: boolean): Proposal => {
-      const spectrum = linearized.spectrum(() => multiple);
+      const spectrum = linearized.solvedFor(multiple);
       return {
         target: linearized.solve(multiple),
         weights: blocks.map(({ weight }, j) =>

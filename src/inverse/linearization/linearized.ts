@@ -107,10 +107,11 @@ export class Linearized {
     return this.knownRotated;
   }
 
-  /** Functions are measured from their start. Numbers are measured from here, so that one without effect stays put. */
+  /** Functions and fixed numbers are measured from their start. Other numbers are measured from here, so that one without effect stays put. */
   private get origin(): Float64Array {
-    const origin = this.task.start.slice();
-    for (const i of this.task.numbers) origin[i] = this.point.x[i];
+    const { start, numbers, min, max } = this.task;
+    const origin = start.slice();
+    for (const i of numbers) if (min[i] < max[i]) origin[i] = this.point.x[i];
     return origin;
   }
 
@@ -127,6 +128,11 @@ export class Linearized {
   /** The same with the singular vectors that matter at that μ, as far as `mostSteps` of a Krylov space find them. */
   spectrumWithVectors(wanted: Choice, mostSteps?: number): Spectrum {
     return this.form.dense ? this.wholeSpectrum(wanted) : this.projection.spectrum(wanted, true, mostSteps);
+  }
+
+  /** The same for the solution and its misfit at a μ that is known. It may not serve to count effective parameters. */
+  solvedFor(multiple: number): Spectrum {
+    return this.form.dense ? this.wholeSpectrum(() => multiple) : this.projection.solvedFor(multiple);
   }
 
   private wholeSpectrum(wanted: Choice): Spectrum {
@@ -162,11 +168,6 @@ export class Linearized {
 
   /** The minimiser for the multiple μ. */
   solve(multiple: number): Float64Array {
-    return this.parameters(
-      dampedSolution(
-        this.spectrum(() => multiple),
-        multiple,
-      ),
-    );
+    return this.parameters(dampedSolution(this.solvedFor(multiple), multiple));
   }
 }

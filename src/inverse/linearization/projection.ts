@@ -79,29 +79,43 @@ export class Projection {
    * holds the singular vectors that matter at that μ, as error bars need it.
    */
   spectrum(wanted: Choice, vectors: boolean, mostSteps: number = this.mostSteps): Spectrum {
-    const { krylov, operator } = this;
-    for (
-      let goal = Math.max(steps.first, krylov.right.length);
-      ;
-      goal = Math.min(mostSteps, Math.ceil(steps.growth * goal))
-    ) {
-      while (krylov.right.length < goal && krylov.extend());
-      const plain =
-        this.known?.values.length === krylov.right.length ? this.known : krylovSpectrum(krylov, operator.columns);
-      this.known = plain;
+    const { krylov } = this;
+    for (let plain = this.grown(); ; plain = this.grown(mostSteps)) {
       if (krylov.exhausted) return plain;
       const enough = this.density ? undefined : this.byValuesAlone(plain, wanted);
       if (enough) {
         this.known = enough;
         return enough;
       }
-      if (!this.density && goal < Math.min(steps.density, mostSteps)) continue;
+      if (!this.density && krylov.right.length < Math.min(steps.density, mostSteps)) continue;
       const { spectrum, choice } = this.withDensity(plain, wanted);
       const reached =
         choice > reachOf(plain) ||
         ((!vectors || vectorReach * choice > reachOf(plain)) && this.isSolved(plain, choice));
-      if (reached || goal >= mostSteps) return spectrum;
+      if (reached || krylov.right.length >= mostSteps) return spectrum;
     }
+  }
+
+  /** The spectrum, with enough steps to solve the problem for a damping that is known. Its density may be far from complete. */
+  solvedFor(damping: number): Spectrum {
+    const { krylov, mostSteps } = this;
+    for (let plain = this.grown(); ; plain = this.grown(mostSteps)) {
+      const ended = krylov.exhausted || krylov.right.length >= mostSteps;
+      const deep = krylov.right.length >= steps.density;
+      if (ended || damping > reachOf(plain) || (deep && this.isSolved(plain, damping))) return plain;
+    }
+  }
+
+  /** The spectrum of the space as it is, or after it has grown once more, to no more than `mostSteps`. */
+  private grown(mostSteps: number = 0): Spectrum {
+    const { krylov, operator } = this;
+    const goal = Math.max(
+      mostSteps ? 0 : steps.first,
+      Math.min(mostSteps, Math.ceil(steps.growth * krylov.right.length)),
+    );
+    while (krylov.right.length < goal && krylov.extend());
+    if (this.known?.values.length !== krylov.right.length) this.known = krylovSpectrum(krylov, operator.columns);
+    return this.known;
   }
 
   private get mostSteps(): number {

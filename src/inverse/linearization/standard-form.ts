@@ -16,7 +16,7 @@ import {
 } from '../../linalg/dense/matrix.js';
 import { asColumn, type Svd, svd } from '../../linalg/dense/svd.js';
 import { isTall } from '../../linalg/dense/tall.js';
-import { partOf, type Quadratic } from '../priors/prior.js';
+import { numbersOf, partOf, type Quadratic } from '../priors/prior.js';
 import type { Jacobian } from '../problem/jacobian.js';
 import { rankTolerance, scaledColumns } from './local-model.js';
 
@@ -57,6 +57,8 @@ export class StandardForm {
   readonly freeLogSizes: number[];
   /** Shapes that neither the data nor the penalty see, each with its column of N. No change has any part of them. */
   readonly unseen: { column: number; regularizer: Regularizer; shape: Float64Array }[] = [];
+  /** The plain numbers, with those that are fixed. */
+  private readonly unpenalized: readonly number[];
   private readonly free: Svd;
   /** The first `rank` rows of Qᵀ A G. */
   private readonly coupling: DenseMatrix;
@@ -69,6 +71,7 @@ export class StandardForm {
     readonly dense: boolean,
   ) {
     const { rows: m, columns: n } = jacobian;
+    this.unpenalized = numbersOf(regularizers, n);
     const basis = numbers.map((i) => unitVector(n, i));
     for (const regularizer of regularizers) {
       for (const shape of regularizer.quadratic.nullSpace) {
@@ -77,10 +80,10 @@ export class StandardForm {
       }
     }
     // Where nothing is penalised only the error bars ask, and the triangle of a tall matrix tells them as much.
-    const unpenalized = dense && basis.length === n && regularizers.length === 0;
-    const matrix = unpenalized && isTall(jacobian) ? jacobian.reduced().matrix : dense ? jacobian.toDense() : undefined;
+    const plain = dense && basis.length === n && regularizers.length === 0;
+    const matrix = plain && isTall(jacobian) ? jacobian.reduced().matrix : dense ? jacobian.toDense() : undefined;
     const imageOf = (direction: Float64Array): Float64Array => jacobian.apply(direction);
-    const images = matrix && unpenalized ? matrix : transpose(fromRows(basis.map(imageOf), m));
+    const images = matrix && plain ? matrix : transpose(fromRows(basis.map(imageOf), m));
     const norms = columnNorms(images);
     const shapes = regularizers.flatMap((regularizer) =>
       regularizer.quadratic.nullSpace.map((shape) => ({ regularizer, shape })),
@@ -148,7 +151,7 @@ export class StandardForm {
 
   /** y ← G y or Gᵀ y, in place, for each column. */
   private root(y: DenseMatrix, transposed: boolean): DenseMatrix {
-    for (const i of this.numbers) rowOf(y, i).fill(0);
+    for (const i of this.unpenalized) rowOf(y, i).fill(0);
     if (transposed) this.removeUnseen(y, true);
     for (const regularizer of this.regularizers) {
       const part = partOf(regularizer, y.data, y.columns);

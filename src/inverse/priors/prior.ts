@@ -145,6 +145,11 @@ export function withLength(block: Omit<Block, 'quadratic'>, length: number): Blo
   return { ...block, length, quadratic: new Quadratic(root, [], inverse) };
 }
 
+/** The blocks as penalties that leave nothing to be chosen. */
+export function withWeights(blocks: readonly Block[], weights: readonly number[]): Penalty[] {
+  return blocks.map((block, j) => ({ ...block, weight: weights[j], matern: block.matern && { length: block.length } }));
+}
+
 export const priorOrders: Record<PriorName, number> = {
   small: 0,
   smooth: 1,
@@ -220,7 +225,7 @@ export function partOf(
 }
 
 /** The indices of the parameters that belong to no block. */
-export function numbersOf(blocks: readonly Block[], parameters: number): number[] {
+export function numbersOf(blocks: readonly Pick<Block, 'offset' | 'size'>[], parameters: number): number[] {
   return indices(parameters).filter((i) => !blocks.some(({ offset, size }) => i >= offset && i < offset + size));
 }
 

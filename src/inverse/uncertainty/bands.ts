@@ -11,6 +11,7 @@ import { factorSparse } from '../../linalg/sparse/multifrontal.js';
 import { type Block, isQuadratic, partOf, priorOrders, quadraticOf, widthOf } from '../priors/prior.js';
 import type { Task } from '../problem/task.js';
 import type { Warning } from '../types.js';
+import { freeGradient } from './pulls.js';
 import type { Spread } from './uncertainty.js';
 
 const slack = 0.1;
@@ -52,12 +53,10 @@ function blurOf({ grid }: Block, freedom: number): (values: Float64Array) => Flo
 
 /** How far the estimates would move if the weights were this share of what they are. Values at a bound stay. */
 function shiftOf(task: Task, { point, posterior }: Spread, share: number): Float64Array {
-  const { x, jacobian, residual } = point;
-  if (share === 1) return new Float64Array(x.length);
-  const gradient = jacobian.applyTranspose(residual);
-  const free = new Float64Array(x.length);
-  for (const i of task.movable(x, gradient)) free[i] = gradient[i];
-  return mapped(posterior.covarianceTimes(free, share), (change) => Math.abs((1 - share) * change));
+  if (share === 1) return new Float64Array(point.x.length);
+  return mapped(posterior.covarianceTimes(freeGradient(task, point), share), (change) =>
+    Math.abs((1 - share) * change),
+  );
 }
 
 /** The half-widths for all parameters, from those that take the priors at their word. Those of numbers stay. */

@@ -18,6 +18,7 @@ import { asColumn } from '../../linalg/dense/svd.js';
 import { diagonalMatrix, scaleRows, stack } from '../../linalg/sparse/matrix.js';
 import { columnLengths } from '../drivers/hessian.js';
 import type { Outcome } from '../drivers/outcome.js';
+import { covarianceTimes } from '../linearization/covariance.js';
 import { balancedStrengths, Linearized, regularizersOf } from '../linearization/linearized.js';
 import { pathPoint, type Spectrum, spectralPath } from '../linearization/spectrum.js';
 import type { Regularizer, StandardForm } from '../linearization/standard-form.js';
@@ -132,18 +133,7 @@ export class Posterior {
 
   /** Σ g, where Σ is the covariance with the priors' weights multiplied by `slack`. */
   covarianceTimes(g: Float64Array, slack: number = 1): Float64Array {
-    const { form, spectrum } = this;
-    const result = applyDenseTranspose(form.freeDirections, applyDense(form.freeDirections, g));
-    if (form.regularizers.length === 0) return result;
-    const multiple = slack * this.multiple;
-    const y = form.contract(g);
-    const along = applyDenseTranspose(spectrum.vectors(), y);
-    const unexplored = subtract(y, applyDense(spectrum.vectors(), along));
-    const explored = applyDense(
-      spectrum.vectors(),
-      along.map((part, i) => part / (spectrum.values[i] ** 2 + multiple)),
-    );
-    return axpy(result, 1, form.expand(asColumn(axpy(explored, 1 / multiple, unexplored))).data);
+    return covarianceTimes(this.form, this.spectrum, slack * this.multiple, g);
   }
 
   /** Whether a linear measure changes along some direction that neither the data nor a prior hold. */

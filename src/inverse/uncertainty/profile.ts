@@ -6,6 +6,7 @@ import { withResidual } from '../drivers/augment.js';
 import { chooseDriver, runDriver } from '../drivers/drivers.js';
 import { descend } from '../drivers/gauss-newton.js';
 import type { Outcome } from '../drivers/outcome.js';
+import { withWeights } from '../priors/prior.js';
 import type { Point, Task } from '../problem/task.js';
 import type { ErrorBars } from './error-bars.js';
 
@@ -67,11 +68,7 @@ export class Profiles {
     if (task.solveCount + iterations.usual * (task.numbers.length + 1) > this.limit) throw new OutOfRuns();
     const { index } = measure;
     const weight = (stiffness * Math.sqrt(bars.variance)) / error;
-    const penalties = (outcome.blocks ?? task.blocks).map((block, j) => ({
-      ...block,
-      weight: bars.posterior.weights[j],
-      matern: block.matern && { length: block.length },
-    }));
+    const penalties = withWeights(outcome.blocks ?? task.blocks, bars.posterior.weights);
     const spring = (x: Float64Array): ReturnType<Measure['at']> => {
       const { value: own, gradient } = measure.at(x);
       return { value: weight * (own - value), gradient: gradient.map((slope) => weight * slope) };

@@ -1,22 +1,25 @@
 /** How far a guess, or the priors, have moved the estimates from where the data alone would put them. */
 
-import { unlessModelFails } from '../../core/errors.js';
-import { createRandom } from '../../core/random.js';
-import { axpy, gather, mapped, plus, scaled, subtract, unitVector } from '../../core/vector.js';
+import { axpy, rescale, scaled, unitVector } from '../../core/vector.js';
 import { matrixOf } from '../../linalg/dense/matrix.js';
 import { solveLeastSquares } from '../../linalg/dense/svd.js';
+import { undersmoothed } from '../drivers/undersmoothing.js';
+import { partOf } from '../priors/prior.js';
 import type { Point, Task } from '../problem/task.js';
 import type { Posterior } from './posterior.js';
-import type { Spread } from './uncertainty.js';
+
+/** The gradient of half the misfit, but for the parameters that it holds at a bound. */
+export function freeGradient(task: Task, { x, jacobian, residual }: Point): Float64Array {
+  const gradient = jacobian.applyTranspose(residual);
+  const free = new Float64Array(x.length);
+  for (const i of task.movable(x, gradient)) free[i] = gradient[i];
+  return free;
+}
 
 /** One Gauss-Newton step without the guess. Neither it nor its pull is in the task's own residuals. */
 export function pullOfGuess(task: Task, point: Point, posterior: Posterior): Float64Array {
-  const pull = new Float64Array(point.x.length);
-  if (!task.options.guess || task.blocks.length > 0) return pull;
-  const gradient = point.jacobian.applyTranspose(point.residual);
-  const free = new Float64Array(pull.length);
-  for (const i of task.movable(point.x, gradient)) free[i] = gradient[i];
-  return posterior.covarianceTimes(free);
+  if (!task.options.guess || task.blocks.length > 0) return new Float64Array(point.x.length);
+  return posterior.covarianceTimes(freeGradient(task, point));
 }
 
 /** One Gauss-Newton step without the priors, by Woodbury's identity. Infinite for a number that only its prior holds. */
@@ -46,43 +49,18 @@ export function pullOfPriors(task: Task, { x }: Point, posterior: Posterior): Fl
   return pull;
 }
 
-/** Random probes of the trace below, and the length of the difference along each, in standard errors. */
-const probing = { count: 2, step: 0.02 };
-
 /**
- * A fit favours the numbers with which its functions can be smoothest. It leaves out that other numbers may allow more functions.
- * Summing over the functions adds ½ log det H to the cost, where H is their part of the Hessian, and this is the Gauss-Newton
- * step for that term (the Laplace approximation). Its gradient is the mean, over random signs z, of the derivative of Jᵀz along H⁻¹Jᵀz.
+ * How far the numbers would still move under lower weights of the functions, by one Gauss-Newton step. Little is left of it
+ * where the driver has moved them already.
  */
-export function pullOfFunctions(task: Task, { point, posterior, variance, columns }: Spread): Float64Array {
-  const { x, jacobian } = point;
-  const { numbers, likelihood } = task;
-  const pull = new Float64Array(x.length);
-  const affected = numbers.filter((i) => !likelihood?.noiseParameters.has(i));
-  if (task.blocks.length === 0 || affected.length === 0 || task.model.linear || !(variance > 0 && variance < Infinity))
-    return pull;
-  const sizes = columns.map((column, j) => Math.sqrt(column[j]) || 1);
-  const correlations = matrixOf(numbers.length, numbers.length, (j, k) => columns[j][k] / sizes[j] / sizes[k]);
-  const withNumbersHeld = (g: Float64Array): Float64Array => {
-    const moves = gather(posterior.covarianceTimes(g), numbers);
-    const forces = solveLeastSquares(
-      correlations,
-      mapped(moves, (move, j) => move / sizes[j]),
-    );
-    const balanced = g.slice();
-    for (const [j, i] of numbers.entries()) balanced[i] -= forces[j] / sizes[j];
-    return posterior.covarianceTimes(balanced);
-  };
-  const [random, step] = [createRandom('pull of functions'), probing.step * Math.sqrt(variance)];
-  const gradient = new Float64Array(x.length);
-  for (let k = 0; k < probing.count; k++) {
-    const signs = random.signs(jacobian.rows);
-    const here = jacobian.applyTranspose(signs);
-    const near = task.tryAt(plus(x, step, withNumbersHeld(here)));
-    const there = near && unlessModelFails(() => task.informative(near).jacobian.applyTranspose(signs));
-    if (there) axpy(gradient, variance / step / probing.count, subtract(there, here));
-  }
-  const moves = posterior.covarianceTimes(gradient);
+export function pullOfFunctions(task: Task, point: Point, posterior: Posterior): Float64Array {
+  const pull = new Float64Array(point.x.length);
+  const affected = task.numbers.filter((i) => !task.likelihood?.noiseParameters.has(i));
+  if (task.blocks.length === 0 || affected.length === 0 || task.model.linear) return pull;
+  const gradient = freeGradient(task, point);
+  // The penalties balance the gradient in the functions, and their share of it stays.
+  for (const block of task.blocks) rescale(partOf(block, gradient), 1 - undersmoothed);
+  const moves = posterior.covarianceTimes(gradient, undersmoothed);
   for (const i of affected) pull[i] = moves[i];
   return pull;
 }

@@ -5,60 +5,89 @@ import { indices, sum } from '../../../src/core/vector.js';
 import { denseOperator, fromRows } from '../../../src/linalg/dense/matrix.js';
 import { codes, range } from '../../support.js';
 
-const [size, sigma, weight] = [120, 0.05, 60];
-const grid = lineGrid(range(0, 1, size));
+const [size, sigma, k] = [40, 0.3, 0.5];
+const places = range(0, 1, size);
+const grid = lineGrid(places);
 
-/** Each value is read twice: as it is, and times exp(−k). */
-function twice(unit) {
-  const rowsAt = (k) =>
-    indices(2 * size).map((i) => indices(size).map((j) => (i % size === j ? Math.exp(-k * (i >= size)) : 0)));
+/** Each value is read twice: as it is, and times exp(−k). The function is smoothest if k is small. */
+function twice(unit = 1) {
   const predict = (p) =>
     Float64Array.from(indices(2 * size), (i) => unit * p[i % size] * Math.exp(-p[size] * (i >= size)));
   const linearize = (p) => {
     const prediction = predict(p);
-    const rows = rowsAt(p[size]).map((row, i) => [...row.map((entry) => unit * entry), i >= size ? -prediction[i] : 0]);
+    const rows = indices(2 * size).map((i) => [
+      ...indices(size).map((j) => (i % size === j ? unit * Math.exp(-p[size] * (i >= size)) : 0)),
+      i >= size ? -prediction[i] : 0,
+    ]);
     return { prediction, jacobian: denseOperator(fromRows(rows)) };
   };
   return { predict, linearize };
 }
 
-/** The minimum in k of the cost with the values at their best, and with them integrated out. Both are in closed form. */
-function minima(data) {
-  const costs = (k) => {
-    const share = Math.exp(-k);
-    const parts = indices(size).map((j) => {
-      const curvature = (1 + share ** 2) / sigma ** 2 + 2 * weight * grid.weights[j];
-      return [-(((data[j] + share * data[size + j]) / sigma ** 2) ** 2) / curvature / 2, Math.log(curvature) / 2];
-    });
-    return [sum(parts.map(([best]) => best)), sum(parts.flat())];
-  };
-  const ks = range(0.1, 0.9, 4001);
-  const all = Array.from(ks, costs);
-  return [0, 1].map((kind) => ks[all.reduce((best, one, i) => (one[kind] < all[best][kind] ? i : best), 0)]);
+const clean = twice().predict([...Array.from(places, (x) => Math.sin(18 * x)), k]);
+
+function fitted(seed, { unit = 1, penalty = {}, ...rest } = {}, options = {}) {
+  const random = createRandom('pull', seed);
+  const data = clean.map((value) => unit * (value + sigma * random.normal()));
+  const start = [...indices(size).map(() => 0), 0.3];
+  const penalties = [{ grid, ...penalty }];
+  return fit({ model: twice(unit), data, sigma: unit * sigma, start, penalties, ...rest }, options);
 }
 
-test.each([1, 1e-9])(
-  'an interval beside a function reaches on by the shift that integrating it out makes (unit %d)',
-  async (unit) => {
-    const random = createRandom('pull');
-    const truth = Float64Array.of(...random.normals(size).map((value) => 0.25 * value), 0.5);
-    const data = twice(1)
-      .predict(truth)
-      .map((value) => value + sigma * random.normal());
-    const result = await fit({
-      model: twice(unit),
-      data: data.map((value) => unit * value),
-      sigma: unit * sigma,
-      start: [...indices(size).map(() => 0), 0.3],
-      penalties: [{ grid, prior: 'small', weight }],
-    });
-    const [joint, marginal] = minima(data);
-    const { upper, standardErrors, intervalMethods } = result.uncertainty;
-    const margin = upper[size] - result.parameters[size] - 1.96 * standardErrors[size];
-    expect(result.parameters[size]).toBeCloseTo(joint, 3);
-    expect(margin / Math.abs(marginal - joint)).toBeGreaterThan(0.8);
-    expect(margin / Math.abs(marginal - joint)).toBeLessThan(1.25);
-    expect(intervalMethods[size]).toBe("linear, allowing for the prior's pull");
-    expect(codes(result)).toContain('prior-dominates');
-  },
-);
+async function scores(draws, settings) {
+  const results = [];
+  for (const seed of indices(draws)) results.push(await fitted(seed, settings));
+  const mean = (of) => sum(results.map((result) => Number(of(result)))) / draws;
+  return {
+    bias: mean(({ parameters, uncertainty }) => (parameters[size] - k) / uncertainty.standardErrors[size]),
+    coverage: mean(({ uncertainty: { lower, upper } }) => lower[size] < k && k < upper[size]),
+    warned: mean((result) => codes(result).includes('prior-dominates')),
+    converged: mean(({ converged }) => converged),
+  };
+}
+
+test.each([
+  ['the default prior', {}],
+  ['bounds on the function', { min: [...indices(size).map(() => -0.9), -Infinity] }],
+  ['no sigma', { sigma: undefined }],
+])('a number beside a function is free of the pull of its prior, with %s', async (_, settings) => {
+  const { bias, coverage, converged } = await scores(40, settings);
+  expect(converged).toBe(1);
+  expect(Math.abs(bias)).toBeLessThan(0.6);
+  expect(coverage).toBeGreaterThan(0.85);
+});
+
+test('under a given weight the number is that of the joint minimum, and its interval allows for the pull', async () => {
+  const { bias, coverage, warned } = await scores(40, { penalty: { weight: 0.15 } });
+  expect(bias).toBeLessThan(-1.5);
+  expect(coverage).toBeGreaterThan(0.85);
+  expect(warned).toBeGreaterThan(0.9);
+});
+
+test('the function is the best one for the number that is reported, in any units', async () => {
+  const { parameters, weights } = await fitted(1);
+  const fixed = (bound) => [...indices(size).map(() => bound), parameters[size]];
+  const held = await fitted(1, {
+    start: fixed(0),
+    min: fixed(-Infinity),
+    max: fixed(Infinity),
+    penalty: { weight: weights[0] },
+  });
+  const others = [held, await fitted(1, { unit: 1e-9 }), await fitted(1, {}, { uncertainty: false })];
+  for (const other of others)
+    for (const [i, value] of parameters.entries()) expect(Math.abs(other.parameters[i] - value)).toBeLessThan(0.02);
+});
+
+test('a fixed number beside a function adds nothing to the effective parameters', async () => {
+  const fixed = (bound) => [...indices(size).map(() => bound), k];
+  const weight = 3000;
+  const { uncertainty } = await fitted(1, {
+    start: fixed(0),
+    min: fixed(-Infinity),
+    max: fixed(Infinity),
+    penalty: { prior: 'small', weight },
+  });
+  const seen = (1 + Math.exp(-2 * k)) / sigma ** 2;
+  expect(uncertainty.effectiveParameters).toBeCloseTo(sum(grid.weights.map((w) => seen / (seen + 2 * weight * w))), 8);
+  expect(uncertainty.standardErrors[size]).toBe(0);
+});

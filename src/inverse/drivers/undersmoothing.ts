@@ -1,0 +1,125 @@
+/**
+ * Keeps the priors of functions from biasing the numbers beside them. A joint minimum favours the numbers with which the functions
+ * can be smoothest: an initial state is smoothest if it has not diffused at all. The numbers are therefore those of the linearised
+ * problem under a small share of the weights, which costs them almost no precision, and the functions are fitted to go with them.
+ */
+
+import type { DenseMatrix } from '../../core/model.js';
+import { gather, mapped, norm, plus, subtract, unitVector } from '../../core/vector.js';
+import { symmetricEigen } from '../../linalg/dense/eigen.js';
+import {
+  applyDense,
+  applyDenseTranspose,
+  fromRows,
+  identity,
+  matrixOf,
+  multiply,
+  transpose,
+} from '../../linalg/dense/matrix.js';
+import { covarianceTimes } from '../linearization/covariance.js';
+import { dampedSolution, pathPoint } from '../linearization/spectrum.js';
+import { type Block, isQuadratic, withWeights } from '../priors/prior.js';
+import type { Point, Task } from '../problem/task.js';
+import type { Outcome } from './outcome.js';
+import { SemismoothSteps } from './semismooth.js';
+import type { Proposal } from './tikhonov.js';
+
+/** The share of the weights under which the numbers are found. */
+export const undersmoothed = 0.1;
+/** A shift by fewer standard errors than this is not worth a second factorisation, and is left to the interval. */
+const leastShift = 1;
+/** Noise alone gives a shift whose square is this many times its variance in one case of twenty. */
+const chance = 3.84;
+/** The numbers are moved once the linearisation promises to leave this share of the misfit. */
+const nearMisfit = 0.1;
+
+function eigenOf(matrix: DenseMatrix): { values: Float64Array; vectors: DenseMatrix } {
+  const { values, vectors } = symmetricEigen(matrix);
+  return { values, vectors: vectors.apply(identity(matrix.rows)) };
+}
+
+/**
+ * The part of a shift that noise does not explain, and its length in standard errors. The covariance of the estimates is `tight`
+ * before the shift and `loose` after it, so that of the shift is their difference (Hausman's test). Where only the prior
+ * holds a number, the shift is all noise, and nothing is left of it.
+ */
+function beyondNoise(
+  shift: Float64Array,
+  tight: DenseMatrix,
+  loose: DenseMatrix,
+): { step: Float64Array; length: number } {
+  const p = shift.length;
+  const errors = mapped(shift, (_, i) => Math.sqrt(tight.data[i * (p + 1)]));
+  const { values, vectors } = eigenOf(matrixOf(p, p, (i, j) => tight.data[i * p + j] / errors[i] / errors[j] || 0));
+  const root = (power: number): DenseMatrix =>
+    matrixOf(p, p, (i, j) =>
+      values[j] > 1e-13 * values[0] && errors[i] > 0
+        ? vectors.data[i * p + j] * (errors[i] * Math.sqrt(values[j])) ** power
+        : 0,
+    );
+  const whiten = root(-1);
+  const growth = eigenOf(multiply(transpose(whiten), multiply(loose, whiten)));
+  const parts = mapped(applyDenseTranspose(growth.vectors, applyDenseTranspose(whiten, shift)), (part, j) =>
+    part === 0 ? 0 : part * Math.max(0, 1 - ((chance * Math.max(0, growth.values[j] - 1)) / part ** 2) ** 2),
+  );
+  return { step: applyDense(root(1), applyDense(growth.vectors, parts)), length: norm(parts) };
+}
+
+export class Undersmoothing {
+  /** None unless a rule chooses the weights. A given weight and a profile both refer to the objective as it stands. */
+  private readonly numbers: number[];
+  /** Once the numbers have been moved they always are, so that the iteration has one point to go to. */
+  private engaged = false;
+
+  constructor(private readonly task: Task) {
+    const { blocks, model, options, likelihood, min, max } = task;
+    const applies =
+      !model.linear &&
+      !options.profile &&
+      blocks.every(isQuadratic) &&
+      blocks.some(({ weight }) => weight === undefined);
+    this.numbers = applies ? task.numbers.filter((i) => min[i] < max[i] && !likelihood?.noiseParameters.has(i)) : [];
+  }
+
+  private shiftAt(
+    point: Point,
+    { linearized, multiple }: Required<Outcome>['factored'],
+  ): ReturnType<typeof beyondNoise> {
+    const { task, numbers } = this;
+    const { form } = linearized;
+    const spectrum = linearized.solvedFor(multiple);
+    const { misfit, freedom } = pathPoint(spectrum, multiple, form.rank);
+    const variance = task.knownNoise ? 1 : misfit / Math.max(1, task.data.length - freedom);
+    const [tight, loose] = [multiple, undersmoothed * multiple].map((damping) => ({
+      values: gather(linearized.parameters(dampedSolution(spectrum, damping)), numbers),
+      covariance: fromRows(
+        numbers.map((i) =>
+          gather(covarianceTimes(form, spectrum, damping, unitVector(point.x.length, i)), numbers).map(
+            (entry) => variance * entry,
+          ),
+        ),
+      ),
+    }));
+    return beyondNoise(subtract(loose.values, tight.values), tight.covariance, loose.covariance);
+  }
+
+  /** The proposal with its numbers moved, or as it is if they have no need to. */
+  correct(point: Point, proposal: Proposal, blocks: readonly Block[]): Proposal {
+    const { task, numbers } = this;
+    const { factored, misfit = 0, weights } = proposal;
+    const noisy = Math.sqrt(misfit) > 1e3 * task.roundOff;
+    if (numbers.length === 0 || !factored || !noisy || misfit < nearMisfit * point.misfit) return proposal;
+    const { step, length } = this.shiftAt(point, factored);
+    this.engaged ||= length > leastShift;
+    if (!this.engaged || !(length > 0)) return proposal;
+    const moved = proposal.target.slice();
+    for (const [j, i] of numbers.entries()) moved[i] += step[j];
+    const held = task.fixing(numbers, task.clamp(moved), withWeights(blocks, weights));
+    const { target, inexact } = new SemismoothSteps(held).propose(point);
+    const { jacobian, residual, x } = point;
+    const gradient = jacobian.applyTranspose(plus(residual, 1, jacobian.apply(subtract(target, x))));
+    const tilt = new Float64Array(x.length);
+    for (const i of numbers) tilt[i] = -gradient[i];
+    return { ...proposal, target: task.clamp(target), inexact, tilt };
+  }
+}
