@@ -8,7 +8,7 @@ import { coarsest } from '../discrete/grids.js';
 import type { Problem } from '../file/problem.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { Refinement } from '../resolution/refinement.js';
-import { atStart } from './fitting.js';
+import { atStart } from './first-grids.js';
 
 export interface Check {
   readonly dotTest: DotTest;

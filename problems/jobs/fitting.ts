@@ -21,47 +21,17 @@ import {
   precisionOf,
   resolutionWarnings,
 } from '../resolution/resolution-check.js';
-import { errorWeights, settle } from '../resolution/settle.js';
+import { errorWeights } from '../resolution/settle.js';
 import { blamingInstability, stabilityWarnings } from '../resolution/stability.js';
 import type { Data } from '../resolution/synthetic.js';
+import { atStart, firstRefinement } from './first-grids.js';
 import { lengthsOf, type WarmStart, warmStart } from './warm-start.js';
 
-/** The first fit runs on grids that get the prediction at the start right to this share, and that can be run this often. */
-const rough = { accuracy: 0.03, solves: 100 };
 /** A fit from a good start takes about this many iterations, and its error bars and checks this many more runs. */
 const refit = { iterations: 2, checks: 4 };
 
 /** Automatic cells that miss their goal by less than this factor are good enough to settle the length of a prior. */
 const soundExcess = 4;
-
-/** Runs `work`, and says of a model that fails that it did so at the start. */
-export function atStart<T>(work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof ModelError)
-      error.message = `At the start values, ${error.message}${error.message.includes('. ') ? '' : '. Check the equation, or start from other values'}`;
-    throw error;
-  }
-}
-
-/** The grids of the first fit. The steps of an ODE under error control are good enough as they come, unless they stay `fixed`. */
-function firstRefinement(discrete: DiscreteProblem, fixed: boolean = false): Refinement {
-  const { description } = discrete;
-  const { start } = discrete.parameters(0);
-  const refinement = atStart(() => new Refinement(discrete, coarsest, start));
-  const controlled = description.axes.length === 0 && !description.time.scheme;
-  if (!controlled && axesOf(description).some(({ automatic }) => automatic))
-    atStart(() => settle(refinement, start, rough.accuracy, rough.solves));
-  else if (controlled && description.time.steps === undefined && (fixed || refinement.grids.model.linear))
-    atStart(() => refinement.predict(start));
-  return refinement;
-}
-
-/** Fixed grids on which the model is roughly right at its start. */
-export function firstGrids(discrete: DiscreteProblem): Discretization {
-  return firstRefinement(discrete, true).grids;
-}
 
 /** One fit, on one set of grids. */
 interface Round {

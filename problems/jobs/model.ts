@@ -7,7 +7,7 @@ import { denseMatrix, toDense } from '../../src/linalg/dense/matrix.js';
 import { describe } from '../description/describe.js';
 import type { Problem } from '../file/problem.js';
 import { DiscreteProblem } from '../resolution/discrete-problem.js';
-import { firstGrids } from './fitting.js';
+import { firstModel } from './first-grids.js';
 import { defined } from './summarize.js';
 
 /** Where one unknown lies among the parameters. */
@@ -50,7 +50,7 @@ export async function buildModel(problem: Problem): Promise<DescribedModel> {
     return [label, { offset, size, points }] as const;
   });
   return {
-    model: withPlainMatrices(firstGrids(discrete).model),
+    model: withPlainMatrices(firstModel(discrete)),
     start,
     min,
     max,

@@ -13,7 +13,7 @@ import { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { blamingInstability, stabilityWarnings } from '../resolution/stability.js';
 import { dataSource, isSimulated, Truth } from '../resolution/synthetic.js';
 import { plainCurves, throughData } from './curves.js';
-import { atStart, firstGrids } from './fitting.js';
+import { atStart, firstGrids } from './first-grids.js';
 import type { Curve, GridSummary, SeriesValues } from './result.js';
 import { searchedState } from './source-search.js';
 import { dataWarnings, defined, gridSummary, onDataScale, replacedDataWarnings, seriesValues } from './summarize.js';

@@ -2,7 +2,7 @@
 
 import { takesNoSteps } from '../../adjoints/shortcuts/krylov/krylov.js';
 import { ModelError, unlessModelFails } from '../../src/core/errors.js';
-import type { LinearOperator } from '../../src/core/model.js';
+import type { Linearization, LinearOperator, Model } from '../../src/core/model.js';
 import { gather, norm, scaled, subtract } from '../../src/core/vector.js';
 import { type Discretization, requireRoomForGiven, symbolsOf } from '../discrete/discretize.js';
 import type { ChosenSteps, Resolution } from '../discrete/grids.js';
@@ -156,10 +156,18 @@ export class Refinement {
 
   /** The prediction, on steps that pass the error test. They become the present ones. */
   predict(parameters: Float64Array): Float64Array {
+    return this.underControl(parameters, (model) => model.predict(parameters));
+  }
+
+  linearize(parameters: Float64Array): Linearization {
+    return this.underControl(parameters, (model) => model.linearize(parameters));
+  }
+
+  private underControl<T>(parameters: Float64Array, run: (model: Model) => T): T {
     const controlled = this.control();
-    const prediction = blamingInstability(this.grids, parameters, () => controlled.model.predict(parameters));
+    const outcome = blamingInstability(this.grids, parameters, () => run(controlled.model));
     this.keepSteps(controlled, parameters);
-    return prediction;
+    return outcome;
   }
 
   private probeResolution(axis: Axis, levels: number, parameters: Float64Array): Resolution {

@@ -42,10 +42,16 @@ export function errorWeights(
   return mapped(times(weights, concatenate(slopes)), (weight, i) => ((change?.[i] ?? 1) < 0 ? -weight : weight));
 }
 
-/** Stops when halving changes the prediction by less than `tolerance`, or when `solves` runs would cost too much. */
-export function settle(refinement: Refinement, parameters: Float64Array, tolerance: number, solves: number): Settled {
+/** Stops when halving changes the prediction by less than `tolerance`, or when `solves` runs would cost too much. A `trusted` axis is left as it is. */
+export function settle(
+  refinement: Refinement,
+  parameters: Float64Array,
+  tolerance: number,
+  solves: number,
+  trusted?: Axis,
+): Settled {
   const { description } = refinement.grids.runs[0].run.scope;
-  const automatic = axesOf(description).filter((entry) => entry.automatic);
+  const automatic = axesOf(description).filter(({ axis, automatic }) => automatic && axis !== trusted);
   for (;;) {
     const plain = refinement.predict(parameters);
     const weights = relativeWeights(description, plain);

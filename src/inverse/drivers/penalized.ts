@@ -1,8 +1,10 @@
 /** The outer Gauss-Newton loop of the drivers `tikhonov` and `semismooth-newton`. */
 
 import { createHeartbeat } from '../../core/progress.js';
-import { dot, norm, subtract } from '../../core/vector.js';
-import { isQuadratic, partOf } from '../priors/prior.js';
+import { axpy, dot, norm, subtract } from '../../core/vector.js';
+import { applySparse } from '../../linalg/sparse/matrix.js';
+import { covarianceTimes } from '../linearization/covariance.js';
+import { type Block, isQuadratic, partOf } from '../priors/prior.js';
 import type { Point, Task } from '../problem/task.js';
 import type { StopReason } from '../types.js';
 import { backtrack, StepLimiter } from './line-search.js';
@@ -34,6 +36,22 @@ function trusted(task: Task, point: Point, boldest: Proposal): { proposal: Propo
     proposal = modest ?? proposal;
   }
   return { proposal };
+}
+
+/** The reach of the step that would follow `next`, by the factorisation of the step before it. That costs one adjoint solve. */
+function nextReach(task: Task, next: Point, proposal: Proposal, blocks: readonly Block[]): number {
+  const { factored, weights, tilt } = proposal;
+  if (!factored || task.likelihood || !(proposal.settled || proposal.ruled)) return Infinity;
+  const gradient = next.jacobian.applyTranspose(next.residual);
+  if (tilt) axpy(gradient, 1, tilt);
+  const d = subtract(next.x, task.start);
+  for (const [j, block] of blocks.entries())
+    axpy(partOf(block, gradient), 2 * weights[j], applySparse(block.quadratic.matrix, partOf(block, d)));
+  const { linearized, multiple } = factored;
+  const free = task.freePart(next.x, gradient);
+  return Math.sqrt(
+    Math.abs(dot(free, covarianceTimes(linearized.form, linearized.solvedFor(multiple), multiple, free))),
+  );
 }
 
 /**
@@ -81,7 +99,11 @@ export async function penalizedGaussNewton(task: Task, first: Point, stage: stri
           trial && cost(trial) < cost(point) ? trial : backtrack(task, point, limiter.shorten(point.x, target), cost);
         steps.learn(next ? norm(subtract(next.x, point.x)) / norm(step) : 0);
         if (!next && settled) stopReason = task.verdictOnStall(point, reach);
-        [point, current, before] = [next ?? point, !next, reach];
+        // After a step that leaves nothing to do, the Jacobian from before it serves the error bars too.
+        const arrived =
+          next && ruled && !inexact && task.negligible(next, nextReach(task, next, proposal, blocks), tolerance);
+        if (arrived) [point, stopReason] = [{ ...next, jacobian: point.jacobian }, 'converged'];
+        else [point, current, before] = [next ?? point, !next, reach];
       }
     }
     history.push(point.misfit / 2);

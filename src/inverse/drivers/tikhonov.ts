@@ -25,6 +25,8 @@ export interface Proposal {
   readonly weights: number[];
   /** False while the weights are still on their way. */
   readonly settled: boolean;
+  /** True if the weights are those that the rule picks for this linearisation, and nothing else is still being sought. */
+  readonly ruled?: boolean;
   /** True if the linearised problem was not solved to the end. */
   readonly inexact?: boolean;
   /** The misfit that the linearisation predicts, where that is known. */
@@ -189,11 +191,10 @@ export class TikhonovSteps {
     const indifferent = Math.abs(pathPoint(spectrum, multiple, 0).freedom - pathPoint(spectrum, 1, 0).freedom) < 0.01;
     const level = (task.linear && !mixed) || indifferent || Math.abs(Math.log(multiple)) < (mixed ? 0.02 : 0.15);
     const trusted = multiple > cautious(path) && (this.near || task.linear);
-    const atRest =
-      level && trusted && this.open.size === 0 && factors.every((factor) => Math.abs(Math.log(factor)) < 0.05);
+    const calm = trusted && this.open.size === 0 && factors.every((factor) => Math.abs(Math.log(factor)) < 0.05);
     if (trusted) this.updates++;
-    this.frozen = atRest || this.updates >= mostWeightUpdates;
-    const result = proposal(mixed ? 1 : multiple, this.frozen);
+    this.frozen = (level && calm) || this.updates >= mostWeightUpdates;
+    const result = { ...proposal(mixed ? 1 : multiple, this.frozen), ruled: calm && !mixed };
     if (this.frozen && mixed) return result;
     this.strengths = this.strengths.map((strength, j) =>
       free[j] ? strength * multiple * (this.frozen ? 1 : factors[j]) : strength,

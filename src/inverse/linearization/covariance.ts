@@ -16,11 +16,9 @@ export function covarianceTimes(
   const result = applyDenseTranspose(form.freeDirections, applyDense(form.freeDirections, g));
   if (form.regularizers.length === 0) return result;
   const y = form.contract(g);
-  const along = applyDenseTranspose(spectrum.vectors(), y);
-  const unexplored = subtract(y, applyDense(spectrum.vectors(), along));
-  const explored = applyDense(
-    spectrum.vectors(),
-    along.map((part, i) => part / (spectrum.values[i] ** 2 + damping)),
-  );
+  const along = spectrum.along(y);
+  const combined = (parts: Float64Array): Float64Array => spectrum.combine(asColumn(parts)).data;
+  const unexplored = subtract(y, combined(along));
+  const explored = combined(along.map((part, i) => part / (spectrum.values[i] ** 2 + damping)));
   return axpy(result, 1, form.expand(asColumn(axpy(explored, 1 / damping, unexplored))).data);
 }

@@ -1,10 +1,19 @@
 /** The singular values of a problem in standard form, from which the solution for any weight follows. */
 
 import type { DenseMatrix, LinearOperator } from '../../core/model.js';
-import { concatenate, dot, filled, unitVector } from '../../core/vector.js';
+import { concatenate, dot, filled, mapped, tabulate, unitVector } from '../../core/vector.js';
 import { symmetricEigen } from '../../linalg/dense/eigen.js';
 import type { Bidiagonalization } from '../../linalg/dense/krylov.js';
-import { denseMatrix, fromRows, gram, matrixOf, multiply, Transposed, toDense } from '../../linalg/dense/matrix.js';
+import {
+  applyDense,
+  denseMatrix,
+  fromRows,
+  gram,
+  matrixOf,
+  multiply,
+  Transposed,
+  toDense,
+} from '../../linalg/dense/matrix.js';
 import { asColumn, type Svd, svd } from '../../linalg/dense/svd.js';
 import type { PathPoint } from '../priors/weight-rules.js';
 
@@ -20,23 +29,27 @@ export interface Spectrum {
   readonly floor?: number;
   /** Σ z_i v_i over the right singular vectors, for each column z. */
   combine(z: DenseMatrix): DenseMatrix;
+  /** The parts of y along the right singular vectors. */
+  along(y: Float64Array): Float64Array;
   /** The right singular vectors, as columns. */
   vectors(): DenseMatrix;
 }
 
-function spectrumOf(factors: Pick<Svd, 'values' | 'left'>, c: Float64Array, combine: Spectrum['combine']): Spectrum {
+type RightVectors = Pick<Spectrum, 'combine' | 'along'>;
+
+function spectrumOf(factors: Pick<Svd, 'values' | 'left'>, c: Float64Array, right: RightVectors): Spectrum {
   const { values, left } = factors;
-  const along = left.applyTranspose(asColumn(c)).data;
-  const rest = along.subarray(values.length);
+  const parts = left.applyTranspose(asColumn(c)).data;
+  const rest = parts.subarray(values.length);
   let vectors: DenseMatrix | undefined;
   return {
     values,
-    coefficients: along.subarray(0, values.length),
+    coefficients: parts.subarray(0, values.length),
     outside: dot(rest, rest),
     density: { values, counts: filled(values.length, 1) },
-    combine,
+    ...right,
     vectors() {
-      vectors ??= combine(matrixOf(values.length, values.length, (i, j) => (i === j ? 1 : 0)));
+      vectors ??= right.combine(matrixOf(values.length, values.length, (i, j) => (i === j ? 1 : 0)));
       return vectors;
     },
   };
@@ -52,6 +65,7 @@ export function noSpectrum(columns: number, misfit: number): Spectrum {
     outside: misfit,
     density: { values, counts: values },
     combine,
+    along: () => values,
     vectors: () => denseMatrix(columns, 0),
   };
 }
@@ -62,8 +76,10 @@ export function denseSpectra(operator: LinearOperator): (c: Float64Array) => Spe
   const n = operator.columns;
   const combine = (z: DenseMatrix): DenseMatrix =>
     factors.right.apply(denseMatrix(n, z.columns, concatenate([z.data, new Float64Array((n - z.rows) * z.columns)])));
-  const { vectors } = spectrumOf(factors, new Float64Array(operator.rows), combine);
-  return (c) => ({ ...spectrumOf(factors, c, combine), vectors });
+  const along = (y: Float64Array): Float64Array =>
+    factors.right.applyTranspose(asColumn(y)).data.subarray(0, factors.values.length);
+  const { vectors } = spectrumOf(factors, new Float64Array(operator.rows), { combine, along });
+  return (c) => ({ ...spectrumOf(factors, c, { combine, along }), vectors });
 }
 
 /** The eigenvalues of K Kᵀ are right down to the first share of the largest, and serve for dampings above the second. */
@@ -81,10 +97,14 @@ export function gramSpectra(operator: LinearOperator): (c: Float64Array) => Spec
         matrixOf(matrix.rows, z.columns, (i, j) => (i < values.length ? z.data[i * z.columns + j] / values[i] : 0)),
       ),
     );
+  const along = (y: Float64Array): Float64Array => {
+    const { data } = left.applyTranspose(asColumn(applyDense(matrix, y)));
+    return mapped(values, (value, i) => data[i] / value);
+  };
   const floor = gramShares.trusted * squares[0];
-  const { vectors } = spectrumOf({ values, left }, new Float64Array(matrix.rows), combine);
+  const { vectors } = spectrumOf({ values, left }, new Float64Array(matrix.rows), { combine, along });
   return (c) => ({
-    ...spectrumOf({ values, left }, c, combine),
+    ...spectrumOf({ values, left }, c, { combine, along }),
     vectors,
     floor: squares[squares.length - 1] > floor ? undefined : floor,
   });
@@ -95,11 +115,14 @@ export function krylovSpectrum(krylov: Bidiagonalization, columns: number): Spec
   const factors = krylov.svd();
   const k = krylov.right.length;
   const c = unitVector(k + 1, 0).map((entry) => entry * krylov.dataNorm);
-  return spectrumOf(factors, c, (z) => {
+  const along = (y: Float64Array): Float64Array =>
+    factors.right.applyTranspose(asColumn(tabulate(k, (i) => dot(krylov.right[i], y)))).data;
+  const combine = (z: DenseMatrix): DenseMatrix => {
     const coordinates = factors.right.apply(denseMatrix(z.rows, z.columns, z.data.slice()));
     if (z.columns === 1) return asColumn(krylov.combine(coordinates.data));
     return multiply(new Transposed(fromRows(krylov.right.slice(0, k), columns)), coordinates);
-  });
+  };
+  return spectrumOf(factors, c, { combine, along });
 }
 
 /** The least damping μ that the values reach well below, so that those not yet found hardly count. */

@@ -5,7 +5,7 @@ import { checkInterrupt, interruptible } from '../../core/interrupt.js';
 import type { Linearization, LinearOperator, Model } from '../../core/model.js';
 import { ones } from '../../core/shared-arrays.js';
 import { type Team, withTeam } from '../../core/team.js';
-import { allFinite, dot, filled, indices, mapped, norm, subtract, tabulate, times } from '../../core/vector.js';
+import { allFinite, dot, filled, indices, mapped, norm, subtract, times } from '../../core/vector.js';
 import { denseMatrix, denseOperator } from '../../linalg/dense/matrix.js';
 import { applySparse } from '../../linalg/sparse/matrix.js';
 import { LikelihoodModel, type Weighting } from '../likelihood/likelihood.js';
@@ -438,11 +438,17 @@ export class Task {
     return Boolean(leaving) && effect * this.scales.sizeOf(x, i) < 1e-4 * this.noiseLevel(point);
   }
 
+  /** A gradient without the entries of the parameters that it holds at a bound. */
+  freePart(x: Float64Array, gradient: Float64Array): Float64Array {
+    return mapped(gradient, (slope, i) => (this.isHeld(x, slope, i) ? 0 : slope));
+  }
+
+  private isHeld(x: Float64Array, slope: number, i: number): boolean {
+    return (x[i] <= this.min[i] && slope >= 0) || (x[i] >= this.max[i] && slope <= 0);
+  }
+
   /** The parameters that may move: those not held at a bound by the gradient. */
   movable(x: Float64Array, gradient: Float64Array): number[] {
-    const free = tabulate(x.length, (i) =>
-      Number(!((x[i] <= this.min[i] && gradient[i] >= 0) || (x[i] >= this.max[i] && gradient[i] <= 0))),
-    );
-    return [...free.keys()].filter((i) => free[i]);
+    return indices(x.length).filter((i) => !this.isHeld(x, gradient[i], i));
   }
 }

@@ -10,10 +10,7 @@ import type { Posterior } from './posterior.js';
 
 /** The gradient of half the misfit, but for the parameters that it holds at a bound. */
 export function freeGradient(task: Task, { x, jacobian, residual }: Point): Float64Array {
-  const gradient = jacobian.applyTranspose(residual);
-  const free = new Float64Array(x.length);
-  for (const i of task.movable(x, gradient)) free[i] = gradient[i];
-  return free;
+  return task.freePart(x, jacobian.applyTranspose(residual));
 }
 
 /** One Gauss-Newton step without the guess. Neither it nor its pull is in the task's own residuals. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { simulate } from '../../../index.js';
 import { decodeProblem, encodeProblem } from '../../../node/wire.js';
-import { firstGrids } from '../../../problems/jobs/fitting.js';
+import { firstGrids } from '../../../problems/jobs/first-grids.js';
 import { mittagLeffler } from '../../../src/special/mittag-leffler.js';
 import { modelOf, orders, simulationError } from '../../support.js';
 import { bump, bumpAt, cold, cube, expectExactDerivatives, meshFile, single, starts } from './support.js';
