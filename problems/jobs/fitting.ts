@@ -13,6 +13,7 @@ import { type Axis, axesOf, isAffordable } from '../resolution/builder.js';
 import type { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { Refinement } from '../resolution/refinement.js';
 import {
+  blamingGrids,
   checkResolution,
   coarseFunction,
   featureWarnings,
@@ -29,6 +30,9 @@ import { lengthsOf, type WarmStart, warmStart } from './warm-start.js';
 
 /** A fit from a good start takes about this many iterations, and its error bars and checks this many more runs. */
 const refit = { iterations: 2, checks: 4 };
+
+/** Cells that miss their goal this many times move a number by half a standard error. That is worth so many times the usual work. */
+const gross = { excess: 10, work: 3 };
 
 /** Automatic cells that miss their goal by less than this factor are good enough to settle the length of a prior. */
 const soundExcess = 4;
@@ -151,11 +155,12 @@ class Fitting {
     const excess = new Map(automatic.map(({ axis }) => [axis, effects.get(axis)?.excess ?? 0]));
     const weights = (): Float64Array =>
       errorWeights(discrete.description, prediction, precisionOf(minimum), effects.get('space')?.change);
+    const allowance = (excess.get('space') ?? 0) > gross.excess ? gross.work : 1;
     const crowded =
       coarseFunction(discrete, level, minimum)?.space?.refinable && isAffordable(grids, { time: 1 }, 2 * solves);
     const moved = crowded ? discrete.parameters(level + 1).transfer(discrete.parameters(level), x) : undefined;
     if (moved && refinement.refineFunctions(moved)) this.from = moved;
-    else if (!refinement.refine(excess, x, weights, solves)) return false;
+    else if (!refinement.refine(excess, x, weights, solves / allowance)) return false;
     // A linear model gets steps for its solution here, since its fit does not choose any.
     if (grids.model.linear) refinement.predict(this.from);
     // Stopping early regularises only from the start itself.
@@ -193,7 +198,7 @@ async function conclude(discrete: DiscreteProblem, { rounds, refinement, warmed 
   const total = (count: (one: Minimum) => number): number => all.reduce((sum, one) => sum + count(one), 0);
   const warnings = [
     ...stabilityWarnings(grids, fit.parameters),
-    ...fit.warnings,
+    ...blamingGrids(fit.warnings, minimum, effects),
     ...gridWarnings(discrete, last, margins),
     ...featureWarnings(refinement.unseen, grids),
     ...(fit.converged ? assumptionWarnings(discrete, grids, fit.parameters) : []),

@@ -20,7 +20,7 @@ import { type Data, dataSource } from '../resolution/synthetic.js';
 const coarseCells = { count: 600, leastFactor: 3 };
 /** The rows of a curve are thinned to about this many, if they are at least so many times more. */
 const fewRows = { count: 10_000, leastFactor: 10 };
-const mostIterations = { cells: 25, rows: 200 };
+const mostIterations = 25;
 /** A start need not lie nearer the minimum of the small fit than so many standard errors. */
 const startTolerance = 1;
 /** A fit on fewer cells serves if it leaves at most this share of the first misfit on the given ones. */
@@ -40,19 +40,19 @@ export function lengthsOf({ outcome }: Minimum, sound: boolean): TaskOptions['le
 }
 
 /**
- * The same problem on fewer cells, if a fit there is a cheap way to a good start: where there are smooth functions
- * on many given cells. A wave on coarse cells runs out of phase.
+ * The same problem on fewer cells, if a fit there is a cheap way to a good start: where there are functions on many
+ * given cells. Spikes do not keep their place on other cells, and a wave on coarse cells runs out of phase.
  */
 function onFewerCells(discrete: DiscreteProblem): Description | undefined {
   const { description, runs } = discrete;
   const { states, axes } = description;
   const functions = discrete.parameters(0).entries.filter(({ space }) => space);
-  const smooth = functions.every(({ unknown: { prior } }) => prior !== 'sparse' && prior !== 'piecewise');
+  const spread = functions.every(({ unknown: { prior } }) => prior !== 'sparse');
   const onCells = functions.some(({ space, unknown }) => space?.cells && unknown.points === undefined);
   const diffusive = runs[0].equations.every(
     ({ order, steady }) => steady || (order.kind === 'number' && order.value <= 1),
   );
-  if (!smooth || !onCells || !diffusive) return undefined;
+  if (!spread || !onCells || !diffusive) return undefined;
   const shapes = [...states.values()].map(({ shape }) => shape);
   const factor = Math.min(...shapes.map(({ cells = [0] }) => cells.reduce((a, b) => a * b))) / coarseCells.count;
   if (!(factor >= coarseCells.leastFactor)) return undefined;
@@ -124,7 +124,7 @@ async function fromFewerCells(
   const prelude = await fit(coarse, data(), {
     uncertainty: false,
     tolerance: startTolerance,
-    maxIterations: mostIterations.cells,
+    maxIterations: mostIterations,
   });
   const { stopReason, point, history } = prelude.outcome;
   if (stopReason !== 'converged') return { prelude };
@@ -140,10 +140,7 @@ async function fromFewerCells(
 }
 
 async function fromFewerRows(short: DiscreteProblem, fit: SmallFit): Promise<WarmStart> {
-  const minimum = await fit(short, dataSource(short.description)(coarsest), {
-    uncertainty: true,
-    maxIterations: mostIterations.rows,
-  });
+  const minimum = await fit(short, dataSource(short.description)(coarsest), { uncertainty: true });
   const { task, outcome, spread } = minimum;
   const fixed = spread?.errors.every((error, i) =>
     task.start[i] === 0 ? error < Infinity : error < tight * task.scales.sizeOf(outcome.point.x, i),

@@ -233,3 +233,23 @@ export function featureWarnings(axes: Iterable<Axis>, grids: Discretization): Wa
     message: `A known function has detail in ${axis} that is too narrow for these ${describeGrid(axis, grids)}, so the answer may be wrong by any amount. Set ${gridKeys[axis]} high enough to show it, or make the detail wider.`,
   }));
 }
+
+/** The error of the grids may pass for a pattern in the residuals from this share of their scatter, on average or at one datum. */
+const visible = { mean: 0.3, most: 1.5 };
+const ofResiduals: readonly Warning['code'][] = ['poor-fit', 'outlier', 'unequal-noise', 'correlated-residuals'];
+
+/** Where the grids' own error shows in the residuals, the warnings that would blame the data say so first. */
+export function blamingGrids(
+  warnings: readonly Warning[],
+  minimum: Minimum,
+  effects: ReadonlyMap<Axis, GridEffect>,
+): readonly Warning[] {
+  if (!warnings.some(({ code }) => ofResiduals.includes(code))) return warnings;
+  const { residual, prediction } = minimum.outcome.point;
+  const error = new Float64Array(prediction.length);
+  for (const { change } of effects.values()) if (change) axpy(error, 1, times(change, precisionOf(minimum)));
+  const scatter = rootMeanSquare(residual.subarray(0, prediction.length));
+  if (!(rootMeanSquare(error) > visible.mean * scatter || maxAbs(error) > visible.most * scatter)) return warnings;
+  const doubt = `The error of the grids reaches ${brief(maxAbs(error) / scatter, 2)} times the scatter of the residuals, so try finer grids before you act on this.`;
+  return warnings.map((one) => (ofResiduals.includes(one.code) ? { ...one, message: `${doubt} ${one.message}` } : one));
+}

@@ -74,12 +74,19 @@ function creeps(task: Task, point: Point, { reach }: LocalModel, deviances: read
   );
 }
 
+type End = Outcome & { fullRank: boolean };
+
+/** A run that is still going after so many iterations may be crawling, and the other metric gets as many to do better. */
+const patience = 40;
+
+/** `beaten` is asked once, at the end of the patience. If it says so, the run is given up. */
 export async function descend(
   task: Task,
   first: Point,
   metric: Metric,
   mostIterations: number,
-): Promise<Outcome & { fullRank: boolean }> {
+  beaten?: (point: Point) => Promise<boolean>,
+): Promise<End> {
   const heartbeat = createHeartbeat('gauss-newton', task.options);
   let point = first;
   let local = new LocalModel(task, point);
@@ -93,6 +100,7 @@ export async function descend(
     if (task.negligible(point, local.reach) || creeps(task, point, local, deviances)) stopReason = 'converged';
     else if (await heartbeat(history.length - 1, point.misfit / 2)) stopReason = 'cancelled';
     else if (history.length > mostIterations) stopReason = 'iteration-limit';
+    else if (history.length === patience && failures === 0 && (await beaten?.(point))) stopReason = 'iteration-limit';
     if (stopReason) break;
     const x = boundedStep(task, point, local, scale, task.linear ? Infinity : radius, pressed);
     const step = subtract(x, point.x);
@@ -134,7 +142,16 @@ const retries: readonly [Metric, number][] = [
  */
 export async function gaussNewton(task: Task, first: Point): Promise<Outcome> {
   const { maxIterations } = task.options;
-  let kept = await descend(task, first, 'size', maxIterations ?? 500);
+  let rival: End | undefined;
+  const wins = (other: End | undefined, point: Point): other is End =>
+    other?.stopReason === 'converged' && other.fullRank && other.point.deviance < point.deviance;
+  const beaten = async (point: Point): Promise<boolean> => {
+    rival = await descend(task, first, 'effect', patience);
+    return wins(rival, point);
+  };
+  let kept = await descend(task, first, 'size', maxIterations ?? 500, maxIterations === undefined ? beaten : undefined);
+  const iterations = kept.iterations + (rival?.iterations ?? 0);
+  kept = { ...(kept.iterations < patience && wins(rival, kept.point) ? rival : kept), iterations };
   for (const [metric, factor] of retries) {
     const sound = kept.stopReason === 'converged' && (kept.fullRank || factor !== 1);
     const budget = maxIterations === undefined ? (factor === 1 ? 500 : 200) : maxIterations - kept.iterations;

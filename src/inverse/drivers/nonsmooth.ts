@@ -30,6 +30,11 @@ export interface NonsmoothSolution extends ActiveSetResult {
 }
 
 const mostVariationSteps = 300;
+/**
+ * So many steps may raise the cost, up to this many times the first. A slope that overshoots through zero is flat in the next step,
+ * as in an active-set method, while a shortened step would only bring it nearer.
+ */
+const bold = { steps: 50, rise: 2 };
 /** The next Newton step makes up for what an iterative solve leaves of this one. */
 const stepTolerance = 1e-2;
 /**
@@ -50,6 +55,7 @@ export class NonsmoothProblem {
   /** The same for the part of the data that the unknowns can move much, which saves thousands of solves under total variation. */
   private readonly rough?: DataTerm;
   private readonly here: Float64Array;
+  private readonly bounds: { lower: Float64Array; upper: Float64Array };
   private readonly variations: Variation[];
   private readonly pattern: Pattern;
   /** Those of each variation's products. */
@@ -57,19 +63,21 @@ export class NonsmoothProblem {
 
   /**
    * `corners` gives, for each block of total variation, the slope below which it is rounded off. `detail` is about the number of
-   * effective parameters, for a problem that is solved often enough to repay a projection of its data.
+   * effective parameters, for a problem that is solved often enough to repay a projection of its data. The `sketch` of a point nearby
+   * serves as a preconditioner here too.
    */
   constructor(
     private readonly task: Task,
     private readonly point: Point,
     private readonly blocks: readonly Block[],
     corners: readonly number[],
-    detail: number = Infinity,
+    { detail = Infinity, sketch }: { detail?: number; sketch?: Sketch } = {},
   ) {
     const { jacobian, residual } = point;
     const n = jacobian.columns;
-    const gram = new Gram(jacobian, undefined, (operator) => new Sketch(operator, blocks, task.numbers));
+    const gram = new Gram(jacobian, undefined, (operator) => sketch ?? new Sketch(operator, blocks, task.numbers));
     this.here = subtract(point.x, task.start);
+    this.bounds = { lower: subtract(task.min, task.start), upper: subtract(task.max, task.start) };
     this.exact = { gram, slope: jacobian.applyTranspose(residual) };
     const count = Math.min(projected.most, Math.ceil(projected.each * detail + projected.more));
     const jumps = blocks.some(({ prior }) => prior === 'piecewise');
@@ -88,6 +96,19 @@ export class NonsmoothProblem {
     ]);
     this.pattern = pattern;
     this.scatters = this.variations.map(({ products }) => scatters.splice(0, products.length));
+  }
+
+  /** That of the data, if making it has cost solves of the model. */
+  get costlySketch(): Sketch | undefined {
+    const { gram } = this.exact;
+    return gram.dense ? undefined : gram.sketch;
+  }
+
+  /** Keeps some numbers at their values in x from now on. */
+  hold(numbers: readonly number[], x: Float64Array): this {
+    const { lower, upper } = this.bounds;
+    for (const i of numbers) lower[i] = upper[i] = x[i] - this.task.start[i];
+    return this;
   }
 
   /** The gradient of half the misfit at u. */
@@ -140,12 +161,13 @@ export class NonsmoothProblem {
     const kinks = (u: Float64Array): number => dot(absolute, mapped(u, Math.abs));
     const cornered = (u: Float64Array): number =>
       variations.reduce((total, variation) => total + weightOf(variation) * variation.value(u), kinks(u));
-    const bounds = { absolute, lower: subtract(task.min, task.start), upper: subtract(task.max, task.start) };
+    const bounds = { absolute, ...this.bounds };
     let u = mapped(from, (value, i) => Math.min(bounds.upper[i], Math.max(bounds.lower[i], value)));
     // The part of the cost that is quadratic is followed from step to step, with its gradient.
     const [offset, slope, pull] = [subtract(u, here), this.dataGradient(u, data), applySparse(quadratic, u)];
     const smooth = axpy(plus(slope, 1, pull), 1, times(springs, offset));
     let level = (this.misfit(u) + dot(u, pull) + dot(offset, times(springs, offset))) / 2;
+    const ceiling = variations.length > 0 ? bold.rise * (level + cornered(u)) : 0;
     for (const variation of variations) variation.caution = 1e-3;
     for (let step = 1; ; step++) {
       checkInterrupt();
@@ -172,12 +194,11 @@ export class NonsmoothProblem {
       const promise = Math.abs(kinks(u) - kinks(result.u) - dot(gradient, change));
       const small = (share: number): boolean =>
         result.optimal && promise <= share * (Math.max(0, level) + before) + task.roundOff ** 2;
+      const room = step <= bold.steps && !small(1e-9) ? Math.max(0, ceiling - level - before) : 0;
+      const allowed = (share: number): boolean =>
+        smoothRise(share) + (cornered(plus(u, share, change)) - before) <= room - 1e-4 * share * promise;
       let share = 1;
-      while (
-        share > 1e-4 &&
-        !(smoothRise(share) + (cornered(plus(u, share, change)) - before) <= -1e-4 * share * promise)
-      )
-        share /= 4;
+      while (share > 1e-4 && !allowed(share)) share /= 4;
       const failed = share <= 1e-4;
       const next = failed ? u : share === 1 ? result.u : plus(u, share, change);
       const stuck = failed && (small(1e-9) || variations[0].caution === 1);

@@ -5,6 +5,12 @@ import type { Block } from '../priors/prior.js';
 import type { Point } from '../problem/task.js';
 import type { RuleName, StopReason, WeightCurve } from '../types.js';
 
+/** A factorisation, and the multiple of its strengths that gives the weights. */
+export interface Factored {
+  readonly linearized: Linearized;
+  readonly multiple: number;
+}
+
 /** What a driver found. */
 export interface Outcome {
   readonly point: Point;
@@ -20,6 +26,6 @@ export interface Outcome {
   readonly blocks?: readonly Block[];
   readonly rule?: RuleName;
   readonly weightCurve?: WeightCurve;
-  /** A factorisation that holds at `point`, and the multiple of its strengths that gives `weights`. */
-  readonly factored?: { readonly linearized: Linearized; readonly multiple: number };
+  /** One that holds at `point`. */
+  readonly factored?: Factored;
 }

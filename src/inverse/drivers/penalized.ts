@@ -11,7 +11,6 @@ import { backtrack, StepLimiter } from './line-search.js';
 import type { Outcome } from './outcome.js';
 import { SemismoothSteps } from './semismooth.js';
 import { type Proposal, trustedFalls } from './tikhonov.js';
-import { Undersmoothing } from './undersmoothing.js';
 
 /** A step must bring this share of the fall in the misfit that it promises. */
 const keptPromise = 0.75;
@@ -48,6 +47,9 @@ function nextReach(task: Task, next: Point, proposal: Proposal, blocks: readonly
   for (const [j, block] of blocks.entries())
     axpy(partOf(block, gradient), 2 * weights[j], applySparse(block.quadratic.matrix, partOf(block, d)));
   const { linearized, multiple } = factored;
+  // A number that had no effect before the step may have one now.
+  const { rank, unseen, freeSpectrum } = linearized.form;
+  if (rank + unseen.length < freeSpectrum.values.length) return Infinity;
   const free = task.freePart(next.x, gradient);
   return Math.sqrt(
     Math.abs(dot(free, covarianceTimes(linearized.form, linearized.solvedFor(multiple), multiple, free))),
@@ -64,15 +66,13 @@ export async function penalizedGaussNewton(task: Task, first: Point, stage: stri
   const ruled = task.blocks.some((block) => block.weight === undefined);
   // A weight from a rule is itself uncertain by far more than a tenth of a standard error in the solution.
   const tolerance = ruled ? Math.max(task.tolerance, 0.1) : task.tolerance;
-  const [limiter, undersmoothing] = [new StepLimiter(task), new Undersmoothing(task)];
+  const limiter = new StepLimiter(task);
   let point = first;
   const history = [point.misfit / 2];
   if (await heartbeat(0, history[0]))
     return { point, stopReason: 'cancelled', iterations: 0, history, weights: task.blocks.map(() => 0) };
   for (let iteration = 1, before = Infinity; ; iteration++) {
-    const { proposal, trial } = task.heeding(() =>
-      trusted(task, point, undersmoothing.correct(point, steps.propose(point), steps.blocks)),
-    );
+    const { proposal, trial } = task.heeding(() => trusted(task, point, steps.propose(point)));
     const { target, weights, settled, inexact, weightCurve, factored, tilt } = proposal;
     const { blocks } = steps;
     let stopReason: StopReason | undefined;

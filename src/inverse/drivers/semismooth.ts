@@ -1,19 +1,28 @@
 /** The steps of the driver `semismooth-newton`, with the choice of their weights. */
 
-import { dot, maxAbs, plus, subtract, sum } from '../../core/vector.js';
+import { dot, extent, mapped, maxAbs, norm, plus, subtract, sum } from '../../core/vector.js';
 import { asColumn } from '../../linalg/dense/svd.js';
+import type { Sketch } from '../linearization/sketch.js';
 import type { StandardForm } from '../linearization/standard-form.js';
-import { type Block, isQuadratic, partOf, penaltyOf, widthOf } from '../priors/prior.js';
+import { type Block, isQuadratic, partOf, penaltyOf, widthOf, withWeights } from '../priors/prior.js';
 import { chooseWeight, curveOf, type PathPoint, scoresOf } from '../priors/weight-rules.js';
 import type { Point, Task } from '../problem/task.js';
 import type { WeightCurve } from '../types.js';
 import { NonsmoothProblem, type NonsmoothSolution } from './nonsmooth.js';
 import { cautiousWeight, mostWeightUpdates, type Proposal, TikhonovSteps, trustedFalls } from './tikhonov.js';
+import { Undersmoothing } from './undersmoothing.js';
 
 /** Each step of the continuation multiplies the weights by this. */
 const continuation = 0.6;
 /** A search that resumes an earlier one goes back this many of those steps. */
-const stepsBack = 5;
+const stepsBack = 3;
+/** The risk has clearly passed its minimum once it has risen by this many variances of the noise. */
+const clearRise = 25;
+/**
+ * The weights stay if the linearisation that chose them has predicted the residuals to this many times the noise of one. That says
+ * little after a larger fall of the misfit than this, since a step along one factor of a product is linear however long it is.
+ */
+const borneOut = { noises: 1.5, fall: 3 };
 /** The default ridge of the elastic net matches the L1 term at this many times the function's amplitude. */
 const ridgeReach = 200;
 const dampings = { least: 1e-3, most: 10 };
@@ -28,50 +37,73 @@ const cornerSlope = 1e-3;
 export class SemismoothSteps {
   blocks: readonly Block[];
   private readonly pilot: TikhonovSteps;
+  private readonly undersmoothing: Undersmoothing;
+  /** The parameters with the numbers at which the last search has put them, if it has moved them. */
+  private held?: Float64Array;
   private corners: number[] = [];
   private weights?: number[];
   private form?: StandardForm;
   private weightCurve?: WeightCurve;
   /** True if the last search ended well inside its path, with several features in its solution. */
   private eventful = false;
+  /** The point of the last search, if its weights were the rule's own. */
+  private ruledAt?: Point;
   private settlings = 0;
   private frozen = false;
   private damping = 0;
-  /** The effective parameters of the Tikhonov solution. */
-  private detail?: number;
+  /** That of the last search. */
+  private sketch?: Sketch;
 
   constructor(private readonly task: Task) {
     this.blocks = task.blocks;
+    this.undersmoothing = new Undersmoothing(task);
     const smooth = task.blocks.every(isQuadratic);
     const stand = task.blocks.map((block) => (isQuadratic(block) ? block : { ...block, weight: undefined }));
     this.pilot = new TikhonovSteps(task, stand, smooth ? task.rule : 'risk');
   }
 
   propose(point: Point): Proposal {
-    const { task } = this;
-    if (task.blocks.every(isQuadratic)) {
-      const free = this.pilot.propose(point);
-      [this.blocks, this.form] = [this.pilot.blocks, free.factored?.linearized.form];
-      const bounded = (one: Proposal): Proposal => {
-        const modest = (fall: number): Proposal | undefined => {
-          const other = one.modest?.(fall);
-          return other && bounded(other);
-        };
-        if (task.clamp(one.target).every((value, i) => value === one.target[i])) return { ...one, modest };
-        const solution = new NonsmoothProblem(task, point, this.blocks, []).solve(one.weights);
-        return { ...one, ...this.conclude(solution), misfit: solution.misfit, modest };
+    const { task, weights, held, undersmoothing } = this;
+    if (task.blocks.every(isQuadratic)) return this.proposeSmooth(point);
+    this.frozen ||= this.ruledAt !== undefined && this.isBorneOut(this.ruledAt, point);
+    if (!this.frozen || !weights) return this.search(point);
+    const problem = new NonsmoothProblem(task, point, this.blocks, this.corners, { sketch: this.sketch });
+    if (held) problem.hold(undersmoothing.numbers, held);
+    return this.finish(point, problem.solve(weights, undefined, this.damping), weights);
+  }
+
+  private proposeSmooth(point: Point): Proposal {
+    const { task, undersmoothing } = this;
+    const free = this.pilot.propose(point);
+    [this.blocks, this.form] = [this.pilot.blocks, free.factored?.linearized.form];
+    const bounded = (one: Proposal): Proposal => {
+      const modest = (fall: number): Proposal | undefined => {
+        const other = one.modest?.(fall);
+        return other && bounded(other);
       };
-      return bounded(free);
-    }
-    if (this.frozen && this.weights) {
-      const solution = new NonsmoothProblem(task, point, this.blocks, this.corners, this.detail).solve(
-        this.weights,
-        undefined,
-        this.damping,
-      );
-      return { ...this.conclude(solution), weights: this.weights, settled: true, weightCurve: this.weightCurve };
-    }
-    return this.search(point);
+      if (task.clamp(one.target).every((value, i) => value === one.target[i])) return { ...one, modest };
+      const solution = new NonsmoothProblem(task, point, this.blocks, []).solve(one.weights);
+      return { ...one, ...this.conclude(solution), misfit: solution.misfit, modest };
+    };
+    const joint = bounded(free);
+    const moved = undersmoothing.moved(point, joint, joint.target, false);
+    if (!moved) return joint;
+    const fixed = task.fixing(undersmoothing.numbers, moved, withWeights(this.blocks, joint.weights));
+    const { target, inexact } = new SemismoothSteps(fixed).propose(point);
+    return { ...joint, target: task.clamp(target), inexact, tilt: undersmoothing.tiltFor(point, target) };
+  }
+
+  private finish(point: Point, solution: NonsmoothSolution, weights: number[]): Proposal {
+    const { target, inexact } = this.conclude(solution);
+    const tilt = this.held && this.undersmoothing.tiltFor(point, target);
+    return { target, inexact, tilt, weights, settled: this.frozen, weightCurve: this.weightCurve };
+  }
+
+  private isBorneOut(from: Point, to: Point): boolean {
+    if (this.task.likelihood || this.damping > 0 || this.blocks.some(isQuadratic)) return false;
+    if (from.misfit > borneOut.fall * to.misfit) return false;
+    const predicted = plus(from.residual, 1, from.jacobian.apply(subtract(to.x, from.x)));
+    return this.task.negligible(to, norm(subtract(to.residual, predicted)), borneOut.noises);
   }
 
   /** Spikes and jumps soon leave the reach of a linearisation, so steps that had to be shortened are damped from then on. */
@@ -84,12 +116,14 @@ export class SemismoothSteps {
 
   private conclude({ u: found, optimal }: NonsmoothSolution): Pick<Proposal, 'target' | 'inexact'> {
     const { task } = this;
-    // A shape that nothing sees drifts with the round-off, and is put back if the bounds allow.
-    const centred = this.form?.unseen.length ? this.form.removeUnseen(asColumn(found), false).data : found;
-    const fits = centred.every(
-      (value, i) => value >= task.min[i] - task.start[i] && value <= task.max[i] - task.start[i],
+    // A shape that nothing sees drifts with the round-off, and is put back as far as the bounds allow.
+    const back = subtract(
+      this.form?.unseen.length ? this.form.removeUnseen(asColumn(found), false).data : found,
+      found,
     );
-    const u = fits ? centred : found;
+    const room = (move: number, i: number): number =>
+      move === 0 ? 1 : ((move < 0 ? task.min : task.max)[i] - task.start[i] - found[i]) / move;
+    const u = plus(found, Math.max(0, Math.min(1, extent(mapped(back, room))[0])), back);
     const snapped = (value: number, i: number): number =>
       u[i] === task.min[i] - task.start[i] ? task.min[i] : u[i] === task.max[i] - task.start[i] ? task.max[i] : value;
     return { target: task.clamp(plus(task.start, 1, u).map(snapped)), inexact: !optimal };
@@ -102,7 +136,6 @@ export class SemismoothSteps {
     const d = subtract(rough.target, this.task.start);
     const amplitudes = this.task.blocks.map((block) => maxAbs(partOf(block, d)) || 1);
     this.form = rough.factored?.linearized.form;
-    this.detail = rough.factored?.linearized.freedomAt(rough.factored.multiple);
     this.blocks = this.task.blocks.map((block, j) => ({
       ...(isQuadratic(block) ? this.pilot.blocks[j] : block),
       ridge: block.ridge ?? 1 / (ridgeReach * amplitudes[j]),
@@ -126,8 +159,10 @@ export class SemismoothSteps {
   private search(point: Point): Proposal {
     const { task } = this;
     const rough = this.calibrate(point);
+    const detail = rough.factored?.linearized.freedomAt(rough.factored.multiple);
     const { blocks } = this;
-    const problem = new NonsmoothProblem(task, point, blocks, this.corners, this.detail);
+    const problem = new NonsmoothProblem(task, point, blocks, this.corners, { detail });
+    this.sketch = problem.costlySketch;
     const still = this.stillWeights(problem, rough);
     const ruled = blocks.map((block) => !isQuadratic(block) && block.weight === undefined);
     const weightsAt = (level: number): number[] =>
@@ -170,7 +205,10 @@ export class SemismoothSteps {
       });
       const scores = scoresOf(path, 'risk', context);
       const best = scores.indexOf(Math.min(...scores));
-      const past = path.length - best > (task.rule === 'risk' || task.rule === 'discrepancy' ? 5 : 10);
+      const byRisk = task.rule === 'risk' || task.rule === 'discrepancy';
+      const rise = (m * (scores[path.length - 1] - scores[best])) / (task.knownNoise ? 1 : scores[best]);
+      const overfitted = byRisk && rise > clearRise && solution.misfit < (rough.misfit ?? 0);
+      const past = path.length - best > (overfitted ? 2 : byRisk ? 5 : 10);
       // Between the weights at which features come in, the misfit can rest for a while above what smoothing reaches.
       const fitted = solution.misfit < 1.5 * (rough.misfit ?? Infinity) || level < 1e-7;
       // The first weights may be far above those at which anything comes in.
@@ -190,14 +228,12 @@ export class SemismoothSteps {
     this.frozen =
       Boolean(task.linear) ||
       (level === chosen && near && (Boolean(same) || ++this.settlings >= mostWeightUpdates / 2));
-    this.weights = weights;
+    [this.weights, this.ruledAt] = [weights, level === chosen ? point : undefined];
     this.eventful = path.some((one, k) => k > 2 && one.weight >= level && one.freedom > path[0].freedom + 3);
     if (path.length > 0) this.weightCurve = curveOf(path, task.rule, context, level, still[first]);
-    return {
-      ...this.conclude(problem.solve(weights, from, this.damping)),
-      weights,
-      settled: this.frozen,
-      weightCurve: this.weightCurve,
-    };
+    const joint = this.undersmoothing.numbers.length > 0 ? problem.explore(weights, from).u : from;
+    this.held = this.undersmoothing.moved(point, rough, plus(task.start, 1, joint), true);
+    if (this.held) problem.hold(this.undersmoothing.numbers, this.held);
+    return this.finish(point, problem.solve(weights, joint, this.damping), weights);
   }
 }

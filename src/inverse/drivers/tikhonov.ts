@@ -17,7 +17,7 @@ import {
 } from '../priors/weight-rules.js';
 import type { Point, Task } from '../problem/task.js';
 import type { RuleName, WeightCurve } from '../types.js';
-import type { Outcome } from './outcome.js';
+import type { Factored } from './outcome.js';
 
 /** The solution of the problem as linearised at one point. */
 export interface Proposal {
@@ -36,8 +36,8 @@ export interface Proposal {
   readonly tilt?: Float64Array;
   /** The same for a step that aims to lower the misfit by only this factor. Undefined if this one aims no lower. */
   modest?(fall: number): Proposal | undefined;
-  /** The factorisation behind it, at the multiple of its strengths that gives `weights`. */
-  readonly factored?: Outcome['factored'];
+  /** The factorisation behind it. */
+  readonly factored?: Factored;
 }
 
 /** After this many updates the weights stay as they are, since a rule with two minima could alternate for ever. */

@@ -5,7 +5,7 @@
  */
 
 import type { DenseMatrix } from '../../core/model.js';
-import { gather, mapped, norm, plus, subtract, unitVector } from '../../core/vector.js';
+import { gather, mapped, norm, plus, scaled, subtract, unitVector } from '../../core/vector.js';
 import { symmetricEigen } from '../../linalg/dense/eigen.js';
 import {
   applyDense,
@@ -18,10 +18,8 @@ import {
 } from '../../linalg/dense/matrix.js';
 import { covarianceTimes } from '../linearization/covariance.js';
 import { dampedSolution, pathPoint } from '../linearization/spectrum.js';
-import { type Block, isQuadratic, withWeights } from '../priors/prior.js';
 import type { Point, Task } from '../problem/task.js';
-import type { Outcome } from './outcome.js';
-import { SemismoothSteps } from './semismooth.js';
+import type { Factored } from './outcome.js';
 import type { Proposal } from './tikhonov.js';
 
 /** The share of the weights under which the numbers are found. */
@@ -67,59 +65,57 @@ function beyondNoise(
 
 export class Undersmoothing {
   /** None unless a rule chooses the weights. A given weight and a profile both refer to the objective as it stands. */
-  private readonly numbers: number[];
+  readonly numbers: number[];
   /** Once the numbers have been moved they always are, so that the iteration has one point to go to. */
   private engaged = false;
 
   constructor(private readonly task: Task) {
     const { blocks, model, options, likelihood, min, max } = task;
-    const applies =
-      !model.linear &&
-      !options.profile &&
-      blocks.every(isQuadratic) &&
-      blocks.some(({ weight }) => weight === undefined);
+    // Spikes can fix a number that no smooth function would.
+    const spiky = blocks.some(({ prior }) => prior === 'sparse');
+    const applies = !model.linear && !options.profile && !spiky && blocks.some(({ weight }) => weight === undefined);
     this.numbers = applies ? task.numbers.filter((i) => min[i] < max[i] && !likelihood?.noiseParameters.has(i)) : [];
   }
 
-  private shiftAt(
-    point: Point,
-    { linearized, multiple }: Required<Outcome>['factored'],
-  ): ReturnType<typeof beyondNoise> {
+  /** The numbers and their covariance, at the weights and at their small share. */
+  private estimates({ linearized, multiple }: Factored): { values: Float64Array; covariance: DenseMatrix }[] {
     const { task, numbers } = this;
     const { form } = linearized;
     const spectrum = linearized.solvedFor(multiple);
     const { misfit, freedom } = pathPoint(spectrum, multiple, form.rank);
     const variance = task.knownNoise ? 1 : misfit / Math.max(1, task.data.length - freedom);
-    const [tight, loose] = [multiple, undersmoothed * multiple].map((damping) => ({
+    const column = (damping: number, i: number): Float64Array =>
+      scaled(gather(covarianceTimes(form, spectrum, damping, unitVector(task.start.length, i)), numbers), variance);
+    return [multiple, undersmoothed * multiple].map((damping) => ({
       values: gather(linearized.parameters(dampedSolution(spectrum, damping)), numbers),
-      covariance: fromRows(
-        numbers.map((i) =>
-          gather(covarianceTimes(form, spectrum, damping, unitVector(point.x.length, i)), numbers).map(
-            (entry) => variance * entry,
-          ),
-        ),
-      ),
+      covariance: fromRows(numbers.map((i) => column(damping, i))),
     }));
-    return beyondNoise(subtract(loose.values, tight.values), tight.covariance, loose.covariance);
   }
 
-  /** The proposal with its numbers moved, or as it is if they have no need to. */
-  correct(point: Point, proposal: Proposal, blocks: readonly Block[]): Proposal {
+  /**
+   * `target` with its numbers moved, or undefined if they have no need to. `smooth` is the solution under quadratic priors. With
+   * `compared`, the target has other priors, and the shift starts from its own numbers.
+   */
+  moved(point: Point, smooth: Proposal, target: Float64Array, compared: boolean): Float64Array | undefined {
     const { task, numbers } = this;
-    const { factored, misfit = 0, weights } = proposal;
+    const { factored, misfit = 0 } = smooth;
     const noisy = Math.sqrt(misfit) > 1e3 * task.roundOff;
-    if (numbers.length === 0 || !factored || !noisy || misfit < nearMisfit * point.misfit) return proposal;
-    const { step, length } = this.shiftAt(point, factored);
+    if (numbers.length === 0 || !factored || !noisy || misfit < nearMisfit * point.misfit) return undefined;
+    const [tight, loose] = this.estimates(factored);
+    const shift = subtract(loose.values, compared ? gather(target, numbers) : tight.values);
+    const { step, length } = beyondNoise(shift, tight.covariance, loose.covariance);
     this.engaged ||= length > leastShift;
-    if (!this.engaged || !(length > 0)) return proposal;
-    const moved = proposal.target.slice();
+    if (!this.engaged || !(length > 0)) return undefined;
+    const moved = target.slice();
     for (const [j, i] of numbers.entries()) moved[i] += step[j];
-    const held = task.fixing(numbers, task.clamp(moved), withWeights(blocks, weights));
-    const { target, inexact } = new SemismoothSteps(held).propose(point);
-    const { jacobian, residual, x } = point;
+    return task.clamp(moved);
+  }
+
+  /** The force that holds the numbers at `target`, in the problem as linearised at a point. */
+  tiltFor({ jacobian, residual, x }: Point, target: Float64Array): Float64Array {
     const gradient = jacobian.applyTranspose(plus(residual, 1, jacobian.apply(subtract(target, x))));
     const tilt = new Float64Array(x.length);
-    for (const i of numbers) tilt[i] = -gradient[i];
-    return { ...proposal, target: task.clamp(target), inexact, tilt };
+    for (const i of this.numbers) tilt[i] = -gradient[i];
+    return tilt;
   }
 }

@@ -12,6 +12,9 @@ import { type Block, steepness } from '../priors/prior.js';
 /** Some caution always stays, since where the data are blind a slope of fixed sign has no curvature at all. */
 export const leastCaution = 1e-7;
 
+/** A step leaves the dual this share of its distance from the unit sphere, on which a slope has no curvature. */
+const keptDistance = 0.1;
+
 export class Variation {
   /** The slopes along each axis, from all the parameters. */
   private readonly components: readonly SparseMatrix[];
@@ -88,12 +91,13 @@ export class Variation {
 
   advanceDual(step: Float64Array): void {
     const { components, bends, dual } = this;
-    const changes = components.map((part) => applySparse(part, step));
+    const [changes, before] = [components.map((part) => applySparse(part, step)), lengthsOf(dual)];
     for (const a of dual.keys()) {
       dual[a] = this.direction(a);
       for (const [b, change] of changes.entries()) axpy(dual[a], 1, times(bends[a * dual.length + b], change));
     }
     const lengths = lengthsOf(dual);
-    for (const own of dual) for (let k = 0; k < own.length; k++) own[k] /= Math.max(1, lengths[k]);
+    for (const own of dual)
+      for (let k = 0; k < own.length; k++) own[k] /= Math.max(1, lengths[k] / (1 - keptDistance * (1 - before[k])));
   }
 }
