@@ -123,10 +123,8 @@ export function planOf(evolution: Evolution, form: Form, frame: Frame): Plan | u
 
   // Waves often need too many terms, so their matrix is not factored before that is known.
   const early = varying.length === 0 && order.value <= 1;
-  let constant: ShiftedPencil | false | undefined = early
-    ? (pencil.constant(frame, shift, flow, true) ?? false)
-    : undefined;
-  if (constant === false) return undefined;
+  const constant = early ? pencil.constant(frame, shift, flow, true) : undefined;
+  if (early && !constant) return undefined;
   const floor = constant?.floor ?? 0;
   const eigenvalues = chebyshevPoints(samples).map((x) => floor + ((shift + floor) * (1 - x)) / (1 + x));
   const drives: Plan['drives'][number][] = [];
@@ -142,10 +140,7 @@ export function planOf(evolution: Evolution, form: Form, frame: Frame): Plan | u
   const kept =
     varying.length > 0 ? 16 * system.size * drives.reduce((total, { series }) => total + termsIn(series), 0) : 0;
   if (kept > spec.budget / 2) return undefined;
-  const factorsAt = (at: Frame): ShiftedPencil | undefined => {
-    if (varying.length > 0) return pencil.at(at, shift, flow);
-    constant ??= pencil.constant(at, shift, flow, false) ?? false;
-    return constant || undefined;
-  };
+  const factorsAt = (at: Frame): ShiftedPencil | undefined =>
+    varying.length > 0 ? pencil.at(at, shift, flow) : (constant ?? pencil.constant(at, shift, flow, false));
   return { ...form, drives, shift, factorsAt };
 }

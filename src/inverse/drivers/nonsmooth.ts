@@ -166,8 +166,8 @@ export class NonsmoothProblem {
     // The part of the cost that is quadratic is followed from step to step, with its gradient.
     const [offset, slope, pull] = [subtract(u, here), this.dataGradient(u, data), applySparse(quadratic, u)];
     const smooth = axpy(plus(slope, 1, pull), 1, times(springs, offset));
-    let level = (this.misfit(u) + dot(u, pull) + dot(offset, times(springs, offset))) / 2;
-    const ceiling = variations.length > 0 ? bold.rise * (level + cornered(u)) : 0;
+    let level = variations.length > 0 ? (this.misfit(u) + dot(u, pull) + dot(offset, times(springs, offset))) / 2 : 0;
+    const ceiling = bold.rise * (level + cornered(u));
     for (const variation of variations) variation.caution = 1e-3;
     for (let step = 1; ; step++) {
       checkInterrupt();
@@ -176,7 +176,7 @@ export class NonsmoothProblem {
         variation.linearize(u, weightOf(variation), gradient, this.scatters[k], penalty.values);
       const hessian = gram.plus(penalty);
       const problem = { hessian, at: u, gradient, ...bounds };
-      const start = spiky ? findSupport(problem, (i) => gram.rowWith(penalty, i), gram.mostDirect) : u;
+      const start = spiky ? findSupport(problem, (i) => gram.direct.rowWith(penalty, i), gram.direct.mostFree) : u;
       const result = (variations.length > 0 && stepInside(problem, stepTolerance)) || solveActiveSet(problem, start);
       const finish = (end: Float64Array, optimal: boolean): NonsmoothSolution => ({
         ...result,

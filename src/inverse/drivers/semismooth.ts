@@ -86,7 +86,7 @@ export class SemismoothSteps {
       return { ...one, ...this.conclude(solution), misfit: solution.misfit, modest };
     };
     const joint = bounded(free);
-    const moved = undersmoothing.moved(point, joint, joint.target, false);
+    const moved = undersmoothing.moved(point, joint, joint.target);
     if (!moved) return joint;
     const fixed = task.fixing(undersmoothing.numbers, moved, withWeights(this.blocks, joint.weights));
     const { target, inexact } = new SemismoothSteps(fixed).propose(point);
@@ -232,7 +232,7 @@ export class SemismoothSteps {
     this.eventful = path.some((one, k) => k > 2 && one.weight >= level && one.freedom > path[0].freedom + 3);
     if (path.length > 0) this.weightCurve = curveOf(path, task.rule, context, level, still[first]);
     const joint = this.undersmoothing.numbers.length > 0 ? problem.explore(weights, from).u : from;
-    this.held = this.undersmoothing.moved(point, rough, plus(task.start, 1, joint), true);
+    this.held = this.undersmoothing.moved(point, rough, plus(task.start, 1, joint));
     if (this.held) problem.hold(this.undersmoothing.numbers, this.held);
     return this.finish(point, problem.solve(weights, joint, this.damping), weights);
   }

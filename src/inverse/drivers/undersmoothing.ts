@@ -23,7 +23,7 @@ import type { Factored } from './outcome.js';
 import type { Proposal } from './tikhonov.js';
 
 /** The share of the weights under which the numbers are found. */
-export const undersmoothed = 0.1;
+export const undersmoothed = 0.05;
 /** A shift by fewer standard errors than this is not worth a second factorisation, and is left to the interval. */
 const leastShift = 1;
 /** Noise alone gives a shift whose square is this many times its variance in one case of twenty. */
@@ -37,15 +37,15 @@ function eigenOf(matrix: DenseMatrix): { values: Float64Array; vectors: DenseMat
 }
 
 /**
- * The part of a shift that noise does not explain, and its length in standard errors. The covariance of the estimates is `tight`
- * before the shift and `loose` after it, so that of the shift is their difference (Hausman's test). Where only the prior
- * holds a number, the shift is all noise, and nothing is left of it.
+ * The part of a shift that noise does not explain, and the lengths of the whole and of that part in standard errors. The
+ * covariance of the estimates is `tight` before the shift and `loose` after it, so that of the shift is their difference
+ * (Hausman's test). Where only the prior holds a number, the shift is all noise, and nothing is left of it.
  */
 function beyondNoise(
   shift: Float64Array,
   tight: DenseMatrix,
   loose: DenseMatrix,
-): { step: Float64Array; length: number } {
+): { step: Float64Array; length: number; kept: number } {
   const p = shift.length;
   const errors = mapped(shift, (_, i) => Math.sqrt(tight.data[i * (p + 1)]));
   const { values, vectors } = eigenOf(matrixOf(p, p, (i, j) => tight.data[i * p + j] / errors[i] / errors[j] || 0));
@@ -57,10 +57,31 @@ function beyondNoise(
     );
   const whiten = root(-1);
   const growth = eigenOf(multiply(transpose(whiten), multiply(loose, whiten)));
-  const parts = mapped(applyDenseTranspose(growth.vectors, applyDenseTranspose(whiten, shift)), (part, j) =>
+  const whole = applyDenseTranspose(growth.vectors, applyDenseTranspose(whiten, shift));
+  const parts = mapped(whole, (part, j) =>
     part === 0 ? 0 : part * Math.max(0, 1 - ((chance * Math.max(0, growth.values[j] - 1)) / part ** 2) ** 2),
   );
-  return { step: applyDense(root(1), applyDense(growth.vectors, parts)), length: norm(parts) };
+  return { step: applyDense(root(1), applyDense(growth.vectors, parts)), length: norm(whole), kept: norm(parts) };
+}
+
+/**
+ * How far some numbers of x are from the `loose` solution, which heeds no bounds. The bounds of a function pull on them as its prior
+ * does. A number's own bound is meant to, so where one holds, only the way from the `tight` solution counts.
+ */
+export function shiftOfNumbers(
+  { min, max }: Task,
+  numbers: readonly number[],
+  x: Float64Array,
+  tight: Float64Array,
+  loose: Float64Array,
+): Float64Array {
+  const bounded = numbers.some((i) => x[i] <= min[i] || x[i] >= max[i]);
+  return gather(subtract(loose, bounded ? tight : x), numbers);
+}
+
+/** The numbers of the model that are free. */
+export function modelNumbers({ numbers, min, max, likelihood }: Task): number[] {
+  return numbers.filter((i) => min[i] < max[i] && !likelihood?.noiseParameters.has(i));
 }
 
 export class Undersmoothing {
@@ -70,15 +91,15 @@ export class Undersmoothing {
   private engaged = false;
 
   constructor(private readonly task: Task) {
-    const { blocks, model, options, likelihood, min, max } = task;
+    const { blocks, model, options } = task;
     // Spikes can fix a number that no smooth function would.
     const spiky = blocks.some(({ prior }) => prior === 'sparse');
     const applies = !model.linear && !options.profile && !spiky && blocks.some(({ weight }) => weight === undefined);
-    this.numbers = applies ? task.numbers.filter((i) => min[i] < max[i] && !likelihood?.noiseParameters.has(i)) : [];
+    this.numbers = applies ? modelNumbers(task) : [];
   }
 
-  /** The numbers and their covariance, at the weights and at their small share. */
-  private estimates({ linearized, multiple }: Factored): { values: Float64Array; covariance: DenseMatrix }[] {
+  /** The solution and the covariance of its numbers, at the weights and at their small share. */
+  private estimates({ linearized, multiple }: Factored): { solution: Float64Array; covariance: DenseMatrix }[] {
     const { task, numbers } = this;
     const { form } = linearized;
     const spectrum = linearized.solvedFor(multiple);
@@ -87,25 +108,22 @@ export class Undersmoothing {
     const column = (damping: number, i: number): Float64Array =>
       scaled(gather(covarianceTimes(form, spectrum, damping, unitVector(task.start.length, i)), numbers), variance);
     return [multiple, undersmoothed * multiple].map((damping) => ({
-      values: gather(linearized.parameters(dampedSolution(spectrum, damping)), numbers),
+      solution: linearized.parameters(dampedSolution(spectrum, damping)),
       covariance: fromRows(numbers.map((i) => column(damping, i))),
     }));
   }
 
-  /**
-   * `target` with its numbers moved, or undefined if they have no need to. `smooth` is the solution under quadratic priors. With
-   * `compared`, the target has other priors, and the shift starts from its own numbers.
-   */
-  moved(point: Point, smooth: Proposal, target: Float64Array, compared: boolean): Float64Array | undefined {
+  /** `target` with its numbers moved, or undefined if they have no need to. `smooth` is the solution under quadratic priors. */
+  moved(point: Point, smooth: Proposal, target: Float64Array): Float64Array | undefined {
     const { task, numbers } = this;
     const { factored, misfit = 0 } = smooth;
     const noisy = Math.sqrt(misfit) > 1e3 * task.roundOff;
     if (numbers.length === 0 || !factored || !noisy || misfit < nearMisfit * point.misfit) return undefined;
     const [tight, loose] = this.estimates(factored);
-    const shift = subtract(loose.values, compared ? gather(target, numbers) : tight.values);
-    const { step, length } = beyondNoise(shift, tight.covariance, loose.covariance);
-    this.engaged ||= length > leastShift;
-    if (!this.engaged || !(length > 0)) return undefined;
+    const shift = shiftOfNumbers(task, numbers, target, tight.solution, loose.solution);
+    const { step, length, kept } = beyondNoise(shift, tight.covariance, loose.covariance);
+    this.engaged ||= length > leastShift && kept > 0;
+    if (!this.engaged || !(kept > 0)) return undefined;
     const moved = target.slice();
     for (const [j, i] of numbers.entries()) moved[i] += step[j];
     return task.clamp(moved);

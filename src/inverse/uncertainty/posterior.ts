@@ -20,7 +20,7 @@ import { columnLengths } from '../drivers/hessian.js';
 import type { Outcome } from '../drivers/outcome.js';
 import { covarianceTimes } from '../linearization/covariance.js';
 import { balancedStrengths, Linearized, regularizersOf } from '../linearization/linearized.js';
-import { pathPoint, type Spectrum, spectralPath } from '../linearization/spectrum.js';
+import { dampedSolution, pathPoint, type Spectrum, spectralPath } from '../linearization/spectrum.js';
 import type { Regularizer, StandardForm } from '../linearization/standard-form.js';
 import { type Block, isQuadratic, partOf, Quadratic, steepness } from '../priors/prior.js';
 import { chooseWeight, type PathPoint, scoresOf, weightForMisfit } from '../priors/weight-rules.js';
@@ -68,6 +68,7 @@ export class Posterior {
   /** The weights; after an early stop, those with which Tikhonov's solution has the same misfit. */
   readonly weights: number[];
   readonly freedom: number;
+  private readonly linearized: Linearized;
   private readonly spectrum: Spectrum;
   private readonly multiple: number;
   private readonly jacobian: Jacobian;
@@ -95,7 +96,7 @@ export class Posterior {
     }
     const { form } = linearized;
     const pick = (path: PathPoint[]): number => (stoppedEarly ? weightForMisfit(path, point.misfit) : given);
-    [this.form, this.jacobian] = [form, point.jacobian];
+    [this.linearized, this.form, this.jacobian] = [linearized, form, point.jacobian];
     // A fit that stops early is chosen for being cheap, so its bands take fewer steps.
     const fewSteps = Math.max(2 * outcome.iterations, 40, Math.min(400, Math.round(1e6 / point.x.length)));
     this.spectrum = linearized.spectrumWithVectors(pick, stoppedEarly || !outcome.factored ? fewSteps : undefined);
@@ -134,6 +135,11 @@ export class Posterior {
   /** Σ g, where Σ is the covariance with the priors' weights multiplied by `slack`. */
   covarianceTimes(g: Float64Array, slack: number = 1): Float64Array {
     return covarianceTimes(this.form, this.spectrum, slack * this.multiple, g);
+  }
+
+  /** The solution of the linearised problem without bounds, with the priors' weights multiplied by `slack`. */
+  solution(slack: number): Float64Array {
+    return this.linearized.parameters(dampedSolution(this.spectrum, slack * this.multiple));
   }
 
   /** Whether a linear measure changes along some direction that neither the data nor a prior hold. */

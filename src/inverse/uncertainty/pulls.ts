@@ -1,10 +1,9 @@
 /** How far a guess, or the priors, have moved the estimates from where the data alone would put them. */
 
-import { axpy, rescale, scaled, unitVector } from '../../core/vector.js';
+import { axpy, scaled, unitVector } from '../../core/vector.js';
 import { matrixOf } from '../../linalg/dense/matrix.js';
 import { solveLeastSquares } from '../../linalg/dense/svd.js';
-import { undersmoothed } from '../drivers/undersmoothing.js';
-import { partOf } from '../priors/prior.js';
+import { modelNumbers, shiftOfNumbers, undersmoothed } from '../drivers/undersmoothing.js';
 import type { Point, Task } from '../problem/task.js';
 import type { Posterior } from './posterior.js';
 
@@ -46,18 +45,11 @@ export function pullOfPriors(task: Task, { x }: Point, posterior: Posterior): Fl
   return pull;
 }
 
-/**
- * How far the numbers would still move under lower weights of the functions, by one Gauss-Newton step. Little is left of it
- * where the driver has moved them already.
- */
-export function pullOfFunctions(task: Task, point: Point, posterior: Posterior): Float64Array {
-  const pull = new Float64Array(point.x.length);
-  const affected = task.numbers.filter((i) => !task.likelihood?.noiseParameters.has(i));
-  if (task.blocks.length === 0 || affected.length === 0 || task.model.linear) return pull;
-  const gradient = freeGradient(task, point);
-  // The penalties balance the gradient in the functions, and their share of it stays.
-  for (const block of task.blocks) rescale(partOf(block, gradient), 1 - undersmoothed);
-  const moves = posterior.covarianceTimes(gradient, undersmoothed);
-  for (const i of affected) pull[i] = moves[i];
+/** How far the numbers would move under lower weights of the functions. Little is left of it where the driver has moved them. */
+export function pullOfFunctions(task: Task, { x }: Point, posterior: Posterior): Float64Array {
+  const [pull, numbers] = [new Float64Array(x.length), modelNumbers(task)];
+  if (task.blocks.length === 0 || numbers.length === 0 || task.model.linear) return pull;
+  const shift = shiftOfNumbers(task, numbers, x, posterior.solution(1), posterior.solution(undersmoothed));
+  for (const [j, i] of numbers.entries()) pull[i] = shift[j];
   return pull;
 }

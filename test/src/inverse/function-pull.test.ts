@@ -50,6 +50,7 @@ test.each([
   ['the default prior', {}],
   ['bounds on the function', { min: [...indices(size).map(() => -0.9), -Infinity] }],
   ['no sigma', { sigma: undefined }],
+  ['the prior piecewise', { penalty: { prior: 'piecewise' } }],
 ])('a number beside a function is free of the pull of its prior, with %s', async (_, settings) => {
   const { bias, coverage, converged } = await scores(40, settings);
   expect(converged).toBe(1);

@@ -380,3 +380,25 @@ test('on a large problem GCV stops deepening the Krylov space soon after its min
   expect(estimates.q.error).toBeLessThan(0.05);
   expect(solves.adjoint).toBeLessThan(200);
 });
+
+test('a level that neither the data nor the prior see stays as near its start as a bound allows', async () => {
+  const { problem, rows, exact } = blurProblem({ truth: step, size: 330, count: 30, width: 0.004, prior: 'piecewise' });
+  const blind = rows.map((row) => row.map((entry) => entry - row.reduce((a, b) => a + b) / row.length));
+  const model = matrixModel(blind);
+  const noise = createRandom('blind').normals(rows.length);
+  const data = model.predict(Float64Array.from(exact)).map((value, i) => value + 1e-3 * noise[i]);
+  const { parameters } = await fit({ ...problem, model, data, sigma: 1e-3, min: exact.map(() => 0) });
+  expect(Math.min(...parameters)).toBeLessThan(1e-9);
+  expect(relativeGap(parameters, exact)).toBeLessThan(0.3);
+});
+
+test('a nonlinear fit that confirms its last step with the factors at hand ends where a close fit does', async () => {
+  const { problem } = blurProblem({ truth: (x) => 1 + wave(x), level: 0.02 });
+  const posed = { ...problem, start: problem.start.map(() => 1), scales: problem.start.map(() => 'log') };
+  const quick = await fit(posed);
+  const close = await fit({ ...posed, penalties: [{ ...problem.penalties[0], weight: quick.weights[0] }] });
+  for (const [i, error] of close.uncertainty.standardErrors.entries()) {
+    expect(Math.abs(quick.parameters[i] - close.parameters[i])).toBeLessThan(0.1 * error);
+    expect(Math.abs(quick.uncertainty.standardErrors[i] / error - 1)).toBeLessThan(0.1);
+  }
+});

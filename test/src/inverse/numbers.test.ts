@@ -262,3 +262,17 @@ test('a start that is a hundred times too large, and slides off along a valley, 
   expect(converged).toBe(true);
   expect(estimates.d.value).toBeCloseTo(0.14, 7);
 });
+
+test('a run that crawls, since its frequencies are fixed far more closely than its other numbers, is given up early', async () => {
+  const exact = ({ t }) =>
+    Math.exp(-t / 1.8) * Math.sin(2 * Math.PI * 440.3 * t + 0.4) +
+    0.45 * Math.exp(-t / 0.9) * Math.sin(2 * Math.PI * 447.9 * t - 1);
+  const { estimates, converged, iterations } = await solve({
+    model: { type: 'curve', formula: 'a*exp(-t/p)*sin(2*pi*f*t + u) + b*exp(-t/q)*sin(2*pi*g*t + v)' },
+    unknowns: starts({ a: 0.8, p: 1, f: 440.2, u: 0, b: 0.3, q: 1, g: 448, v: 0 }),
+    observations: [measure({ t: range(0, 5, 5001) }, exact, 0.1)],
+  });
+  expect([converged, iterations < 100]).toEqual([true, true]);
+  for (const [name, truth] of Object.entries({ f: 440.3, g: 447.9, u: 0.4, v: -1 }))
+    expect(Math.abs(estimates[name].value - truth)).toBeLessThan(4 * estimates[name].standardError);
+});
