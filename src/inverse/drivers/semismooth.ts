@@ -5,7 +5,7 @@ import { asColumn } from '../../linalg/dense/svd.js';
 import type { Sketch } from '../linearization/sketch.js';
 import type { StandardForm } from '../linearization/standard-form.js';
 import { type Block, isQuadratic, partOf, penaltyOf, widthOf, withWeights } from '../priors/prior.js';
-import { chooseWeight, curveOf, type PathPoint, scoresOf } from '../priors/weight-rules.js';
+import { averagedWeight, chooseWeight, curveOf, type PathPoint, scoresOf } from '../priors/weight-rules.js';
 import type { Point, Task } from '../problem/task.js';
 import type { WeightCurve } from '../types.js';
 import { NonsmoothProblem, type NonsmoothSolution } from './nonsmooth.js';
@@ -218,8 +218,9 @@ export class SemismoothSteps {
     }
     // Of the weights at which nothing has come in yet, the least says best how much could hide in the noise.
     const quiet = path.findIndex(({ freedom }) => freedom > path[0].freedom + 0.5) - 1;
-    const chosen =
-      path.length === 0 ? 0 : Math.min(chooseWeight(path, task.rule, context), path[quiet]?.weight ?? Infinity);
+    const jagged = task.rule === 'risk' && blocks.some(({ prior }, j) => ruled[j] && prior === 'piecewise');
+    const byRule = (): number => (jagged ? averagedWeight(path, context) : chooseWeight(path, task.rule, context));
+    const chosen = path.length === 0 ? 0 : Math.min(byRule(), path[quiet]?.weight ?? Infinity);
     const level = Math.max(chosen, cautiousWeight(task, point, path, fall));
     const weights = weightsAt(level).map((weight, j) => blocks[j].weight ?? weight);
     const near = point.misfit < 2 * (path.find((one) => one.weight <= level)?.misfit ?? Infinity);

@@ -1,6 +1,7 @@
 /** The rules that choose a penalty's weight from the path of solutions. */
 
 import { InputError } from '../../core/errors.js';
+import { sum } from '../../core/vector.js';
 import type { RuleName, WeightCurve } from '../types.js';
 
 /** The solution for one weight, in the numbers that the rules look at. */
@@ -142,6 +143,18 @@ export function chooseWeight(path: readonly PathPoint[], rule: RuleName, context
   const weight = weightForMisfit(path, context.observations);
   const there = path.find((point) => point.weight <= blind) ?? path[0];
   return there.misfit > context.observations ? Math.max(weight, blind) : weight;
+}
+
+/**
+ * The rule `risk` for a path on which whole features come and go. Its risk is jagged, and often level over a decade of weights, so
+ * that its lowest point is a matter of chance. The logarithms of the weights are averaged instead, each by exp(−risk/cost of a feature).
+ */
+export function averagedWeight(path: readonly PathPoint[], context: RuleContext): number {
+  const scores = scoresOf(path, 'risk', context);
+  const least = Math.min(...scores);
+  const unit = (freedomCost * (context.knownNoise ? 1 : least)) / context.observations;
+  const chances = scores.map((score) => (score === least ? 1 : Math.exp((least - score) / unit)));
+  return Math.exp(sum(path.map(({ weight }, k) => chances[k] * Math.log(weight))) / sum(chances));
 }
 
 /** The likeliest weight where the prior's size is stated and the noise is not. The noise's variance is then `size` × weight. */
