@@ -40,19 +40,49 @@ function listSchema(tags) {
   return { lengths, entryTags: { ...(!tags.integer?.endsWith('unless listed') && tags), entries: inner.join(' of ') } };
 }
 
-function deriveSchema(ts, limits) {
-  const options = { strict: true, module: ts.ModuleKind.NodeNext, lib: ['lib.es2023.d.ts'], types: [] };
-  const program = ts.createProgram([definition], options);
-  const checker = program.getTypeChecker();
+async function deriveSchema(limits) {
+  const [ts, ast] = await Promise.all([import('typescript/sync'), import('typescript/ast')]);
+  using api = new ts.API();
+  const options = { strict: true, module: ts.ModuleKind.NodeNext, lib: ['lib.es2025.d.ts'], types: [] };
+  const program = api.createProgram([definition], options);
+  const { checker } = program.getProject();
   const is = (type, kind) => Boolean(type.flags & ts.TypeFlags[kind]);
 
+  // The compiler sorts the members of a union. Messages name them in the order in which the keys first mention them.
+  const mentioned = [];
+  const firstMention = (type) => mentioned.indexOf(is(type, 'StringLiteral') ? type.value : type.id);
+
+  /** Notes the words and the options in the written type of a key, through its aliases and lists of names. */
+  function noteMentions(node) {
+    if (ast.isStringLiteral(node)) mentioned.push(node.text);
+    if (ast.isUnionTypeNode(node)) mentioned.push(...node.types.map((one) => checker.getTypeFromTypeNode(one).id));
+    if (ast.isIdentifier(node) && node.text !== 'const') {
+      const symbol = checker.getSymbolAtLocation(node);
+      const own = symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+      if (own.flags & ts.SymbolFlags.TypeAlias) noteMentions(own.declarations[0].resolve().type);
+      else if (own.flags & ts.SymbolFlags.BlockScopedVariable) noteMentions(own.valueDeclaration.resolve().initializer);
+    }
+    if (!ast.isTypeLiteralNode(node) && !ast.isMappedTypeNode(node)) node.forEachChild(noteMentions);
+  }
+
+  /** The keys of a type, its own first. Those that it inherits through `Omit` come from a union of words, and are ordered so. */
+  function keysOf(type) {
+    const keys = checker.getPropertiesOfType(type);
+    const clauses = type.isClassOrInterface() ? type.getSymbol().declarations[0].resolve().heritageClauses : undefined;
+    const [whole, omitted] = clauses?.[0].types[0].typeArguments ?? [];
+    if (!omitted) return keys;
+    noteMentions(omitted);
+    mentioned.push(...keysOf(checker.getTypeFromTypeNode(whole)).map(({ name }) => name));
+    const place = ({ name, checkFlags }) => (checkFlags & ts.CheckFlags.Mapped ? mentioned.indexOf(name) : -1);
+    return keys.toSorted((a, b) => place(a) - place(b));
+  }
+
   function keySchema(key) {
-    const description = ts.displayPartsToString(key.getDocumentationComment(checker)).replace(/\s+/g, ' ');
+    const description = key.getDocumentationComment(checker).replace(/\s+/g, ' ');
     if (!description) throw new Error(`The key ${key.name} needs a comment, which editors show as its help`);
-    const tags = Object.fromEntries(
-      key.getJsDocTags(checker).map(({ name, text }) => [name, ts.displayPartsToString(text)]),
-    );
+    const tags = Object.fromEntries(key.getJsDocTags(checker).map(({ name, text = '' }) => [name, text]));
     if ('table' in tags) return { description, type: 'string', table: true };
+    noteMentions(key.declarations[0].resolve().type);
     const { pattern, error } = tags;
     return {
       description,
@@ -70,7 +100,7 @@ function deriveSchema(ts, limits) {
       const { lengths, entryTags } = listSchema(tags);
       return { type: 'array', items: schemaOf(entry, entryTags), ...lengths };
     }
-    const keys = checker.getPropertiesOfType(type);
+    const keys = keysOf(type);
     return {
       type: 'object',
       properties: Object.fromEntries(keys.map((key) => [key.name, keySchema(key)])),
@@ -85,12 +115,14 @@ function deriveSchema(ts, limits) {
     if (is(type, 'String')) return { type: 'string' };
     if (is(type, 'Number')) return numberSchema(tags, limits);
     if (is(type, 'NumberLiteral')) return { type: 'number', const: type.value };
-    if (is(type, 'BooleanLiteral')) return { type: 'boolean', const: type === checker.getTrueType() };
+    if (is(type, 'BooleanLiteral')) return { type: 'boolean', const: type.value };
     return objectSchema(type, tags);
   }
 
   function schemaOf(type, tags) {
-    const members = (type.isUnion() ? type.types : [type]).filter((member) => !is(member, 'Undefined'));
+    const members = (type.isUnionType() ? type.getTypes() : [type])
+      .filter((member) => !is(member, 'Undefined'))
+      .sort((a, b) => firstMention(a) - firstMention(b));
     const words = members.filter((member) => is(member, 'StringLiteral'));
     const truths = members.filter((member) => is(member, 'BooleanLiteral'));
     const rest = members.filter((member) => !words.includes(member) && !(truths.length > 1 && truths.includes(member)));
@@ -103,7 +135,7 @@ function deriveSchema(ts, limits) {
     return options.length > 1 ? { anyOf: options } : options[0];
   }
 
-  const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(definition)));
+  const exported = checker.getExportsOfModule(checker.getSymbolOfSourceFile(definition));
   const problem = checker.getDeclaredTypeOfSymbol(exported.find(({ name }) => name === 'Problem'));
   return {
     schema: {
@@ -111,10 +143,7 @@ function deriveSchema(ts, limits) {
       title: 'Retrodict problem file',
       ...schemaOf(problem, {}),
     },
-    sources: program
-      .getSourceFiles()
-      .map(({ fileName }) => fileName)
-      .filter((name) => !name.includes('node_modules')),
+    sources: program.getSourceFileNames().filter((name) => !name.includes('node_modules')),
   };
 }
 
@@ -133,7 +162,7 @@ const without = (schema, ...keywords) =>
 export async function buildSchema() {
   let derived = existsSync(cache) && JSON.parse(readFileSync(cache, 'utf8'));
   if (!derived || derived.stamp !== stampOf(derived.sources)) {
-    derived = deriveSchema((await import('typescript')).default, await loadLimits());
+    derived = await deriveSchema(await loadLimits());
     mkdirSync(dirname(cache), { recursive: true });
     writeFileSync(cache, JSON.stringify({ ...derived, stamp: stampOf(derived.sources) }));
   }

@@ -1,12 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 
 /** Writes to dist/ the declarations of these modules, and of those that they need. */
 export function writeTypes(entries) {
   const all = 'node_modules/.cache/retrodict-types';
-  const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const compiler = fileURLToPath(new URL('bin/tsc', import.meta.resolve('typescript/package.json')));
   execFileSync(process.execPath, [compiler, '--noCheck', '--outDir', all], { stdio: 'inherit' });
   const needed = new Set(entries.map((entry) => join(entry)));
   for (const module of needed) {

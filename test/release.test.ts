@@ -1,7 +1,8 @@
 import { copyFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Ajv } from 'ajv';
-import ts from 'typescript';
+import { isIdentifier, isSourceFile, isVariableDeclaration } from 'typescript/ast';
+import { API, EmitFlags, ModuleKind, SymbolFlags } from 'typescript/sync';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { publishedSlugs, resultReport, solve } from '../index.js';
@@ -13,26 +14,31 @@ const storedJson = (name) => JSON.parse(readFileSync(stored(name), 'utf8'));
 
 /** The declarations of the exports, and of every type of ours that they mention. */
 function publicTypes(entries) {
-  const program = ts.createProgram(entries, { module: ts.ModuleKind.NodeNext, types: [], noLib: true });
-  const checker = program.getTypeChecker();
-  const printer = ts.createPrinter({ removeComments: true });
+  using api = new API();
+  const program = api.createProgram(entries, { module: ModuleKind.NodeNext, types: [], noLib: true });
+  const { checker } = program.getProject();
+  const print = (node) => {
+    const emitContext = api.printer.createEmitContext();
+    emitContext.setEmitFlags(node, EmitFlags.NoComments | EmitFlags.NoNestedComments);
+    return api.printer.printNode(node, { emitContext });
+  };
   const texts = new Map();
   const add = (symbol) => {
-    const own = symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
-    for (const node of own?.declarations ?? []) {
+    const own = symbol && symbol.flags & SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+    for (const node of own?.declarations.map((handle) => handle.resolve()) ?? []) {
       const file = node.getSourceFile();
-      const topLevel = ts.isSourceFile(node.parent) || ts.isVariableDeclaration(node);
+      const topLevel = isSourceFile(node.parent) || isVariableDeclaration(node);
       if (texts.has(node) || !topLevel || file.fileName.includes('node_modules')) continue;
-      texts.set(node, printer.printNode(ts.EmitHint.Unspecified, node, file).replace(/^(export |declare )+/, ''));
+      texts.set(node, print(node).replace(/^(export |declare )+/, ''));
       const visit = (child) => {
-        if (ts.isIdentifier(child)) add(checker.getSymbolAtLocation(child));
-        ts.forEachChild(child, visit);
+        if (isIdentifier(child)) add(checker.getSymbolAtLocation(child));
+        child.forEachChild(visit);
       };
       visit(node);
     }
   };
   const lists = entries.map((entry) => {
-    const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)));
+    const exported = checker.getExportsOfModule(checker.getSymbolOfSourceFile(entry));
     exported.forEach(add);
     return [entry, ...exported.map(({ name }) => `  ${name}`).sort()].join('\n');
   });
