@@ -11,7 +11,7 @@ const common = {
   bundle: true,
   format: 'esm',
   splitting: true,
-  target: 'es2022',
+  target: 'es2025',
   metafile: true,
   legalComments: 'none',
   logLevel: 'warning',
