@@ -137,13 +137,11 @@ async function dispatch(
       onBatch(draws.length);
     }
   };
-  let cancel = (): void => {};
-  const cancelled = new Promise<void>((stop) => {
-    cancel = () => {
-      over = true;
-      stop();
-    };
-  });
+  const { promise: cancelled, resolve: stop } = Promise.withResolvers<void>();
+  const cancel = (): void => {
+    over = true;
+    stop();
+  };
   signal?.addEventListener('abort', cancel);
   try {
     if (!signal?.aborted) await Promise.race([Promise.all(indices(executor.capacity).map(lane)), cancelled]);

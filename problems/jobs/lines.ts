@@ -1,7 +1,7 @@
 /** Sorts the rows of a series into the lines along which it is drawn. */
 
 import { brief } from '../../src/core/errors.js';
-import { distinct, groupBy, indices, sum } from '../../src/core/vector.js';
+import { distinct, indices, sum } from '../../src/core/vector.js';
 import { spaceAxes } from '../description/field.js';
 
 export const mostCurves = 8;
@@ -46,7 +46,7 @@ export function rowsBy({ at, groups, count }: Places, names: readonly string[]):
     );
   const ranks = new Map([...new Set(groups)].map((group, k) => [group, k]));
   const keysOf = (i: number): number[] => [ranks.get(groups?.[i] ?? '') ?? 0, ...names.map((name) => at[name][i])];
-  return [...groupBy(indices(count), labelOf)]
+  return [...Map.groupBy(indices(count), labelOf)]
     .map((line) => ({ line, keys: keysOf(line[1][0]) }))
     .sort((a, b) => a.keys.reduce((order, key, k) => order || key - b.keys[k], 0))
     .map(({ line }) => line);

@@ -1,6 +1,6 @@
 /** The boundaries of a problem's domains, cut into parts by the conditions that hold on them. */
 
-import { dot, groupBy, indices } from '../../src/core/vector.js';
+import { dot, indices } from '../../src/core/vector.js';
 import type { Facet, Mesh } from '../../src/space/mesh.js';
 import type { State } from '../description/declarations.js';
 import type { Description } from '../description/description.js';
@@ -24,7 +24,7 @@ function edgesOf({ boundary }: Mesh): number[] {
   );
   const shows = (a: Float64Array, b: Float64Array): boolean =>
     dot(a, b) < creased || [1, 2].some((axis) => a[axis] > 1e-9 !== b[axis] > 1e-9);
-  return [...groupBy(sides, ({ ends }) => ends.join()).values()].flatMap(([one, other]) =>
+  return [...Map.groupBy(sides, ({ ends }) => ends.join()).values()].flatMap(([one, other]) =>
     !other || shows(one.normal, other.normal) ? one.ends : [],
   );
 }
@@ -52,7 +52,7 @@ function partsOf({ shape, given }: State, axes: readonly string[]): Part[] {
     return kind ? { side, kind } : { kind: 'closed' };
   };
   const facets = mesh.boundary.map((facet, f) => ({ nodes: facet.nodes, meaning: meaningOf(facet, f) }));
-  return [...groupBy(facets, ({ meaning }) => JSON.stringify(meaning)).values()].map((own) => ({
+  return [...Map.groupBy(facets, ({ meaning }) => JSON.stringify(meaning)).values()].map((own) => ({
     ...own[0].meaning,
     points: pointsOf(own.flatMap(({ nodes }) => nodes)),
   }));
@@ -60,7 +60,7 @@ function partsOf({ shape, given }: State, axes: readonly string[]): Part[] {
 
 export function outlinesOf({ states, axes }: Description): Outline[] | undefined {
   if (axes.length === 0) return undefined;
-  return [...groupBy(states, ([, { shape }]) => shape).values()]
+  return [...Map.groupBy(states, ([, { shape }]) => shape).values()]
     .slice(0, mostOutlines)
     .map((own) => ({ states: own.map(([name]) => name), parts: partsOf(own[0][1], axes) }));
 }

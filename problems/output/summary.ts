@@ -1,7 +1,7 @@
 /** A result as rows of text and as sentences, for the terminal and for reports. */
 
 import { brief } from '../../src/core/errors.js';
-import { extent, groupBy, median } from '../../src/core/vector.js';
+import { extent, median } from '../../src/core/vector.js';
 import type { PosteriorSummary } from '../../src/inverse/types.js';
 import { listOf } from '../../src/inverse/uncertainty/identifiability.js';
 import { alignColumns, toPrecisionOf } from '../../src/report/digits.js';
@@ -137,7 +137,7 @@ export function resultTables(result: Result): string[][][] {
 /** How the intervals were made, with names only where they differ. */
 function intervalNotes({ estimates, derived = {} }: Result): string[] {
   const all = Object.entries({ ...estimates, ...derived }).filter(([, { intervalMethod }]) => intervalMethod);
-  const kinds = [...groupBy(all, ([, { intervalMethod }]) => intervalMethod)].map(([method, own]) =>
+  const kinds = [...Map.groupBy(all, ([, { intervalMethod }]) => intervalMethod)].map(([method, own]) =>
     own.length === all.length ? method : `${method} (${listOf(own.map(([name]) => name))})`,
   );
   return kinds.length > 0 ? [`Intervals: ${kinds.join('; ')}.`] : [];

@@ -294,10 +294,3 @@ export function distinctRows(
   }
   return { labels, firsts };
 }
-
-/** The items by their keys, in the order in which those first come. */
-export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
-  const groups = new Map<Key, T[]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return groups;
-}

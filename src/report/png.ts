@@ -43,5 +43,5 @@ export function paletteImage(
     chunk('IDAT', stream.concat(bigEndian(high * 65_536 + low))),
     chunk('IEND', []),
   );
-  return `data:image/png;base64,${btoa(bytes.map((byte) => String.fromCharCode(byte)).join(''))}`;
+  return `data:image/png;base64,${Uint8Array.from(bytes).toBase64()}`;
 }

@@ -16,22 +16,10 @@ const pointAxes = 3;
 const declaration = '<?xml version="1.0" encoding="UTF-8"?>';
 /** Arrays are written as they lie in memory, and the file says in which order that is. */
 const byteOrder = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? 'LittleEndian' : 'BigEndian';
-const base64Digits = new TextEncoder().encode('ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/');
-const base64Padding = '='.charCodeAt(0);
 
 /** A parser would turn a tab or a line break in an attribute into a space, unless it is escaped too. */
 function attribute(text: string): string {
   return escapeText(text).replace(/[\t\n]/g, (character) => `&#${character.charCodeAt(0)};`);
-}
-
-function base64(bytes: Uint8Array): string {
-  const digits = new Uint8Array(4 * Math.ceil(bytes.length / 3));
-  for (let i = 0, at = 0; i < bytes.length; i += 3) {
-    const triple = (bytes[i] << 16) | ((bytes[i + 1] ?? 0) << 8) | (bytes[i + 2] ?? 0);
-    for (let shift = 18; shift >= 0; shift -= 6) digits[at++] = base64Digits[(triple >> shift) & 63];
-  }
-  digits.fill(base64Padding, Math.ceil((4 * bytes.length) / 3));
-  return new TextDecoder().decode(digits);
 }
 
 /** An array in VTK's inline binary form: its length in bytes and then its bytes, together in base64. */
@@ -42,7 +30,7 @@ function dataArray(name: string, values: Float64Array | Int32Array | Uint8Array,
   bytes.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), header.byteLength);
   const type = values instanceof Float64Array ? 'Float64' : values instanceof Int32Array ? 'Int32' : 'UInt8';
   const opening = `<DataArray type="${type}" Name="${attribute(name)}"${attributes} format="binary">`;
-  return `${opening}${base64(bytes)}</DataArray>`;
+  return `${opening}${bytes.toBase64()}</DataArray>`;
 }
 
 function interleaved(coordinates: readonly Float64Array[]): Float64Array {
