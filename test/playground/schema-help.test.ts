@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { outlineOf } from '../../playground/outline.js';
@@ -26,9 +26,9 @@ test.each(readdirSync('examples').filter((name) => name.endsWith('.yaml')))(
   },
 );
 
-test('any text has an outline', () => {
+test('any text has an outline', async () => {
   const piece = fc.constantFrom(...'{}[],:-#&"\'\\ \n\r\t\u2028a', 'model', ': ', '- ');
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(piece, { maxLength: 30 }), (pieces) => {
       const text = pieces.join('');
       return outlineOf(text).keys.every(({ from, to }) => from < to && to < text.length);

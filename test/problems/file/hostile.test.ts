@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { InputError, ModelError, solve } from '../../../index.js';
@@ -84,7 +84,7 @@ test('a mutated problem gives a result or an input error', async () => {
     .chain((problem) =>
       fc.tuple(fc.constant(sound.indexOf(problem)), fc.constantFrom(...pathsOf(problem)), fc.constantFrom(...oddities)),
     );
-  const property = fc.asyncProperty(mutations, async ([which, path, oddity]) => {
+  const property = fc.property(mutations, async ([which, path, oddity]) => {
     const problem = structuredClone(sound[which]);
     path.slice(0, -1).reduce((node, key) => node[key], problem)[path.at(-1)] = oddity;
     const outcome = await solve(problem).catch((error) => error);
@@ -101,7 +101,7 @@ test('a mutated problem gives a result or an input error', async () => {
 
 test('a problem file with damaged text gives a result or an input error', async () => {
   const text = stringify(sound[0]);
-  const property = fc.asyncProperty(
+  const property = fc.property(
     fc.nat(text.length),
     fc.nat(4),
     fc.constantFrom(...'\t\n:-[]{}&*!|>"#% '),

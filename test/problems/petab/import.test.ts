@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { check, solve } from '../../../index.js';
 import { formulaOf } from '../../../problems/petab/formula-text.js';
@@ -261,7 +261,7 @@ test.each([
   await expect(load(parts)).rejects.toMatchObject({ name: 'InputError', message: expect.stringMatching(message) });
 });
 
-test('a written formula reads back with the same value', () => {
+test('a written formula reads back with the same value', async () => {
   const operation = (operators, ...operands) =>
     fc
       .tuple(fc.constantFrom(...operators), ...operands)
@@ -281,7 +281,7 @@ test('a written formula reads back with the same value', () => {
     const [value, read] = [at(expression), at(parse(formulaOf(expression, 'it')))];
     return Math.abs(read - value) <= 1e-6 * Math.abs(value);
   });
-  fc.assert(property, { seed: 1, numRuns: 1000 });
+  await fc.assert(property, { seed: 1, numRuns: 1000 });
 });
 
 test('the command simulates a PEtab file, and its import solves to the same estimates', async () => {

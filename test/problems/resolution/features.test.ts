@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { simulate, solve } from '../../../index.js';
 import { erf } from '../../../src/special/elementary.js';
@@ -37,7 +37,7 @@ async function expectTruthInside(model, at, exact) {
 }
 
 const property = (arbitrary, runs, check) =>
-  fc.assert(fc.asyncProperty(arbitrary, check), { seed: 17, numRuns: runs, endOnFailure: true });
+  fc.assert(fc.property(arbitrary, check), { seed: 17, numRuns: runs, endOnFailure: true });
 
 test('a pulse of any shape, place and width is felt by an ODE', () =>
   property(features, 25, (feature) =>

@@ -1,6 +1,6 @@
 /** Which lines of a file are its rows, and what is said of the others. */
 
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { solve } from '../../../index.js';
 import { describeTable } from '../../../src/data/inspection.js';
@@ -145,7 +145,7 @@ test('the warning reaches the result, unless another series uses the other table
 
 test('in any mixture of lines, each that holds a number is a row, a header or accounted for', async () => {
   const pieces = ['t,c', 't,d', 's,mg', '', 'Title', '1,2', '3,4', 'Mean,5', 'Gain,6', 'A,1,2', '7', '# 8,9', '~1,2'];
-  const property = fc.asyncProperty(fc.array(fc.constantFrom(...pieces), { maxLength: 14 }), async (chosen) => {
+  const property = fc.property(fc.array(fc.constantFrom(...pieces), { maxLength: 14 }), async (chosen) => {
     const table = await readTable(fileOf(chosen.join('\n')), { delimiter: ',' }).catch((error) => error);
     if (table instanceof Error) return void expect(table.name).toBe('InputError');
     const { ignoredLines, ignoredNumbers } = describeTable(table);

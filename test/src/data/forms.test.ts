@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError, solve } from '../../../index.js';
 import { indices } from '../../../src/core/vector.js';
@@ -70,7 +70,7 @@ function write(form, values) {
 }
 
 test('a table reads back equal in every ordinary form', async () => {
-  const property = fc.asyncProperty(forms, async (form) => {
+  const property = fc.property(forms, async (form) => {
     const values = [1.25, ...form.values.map((value) => (value === null ? NaN : value / 100))];
     const table = await readTable(fileOf(encoders[form.encoding](write(form, values))), {}, new Set(['time', 'level']));
     expect(column(table, 'level')).toEqual(values);
@@ -150,7 +150,7 @@ test('random text gives a table or an input error', async () => {
     fc.array(pieces, { maxLength: 80 }).map((parts) => parts.join('')),
     fc.uint8Array({ maxLength: 60 }),
   );
-  const property = fc.asyncProperty(contents, async (content) => {
+  const property = fc.property(contents, async (content) => {
     const outcome = await read(content)
       .then(describeTable)
       .catch((error) => error);

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { evaluate } from '../../../src/expression/build.js';
 import { boundsOf } from '../../../src/expression/interval.js';
@@ -28,7 +28,7 @@ const formulas = [
   'mod(2, x)',
 ];
 
-test.each(formulas)('the bounds of %s hold all its values', (formula) => {
+test.each(formulas)('the bounds of %s hold all its values', async (formula) => {
   const expression = parse(formula);
   const end = fc.integer({ min: -5000, max: 5000 }).map((k) => k / 1000.1);
   const holds = (a, b) => {
@@ -38,7 +38,7 @@ test.each(formulas)('the bounds of %s hold all its values', (formula) => {
       values.filter((value) => value < low - 1e-9 * Math.abs(low) || value > high + 1e-9 * Math.abs(high)),
     ).toEqual([]);
   };
-  fc.assert(fc.property(end, end, holds), { seed: 3, numRuns: 100 });
+  await fc.assert(fc.property(end, end, holds), { seed: 3, numRuns: 100 });
 });
 
 test('a narrow peak is bounded tightly', () => {

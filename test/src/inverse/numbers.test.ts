@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { fit, solve } from '../../../index.js';
 import { codes, measure, range } from '../../support.js';
@@ -159,7 +159,7 @@ describe.each(drivers)('%s', (driver) => {
       );
     const plain = (await fitIn(1, 1, [...t.keys()])).estimates;
     const power = fc.constantFrom(1e-12, 1e-5, 1, 1e12);
-    const property = fc.asyncProperty(
+    const property = fc.property(
       power,
       power,
       fc.shuffledSubarray([...t.keys()], { minLength: 21 }),

@@ -1,6 +1,6 @@
 /** Gmsh files that must be refused, each with its cause and its place. */
 
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError } from '../../../../src/core/errors.js';
 import { limits } from '../../../../src/core/limits.js';
@@ -88,7 +88,7 @@ test.each(files)('%s is refused wherever it is cut short', (name) => {
     expect(() => readGmsh(bytes.subarray(0, length))).toThrow(InputError);
 });
 
-test.each(files)('%s, when damaged, gives a consistent mesh or an InputError', (name) => {
+test.each(files)('%s, when damaged, gives a consistent mesh or an InputError', async (name) => {
   const original = [...stored(name)];
   const byte = fc.oneof(fc.nat(255), fc.constantFrom(0, 255, ...encode('0123456789 -.e\n$')));
   const place = fc.noBias(fc.nat(original.length - 1));
@@ -108,5 +108,5 @@ test.each(files)('%s, when damaged, gives a consistent mesh or an InputError', (
       throw error;
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 1500 });
+  await fc.assert(property, { seed: 1, numRuns: 1500 });
 });
