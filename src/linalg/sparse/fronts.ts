@@ -14,6 +14,8 @@ import { sortRange } from './pattern.js';
 export interface FrontTree {
   readonly size: number;
   readonly order: Int32Array;
+  /** For each row its place in the order, or −1 if it has none. */
+  readonly position: Int32Array;
   readonly first: Int32Array;
   readonly borderStarts: Int32Array;
   readonly borders: Int32Array;
@@ -209,5 +211,5 @@ export function analyzeFronts(pattern: Pattern, skipped: Uint8Array, mirrors: In
   const [ordering, borders] = first.length < blockStarts.length ? cutAt(first) : plain;
   const entries = sortEntries(pattern, ordering);
   const inParent = localize(first, borders, entries);
-  return { size: order.length, order, first, inParent, ...borders, ...entries, ...planStorage(first, borders) };
+  return { size: order.length, order, position, first, inParent, ...borders, ...entries, ...planStorage(first, borders) };
 }

@@ -11,12 +11,38 @@ export type Triangle = 'lower' | 'upper';
 
 /** Factors of fewer entries than this are left to plain TypeScript. */
 const leastResident = 1500;
-/** The most numbers that are solved for at once. */
-const blockValues = 400_000;
+/** Several vectors are solved for in strips of so many, the last filled up with zeros. Fewer than three are quicker one by one. */
+const strip = { width: 8, least: 3 };
 
-/** How many of so many vectors to solve for at once. The kernels take them in fours, and fewer than eight are quicker one by one. */
-function partOf(count: number): number {
-  return count < 8 ? 1 : 4 * Math.floor(count / 4);
+/** Copies eight of the `width` vectors of x, from `left` on, into the strip y, each row to its `position`. */
+function fillStrip(y: Float64Array, position: Int32Array, x: Float64Array, width: number, left: number): void {
+  for (let i = 0, from = left; i < position.length; i++, from += width) {
+    const to = 8 * position[i];
+    if (to < 0) continue;
+    y[to] = x[from];
+    y[to + 1] = x[from + 1];
+    y[to + 2] = x[from + 2];
+    y[to + 3] = x[from + 3];
+    y[to + 4] = x[from + 4];
+    y[to + 5] = x[from + 5];
+    y[to + 6] = x[from + 6];
+    y[to + 7] = x[from + 7];
+  }
+}
+
+function emptyStrip(y: Float64Array, position: Int32Array, x: Float64Array, width: number, left: number): void {
+  for (let i = 0, to = left; i < position.length; i++, to += width) {
+    const from = 8 * position[i];
+    if (from < 0) continue;
+    x[to] = y[from];
+    x[to + 1] = y[from + 1];
+    x[to + 2] = y[from + 2];
+    x[to + 3] = y[from + 3];
+    x[to + 4] = y[from + 4];
+    x[to + 5] = y[from + 5];
+    x[to + 6] = y[from + 6];
+    x[to + 7] = y[from + 7];
+  }
 }
 
 function divide(y: Float64Array, divisors: Float64Array, width: number): void {
@@ -34,7 +60,6 @@ export class Panels {
   /** The square roots of the pivots, once they have been asked for. */
   private readonly roots: Float64Array;
   private rooted = false;
-  private readonly widest: number;
   private readonly y: Float64Array;
   private readonly resident?: { workspace: Workspace; shape: number[]; local: number; order: number; x: Float64Array };
 
@@ -47,10 +72,10 @@ export class Panels {
     const { size, panelStarts, first, borderStarts, borders, largestFront } = tree;
     const entries = panelStarts[panelStarts.length - 1];
     const shape = [first, borderStarts, borders, panelStarts];
-    this.widest = partOf(Math.min(64, blockValues / size));
     const doubles =
       (symmetric ? 1 : 2) * entries +
-      (size + largestFront) * this.widest +
+      size * strip.width +
+      largestFront +
       (3 * first.length + borders.length) / 2 +
       2.5 * size +
       rows;
@@ -58,13 +83,13 @@ export class Panels {
     const floats = (length: number): Float64Array => workspace?.floats(length) ?? new Float64Array(length);
     const lower = floats(entries);
     this.triangles = { lower, upper: symmetric ? lower : floats(entries) };
-    this.y = floats(size * this.widest);
+    this.y = floats(size * strip.width);
     [this.pivots, this.roots] = [floats(size), floats(size)];
     this.bytes = 8 * doubles;
     this.resident = workspace && {
       workspace,
       shape: shape.map((array) => workspace.put(array)),
-      local: floats(largestFront * this.widest).byteOffset,
+      local: floats(largestFront + 1).byteOffset,
       order: workspace.put(tree.order),
       x: floats(rows),
     };
@@ -139,10 +164,12 @@ export class Panels {
   /** Copies `part` of the `width` vectors of x, from `left` on, into y, in the order of elimination. */
   private gather(x: Float64Array, width: number, left: number, part: number): void {
     const { y, resident } = this;
-    const { order, size } = this.tree;
-    if (width > 1) {
-      for (let k = 0, to = 0; k < size; k++)
-        for (let from = order[k] * width + left, end = from + part; from < end; ) y[to++] = x[from++];
+    const { order, position, size } = this.tree;
+    if (part === strip.width) fillStrip(y, position, x, width, left);
+    else if (width > 1) {
+      const room = part > 1 ? strip.width : 1;
+      if (part > 1) y.fill(0);
+      for (let k = 0; k < size; k++) for (let c = 0; c < part; c++) y[k * room + c] = x[order[k] * width + left + c];
     } else if (resident) {
       resident.x.set(x.length === resident.x.length ? x : x.subarray(0, resident.x.length));
       resident.workspace.kernels.gather(y.byteOffset, resident.x.byteOffset, resident.order, size);
@@ -151,10 +178,11 @@ export class Panels {
 
   private scatter(x: Float64Array, width: number, left: number, part: number): void {
     const { y, resident } = this;
-    const { order, size } = this.tree;
-    if (width > 1) {
-      for (let k = 0, from = 0; k < size; k++)
-        for (let to = order[k] * width + left, end = to + part; to < end; ) x[to++] = y[from++];
+    const { order, position, size } = this.tree;
+    if (part === strip.width) emptyStrip(y, position, x, width, left);
+    else if (width > 1) {
+      const room = part > 1 ? strip.width : 1;
+      for (let k = 0; k < size; k++) for (let c = 0; c < part; c++) x[order[k] * width + left + c] = y[k * room + c];
     } else if (resident) {
       resident.workspace.kernels.scatter(resident.x.byteOffset, y.byteOffset, resident.order, size);
       x.set(resident.x);
@@ -167,12 +195,13 @@ export class Panels {
     const divisors = power === 1 ? this.pivots : this.pivotRoots();
     checkInterrupt();
     for (let left = 0, part = 1; left < width; left += part) {
-      part = partOf(Math.min(this.widest, width - left));
+      part = width - left < strip.least ? 1 : Math.min(strip.width, width - left);
+      const held = part > 1 ? strip.width : 1;
       this.gather(x, width, left, part);
-      if (down) this.substitute(down, true, part);
-      if (resident) resident.workspace.kernels.divide(y.byteOffset, divisors.byteOffset, divisors.length, part);
-      else divide(y, divisors, part);
-      if (up) this.substitute(up, false, part);
+      if (down) this.substitute(down, true, held);
+      if (resident) resident.workspace.kernels.divide(y.byteOffset, divisors.byteOffset, divisors.length, held);
+      else divide(y, divisors, held);
+      if (up) this.substitute(up, false, held);
       this.scatter(x, width, left, part);
     }
   }

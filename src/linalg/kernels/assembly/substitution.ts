@@ -1,47 +1,8 @@
-/** Triangular solves with sparse factors for several vectors. */
+/** Triangular solves with sparse factors, for one vector or for a strip of eight. */
 
-import { addProduct } from './dense';
 import { solveLowerSingle, solveUpperSingle } from './single-substitution';
-import { at, axpy, copy, integer, zero } from './vectors';
-
-function forward(
-  panel: usize,
-  own: i32,
-  border: i32,
-  places: usize,
-  x: usize,
-  y: usize,
-  local: usize,
-  width: i32,
-): void {
-  const size = own + border;
-  for (let k = 0; k < own; k++) {
-    for (let i = k + 1; i < own; i++)
-      axpy(at(x, i * width), -load<f64>(at(panel, k * size + i)), at(x, k * width), width);
-  }
-  zero(local, border * width);
-  addProduct(local, width, at(panel, own), 1, size, x, width, border, width, own, 1, false);
-  for (let i = 0; i < border; i++) axpy(at(y, integer(places, i) * width), -1, at(local, i * width), width);
-}
-
-function backward(
-  panel: usize,
-  own: i32,
-  border: i32,
-  places: usize,
-  x: usize,
-  y: usize,
-  local: usize,
-  width: i32,
-): void {
-  const size = own + border;
-  for (let i = 0; i < border; i++) copy(at(local, i * width), at(y, integer(places, i) * width), width);
-  addProduct(x, width, at(panel, own), size, 1, local, width, own, width, border, -1, false);
-  for (let k = own - 1; k >= 0; k--) {
-    for (let i = k + 1; i < own; i++)
-      axpy(at(x, k * width), -load<f64>(at(panel, k * size + i)), at(x, i * width), width);
-  }
-}
+import { solveLowerStrip, solveUpperStrip } from './strip-substitution';
+import { at, integer } from './vectors';
 
 /** Solves with one triangle: from the first front `downwards`, or else from the last. */
 export function substitute(
@@ -68,8 +29,8 @@ export function substitute(
     const border = integer(borderStarts, f + 1) - integer(borderStarts, f);
     const places = borders + 4 * integer(borderStarts, f);
     const x = at(y, integer(first, f) * width);
-    if (downwards) forward(panel, own, border, places, x, y, local, width);
-    else backward(panel, own, border, places, x, y, local, width);
+    if (downwards) solveLowerStrip(panel, own, border, places, x, y);
+    else solveUpperStrip(panel, own, border, places, x, y);
   }
 }
 
@@ -92,7 +53,7 @@ export function divide(y: usize, divisors: usize, size: i32, width: i32): void {
     return;
   }
   for (let k = 0, p = y; k < size; k++) {
-    const factor = 1 / load<f64>(at(divisors, k));
-    for (const end = at(p, width); p < end; p += 8) store<f64>(p, load<f64>(p) * factor);
+    const factor = f64x2.splat(1 / load<f64>(at(divisors, k)));
+    for (const end = at(p, width); p < end; p += 16) v128.store(p, f64x2.mul(v128.load(p), factor));
   }
 }
