@@ -3,7 +3,7 @@
 import { freemem } from 'node:os';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import type { Problem } from '../problems/file/problem.js';
-import { checkInterrupt } from '../src/core/interrupt.js';
+import { checkInterrupt, interruptible } from '../src/core/interrupt.js';
 import type { Team } from '../src/core/team.js';
 import { indices } from '../src/core/vector.js';
 import { packagePath } from './package-root.js';
@@ -44,23 +44,39 @@ export class Member implements Team {
     this.trail = 0.75 * this.trail + (Number.isFinite(value) ? Math.asinh(value) : 1);
   }
 
-  share(
-    count: number,
-    compute: (part: number) => Float64Array,
-    use: (values: Float64Array, part: number) => void,
-  ): void {
+  share(...[count, compute, use]: Parameters<Team['share']>): void {
+    const turns = this.turns(count, use);
+    for (let turn = turns.next(); !turn.done; ) {
+      let values: Float64Array;
+      try {
+        values = compute(turn.value);
+      } catch (error) {
+        turn = turns.throw(error);
+        continue;
+      }
+      turn = turns.next(values);
+    }
+  }
+
+  async shareLong(...[count, compute, use, signal]: Parameters<Team['shareLong']>): Promise<void> {
+    const turns = this.turns(count, use);
+    for (let turn = interruptible(signal, () => turns.next()); !turn.done; )
+      turn = await compute(turn.value).then(
+        (values) => interruptible(signal, () => turns.next(values)),
+        (error) => interruptible(signal, () => turns.throw(error)),
+      );
+  }
+
+  /** Yields each part that this member is to compute, and takes its values or its error in return. */
+  private *turns(count: number, use: Parameters<Team['share']>[2]): Generator<number, void, Float64Array> {
     const first = this.next;
     this.next += count;
     let used = 0;
     for (let part = 0; part < count; part++) {
-      if (this.claims(first + part))
-        this.inbox.set(
-          first + part,
-          this.computed(first + part, () => compute(part)),
-        );
+      if (this.claims(first + part)) this.inbox.set(first + part, yield* this.computed(first + part, part));
       // Parts are used as soon as their turn has come, so that few are held at a time.
       for (; used <= part && (part === count - 1 || this.inbox.has(first + used)); used++)
-        use(this.taken(first + used) ?? compute(used), used);
+        use(this.taken(first + used) ?? (yield used), used);
     }
   }
 
@@ -74,11 +90,11 @@ export class Member implements Team {
     }
   }
 
-  private computed(number: number, compute: () => Float64Array): Part {
+  private *computed(number: number, own: number): Generator<number, Part, Float64Array> {
     const began = performance.now();
     let values: Float64Array | undefined;
     try {
-      values = compute();
+      values = yield own;
     } catch {
       // It is computed again in its turn, so that the first part to fail gives the error, on any number of threads.
     }

@@ -92,6 +92,12 @@ interface Steps {
   readonly discrete: DiscreteRun;
 }
 
+/** On a mesh a run notes what its shortcuts and solvers have met, so a fork needs runs of its own. */
+function renewed(steps: Steps): Steps {
+  const { discrete, chosen } = steps;
+  return discrete.evolution?.stepper.matrix.costly ? { chosen, discrete: discrete.withSteps(chosen) } : steps;
+}
+
 /** A run on given steps, with its measure in the error test. */
 interface Attempt<T> {
   readonly outcome: T | StepFailure;
@@ -113,12 +119,12 @@ class ControlledRun implements Model {
   private readonly test: ErrorTest;
   private readonly first: Steps;
   private parameters: Float64Array = new Float64Array(0);
-  /** The latest points, each with the steps that passed there. */
-  private past: { parameters: Float64Array; steps: Steps }[] = [];
 
+  /** `past` holds the latest points, each with the steps that passed there. */
   constructor(
     discrete: DiscreteRun,
     private readonly resolution: Resolution,
+    private past: readonly { parameters: Float64Array; steps: Steps }[] = [],
   ) {
     this.linear = discrete.model.linear;
     this.first = { discrete, chosen: resolution.steps.get(discrete.run.scope.group) };
@@ -131,6 +137,11 @@ class ControlledRun implements Model {
 
   linearize(parameters: Float64Array): Linearization {
     return this.controlled(parameters, (model, watch) => model.linearize(parameters, watch));
+  }
+
+  fork(): ControlledRun {
+    const past = this.past.map(({ parameters, steps }) => ({ parameters, steps: renewed(steps) }));
+    return new ControlledRun(renewed(this.first).discrete, this.resolution, past);
   }
 
   /** The steps of the nearest point, so that a rejected trial leaves those of the best point alone. */
@@ -235,7 +246,8 @@ class ControlledRun implements Model {
 }
 
 export interface Controlled {
-  readonly model: Model;
+  /** Its `fork` starts from what it remembers, and leaves it as it is. */
+  readonly model: Model & { fork(): Model };
   /** The resolution with the steps that were taken at, or nearest to, these parameters. */
   resolutionAt(parameters: Float64Array): Resolution;
 }
@@ -243,8 +255,11 @@ export interface Controlled {
 /** A problem's model with its automatic steps under control. It remembers its points, so each fit takes a new one. */
 export function controlSteps(grids: Discretization): Controlled {
   const { resolution, runs } = grids;
-  if (runs[0].steps === 0 || hasGivenSteps(runs[0].run.scope.description))
-    return { model: grids.model, resolutionAt: () => resolution };
+  if (runs[0].steps === 0 || hasGivenSteps(runs[0].run.scope.description)) {
+    const own = (discrete: DiscreteRun): Model =>
+      renewed({ discrete, chosen: resolution.steps.get(discrete.run.scope.group) }).discrete.model;
+    return { model: { ...grids.model, fork: () => grids.combine(own) }, resolutionAt: () => resolution };
+  }
   const controlled = new Map<DiscreteRun, ControlledRun>();
   const model = grids.combine((run) => controlled.set(run, new ControlledRun(run, resolution)).get(run) as Model);
   // The run that checks a grid is also the first of the fit on it.
@@ -257,7 +272,7 @@ export function controlSteps(grids: Discretization): Controlled {
     return linearization;
   };
   return {
-    model: { ...model, linearize },
+    model: { ...model, linearize, fork: () => grids.combine((run) => (controlled.get(run) as ControlledRun).fork()) },
     resolutionAt(parameters) {
       const taken = runs.flatMap((run): [string, ChosenSteps][] => {
         const { chosen } = (controlled.get(run) as ControlledRun).nearest(gather(parameters, run.columns)).steps;

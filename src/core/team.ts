@@ -12,6 +12,13 @@ export interface Team {
     compute: (part: number) => Float64Array,
     use: (values: Float64Array, part: number) => void,
   ): void;
+  /** The same for parts that pause on their way, as whole fits do. The `signal` ends a wait for other threads. */
+  shareLong(
+    count: number,
+    compute: (part: number) => Promise<Float64Array>,
+    use: (values: Float64Array, part: number) => void,
+    signal?: AbortSignal,
+  ): Promise<void>;
 }
 
 let present: Team | undefined;

@@ -83,3 +83,54 @@ test('a leader whose threads cannot start does all the parts itself', async () =
   expect(collect(team, (part) => part * part).map(([, value]) => value)).toEqual([0, 1, 4]);
   await team.dismiss();
 });
+
+test('long parts are shared like short ones, and the first that fails gives the error', async () => {
+  const [first, second] = pair();
+  const gather = async (member, compute) => {
+    const found = [];
+    await member.shareLong(
+      3,
+      async (part) => Float64Array.of(compute(part)),
+      ([value]) => found.push(value),
+    );
+    return found;
+  };
+  expect(await gather(first, (part) => 10 * part)).toEqual([0, 10, 20]);
+  expect(await gather(second, () => NaN)).toEqual([0, 10, 20]);
+  const failing = (part) => {
+    if (part > 0) throw new Error(`part ${part}`);
+    return 0;
+  };
+  for (const member of [first, second]) await expect(gather(member, failing)).rejects.toThrow('part 1');
+});
+
+const oscillator = {
+  model: { type: 'ode', states: { u: { rate: 'v', initial: 1 }, v: { rate: '-w^2*u - c*v - u^3', initial: 0 } } },
+  unknowns: { w: { start: 1, min: 0.5, max: 6 }, c: { start: 0.5, min: 0, max: 2 } },
+  observations: [{ of: 'u', at: { t: range(0.5, 12, 24) } }],
+  truth: { w: 4, c: 0.2 },
+  noise: { level: 0.1 },
+};
+const plume = {
+  model: {
+    type: 'pde',
+    domain: { x: [0, 1], y: [0, 1], cells: 10 },
+    states: { u: { diffusivity: 'k', velocity: ['v', 0], source: 1, initial: 0, boundary: { all: { value: 0 } } } },
+  },
+  unknowns: { k: { start: 0.1, min: 0.02, max: 1 }, v: { start: 4, min: 0, max: 8 } },
+  observations: [{ at: { x: [0.3, 0.7], y: 0.5, t: [0.2, 0.5, 1] } }],
+  truth: { k: 0.1, v: 3 },
+  noise: { level: 0.03 },
+};
+
+test.each([
+  ['an ODE', oscillator, 16],
+  ['a PDE, of whose points only some take the shortcut', plume, 4],
+])('threads that share the starts and profiles of %s give the same bits as one', async (_, given, starts) => {
+  const problem = { ...given, method: { starts, profile: true } };
+  const team = new Leader(problem, 2, true);
+  const shared = await solveWith(problem, { team }).finally(() => team.dismiss());
+  for (const { value, truth, standardError } of Object.values(shared.estimates))
+    expect(Math.abs(value - truth)).toBeLessThan(4 * standardError);
+  expect(shared).toEqual(await solve(problem));
+});

@@ -5,11 +5,12 @@ import { Interrupted } from '../../core/interrupt.js';
 import { createHeartbeat } from '../../core/progress.js';
 import { createRandom, type Random } from '../../core/random.js';
 import { indices } from '../../core/vector.js';
+import { inBranches } from '../problem/branches.js';
 import type { Point, Task } from '../problem/task.js';
 import { descend } from './gauss-newton.js';
 
-/** For each start that is asked for: the candidates that are run once, and those of them that get a few iterations. */
-const screening = { run: 20, advanced: 3, iterations: 6 };
+/** For each start that is asked for: the candidates that are run once, and those of them that get a few iterations. The best get further ones. */
+const screening = { run: 20, advanced: 3, iterations: 6, further: 30 };
 
 /** The solves that one start costs, roughly, with its share of the screening. */
 export function solvesPerStart(task: Task): number {
@@ -41,13 +42,60 @@ function spread(task: Task, count: number, random: Random, wide: boolean): Float
   return starts.map((one) => task.clamp(task.scales.sought(one)));
 }
 
-async function advanced(task: Task, start: Float64Array): Promise<Point | undefined> {
-  try {
-    return (await descend(task, task.at(start), 'size', screening.iterations)).point;
-  } catch (error) {
-    if (error instanceof ModelError) return undefined;
-    throw error;
-  }
+type Candidate = Pick<Point, 'x' | 'deviance'>;
+
+const lowestFirst = (a: Candidate, b: Candidate): number => a.deviance - b.deviance;
+
+/** Runs the model once at each point. Those at which it fails are left out. */
+async function screened(task: Task, points: readonly Float64Array[]): Promise<Candidate[]> {
+  const heartbeat = createHeartbeat('screening starts', task.options);
+  const tried: Candidate[] = [];
+  const batchOf = (k: number): readonly Float64Array[] => points.slice(k * screening.run, (k + 1) * screening.run);
+  await inBranches(
+    task,
+    Math.ceil(points.length / screening.run),
+    async (branch, k) => {
+      const deviances: number[] = [];
+      for (const x of batchOf(k)) {
+        if (await heartbeat(k * screening.run + deviances.length, (task.best?.misfit ?? NaN) / 2))
+          throw new Interrupted();
+        deviances.push(branch.valuesAt(x)?.deviance ?? NaN);
+      }
+      return deviances;
+    },
+    (deviances, k) => tried.push(...batchOf(k).map((x, j) => ({ x, deviance: deviances[j] }))),
+  );
+  return tried.filter(({ deviance }) => !Number.isNaN(deviance)).sort(lowestFirst);
+}
+
+/** Where so many iterations lead from each start, the lowest first. Those at which the model fails are left out. */
+async function advanced(task: Task, starts: readonly Float64Array[], iterations: number): Promise<Candidate[]> {
+  const ends: Candidate[] = [];
+  await inBranches(
+    task,
+    starts.length,
+    async (branch, k) => {
+      try {
+        const { point, stopReason } = await descend(branch, branch.at(starts[k]), 'size', iterations);
+        if (stopReason === 'cancelled') throw new Interrupted();
+        return [point.deviance, ...point.x];
+      } catch (error) {
+        if (error instanceof ModelError) return [];
+        throw error;
+      }
+    },
+    (end) => end.length > 0 && ends.push({ deviance: end[0], x: end.slice(1) }),
+  );
+  return ends.sort(lowestFirst);
+}
+
+/** The first `most` points that are not near an earlier one. */
+function apart(task: Task, points: readonly Candidate[], most: number): Float64Array[] {
+  const near = (a: Float64Array, b: Float64Array): boolean =>
+    a.every((value, i) => Math.abs(value - b[i]) <= 0.01 * task.scales.sizeOf(a, i));
+  const kept: Float64Array[] = [];
+  for (const { x } of points) if (kept.length < most && !kept.some((other) => near(x, other))) kept.push(x);
+  return kept;
 }
 
 /** The starts, beside the given one, with which `count` in all are worth trying: `wide` ones, near ones or both. They are seeded. */
@@ -57,28 +105,16 @@ export async function furtherStarts(task: Task, count: number, wides: readonly b
   const plain = spread(task, count - 1, random, wides[0]);
   // Before its functions are fitted, the misfit of a candidate says nothing.
   if (task.blocks.length > 0 || task.linear) return plain;
-  const heartbeat = createHeartbeat('screening starts', task.options);
   const promising: Float64Array[] = [];
   for (const wide of wides) {
-    const tried: Pick<Point, 'x' | 'deviance'>[] = [];
-    for (const x of spread(task, (screening.run * count) / wides.length, random, wide)) {
-      if (await heartbeat(tried.length, (task.best?.misfit ?? NaN) / 2)) throw new Interrupted();
-      const values = task.valuesAt(x);
-      if (values) tried.push({ x, deviance: values.deviance });
-    }
-    tried.sort((a, b) => a.deviance - b.deviance);
+    const tried = await screened(task, spread(task, (screening.run * count) / wides.length, random, wide));
     promising.push(...tried.slice(0, Math.ceil((screening.advanced * count) / wides.length)).map(({ x }) => x));
   }
-  const points: Pick<Point, 'x' | 'deviance'>[] = [];
-  for (const start of [...plain, ...promising]) {
-    const point = await advanced(task, start);
-    if (point) points.push({ x: point.x, deviance: point.deviance });
-  }
-  points.sort((a, b) => a.deviance - b.deviance);
-  const near = (a: Float64Array, b: Float64Array): boolean =>
-    a.every((value, i) => Math.abs(value - b[i]) <= 0.01 * task.scales.sizeOf(a, i));
-  const kept: Float64Array[] = [];
-  for (const { x } of points)
-    if (kept.length < Math.max(3, count / 2) && !kept.some((other) => near(x, other))) kept.push(x);
-  return kept;
+  const best = apart(
+    task,
+    await advanced(task, [...plain, ...promising], screening.iterations),
+    Math.max(3, count / 2),
+  );
+  // Most of each descent is made here too, where threads can share it, and the driver has only to finish.
+  return (await advanced(task, best, screening.further)).map(({ x }) => x);
 }

@@ -73,7 +73,7 @@ export interface TaskOptions extends FitOptions {
   readonly spareSolves?: () => number;
   /** The model on grids that no longer change, as a sampler needs it. */
   readonly fixedModel?: () => Model;
-  /** The threads that share the blocks of Jacobians. */
+  /** The threads that share the blocks of Jacobians, further starts and profiles. */
   readonly team?: Team;
   /** Runs the chains of a sample, some by `here` and some elsewhere, and returns them in order. */
   readonly shareChains?: <T>(here: (chain: number) => Promise<T>) => Promise<T[]>;
@@ -84,6 +84,8 @@ export interface TaskProblem extends InverseProblem {
   /** A model whose predictions are residuals already may say how much its deviance exceeds their squares. */
   readonly model: Omit<Model, 'linearize'> & {
     linearize(parameters: Float64Array): Linearization & { readonly surplus?: number };
+    /** For a model that remembers its points: a copy, whose runs leave it as it is. */
+    fork?(): Model;
   };
   /** True if nothing else can change `data`, which then need no copy. */
   readonly ownsData?: boolean;

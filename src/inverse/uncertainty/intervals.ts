@@ -5,7 +5,7 @@ import type { Outcome } from '../drivers/outcome.js';
 import type { Uncertainty } from '../types.js';
 import { widenedBands } from './bands.js';
 import type { ErrorBars } from './error-bars.js';
-import { type End, type Measure, OutOfRuns, Profiles, parameterMeasure } from './profile.js';
+import { type Measure, OutOfRuns, Profiles, parameterMeasure } from './profile.js';
 import { type Spread, undetermined } from './uncertainty.js';
 
 /** Numbers that are all known to this share of their size are taken to act linearly. */
@@ -51,8 +51,7 @@ export class Intervals {
   private async profile(measure: Measure, error: number, factor: number): Promise<[number, number]> {
     const { task } = this.bars;
     const accuracy = task.options.profile ? accuracies.asked : accuracies.unasked;
-    const ends: End[] = [];
-    for (const sign of [-1, 1]) ends.push(await this.profiles.end(measure, sign, error, factor, accuracy));
+    const ends = await this.profiles.ends(measure, error, factor, accuracy);
     for (const { x } of ends) if (x) this.corners.push(task.scales.plain(x));
     return [ends[0].value, ends[1].value];
   }

@@ -7,6 +7,7 @@ import { chooseDriver, runDriver } from '../drivers/drivers.js';
 import { descend } from '../drivers/gauss-newton.js';
 import type { Outcome } from '../drivers/outcome.js';
 import { withWeights } from '../priors/prior.js';
+import { inBranches } from '../problem/branches.js';
 import type { Point, Task } from '../problem/task.js';
 import type { ErrorBars } from './error-bars.js';
 
@@ -38,7 +39,6 @@ const iterations = { usual: 10, most: 60 };
 export class OutOfRuns extends Error {}
 
 export class Profiles {
-  private readonly task: Task;
   private readonly least: number;
   private readonly limit: number;
 
@@ -47,10 +47,10 @@ export class Profiles {
     private readonly bars: ErrorBars,
     private readonly outcome: Outcome,
     spare: number,
+    private readonly task: Task = bars.task,
   ) {
-    this.task = bars.task;
     this.least = this.objective(outcome.point);
-    this.limit = this.task.solveCount + spare;
+    this.limit = task.solveCount + spare;
   }
 
   private objective(point: Pick<Point, 'x' | 'deviance'>): number {
@@ -126,7 +126,33 @@ export class Profiles {
     return true;
   }
 
-  /** Where the root of the rise is `factor`, to a share `accuracy`. A bound, or infinite, if the objective stays below that. */
+  /** Both places where the root of the rise is `factor`, to a share `accuracy`. Each side may spend all the runs that are left. */
+  async ends(measure: Measure, error: number, factor: number, accuracy: number): Promise<End[]> {
+    const { task, bars, outcome } = this;
+    const spare = this.limit - task.solveCount;
+    const ends: End[] = [];
+    await inBranches(
+      task,
+      2,
+      async (branch, side) => {
+        try {
+          const own = new Profiles(bars, outcome, spare, branch);
+          const { value, x = [] } = await own.end(measure, 2 * side - 1, error, factor, accuracy);
+          return [value, ...x];
+        } catch (failure) {
+          if (failure instanceof OutOfRuns) return [];
+          throw failure;
+        }
+      },
+      (end) => {
+        if (end.length === 0) throw new OutOfRuns();
+        ends.push({ value: end[0], x: end.length > 1 ? end.slice(1) : undefined });
+      },
+    );
+    return ends;
+  }
+
+  /** One end. It is a bound, or infinite, if the objective stays below its height. */
   async end(measure: Measure, sign: number, error: number, factor: number, accuracy: number): Promise<End> {
     const { x } = this.outcome.point;
     const { value: centre } = measure.at(x);

@@ -211,5 +211,14 @@ export function analyzeFronts(pattern: Pattern, skipped: Uint8Array, mirrors: In
   const [ordering, borders] = first.length < blockStarts.length ? cutAt(first) : plain;
   const entries = sortEntries(pattern, ordering);
   const inParent = localize(first, borders, entries);
-  return { size: order.length, order, position, first, inParent, ...borders, ...entries, ...planStorage(first, borders) };
+  return {
+    size: order.length,
+    order,
+    position,
+    first,
+    inParent,
+    ...borders,
+    ...entries,
+    ...planStorage(first, borders),
+  };
 }
