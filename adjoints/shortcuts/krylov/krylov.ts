@@ -24,9 +24,9 @@ import { BlockChanges } from '../../coefficients.js';
 import type { ReadingJacobian, Shortcut } from '../../readings.js';
 import { addOuter, initialTangent } from '../../tangent.js';
 import { addTermAdjoint, addTermTangent } from '../../term.js';
-import { type Series, widened } from './chebyshev.js';
+import { widened } from './chebyshev.js';
 import type { ShiftedPencil } from './pencil.js';
-import { type Form, formOf, type Plan, planOf, tolerance } from './plan.js';
+import { type Expansion, type Form, formOf, type Plan, planOf, shortened } from './plan.js';
 
 /** The largest remainder of the series, relative to the largest reading. */
 const mostRemainder = 5e-9;
@@ -57,7 +57,9 @@ class KrylovSolution implements ReadingJacobian, Summed {
     private readonly initial: Trajectory,
     readsOnly: boolean,
   ) {
-    const { pencil, sums, drives, varying, shift } = plan;
+    const { pencil, sums, drives, varying } = plan;
+    // Only matrices with parameters need the shift here, and they have no floor.
+    const { shift } = shifted;
     const { size } = this;
     this.readings = new Float64Array(sums.sensors.rows);
     this.solves = drives.map(() => ({ later: [] }));
@@ -67,7 +69,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
         remainder: 0,
         slopes: pencil.order.at(this.frame.parameters).slopes,
       };
-    for (const [d, { series, slopes, offset, loads }] of drives.entries()) {
+    for (const [d, { series, slopes, tolerance, offset, loads }] of drives.entries()) {
       const y = loads ? new Float64Array(size) : initial.forward.unknowns[0].subarray(offset, offset + size);
       for (const term of loads ?? []) term.addValue(this.frame, -1, y);
       if (maxAbs(y) === 0) continue;
@@ -93,6 +95,11 @@ class KrylovSolution implements ReadingJacobian, Summed {
     return !this.byOrder || isSound(this.byOrder);
   }
 
+  /** The same by shorter series. */
+  shortened(): KrylovSolution {
+    return new KrylovSolution(shortened(this.plan), this.shifted, this.initial, false);
+  }
+
   private get size(): number {
     return this.shifted.free.length;
   }
@@ -115,7 +122,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
   /** The tangent in one direction, with its remainder. */
   probe(change: Float64Array): Summed {
     let remainder = 0;
-    const readings = this.sumChanges(change, 1, (series, last) => {
+    const readings = this.sumChanges(change, 1, ({ series, tolerance }, last) => {
       remainder += this.plan.sums.remainder(this.shifted, series, last, tolerance);
     });
     return { readings, remainder };
@@ -125,7 +132,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
   private sumChanges(
     changes: Float64Array,
     width: number,
-    onEnd?: (series: Series, last: Float64Array) => void,
+    onEnd?: (expansion: Expansion, last: Float64Array) => void,
   ): Float64Array {
     const { sums, drives, varying } = this.plan;
     const free = widened(this.shifted.free, width);
@@ -147,7 +154,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
       const source = (j: number, right: Float64Array): void => blocks.subtractFrom(right, later[j]);
       const start = this.startOf(y, free, loads && readings);
       const last = sums.addReadings(this.shifted, series, start, readings, later.length > 0 ? source : undefined);
-      onEnd?.(series, last());
+      onEnd?.(drives[d], last());
     }
     const { byOrder } = this;
     if (!byOrder) return readings;
@@ -203,12 +210,13 @@ export function takesNoSteps(evolution: Evolution): boolean {
 
 /**
  * Readings without steps, where the evolution has the form above. The readings and their derivative are each checked against
- * the remainder of the series. For an `affine` evolution one check of the derivative holds at all parameters.
+ * the remainder of the series. An `affine` evolution has one derivative at all parameters. It is applied many times, so it
+ * takes shorter series if those pass the check.
  */
 export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut {
   let form: Form | false | undefined;
   let last: { order: number; plan?: Plan } | undefined;
-  let verdict: boolean | undefined;
+  let constant: KrylovSolution | false | undefined;
   const solve = (parameters: Float64Array, readsOnly: boolean): KrylovSolution | undefined => {
     form ??= formOf(evolution, parameters) ?? false;
     if (!form) return undefined;
@@ -228,14 +236,15 @@ export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut 
       return solution.readings;
     },
     linearize(parameters) {
-      const solution = verdict === false ? undefined : solve(parameters, false);
+      const solution = constant === false ? undefined : solve(parameters, false);
       if (!solution) return undefined;
-      const sizes = affine ? new Float64Array(parameters.length) : parameters;
-      const sound = verdict ?? (solution.seesOrder && isSound(solution.probe(probeOf(sizes))));
-      if (affine) verdict = sound;
-      if (!sound) return undefined;
+      const change = probeOf(affine ? new Float64Array(parameters.length) : parameters);
+      const passes = (one: KrylovSolution): boolean => one.seesOrder && isSound(one.probe(change));
+      if (affine) constant ??= [solution.shortened(), solution].find(passes) ?? false;
+      const jacobian = constant ?? (passes(solution) && solution);
+      if (!jacobian) return undefined;
       if (isSound(solution)) stepless.add(evolution);
-      return { readings: isSound(solution) ? solution.readings : evolution.read(parameters), jacobian: solution };
+      return { readings: isSound(solution) ? solution.readings : evolution.read(parameters), jacobian };
     },
   };
 }

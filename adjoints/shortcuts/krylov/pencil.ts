@@ -4,11 +4,13 @@ import { unlessModelFails } from '../../../src/core/errors.js';
 import {
   concatenate,
   concatenateIntegers,
+  dot,
   filled,
   indicesWhere,
   plus,
   scaled,
   subtract,
+  sum,
   times,
 } from '../../../src/core/vector.js';
 import { dimensionOf, solidLayoutOf } from '../../../src/forward/factorizer.js';
@@ -32,7 +34,7 @@ import { mostFactoredRows, SolidSolver, solidFactorizer } from '../../../src/lin
 
 /** M and K at given parameters, with the factors of S = shift · M + K. A prescribed node has no mass, and 1 in S. */
 export interface ShiftedPencil {
-  /** The s of B = s S⁻¹M. It is the shift, plus any `floor`. */
+  /** The s of B = s S⁻¹M. It is the shift that was factored, plus any `floor`. */
   readonly shift: number;
   /** No eigenvalue of M⁻¹K lies below this. */
   readonly floor: number;
@@ -113,31 +115,33 @@ function spectrumOf({ modes }: SolidSolver, masses: Float64Array, shift: number)
 /** A floor stays this share below what its bound allows, for the sake of iterative solves. */
 const floorMargin = 0.02;
 
-/**
- * A number below all eigenvalues of M⁻¹K, or 0. If no entry of K off its diagonal is positive, S⁻¹M has no negative entry,
- * and its largest eigenvalue is at most the largest factor by which it stretches the entries of a positive vector.
- */
-function floorOf(
-  { rows, starts, indices, values }: SparseMatrix,
-  masses: Float64Array,
-  free: Float64Array,
-  factors: Factorization,
-  shift: number,
-): number {
+/** Where the floor is expected to stand in for most of the shift, only this share of that is factored. */
+const lowShift = { share: 0.1, leastFloor: 0.6 };
+
+function hasNoPositiveCoupling({ rows, starts, indices, values }: SparseMatrix): boolean {
   for (let i = 0; i < rows; i++) {
-    let [diagonal, largest] = [0, 0];
+    let diagonal = 0;
+    let largest = 0;
     for (let k = starts[i]; k < starts[i + 1]; k++) {
       if (indices[k] === i) diagonal = values[k];
       else largest = Math.max(largest, values[k]);
     }
-    if (largest > 1e-12 * diagonal) return 0;
+    if (largest > 1e-12 * diagonal) return false;
   }
+  return true;
+}
+
+/**
+ * A number below all eigenvalues of M⁻¹K, or 0, for a K with no positive entry off its diagonal. S⁻¹M then has no negative
+ * entry, and its largest eigenvalue is at most the largest factor by which it stretches the entries of a positive vector.
+ */
+function floorOf(masses: Float64Array, free: Float64Array, factors: Factorization, shift: number): number {
   let [x, stretch] = [free, Infinity];
   for (let pass = 0; pass < 3; pass++) {
     const image = times(masses, x);
     factors.solve(image, 1);
     stretch = 0;
-    for (let i = 0; i < rows; i++)
+    for (let i = 0; i < free.length; i++)
       if (free[i] === 1) stretch = Math.max(stretch, x[i] > 0 ? image[i] / x[i] : Infinity);
     x = scaled(image, shift);
   }
@@ -187,10 +191,10 @@ export class Pencil {
   private sumOf(matrices: readonly SparseMatrix[], shift: number): SparseMatrix {
     this.layout ??= unionOf(matrices);
     const { pattern, slots } = this.layout;
-    const sum = withValues(pattern);
+    const total = withValues(pattern);
     const values = concatenate(matrices.map((matrix, m) => (m === 0 ? scaled(matrix.values, shift) : matrix.values)));
-    for (let k = 0; k < slots.length; k++) sum.values[slots[k]] += values[k];
-    return sum;
+    for (let k = 0; k < slots.length; k++) total.values[slots[k]] += values[k];
+    return total;
   }
 
   /** Undefined unless the matrix is symmetric and positive definite. A large solid one must be `known` to be the latter. */
@@ -212,13 +216,13 @@ export class Pencil {
 
   private factorsOf(matrices: readonly SparseMatrix[], shift: number): Factorization | undefined {
     const { shared } = this.stepper.system;
-    const sum = this.sumOf(matrices, shift);
-    const found = shared?.find(sum);
+    const total = this.sumOf(matrices, shift);
+    const found = shared?.find(total);
     if (found) return found;
     const dominant = isDominant(matrices[1]);
-    const factors = this.factor(sum, dominant);
+    const factors = this.factor(total, dominant);
     if (!factors || !(dominant || this.factor(this.sumOf(matrices, 1e-6 * shift), false))) return undefined;
-    shared?.keep(sum, factors);
+    shared?.keep(total, factors);
     return factors;
   }
 
@@ -226,17 +230,17 @@ export class Pencil {
   private factorsWithFlow(matrices: readonly SparseMatrix[], shift: number): Factorization | undefined {
     const { system } = this.stepper;
     if (dimensionOf(system) === 3 && system.size > mostFactoredRows.atOnce) return undefined;
-    const sum = this.sumOf(matrices, shift);
-    const found = system.shared?.find(sum);
+    const total = this.sumOf(matrices, shift);
+    const found = system.shared?.find(total);
     if (found) return found;
     if (!isDominant(matrices[1])) {
       const slow = this.sumOf(matrices, shift / 2);
       if (!this.factor(withValues(slow, scaled(plus(slow.values, 1, mirrored(slow)), 0.5)), false)) return undefined;
     }
-    this.unsymmetric ??= checkedFactorizer(sum);
+    this.unsymmetric ??= checkedFactorizer(total);
     const factors = this.unsymmetric();
-    factors.factor(sum.values);
-    system.shared?.keep(sum, factors);
+    factors.factor(total.values);
+    system.shared?.keep(total, factors);
     return factors;
   }
 
@@ -249,7 +253,7 @@ export class Pencil {
 
   /**
    * Undefined unless no mode grows, no flow is above `mostFlow`, and every node has either a mass or a prescribed value.
-   * If `narrowed`, a floor of the eigenvalues is sought. The series then need far fewer terms.
+   * If `narrowed`, a floor of the eigenvalues is sought, to stand in for a part of the shift. The series then need far fewer terms.
    */
   at(frame: Frame, shift: number, mostFlow: number, narrowed: boolean = false): ShiftedPencil | undefined {
     const { matrix, system } = this.stepper;
@@ -270,13 +274,21 @@ export class Pencil {
     // Weighting upwind adds a little to the entries of the mass beside its diagonal.
     if (!(flow <= mostFlow) || !isDominant(mass, symmetric ? 1 : 2)) return undefined;
     for (let k = 0; k < mass.values.length; k++) mass.values[k] *= free[mass.indices[k]];
-    const factors = unlessModelFails(() =>
-      symmetric ? this.factorsOf(matrices, shift) : this.factorsWithFlow(matrices, shift),
-    );
-    const spectrum = factors instanceof SolidSolver && this.lumped ? spectrumOf(factors, masses, shift) : undefined;
-    if (!factors) return undefined;
-    const floor =
-      narrowed && symmetric && this.lumped && !spectrum ? floorOf(matrices[1], masses, free, factors, shift) : 0;
-    return { shift: shift + floor, floor, symmetric, free, mass: this.lumped ? masses : mass, factors, spectrum };
+    const floored = narrowed && symmetric && this.lumped && hasNoPositiveCoupling(matrices[1]);
+    const shiftedBy = (own: number): ShiftedPencil | undefined => {
+      const factors = unlessModelFails(() =>
+        symmetric ? this.factorsOf(matrices, own) : this.factorsWithFlow(matrices, own),
+      );
+      if (!factors) return undefined;
+      const spectrum = factors instanceof SolidSolver && this.lumped ? spectrumOf(factors, masses, own) : undefined;
+      const floor = floored && !spectrum ? floorOf(masses, free, factors, own) : 0;
+      return { shift: own + floor, floor, symmetric, free, mass: this.lumped ? masses : mass, factors, spectrum };
+    };
+    // No floor lies above the Rayleigh quotient of a constant. A solid is too costly to factor on trial.
+    const needed = lowShift.leastFloor * shift;
+    const hopeful =
+      floored && dimensionOf(system) < 3 && dot(free, applySparse(matrices[1], free)) > needed * sum(masses);
+    const low = hopeful ? shiftedBy(lowShift.share * shift) : undefined;
+    return low && low.floor >= needed ? low : shiftedBy(shift - (low?.floor ?? 0));
   }
 }

@@ -1,7 +1,7 @@
 /** Decides whether the Krylov shortcut applies, and prepares its series. */
 
 import { unlessModelFails } from '../../../src/core/errors.js';
-import { distinct, mapped, maxAbs } from '../../../src/core/vector.js';
+import { distinct, extent, mapped, maxAbs } from '../../../src/core/vector.js';
 import type { VaryingBlock } from '../../../src/forward/blocks.js';
 import type { Evolution } from '../../../src/forward/evolution.js';
 import type { Frame } from '../../../src/forward/inputs.js';
@@ -16,8 +16,8 @@ const samples = 96;
 const mostTerms = 88;
 const mostLoads = 3;
 const mostTimes = 5000;
-/** Each series is right to this share of its function's largest value. */
-export const tolerance = 2e-12;
+/** Each series is right to a share of its function's largest value. A shortened one stops at a share of the smallest. */
+const accuracy = { ofLargest: 2e-12, ofSmallest: 3e-10 };
 /** With flow, v²/κ may be this many times the shift that the last time asks for. Faster flow has modes that no series could follow. */
 const mostFlow = 25;
 
@@ -28,6 +28,17 @@ interface Drive {
   readonly loads?: readonly Term[];
   /** True if the parameters enter it. */
   readonly varies: boolean;
+}
+
+/** The response to one drive. */
+export interface Expansion {
+  /** For each distinct time of the probes, its values at the Chebyshev points. */
+  readonly values: readonly Float64Array[];
+  readonly series: Series;
+  /** The derivatives of the series in the order, if that is unknown. */
+  readonly slopes?: Series;
+  /** The share of the largest value at which the series stop. */
+  readonly tolerance: number;
 }
 
 /** What holds at all parameters. */
@@ -43,9 +54,7 @@ export interface Form {
 
 /** What holds at all parameters that give the same order. */
 export interface Plan extends Form {
-  /** `slopes` are the derivatives of the series in the order, if that is unknown. */
-  readonly drives: readonly (Drive & { readonly series: Series; readonly slopes?: Series })[];
-  readonly shift: number;
+  readonly drives: readonly (Drive & Expansion)[];
   /** The factors at some parameters. Undefined where the matrices are not of the right kind. */
   factorsAt(frame: Frame): ShiftedPencil | undefined;
 }
@@ -114,7 +123,7 @@ export function planOf(evolution: Evolution, form: Form, frame: Frame): Plan | u
   const { steps } = evolution.at(frame.parameters).integration;
   const order = { value: pencil.order.at(frame.parameters).value, fixed: pencil.order.fixed };
   const [first, last] = [instants[0] - start, instants[instants.length - 1] - start];
-  const shift = (12 / Math.sqrt(first * last)) ** order.value;
+  const wanted = (12 / Math.sqrt(first * last)) ** order.value;
   const flow = order.value <= 1 ? mostFlow * (12 / last) ** order.value : 0;
   // Every term is read at all probes, which costs about as much as a solve once they are five times the nodes.
   const cost = 1 + (instants.length > 1 ? probes.times.length / (5 * system.size) : 0);
@@ -123,24 +132,38 @@ export function planOf(evolution: Evolution, form: Form, frame: Frame): Plan | u
 
   // Waves often need too many terms, so their matrix is not factored before that is known.
   const early = varying.length === 0 && order.value <= 1;
-  const constant = early ? pencil.constant(frame, shift, flow, true) : undefined;
+  const constant = early ? pencil.constant(frame, wanted, flow, true) : undefined;
   if (early && !constant) return undefined;
-  const floor = constant?.floor ?? 0;
-  const eigenvalues = chebyshevPoints(samples).map((x) => floor + ((shift + floor) * (1 - x)) / (1 + x));
+  const { shift, floor } = constant ?? { shift: wanted, floor: 0 };
+  const eigenvalues = chebyshevPoints(samples).map((x) => floor + (shift * (1 - x)) / (1 + x));
   const drives: Plan['drives'][number][] = [];
   for (const drive of form.drives) {
     const responses = unlessModelFails(() => modalResponses(spec, order, eigenvalues, drive.cause, instants));
     if (!responses) return undefined;
-    const seriesOf = (values: Float64Array): Float64Array =>
-      chebyshevSeries(drive.loads ? mapped(values, (value, q) => value * (shift + eigenvalues[q])) : values, tolerance);
-    const [series, slopes] = [responses.values.map(seriesOf), responses.slopes?.map(seriesOf)];
+    const tolerance = accuracy.ofLargest;
+    const beyondFirstSolve = (own: Float64Array): Float64Array =>
+      drive.loads ? mapped(own, (value, q) => value * (shift - floor + eigenvalues[q])) : own;
+    const values = responses.values.map(beyondFirstSolve);
+    const series = values.map((own) => chebyshevSeries(own, tolerance));
+    const slopes = responses.slopes?.map((own) => chebyshevSeries(beyondFirstSolve(own), tolerance));
     if (termsIn([...series, ...(slopes ?? [])]) > affordable) return undefined;
-    drives.push({ ...drive, series, slopes });
+    drives.push({ ...drive, values, series, slopes, tolerance });
   }
   const kept =
     varying.length > 0 ? 16 * system.size * drives.reduce((total, { series }) => total + termsIn(series), 0) : 0;
   if (kept > spec.budget / 2) return undefined;
   const factorsAt = (at: Frame): ShiftedPencil | undefined =>
     varying.length > 0 ? pencil.at(at, shift, flow) : (constant ?? pencil.constant(at, shift, flow, false));
-  return { ...form, drives, shift, factorsAt };
+  return { ...form, drives, factorsAt };
+}
+
+/** A plan with fewer terms where a response is of much the same size for all modes. It leaves less room for faint readings. */
+export function shortened(plan: Plan): Plan {
+  const evenness = (own: Float64Array): number => extent(mapped(own, Math.abs))[0] / maxAbs(own) || 0;
+  const drives = plan.drives.map((drive) => {
+    const tolerance = accuracy.ofSmallest * Math.min(...drive.values.map(evenness));
+    if (tolerance <= drive.tolerance) return drive;
+    return { ...drive, tolerance, series: drive.values.map((own) => chebyshevSeries(own, tolerance)) };
+  });
+  return { ...plan, drives };
 }
