@@ -6,8 +6,8 @@
 import { closeSync, existsSync, openSync, readFileSync, readSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
-import * as zlib from 'node:zlib';
-import { tuneEngine } from './engine.js';
+import { crc32 } from 'node:zlib';
+import { optimizeLightly } from './engine.js';
 
 /** Loading bytecode takes time too, so what only meshes need is in a recording of its own. */
 type Recording = 'small' | 'meshes';
@@ -33,8 +33,7 @@ function shortTexts(args: readonly string[]): string[] {
   }
 }
 
-const texts = shortTexts(process.argv.slice(3));
-const meshes = texts.some((text) => /\bpde\b/.test(text));
+const meshes = shortTexts(process.argv.slice(3)).some((text) => /\bpde\b/.test(text));
 const bundlePath = join(__dirname, 'command.js');
 const bytecodePath = (recording: Recording): string => join(__dirname, `${recording}.bytecode`);
 const wanted = bytecodePath(meshes ? 'meshes' : 'small');
@@ -51,7 +50,7 @@ function read(path: string): Buffer {
 
 const bundle = read(bundlePath);
 /** Node takes bytecode for any source of the same length, so a recording begins with the checksum of its own bundle. */
-const checksum = zlib.crc32?.(bundle);
+const checksum = crc32(bundle);
 /** It is plain ASCII, which needs no decoding. */
 const source = bundle.toString('latin1');
 const recorded = sizeOf(wanted) > headerBytes ? read(wanted) : undefined;
@@ -67,7 +66,7 @@ const script = new Script(source, {
 
 export function saveBytecode(recording: Recording): void {
   const header = Buffer.alloc(headerBytes);
-  header.writeDoubleLE(checksum ?? NaN);
+  header.writeDoubleLE(checksum);
   writeFileSync(bytecodePath(recording), Buffer.concat([header, script.createCachedData()]));
 }
 
@@ -80,5 +79,5 @@ export const usesBytecode: boolean = script.cachedDataRejected === false;
 
 if (require.main === module) {
   launch();
-  tuneEngine(process.argv[2] === 'solve' && texts.length > 0 && !meshes);
+  if (process.argv[2] === 'solve') optimizeLightly();
 }

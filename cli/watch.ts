@@ -6,25 +6,27 @@
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '../node/package-root.js';
 import type { Progress, RunOptions } from '../src/core/progress.js';
-import { letHeapGrow } from './engine.js';
+import { optimizeFully } from './engine.js';
 import { inform } from './terminal.js';
 import { clearLine, flags, type WatchOrders } from './watch-protocol.js';
 
 /** A job that is still running after this long is no small one. Until then, Ctrl-C ends the process. */
 const smallJobMilliseconds = 300;
+/** After this long it repays the best code that the engine can make. */
+const longJobMilliseconds = 1000;
 
 class Watch {
   private readonly shared = new Int32Array(
     new SharedArrayBuffer(Object.keys(flags).length * Int32Array.BYTES_PER_ELEMENT),
   );
-  private readonly due = performance.now() + smallJobMilliseconds;
+  private readonly began = performance.now();
+  private long = false;
   private thread?: Worker;
   private ended?: Promise<unknown>;
 
   constructor(private readonly orders: Pick<WatchOrders, 'stoppable' | 'activity'>) {}
 
   start(): void {
-    letHeapGrow();
     const workerData: WatchOrders = { ...this.orders, shared: this.shared, began: performance.timeOrigin };
     const thread = new Worker(packagePath('dist', 'bin', 'watcher.js'), { workerData, execArgv: [] });
     thread.on('error', ({ message }) => inform(`This run could not be watched for Ctrl-C or progress: ${message}`));
@@ -32,8 +34,12 @@ class Watch {
     this.thread = thread;
   }
 
-  private startIfDue(): void {
-    if (!this.thread && performance.now() > this.due) this.start();
+  private keepTime(): void {
+    if (this.long) return;
+    const elapsed = performance.now() - this.began;
+    if (!this.thread && elapsed > smallJobMilliseconds) this.start();
+    this.long = elapsed > longJobMilliseconds;
+    if (this.long) optimizeFully();
   }
 
   private has(flag: keyof typeof flags): boolean {
@@ -42,12 +48,12 @@ class Watch {
 
   /** The engine reads this at every step, and nothing else of an `AbortSignal`. */
   get aborted(): boolean {
-    this.startIfDue();
+    this.keepTime();
     return this.has('interrupted');
   }
 
   report(progress: Progress): void {
-    this.startIfDue();
+    this.keepTime();
     this.thread?.postMessage(progress);
   }
 

@@ -177,16 +177,9 @@ const largestKeptArena = 2 ** 26;
 let compiled: WebAssembly.Module | false | undefined;
 let arena: Workspace | undefined;
 
-function bytesOf(base64: string): Uint8Array<ArrayBuffer> {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
-}
-
 function kernelModule(): WebAssembly.Module | false {
   try {
-    compiled ??= new WebAssembly.Module(bytesOf(kernelBinary));
+    compiled ??= new WebAssembly.Module(Uint8Array.fromBase64(kernelBinary));
   } catch {
     compiled = false;
   }
