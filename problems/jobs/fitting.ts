@@ -108,6 +108,7 @@ class Fitting {
     const settings = {
       ...discrete.fitOptions(grids.resolution.functions),
       spareSolves: () => spareSolves(refinement.grids),
+      gridError: (x: Float64Array, prediction: Float64Array) => refinement.errorOfCells(x, prediction),
       fixedModel: () => kept.model,
       lengths: this.lengths,
       warm: this.warmed.warm,

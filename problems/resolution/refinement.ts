@@ -222,6 +222,12 @@ export class Refinement {
     return { change, factor, jacobian: closer.jacobian };
   }
 
+  /** About what the cells leave out of a prediction. Undefined if there are none, or nothing is known of it. */
+  errorOfCells(parameters: Float64Array, prediction: Float64Array): Float64Array | undefined {
+    const error = this.builder.description.axes.length > 0 && this.errorAlong('space', parameters, prediction, false);
+    return error ? scaled(error.change, error.factor) : undefined;
+  }
+
   /** The first meshes refined once where they spoil Σ weights · prediction, or undefined if none gains by that. */
   private refinedMeshes(
     from: Resolution,

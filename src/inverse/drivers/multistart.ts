@@ -2,8 +2,9 @@
 
 import { brief, ModelError } from '../../core/errors.js';
 import { Interrupted } from '../../core/interrupt.js';
-import { indices, norm, subtract, sum } from '../../core/vector.js';
+import { dot, indices, norm, plus, subtract, sum } from '../../core/vector.js';
 import { fisherTail } from '../../special/student.js';
+import { LocalModel } from '../linearization/local-model.js';
 import type { Point, Task } from '../problem/task.js';
 import type { Warning } from '../types.js';
 import type { Outcome } from './outcome.js';
@@ -11,6 +12,8 @@ import { furtherStarts, solvesPerStart } from './starts.js';
 
 /** A fit that leaves this share of the variance of the data hardly beats a constant. */
 const weakShare = 0.3;
+/** A fit whose squares are this many times those of the stated noise is far off it. */
+const farOff = 4;
 const mostUnasked = 20;
 
 export interface Search {
@@ -45,14 +48,26 @@ function squaresOf(
   return { fit, constant, left: data.length - task.numbers.length, all: data.length - parts.length };
 }
 
-/** Whether the end of a descent looks like a false minimum: it hardly beats a constant, or is far off the stated noise. */
-function isSuspect(task: Task, { point, stopReason, failure }: Outcome): boolean {
+/** Why the end of a descent looks like a false minimum: it is `weak` and hardly beats a constant, or is `far` off the stated noise. */
+function doubtAbout(task: Task, { point, stopReason, failure }: Outcome): 'weak' | 'far' | undefined {
   const ended = (stopReason === 'converged' || stopReason === 'no-progress') && failure === undefined;
-  if (!ended || task.model.linear || task.blocks.length > 0 || task.options.guess) return false;
+  if (!ended || task.model.linear || task.blocks.length > 0 || task.options.guess) return undefined;
   const { fit, constant, left, all } = squaresOf(task, point);
   const stated = task.knownNoise && !task.likelihood;
-  if (left < 1 || (stated && fisherTail(point.misfit / left, left, Infinity) > 1e-3)) return false;
-  return fit / left > (weakShare * constant) / all || (stated && point.misfit > 4 * left);
+  if (left < 1 || (stated && fisherTail(point.misfit / left, left, Infinity) > 1e-3)) return undefined;
+  if (fit / left > (weakShare * constant) / all) return 'weak';
+  return stated && point.misfit > farOff * left ? 'far' : undefined;
+}
+
+/** True if a model without the error of its grid would, to first order, come near the stated noise from this minimum. */
+function isGridsFault(task: Task, point: Point): boolean {
+  return task.heeding(() => {
+    const error = task.options.gridError?.(task.plain(point.x), point.prediction);
+    if (!error) return false;
+    const residual = plus(point.residual, 1, point.jacobian.weigh(error));
+    const misfit = dot(residual, residual) - new LocalModel(task, { ...point, residual }).reach ** 2;
+    return misfit <= farOff * (task.data.length - task.numbers.length);
+  });
 }
 
 function valuesOf(task: Task, { x }: Point): string {
@@ -135,12 +150,14 @@ export async function multistart(
   };
   await tryFrom(first);
   const { starts: asked = 1, from, uncertainty } = task.options;
-  const suspect = asked === 1 && !from && uncertainty !== false && ends.length > 0 && isSuspect(task, ends[0]);
-  const starts = suspect ? Math.min(mostUnasked, Math.floor(task.spareSolves / solvesPerStart(task))) : asked;
+  const doubt = asked === 1 && !from && uncertainty !== false && ends.length > 0 && doubtAbout(task, ends[0]);
+  const suspect = Boolean(doubt);
+  let starts = suspect ? Math.min(mostUnasked, Math.floor(task.spareSolves / solvesPerStart(task))) : asked;
   try {
+    if (doubt === 'far' && starts > 1 && isGridsFault(task, ends[0].point)) starts = 1;
     // A better minimum near the start is more likely the one that is meant than an equal one far off, such as an alias.
     for (const wides of suspect ? [[false], [true]] : [[true, false]]) {
-      if (cancelled() || (suspect && ends.some((end) => end.stopReason === 'converged' && !isSuspect(task, end))))
+      if (cancelled() || (suspect && ends.some((end) => end.stopReason === 'converged' && !doubtAbout(task, end))))
         break;
       for (const start of await furtherStarts(task, suspect ? Math.ceil(starts / 2) : starts, wides))
         if (!cancelled()) await tryFrom(start);
@@ -151,6 +168,6 @@ export async function multistart(
   }
   if (ends.length === 0) throw failure;
   const { outcome, warnings } = ends.length > 1 ? bestOf(task, ends, suspect) : { outcome: ends[0], warnings: [] };
-  if ((suspect || asked > 1) && isSuspect(task, outcome)) warnings.push(...noBetterThanConstant(task, outcome));
+  if ((suspect || asked > 1) && doubtAbout(task, outcome)) warnings.push(...noBetterThanConstant(task, outcome));
   return { outcome, warnings, starts: starts > 1 ? starts : undefined };
 }

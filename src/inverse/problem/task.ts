@@ -71,6 +71,8 @@ export interface TaskOptions extends FitOptions {
   readonly lengths?: readonly ({ readonly length: number; readonly settled: boolean } | undefined)[];
   /** How many solves may be spent unasked on further starts, and again on profiles. */
   readonly spareSolves?: () => number;
+  /** About what the model's cells leave out of a prediction at these plain parameters, if that can be found. */
+  readonly gridError?: (parameters: Float64Array, prediction: Float64Array) => Float64Array | undefined;
   /** The model on grids that no longer change, as a sampler needs it. */
   readonly fixedModel?: () => Model;
   /** The threads that share the blocks of Jacobians, further starts and profiles. */
