@@ -19,7 +19,15 @@ import {
   writeProblem,
   writeTable,
 } from './harness.js';
-import { diffusivityField, finalSource, permeability, predatorPrey, slowDecay, waveSpeed } from './problems.js';
+import {
+  diffusivityField,
+  finalSource,
+  nonlinearField,
+  permeability,
+  predatorPrey,
+  slowDecay,
+  waveSpeed,
+} from './problems.js';
 import { comparison, cost, gap, percent, row, small, versus } from './table.js';
 
 const script = (name, ...args) => withResult([python, `bench/peers/${name}.py`, ...args]);
@@ -157,24 +165,25 @@ function boehm({ data, sundials }) {
   );
 }
 
-const sameSteps = { steps: 1000, scheme: 'l1' };
-
-/** `time` is that of our side. The peer always takes 1,000 L1 steps. */
-function flowGradient(velocity, time, work) {
+/** `problemOf` takes cells, steps and the other keys of `time`. Our side takes the given `time`, and the peer its own steps. */
+function gradient(problemOf, time, theirs, work) {
   const library = (name, problem) => withResult([process.execPath, 'bench/gradient.js', writeProblem(name, problem)]);
   const [us, them] = byTurns(
     3,
-    () => library('flow', diffusivityField(128, time.steps, time, velocity)),
-    () => script('gradient', 128, 1000, ...velocity),
+    () => library('gradient', problemOf(128, time.steps, time)),
+    () => script(...theirs),
   );
   // Richardson's extrapolation in space, with steps of a higher order.
-  const [coarse, fine] = [64, 128].map(
-    (cells) => library('flow-exact', diffusivityField(cells, 100, {}, velocity)).result,
-  );
+  const [coarse, fine] = [64, 128].map((cells) => library('gradient-exact', problemOf(cells, 100, {})).result);
   const exact = fine.map((value, i) => value + (value - coarse[i]) / 3);
   const error = ({ result }) => small(largest(result, (value, i) => value / exact[i] - 1));
   versus(work, us, them, `error ${error(us)}, ${error(them)}`);
 }
+
+const sameSteps = { steps: 1000, scheme: 'l1' };
+const flowGradient = (velocity, time, work) =>
+  gradient((...grids) => diffusivityField(...grids, velocity), time, ['gradient', 128, 1000, ...velocity], work);
+const nonlinearGradient = (time, work) => gradient(nonlinearField, time, ['nonlinear_gradient', 128, 100], work);
 
 function waves() {
   const groups = [
@@ -258,6 +267,13 @@ export const defaults = {
     'stepped-gradient': () =>
       flowGradient([12, 6], {}, 'The same with a flow so fast that every step is taken, on our default steps'),
     'stepped-gradient-l1': () => flowGradient([12, 6], sameSteps, "The same on the peer's 1,000 L1 steps"),
+    'nonlinear-gradient': () =>
+      nonlinearGradient(
+        {},
+        'Gradient in a diffusivity k(x, y) (1 + u), 128² cells, on our default steps, against SciPy',
+      ),
+    'nonlinear-gradient-euler': () =>
+      nonlinearGradient({ steps: 100, scheme: 'backward-euler' }, "The same on the peer's 100 backward Euler steps"),
     'wave-speed': waves,
     'million-rows': millionRows,
   },

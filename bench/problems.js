@@ -122,6 +122,13 @@ export const diffusivityField = (cells, steps, time = { scheme: 'l1' }, velocity
   observations: [{ at: { t: 1, y: span(0.125, 0.875, 7), x: span(0.125, 0.875, 7) } }],
 });
 
+/** Its diffusivity grows with the state, and so changes at every step. */
+export function nonlinearField(cells, steps, time) {
+  const problem = diffusivityField(cells, steps, time);
+  const u = { diffusivity: 'k*(1 + u)', source: '20*t', initial: 0, boundary: fixed };
+  return { ...problem, model: { ...problem.model, states: { u } } };
+}
+
 export const slowDecay = {
   model: { type: 'curve', formula: 'a*exp(-k*t) + c' },
   unknowns: { a: { start: 1 }, k: { start: 1 }, c: { start: 0 } },
