@@ -1,4 +1,4 @@
-/** Solves a problem on several threads, which share the chains of its sample or else the blocks of its Jacobians. */
+/** Solves a problem on several threads, which share the chains of its sample, or else its Jacobians, further starts and profiles. */
 
 import { availableParallelism } from 'node:os';
 import type { Problem } from '../problems/file/problem.js';

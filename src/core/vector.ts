@@ -117,9 +117,8 @@ export function times(
 }
 
 export function allFinite(a: Float64Array): boolean {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] - a[i];
-  return total === 0;
+  for (let i = 0; i < a.length; i++) if (a[i] - a[i] !== 0) return false;
+  return true;
 }
 
 export function filled(length: number, value: number): Float64Array {
@@ -288,8 +287,8 @@ export function distinctRows(
     for (let i = 0; i < count; i++) {
       seen[labels[i]] ??= new Map();
       const known = seen[labels[i]];
-      if (!known.has(column[i])) known.set(column[i], firsts.push(i) - 1);
-      labels[i] = known.get(column[i]) as number;
+      labels[i] = known.get(column[i]) ?? firsts.length;
+      if (labels[i] === firsts.length) known.set(column[i], firsts.push(i) - 1);
     }
   }
   return { labels, firsts };

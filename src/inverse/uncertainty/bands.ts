@@ -5,8 +5,8 @@
  */
 
 import { brief } from '../../core/errors.js';
-import { dot, gather, indices, mapped, scaled, subtract, sum, times } from '../../core/vector.js';
-import { applySparse, forEachEntry, plusDiagonal } from '../../linalg/sparse/matrix.js';
+import { dot, filled, gather, indices, mapped, scaled, subtract, sum, times } from '../../core/vector.js';
+import { applySparse, applySparseTranspose, plusDiagonal, withValues } from '../../linalg/sparse/matrix.js';
 import { factorSparse } from '../../linalg/sparse/multifrontal.js';
 import { type Block, isQuadratic, partOf, priorOrders, quadraticOf, widthOf } from '../priors/prior.js';
 import type { Task } from '../problem/task.js';
@@ -28,14 +28,12 @@ const fieldReach = 2.5;
 /** Each node's share of the penalty of d, per unit of its weight. */
 function roughnessOf({ quadratic: { root }, grid }: Block, d: Float64Array): Float64Array {
   const bends = applySparse(root, d);
-  const totals = new Float64Array(root.rows);
-  forEachEntry(root, (row, _, entry) => {
-    totals[row] += Math.abs(entry);
-  });
-  const shares = new Float64Array(d.length);
-  forEachEntry(root, (row, node, entry) => {
-    shares[node] += (bends[row] ** 2 * Math.abs(entry)) / totals[row] || 0;
-  });
+  const sizes = withValues(root, mapped(root.values, Math.abs));
+  const totals = applySparse(sizes, filled(d.length, 1));
+  const shares = applySparseTranspose(
+    sizes,
+    mapped(bends, (bend, row) => (bend * bend) / totals[row] || 0),
+  );
   return mapped(shares, (share, i) => share / grid.weights[i]);
 }
 
