@@ -6,6 +6,7 @@ import type { Input } from '../../src/forward/inputs.js';
 import type { Signal, StateBlock } from '../../src/forward/system.js';
 import type { Output, Term } from '../../src/forward/term.js';
 import { moveColumns, type SparseMatrix, selection } from '../../src/linalg/sparse/matrix.js';
+import { withRuns } from '../../src/linalg/sparse/runs.js';
 import { periodicTwins } from '../../src/space/box.js';
 import type { MeshLevel } from '../../src/space/extrapolation.js';
 import { locate, nearestFacet } from '../../src/space/locate.js';
@@ -106,7 +107,7 @@ export class Assembly {
   ): void {
     if (expression.kind === 'number' && expression.value === 0) return;
     const entry = this.outputs.get(points) ?? { outputs: [], atNodes: prescribes };
-    entry.outputs.push({ expression, test: this.rowsOf(block, test, prescribes ? 1 : 0) });
+    entry.outputs.push({ expression, test: withRuns(this.rowsOf(block, test, prescribes ? 1 : 0)) });
     this.outputs.set(points, entry);
   }
 
@@ -172,7 +173,7 @@ export class Assembly {
       axis === undefined
         ? values()
         : (own && points.inside ? points.inside.gradient : recoverGradient(mesh, points.coordinates))[axis];
-    return { kind: 'signal', signal, sample: onUnknowns(block, sample) };
+    return { kind: 'signal', signal, sample: withRuns(onUnknowns(block, sample)) };
   }
 
   siteOf(points: PointSet, atNodes: boolean = false): Site {

@@ -4,6 +4,7 @@ import { filled, maxAbs } from '../core/vector.js';
 import { applySparse, moveColumns, type SparseMatrix, scaleRows } from '../linalg/sparse/matrix.js';
 import type { Pattern } from '../linalg/sparse/pattern.js';
 import { sumOfProducts } from '../linalg/sparse/products.js';
+import { withRuns } from '../linalg/sparse/runs.js';
 import type { System } from './system.js';
 import type { Output, Partial, Term } from './term.js';
 
@@ -51,7 +52,8 @@ export function blocksOf({ size, signals, terms }: System): Blocks {
         .map((partial) => ({ term, partial, test: partial.test, sample: sampleOf(partial) })),
     );
     const { pattern, scatters: own } = sumOfProducts(size, state.size, parts);
-    for (const [k, { term, partial }] of parts.entries()) scatters.push({ term, partial, signal, matrix: own[k] });
+    for (const [k, { term, partial }] of parts.entries())
+      scatters.push({ term, partial, signal, matrix: withRuns(own[k]) });
     return pattern;
   });
   return { patterns, scatters };

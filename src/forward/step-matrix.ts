@@ -1,8 +1,8 @@
 /** The Jacobian of a step's equations in its unknowns: Σ over the signals of W_ij ∂R_i/∂z. */
 
-import { clear, concatenateIntegers, indices, tabulateIntegers } from '../core/vector.js';
+import { allFinite, clear, concatenateIntegers, indices, mapped, tabulateIntegers } from '../core/vector.js';
 import type { Factorization, Factorizer } from '../linalg/sparse/factorization.js';
-import { rowsOfEntries, type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
+import { addTransposeProduct, rowsOfEntries, type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
 import { type Pattern, patternOf } from '../linalg/sparse/pattern.js';
 import { type Blocks, blocksOf, type VaryingBlock, varyingBlocks } from './blocks.js';
 import { dimensionOf, factorizerFor } from './factorizer.js';
@@ -115,13 +115,11 @@ export class StepMatrix {
     const { linear } = this;
     const { scatters } = this.blocks;
     for (let at = 0; at < scatters.length; at++) {
-      const { values } = scatters[at].partial;
-      const { starts, indices: entries, values: weights } = scatters[at].matrix;
-      const block = blocks[scatters[at].signal].values;
-      for (let p = 0, k = 0; p < values.length; p++) {
-        const slope = linear || values[p] - values[p] === 0 ? values[p] : 0;
-        for (const end = starts[p + 1]; k < end; k++) block[entries[k]] += slope * weights[k];
-      }
+      const { partial, matrix, signal } = scatters[at];
+      const { values } = partial;
+      const slopes =
+        linear || allFinite(values) ? values : mapped(values, (slope) => (slope - slope === 0 ? slope : 0));
+      addTransposeProduct(blocks[signal].values, 1, matrix, slopes, 1);
     }
   }
 

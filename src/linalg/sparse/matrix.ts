@@ -3,9 +3,18 @@
 import { concatenate, concatenateIntegers, gather, scaled, tabulateIntegers } from '../../core/vector.js';
 import { arenaFor } from '../kernels/workspace.js';
 import { accumulateCounts, type Pattern, patternOf, sortRange } from './pattern.js';
+import {
+  addRunsProduct,
+  addRunsTranspose,
+  addSingleProduct,
+  addSingleTranspose,
+  type Runs,
+} from './single-products.js';
 
 export interface SparseMatrix extends Pattern {
   readonly values: Float64Array;
+  /** The same matrix in short, if `withRuns` has found that its rows repeat. */
+  readonly runs?: Runs;
 }
 
 function sparseMatrix(
@@ -14,8 +23,9 @@ function sparseMatrix(
   starts: Int32Array,
   indices: Int32Array,
   values: Float64Array,
+  runs?: Runs,
 ): SparseMatrix {
-  return { rows, columns, starts, indices, values };
+  return { rows, columns, starts, indices, values, runs };
 }
 
 export function withValues(pattern: Pattern, values?: Float64Array): SparseMatrix {
@@ -289,11 +299,8 @@ function multipliedByKernel(
 export function addProduct(y: Float64Array, factor: number, a: SparseMatrix, x: Float64Array, width: number): void {
   const { rows, starts, indices, values } = a;
   if (width === 1) {
-    for (let i = 0, k = 0; i < rows; i++) {
-      let total = 0;
-      for (const end = starts[i + 1]; k < end; k++) total += values[k] * x[indices[k]];
-      y[i] += factor * total;
-    }
+    if (a.runs) addRunsProduct(y, factor, a.runs, x);
+    else addSingleProduct(y, factor, a, x);
     return;
   }
   if (multipliedByKernel(y, factor, a, x, width, false)) return;
@@ -324,10 +331,8 @@ export function addTransposeProduct(
 ): void {
   const { rows, starts, indices, values } = a;
   if (width === 1) {
-    for (let i = 0, k = 0; i < rows; i++) {
-      const value = factor * y[i];
-      for (const end = starts[i + 1]; k < end; k++) x[indices[k]] += values[k] * value;
-    }
+    if (a.runs) addRunsTranspose(x, factor, a.runs, y);
+    else addSingleTranspose(x, factor, a, y);
     return;
   }
   if (multipliedByKernel(y, factor, a, x, width, true)) return;
