@@ -13,7 +13,7 @@ import { clearLine, flags, type WatchOrders } from './watch-protocol.js';
 /** A job that is still running after this long is no small one. Until then, Ctrl-C ends the process. */
 const smallJobMilliseconds = 300;
 /** After this long it repays the best code that the engine can make. */
-const longJobMilliseconds = 1000;
+const longJobMilliseconds = 1500;
 
 class Watch {
   private readonly shared = new Int32Array(
