@@ -76,6 +76,11 @@ const withOrder = (problem, start, bounds) => ({
   ...problem,
   unknowns: { ...problem.unknowns, a: { start, ...bounds } },
 });
+/** Its factors are large enough for the kernels. */
+const finer = (problem) => ({
+  ...problem,
+  model: { ...problem.model, domain: { ...problem.model.domain, cells: 20 } },
+});
 const consistent = (problem) => ({ ...problem, model: { ...problem.model, mass: 'consistent' } });
 
 test.each([
@@ -132,6 +137,16 @@ test.each([
       min: 0.55,
       max: 0.9,
     }),
+  ],
+  ['a source that has all but settled', finer(plate({ order: 0.6, diffusivity: '1 + x*y' }, { steps: 60 }))],
+  [
+    'the same in plain diffusion, with a value at the boundary',
+    finer(plate({ diffusivity: 2, boundary: { all: { value: 'f' } } }, { steps: 60 })),
+  ],
+  ['a source far from settled', finer(plate({}, { steps: 60 }, 0.2))],
+  [
+    'an initial state on a finer mesh',
+    finer(plate({ order: 0.5, diffusivity: 1, source: 0, initial: 'f' }, { steps: 60 })),
   ],
   ['a pulse long past', plate({ diffusivity: 2, source: 'f*(t < 0.1)' }, { steps: 100 })],
   ['an initial state long past', plate({ diffusivity: 1, source: 0, initial: 'f' }, { steps: 100 })],

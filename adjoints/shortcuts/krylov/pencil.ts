@@ -27,7 +27,7 @@ import {
   type SparseMatrix,
   withValues,
 } from '../../../src/linalg/sparse/matrix.js';
-import { type SparseFactors, sparseFactorizer } from '../../../src/linalg/sparse/multifrontal.js';
+import { SparseFactors, sparseFactorizer } from '../../../src/linalg/sparse/multifrontal.js';
 import { type Pattern, patternOf } from '../../../src/linalg/sparse/pattern.js';
 import type { SeparableModes } from '../../../src/linalg/sparse/separable.js';
 import { mostFactoredRows, SolidSolver, solidFactorizer } from '../../../src/linalg/sparse/solid-solver.js';
@@ -46,6 +46,8 @@ export interface ShiftedPencil {
   readonly factors: Factorization;
   /** Where the modes of S are known and M is a multiple of theirs: those modes, and the eigenvalue of s S⁻¹M for each. */
   readonly spectrum?: { readonly modes: SeparableModes; readonly values: Float64Array };
+  /** Where M is diagonal and the factors offer it: Σ c_j T_j(2B − 1) x for one x. */
+  readonly sumOf?: ReturnType<SparseFactors['chebyshevSums']>;
 }
 
 function isDiagonal({ rows, starts, indices }: Pattern): boolean {
@@ -282,7 +284,18 @@ export class Pencil {
       if (!factors) return undefined;
       const spectrum = factors instanceof SolidSolver && this.lumped ? spectrumOf(factors, masses, own) : undefined;
       const floor = floored && !spectrum ? floorOf(masses, free, factors, own) : 0;
-      return { shift: own + floor, floor, symmetric, free, mass: this.lumped ? masses : mass, factors, spectrum };
+      const direct = factors instanceof SparseFactors && this.lumped;
+      const sumOf = direct ? factors.chebyshevSums(scaled(masses, own + floor)) : undefined;
+      return {
+        shift: own + floor,
+        floor,
+        symmetric,
+        free,
+        mass: this.lumped ? masses : mass,
+        factors,
+        spectrum,
+        sumOf,
+      };
     };
     // No floor lies above the Rayleigh quotient of a constant. A solid is too costly to factor on trial.
     const needed = lowShift.leastFloor * shift;

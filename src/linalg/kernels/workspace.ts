@@ -9,6 +9,7 @@ export interface Kernels {
   gather(y: number, x: number, order: number, size: number): void;
   divide(y: number, divisors: number, size: number, width: number): void;
   scatter(x: number, y: number, order: number, size: number): void;
+  nextTerm(y: number, ...arraysAndNumbers: number[]): void;
   cholesky(a: number, size: number): number;
   solveCholesky(a: number, size: number, x: number): void;
   rowProducts(y: number, a: number, rows: number, columns: number, x: number): void;

@@ -13,7 +13,10 @@ import {
 
 export interface SparseMatrix extends Pattern {
   readonly values: Float64Array;
-  /** The same matrix in short, if `withRuns` has found that its rows repeat. */
+}
+
+/** A matrix that also has a short form, if `withRuns` has found that its rows repeat. */
+export interface MatrixWithRuns extends SparseMatrix {
   readonly runs?: Runs;
 }
 
@@ -23,9 +26,8 @@ function sparseMatrix(
   starts: Int32Array,
   indices: Int32Array,
   values: Float64Array,
-  runs?: Runs,
 ): SparseMatrix {
-  return { rows, columns, starts, indices, values, runs };
+  return { rows, columns, starts, indices, values };
 }
 
 export function withValues(pattern: Pattern, values?: Float64Array): SparseMatrix {
@@ -296,7 +298,7 @@ function multipliedByKernel(
 }
 
 /** y += factor · A x, for `width` vectors stored side by side: entry i of vector c is at i·width + c. */
-export function addProduct(y: Float64Array, factor: number, a: SparseMatrix, x: Float64Array, width: number): void {
+export function addProduct(y: Float64Array, factor: number, a: MatrixWithRuns, x: Float64Array, width: number): void {
   const { rows, starts, indices, values } = a;
   if (width === 1) {
     if (a.runs) addRunsProduct(y, factor, a.runs, x);
@@ -325,7 +327,7 @@ export function addProduct(y: Float64Array, factor: number, a: SparseMatrix, x: 
 export function addTransposeProduct(
   x: Float64Array,
   factor: number,
-  a: SparseMatrix,
+  a: MatrixWithRuns,
   y: Float64Array,
   width: number,
 ): void {

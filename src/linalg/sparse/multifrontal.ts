@@ -97,6 +97,16 @@ export class SparseFactors implements Factorization {
     this.divideLone(x, width, 1);
   }
 
+  /**
+   * A quick way to Σ c_j T_j(2 A⁻¹W − 1) x, for a diagonal W and an x that is zero where W is. Undefined without the kernels,
+   * or if W reaches a lone row.
+   */
+  chebyshevSums(weights: Float64Array): ((coefficients: Float64Array, x: Float64Array) => Float64Array) | undefined {
+    const { panels, analysis } = this;
+    if (!panels?.isResident || analysis.lone.some((row) => weights[row] !== 0)) return undefined;
+    return (coefficients, x) => panels.chebyshevSum(weights, coefficients, x);
+  }
+
   /** x ← G x, where G Gᵀ is the inverse of this symmetric positive definite matrix. */
   applyInverseRoot(x: Float64Array, width: number): void {
     this.divideLone(x, width, 0.5);

@@ -189,6 +189,44 @@ export class Panels {
     } else unpermute(x, y, order, 1);
   }
 
+  /** True if the kernels can read the factors. */
+  get isResident(): boolean {
+    return this.resident !== undefined;
+  }
+
+  /**
+   * Σ c_j T_j(2 A⁻¹W − 1) x for a diagonal W, among the rows of the tree. It needs resident factors. All terms stay in the
+   * order of elimination, in the room that strips would take.
+   */
+  chebyshevSum(weights: Float64Array, coefficients: Float64Array, x: Float64Array): Float64Array {
+    const { y, pivots } = this;
+    const { size } = this.tree;
+    const { workspace, order, x: whole } = this.resident as NonNullable<Panels['resident']>;
+    const { kernels } = workspace;
+    const room = size + (size % 2);
+    const [work, diagonal, sum, ...terms] = [0, 1, 2, 3, 4].map((k) => y.byteOffset + 8 * k * room);
+    const take = (to: number, values: Float64Array): void => {
+      whole.set(values);
+      kernels.gather(to, whole.byteOffset, order, size);
+    };
+    checkInterrupt();
+    y.fill(0, 0, 5 * room);
+    take(diagonal, weights);
+    take(work, x);
+    for (let j = 0; j < coefficients.length; j++) {
+      if (j > 0) {
+        this.substitute('lower', true, 1);
+        kernels.divide(work, pivots.byteOffset, size, 1);
+        this.substitute('upper', false, 1);
+      }
+      // With no terms before it, half a step makes x itself the first.
+      const factor = j === 0 ? 0.5 : Math.min(j, 2);
+      kernels.nextTerm(work, terms[j % 2], terms[1 - (j % 2)], sum, diagonal, size, factor, coefficients[j]);
+    }
+    kernels.scatter(whole.fill(0).byteOffset, sum, order, size);
+    return whole.slice();
+  }
+
   /** x ← up⁻¹ D^(−power) down⁻¹ x. A triangle that is used against its own direction acts as its transpose. */
   sweep(x: Float64Array, width: number, down: Triangle | undefined, power: 1 | 0.5, up: Triangle | undefined): void {
     const { y, resident } = this;

@@ -1,7 +1,7 @@
 /** Finds the runs of equal rows in a sparse matrix. All the points of a cell have the same slopes, and so such a run. */
 
 import { tabulateIntegers } from '../../core/vector.js';
-import { type SparseMatrix, selection, sparseProduct, withValues } from './matrix.js';
+import { type MatrixWithRuns, type SparseMatrix, selection, sparseProduct, withValues } from './matrix.js';
 
 /** Fewer rows than this are not worth looking into. */
 const leastRows = 48;
@@ -18,7 +18,7 @@ function hasRuns({ rows, starts, indices, values }: SparseMatrix, length: number
 }
 
 /** A matrix whose values will not change, with any runs noted. Its products with one vector then take one row of each. */
-export function withRuns(matrix: SparseMatrix): SparseMatrix {
+export function withRuns(matrix: SparseMatrix): MatrixWithRuns {
   const { rows, values } = matrix;
   const length = rows < leastRows ? undefined : [4, 3, 2].find((one) => hasRuns(matrix, one));
   if (!length) return matrix;

@@ -187,3 +187,27 @@ test("a point source's position and strength from four sensors", async () => {
   );
   expectNumbers(result, { a: 0.33, b: 0.62, q: 2 }, 0.01);
 });
+
+test('a misfit that the first grid explains sets off no further starts', async () => {
+  const odd = Array.from({ length: 40 }, (_, k) => 2 * k + 1);
+  const heated = (t, x, y) =>
+    odd
+      .flatMap((m) => odd.map((n) => [m, n, 0.2 * PI ** 2 * (m * m + n * n)]))
+      .reduce(
+        (total, [m, n, rate]) =>
+          total + (16 * (1 - exp(-rate * t)) * sin(m * PI * x) * sin(n * PI * y)) / (PI ** 2 * m * n * rate),
+        0,
+      );
+  const places = [0.1, 0.5, 0.9].flatMap((x) => [0.1, 0.5, 0.9].map((y) => ({ x, y })));
+  const rows = places.flatMap((place) => [0.05, 0.1, 0.2, 0.4, 0.7, 1].map((t) => ({ t, ...place })));
+  const file = rows.map((row, i) => ({ ...row, u: heated(row.t, row.x, row.y) + 1e-3 * sin(i * i) }));
+  const { estimates, method } = await solve(
+    inSquare(
+      { diffusivity: 'k', source: 1, initial: 0, boundary: fixed },
+      { k: { start: 0.3, min: 0 } },
+      { file, column: 'u', sigma: 7e-4 },
+    ),
+  );
+  expect(method.starts).toBeUndefined();
+  expect(Math.abs(estimates.k.value - 0.2)).toBeLessThan(3 * estimates.k.standardError);
+});

@@ -20,6 +20,7 @@ import { withoutKernels, workspaceFor } from '../../../src/linalg/kernels/worksp
 import { bandFactorizer } from '../../../src/linalg/sparse/banded.js';
 import { addProduct, addTransposeProduct, buildSparse, forEachEntry } from '../../../src/linalg/sparse/matrix.js';
 import { factorSparse } from '../../../src/linalg/sparse/multifrontal.js';
+import { withRuns } from '../../../src/linalg/sparse/runs.js';
 import { gridMesh } from '../../../src/space/mesh.js';
 import { fractionalHistory } from '../../../src/time/fractional.js';
 import { modeStore } from '../../../src/time/mode-arithmetic.js';
@@ -219,4 +220,47 @@ test.each([
   const v = vectors.apply(identity(rows));
   const stretched = v.data.map((entry, k) => entry * values[k % rows]);
   expect(relativeGap(multiply(gram(a), v).data, stretched)).toBeLessThan(1e-13);
+});
+
+test.each([400, 401])('a Chebyshev sum in the factors of %i rows has the values of its polynomial', (size) => {
+  // The sines are the modes of a second difference. Row 0 is a prescribed end, and the other end lies beyond the last row.
+  const factors = factorSparse(
+    buildSparse(size, size, (add) => {
+      add(0, 0, 1);
+      for (let i = 1; i < size; i++)
+        for (const j of [i - 1, i, i + 1].filter((column) => column < size)) add(i, j, i === j ? 3 : -1);
+    }),
+  );
+  const weights = new Float64Array(size).fill(0.9, 1);
+  const coefficients = Float64Array.of(0.5, -1, 0.3, 2, 0.7);
+  for (const wave of [1, 57]) {
+    const mode = weights.map((_, i) => Math.sin((Math.PI * wave * i) / size));
+    const angle = Math.acos((2 * 0.9) / (3 - 2 * Math.cos((Math.PI * wave) / size)) - 1);
+    const value = coefficients.reduce((total, share, j) => total + share * Math.cos(j * angle), 0);
+    expect(relativeGap(factors.chebyshevSums(weights)(coefficients, mode), scaled(mode, value))).toBeLessThan(1e-12);
+  }
+  expect(factors.chebyshevSums(weights.fill(1))).toBeUndefined();
+});
+
+test.each([2, 3, 4])('products with rows that come in runs of %i are those of the plain matrix', (length) => {
+  const random = createRandom('runs');
+  const rows = Array.from({ length: 35 }, (_, k) => random.normals(k % 6));
+  const plain = buildSparse(35 * length, 40, (add) => {
+    for (let i = 0; i < 35 * length; i++)
+      for (const [k, entry] of rows[Math.floor(i / length)].entries()) add(i, Math.floor(i / length) + k, entry);
+  });
+  const short = withRuns(plain);
+  expect(short.runs.length).toBe(length);
+  const [x, y] = [random.normals(40), random.normals(plain.rows)];
+  const [image, back, exactImage, exactBack] = [y, x, y, x].map((vector) => vector.slice());
+  addProduct(image, 2, short, x, 1);
+  addTransposeProduct(back, 2, short, y, 1);
+  forEachEntry(plain, (i, j, entry) => {
+    exactImage[i] += 2 * entry * x[j];
+    exactBack[j] += 2 * entry * y[i];
+  });
+  expect(relativeGap(image, exactImage)).toBeLessThan(1e-14);
+  expect(relativeGap(back, exactBack)).toBeLessThan(1e-14);
+  plain.values[plain.values.length - 1] += 1;
+  expect(withRuns(plain).runs).toBeUndefined();
 });

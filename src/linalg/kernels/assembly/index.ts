@@ -18,4 +18,4 @@ export { addSpectra, invert, transform } from './fourier';
 export { factorFronts } from './fronts';
 export { advanceModes, readModes, writeModes } from './modes';
 export { multiply, multiplyStrips } from './product';
-export { divide, gather, scatter, substitute } from './substitution';
+export { divide, gather, nextTerm, scatter, substitute } from './substitution';

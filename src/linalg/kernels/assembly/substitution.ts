@@ -2,7 +2,7 @@
 
 import { solveLowerSingle, solveUpperSingle } from './single-substitution';
 import { solveLowerStrip, solveUpperStrip } from './strip-substitution';
-import { at, integer } from './vectors';
+import { at, fused, integer } from './vectors';
 
 /** Solves with one triangle: from the first front `downwards`, or else from the last. */
 export function substitute(
@@ -55,5 +55,31 @@ export function divide(y: usize, divisors: usize, size: i32, width: i32): void {
   for (let k = 0, p = y; k < size; k++) {
     const factor = f64x2.splat(1 / load<f64>(at(divisors, k)));
     for (const end = at(p, width); p < end; p += 16) v128.store(p, f64x2.mul(v128.load(p), factor));
+  }
+}
+
+/**
+ * One step of Chebyshev's recurrence, where y = B x. The next term takes the place of the one `before` x, its `share` is added
+ * to `sum`, and y is left with its product with `weights`. The arrays have room for an even number of entries.
+ */
+export function nextTerm(
+  y: usize,
+  x: usize,
+  before: usize,
+  sum: usize,
+  weights: usize,
+  size: i32,
+  factor: f64,
+  share: f64,
+): void {
+  const factors = f64x2.splat(factor);
+  const shares = f64x2.splat(share);
+  for (let i: usize = 0, end = at(0, size); i < end; i += 16) {
+    const image = v128.load(y + i);
+    const turned = f64x2.sub(f64x2.add(image, image), v128.load(x + i));
+    const next = f64x2.sub(f64x2.mul(factors, turned), v128.load(before + i));
+    v128.store(before + i, next);
+    v128.store(sum + i, fused(v128.load(sum + i), shares, next));
+    v128.store(y + i, f64x2.mul(next, v128.load(weights + i)));
   }
 }
