@@ -8,7 +8,7 @@ import { LocalModel } from '../linearization/local-model.js';
 import type { Point, Task } from '../problem/task.js';
 import type { Warning } from '../types.js';
 import type { Outcome } from './outcome.js';
-import { furtherStarts, solvesPerStart } from './starts.js';
+import { furtherStarts, type Start, solvesPerStart } from './starts.js';
 
 /** A fit that leaves this share of the variance of the data hardly beats a constant. */
 const weakShare = 0.3;
@@ -140,15 +140,16 @@ export async function multistart(
   const ends: Outcome[] = [];
   let failure: ModelError | undefined;
   const cancelled = (): boolean => ends.at(-1)?.stopReason === 'cancelled';
-  const tryFrom = async (start: Float64Array): Promise<void> => {
+  const tryFrom = async ({ x, iterations }: Start): Promise<void> => {
     try {
-      ends.push(await run(start));
+      const end = await run(x);
+      ends.push({ ...end, iterations: iterations + end.iterations });
     } catch (error) {
       if (!(error instanceof ModelError)) throw error;
       failure ??= error;
     }
   };
-  await tryFrom(first);
+  await tryFrom({ x: first, iterations: 0 });
   const { starts: asked = 1, from, uncertainty } = task.options;
   const doubt = asked === 1 && !from && uncertainty !== false && ends.length > 0 && doubtAbout(task, ends[0]);
   const suspect = Boolean(doubt);

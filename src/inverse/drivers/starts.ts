@@ -42,7 +42,13 @@ function spread(task: Task, count: number, random: Random, wide: boolean): Float
   return starts.map((one) => task.clamp(task.scales.sought(one)));
 }
 
-type Candidate = Pick<Point, 'x' | 'deviance'>;
+/** A point to start from, with the iterations that have led to it. */
+export interface Start {
+  readonly x: Float64Array;
+  readonly iterations: number;
+}
+
+type Candidate = Start & Pick<Point, 'deviance'>;
 
 const lowestFirst = (a: Candidate, b: Candidate): number => a.deviance - b.deviance;
 
@@ -63,52 +69,52 @@ async function screened(task: Task, points: readonly Float64Array[]): Promise<Ca
       }
       return deviances;
     },
-    (deviances, k) => tried.push(...batchOf(k).map((x, j) => ({ x, deviance: deviances[j] }))),
+    (deviances, k) => tried.push(...batchOf(k).map((x, j) => ({ x, iterations: 0, deviance: deviances[j] }))),
   );
   return tried.filter(({ deviance }) => !Number.isNaN(deviance)).sort(lowestFirst);
 }
 
 /** Where so many iterations lead from each start, the lowest first. Those at which the model fails are left out. */
-async function advanced(task: Task, starts: readonly Float64Array[], iterations: number): Promise<Candidate[]> {
+async function advanced(task: Task, starts: readonly Start[], most: number): Promise<Candidate[]> {
   const ends: Candidate[] = [];
   await inBranches(
     task,
     starts.length,
     async (branch, k) => {
       try {
-        const { point, stopReason } = await descend(branch, branch.at(starts[k]), 'size', iterations);
+        const { point, stopReason, iterations } = await descend(branch, branch.at(starts[k].x), 'size', most);
         if (stopReason === 'cancelled') throw new Interrupted();
-        return [point.deviance, ...point.x];
+        return [point.deviance, starts[k].iterations + iterations, ...point.x];
       } catch (error) {
         if (error instanceof ModelError) return [];
         throw error;
       }
     },
-    (end) => end.length > 0 && ends.push({ deviance: end[0], x: end.slice(1) }),
+    (end) => end.length > 0 && ends.push({ deviance: end[0], iterations: end[1], x: end.slice(2) }),
   );
   return ends.sort(lowestFirst);
 }
 
 /** The first `most` points that are not near an earlier one. */
-function apart(task: Task, points: readonly Candidate[], most: number): Float64Array[] {
+function apart(task: Task, points: readonly Candidate[], most: number): Start[] {
   const near = (a: Float64Array, b: Float64Array): boolean =>
     a.every((value, i) => Math.abs(value - b[i]) <= 0.01 * task.scales.sizeOf(a, i));
-  const kept: Float64Array[] = [];
-  for (const { x } of points) if (kept.length < most && !kept.some((other) => near(x, other))) kept.push(x);
+  const kept: Start[] = [];
+  for (const point of points) if (kept.length < most && !kept.some(({ x }) => near(point.x, x))) kept.push(point);
   return kept;
 }
 
 /** The starts, beside the given one, with which `count` in all are worth trying: `wide` ones, near ones or both. They are seeded. */
-export async function furtherStarts(task: Task, count: number, wides: readonly boolean[]): Promise<Float64Array[]> {
+export async function furtherStarts(task: Task, count: number, wides: readonly boolean[]): Promise<Start[]> {
   if (count <= 1) return [];
   const random = createRandom('starts', task.options.seed ?? 1);
-  const plain = spread(task, count - 1, random, wides[0]);
+  const plain = spread(task, count - 1, random, wides[0]).map((x) => ({ x, iterations: 0 }));
   // Before its functions are fitted, the misfit of a candidate says nothing.
   if (task.blocks.length > 0 || task.linear) return plain;
-  const promising: Float64Array[] = [];
+  const promising: Start[] = [];
   for (const wide of wides) {
     const tried = await screened(task, spread(task, (screening.run * count) / wides.length, random, wide));
-    promising.push(...tried.slice(0, Math.ceil((screening.advanced * count) / wides.length)).map(({ x }) => x));
+    promising.push(...tried.slice(0, Math.ceil((screening.advanced * count) / wides.length)));
   }
   const best = apart(
     task,
@@ -116,5 +122,5 @@ export async function furtherStarts(task: Task, count: number, wides: readonly b
     Math.max(3, count / 2),
   );
   // Most of each descent is made here too, where threads can share it, and the driver has only to finish.
-  return (await advanced(task, best, screening.further)).map(({ x }) => x);
+  return advanced(task, best, screening.further);
 }
