@@ -1,8 +1,9 @@
 /** Chooses the scheme of a run's steps, and refuses one that does not suit its equations. */
 
 import { InputError } from '../../src/core/errors.js';
-import { type Expression, isConstant } from '../../src/expression/node.js';
+import { type Expression, isConstant, mentions } from '../../src/expression/node.js';
 import { type Scheme, schemeOf, splittings } from '../../src/time/schemes.js';
+import type { Equation } from '../description/equations.js';
 import type { Run } from '../description/runs.js';
 
 /** The orders of a run's operators in time, each as that of a Caputo derivative. */
@@ -52,6 +53,20 @@ function requireSplittable({ equations, scope }: Run): void {
   );
 }
 
+/**
+ * Waves gather errors of phase, so they repay the fourth order of `gauss`. Its two stages are solved together, which is too
+ * costly in a solid, on given grids, and for a field of speeds, whose fit is held back by its cells.
+ */
+function waveScheme({ scope, equations }: Run): 'gauss' | 'newmark' {
+  const { axes, time, unknowns } = scope.description;
+  const isField = (name: string): boolean => unknowns.has(name) && !scope.isNumber(name);
+  const costly = ({ shape, capacity, diffusivity }: Equation): boolean =>
+    !shape.refinable || Boolean(shape.cells) || [capacity, ...diffusivity.flat()].some((one) => mentions(one, isField));
+  return axes.length < 2 || (axes.length === 2 && time.steps === undefined && !equations.some(costly))
+    ? 'gauss'
+    : 'newmark';
+}
+
 /** Radau IIA, or beyond one dimension a scheme with one real matrix. Pure waves get one that conserves energy. */
 export function schemeFor(run: Run): Scheme {
   const { time, axes } = run.scope.description;
@@ -59,8 +74,7 @@ export function schemeFor(run: Run): Scheme {
   const moving = run.equations.filter(({ steady }) => !steady);
   const waves = moving.length > 0 && moving.every(({ order }) => isConstant(order, 2)) && !isFractional(run);
   const name =
-    time.scheme ??
-    (time.theta !== undefined ? 'theta' : axes.length < 2 ? (waves ? 'gauss' : 'radau') : waves ? 'newmark' : 'dirk');
+    time.scheme ?? (time.theta !== undefined ? 'theta' : waves ? waveScheme(run) : axes.length < 2 ? 'radau' : 'dirk');
   if (time.theta !== undefined && !['theta', 'l1', 'l2', 'grunwald-letnikov'].includes(name))
     throw new InputError(`it belongs to the schemes theta, l1, l2 and grunwald-letnikov, not to ${name}`, [
       ...place,

@@ -211,3 +211,17 @@ test('a misfit that the first grid explains sets off no further starts', async (
   expect(method.starts).toBeUndefined();
   expect(Math.abs(estimates.k.value - 0.2)).toBeLessThan(3 * estimates.k.standardError);
 });
+
+test('the speed of a membrane comes from few steps, which keep its phase', async () => {
+  const t = Array.from({ length: 30 }, (_, k) => (k + 1) / 10);
+  const u = t.map((time, i) => sin(0.3 * PI) * sin(0.6 * PI) * cos(sqrt(2) * PI * 1.2 * time) + 0.02 * sin(i * i));
+  const { estimates, resolution } = await solve(
+    inSquare(
+      { order: 2, diffusivity: 'c^2', initial: 'sin(pi*x)*sin(pi*y)', boundary: fixed },
+      { c: { start: 1.15 } },
+      { file: { t, u }, column: 'u', at: { x: 0.3, y: 0.6 } },
+    ),
+  );
+  expect(Math.abs(estimates.c.value - 1.2)).toBeLessThan(2 * estimates.c.standardError);
+  expect(resolution.steps).toBeLessThan(200);
+});
