@@ -19,6 +19,9 @@ export function functionOf<F>(parameters: string, body: string): F {
   return made as F;
 }
 
+/** A whole power up to this one is taken as a product, which is many times quicker. */
+const mostFactors = 4;
+
 function literal(value: number): string {
   return `(${Object.is(value, -0) ? '-0' : String(Number(value))})`;
 }
@@ -61,14 +64,13 @@ export class Listing {
     const power = (base: string, exponent: Expression): string => {
       const plain = `${base}**${nameOf(exponent)}`;
       const varies = this.varying.has(base) || this.varying.has(nameOf(exponent));
-      if (exponent.kind !== 'operation' || exponent.operator !== '-' || !isConstant(exponent.operands[1], 1)) {
-        if (!this.varying.has(base) || (exponent.kind === 'number' && Number.isInteger(2 * exponent.value)))
-          return this.define(plain, varies);
-        // The logarithm serves the derivatives too. Whole powers stay exact.
-        const [logarithm, y] = [this.define(`Math.log(${base})`, true), nameOf(exponent)];
-        const whole = this.define(`(${y})%1===0`, this.varying.has(y));
-        return this.define(`${base}>0&&!${whole}?Math.exp(${y}*${logarithm}):${plain}`, true);
+      const whole = exponent.kind === 'number' && Number.isInteger(exponent.value) ? exponent.value : 0;
+      if (whole !== 0 && Math.abs(whole) <= mostFactors) {
+        const product = Array(Math.abs(whole)).fill(base).join('*');
+        return this.define(whole > 0 ? product : `1/(${product})`, varies);
       }
+      if (exponent.kind !== 'operation' || exponent.operator !== '-' || !isConstant(exponent.operands[1], 1))
+        return this.define(plain, varies);
       const higher = power(base, exponent.operands[0]);
       return this.define(`${higher}>1e-290&&${higher}<1e290&&${base}>0?${higher}/${base}:${plain}`, varies);
     };
