@@ -28,7 +28,7 @@ import {
   slowDecay,
   waveSpeed,
 } from './problems.js';
-import { comparison, cost, gap, percent, row, small, versus } from './table.js';
+import { comparison, gap, percent, row, small, versus } from './table.js';
 
 const script = (name, ...args) => withResult([python, `bench/peers/${name}.py`, ...args]);
 const tableOf = (path) => path.replace(/json$/, 'csv');
@@ -185,6 +185,17 @@ const flowGradient = (velocity, time, work) =>
   gradient((...grids) => diffusivityField(...grids, velocity), time, ['gradient', 128, 1000, ...velocity], work);
 const nonlinearGradient = (time, work) => gradient(nonlinearField, time, ['nonlinear_gradient', 128, 100], work);
 
+/** The default run and the one on a single thread, which must print the same. */
+function onThreads(rounds, path) {
+  const runs = byTurns(
+    rounds,
+    () => retrodict('solve', path),
+    () => withResult([...launcher, 'solve', path, '--json', '--workers', 1]),
+  );
+  if (runs[0].output !== runs[1].output) throw new Error(`The result of ${path} depends on the threads`);
+  return runs;
+}
+
 function waves() {
   const groups = [
     { shot: 0, sx: 0.1, sy: 0.5 },
@@ -208,16 +219,20 @@ function waves() {
     knownNoise: true,
     groups,
   });
-  const us = retrodict('solve', path);
+  const [us, alone] = onThreads(1, path);
   const { values, truth } = functionOf(us);
   const anomaly = (speeds) => speeds.map((speed) => speed - 1);
-  row(
-    'Wave speed in 2-D from two shots, 840 readings, on automatic grids',
-    cost(us),
-    '',
+  versus(
+    'Wave speed in 2-D from two shots, 840 readings, on automatic grids, against our own run on one thread',
+    us,
+    alone,
     `error ${percent(gap(anomaly(values), anomaly(truth)))} of the anomaly`,
-    '',
   );
+}
+
+function manyStarts() {
+  const path = prepare('many-starts', { ...predatorPrey, method: { starts: 200 } });
+  versus('Predator-prey fit from 200 starts, against our own run on one thread', ...onThreads(3, path), 'the same');
 }
 
 function millionRows() {
@@ -275,6 +290,7 @@ export const defaults = {
     'nonlinear-gradient-euler': () =>
       nonlinearGradient({ steps: 100, scheme: 'backward-euler' }, "The same on the peer's 100 backward Euler steps"),
     'wave-speed': waves,
+    'many-starts': manyStarts,
     'million-rows': millionRows,
   },
 };
