@@ -79,7 +79,12 @@ type End = Outcome & { fullRank: boolean };
 /** A run that is still going after so many iterations may be crawling, and the other metric gets as many to do better. */
 const patience = 40;
 
-/** `beaten` is asked once, at the end of the patience. If it says so, the run is given up. */
+/** True if the linearisation promises more than the free parameters could gain by fitting noise. */
+function isFarFromEnd(task: Task, point: Point, { reach, free }: LocalModel): boolean {
+  return reach ** 2 > free.length * task.noiseLevel(point) ** 2;
+}
+
+/** `beaten` is asked once, at the end of the patience, if the end is still far. If it says so, the run is given up. */
 export async function descend(
   task: Task,
   first: Point,
@@ -100,7 +105,8 @@ export async function descend(
     if (task.negligible(point, local.reach) || creeps(task, point, local, deviances)) stopReason = 'converged';
     else if (await heartbeat(history.length - 1, point.misfit / 2)) stopReason = 'cancelled';
     else if (history.length > mostIterations) stopReason = 'iteration-limit';
-    else if (history.length === patience && failures === 0 && (await beaten?.(point))) stopReason = 'iteration-limit';
+    else if (history.length === patience && failures === 0 && isFarFromEnd(task, point, local))
+      stopReason = (await beaten?.(point)) ? 'iteration-limit' : undefined;
     if (stopReason) break;
     const x = boundedStep(task, point, local, scale, task.linear ? Infinity : radius, pressed);
     const step = subtract(x, point.x);
