@@ -48,6 +48,8 @@ export class SemismoothSteps {
   private eventful = false;
   /** The point of the last search, if its weights were the rule's own. */
   private ruledAt?: Point;
+  /** What bounds and held numbers added to the misfit of the last smooth step. */
+  private forced = 0;
   private settlings = 0;
   private frozen = false;
   private damping = 0;
@@ -73,8 +75,8 @@ export class SemismoothSteps {
   }
 
   private proposeSmooth(point: Point): Proposal {
-    const { task, undersmoothing } = this;
-    const free = this.pilot.propose(point);
+    const { task } = this;
+    const free = this.pilot.propose(point, this.forced);
     [this.blocks, this.form] = [this.pilot.blocks, free.factored?.linearized.form];
     const bounded = (one: Proposal): Proposal => {
       const modest = (fall: number): Proposal | undefined => {
@@ -85,12 +87,18 @@ export class SemismoothSteps {
       const solution = new NonsmoothProblem(task, point, this.blocks, []).solve(one.weights);
       return { ...one, ...this.conclude(solution), misfit: solution.misfit, modest };
     };
-    const joint = bounded(free);
+    const proposal = this.withNumbersMoved(point, bounded(free));
+    this.forced = Math.max(0, (proposal.misfit ?? 0) - (free.misfit ?? Infinity));
+    return proposal;
+  }
+
+  private withNumbersMoved(point: Point, joint: Proposal): Proposal {
+    const { task, undersmoothing } = this;
     const moved = undersmoothing.moved(point, joint, joint.target);
     if (!moved) return joint;
     const fixed = task.fixing(undersmoothing.numbers, moved, withWeights(this.blocks, joint.weights));
-    const { target, inexact } = new SemismoothSteps(fixed).propose(point);
-    return { ...joint, target: task.clamp(target), inexact, tilt: undersmoothing.tiltFor(point, target) };
+    const { target, inexact, misfit } = new SemismoothSteps(fixed).propose(point);
+    return { ...joint, target: task.clamp(target), inexact, misfit, tilt: undersmoothing.tiltFor(point, target) };
   }
 
   private finish(point: Point, solution: NonsmoothSolution, weights: number[]): Proposal {

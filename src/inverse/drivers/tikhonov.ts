@@ -52,7 +52,12 @@ const belowEvidence = 10;
 const noStrength = 1e-26;
 
 /** The least weight for which the linearisation at `point` is trusted. */
-export function cautiousWeight(task: Task, point: Point, path: readonly PathPoint[], fall: number): number {
+export function cautiousWeight(
+  task: Task,
+  point: Pick<Point, 'misfit'>,
+  path: readonly PathPoint[],
+  fall: number,
+): number {
   const floor = fall * point.misfit;
   return task.linear || !path.some((one) => one.misfit <= floor) ? 0 : weightForMisfit(path, floor);
 }
@@ -150,8 +155,10 @@ export class TikhonovSteps {
     return rule === 'risk' ? Math.max(chosen, chooseWeight(path, 'evidence', context) / belowEvidence) : chosen;
   }
 
-  propose(point: Point): Proposal {
+  /** `forced` is the part of the point's misfit that is due to limits which these steps do not heed, and so says nothing of its distance. */
+  propose(point: Point, forced: number = 0): Proposal {
     const { task, rule } = this;
+    const unforced = { misfit: Math.max(0, point.misfit - forced) };
     this.prime(point);
     if (!this.frozen && (this.near || task.linear)) this.seekLengths(point);
     const { blocks } = this;
@@ -178,7 +185,7 @@ export class TikhonovSteps {
     };
     if (this.frozen) return proposal(1, true);
 
-    const cautious = (path: PathPoint[]): number => cautiousWeight(task, point, path, trustedFalls[0]);
+    const cautious = (path: PathPoint[]): number => cautiousWeight(task, unforced, path, trustedFalls[0]);
     const pick = (path: PathPoint[]): number => Math.max(this.ruled(path, context), cautious(path));
     const balancing = blocks.length > 1 && !mixed;
     const spectrum = balancing ? linearized.spectrumWithVectors(pick) : linearized.spectrum(pick);
@@ -186,7 +193,7 @@ export class TikhonovSteps {
     const multiple = pick(path);
     const factors = balancing ? this.evidenceFactors(spectrum, multiple) : free.map(() => 1);
     if (!this.given) this.weightCurve = curveOf(path, rule, context, multiple, this.strengths[free.indexOf(true)] / 2);
-    this.near = pathPoint(spectrum, multiple, 0).misfit > 0.3 * point.misfit;
+    this.near = pathPoint(spectrum, multiple, 0).misfit > 0.3 * unforced.misfit;
     // Where the solution hardly depends on the weight, the weight need not come to rest.
     const indifferent = Math.abs(pathPoint(spectrum, multiple, 0).freedom - pathPoint(spectrum, 1, 0).freedom) < 0.01;
     const level = (task.linear && !mixed) || indifferent || Math.abs(Math.log(multiple)) < (mixed ? 0.02 : 0.15);

@@ -225,3 +225,24 @@ test('the speed of a membrane comes from few steps, which keep its phase', async
   expect(Math.abs(estimates.c.value - 1.2)).toBeLessThan(2 * estimates.c.standardError);
   expect(resolution.steps).toBeLessThan(200);
 });
+
+test.each([{ min: 0.3 }, { min: 0.5 }, { max: 1.6 }])(
+  'a fit settles soon where the data contradict the bound %o of a function',
+  async (bound) => {
+    // The heat (1 + sin 3t) cos πx comes in, so one mode answers.
+    const rate = 0.3 * PI ** 2;
+    const exact = ({ t, x }) =>
+      cos(PI * x) *
+        ((1 - exp(-rate * t)) / rate + (rate * sin(3 * t) - 3 * cos(3 * t) + 3 * exp(-rate * t)) / (rate ** 2 + 9)) +
+      cos(2 * PI * x) * exp(-4 * rate * t);
+    const { converged, iterations, estimates } = await solve(
+      onLine(
+        { diffusivity: 'k', source: 'q*cos(pi*x)', initial: 'cos(2*pi*x)' },
+        { k: { start: 0.2, min: 0 }, q: { of: 't', start: 1, ...bound } },
+        measure({ t: range(0.025, 2, 80), x: [0.1, 0.4] }, exact, 0.002),
+      ),
+    );
+    expect([converged, iterations < 20]).toEqual([true, true]);
+    expect(Math.abs(estimates.k.value - 0.3)).toBeLessThan(0.01);
+  },
+);
