@@ -1,7 +1,7 @@
 /** The error, time and storage of every memory rule on one problem, as a Markdown table: `npx tsx bench/memory-rules.js`. */
 import { cpus } from 'node:os';
 import { describe } from '../problems/description/describe.ts';
-import { firstGrids } from '../problems/jobs/fitting.ts';
+import { firstGrids } from '../problems/jobs/first-grids.ts';
 import { memoryCase } from '../problems/published/adaptive-memory/cases.ts';
 import { exactField } from '../problems/published/adaptive-memory/exact.ts';
 import { explicitProblem } from '../problems/published/adaptive-memory/method.ts';
