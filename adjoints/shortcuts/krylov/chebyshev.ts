@@ -81,7 +81,7 @@ export class ChebyshevSums {
    * `before` may add to the right side of solve j, and `after` sees its solution w and the term that it came from.
    */
   addReadings(
-    { shift, free, mass, factors, spectrum, sumOf }: ShiftedPencil,
+    { shift, free, mass, factors, spectrum, chebyshevSum }: ShiftedPencil,
     series: Series,
     start: Float64Array,
     readings: Float64Array,
@@ -89,9 +89,9 @@ export class ChebyshevSums {
     after?: (w: Float64Array, x: Float64Array) => void,
   ): () => Float64Array {
     const width = start.length / free.length;
-    if (sumOf && !before && !after && width === 1 && series.length === 1) {
-      addProduct(readings, 1, this.sensors, sumOf(series[0], start), 1);
-      return () => sumOf(unitVector(termsIn(series), termsIn(series) - 1), start);
+    if (chebyshevSum && !before && !after && width === 1 && series.length === 1) {
+      addProduct(readings, 1, this.sensors, chebyshevSum(series[0], start), 1);
+      return () => chebyshevSum(unitVector(termsIn(series), termsIn(series) - 1), start);
     }
     if (spectrum && !before && !after && series.length <= 2 * termsIn(series)) {
       const modalSum = modalSums(spectrum, start, width);
@@ -130,7 +130,7 @@ export class ChebyshevSums {
 
   /** The gradient in the first term. `meet` sees the multiplier of solve j, which is yet to be multiplied by `factor`. */
   transpose(
-    { shift, free, mass, factors, spectrum, sumOf }: ShiftedPencil,
+    { shift, free, mass, factors, spectrum, chebyshevSum }: ShiftedPencil,
     series: Series,
     bars: Float64Array,
     meet?: (j: number, multiplier: Float64Array, factor: number) => void,
@@ -138,11 +138,11 @@ export class ChebyshevSums {
     const width = bars.length / this.sensors.rows;
     const weigh = massProduct(mass, width, addTransposeProduct);
     const w = new Float64Array(free.length * width);
-    if (sumOf && !meet && width === 1 && series.length === 1 && mass instanceof Float64Array) {
+    if (chebyshevSum && !meet && width === 1 && series.length === 1 && mass instanceof Float64Array) {
       // Bᵀ = M B M⁻¹ among the free nodes.
       addTransposeProduct(w, 1, this.sensors, bars, 1);
       for (let i = 0; i < w.length; i++) w[i] = free[i] === 1 ? w[i] / mass[i] : 0;
-      return times(mass, sumOf(series[0], w), w);
+      return times(mass, chebyshevSum(series[0], w), w);
     }
     if (spectrum && !meet && series.length <= 2 * termsIn(series)) {
       const spreadOf = (k: number): Float64Array => {

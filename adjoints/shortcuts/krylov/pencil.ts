@@ -47,7 +47,7 @@ export interface ShiftedPencil {
   /** Where the modes of S are known and M is a multiple of theirs: those modes, and the eigenvalue of s S⁻¹M for each. */
   readonly spectrum?: { readonly modes: SeparableModes; readonly values: Float64Array };
   /** Where M is diagonal and the factors offer it: Σ c_j T_j(2B − 1) x for one x. */
-  readonly sumOf?: ReturnType<SparseFactors['chebyshevSums']>;
+  readonly chebyshevSum?: ReturnType<SparseFactors['chebyshevSums']>;
 }
 
 function isDiagonal({ rows, starts, indices }: Pattern): boolean {
@@ -285,7 +285,7 @@ export class Pencil {
       const spectrum = factors instanceof SolidSolver && this.lumped ? spectrumOf(factors, masses, own) : undefined;
       const floor = floored && !spectrum ? floorOf(masses, free, factors, own) : 0;
       const direct = factors instanceof SparseFactors && this.lumped;
-      const sumOf = direct ? factors.chebyshevSums(scaled(masses, own + floor)) : undefined;
+      const chebyshevSum = direct ? factors.chebyshevSums(scaled(masses, own + floor)) : undefined;
       return {
         shift: own + floor,
         floor,
@@ -294,7 +294,7 @@ export class Pencil {
         mass: this.lumped ? masses : mass,
         factors,
         spectrum,
-        sumOf,
+        chebyshevSum,
       };
     };
     // No floor lies above the Rayleigh quotient of a constant. A solid is too costly to factor on trial.
