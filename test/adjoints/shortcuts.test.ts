@@ -148,6 +148,23 @@ test.each([
     'an initial state on a finer mesh',
     finer(plate({ order: 0.5, diffusivity: 1, source: 0, initial: 'f' }, { steps: 60 })),
   ],
+  [
+    'faint readings of a distant source',
+    {
+      ...finer(
+        plate(
+          {
+            capacity: '1 + 100*(x > 0.5)',
+            diffusivity: '0.01 + (x > 0.4)',
+            source: 'f*(x < 0.2)',
+            boundary: { left: { value: 'f' } },
+          },
+          { steps: 60 },
+        ),
+      ),
+      observations: [{ at: { t: 1, x: 0.66, y: [0.2, 0.55] } }],
+    },
+  ],
   ['a pulse long past', plate({ diffusivity: 2, source: 'f*(t < 0.1)' }, { steps: 100 })],
   ['an initial state long past', plate({ diffusivity: 1, source: 0, initial: 'f' }, { steps: 100 })],
 ])('the Krylov evaluation agrees with stepping for %s', async (_, problem) => {

@@ -30,6 +30,8 @@ import { type Expansion, type Form, formOf, type Plan, planOf, shortened } from 
 
 /** The largest remainder of the series, relative to the largest reading. */
 const mostRemainder = 5e-9;
+/** What shorter series may change, likewise. */
+const mostGap = 1e-9;
 
 /** Readings, or their changes, with a bound on what the series leave out of them. */
 interface Summed {
@@ -95,9 +97,12 @@ class KrylovSolution implements ReadingJacobian, Summed {
     return !this.byOrder || isSound(this.byOrder);
   }
 
-  /** The same by shorter series. */
-  shortened(): KrylovSolution {
-    return new KrylovSolution(shortened(this.plan), this.shifted, this.initial, false);
+  /** The same by shorter series if those agree on a rough change of so many parameters, and otherwise this one. */
+  shortened(parameters: number): KrylovSolution {
+    const short = new KrylovSolution(shortened(this.plan), this.shifted, this.initial, false);
+    const change = createRandom('rough probe').normals(parameters);
+    const exact = this.tangent(change, 1);
+    return maxAbs(plus(short.tangent(change, 1), -1, exact)) <= mostGap * maxAbs(exact) ? short : this;
   }
 
   private get size(): number {
@@ -211,7 +216,7 @@ export function takesNoSteps(evolution: Evolution): boolean {
 /**
  * Readings without steps, where the evolution has the form above. The readings and their derivative are each checked against
  * the remainder of the series. An `affine` evolution has one derivative at all parameters. It is applied many times, so it
- * takes shorter series if those pass the check.
+ * takes shorter series if those agree with it.
  */
 export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut {
   let form: Form | false | undefined;
@@ -239,9 +244,9 @@ export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut 
       const solution = constant === false ? undefined : solve(parameters, false);
       if (!solution) return undefined;
       const change = probeOf(affine ? new Float64Array(parameters.length) : parameters);
-      const passes = (one: KrylovSolution): boolean => one.seesOrder && isSound(one.probe(change));
-      if (affine) constant ??= [solution.shortened(), solution].find(passes) ?? false;
-      const jacobian = constant ?? (passes(solution) && solution);
+      const passes = (): boolean => solution.seesOrder && isSound(solution.probe(change));
+      if (affine) constant ??= passes() && solution.shortened(parameters.length);
+      const jacobian = constant ?? (passes() && solution);
       if (!jacobian) return undefined;
       if (isSound(solution)) stepless.add(evolution);
       return { readings: isSound(solution) ? solution.readings : evolution.read(parameters), jacobian };
