@@ -186,3 +186,8 @@ export function shapeOf(domain: Domain, place: Place, surroundings: Surroundings
     },
   };
 }
+
+/** True if the cells of a shape are left to be chosen and refined. */
+export function hasAutomaticCells({ refinable, cells }: Shape): boolean {
+  return refinable && !cells;
+}

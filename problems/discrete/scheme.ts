@@ -5,6 +5,7 @@ import { type Expression, isConstant, mentions } from '../../src/expression/node
 import { type Scheme, schemeOf, splittings } from '../../src/time/schemes.js';
 import type { Equation } from '../description/equations.js';
 import type { Run } from '../description/runs.js';
+import { hasAutomaticCells } from '../description/shape.js';
 
 /** The orders of a run's operators in time, each as that of a Caputo derivative. */
 function ordersOf({ scope, equations }: Run): { caputo: Expression[]; others: Expression[] } {
@@ -61,7 +62,7 @@ function waveScheme({ scope, equations }: Run): 'gauss' | 'newmark' {
   const { axes, time, unknowns } = scope.description;
   const isField = (name: string): boolean => unknowns.has(name) && !scope.isNumber(name);
   const costly = ({ shape, capacity, diffusivity }: Equation): boolean =>
-    !shape.refinable || Boolean(shape.cells) || [capacity, ...diffusivity.flat()].some((one) => mentions(one, isField));
+    !hasAutomaticCells(shape) || [capacity, ...diffusivity.flat()].some((one) => mentions(one, isField));
   return axes.length < 2 || (axes.length === 2 && time.steps === undefined && !equations.some(costly))
     ? 'gauss'
     : 'newmark';

@@ -13,7 +13,7 @@ import { type Facet, type Mesh, pointMesh } from '../../src/space/mesh.js';
 import { facetPoints } from '../../src/space/quadrature-points.js';
 import { type Condition, type Equation, statesIn } from '../description/equations.js';
 import type { Derived } from '../description/scope.js';
-import { owningSides, type Shape } from '../description/shape.js';
+import { hasAutomaticCells, owningSides, type Shape } from '../description/shape.js';
 import { Assembly, cellSizeName, type MeshBlock } from './assembly.js';
 import { Integrals } from './integrals.js';
 import { pointLoads } from './point-sources.js';
@@ -62,7 +62,7 @@ class WeakForm {
     const stores = equations.some(({ storage, diffusivity }) => storage && this.followsStates(diffusivity.flat()));
     this.fronts = equations.some(
       ({ shape, capacity, diffusivity, storage }) =>
-        storage || (shape.refinable && !shape.cells && this.followsStates([capacity, ...diffusivity.flat()])),
+        storage || (hasAutomaticCells(shape) && this.followsStates([capacity, ...diffusivity.flat()])),
     );
     const given = model.type === 'pde' ? model.mass : 'lumped';
     // The two masses make a wave too slow and too fast by the same leading amount, so their mean does neither.

@@ -4,6 +4,7 @@ import { takesNoSteps } from '../../adjoints/shortcuts/krylov/krylov.js';
 import { InputError } from '../../src/core/errors.js';
 import type { Description } from '../description/description.js';
 import type { Run } from '../description/runs.js';
+import { hasAutomaticCells } from '../description/shape.js';
 import { type Discretization, discretize } from '../discrete/discretize.js';
 import type { Resolution } from '../discrete/grids.js';
 import type { Parameters } from '../discrete/parameters.js';
@@ -14,7 +15,7 @@ export type Axis = 'time' | 'space';
 export function axesOf({ states, axes, time, start, end, hybrid }: Description): { axis: Axis; automatic: boolean }[] {
   const shapes = [...states.values()].map(({ shape }) => shape);
   const inTime = { axis: 'time' as const, automatic: time.steps === undefined };
-  const inSpace = { axis: 'space' as const, automatic: shapes.every((shape) => shape.refinable && !shape.cells) };
+  const inSpace = { axis: 'space' as const, automatic: shapes.every(hasAutomaticCells) };
   return [...(states.size > 0 && end > start && !hybrid ? [inTime] : []), ...(axes.length > 0 ? [inSpace] : [])];
 }
 

@@ -6,7 +6,7 @@ import { boxMesh, type Mesh } from '../../src/space/mesh.js';
 import { type Demand, gapBetween, meetDemands } from '../../src/space/partition.js';
 import { bisect } from '../../src/space/refine.js';
 import type { Run } from '../description/runs.js';
-import type { Shape } from '../description/shape.js';
+import { hasAutomaticCells, type Shape } from '../description/shape.js';
 import type { DiscreteRun } from '../discrete/discretize.js';
 import { type BoundRun, firstLines, firstMesh } from '../discrete/first-mesh.js';
 import { Stretch } from '../discrete/stretch.js';
@@ -44,7 +44,7 @@ export function stepsForFeatures(
 /** The solution is singular at a point source beyond one dimension, so cells there must be small against the way to the nearest sensor. */
 function sourceFeatures({ equations, readings, scope }: Run, shape: Shape): Feature[] {
   const { axes } = scope.description;
-  if (axes.length < 2 || shape.cells || !shape.refinable) return [];
+  if (axes.length < 2 || !hasAutomaticCells(shape)) return [];
   return equations
     .filter((equation) => equation.shape === shape)
     .flatMap(({ pointSources }) => pointSources)

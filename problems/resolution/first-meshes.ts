@@ -3,7 +3,7 @@
 import type { Expression } from '../../src/expression/node.js';
 import type { Mesh } from '../../src/space/mesh.js';
 import { statesIn } from '../description/equations.js';
-import type { Shape } from '../description/shape.js';
+import { hasAutomaticCells, type Shape } from '../description/shape.js';
 import { shapesOf } from '../discrete/discretize.js';
 import { firstLines, firstMesh } from '../discrete/first-mesh.js';
 import type { Resolution } from '../discrete/grids.js';
@@ -27,7 +27,7 @@ function likenessOf(at: RunAt): string {
 
 /** A given mesh is left as it is, but the finer ones that check it are not. */
 function meshOf(shape: Shape, runs: readonly RunAt[], { space, functions }: Resolution): FeatureMesh {
-  const given = shape.cells || !shape.refinable ? firstMesh(shape, runs, 0) : undefined;
+  const given = hasAutomaticCells(shape) ? undefined : firstMesh(shape, runs, 0);
   if (given && (space === 0 || !runs.some((at) => isBlind(given, at)))) return { mesh: given, complete: true };
   return meshForFeatures(runs, shape, functions, slack.made);
 }

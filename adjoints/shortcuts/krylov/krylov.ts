@@ -24,9 +24,9 @@ import { BlockChanges } from '../../coefficients.js';
 import type { ReadingJacobian, Shortcut } from '../../readings.js';
 import { addOuter, initialTangent } from '../../tangent.js';
 import { addTermAdjoint, addTermTangent } from '../../term.js';
-import { widened } from './chebyshev.js';
+import { type Series, widened } from './chebyshev.js';
 import type { ShiftedPencil } from './pencil.js';
-import { type Expansion, type Form, formOf, type Plan, planOf, shortened } from './plan.js';
+import { type Form, formOf, type Plan, planOf, shortened, tolerance } from './plan.js';
 
 /** The largest remainder of the series, relative to the largest reading. */
 const mostRemainder = 5e-9;
@@ -71,7 +71,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
         remainder: 0,
         slopes: pencil.order.at(this.frame.parameters).slopes,
       };
-    for (const [d, { series, slopes, tolerance, offset, loads }] of drives.entries()) {
+    for (const [d, { series, slopes, offset, loads }] of drives.entries()) {
       const y = loads ? new Float64Array(size) : initial.forward.unknowns[0].subarray(offset, offset + size);
       for (const term of loads ?? []) term.addValue(this.frame, -1, y);
       if (maxAbs(y) === 0) continue;
@@ -97,9 +97,11 @@ class KrylovSolution implements ReadingJacobian, Summed {
     return !this.byOrder || isSound(this.byOrder);
   }
 
-  /** The same by shorter series if those agree on a rough change of so many parameters, and otherwise this one. */
-  shortened(parameters: number): KrylovSolution {
-    const short = new KrylovSolution(shortened(this.plan), this.shifted, this.initial, false);
+  /** The derivative by shorter series if those agree on a rough change of so many parameters, and otherwise this one. */
+  shortened(parameters: number): ReadingJacobian {
+    const plan = shortened(this.plan);
+    if (!plan) return this;
+    const short = new KrylovSolution(plan, this.shifted, this.initial, false);
     const change = createRandom('rough probe').normals(parameters);
     const exact = this.tangent(change, 1);
     return maxAbs(plus(short.tangent(change, 1), -1, exact)) <= mostGap * maxAbs(exact) ? short : this;
@@ -127,7 +129,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
   /** The tangent in one direction, with its remainder. */
   probe(change: Float64Array): Summed {
     let remainder = 0;
-    const readings = this.sumChanges(change, 1, ({ series, tolerance }, last) => {
+    const readings = this.sumChanges(change, 1, (series, last) => {
       remainder += this.plan.sums.remainder(this.shifted, series, last, tolerance);
     });
     return { readings, remainder };
@@ -137,7 +139,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
   private sumChanges(
     changes: Float64Array,
     width: number,
-    onEnd?: (expansion: Expansion, last: Float64Array) => void,
+    onEnd?: (series: Series, last: Float64Array) => void,
   ): Float64Array {
     const { sums, drives, varying } = this.plan;
     const free = widened(this.shifted.free, width);
@@ -159,7 +161,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
       const source = (j: number, right: Float64Array): void => blocks.subtractFrom(right, later[j]);
       const start = this.startOf(y, free, loads && readings);
       const last = sums.addReadings(this.shifted, series, start, readings, later.length > 0 ? source : undefined);
-      onEnd?.(drives[d], last());
+      onEnd?.(series, last());
     }
     const { byOrder } = this;
     if (!byOrder) return readings;
@@ -221,7 +223,7 @@ export function takesNoSteps(evolution: Evolution): boolean {
 export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut {
   let form: Form | false | undefined;
   let last: { order: number; plan?: Plan } | undefined;
-  let constant: KrylovSolution | false | undefined;
+  let constant: ReadingJacobian | false | undefined;
   const solve = (parameters: Float64Array, readsOnly: boolean): KrylovSolution | undefined => {
     form ??= formOf(evolution, parameters) ?? false;
     if (!form) return undefined;
@@ -243,10 +245,9 @@ export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut 
     linearize(parameters) {
       const solution = constant === false ? undefined : solve(parameters, false);
       if (!solution) return undefined;
-      const change = probeOf(affine ? new Float64Array(parameters.length) : parameters);
-      const passes = (): boolean => solution.seesOrder && isSound(solution.probe(change));
-      if (affine) constant ??= passes() && solution.shortened(parameters.length);
-      const jacobian = constant ?? (passes() && solution);
+      const passes = (sizes: Float64Array): boolean => solution.seesOrder && isSound(solution.probe(probeOf(sizes)));
+      if (affine) constant ??= passes(new Float64Array(parameters.length)) && solution.shortened(parameters.length);
+      const jacobian = constant ?? (passes(parameters) && solution);
       if (!jacobian) return undefined;
       if (isSound(solution)) stepless.add(evolution);
       return { readings: isSound(solution) ? solution.readings : evolution.read(parameters), jacobian };

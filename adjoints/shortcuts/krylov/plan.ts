@@ -16,8 +16,10 @@ const samples = 96;
 const mostTerms = 88;
 const mostLoads = 3;
 const mostTimes = 5000;
-/** Each series is right to a share of its function's largest value. A shortened one stops at a share of the smallest. */
-const accuracy = { ofLargest: 2e-12, ofSmallest: 3e-10 };
+/** Each series is right to this share of its function's largest value. */
+export const tolerance = 2e-12;
+/** A shortened one stops at this share of the smallest. */
+const shortTolerance = 3e-10;
 /** With flow, v²/κ may be this many times the shift that the last time asks for. Faster flow has modes that no series could follow. */
 const mostFlow = 25;
 
@@ -31,14 +33,12 @@ interface Drive {
 }
 
 /** The response to one drive. */
-export interface Expansion {
+interface Expansion {
   /** For each distinct time of the probes, its values at the Chebyshev points. */
   readonly values: readonly Float64Array[];
   readonly series: Series;
   /** The derivatives of the series in the order, if that is unknown. */
   readonly slopes?: Series;
-  /** The share of the largest value at which the series stop. */
-  readonly tolerance: number;
 }
 
 /** What holds at all parameters. */
@@ -140,14 +140,13 @@ export function planOf(evolution: Evolution, form: Form, frame: Frame): Plan | u
   for (const drive of form.drives) {
     const responses = unlessModelFails(() => modalResponses(spec, order, eigenvalues, drive.cause, instants));
     if (!responses) return undefined;
-    const tolerance = accuracy.ofLargest;
     const beyondFirstSolve = (own: Float64Array): Float64Array =>
       drive.loads ? mapped(own, (value, q) => value * (shift - floor + eigenvalues[q])) : own;
     const values = responses.values.map(beyondFirstSolve);
     const series = values.map((own) => chebyshevSeries(own, tolerance));
     const slopes = responses.slopes?.map((own) => chebyshevSeries(beyondFirstSolve(own), tolerance));
     if (termsIn([...series, ...(slopes ?? [])]) > affordable) return undefined;
-    drives.push({ ...drive, values, series, slopes, tolerance });
+    drives.push({ ...drive, values, series, slopes });
   }
   const kept =
     varying.length > 0 ? 16 * system.size * drives.reduce((total, { series }) => total + termsIn(series), 0) : 0;
@@ -157,13 +156,15 @@ export function planOf(evolution: Evolution, form: Form, frame: Frame): Plan | u
   return { ...form, drives, factorsAt };
 }
 
-/** A plan with fewer terms where a response is of much the same size for all modes. It leaves less room for faint readings. */
-export function shortened(plan: Plan): Plan {
+/**
+ * A plan with fewer terms where a response is of much the same size for all modes, or undefined if none is. The `tolerance`
+ * does not hold for it.
+ */
+export function shortened(plan: Plan): Plan | undefined {
   const evenness = (own: Float64Array): number => extent(mapped(own, Math.abs))[0] / maxAbs(own) || 0;
   const drives = plan.drives.map((drive) => {
-    const tolerance = accuracy.ofSmallest * Math.min(...drive.values.map(evenness));
-    if (tolerance <= drive.tolerance) return drive;
-    return { ...drive, tolerance, series: drive.values.map((own) => chebyshevSeries(own, tolerance)) };
+    const share = shortTolerance * Math.min(...drive.values.map(evenness));
+    return share > tolerance ? { ...drive, series: drive.values.map((own) => chebyshevSeries(own, share)) } : drive;
   });
-  return { ...plan, drives };
+  return drives.some((drive, d) => drive !== plan.drives[d]) ? { ...plan, drives } : undefined;
 }

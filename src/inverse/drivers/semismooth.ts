@@ -229,7 +229,7 @@ export class SemismoothSteps {
     const jagged = task.rule === 'risk' && blocks.some(({ prior }, j) => ruled[j] && prior === 'piecewise');
     const byRule = (): number => (jagged ? averagedWeight(path, context) : chooseWeight(path, task.rule, context));
     const chosen = path.length === 0 ? 0 : Math.min(byRule(), path[quiet]?.weight ?? Infinity);
-    const level = Math.max(chosen, cautiousWeight(task, point, path, fall));
+    const level = Math.max(chosen, cautiousWeight(task, point.misfit, path, fall));
     const weights = weightsAt(level).map((weight, j) => blocks[j].weight ?? weight);
     const near = point.misfit < 2 * (path.find((one) => one.weight <= level)?.misfit ?? Infinity);
     const from = solutions[path.findIndex((one) => one.weight <= level)] ?? u;

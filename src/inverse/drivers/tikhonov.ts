@@ -51,14 +51,9 @@ const belowEvidence = 10;
 /** A strength this small against the balanced one stands for none. */
 const noStrength = 1e-26;
 
-/** The least weight for which the linearisation at `point` is trusted. */
-export function cautiousWeight(
-  task: Task,
-  point: Pick<Point, 'misfit'>,
-  path: readonly PathPoint[],
-  fall: number,
-): number {
-  const floor = fall * point.misfit;
+/** The least weight for which the linearisation at a point with this misfit is trusted. */
+export function cautiousWeight(task: Task, misfit: number, path: readonly PathPoint[], fall: number): number {
+  const floor = fall * misfit;
   return task.linear || !path.some((one) => one.misfit <= floor) ? 0 : weightForMisfit(path, floor);
 }
 
@@ -158,7 +153,7 @@ export class TikhonovSteps {
   /** `forced` is the part of the point's misfit that is due to limits which these steps do not heed, and so says nothing of its distance. */
   propose(point: Point, forced: number = 0): Proposal {
     const { task, rule } = this;
-    const unforced = { misfit: Math.max(0, point.misfit - forced) };
+    const unforced = Math.max(0, point.misfit - forced);
     this.prime(point);
     if (!this.frozen && (this.near || task.linear)) this.seekLengths(point);
     const { blocks } = this;
@@ -178,7 +173,7 @@ export class TikhonovSteps {
         weightCurve: this.weightCurve,
         factored: { linearized, multiple },
         modest(fall) {
-          const larger = cautiousWeight(task, point, spectralPath(spectrum, context.rank), fall);
+          const larger = cautiousWeight(task, point.misfit, spectralPath(spectrum, context.rank), fall);
           return larger > multiple ? proposal(larger, false) : undefined;
         },
       };
@@ -193,7 +188,7 @@ export class TikhonovSteps {
     const multiple = pick(path);
     const factors = balancing ? this.evidenceFactors(spectrum, multiple) : free.map(() => 1);
     if (!this.given) this.weightCurve = curveOf(path, rule, context, multiple, this.strengths[free.indexOf(true)] / 2);
-    this.near = pathPoint(spectrum, multiple, 0).misfit > 0.3 * unforced.misfit;
+    this.near = pathPoint(spectrum, multiple, 0).misfit > 0.3 * unforced;
     // Where the solution hardly depends on the weight, the weight need not come to rest.
     const indifferent = Math.abs(pathPoint(spectrum, multiple, 0).freedom - pathPoint(spectrum, 1, 0).freedom) < 0.01;
     const level = (task.linear && !mixed) || indifferent || Math.abs(Math.log(multiple)) < (mixed ? 0.02 : 0.15);
