@@ -121,6 +121,11 @@ export function allFinite(a: Float64Array): boolean {
   return true;
 }
 
+export function isZero(a: Float64Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== 0) return false;
+  return true;
+}
+
 export function filled(length: number, value: number): Float64Array {
   return new Float64Array(length).fill(value);
 }

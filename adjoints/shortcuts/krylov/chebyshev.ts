@@ -27,6 +27,7 @@ import {
   addProduct,
   addTransposeProduct,
   applySparse,
+  moveColumns,
   type SparseMatrix,
   selection,
   sparseProduct,
@@ -43,7 +44,7 @@ export function termsIn(series: Series): number {
 }
 
 /** Each entry `width` times over. */
-export function widened(values: Float64Array, width: number): Float64Array {
+function widened(values: Float64Array, width: number): Float64Array {
   if (width === 1) return values;
   const wide = new Float64Array(values.length * width);
   for (let i = 0; i < values.length; i++) wide.fill(values[i], i * width, (i + 1) * width);
@@ -54,12 +55,25 @@ export class ChebyshevSums {
   /** One row for each probe. */
   readonly sensors: SparseMatrix;
   private readonly instantOf: Int32Array;
+  private restricted?: { nodes: Int32Array; sensors?: SparseMatrix };
 
   /** `instants` are the distinct times of the probes. */
   constructor({ times: probed, rows, functionals }: Probes, instants: Float64Array) {
     this.sensors = sparseProduct(selection(functionals.rows, rows), functionals);
     const knots = Float64Array.of(...instants, Infinity);
     this.instantOf = tabulateIntegers(probed.length, (k) => findInterval(knots, probed[k]));
+  }
+
+  /** What the sensors read of some nodes. Undefined if that is nothing. */
+  sensorsAt(nodes: Int32Array): SparseMatrix | undefined {
+    if (this.restricted?.nodes !== nodes) {
+      const { columns } = this.sensors;
+      const places = new Int32Array(columns).fill(-1);
+      for (const node of nodes) places[node] = node;
+      const sensors = moveColumns(this.sensors, columns, (node) => places[node]);
+      this.restricted = { nodes, sensors: sensors.values.length > 0 ? sensors : undefined };
+    }
+    return this.restricted.sensors;
   }
 
   /** Clears the values of all probes but those of one instant. */

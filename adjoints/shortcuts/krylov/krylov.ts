@@ -14,7 +14,7 @@
  */
 
 import { createRandom } from '../../../src/core/random.js';
-import { allFinite, axpy, mapped, maxAbs, plus, scaled, times } from '../../../src/core/vector.js';
+import { allFinite, axpy, isZero, mapped, maxAbs, scaled, times } from '../../../src/core/vector.js';
 import type { Evolution } from '../../../src/forward/evolution.js';
 import type { Frame } from '../../../src/forward/inputs.js';
 import type { Trajectory } from '../../../src/forward/trajectory.js';
@@ -24,14 +24,13 @@ import { BlockChanges } from '../../coefficients.js';
 import type { ReadingJacobian, Shortcut } from '../../readings.js';
 import { addOuter, initialTangent } from '../../tangent.js';
 import { addTermAdjoint, addTermTangent } from '../../term.js';
-import { type Series, widened } from './chebyshev.js';
+import type { Series } from './chebyshev.js';
 import type { ShiftedPencil } from './pencil.js';
-import { type Form, formOf, type Plan, planOf, shortened, tolerance } from './plan.js';
+import { type Form, formOf, type Plan, planOf, tolerance } from './plan.js';
+import { shortening } from './shortening.js';
 
 /** The largest remainder of the series, relative to the largest reading. */
 const mostRemainder = 5e-9;
-/** What shorter series may change, likewise. */
-const mostGap = 1e-9;
 
 /** Readings, or their changes, with a bound on what the series leave out of them. */
 interface Summed {
@@ -42,6 +41,11 @@ interface Summed {
 /** False where the readings are faint against their causes, as after a long decay, or are what is left of a cancellation. */
 function isSound({ readings, remainder }: Summed): boolean {
   return allFinite(readings) && remainder <= mostRemainder * maxAbs(readings);
+}
+
+function clearRows(x: Float64Array, rows: Int32Array, width: number): Float64Array {
+  for (let k = 0; k < rows.length; k++) for (let c = 0; c < width; c++) x[rows[k] * width + c] = 0;
+  return x;
 }
 
 /** The readings at one point, with their derivative. */
@@ -74,7 +78,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
     for (const [d, { series, slopes, offset, loads }] of drives.entries()) {
       const y = loads ? new Float64Array(size) : initial.forward.unknowns[0].subarray(offset, offset + size);
       for (const term of loads ?? []) term.addValue(this.frame, -1, y);
-      if (maxAbs(y) === 0) continue;
+      if (isZero(y)) continue;
       if (loads) shifted.factors.solve(y, 1);
       const own = varying.length > 0 && !readsOnly ? this.solves[d] : undefined;
       if (own && loads) own.first = pencil.signalsFor(scaled(times(shifted.free, y), shift), y);
@@ -82,7 +86,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
         own &&
         ((w: Float64Array, x: Float64Array) =>
           own.later.push(pencil.signalsFor(axpy(scaled(w, shift), -1, x), w.slice())));
-      const start = this.startOf(y, this.shifted.free, loads && this.readings);
+      const start = this.startOf(loads && !own ? y : y.slice(), 1, loads && this.readings);
       if (this.byOrder && slopes) {
         const end = sums.addReadings(shifted, slopes, start.slice(), this.byOrder.readings);
         this.byOrder.remainder += sums.remainder(shifted, slopes, end(), tolerance);
@@ -97,14 +101,10 @@ class KrylovSolution implements ReadingJacobian, Summed {
     return !this.byOrder || isSound(this.byOrder);
   }
 
-  /** The derivative by shorter series if those agree on a rough change of so many parameters, and otherwise this one. */
-  shortened(parameters: number): ReadingJacobian {
-    const plan = shortened(this.plan);
-    if (!plan) return this;
-    const short = new KrylovSolution(plan, this.shifted, this.initial, false);
-    const change = createRandom('rough probe').normals(parameters);
-    const exact = this.tangent(change, 1);
-    return maxAbs(plus(short.tangent(change, 1), -1, exact)) <= mostGap * maxAbs(exact) ? short : this;
+  /** The derivative alone, where it is the same at all values of so many parameters. */
+  constantJacobian(parameters: number): ReadingJacobian {
+    const { plan, shifted, initial } = this;
+    return shortening(this, plan, (shorter) => new KrylovSolution(shorter, shifted, initial, false), parameters);
   }
 
   private get size(): number {
@@ -115,11 +115,12 @@ class KrylovSolution implements ReadingJacobian, Summed {
     return this.initial.forward.frames[0].atPoint;
   }
 
-  /** The free part of y. The rest holds the prescribed values, which go straight to `readings`. */
-  private startOf(y: Float64Array, free: Float64Array, readings?: Float64Array): Float64Array {
-    const start = times(free, y);
-    if (readings) addProduct(readings, 1, this.plan.sums.sensors, plus(y, -1, start), free.length / this.size);
-    return start;
+  /** Clears the prescribed values in y, which go straight to `readings`. */
+  private startOf(y: Float64Array, width: number, readings?: Float64Array): Float64Array {
+    const { held } = this.shifted;
+    const sensors = readings && this.plan.sums.sensorsAt(held);
+    if (sensors) addProduct(readings, 1, sensors, y, width);
+    return clearRows(y, held, width);
   }
 
   tangent(changes: Float64Array, width: number): Float64Array {
@@ -142,13 +143,12 @@ class KrylovSolution implements ReadingJacobian, Summed {
     onEnd?: (series: Series, last: Float64Array) => void,
   ): Float64Array {
     const { sums, drives, varying } = this.plan;
-    const free = widened(this.shifted.free, width);
     const readings = new Float64Array(this.readings.length * width);
     const blocks = new BlockChanges(varying, this.frame, width).assemble(changes);
     let initial: Float64Array | undefined;
     for (const [d, { series, offset, loads, varies }] of drives.entries()) {
       const { first, later } = this.solves[d];
-      let y: Float64Array = new Float64Array(free.length);
+      let y: Float64Array = new Float64Array(this.size * width);
       if (loads) {
         for (const term of loads) addTermTangent(term, 'parameters', this.frame, changes, width, -1, y);
         if (first) blocks.subtractFrom(y, first);
@@ -156,10 +156,10 @@ class KrylovSolution implements ReadingJacobian, Summed {
         initial ??= initialTangent(this.initial, changes, width);
         y = initial.subarray(offset * width, (offset + this.size) * width);
       }
-      if (later.length === 0 && maxAbs(y) === 0) continue;
+      if (later.length === 0 && isZero(y)) continue;
       if (loads) this.shifted.factors.solve(y, width);
       const source = (j: number, right: Float64Array): void => blocks.subtractFrom(right, later[j]);
-      const start = this.startOf(y, free, loads && readings);
+      const start = this.startOf(y, width, loads && readings);
       const last = sums.addReadings(this.shifted, series, start, readings, later.length > 0 ? source : undefined);
       onEnd?.(series, last());
     }
@@ -172,7 +172,7 @@ class KrylovSolution implements ReadingJacobian, Summed {
 
   addAdjoint(weights: Float64Array, width: number, gradient: Float64Array): void {
     const { sums, drives, varying } = this.plan;
-    const free = widened(this.shifted.free, width);
+    const { held, factors } = this.shifted;
     const blocks = new BlockChanges(varying, this.frame, width);
     let initial: Float64Array | undefined;
     for (const [d, { series, offset, loads, varies }] of drives.entries()) {
@@ -181,16 +181,16 @@ class KrylovSolution implements ReadingJacobian, Summed {
       const meet = (j: number, multiplier: Float64Array, factor: number): void =>
         blocks.gather(multiplier, -factor, later[j]);
       const bars = sums.transpose(this.shifted, series, weights, later.length > 0 ? meet : undefined);
+      clearRows(bars, held, width);
       if (loads) {
-        const direct = new Float64Array(free.length);
-        addTransposeProduct(direct, 1, sums.sensors, weights, width);
-        for (let i = 0; i < free.length; i++) if (free[i] === 0) bars[i] = direct[i];
-        this.shifted.factors.solveTranspose(bars, width);
+        const sensors = sums.sensorsAt(held);
+        if (sensors) addTransposeProduct(bars, 1, sensors, weights, width);
+        factors.solveTranspose(bars, width);
         for (const term of loads) addTermAdjoint(term, 'parameters', this.frame, bars, width, -1, gradient);
         if (first) blocks.gather(bars, -1, first);
       } else if (varies) {
         initial ??= new Float64Array(this.initial.forward.start.length * width);
-        initial.set(times(free, bars), offset * width);
+        initial.set(bars, offset * width);
       }
     }
     blocks.addTo(gradient);
@@ -217,8 +217,7 @@ export function takesNoSteps(evolution: Evolution): boolean {
 
 /**
  * Readings without steps, where the evolution has the form above. The readings and their derivative are each checked against
- * the remainder of the series. An `affine` evolution has one derivative at all parameters. It is applied many times, so it
- * takes shorter series if those agree with it.
+ * the remainder of the series. An `affine` evolution has one derivative at all parameters.
  */
 export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut {
   let form: Form | false | undefined;
@@ -246,7 +245,8 @@ export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut 
       const solution = constant === false ? undefined : solve(parameters, false);
       if (!solution) return undefined;
       const passes = (sizes: Float64Array): boolean => solution.seesOrder && isSound(solution.probe(probeOf(sizes)));
-      if (affine) constant ??= passes(new Float64Array(parameters.length)) && solution.shortened(parameters.length);
+      if (affine)
+        constant ??= passes(new Float64Array(parameters.length)) && solution.constantJacobian(parameters.length);
       const jacobian = constant ?? (passes(parameters) && solution);
       if (!jacobian) return undefined;
       if (isSound(solution)) stepless.add(evolution);

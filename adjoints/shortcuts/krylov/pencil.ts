@@ -41,6 +41,8 @@ export interface ShiftedPencil {
   readonly symmetric: boolean;
   /** 1 at the nodes that are not prescribed, and 0 at the others. */
   readonly free: Float64Array;
+  /** The prescribed nodes. */
+  readonly held: Int32Array;
   /** M among the free nodes. If it is diagonal, that diagonal. */
   readonly mass: SparseMatrix | Float64Array;
   readonly factors: Factorization;
@@ -271,6 +273,7 @@ export class Pencil {
       (i) => !(free[i] === 1 ? masses[i] > 0 : free[i] === 0 && masses[i] === 0),
     );
     if (unsound.length > 0) return undefined;
+    const prescribed = indicesWhere(system.size, (i) => free[i] === 0);
     const flow = flowOf(matrices[1], masses);
     const symmetric = flow === 0;
     // Weighting upwind adds a little to the entries of the mass beside its diagonal.
@@ -291,6 +294,7 @@ export class Pencil {
         floor,
         symmetric,
         free,
+        held: prescribed,
         mass: this.lumped ? masses : mass,
         factors,
         spectrum,

@@ -1,7 +1,7 @@
 /** Decides whether the Krylov shortcut applies, and prepares its series. */
 
 import { unlessModelFails } from '../../../src/core/errors.js';
-import { distinct, extent, mapped, maxAbs } from '../../../src/core/vector.js';
+import { distinct, mapped, maxAbs } from '../../../src/core/vector.js';
 import type { VaryingBlock } from '../../../src/forward/blocks.js';
 import type { Evolution } from '../../../src/forward/evolution.js';
 import type { Frame } from '../../../src/forward/inputs.js';
@@ -18,8 +18,6 @@ const mostLoads = 3;
 const mostTimes = 5000;
 /** Each series is right to this share of its function's largest value. */
 export const tolerance = 2e-12;
-/** A shortened one stops at this share of the smallest. */
-const shortTolerance = 3e-10;
 /** With flow, v²/κ may be this many times the shift that the last time asks for. Faster flow has modes that no series could follow. */
 const mostFlow = 25;
 
@@ -154,17 +152,4 @@ export function planOf(evolution: Evolution, form: Form, frame: Frame): Plan | u
   const factorsAt = (at: Frame): ShiftedPencil | undefined =>
     varying.length > 0 ? pencil.at(at, shift, flow) : (constant ?? pencil.constant(at, shift, flow, false));
   return { ...form, drives, factorsAt };
-}
-
-/**
- * A plan with fewer terms where a response is of much the same size for all modes, or undefined if none is. The `tolerance`
- * does not hold for it.
- */
-export function shortened(plan: Plan): Plan | undefined {
-  const evenness = (own: Float64Array): number => extent(mapped(own, Math.abs))[0] / maxAbs(own) || 0;
-  const drives = plan.drives.map((drive) => {
-    const share = shortTolerance * Math.min(...drive.values.map(evenness));
-    return share > tolerance ? { ...drive, series: drive.values.map((own) => chebyshevSeries(own, share)) } : drive;
-  });
-  return drives.some((drive, d) => drive !== plan.drives[d]) ? { ...plan, drives } : undefined;
 }

@@ -2,7 +2,7 @@
 
 import type { LinearOperator } from '../../core/model.js';
 import { createRandom } from '../../core/random.js';
-import { axpy, dot, filled, indices, mapped, sum, tabulate } from '../../core/vector.js';
+import { axpy, dot, filled, indices, mapped, sum, tabulate, times } from '../../core/vector.js';
 import { Lodged } from '../../linalg/dense/lodged.js';
 import { columnNorms, gram, Transposed, toDense, transpose } from '../../linalg/dense/matrix.js';
 import { applySparse, type SparseMatrix } from '../../linalg/sparse/matrix.js';
@@ -26,13 +26,11 @@ export function columnLengths(jacobian: LinearOperator): Float64Array {
   const random = createRandom('column lengths');
   const squares = new Float64Array(jacobian.columns);
   for (let k = 0; k < probes; k++) {
-    axpy(
-      squares,
-      1 / probes,
-      jacobian.applyTranspose(random.normals(jacobian.rows)).map((entry) => entry * entry),
-    );
+    const back = jacobian.applyTranspose(tabulate(jacobian.rows, () => 2 * random.uniform() - 1));
+    // Such a probe's entries have the variance 1/3.
+    axpy(squares, 3 / probes, times(back, back));
   }
-  return squares.map(Math.sqrt);
+  return mapped(squares, Math.sqrt);
 }
 
 /** Whether any entry lies off the diagonal. */

@@ -116,7 +116,10 @@ export class Linearized {
   }
 
   get projection(): Projection {
-    this.projected ??= new Projection(this.form.operator, this.rotated.subarray(this.form.rank), this.context);
+    const { form, task } = this;
+    // A weight from a rule is itself far less certain than the operator then is.
+    const rough = task.knownNoise && task.blocks.some(({ weight }) => weight === undefined);
+    this.projected ??= new Projection(form.operator, this.rotated.subarray(form.rank), this.context, rough);
     return this.projected;
   }
 

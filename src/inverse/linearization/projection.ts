@@ -1,8 +1,9 @@
 /** A large problem in standard form, projected on a Krylov space that grows as the question asked requires. */
 
+import { withLeeway } from '../../core/leeway.js';
 import type { LinearOperator } from '../../core/model.js';
 import { createRandom } from '../../core/random.js';
-import { axpy, concatenate, filled } from '../../core/vector.js';
+import { axpy, concatenate, filled, norm } from '../../core/vector.js';
 import { Bidiagonalization } from '../../linalg/dense/krylov.js';
 import { applyDense, applyDenseTranspose } from '../../linalg/dense/matrix.js';
 import type { PathPoint, RuleContext } from '../priors/weight-rules.js';
@@ -17,6 +18,8 @@ const krylovSize = { most: 500, least: 200, values: 1e7 };
 const steps = { first: 16, growth: 1.25, density: 45 };
 /** What more steps may still gain: in variances of the noise for the solution, and as a share of the effective parameters. */
 const allowedGap = { solution: 1e-4, density: 0.05 };
+/** Where leeway is given, it may move the fitted values by this much noise in all, and is never more than the second. */
+const solutionLeeway = { noise: 0.1, most: 1e-5 };
 /** Unless the misfit is that of the known noise, the solution must be found for a damping this many times smaller too. */
 const lookAhead = 10;
 /** Error bars need the vectors down to this many times the damping. Those that are left out widen a band by up to a tenth. */
@@ -63,15 +66,20 @@ class Density {
 
 export class Projection {
   readonly krylov: Bidiagonalization;
+  private readonly operator: LinearOperator;
   private density?: Density;
   private known?: Spectrum;
 
+  /** `rough` allows an operator whose error is lost in the noise, which must then be known. */
   constructor(
-    private readonly operator: LinearOperator,
+    exact: LinearOperator,
     c: Float64Array,
     private readonly context: RuleContext,
+    rough: boolean = false,
   ) {
-    this.krylov = new Bidiagonalization(operator, c);
+    const error = rough ? Math.min(solutionLeeway.most, solutionLeeway.noise / norm(c)) : 0;
+    this.operator = withLeeway(exact, error);
+    this.krylov = new Bidiagonalization(this.operator, c);
   }
 
   /**
