@@ -4,6 +4,7 @@ import type { Motion } from '../src/forward/integration.js';
 import { Sweep, stageArrays } from '../src/forward/sweep.js';
 import type { Term } from '../src/forward/term.js';
 import type { Trajectory } from '../src/forward/trajectory.js';
+import type { Factorization } from '../src/linalg/sparse/factorization.js';
 import { BlockChanges } from './coefficients.js';
 
 /** A sweep that follows a stored forward solution, forwards for the tangent or backwards for the adjoint. */
@@ -39,6 +40,13 @@ export class DerivativeSweep extends Sweep {
     this.lasting = lasting.length > 0 ? { terms: lasting, vector: new Float64Array(this.start.length) } : undefined;
     this.timeChange = new Float64Array(width);
     this.restored = trajectory.arraysOf(this, this.variations);
+  }
+
+  override factor(n: number, g: number): Factorization {
+    const { solver, stepper } = this.integration;
+    const { groups } = stepper.scheme;
+    if (!stepper.matrix.costly) return super.factor(n, g);
+    return solver.factorAtSolution(n * groups.length + g, groups[g], () => super.factor(n, g));
   }
 
   /** Brings back the forward solution of step n. */

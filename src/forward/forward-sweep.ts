@@ -83,7 +83,7 @@ export class ForwardSweep extends Sweep {
   }
 
   override finish(n: number): void {
-    this.extrapolation.remember(this.start, this.groups[0]);
+    this.extrapolation.remember(this.start, this.all);
     super.finish(n);
   }
 

@@ -11,14 +11,20 @@ export const stepsWithOldMatrix = 12;
 /** A guess that moves a state by more than this share of its size speaks of a layer, beyond which it could lead to another root. */
 const mostGuessedShare = 0.3;
 
+/** Whether a scheme that takes one stage at a time makes guesses. They repay their risk only where factors are costly. */
+function guessesStages({ system, matrix }: Stepper): boolean {
+  return matrix.costly && !system.split && !system.storages?.length;
+}
+
 /** Continues the line through the two stages before stage i of a scheme that takes one at a time. False if that is not to be trusted. */
 export function guessStage(
-  { scheme, system, matrix }: Stepper,
+  stepper: Stepper,
   i: number,
   start: Float64Array,
   unknowns: readonly Float64Array[],
 ): boolean {
-  if (i === 0 || !matrix.costly || system.split || system.storages?.length) return false;
+  const { scheme, system } = stepper;
+  if (i === 0 || !guessesStages(stepper)) return false;
   const { nodes } = scheme;
   const factor = (nodes[i] - nodes[i - 1]) / (nodes[i - 1] - (i > 1 ? nodes[i - 2] : 0));
   const [before, last, next] = [i > 1 ? unknowns[i - 2] : start, unknowns[i - 1], unknowns[i]];
@@ -54,7 +60,8 @@ export class Extrapolation {
 
   constructor(private readonly stepper: Stepper) {
     const { linear, scheme, system } = stepper;
-    this.past = new Float64Array(linear || scheme.groups.length > 1 ? 0 : system.size * (1 + scheme.nodes.length));
+    const guesses = !linear && (scheme.groups.length === 1 || guessesStages(stepper));
+    this.past = new Float64Array(guesses ? system.size * (1 + scheme.nodes.length) : 0);
   }
 
   /** The vectors may hold `width` solutions side by side, of which the first counts. */
@@ -72,7 +79,7 @@ export class Extrapolation {
     this.ratio = ratio;
   }
 
-  /** Fills the unknowns of step n. False if the state has jumped, the step has grown much, or the guess is not to be trusted. */
+  /** Fills the first group of step n. False if the state has jumped, the step has grown much, or the guess is not to be trusted. */
   guess(lengths: Float64Array, n: number, start: Float64Array, unknowns: Float64Array, width: number = 1): boolean {
     const { past } = this;
     const { size, states } = this.stepper.system;
@@ -82,7 +89,8 @@ export class Extrapolation {
     for (let e = 0; e < size; e++) if (start[e * width] !== past[last + e]) return false;
     if (ratio !== this.ratio) this.useRatio(ratio);
     const { weights } = this;
-    for (let first = 0, row = 0; first < last; first += size, row += past.length / size) {
+    const filled = size * this.stepper.scheme.groups[0].length;
+    for (let first = 0, row = 0; first < filled; first += size, row += past.length / size) {
       for (let e = 0; e < size; e++) {
         let value = 0;
         for (let j = row, at = e; at < past.length; j++, at += size) value += weights[j] * past[at];
@@ -94,7 +102,7 @@ export class Extrapolation {
       let largest = 0;
       for (let e = states[k].offset, end = e + states[k].size; e < end; e++) {
         const from = past[last + e];
-        change = Math.max(change, Math.abs(unknowns[(last - size + e) * width] - from) - 3 * Math.abs(from - past[e]));
+        change = Math.max(change, Math.abs(unknowns[(filled - size + e) * width] - from) - 3 * Math.abs(from - past[e]));
         largest = Math.max(largest, Math.abs(from));
       }
       if (change > mostGuessedShare * largest) return false;

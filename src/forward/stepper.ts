@@ -1,5 +1,6 @@
 /** A system with its scheme, and the factorisations of its steps. */
 
+import { totalLength } from '../core/vector.js';
 import type { Factorization } from '../linalg/sparse/factorization.js';
 import { type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
 import type { Scheme } from '../time/schemes.js';
@@ -107,6 +108,9 @@ export class StageSolver implements FactorHolder {
   readonly blocks: readonly (readonly SparseMatrix[])[];
   private readonly values: Float64Array;
   private readonly kept = new Map<number, Factorization>();
+  /** By the number of a group among those of all steps: its factors and blocks at the solution, or nothing after a first visit. */
+  private readonly solved = new Map<number, { factors: Factorization; blocks: Float64Array[] } | undefined>();
+  private solvedBytes = 0;
   private spare?: Factorization;
   private assembled = false;
   private lastLength = NaN;
@@ -160,6 +164,28 @@ export class StageSolver implements FactorHolder {
     return this.remember(h, factors);
   }
 
+  /**
+   * The same at the solution of the group with this number, where derivatives need it. In a plane, factors that change from
+   * stage to stage are kept from the second sweep on, as far as there is room.
+   */
+  factorAtSolution(number: number, group: readonly number[], factor: () => Factorization): Factorization {
+    const { invariant, cacheBytes } = this.stepper;
+    if (invariant || this.byStage || !this.pool) return factor();
+    const own = group.flatMap((i) => this.blocks[i].map(({ values }) => values));
+    const known = this.solved.get(number);
+    if (known) {
+      this.pool.noteUse(this);
+      for (const [k, values] of own.entries()) values.set(known.blocks[k]);
+      return known.factors;
+    }
+    const factors = factor();
+    const bytes = factors.bytes + 8 * totalLength(own);
+    const keeps = this.solved.has(number) && this.solvedBytes + bytes <= cacheBytes;
+    this.solved.set(number, keeps ? { factors, blocks: own.map((values) => values.slice()) } : undefined);
+    if (keeps) [this.spare, this.solvedBytes] = [undefined, this.solvedBytes + bytes];
+    return factors;
+  }
+
   /** Says that no more steps will be taken. */
   release(): void {
     this.pool?.release(this);
@@ -169,7 +195,10 @@ export class StageSolver implements FactorHolder {
     // Experiments that share their factors may hold any but the spare one.
     const own = new Set(this.stepper.system.shared ? [] : this.kept.values());
     if (this.spare) own.add(this.spare);
+    for (const known of this.solved.values()) if (known) own.add(known.factors);
     this.kept.clear();
+    this.solved.clear();
+    this.solvedBytes = 0;
     [this.spare, this.last, this.lastLength] = [undefined, undefined, NaN];
     return [...own];
   }

@@ -45,7 +45,8 @@ export class Sweep implements StepValues {
   /** The state at the start of the step, and the initial rate. */
   readonly start: Float64Array;
   readonly rate: Float64Array;
-  /** The unknowns of the step, by stage and by group of stages. Both are views of one array. */
+  /** The unknowns of the step, with views of them by stage and by group of stages. */
+  protected readonly all: Float64Array;
   readonly unknowns: readonly Float64Array[];
   readonly groups: readonly Float64Array[];
   readonly buffers: readonly SignalBuffers[];
@@ -63,6 +64,7 @@ export class Sweep implements StepValues {
     const s = scheme.nodes.length;
     const length = system.size * width;
     const all = new Float64Array(s * length);
+    this.all = all;
     this.start = new Float64Array(length);
     this.rate = new Float64Array(length);
     this.unknowns = scheme.nodes.map((_, i) => all.subarray(i * length, (i + 1) * length));

@@ -32,7 +32,7 @@ export interface FrontTree {
   readonly entryRows: Int32Array;
   readonly entryColumns: Int32Array;
   readonly largestFront: number;
-  /** Where on a stack each front leaves the update for its parent, and the height that the stack reaches. */
+  /** Where each front leaves the update for its parent, filled up to whole tiles of 4 × 4, and the room that they all need. */
   readonly updateStarts: Int32Array;
   readonly stackSize: number;
 }
@@ -128,19 +128,24 @@ type Storage = Pick<FrontTree, 'panelStarts' | 'largestFront' | 'updateStarts' |
 function planStorage(first: Int32Array, { borderStarts, child, sibling }: Borders): Storage {
   const panelStarts = new Int32Array(first.length);
   const updateStarts = new Int32Array(child.length);
+  // A front sums its update while those of its children still stand, so the two lie on different stacks.
+  const sides = new Uint8Array(child.length);
+  for (let f = child.length - 1; f >= 0; f--) for (let c = child[f]; c >= 0; c = sibling[c]) sides[c] = 1 - sides[f];
+  const [tops, heights] = [new Int32Array(2), new Int32Array(2)];
   let largestFront = 0;
-  let stackSize = 0;
-  for (let f = 0, top = 0; f < child.length; f++) {
+  for (let f = 0; f < child.length; f++) {
     const pivots = first[f + 1] - first[f];
     const length = borderStarts[f + 1] - borderStarts[f];
+    const side = sides[f];
     panelStarts[f + 1] = panelStarts[f] + pivots * (pivots + length);
     largestFront = Math.max(largestFront, pivots + length);
-    for (let c = child[f]; c >= 0; c = sibling[c]) top = Math.min(top, updateStarts[c]);
-    updateStarts[f] = top;
-    top += length * length;
-    stackSize = Math.max(stackSize, top);
+    for (let c = child[f]; c >= 0; c = sibling[c]) tops[1 - side] = Math.min(tops[1 - side], updateStarts[c]);
+    updateStarts[f] = tops[side];
+    tops[side] += ((length + 3) & ~3) ** 2;
+    heights[side] = Math.max(heights[side], tops[side]);
   }
-  return { panelStarts, largestFront, updateStarts, stackSize };
+  for (let f = 0; f < child.length; f++) updateStarts[f] += sides[f] * heights[0];
+  return { panelStarts, largestFront, updateStarts, stackSize: heights[0] + heights[1] };
 }
 
 type Entries = Pick<FrontTree, 'entryStarts' | 'entries' | 'entryRows' | 'entryColumns'>;

@@ -19,13 +19,8 @@ interface Analysis {
   readonly mirrors: Int32Array;
 }
 
-function analyze(pattern: Pattern): Analysis {
+function findMirrors(pattern: Pattern, isLone: Uint8Array, mirrors: Int32Array, couplings: number[]): void {
   const { rows, starts, indices } = pattern;
-  const lone = indicesWhere(rows, (i) => starts[i + 1] - starts[i] === 1 && indices[starts[i]] === i);
-  const isLone = new Uint8Array(rows);
-  for (let k = 0; k < lone.length; k++) isLone[lone[k]] = 1;
-  const couplings: number[] = [];
-  const mirrors = new Int32Array(indices.length);
   for (let i = 0; i < rows; i++) {
     for (let k = starts[i]; k < starts[i + 1]; k++) {
       const j = indices[k];
@@ -33,11 +28,21 @@ function analyze(pattern: Pattern): Analysis {
       mirrors[k] = isLone[j] ? k : findEntry(pattern, j, i);
     }
   }
+}
+
+function analyze(pattern: Pattern): Analysis {
+  const { rows, starts, indices } = pattern;
+  const lone = indicesWhere(rows, (i) => starts[i + 1] - starts[i] === 1 && indices[starts[i]] === i);
+  const isLone = new Uint8Array(rows);
+  for (let k = 0; k < lone.length; k++) isLone[lone[k]] = 1;
+  const couplings: number[] = [];
+  const mirrors = new Int32Array(indices.length);
+  findMirrors(pattern, isLone, mirrors, couplings);
   return {
     tree: analyzeFronts(pattern, isLone, mirrors),
     lone,
     loneEntries: tabulateIntegers(lone.length, (k) => starts[lone[k]]),
-    couplings: Int32Array.from(couplings),
+    couplings: new Int32Array(couplings),
     mirrors,
   };
 }

@@ -1,7 +1,7 @@
 /** The storage of a multifrontal factorisation's numbers. */
 
 import { checkInterrupt } from '../../core/interrupt.js';
-import { mapped } from '../../core/vector.js';
+import { mapped, totalLength } from '../../core/vector.js';
 import { arenaFor, type Workspace, workspaceFor } from '../kernels/workspace.js';
 import { permute, unpermute } from './factorization.js';
 import { factorFronts, solveLower, solveUpper } from './front-arithmetic.js';
@@ -11,6 +11,8 @@ export type Triangle = 'lower' | 'upper';
 
 /** Factors of fewer entries than this are left to plain TypeScript. */
 const leastResident = 1500;
+/** Factors are made in place if the room for that is at most this share of their own. Else they are copied from the arena. */
+const mostSpareShare = 0.5;
 /** Several vectors are solved for in strips of so many, the last filled up with zeros. Fewer than three are quicker one by one. */
 const strip = { width: 8, least: 3 };
 
@@ -52,6 +54,39 @@ function divide(y: Float64Array, divisors: Float64Array, width: number): void {
       for (let c = 0, factor = 1 / divisors[k]; c < width; c++) y[k * width + c] *= factor;
 }
 
+function listsOf(tree: FrontTree): Int32Array[] {
+  return [
+    tree.first,
+    tree.borderStarts,
+    tree.inParent,
+    tree.child,
+    tree.sibling,
+    tree.panelStarts,
+    tree.updateStarts,
+    tree.entryStarts,
+    tree.entries,
+    tree.entryRows,
+    tree.entryColumns,
+  ];
+}
+
+/** The kernel's own room, in doubles. */
+const stripRoom = 128;
+
+/** The doubles that `factorInKernels` takes. */
+function roomToFactor(tree: FrontTree): number {
+  return totalLength(listsOf(tree)) / 2 + tree.entries.length + stripRoom + tree.stackSize;
+}
+
+/** The factors must lie in the workspace already. */
+function factorInKernels(workspace: Workspace, tree: FrontTree, values: Float64Array, ...factors: Float64Array[]): number {
+  return workspace.kernels.factorFronts(
+    tree.child.length,
+    ...[...listsOf(tree), values].map((array) => workspace.put(array)),
+    ...[...factors, workspace.floats(stripRoom), workspace.floats(tree.stackSize)].map((array) => array.byteOffset),
+  );
+}
+
 /** The numbers of a factorisation L D U, kept where the kernels can read them if there are enough. */
 export class Panels {
   readonly pivots: Float64Array;
@@ -61,7 +96,15 @@ export class Panels {
   private readonly roots: Float64Array;
   private rooted = false;
   private readonly y: Float64Array;
-  private readonly resident?: { workspace: Workspace; shape: number[]; local: number; order: number; x: Float64Array };
+  private readonly resident?: {
+    workspace: Workspace;
+    shape: number[];
+    local: number;
+    order: number;
+    x: Float64Array;
+    /** Where the room to factor in begins, if it has its own. */
+    spare?: number;
+  };
 
   /** `rows` counts those that are solved apart too, and have no place in the tree. */
   constructor(
@@ -70,15 +113,18 @@ export class Panels {
     rows: number,
   ) {
     const { size, panelStarts, first, borderStarts, borders, largestFront } = tree;
-    const entries = panelStarts[panelStarts.length - 1];
+    // The kernel works in whole tiles, and so reaches a little beyond the last panel.
+    const entries = panelStarts[panelStarts.length - 1] + 4 * largestFront;
     const shape = [first, borderStarts, borders, panelStarts];
-    const doubles =
+    const kept =
       (symmetric ? 1 : 2) * entries +
       size * strip.width +
       largestFront +
       (3 * first.length + borders.length) / 2 +
       2.5 * size +
       rows;
+    const inPlace = roomToFactor(tree) <= mostSpareShare * kept;
+    const doubles = kept + (inPlace ? roomToFactor(tree) : 0);
     const workspace = entries >= leastResident ? workspaceFor(doubles) : undefined;
     const floats = (length: number): Float64Array => workspace?.floats(length) ?? new Float64Array(length);
     const lower = floats(entries);
@@ -92,41 +138,22 @@ export class Panels {
       local: floats(largestFront + 1).byteOffset,
       order: workspace.put(tree.order),
       x: floats(rows),
+      spare: inPlace ? workspace.mark : undefined,
     };
   }
 
   /** Returns the position of a zero pivot, or −1. */
   factor(values: Float64Array): number {
-    const { tree, pivots, symmetric } = this;
+    const { tree, pivots, symmetric, resident } = this;
     const { lower, upper } = this.triangles;
     this.rooted = false;
-    const lists = [
-      tree.first,
-      tree.borderStarts,
-      tree.inParent,
-      tree.child,
-      tree.sibling,
-      tree.panelStarts,
-      tree.updateStarts,
-      tree.entryStarts,
-      tree.entries,
-      tree.entryRows,
-      tree.entryColumns,
-    ];
-    const lengths = [lower.length, symmetric ? 0 : upper.length, pivots.length, tree.largestFront ** 2, tree.stackSize];
-    const arena =
-      this.resident &&
-      arenaFor([...lists.map((list) => list.length / 2), ...lengths].reduce((a, b) => a + b, values.length));
+    if (resident?.spare !== undefined)
+      return factorInKernels(resident.workspace.reset(resident.spare), tree, values, lower, upper, pivots);
+    const arena = resident && arenaFor((symmetric ? 1 : 2) * lower.length + pivots.length + roomToFactor(tree));
     if (!arena) return factorFronts(tree, values, lower, upper, pivots);
-    const [left, right, diagonal, front, stack] = lengths.map((length) => arena.floats(length));
-    // The solves read a little of what lies between the rows, and subnormal leftovers there would slow them.
-    for (const triangle of [left, right]) triangle.fill(0);
-    const arrays = [arena.copy(values), left, symmetric ? left : right, diagonal, front, stack];
-    const failed = arena.kernels.factorFronts(
-      tree.child.length,
-      ...lists.map((list) => arena.put(list)),
-      ...arrays.map((array) => array.byteOffset),
-    );
+    const [left, diagonal] = [lower, pivots].map(({ length }) => arena.floats(length));
+    const right = symmetric ? left : arena.floats(upper.length);
+    const failed = factorInKernels(arena, tree, values, left, right, diagonal);
     lower.set(left);
     if (!symmetric) upper.set(right);
     pivots.set(diagonal);

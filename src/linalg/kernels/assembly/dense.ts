@@ -8,7 +8,7 @@ export function addPair(c: usize, factor: v128, left: v128, right: v128): void {
 }
 
 /** One 4 × 4 tile of `addProduct`, held in registers. Strides are in bytes. */
-function addTile(
+export function addTile(
   c: usize,
   cRow: usize,
   a: usize,

@@ -3,6 +3,23 @@
 // Triangular solves for one vector. They take four rows of a panel at a time, and so pass over the vector a quarter as often.
 import { at, fused, integer, total } from './vectors';
 
+/** How many entries of the factors are fetched beyond the front that needs them. */
+const reach = 2048;
+/** What was fetched goes here, or the compiler might leave the fetching out. */
+let fetched = 0;
+
+/**
+ * Reads one word of each cache line from entry `from` on, in either direction. The processor does not foresee the solves'
+ * own way through the panels, and would wait for each line of factors that are too large for its cache.
+ */
+function fetch(panels: usize, from: i32, to: i32): i32 {
+  let words = fetched;
+  if (from < to) for (let k = from; k < to; k += 8) words ^= load<i32>(at(panels, k));
+  else for (let k = from; k > to; k -= 8) words ^= load<i32>(at(panels, k));
+  fetched = words;
+  return to;
+}
+
 export function solveLowerSingle(
   count: i32,
   first: usize,
@@ -13,7 +30,9 @@ export function solveLowerSingle(
   y: usize,
   local: usize,
 ): void {
-  for (let f = 0; f < count; f++) {
+  for (let f = 0, ahead = 0; f < count; f++) {
+    const needed = integer(panelStarts, f + 1);
+    if (ahead < needed) ahead = fetch(panels, ahead, min(integer(panelStarts, count), needed + reach));
     const x = at(y, integer(first, f));
     const own = at(0, integer(first, f + 1) - integer(first, f));
     const size = own + at(0, integer(borderStarts, f + 1) - integer(borderStarts, f));
@@ -84,7 +103,9 @@ export function solveUpperSingle(
   y: usize,
   local: usize,
 ): void {
-  for (let f = count - 1; f >= 0; f--) {
+  for (let f = count - 1, ahead = integer(panelStarts, count); f >= 0; f--) {
+    const needed = integer(panelStarts, f);
+    if (ahead > needed) ahead = fetch(panels, ahead, max(0, needed - reach));
     const x = at(y, integer(first, f));
     const own = at(0, integer(first, f + 1) - integer(first, f));
     const size = own + at(0, integer(borderStarts, f + 1) - integer(borderStarts, f));
