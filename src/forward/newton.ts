@@ -102,7 +102,10 @@ export class Extrapolation {
       let largest = 0;
       for (let e = states[k].offset, end = e + states[k].size; e < end; e++) {
         const from = past[last + e];
-        change = Math.max(change, Math.abs(unknowns[(filled - size + e) * width] - from) - 3 * Math.abs(from - past[e]));
+        change = Math.max(
+          change,
+          Math.abs(unknowns[(filled - size + e) * width] - from) - 3 * Math.abs(from - past[e]),
+        );
         largest = Math.max(largest, Math.abs(from));
       }
       if (change > mostGuessedShare * largest) return false;

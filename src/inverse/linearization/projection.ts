@@ -3,9 +3,8 @@
 import { withLeeway } from '../../core/leeway.js';
 import type { LinearOperator } from '../../core/model.js';
 import { createRandom } from '../../core/random.js';
-import { axpy, concatenate, filled, norm } from '../../core/vector.js';
+import { concatenate, filled, norm } from '../../core/vector.js';
 import { Bidiagonalization } from '../../linalg/dense/krylov.js';
-import { applyDense, applyDenseTranspose } from '../../linalg/dense/matrix.js';
 import type { PathPoint, RuleContext } from '../priors/weight-rules.js';
 import { krylovSpectrum, pathPoint, reachOf, type Spectrum, spectralPath } from './spectrum.js';
 
@@ -17,7 +16,7 @@ const krylovSize = { most: 500, least: 200, values: 1e7 };
 /** It starts with this many vectors and grows by this factor. From the last size on, a density stands in for the values. */
 const steps = { first: 16, growth: 1.25, density: 45 };
 /** What more steps may still gain: in variances of the noise for the solution, and as a share of the effective parameters. */
-const allowedGap = { solution: 1e-4, density: 0.05 };
+const allowedGap = { solution: 1e-4, density: 0.01 };
 /** Where leeway is given, it may move the fitted values by this much noise in all, and is never more than the second. */
 const solutionLeeway = { noise: 0.1, most: 1e-5 };
 /** Unless the misfit is that of the known noise, the solution must be found for a damping this many times smaller too. */
@@ -26,22 +25,29 @@ const lookAhead = 10;
 const vectorReach = 4;
 
 /**
- * The density of all singular values, by Gauss quadrature from one random vector (stochastic Lanczos quadrature). The values
- * that have been found already are counted exactly, and their directions are taken out of that vector.
+ * The density of all singular values. Those of a Krylov space count once each, and those of the rest of the space come by Gauss
+ * quadrature from one random vector (stochastic Lanczos quadrature). The two parts meet in one direction only, so parting them
+ * changes the effective parameters by less than one.
  */
 class Density {
   private readonly krylov: Bidiagonalization;
-  private readonly found: Float64Array;
   private known?: Spectrum['density'];
 
-  constructor({ rows, columns, apply, applyTranspose }: LinearOperator, spectrum: Spectrum, converged: boolean[]) {
-    const probe = createRandom('spectral density').signs(columns);
-    const along = applyDenseTranspose(spectrum.vectors(), probe).map((part, i) => (converged[i] ? part : 0));
-    this.found = spectrum.values.filter((_, i) => converged[i]);
+  /** `found` are the values of the space that is `explored`, as it is now. */
+  constructor(
+    { rows, columns, apply, applyTranspose }: LinearOperator,
+    explored: Bidiagonalization,
+    private readonly found: Float64Array,
+  ) {
+    const rest = (y: Float64Array): Float64Array => explored.removeFrom(y, found.length);
     this.krylov = new Bidiagonalization(
-      { rows: columns, columns: rows, apply: applyTranspose, applyTranspose: apply },
-      axpy(probe, -1, applyDense(spectrum.vectors(), along)),
+      { rows: columns, columns: rows, apply: (c) => rest(applyTranspose(c)), applyTranspose: apply },
+      rest(createRandom('spectral density').signs(columns)),
     );
+  }
+
+  get steps(): number {
+    return this.krylov.right.length;
   }
 
   get estimate(): Spectrum['density'] {
@@ -88,7 +94,8 @@ export class Projection {
    */
   spectrum(wanted: Choice, vectors: boolean, mostSteps: number = this.mostSteps): Spectrum {
     const { krylov } = this;
-    for (let plain = this.grown(); ; plain = this.grown(mostSteps)) {
+    let done: (() => boolean) | undefined;
+    for (let plain = this.grown(); ; plain = this.grown(mostSteps, done)) {
       if (krylov.exhausted) return plain;
       const enough = this.density ? undefined : this.byValuesAlone(plain, wanted);
       if (enough) {
@@ -101,6 +108,9 @@ export class Projection {
         choice > reachOf(plain) ||
         ((!vectors || vectorReach * choice > reachOf(plain)) && this.isSolved(plain, choice));
       if (reached || krylov.right.length >= mostSteps) return spectrum;
+      // The squares of the values fall with about the third power of their number.
+      const wantedSteps = vectors ? 1 + krylov.right.length * Math.cbrt(reachOf(plain) / (vectorReach * choice)) : 0;
+      done = () => krylov.right.length >= wantedSteps && this.isSolved(plain, choice);
     }
   }
 
@@ -114,14 +124,14 @@ export class Projection {
     }
   }
 
-  /** The spectrum of the space as it is, or after it has grown once more, to no more than `mostSteps`. */
-  private grown(mostSteps: number = 0): Spectrum {
+  /** The spectrum of the space as it is, or after it has grown once more, to no more than `mostSteps` or until it is `done`. */
+  private grown(mostSteps: number = 0, done?: () => boolean): Spectrum {
     const { krylov, operator } = this;
     const goal = Math.max(
       mostSteps ? 0 : steps.first,
       Math.min(mostSteps, Math.ceil(steps.growth * krylov.right.length)),
     );
-    while (krylov.right.length < goal && krylov.extend());
+    while (krylov.right.length < goal && krylov.extend() && !done?.());
     if (this.known?.values.length !== krylov.right.length) this.known = krylovSpectrum(krylov, operator.columns);
     return this.known;
   }
@@ -149,15 +159,17 @@ export class Projection {
   private withDensity(plain: Spectrum, wanted: Choice): { spectrum: Spectrum; choice: number } {
     const { krylov, context } = this;
     if (!this.density) {
-      this.density = new Density(this.operator, plain, krylov.converged());
-      this.density.sharpen(0, 0, steps.first);
+      this.density = new Density(this.operator, krylov, plain.values);
+      this.density.sharpen(0, 0, steps.first / 2);
     }
     const mostSteps = Math.min(krylov.right.length, this.mostSteps / 2);
     for (;;) {
       const spectrum = { ...plain, floor: undefined, density: this.density.estimate };
       const choice = wanted(spectralPath(spectrum, context.rank));
       const gap = allowedGap.density * pathPoint(spectrum, choice, 0).freedom;
-      if (!this.density.sharpen(choice, gap, mostSteps)) return { spectrum, choice };
+      // A blunt density draws the choice to small dampings, so it is made again after a few steps.
+      const few = Math.min(mostSteps, Math.ceil(steps.growth * this.density.steps));
+      if (!this.density.sharpen(choice, gap, few)) return { spectrum, choice };
     }
   }
 

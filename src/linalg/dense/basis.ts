@@ -3,8 +3,8 @@
 import { axpy, dot, norm } from '../../core/vector.js';
 import { type Workspace, workspaceFor } from '../kernels/workspace.js';
 
-function project(vector: Float64Array, basis: readonly Float64Array[], first: number): void {
-  for (let k = first; k < basis.length; k++) axpy(vector, -dot(basis[k], vector), basis[k]);
+function project(vector: Float64Array, basis: readonly Float64Array[], first: number, end: number): void {
+  for (let k = first; k < end; k++) axpy(vector, -dot(basis[k], vector), basis[k]);
 }
 
 /** A pass that takes away most of a vector leaves round-off that matters, and a second one removes it. */
@@ -19,7 +19,7 @@ function twiceIfNeeded(vector: Float64Array, pass: () => void): number {
 
 /** Removes from `vector` its parts along an orthonormal basis. */
 export function orthogonalize(vector: Float64Array, basis: readonly Float64Array[]): void {
-  twiceIfNeeded(vector, () => project(vector, basis, 0));
+  twiceIfNeeded(vector, () => project(vector, basis, 0, basis.length));
 }
 
 /** Vectors that lie one after another where the kernels can read them, with room for one more to work on. */
@@ -70,15 +70,18 @@ export class Basis {
     }
   }
 
-  /** Returns the length of what is left. */
-  orthogonalize(vector: Float64Array): number {
+  /** Removes the parts along the `first` vectors, by default all. Returns the length of what is left. */
+  orthogonalize(vector: Float64Array, first: number = this.vectors.length): number {
     return twiceIfNeeded(vector, () => {
+      let left = first;
       for (const { workspace, rows, work, stride, count } of this.shelves) {
+        if (left <= 0) break;
         work.set(vector);
-        workspace.kernels.project(rows.byteOffset, count, stride, work.byteOffset);
+        workspace.kernels.project(rows.byteOffset, Math.min(count, left), stride, work.byteOffset);
         vector.set(work);
+        left -= count;
       }
-      project(vector, this.vectors, this.shelved);
+      project(vector, this.vectors, this.shelved, first);
     });
   }
 }

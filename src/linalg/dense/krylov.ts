@@ -1,9 +1,9 @@
 /** Krylov methods: Golub-Kahan bidiagonalisation and conjugate gradients. */
 
 import type { LinearOperator } from '../../core/model.js';
-import { axpy, dot, norm, plus, rescale, unitVector } from '../../core/vector.js';
+import { axpy, dot, norm, plus, rescale } from '../../core/vector.js';
 import { Basis } from './basis.js';
-import { asColumn, bidiagonalSvd, type Svd } from './svd.js';
+import { bidiagonalSvd, type Svd } from './svd.js';
 
 const mostKeptRows = 2000;
 
@@ -107,11 +107,10 @@ export class Bidiagonalization {
     return (this.coupling * this.solve(k, damping).coordinates[k - 1]) ** 2 / damping;
   }
 
-  /** For each singular value of B, whether it and its right vector are those of A to some digits. */
-  converged(): boolean[] {
-    const { values, right } = this.svd();
-    const last = right.applyTranspose(asColumn(unitVector(values.length, values.length - 1))).data;
-    return Array.from(values, (s, i) => Math.abs(this.coupling * last[i]) < 1e-3 * s * s);
+  /** Removes from x, in place, its parts along the first `count` columns of V. */
+  removeFrom(x: Float64Array, count: number): Float64Array {
+    this.rightBasis.orthogonalize(x, count);
+    return x;
   }
 
   /** Σ coordinates · basis vectors. */

@@ -1,7 +1,8 @@
 /**
  * Sparse factors for any matrix, indefinite ones too. The multifrontal factorisation takes its pivots from the diagonal,
- * which is quick but can lose digits. So it is tried on a known solution. If that shows a loss, each solve is refined with its
- * residual; if refinement does not mend it, or a pivot is zero, band factors with row exchanges take over.
+ * which is quick but can lose digits. So unless the pivots show that it has not, it is tried on a known solution. If that shows
+ * a loss, each solve is refined with its residual; if refinement does not mend it, or a pivot is zero, band factors with row
+ * exchanges take over.
  */
 
 import { axpy, clear, copy, indices, tabulate } from '../../core/vector.js';
@@ -72,7 +73,7 @@ class CheckedFactors implements Factorization {
     let failure = 0;
     try {
       this.sparse.factor(values);
-      if (this.sparse.positiveDefinite || this.findRefinements(values)) return;
+      if (this.sparse.positiveDefinite || this.sparse.hasTamePivots(values) || this.findRefinements(values)) return;
     } catch (error) {
       if (!(error instanceof SingularMatrixError) || !values.every(Number.isFinite)) throw error;
       failure = error.row;

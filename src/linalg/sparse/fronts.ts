@@ -3,8 +3,8 @@
 import { indicesWhere, tabulateIntegers } from '../../core/vector.js';
 import { dissect } from './dissection.js';
 import { invertOrder } from './factorization.js';
-import type { Pattern } from './pattern.js';
-import { sortRange } from './pattern.js';
+import { rowsOfEntries } from './matrix.js';
+import { accumulateCounts, type Pattern, sortRange } from './pattern.js';
 
 /**
  * The symbolic half of a multifrontal factorisation (Duff and Reid, ACM Trans. Math. Softw. 9, 1983). Front f is a
@@ -37,26 +37,34 @@ export interface FrontTree {
   readonly stackSize: number;
 }
 
-/** The pattern of A + Aᵀ without its diagonal, among the rows and columns that are not skipped. */
-function adjacency({ rows, starts, indices }: Pattern, skipped: Uint8Array, mirrors: Int32Array): Pattern {
-  const own = new Int32Array(rows + 2);
-  const neighbours = new Int32Array(2 * indices.length);
-  // The first pass counts and the second fills, which leaves each start where the next row's was.
-  for (let pass = 0; pass < 2; pass++) {
-    for (let i = 0; i < rows; i++) {
-      for (let k = starts[i]; k < starts[i + 1]; k++) {
-        const j = indices[k];
-        if (i === j || skipped[i] || skipped[j]) continue;
-        if (pass === 0) own[i + 2]++;
-        else neighbours[own[i + 1]++] = j;
-        if (mirrors[k] >= 0) continue;
-        if (pass === 0) own[j + 2]++;
-        else neighbours[own[j + 1]++] = i;
-      }
+/** Deals out each row's neighbours from `next[row + shift]` on. A first pass with the shift 2 serves only to count them. */
+function listNeighbours(
+  { rows, starts, indices }: Pattern,
+  skipped: Uint8Array,
+  mirrors: Int32Array,
+  next: Int32Array,
+  neighbours: Int32Array,
+  shift: 1 | 2,
+): void {
+  for (let i = 0, k = 0; i < rows; i++) {
+    for (const end = starts[i + 1]; k < end; k++) {
+      const j = indices[k];
+      if (i === j || skipped[i] || skipped[j]) continue;
+      neighbours[next[i + shift]++] = j;
+      if (mirrors[k] < 0) neighbours[next[j + shift]++] = i;
     }
-    for (let i = 0; i < rows && pass === 0; i++) own[i + 2] += own[i + 1];
   }
-  return { rows, columns: rows, starts: own, indices: neighbours };
+}
+
+/** The pattern of A + Aᵀ without its diagonal, among the rows and columns that are not skipped. */
+function adjacency(pattern: Pattern, skipped: Uint8Array, mirrors: Int32Array): Pattern {
+  const { rows } = pattern;
+  const starts = new Int32Array(rows + 2);
+  const indices = new Int32Array(2 * pattern.indices.length);
+  listNeighbours(pattern, skipped, mirrors, starts, indices, 2);
+  accumulateCounts(starts);
+  listNeighbours(pattern, skipped, mirrors, starts, indices, 1);
+  return { rows, columns: rows, starts, indices };
 }
 
 /** An elimination order in blocks, with the position in it of each unknown and the block of each position. */
@@ -150,25 +158,33 @@ function planStorage(first: Int32Array, { borderStarts, child, sibling }: Border
 
 type Entries = Pick<FrontTree, 'entryStarts' | 'entries' | 'entryRows' | 'entryColumns'>;
 
-/** The entries by front, with their rows and columns as positions in the order. */
-function sortEntries({ starts, indices }: Pattern, { order, first, position, frontOf }: Ordering): Entries {
-  const next = new Int32Array(first.length + 1);
-  const [entries, entryRows, entryColumns] = [0, 1, 2].map(() => new Int32Array(indices.length));
-  for (let pass = 0; pass < 2; pass++) {
-    for (let p = 0; p < order.length; p++) {
-      for (let k = starts[order[p]], end = starts[order[p] + 1]; k < end; k++) {
-        const q = position[indices[k]];
-        if (q < 0) continue;
-        const at = next[frontOf[Math.min(p, q)] + 2 - pass]++;
-        if (pass === 0) continue;
-        entries[at] = k;
-        entryRows[at] = p;
-        entryColumns[at] = q;
-      }
+/** Deals out the entries as `listNeighbours` does, by front. */
+function listEntries(
+  { starts, indices }: Pattern,
+  { order, position, frontOf }: Ordering,
+  { entryStarts: next, entries, entryRows, entryColumns }: Entries,
+  shift: 1 | 2,
+): void {
+  for (let p = 0; p < order.length; p++) {
+    for (let k = starts[order[p]], end = starts[order[p] + 1]; k < end; k++) {
+      const q = position[indices[k]];
+      if (q < 0) continue;
+      const at = next[frontOf[p < q ? p : q] + shift]++;
+      entries[at] = k;
+      entryRows[at] = p;
+      entryColumns[at] = q;
     }
-    for (let f = 1; f < first.length && pass === 0; f++) next[f + 1] += next[f];
   }
-  return { entryStarts: next, entries, entryRows, entryColumns };
+}
+
+/** The entries by front, with their rows and columns as positions in the order. */
+function sortEntries(pattern: Pattern, ordering: Ordering): Entries {
+  const [entries, entryRows, entryColumns] = [0, 1, 2].map(() => new Int32Array(pattern.indices.length));
+  const sorted = { entryStarts: new Int32Array(ordering.first.length + 1), entries, entryRows, entryColumns };
+  listEntries(pattern, ordering, sorted, 2);
+  accumulateCounts(sorted.entryStarts);
+  listEntries(pattern, ordering, sorted, 1);
+  return sorted;
 }
 
 /** Turns the positions of entries into places in their fronts, and returns those of the borders in their parents'. */
@@ -206,8 +222,7 @@ export function analyzeFronts(pattern: Pattern, skipped: Uint8Array, mirrors: In
   );
   const position = invertOrder(order, pattern.rows);
   const cutAt = (starts: Int32Array): [Ordering, Borders] => {
-    const frontOf = new Int32Array(order.length);
-    for (let f = 0, p = 0; p < order.length; f++) while (p < starts[f + 1]) frontOf[p++] = f;
+    const frontOf = rowsOfEntries({ rows: starts.length - 1, columns: order.length, starts, indices: order });
     const ordering = { order, first: starts, position, frontOf };
     return [ordering, findBorders(graph, ordering)];
   };

@@ -17,7 +17,12 @@ interface Analysis {
   readonly couplings: Int32Array;
   /** For each entry in the tree its mirror image across the diagonal, or −1. */
   readonly mirrors: Int32Array;
+  /** For each pivot its diagonal entry, or −1. */
+  readonly diagonals: Int32Array;
 }
+
+/** The pivots of diffusion lie between these shares of their entries. Growth shows as a pivot outside them. */
+const tameShares = { least: 0.01, most: 2 };
 
 function findMirrors(pattern: Pattern, isLone: Uint8Array, mirrors: Int32Array, couplings: number[]): void {
   const { rows, starts, indices } = pattern;
@@ -30,6 +35,11 @@ function findMirrors(pattern: Pattern, isLone: Uint8Array, mirrors: Int32Array, 
   }
 }
 
+function diagonalsOf(pattern: Pattern, rows: Int32Array, entries: Int32Array): Int32Array {
+  for (let k = 0; k < rows.length; k++) entries[k] = findEntry(pattern, rows[k], rows[k]);
+  return entries;
+}
+
 function analyze(pattern: Pattern): Analysis {
   const { rows, starts, indices } = pattern;
   const lone = indicesWhere(rows, (i) => starts[i + 1] - starts[i] === 1 && indices[starts[i]] === i);
@@ -38,8 +48,10 @@ function analyze(pattern: Pattern): Analysis {
   const couplings: number[] = [];
   const mirrors = new Int32Array(indices.length);
   findMirrors(pattern, isLone, mirrors, couplings);
+  const tree = analyzeFronts(pattern, isLone, mirrors);
   return {
-    tree: analyzeFronts(pattern, isLone, mirrors),
+    tree,
+    diagonals: diagonalsOf(pattern, tree.order, new Int32Array(tree.size)),
     lone,
     loneEntries: tabulateIntegers(lone.length, (k) => starts[lone[k]]),
     couplings: new Int32Array(couplings),
@@ -74,6 +86,17 @@ export class SparseFactors implements Factorization {
     for (let k = 0; k < mirrors.length; k++)
       if (!(Math.abs(values[k] - (mirrors[k] < 0 ? 0 : values[mirrors[k]])) <= 2e-15 * Math.abs(values[k])))
         return false;
+    return true;
+  }
+
+  /** True if elimination has left every pivot near the diagonal entry that it came from, in the values that were factored. */
+  hasTamePivots(values: Float64Array): boolean {
+    const { diagonals } = this.analysis;
+    const pivots = this.panels?.pivots ?? [];
+    for (let k = 0; k < diagonals.length; k++) {
+      const share = diagonals[k] < 0 ? 0 : pivots[k] / values[diagonals[k]];
+      if (!(share >= tameShares.least && share <= tameShares.most)) return false;
+    }
     return true;
   }
 

@@ -79,7 +79,12 @@ function roomToFactor(tree: FrontTree): number {
 }
 
 /** The factors must lie in the workspace already. */
-function factorInKernels(workspace: Workspace, tree: FrontTree, values: Float64Array, ...factors: Float64Array[]): number {
+function factorInKernels(
+  workspace: Workspace,
+  tree: FrontTree,
+  values: Float64Array,
+  ...factors: Float64Array[]
+): number {
   return workspace.kernels.factorFronts(
     tree.child.length,
     ...[...listsOf(tree), values].map((array) => workspace.put(array)),

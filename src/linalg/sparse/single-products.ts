@@ -17,21 +17,25 @@ export interface Runs {
 function addSingles(y: Float64Array, factor: number, a: Matrix, x: Float64Array, first: number): number {
   const { rows, starts, indices, values } = a;
   let i = first;
-  for (let k = starts[i]; i < rows && starts[i + 1] === k + 1; i++, k += 1) y[i] += factor * (values[k] * x[indices[k]]);
+  for (let k = starts[i]; i < rows && starts[i + 1] === k + 1; i++, k += 1)
+    y[i] += factor * (values[k] * x[indices[k]]);
   return i;
 }
 
 function addPairs(y: Float64Array, factor: number, a: Matrix, x: Float64Array, first: number): number {
   const { rows, starts, indices, values } = a;
   let i = first;
-  for (let k = starts[i]; i < rows && starts[i + 1] === k + 2; i++, k += 2) y[i] += factor * (values[k] * x[indices[k]] + values[k + 1] * x[indices[k + 1]]);
+  for (let k = starts[i]; i < rows && starts[i + 1] === k + 2; i++, k += 2)
+    y[i] += factor * (values[k] * x[indices[k]] + values[k + 1] * x[indices[k + 1]]);
   return i;
 }
 
 function addTriples(y: Float64Array, factor: number, a: Matrix, x: Float64Array, first: number): number {
   const { rows, starts, indices, values } = a;
   let i = first;
-  for (let k = starts[i]; i < rows && starts[i + 1] === k + 3; i++, k += 3) y[i] += factor * (values[k] * x[indices[k]] + values[k + 1] * x[indices[k + 1]] + values[k + 2] * x[indices[k + 2]]);
+  for (let k = starts[i]; i < rows && starts[i + 1] === k + 3; i++, k += 3)
+    y[i] +=
+      factor * (values[k] * x[indices[k]] + values[k + 1] * x[indices[k + 1]] + values[k + 2] * x[indices[k + 2]]);
   return i;
 }
 

@@ -141,7 +141,8 @@ function addUpdate(
     const row = at(update, (integer(places, i) - own) * stride - own);
     const source = at(from, j) + (i as usize) * below;
     if (i + 1 === count) addAt(row, places + 4 * j, end, source, 8);
-    else addTwoAt(row, at(0, (integer(places, i + 1) - integer(places, i)) * stride), places + 4 * j, end, source, below);
+    else
+      addTwoAt(row, at(0, (integer(places, i + 1) - integer(places, i)) * stride), places + 4 * j, end, source, below);
   }
 }
 
