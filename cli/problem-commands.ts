@@ -1,6 +1,6 @@
 import { solveOnThreads } from '../node/threaded-solve.js';
 import { filesOf } from '../problems/description/tables.js';
-import type { Problem } from '../problems/file/problem.js';
+import type { Domain, Problem } from '../problems/file/problem.js';
 import { check } from '../problems/jobs/check.js';
 import { simulate } from '../problems/jobs/simulate.js';
 import { resultFiles, simulationCsv, storedJson, toJson } from '../problems/output/files.js';
@@ -12,13 +12,18 @@ import { onProblem, save } from './output.js';
 import { exitStatus, inform, type OutputFlags, print, printWarnings } from './terminal.js';
 import { stoppably, withClock } from './watch.js';
 
-/** A table of more than this takes a noticeable time to read. */
-const smallTableBytes = 2 ** 18;
+/** More than this takes a noticeable time to read, or to mesh. */
+const small = { fileBytes: 2 ** 20, cells: 40_000 };
 
 /** Whether meshes or tables may take long before the first step. */
 function isSlowToStart(problem: Problem): boolean {
-  const isLarge = (file: unknown): boolean => isDataFile(file) && file.bytes.length > smallTableBytes;
-  return problem.model.type === 'pde' || filesOf(problem).some(({ source }) => isLarge(source.file));
+  const { model } = problem;
+  const isLarge = (file: unknown): boolean => isDataFile(file) && file.bytes.length > small.fileBytes;
+  const isFine = ({ y, z, disc, polygon, mesh, cells = 1 }: Domain = {}): boolean =>
+    Boolean(z ?? mesh) || Math.max(...[cells].flat()) ** (y || disc || polygon ? 2 : 1) > small.cells;
+  const domains =
+    model.type === 'pde' ? [model.domain, ...Object.values(model.states).map(({ domain }) => domain)] : [];
+  return domains.some(isFine) || filesOf(problem).some(({ source }) => isLarge(source.file));
 }
 
 export function solveCommand(

@@ -11,7 +11,7 @@ import { inform } from './terminal.js';
 import { clearLine, flags, type WatchOrders } from './watch-protocol.js';
 
 /** A job that is still running after this long is no small one. Until then, Ctrl-C ends the process. */
-const smallJobMilliseconds = 300;
+const smallJobMilliseconds = 500;
 /** After this long it repays the best code that the engine can make. */
 const longJobMilliseconds = 1500;
 

@@ -55,8 +55,10 @@ function isFilledBeyond(cells: Cells, line: number, width: number): boolean {
 }
 
 /** R writes a number before each row, and no name above those numbers. */
-function hasRowNumbers(sample: readonly (readonly string[])[], names: readonly string[]): boolean {
-  return sample.every((row, k) => row[0] === String(k + 1) && filledWidth(row) === names.length + 1);
+function hasRowNumbers(cells: Cells, sample: readonly number[], names: readonly string[]): boolean {
+  return sample.every(
+    (line, k) => cells.row(line)[0] === String(k + 1) && filledWidth(cells.row(line)) === names.length + 1,
+  );
 }
 
 function turnedColumns(page: Page, { sections: [{ header, rows }] }: Choice): NamedColumns {
@@ -88,17 +90,20 @@ export function columnsOf(page: Page, choice: Choice, named: boolean): NamedColu
   const rows = sections.length === 1 ? sections[0].rows : concatenateIntegers(sections.map((section) => section.rows));
   const given = named ? sections[0].names : [];
   const cells = page.spaced ? joinClockTimes(page, page.row(rows[0]), given) : page;
-  const sample = Array.from(rows.subarray(0, sampleRows), (line) => cells.row(line));
-  const names = given.length > 0 && hasRowNumbers(sample, given) ? ['', ...given] : given;
-  const width = names.length > 0 ? names.length : mostCommon(sample.map((row) => row.length));
+  const sample = Array.from(rows.subarray(0, sampleRows));
+  const names = given.length > 0 && hasRowNumbers(cells, sample, given) ? ['', ...given] : given;
+  const width = names.length > 0 ? names.length : mostCommon(sample.map((line) => cells.row(line).length));
   for (let k = 0; k < rows.length; k++) {
     const line = rows[k];
     if (cells.width(line) === width) continue;
     if (isFilledBeyond(cells, line, width) || (page.spaced && holdsValues(page.kind(line))))
       throw misfit(page, line, filledWidth(cells.row(line)), named ? sections[0].header : undefined, width);
   }
-  const filled = sample.reduce((most, row) => Math.max(most, filledWidth(row)), reachOf(sections[0].shape));
-  const count = Math.min(width, Math.max(filledWidth(names), filled));
+  const filled = sample.reduce(
+    (most, line) => (most < width ? Math.max(most, filledWidth(cells.row(line))) : most),
+    Math.max(filledWidth(names), reachOf(sections[0].shape)),
+  );
+  const count = Math.min(width, filled);
   if (count * rows.length > limits.tableCells)
     throw new InputError(`${page.name} has more cells than the limit of ${limits.tableCells}`);
   return {

@@ -83,8 +83,8 @@ function markSignOfText(given: unknown): MarkSign {
 export function weighMarks(column: Column): MarkEvidence {
   let [points, commas, hundreds] = [0, 0, false];
   let doubtful: number | undefined;
-  // A few thousand telling cells settle it. A later cell that disagrees is reported when it is read.
-  for (let row = 0; row < column.length && points + commas < 2000; row++) {
+  // A few thousand telling cells settle it, or fewer that all agree. A later cell that disagrees is reported when it is read.
+  for (let row = 0; row < column.length && points + commas < (points * commas > 0 ? 2000 : 200); row++) {
     const span = column.locate(row);
     const sign = (span && markSignOf(span)) ?? markSignOfText(column.cell(row));
     if (sign === 'either') doubtful ??= row;

@@ -4,7 +4,7 @@
  */
 
 import { findInterval, tabulate, tabulateIntegers } from '../core/vector.js';
-import { buildSparse, forEachEntry, type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
+import { buildSparse, forEachEntry, roomFor, type SparseMatrix, trimmed } from '../linalg/sparse/matrix.js';
 
 type Lines = readonly Float64Array[];
 
@@ -105,15 +105,15 @@ export function outerCorners(lines: Lines, cells: Int32Array): number[] {
   return corners;
 }
 
-/** Linear interpolation on the simplices. A point outside takes the value at the nearest point of the box, or else none. */
-export function locateInBox(
+/** Fills the rows of `locateInBox`, and returns the number of their entries. */
+function listWeights(
   lines: Lines,
   points: Lines,
   nearest: boolean,
-): { matrix: SparseMatrix; outside: Float64Array } {
-  const [d, rows, strides] = [lines.length, points[0].length, stridesOf(lines)];
-  const [starts, indices] = [new Int32Array(rows + 1), new Int32Array(rows * (d + 1))];
-  const [values, outside, fractions] = [indices.length, rows, d].map((length) => new Float64Array(length));
+  { rows, starts, indices, values }: SparseMatrix,
+  outside: Float64Array,
+): number {
+  const [d, strides, fractions] = [lines.length, stridesOf(lines), new Float64Array(lines.length)];
   let count = 0;
   for (let p = 0; p < rows; p++) {
     let node = 0;
@@ -141,13 +141,18 @@ export function locateInBox(
     }
     starts[p + 1] = count;
   }
-  return {
-    matrix: withValues(
-      { rows, columns: strides[d], starts, indices: indices.subarray(0, count) },
-      values.subarray(0, count),
-    ),
-    outside,
-  };
+  return count;
+}
+
+/** Linear interpolation on the simplices. A point outside takes the value at the nearest point of the box, or else none. */
+export function locateInBox(
+  lines: Lines,
+  points: Lines,
+  nearest: boolean,
+): { matrix: SparseMatrix; outside: Float64Array } {
+  const [d, outside] = [lines.length, new Float64Array(points[0].length)];
+  const room = roomFor(outside.length, stridesOf(lines)[d], outside.length * (d + 1));
+  return { matrix: trimmed(room, listWeights(lines, points, nearest, room, outside)), outside };
 }
 
 /** For each node, itself, or the one across the box if it lies at the upper end of an axis that is periodic. */

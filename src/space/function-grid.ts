@@ -1,7 +1,7 @@
 /** The grids of unknown functions, with the integrals that their penalties need. */
 
 import { InputError } from '../core/errors.js';
-import { filled, indicesWhere, sum, tabulate } from '../core/vector.js';
+import { filled, indicesWhere, mapped, sum, tabulate } from '../core/vector.js';
 import { diagonalMatrix, evenRows, kronecker, type SparseMatrix, scaleRows, stack } from '../linalg/sparse/matrix.js';
 import { gridMesh, lineMesh, type Mesh } from './mesh.js';
 
@@ -65,7 +65,7 @@ export function meshGrid(mesh: Mesh): FunctionGrid {
 /** The slope matrices with the root of each quadrature weight folded into its row. */
 export function weightedSlopes(rules: readonly SlopeRule[]): SparseMatrix {
   return stack(
-    rules.flatMap(({ components, weights }) => components.map((part) => scaleRows(part, weights.map(Math.sqrt)))),
+    rules.flatMap(({ components, weights }) => components.map((part) => scaleRows(part, mapped(weights, Math.sqrt)))),
   );
 }
 

@@ -1,17 +1,19 @@
 /** Meshes of simplices in any number of dimensions, with linear elements. */
 
 import { InputError } from '../core/errors.js';
-import { extent, filled, scaled, tabulate } from '../core/vector.js';
+import { extent, filled, mapped, scaled, tabulate } from '../core/vector.js';
 import { invertTiny } from '../linalg/dense/small.js';
 import {
   applySparse,
   applySparseTranspose,
   evenRows,
   plusDiagonal,
+  roomFor,
   type SparseMatrix,
   scaleRows,
   sparseProduct,
   transposeSparse,
+  trimmed,
 } from '../linalg/sparse/matrix.js';
 import { boxCells, boxCoordinates, dualLengths, halfway, type Middle, outerCorners, productOf } from './box.js';
 
@@ -115,28 +117,24 @@ export class Mesh {
     return this.weights;
   }
 
-  /** The cells × nodes matrix of the slopes along an axis, without its zeros. */
-  private slopesAlong(axis: number): SparseMatrix {
-    const { hatSlopes, dimension } = this;
-    const starts = new Int32Array(this.cellCount + 1);
-    const indices = new Int32Array(this.cells.length);
-    const values = new Float64Array(this.cells.length);
+  /** Lists the slopes along an axis, without their zeros, in a matrix of cells × nodes. Returns how many there are. */
+  private listSlopes(axis: number, { starts, indices, values }: SparseMatrix): number {
+    const { hatSlopes, dimension, cells, cellCount } = this;
     let count = 0;
-    for (let c = 0, corner = 0; c < this.cellCount; c++) {
-      for (let k = 0; k <= this.dimension; k++, corner++) {
-        indices[count] = this.cells[corner];
+    for (let c = 0, corner = 0; c < cellCount; c++) {
+      for (let k = 0; k <= dimension; k++, corner++) {
+        indices[count] = cells[corner];
         values[count] = hatSlopes[corner * dimension + axis];
         if (values[count] !== 0) count++;
       }
       starts[c + 1] = count;
     }
-    return {
-      rows: this.cellCount,
-      columns: this.nodeCount,
-      starts,
-      indices: indices.subarray(0, count),
-      values: values.subarray(0, count),
-    };
+    return count;
+  }
+
+  private slopesAlong(axis: number): SparseMatrix {
+    const room = roomFor(this.cellCount, this.nodeCount, this.cells.length);
+    return trimmed(room, this.listSlopes(axis, room));
   }
 
   /** For each axis, nodal values to the slope in each cell. */
@@ -152,7 +150,9 @@ export class Mesh {
   /** A typical width of each cell. */
   get cellSizes(): Float64Array {
     const d = this.dimension;
-    return this.volumes.map((volume) => (volume * (d === 3 ? 6 : d)) ** (1 / d));
+    return mapped(this.volumes, (volume) =>
+      d === 2 ? Math.sqrt(2 * volume) : (volume * (d === 3 ? 6 : d)) ** (1 / d),
+    );
   }
 
   get bounds(): [number, number][] {

@@ -135,6 +135,13 @@ function hasNoPositiveCoupling({ rows, starts, indices, values }: SparseMatrix):
   return true;
 }
 
+function largestStretch(x: Float64Array, image: Float64Array, free: Float64Array): number {
+  let stretch = 0;
+  for (let i = 0; i < free.length; i++)
+    if (free[i] === 1) stretch = Math.max(stretch, x[i] > 0 ? image[i] / x[i] : Infinity);
+  return stretch;
+}
+
 /**
  * A number below all eigenvalues of M⁻¹K, or 0, for a K with no positive entry off its diagonal. S⁻¹M then has no negative
  * entry, and its largest eigenvalue is at most the largest factor by which it stretches the entries of a positive vector.
@@ -144,9 +151,7 @@ function floorOf(masses: Float64Array, free: Float64Array, factors: Factorizatio
   for (let pass = 0; pass < 3; pass++) {
     const image = times(masses, x);
     factors.solve(image, 1);
-    stretch = 0;
-    for (let i = 0; i < free.length; i++)
-      if (free[i] === 1) stretch = Math.max(stretch, x[i] > 0 ? image[i] / x[i] : Infinity);
+    stretch = largestStretch(x, image, free);
     x = scaled(image, shift);
   }
   return Math.max(0, (1 - floorMargin) / stretch - shift) || 0;

@@ -14,7 +14,7 @@ export type Choice = (path: PathPoint[]) => number;
 /** The space has at most this many vectors, and fewer, down to the least, if they would hold more values than this. */
 const krylovSize = { most: 500, least: 200, values: 1e7 };
 /** It starts with this many vectors and grows by this factor. From the last size on, a density stands in for the values. */
-const steps = { first: 16, growth: 1.25, density: 45 };
+const steps = { first: 16, growth: 1.25, density: 40 };
 /** What more steps may still gain: in variances of the noise for the solution, and as a share of the effective parameters. */
 const allowedGap = { solution: 1e-4, density: 0.01 };
 /** Where leeway is given, it may move the fitted values by this much noise in all, and is never more than the second. */

@@ -1,21 +1,51 @@
 /** The penalties on unknown functions, as integrals over their grids. */
 
 import { InputError } from '../../core/errors.js';
-import { axpy, dot, extent, filled, indices, lengthsOf, maxAbs, sum, tabulate } from '../../core/vector.js';
+import {
+  axpy,
+  dot,
+  extent,
+  filled,
+  indices,
+  lengthsOf,
+  maxAbs,
+  norm,
+  scaled,
+  sum,
+  tabulate,
+  times,
+} from '../../core/vector.js';
 import { orthogonalize } from '../../linalg/dense/basis.js';
 import {
   applySparse,
   buildSparse,
   diagonalMatrix,
-  forEachEntry,
+  findEntry,
   type SparseMatrix,
+  selection,
   stack,
   weightedGram,
+  withValues,
 } from '../../linalg/sparse/matrix.js';
 import { factorSparse, type SparseFactors } from '../../linalg/sparse/multifrontal.js';
 import { type FunctionGrid, weightedSlopes } from '../../space/function-grid.js';
 import type { MaternSettings, Penalty, PriorName } from '../types.js';
 import { lengthRange, maternRoot } from './matern.js';
+
+/** LᵀL with the rows and columns of the identity at some nodes. It keeps its pattern, unless L passes over one of them. */
+function pinned({ root, matrix: plain }: Quadratic, pins: readonly number[]): SparseMatrix {
+  const whole = pins.every((pin) => findEntry(plain, pin, pin) >= 0);
+  const matrix = whole ? plain : weightedGram(stack([root, selection(root.columns, pins)]));
+  const { starts, indices: columns } = matrix;
+  const own = withValues(matrix, matrix.values.slice());
+  for (const pin of pins) {
+    for (let k = starts[pin]; k < starts[pin + 1]; k++) {
+      own.values[k] = 0;
+      own.values[findEntry(matrix, columns[k], pin)] = Number(columns[k] === pin);
+    }
+  }
+  return own;
+}
 
 /** A quadratic penalty |L d|², with the functions on which it vanishes. */
 export class Quadratic {
@@ -43,16 +73,24 @@ export class Quadratic {
 
   /** One node for each function of the null space, chosen so that values there tell those functions well apart. */
   private choosePins(): number[] {
+    const { nullSpace } = this;
     const taken: Float64Array[] = [];
-    return this.nullSpace.map(() => {
-      let best = { node: 0, length: -1, rest: new Float64Array(0) as Float64Array };
-      for (let node = 0; node < this.root.columns; node++) {
-        const rest = tabulate(this.nullSpace.length, (k) => this.nullSpace[k][node]);
-        orthogonalize(rest, taken);
-        if (dot(rest, rest) > best.length) best = { node, length: dot(rest, rest), rest };
+    return nullSpace.map(() => {
+      // The square of the part of each node's values that those taken so far do not span.
+      const squares = new Float64Array(this.root.columns);
+      for (const shape of nullSpace) axpy(squares, 1, times(shape, shape));
+      for (const direction of taken) {
+        const along = nullSpace.reduce(
+          (total, shape, k) => axpy(total, direction[k], shape),
+          filled(squares.length, 0),
+        );
+        axpy(squares, -1, times(along, along));
       }
-      taken.push(best.rest.map((entry) => entry / Math.sqrt(best.length)));
-      return best.node;
+      const node = squares.indexOf(extent(squares)[1]);
+      const rest = tabulate(nullSpace.length, (k) => nullSpace[k][node]);
+      orthogonalize(rest, taken);
+      taken.push(scaled(rest, 1 / norm(rest)));
+      return node;
     });
   }
 
@@ -67,12 +105,7 @@ export class Quadratic {
     }
     if (!this.factors) {
       const pins = this.choosePins();
-      const { matrix } = this;
-      const pinned = buildSparse(matrix.rows, matrix.rows, (add) => {
-        forEachEntry(matrix, (i, j, value) => add(i, j, pins.includes(i) || pins.includes(j) ? 0 : value));
-        for (const pin of pins) add(pin, pin, 1);
-      });
-      [this.factors, this.pins] = [factorSparse(pinned), pins];
+      [this.factors, this.pins] = [factorSparse(pinned(this, pins)), pins];
     }
     for (const pin of this.pins) y.fill(0, pin * width, (pin + 1) * width);
     if (transposed) this.factors.applyInverseRootTranspose(y, width);

@@ -169,7 +169,7 @@ function listEntries(
     for (let k = starts[order[p]], end = starts[order[p] + 1]; k < end; k++) {
       const q = position[indices[k]];
       if (q < 0) continue;
-      const at = next[frontOf[p < q ? p : q] + shift]++;
+      const at = next[frontOf[Math.min(p, q)] + shift]++;
       entries[at] = k;
       entryRows[at] = p;
       entryColumns[at] = q;

@@ -35,6 +35,18 @@ export function withValues(pattern: Pattern, values?: Float64Array): SparseMatri
   return sparseMatrix(rows, columns, starts, indices, values ?? new Float64Array(indices.length));
 }
 
+/**
+ * A matrix without entries that has room for so many, to be filled and then `trimmed`. A loop that fills it in a function of
+ * its own is compiled once, whereas the engine drops the code of a loop on meeting statements after it that have not run yet.
+ */
+export function roomFor(rows: number, columns: number, entries: number): SparseMatrix {
+  return sparseMatrix(rows, columns, new Int32Array(rows + 1), new Int32Array(entries), new Float64Array(entries));
+}
+
+export function trimmed({ rows, columns, starts, indices, values }: SparseMatrix, count: number): SparseMatrix {
+  return sparseMatrix(rows, columns, starts, indices.subarray(0, count), values.subarray(0, count));
+}
+
 /** The stable order that sorts `keys`, and where each key starts in it. Keys lie in [0, range). */
 export function sortByKey(keys: ArrayLike<number>, range: number): { order: Int32Array; starts: Int32Array } {
   const starts = new Int32Array(range + 2);
@@ -150,22 +162,24 @@ export function scaleRows(matrix: SparseMatrix, factors: Float64Array): SparseMa
   return result;
 }
 
-/** The matrix with column j moved to `target(j)`, or dropped where that is negative. Each row keeps the order of its entries. */
-export function moveColumns(matrix: SparseMatrix, columns: number, target: (column: number) => number): SparseMatrix {
-  const starts = new Int32Array(matrix.rows + 1);
-  const indices = new Int32Array(matrix.indices.length);
-  const values = new Float64Array(matrix.indices.length);
+function listMoved(from: SparseMatrix, { starts, indices, values }: SparseMatrix, targets: Int32Array): number {
   let count = 0;
-  for (let i = 0; i < matrix.rows; i++) {
-    for (let k = matrix.starts[i]; k < matrix.starts[i + 1]; k++) {
-      const column = target(matrix.indices[k]);
+  for (let i = 0, k = 0; i < from.rows; i++) {
+    for (const end = from.starts[i + 1]; k < end; k++) {
+      const column = targets[from.indices[k]];
       if (column < 0) continue;
       indices[count] = column;
-      values[count++] = matrix.values[k];
+      values[count++] = from.values[k];
     }
     starts[i + 1] = count;
   }
-  return sparseMatrix(matrix.rows, columns, starts, indices.subarray(0, count), values.subarray(0, count));
+  return count;
+}
+
+/** The matrix with column j moved to `target(j)`, or dropped where that is negative. Each row keeps the order of its entries. */
+export function moveColumns(matrix: SparseMatrix, columns: number, target: (column: number) => number): SparseMatrix {
+  const room = roomFor(matrix.rows, columns, matrix.indices.length);
+  return trimmed(room, listMoved(matrix, room, tabulateIntegers(matrix.columns, target)));
 }
 
 export function transposeSparse(matrix: SparseMatrix): SparseMatrix {

@@ -171,8 +171,13 @@ export function sparseFactorizer(pattern: Pattern): () => SparseFactors {
   return () => new SparseFactors(analysis);
 }
 
+/** By the `indices` of a pattern, which matrices that differ only in their values share. */
+const analyses = new WeakMap<Int32Array, Analysis>();
+
 export function factorSparse(matrix: Pattern & { readonly values: Float64Array }): SparseFactors {
-  const factors = new SparseFactors(analyze(matrix));
+  const analysis = analyses.get(matrix.indices) ?? analyze(matrix);
+  analyses.set(matrix.indices, analysis);
+  const factors = new SparseFactors(analysis);
   factors.factor(matrix.values);
   return factors;
 }
