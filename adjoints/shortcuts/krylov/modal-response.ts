@@ -37,17 +37,47 @@ function modalSystem(
   return { size, states: [state], signals: signalsOf(state), terms: [term] };
 }
 
-/**
- * The scheme's own solution of D^α y + λ y = load for each λ, with that one cause, at each of `times`. If the `order` is not
- * fixed, its derivative in α comes with it.
- */
-export function modalResponses(
-  spec: EvolutionSpec,
-  order: { readonly value: number; readonly fixed: boolean },
-  eigenvalues: Float64Array,
-  cause: Cause,
-  times: Float64Array,
-): { values: Float64Array[]; slopes?: Float64Array[] } {
+/** The scheme's own solution of D^α y + λ y = load is wanted for each λ, with one cause, at each of some times. */
+interface Question {
+  readonly order: { readonly value: number; readonly fixed: boolean };
+  readonly eigenvalues: Float64Array;
+  readonly cause: Cause;
+  readonly times: Float64Array;
+}
+
+/** By time. Their derivatives in α come with them if the order is not fixed. Nobody may change them. */
+interface Responses {
+  readonly values: readonly Float64Array[];
+  readonly slopes?: readonly Float64Array[];
+}
+
+/** The responses do not depend on the mesh, so the nested meshes of a run ask for the same ones in turn. */
+const remembered = new Map<string, Responses>();
+const mostRemembered = 6;
+
+/** All that the responses depend on, as text. Undefined where that includes a table or a memory rule. */
+function keyOf(
+  { scheme, timeline, history }: EvolutionSpec,
+  { order, eigenvalues, cause, times }: Question,
+): string | undefined {
+  const inputs = typeof cause === 'object' ? [...cause.inputs] : [];
+  if (!timeline || typeof history.history === 'object' || inputs.some(([, { kind }]) => kind === 'field'))
+    return undefined;
+  const arrays = [eigenvalues, times, timeline.times, timeline.lengths, timeline.sides].map((array) => array.join());
+  return JSON.stringify([scheme, history, order, cause, inputs, arrays]);
+}
+
+export function modalResponses(spec: EvolutionSpec, question: Question): Responses {
+  const key = keyOf(spec, question);
+  if (key === undefined) return stepModes(spec, question);
+  const responses = remembered.get(key) ?? stepModes(spec, question);
+  remembered.delete(key);
+  remembered.set(key, responses);
+  for (const old of [...remembered.keys()].slice(0, -mostRemembered)) remembered.delete(old);
+  return responses;
+}
+
+function stepModes(spec: EvolutionSpec, { order, eigenvalues, cause, times }: Question): Responses {
   const size = eigenvalues.length;
   const [value, derivative, known] = [names.value, names.derivative, names.known].map(variable);
   const knowing = (values: Float64Array): Map<string, Input> =>

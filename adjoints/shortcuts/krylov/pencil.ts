@@ -118,6 +118,8 @@ function spectrumOf({ modes }: SolidSolver, masses: Float64Array, shift: number)
 
 /** A floor stays this share below what its bound allows, for the sake of iterative solves. */
 const floorMargin = 0.02;
+/** It is rounded down to one of so many values, so that nested meshes mostly have the same, and share their responses. */
+const floorsPerOctave = 8;
 
 /** Where the floor is expected to stand in for most of the shift, only this share of that is factored. */
 const lowShift = { share: 0.1, leastFloor: 0.6 };
@@ -154,7 +156,8 @@ function floorOf(masses: Float64Array, free: Float64Array, factors: Factorizatio
     stretch = largestStretch(x, image, free);
     x = scaled(image, shift);
   }
-  return Math.max(0, (1 - floorMargin) / stretch - shift) || 0;
+  const floor = Math.max(0, (1 - floorMargin) / stretch - shift) || 0;
+  return shift * 2 ** (Math.floor(floorsPerOctave * Math.log2(floor / shift)) / floorsPerOctave);
 }
 
 /** The same equations on other steps have the same pencil. */

@@ -136,7 +136,9 @@ export function planOf(evolution: Evolution, form: Form, frame: Frame): Plan | u
   const eigenvalues = chebyshevPoints(samples).map((x) => floor + (shift * (1 - x)) / (1 + x));
   const drives: Plan['drives'][number][] = [];
   for (const drive of form.drives) {
-    const responses = unlessModelFails(() => modalResponses(spec, order, eigenvalues, drive.cause, instants));
+    const responses = unlessModelFails(() =>
+      modalResponses(spec, { order, eigenvalues, cause: drive.cause, times: instants }),
+    );
     if (!responses) return undefined;
     const beyondFirstSolve = (own: Float64Array): Float64Array =>
       drive.loads ? mapped(own, (value, q) => value * (shift - floor + eigenvalues[q])) : own;

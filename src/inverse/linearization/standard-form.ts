@@ -132,7 +132,10 @@ export class StandardForm {
     return {
       rows: rows - rank,
       columns,
-      apply: (y) => this.rotate(this.jacobian.apply(this.root(asColumn(y), false).data)).subarray(rank),
+      apply: (y) => {
+        const image = this.jacobian.apply(this.root(asColumn(y), false).data);
+        return this.free.left.applyTranspose(denseMatrix(rows, 1, image)).data.subarray(rank);
+      },
       applyTranspose: (c) => {
         const padded = new Float64Array(rows);
         padded.set(c, rank);

@@ -127,7 +127,7 @@ export class SparseFactors implements Factorization {
 
   /**
    * A quick way to Σ c_j T_j(2 A⁻¹W − 1) x, for a diagonal W and an x that is zero where W is. Undefined without the kernels,
-   * or if W reaches a lone row.
+   * or if W reaches a lone row. A sum is good until the factors are used again.
    */
   chebyshevSums(weights: Float64Array): ((coefficients: Float64Array, x: Float64Array) => Float64Array) | undefined {
     const { panels, analysis } = this;

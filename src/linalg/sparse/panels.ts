@@ -228,7 +228,7 @@ export class Panels {
 
   /**
    * Σ c_j T_j(2 A⁻¹W − 1) x for a diagonal W, among the rows of the tree. It needs resident factors. All terms stay in the
-   * order of elimination, in the room that strips would take.
+   * order of elimination, in the room that strips would take. The result is good until the factors are used again.
    */
   chebyshevSum(weights: Float64Array, coefficients: Float64Array, x: Float64Array): Float64Array {
     const { y, pivots } = this;
@@ -256,7 +256,7 @@ export class Panels {
       kernels.nextTerm(work, terms[j % 2], terms[1 - (j % 2)], sum, diagonal, size, factor, coefficients[j]);
     }
     kernels.scatter(whole.fill(0).byteOffset, sum, order, size);
-    return whole.slice();
+    return whole;
   }
 
   /** x ← up⁻¹ D^(−power) down⁻¹ x. A triangle that is used against its own direction acts as its transpose. */
