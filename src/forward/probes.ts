@@ -15,6 +15,12 @@ export interface Probes {
   readonly functionalsAt?: (parameters: Float64Array) => SparseMatrix;
 }
 
+function endOfRun(times: Float64Array, first: number): number {
+  let end = first + 1;
+  while (end < times.length && times[end] === times[first]) end++;
+  return end;
+}
+
 /**
  * The probes of each step. A probe at the end of a step reads the next step's start, and so sees a dose given at that
  * time. The others read the scheme's interpolant.
@@ -40,7 +46,7 @@ export class ProbeSchedule {
     this.span = span;
     this.weights = new Float64Array(count * span);
     this.weightChanges = motions.map(() => new Float64Array(count * span));
-    probes.times.forEach((time, k) => {
+    const place = (time: number, k: number): void => {
       let n = findInterval(times, time);
       const near = Math.max(1e-6 * lengths[n], 4 * Number.EPSILON * Math.abs(time));
       if (steps > 0 && times[n + 1] - time <= Math.min(tolerance, near, time - times[n])) n++;
@@ -55,7 +61,17 @@ export class ProbeSchedule {
         const shift = -(motion.times[n] + fraction * motion.lengths[n]) / lengths[n];
         for (let j = 0; j < span; j++) this.weightChanges[m][k * span + j] = shift * slopes[j];
       });
-    });
+    };
+    // The probes of an image share their time, and so all take after the first.
+    for (let k = 0, end = 0; k < count; k = end) {
+      end = endOfRun(probes.times, k);
+      place(probes.times[k], k);
+      if (end === k + 1) continue;
+      stepOf.fill(stepOf[k], k, end);
+      for (const weights of [this.weights, ...this.weightChanges])
+        for (let done = 1; done < end - k; done *= 2)
+          weights.copyWithin((k + done) * span, k * span, (k + Math.min(done, end - k - done)) * span);
+    }
     ({ starts: this.starts, order: this.order } = sortByKey(stepOf, steps + 1));
   }
 

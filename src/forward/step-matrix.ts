@@ -1,7 +1,7 @@
 /** The Jacobian of a step's equations in its unknowns: Σ over the signals of W_ij ∂R_i/∂z. */
 
-import { allFinite, clear, concatenateIntegers, indices, mapped, tabulateIntegers } from '../core/vector.js';
-import type { Factorization, Factorizer } from '../linalg/sparse/factorization.js';
+import { allFinite, clear, concatenateIntegers, indices, tabulateIntegers } from '../core/vector.js';
+import { type Factorization, type Factorizer, Scratch } from '../linalg/sparse/factorization.js';
 import { addTransposeProduct, rowsOfEntries, type SparseMatrix, withValues } from '../linalg/sparse/matrix.js';
 import { type Pattern, patternOf } from '../linalg/sparse/pattern.js';
 import { type Blocks, blocksOf, type VaryingBlock, varyingBlocks } from './blocks.js';
@@ -14,6 +14,15 @@ interface Layout {
   readonly pattern: Pattern;
   /** By signal, then stage pair i·width + j: where each entry of ∂R/∂z goes. Absent for a block that is always zero. */
   readonly targets: readonly (readonly (Int32Array | undefined)[])[];
+}
+
+const finiteSlopes = new Scratch();
+
+/** It is good until the next call. */
+function withoutInfinities(slopes: Float64Array): Float64Array {
+  const finite = finiteSlopes.atLeast(slopes.length);
+  for (let p = 0; p < slopes.length; p++) finite[p] = Number.isFinite(slopes[p]) ? slopes[p] : 0;
+  return finite;
 }
 
 /**
@@ -117,8 +126,7 @@ export class StepMatrix {
     for (let at = 0; at < scatters.length; at++) {
       const { partial, matrix, signal } = scatters[at];
       const { values } = partial;
-      const slopes =
-        linear || allFinite(values) ? values : mapped(values, (slope) => (slope - slope === 0 ? slope : 0));
+      const slopes = linear || allFinite(values) ? values : withoutInfinities(values);
       addTransposeProduct(blocks[signal].values, 1, matrix, slopes, 1);
     }
   }

@@ -287,10 +287,10 @@ describe('the posterior', () => {
   });
 
   test('of a function on a log scale costs no more runs on a finer grid', async () => {
-    const run = (points) => solve(integrated({ points, start: 1, scale: 'log' }, { samples: 400 }));
+    const run = (points) => solve(integrated({ points, start: 1, scale: 'log' }, { samples: 1200 }));
     const [coarse, fine] = [await run(21), await run(161)];
     expect(fine.solves.forward).toBeLessThan(1.5 * coarse.solves.forward);
-    expect(fine.estimates.q.posterior.effectiveSize).toBeGreaterThan(100);
+    expect(fine.estimates.q.posterior.effectiveSize).toBeGreaterThan(300);
     expect(fine.estimates.u0.posterior.sd / coarse.estimates.u0.posterior.sd).toBeCloseTo(1, 0.4);
   });
 });
