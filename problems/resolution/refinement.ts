@@ -269,7 +269,10 @@ export class Refinement {
       resolution = { ...next, space: Math.min(resolution.space, space ?? 0) };
     }
     const changed = resolution.meshes !== this.resolution.meshes;
+    const { lastTimeError } = this;
     if (changed) this.moveTo(this.builder.build(resolution));
+    // The steps stay at their level.
+    this.lastTimeError = lastTimeError;
     this.even = { meshes: resolution.meshes, gain };
     return changed;
   }

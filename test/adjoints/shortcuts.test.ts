@@ -5,6 +5,7 @@ import { toeplitzJacobian } from '../../adjoints/shortcuts/toeplitz/toeplitz.js'
 import { dotTest } from '../../index.js';
 import { coarsest } from '../../problems/discrete/grids.js';
 import { observedModel } from '../../problems/discrete/observed-model.js';
+import { withLeeway } from '../../src/core/leeway.js';
 import { createRandom } from '../../src/core/random.js';
 import { toDense } from '../../src/linalg/dense/matrix.js';
 import { modelOf, range, relativeGap } from '../support.js';
@@ -210,6 +211,53 @@ test.each([
   const { discrete, start } = await modelOf({ ...problem, observations: [{ at, ...observation }] });
   const [{ observed, model }] = discrete.build(coarsest).runs;
   expect(model.predict(start)[2] / observedModel(observed, false).predict(start)[2]).toBeCloseTo(1, 8);
+});
+
+test.each([1e-3, 1e-5, 1e-7])(
+  'a constant Jacobian keeps within a leeway of %d, with its exact transpose',
+  async (error) => {
+    const { model, start } = await modelOf({
+      model: {
+        type: 'pde',
+        domain: { x: [0, 1], y: [0, 1], cells: 20 },
+        time: { steps: 60 },
+        states: { u: { order: 0.6, diffusivity: '1 + x*y', source: 'f', initial: 0, boundary: { all: { value: 0 } } } },
+      },
+      unknowns: { f: { of: ['x', 'y'] } },
+      observations: [{ at: { t: 1, x: range(0.02, 0.9, 9), y: range(0.1, 0.98, 9) } }],
+    });
+    const { jacobian } = model.linearize(start);
+    const rough = withLeeway(jacobian, error);
+    for (const change of [createRandom('leeway').normals(start.length), start.map(() => 1)]) {
+      const gap = relativeGap(rough.apply(change), jacobian.apply(change));
+      expect(gap).toBeLessThan(error);
+      expect(gap).toBeGreaterThan(0);
+    }
+    expect(dotTest(rough).error).toBeLessThan(1e-12);
+  },
+);
+
+test('responses that are remembered serve no other order, load, time or steps', async () => {
+  const plate = (u, time, t = 1) => ({
+    model: {
+      type: 'pde',
+      domain: { x: [0, 1], y: [0, 1], cells: 10 },
+      time: { steps: 60, end: 1, ...time },
+      states: { u: { order: 0.6, diffusivity: 'k', source: 'exp(-t)', initial: 0, ...u } },
+    },
+    unknowns: { k: { start: 1 }, q: { start: 1 } },
+    observations: [{ at: { t, x: 0.3, y: [0.2, 0.6] } }],
+  });
+  const held = { boundary: { all: { value: 0 } }, initial: 'q*sin(pi*x)*sin(pi*y)' };
+  for (const [u, time, t] of [
+    [],
+    [{ order: 0.5 }],
+    [{ source: 'exp(-2*t)' }],
+    [{}, { steps: 70 }],
+    [{}, { scheme: 'l1' }],
+    [{}, {}, 0.8],
+  ])
+    expect((await compare(plate({ ...held, ...u }, time, t))).rational).toBe(true);
 });
 
 test('a known state that has died away does not spoil a faint prediction', async () => {

@@ -19,7 +19,7 @@ async function linearConjugateGradient(task: Task, first: Point, early: boolean)
   const strengths = blocks.map(({ weight = 0 }, j) => 2 * weight || (early ? 1 : 1e-26) * balanced[j] || 1);
   const linearized = new Linearized(task, first, regularizersOf(blocks, strengths), false);
   const { context } = linearized;
-  const { krylov } = linearized.projection;
+  const krylov = linearized.projection.exactKrylov();
   const rule = typeof task.options.regularization === 'string' ? task.rule : task.knownNoise ? 'discrepancy' : 'risk';
   let [goal, weightCurve] = [0, undefined as Outcome['weightCurve']];
   if (early && (rule !== 'discrepancy' || !task.knownNoise)) {

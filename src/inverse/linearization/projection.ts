@@ -2,11 +2,11 @@
 
 import { withLeeway } from '../../core/leeway.js';
 import type { LinearOperator } from '../../core/model.js';
-import { createRandom } from '../../core/random.js';
-import { concatenate, filled, norm } from '../../core/vector.js';
+import { norm, subtract } from '../../core/vector.js';
 import { Bidiagonalization } from '../../linalg/dense/krylov.js';
 import type { PathPoint, RuleContext } from '../priors/weight-rules.js';
-import { krylovSpectrum, pathPoint, reachOf, type Spectrum, spectralPath } from './spectrum.js';
+import { Density } from './density.js';
+import { dampedSolution, krylovSpectrum, pathPoint, reachOf, type Spectrum, spectralPath } from './spectrum.js';
 
 /** Picks a damping μ from the path of solutions. */
 export type Choice = (path: PathPoint[]) => number;
@@ -24,68 +24,48 @@ const lookAhead = 10;
 /** Error bars need the vectors down to this many times the damping. Those that are left out widen a band by up to a tenth. */
 const vectorReach = 4;
 
-/**
- * The density of all singular values. Those of a Krylov space count once each, and those of the rest of the space come by Gauss
- * quadrature from one random vector (stochastic Lanczos quadrature). The two parts meet in one direction only, so parting them
- * changes the effective parameters by less than one.
- */
-class Density {
-  private readonly krylov: Bidiagonalization;
-  private known?: Spectrum['density'];
-
-  /** `found` are the values of the space that is `explored`, as it is now. */
-  constructor(
-    { rows, columns, apply, applyTranspose }: LinearOperator,
-    explored: Bidiagonalization,
-    private readonly found: Float64Array,
-  ) {
-    const rest = (y: Float64Array): Float64Array => explored.removeFrom(y, found.length);
-    this.krylov = new Bidiagonalization(
-      { rows: columns, columns: rows, apply: (c) => rest(applyTranspose(c)), applyTranspose: apply },
-      rest(createRandom('spectral density').signs(columns)),
-    );
-  }
-
-  get steps(): number {
-    return this.krylov.right.length;
-  }
-
-  get estimate(): Spectrum['density'] {
-    if (!this.known) {
-      const { values, coefficients } = krylovSpectrum(this.krylov, 0);
-      this.known = {
-        values: concatenate([this.found, values]),
-        counts: concatenate([filled(this.found.length, 1), coefficients.map((part) => part * part)]),
-      };
-    }
-    return this.known;
-  }
-
-  /** Takes steps until the effective parameters at this damping are off by less than `gap`. True if it took any. */
-  sharpen(damping: number, gap: number, mostSteps: number): boolean {
-    const { krylov } = this;
-    const before = krylov.right.length;
-    while (krylov.right.length < mostSteps && krylov.gapAt(damping) > gap && krylov.extend()) this.known = undefined;
-    return krylov.right.length > before;
-  }
-}
-
 export class Projection {
-  readonly krylov: Bidiagonalization;
-  private readonly operator: LinearOperator;
+  private krylov: Bidiagonalization;
+  private operator: LinearOperator;
+  /** Any leeway of the operator has been seen to do no harm down to this damping. */
+  private harmlessFrom: number;
   private density?: Density;
   private known?: Spectrum;
 
   /** `rough` allows an operator whose error is lost in the noise, which must then be known. */
   constructor(
-    exact: LinearOperator,
-    c: Float64Array,
+    private readonly exact: LinearOperator,
+    private readonly c: Float64Array,
     private readonly context: RuleContext,
     rough: boolean = false,
   ) {
-    const error = rough ? Math.min(solutionLeeway.most, solutionLeeway.noise / norm(c)) : 0;
-    this.operator = withLeeway(exact, error);
+    this.operator = rough ? withLeeway(exact, Math.min(solutionLeeway.most, solutionLeeway.noise / norm(c))) : exact;
+    this.harmlessFrom = rough ? Infinity : 0;
     this.krylov = new Bidiagonalization(this.operator, c);
+  }
+
+  /** The Krylov space of the exact operator. One that had leeway is begun again. */
+  exactKrylov(): Bidiagonalization {
+    if (this.operator !== this.exact) {
+      this.krylov = new Bidiagonalization(this.exact, this.c);
+      [this.operator, this.harmlessFrom, this.density, this.known] = [this.exact, 0, undefined, undefined];
+    }
+    return this.krylov;
+  }
+
+  /**
+   * What `find` gives, with the exact operator if the leeway shows in the fitted values. That happens where they are faint
+   * against the solution, as they are far from a source.
+   */
+  private checked(find: () => Spectrum, dampingOf: (spectrum: Spectrum) => number): Spectrum {
+    const spectrum = find();
+    const damping = this.harmlessFrom > 0 ? dampingOf(spectrum) : Infinity;
+    if (damping >= this.harmlessFrom) return spectrum;
+    const y = dampedSolution(spectrum, damping);
+    this.harmlessFrom = damping / 2;
+    if (norm(subtract(this.operator.apply(y), this.exact.apply(y))) <= solutionLeeway.noise) return spectrum;
+    this.exactKrylov();
+    return find();
   }
 
   /**
@@ -93,6 +73,21 @@ export class Projection {
    * holds the singular vectors that matter at that μ, as error bars need it.
    */
   spectrum(wanted: Choice, vectors: boolean, mostSteps: number = this.mostSteps): Spectrum {
+    return this.checked(
+      () => this.deepEnoughFor(wanted, vectors, mostSteps),
+      (spectrum) => wanted(spectralPath(spectrum, this.context.rank)),
+    );
+  }
+
+  /** The spectrum, with enough steps to solve the problem for a damping that is known. Its density may be far from complete. */
+  solvedFor(damping: number): Spectrum {
+    return this.checked(
+      () => this.deepEnoughAt(damping),
+      () => damping,
+    );
+  }
+
+  private deepEnoughFor(wanted: Choice, vectors: boolean, mostSteps: number): Spectrum {
     const { krylov } = this;
     let done: (() => boolean) | undefined;
     for (let plain = this.grown(); ; plain = this.grown(mostSteps, done)) {
@@ -114,8 +109,7 @@ export class Projection {
     }
   }
 
-  /** The spectrum, with enough steps to solve the problem for a damping that is known. Its density may be far from complete. */
-  solvedFor(damping: number): Spectrum {
+  private deepEnoughAt(damping: number): Spectrum {
     const { krylov, mostSteps } = this;
     for (let plain = this.grown(); ; plain = this.grown(mostSteps)) {
       const ended = krylov.exhausted || krylov.right.length >= mostSteps;

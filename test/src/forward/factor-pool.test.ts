@@ -1,5 +1,6 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { FactorPool } from '../../../src/forward/factor-pool.js';
+import { SparseFactors } from '../../../src/linalg/sparse/multifrontal.js';
 import { modelOf } from '../../support.js';
 
 function holderIn(pool) {
@@ -57,3 +58,32 @@ test.each(['k', 'k*(1 + u)'])(
     expect(products()).toEqual(before);
   },
 );
+
+test.each([600, 0.5])('later sweeps of a nonlinear model give the bits of the first, within %d MiB', async (memory) => {
+  const { model, start } = await modelOf({
+    model: {
+      type: 'pde',
+      domain: { x: [0, 1], y: [0, 1], cells: 12 },
+      time: { steps: 8 },
+      states: {
+        u: { capacity: '1 + u', diffusivity: 'k*(1 + u)', source: 5, initial: 0, boundary: { all: { value: 0 } } },
+      },
+    },
+    unknowns: { k: { start: 0.5 } },
+    observations: [{ at: { t: [0.5, 1], x: 0.5, y: 0.5 } }],
+    method: { memory },
+  });
+  const { jacobian } = model.linearize(start);
+  const factor = vi.spyOn(SparseFactors.prototype, 'factor');
+  const sweep = () => {
+    factor.mockClear();
+    const products = [jacobian.apply(Float64Array.of(1)), jacobian.applyTranspose(Float64Array.of(1, 2))];
+    return { products, factorisations: factor.mock.calls.length };
+  };
+  const [first, second, third] = [sweep(), sweep(), sweep()];
+  factor.mockRestore();
+  expect(second.products).toEqual(first.products);
+  expect(third.products).toEqual(first.products);
+  expect(third.factorisations).toBeLessThan(first.factorisations);
+  expect(third.factorisations === 0).toBe(memory === 600);
+});

@@ -18,7 +18,14 @@ import {
 import { svd } from '../../../src/linalg/dense/svd.js';
 import { withoutKernels, workspaceFor } from '../../../src/linalg/kernels/workspace.js';
 import { bandFactorizer } from '../../../src/linalg/sparse/banded.js';
-import { addProduct, addTransposeProduct, buildSparse, forEachEntry } from '../../../src/linalg/sparse/matrix.js';
+import {
+  addProduct,
+  addTransposeProduct,
+  applySparse,
+  applySparseTranspose,
+  buildSparse,
+  forEachEntry,
+} from '../../../src/linalg/sparse/matrix.js';
 import { factorSparse } from '../../../src/linalg/sparse/multifrontal.js';
 import { withRuns } from '../../../src/linalg/sparse/runs.js';
 import { gridMesh } from '../../../src/space/mesh.js';
@@ -92,6 +99,35 @@ test.each([
     factors.solveTranspose(x, width);
     return x;
   });
+});
+
+test.each([
+  [150, 1, 0],
+  [150, 1, 0.3],
+  [700, 0.004, 0],
+  [700, 0.004, 0.3],
+  [700, 0.02, 0.3],
+])('sparse factors of %d random rows with the share %d of entries, and a skew of %d', (size, share, skew) => {
+  const random = createRandom('random rows');
+  const system = buildSparse(size, size, (add) => {
+    for (let i = 0; i < size; i++) {
+      add(i, i, 0.1);
+      for (let j = 0; j < i; j++) {
+        const value = random.uniform() < share ? random.normal() : 0;
+        for (const k of [i, j]) add(k, k, 1.3 * Math.abs(value));
+        add(i, j, value * (1 + skew));
+        add(j, i, value * (1 - skew));
+      }
+    }
+  });
+  const x = random.normals(size);
+  const factors = factorSparse(system);
+  // The second time finds what the first left in its room.
+  factors.factor(system.values);
+  const [plain, transposed] = [applySparse(system, x), applySparseTranspose(system, x)];
+  factors.solve(plain, 1);
+  factors.solveTranspose(transposed, 1);
+  expect(Math.max(relativeGap(plain, x), relativeGap(transposed, x))).toBeLessThan(1e-12);
 });
 
 test.each([1, 2, 3])('history sums with %d stages', (stages) => {
