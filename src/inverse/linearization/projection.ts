@@ -17,8 +17,8 @@ const krylovSize = { most: 500, least: 200, values: 1e7 };
 const steps = { first: 16, growth: 1.25, density: 40 };
 /** What more steps may still gain: in variances of the noise for the solution, and as a share of the effective parameters. */
 const allowedGap = { solution: 1e-4, density: 0.01 };
-/** Where leeway is given, it may move the fitted values by this much noise in all, and is never more than the second. */
-const solutionLeeway = { noise: 0.1, most: 1e-5 };
+/** Leeway may move the fitted values by this much noise in all. Less than the least would not repay its check. */
+const solutionLeeway = { noise: 0.1, least: 3e-7, most: 1e-5 };
 /** Unless the misfit is that of the known noise, the solution must be found for a damping this many times smaller too. */
 const lookAhead = 10;
 /** Error bars need the vectors down to this many times the damping. Those that are left out widen a band by up to a tenth. */
@@ -39,8 +39,9 @@ export class Projection {
     private readonly context: RuleContext,
     rough: boolean = false,
   ) {
-    this.operator = rough ? withLeeway(exact, Math.min(solutionLeeway.most, solutionLeeway.noise / norm(c))) : exact;
-    this.harmlessFrom = rough ? Infinity : 0;
+    const error = rough ? Math.min(solutionLeeway.most, solutionLeeway.noise / norm(c)) : 0;
+    [this.operator, this.harmlessFrom] =
+      error >= solutionLeeway.least ? [withLeeway(exact, error), Infinity] : [exact, 0];
     this.krylov = new Bidiagonalization(this.operator, c);
   }
 
