@@ -22,6 +22,7 @@ import { pullOfFunctions, pullOfGuess, pullOfPriors } from './uncertainty/pulls.
 import { correctedErrors, logLikelihoodOf, onPlainScales, type Spread, spreadOf } from './uncertainty/uncertainty.js';
 import {
   boundWarnings,
+  confoundingWarnings,
   convergenceWarnings,
   fadingWarnings,
   nonlinearWarnings,
@@ -173,6 +174,7 @@ async function errorsOf(
       ...unclear,
       ...unobservedWarnings(task, spread),
       ...priorWarnings(task, spread),
+      ...confoundingWarnings(task, spread),
       ...found,
       ...nonlinearWarnings(intervals),
       ...pullWarnings(task, 'guess', byGuess, errors),

@@ -6,6 +6,7 @@ import { solveLeastSquares } from '../../linalg/dense/svd.js';
 import { modelNumbers, shiftOfNumbers, undersmoothed } from '../drivers/undersmoothing.js';
 import type { Point, Task } from '../problem/task.js';
 import type { Posterior } from './posterior.js';
+import type { Spread } from './uncertainty.js';
 
 /** The gradient of half the misfit, but for the parameters that it holds at a bound. */
 export function freeGradient(task: Task, { x, jacobian, residual }: Point): Float64Array {
@@ -52,4 +53,16 @@ export function pullOfFunctions(task: Task, { x }: Point, posterior: Posterior):
   const shift = shiftOfNumbers(task, numbers, x, posterior.solution(1), posterior.solution(undersmoothed));
   for (const [j, i] of numbers.entries()) pull[i] = shift[j];
   return pull;
+}
+
+/** If halving the weights multiplies a number's variance by more than this, four fifths of it come from the priors. */
+const priorsGrowth = 2 ** 0.8;
+
+/** The numbers that a function could stand in for, so that only its prior tells the two apart. */
+export function fixedByFunctions(task: Task, { point, posterior, errors, columns }: Spread): number[] {
+  const free = new Set(task.blocks.length > 0 ? modelNumbers(task) : []);
+  return task.numbers.filter((i, j) => {
+    if (!free.has(i) || !(errors[i] > 0 && errors[i] < Infinity)) return false;
+    return posterior.covarianceTimes(unitVector(point.x.length, i), 0.5)[i] > priorsGrowth * columns[j][j];
+  });
 }

@@ -6,6 +6,7 @@ import type { Point, Task } from '../problem/task.js';
 import type { Warning } from '../types.js';
 import { listOf } from './identifiability.js';
 import type { Interval, Intervals } from './intervals.js';
+import { fixedByFunctions } from './pulls.js';
 import type { Spread } from './uncertainty.js';
 
 export function convergenceWarnings({ stopReason, iterations, failure, obstacle }: Outcome): Warning[] {
@@ -62,6 +63,13 @@ export function nonlinearWarnings({ all, bars: { task, point } }: Intervals): Wa
       `The data fix ${unchecked} only loosely, and the model is too costly to test unasked whether linear intervals hold. Add method: {profile: true}.`,
   ];
   return messages.flatMap((message) => (message ? { code: 'nonlinear', message } : []));
+}
+
+export function confoundingWarnings(task: Task, spread: Spread): Warning[] {
+  const numbers = listOf(fixedByFunctions(task, spread).map((i) => task.nameOf(i)));
+  const functions = listOf(task.blocks.map(({ name }) => name));
+  const message = `The data cannot tell ${numbers} from a change of ${functions}. The prior alone parts them, so both may be wrong far beyond their intervals and bands. Fix one of them, or add data that tell them apart, such as readings at another time.`;
+  return numbers ? [{ code: 'prior-dominates', message }] : [];
 }
 
 const pullWords = {

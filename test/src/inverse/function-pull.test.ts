@@ -92,3 +92,32 @@ test('a fixed number beside a function adds nothing to the effective parameters'
   expect(uncertainty.effectiveParameters).toBeCloseTo(sum(grid.weights.map((w) => seen / (seen + 2 * weight * w))), 8);
   expect(uncertainty.standardErrors[size]).toBe(0);
 });
+
+test.each([
+  ['once', 1, true],
+  ['with it and without', 2, false],
+])('a number that a function can stand in for is named or not, if they are read %s', async (_, passes, named) => {
+  const shape = places.map((x) => Math.sin(Math.PI * x));
+  const rows = indices(passes * size).map((i) => [
+    ...indices(size).map((j) => Number(i % size === j)),
+    i < size ? shape[i] : 0,
+  ]);
+  const jacobian = denseOperator(fromRows(rows));
+  const model = {
+    linear: true,
+    predict: jacobian.apply,
+    linearize: (p) => ({ prediction: jacobian.apply(p), jacobian }),
+  };
+  const random = createRandom('confounded');
+  const data = jacobian
+    .apply(Float64Array.of(...places.map((x) => Math.sin(7 * x)), 0.5))
+    .map((value) => value + 0.01 * random.normal());
+  const { warnings } = await fit({
+    model,
+    data,
+    sigma: 0.01,
+    start: new Float64Array(size + 1),
+    penalties: [{ grid }],
+  });
+  expect(warnings.some(({ message }) => message.startsWith('The data cannot tell parameter 40 from'))).toBe(named);
+});
