@@ -34,6 +34,8 @@ const mostPlainSteps = 30;
 const gapTolerance = 1e-11;
 /** Where round-off ends all progress, a gap of this size still counts as optimal. */
 const acceptedGap = 1e-7;
+/** While the active sets still change, an iterative solve need go no further than this. */
+const roughTolerance = 1e-2;
 
 /** The gradient of the quadratic part. */
 export function gradientAt({ hessian, at, gradient }: ActiveSetProblem, u: Float64Array): Float64Array {
@@ -95,9 +97,15 @@ class ActiveSet {
   }
 
   /** The minimiser over the `free` variables, each taken to keep the sign that it has in `signs`. */
-  newton(u: Float64Array, gradient: Float64Array, free: readonly number[], signs: Float64Array): Float64Array {
+  newton(
+    u: Float64Array,
+    gradient: Float64Array,
+    free: readonly number[],
+    signs: Float64Array,
+    tolerance?: number,
+  ): Float64Array {
     const pull = tabulate(u.length, (i) => -gradient[i] - this.problem.absolute[i] * Math.sign(signs[i]));
-    return plus(u, 1, this.problem.hessian.restrict(free)(pull));
+    return plus(u, 1, this.problem.hessian.restrict(free)(pull, tolerance));
   }
 
   /** The nearest point within the bounds at which no variable has changed its sign. */
@@ -108,9 +116,12 @@ class ActiveSet {
     );
   }
 
-  /** Full semismooth Newton steps, until the active sets come round again. Returns the best feasible point seen. */
+  /**
+   * Full semismooth Newton steps, until the active sets come round again. The first time that they do, rough solves give way to
+   * accurate ones. Returns the best feasible point seen.
+   */
   plain(from: Float64Array): { u: Float64Array; optimal: boolean } {
-    let u = from;
+    let [u, rough] = [from, true];
     let gradient = gradientAt(this.problem, u);
     let best = { u, cost: this.cost(u, gradient) };
     const seen: string[] = [];
@@ -122,17 +133,19 @@ class ActiveSet {
       ).join();
       // The same sets twice running mean that only the round-off of the last solve is left, which this one refines.
       const settled = seen.at(-1) === key;
-      if (!settled && seen.includes(key)) break;
+      const [again, wasRough] = [seen.includes(key), rough];
+      if (again && rough) [rough, seen.length] = [false, 0];
+      else if (again && !settled) break;
       seen.push(key);
       const held = guess.map((value, i) => (isFree(this.problem, guess, i) ? u[i] : value));
-      u = this.newton(held, gradientAt(this.problem, held), free, guess);
+      u = this.newton(held, gradientAt(this.problem, held), free, guess, rough ? roughTolerance : undefined);
       gradient = gradientAt(this.problem, u);
       this.gaps.push(this.gap(u, gradient));
       const inside = this.confine(u, guess);
       const feasible = inside.every((value, i) => value === u[i]);
       if (feasible && this.gaps[this.gaps.length - 1] <= (settled ? acceptedGap : gapTolerance))
         return { u, optimal: true };
-      if (settled) break;
+      if (settled && !wasRough) break;
       const cost = this.cost(inside, gradientAt(this.problem, inside));
       if (cost < best.cost) best = { u: inside, cost };
     }

@@ -53,7 +53,7 @@ export class SemismoothSteps {
   private settlings = 0;
   private frozen = false;
   private damping = 0;
-  /** That of the last search. */
+  /** That of the last problem with bounds or corners. */
   private sketch?: Sketch;
 
   constructor(private readonly task: Task) {
@@ -74,7 +74,8 @@ export class SemismoothSteps {
     return this.finish(point, problem.solve(weights, undefined, this.damping), weights);
   }
 
-  private proposeSmooth(point: Point): Proposal {
+  /** `near` is a point with about the same values at their bounds as the solution has, if one is known. */
+  private proposeSmooth(point: Point, near?: Float64Array): Proposal {
     const { task } = this;
     const free = this.pilot.propose(point, this.forced);
     [this.blocks, this.form] = [this.pilot.blocks, free.factored?.linearized.form];
@@ -84,7 +85,9 @@ export class SemismoothSteps {
         return other && bounded(other);
       };
       if (task.clamp(one.target).every((value, i) => value === one.target[i])) return { ...one, modest };
-      const solution = new NonsmoothProblem(task, point, this.blocks, []).solve(one.weights);
+      const problem = new NonsmoothProblem(task, point, this.blocks, [], { sketch: this.sketch });
+      const solution = problem.solve(one.weights, near && subtract(near, task.start));
+      this.sketch = problem.costlySketch;
       return { ...one, ...this.conclude(solution), misfit: solution.misfit, modest };
     };
     const proposal = this.withNumbersMoved(point, bounded(free));
@@ -97,7 +100,9 @@ export class SemismoothSteps {
     const moved = undersmoothing.moved(point, joint, joint.target);
     if (!moved) return joint;
     const fixed = task.fixing(undersmoothing.numbers, moved, withWeights(this.blocks, joint.weights));
-    const { target, inexact, misfit } = new SemismoothSteps(fixed).propose(point);
+    const steps = new SemismoothSteps(fixed);
+    steps.sketch = this.sketch;
+    const { target, inexact, misfit } = steps.proposeSmooth(point, moved);
     return { ...joint, target: task.clamp(target), inexact, misfit, tilt: undersmoothing.tiltFor(point, target) };
   }
 

@@ -135,6 +135,24 @@ test('it converges superlinearly, also matrix-free', () => {
   expect(largestGap(elasticNet(0.02, false).u, u)).toBeLessThan(1e-9);
 });
 
+test('iterative solves are rough while the active sets change, and the end is as exact', () => {
+  const made = blurProblem({ truth: step, size: 129 });
+  const at = new Float64Array(129);
+  const gradient = Float64Array.from(dataGradient(made, at), (slope) => slope * made.problem.sigma ** 2);
+  const hessian = new Gram(denseOperator(fromRows(made.rows)), true).plus(diagonalMatrix(at.map(() => 1e-3)));
+  const problem = { hessian, at, gradient, absolute: at, lower: at, upper: at.map(() => 1) };
+  const tolerances = [];
+  const restrict = (free) => (b, tolerance) => {
+    tolerances.push(tolerance);
+    return hessian
+      .restrict(free)(b)
+      .map((entry, i) => entry * (1 + (tolerance ?? 0) * Math.sin(i)));
+  };
+  const { u, optimal } = solveActiveSet({ ...problem, hessian: { ...hessian, restrict } });
+  expect([optimal, tolerances[0] > 0, tolerances.at(-1)]).toEqual([true, true, undefined]);
+  expect(largestGap(u, solveActiveSet(problem).u)).toBeLessThan(1e-9);
+});
+
 test('its safeguard ends a cold start on which plain steps go round', () => {
   const { gaps, optimal } = elasticNet(1e-9, true);
   expect(optimal).toBe(true);
