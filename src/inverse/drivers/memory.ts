@@ -1,6 +1,7 @@
 /** Finds correlation in the noise that a function would otherwise fit, and so hide. */
 
 import { dot, gather, indices, sum } from '../../core/vector.js';
+import { excessOverNoise } from '../../special/chi-square.js';
 import { evidenceCost } from '../linearization/evidence.js';
 import { balancedStrengths, Linearized, regularizersOf } from '../linearization/linearized.js';
 import { isSmall } from '../linearization/standard-form.js';
@@ -48,6 +49,7 @@ export function hiddenCorrelation(
   const expected = -freedom / m;
   const small = task.knownNoise && point.misfit < 0.5 * m;
   if (seen - expected < 1 / Math.sqrt(pairs) && !small) return undefined;
+  const knownNoise = task.knownNoise && !excessOverNoise(point.misfit, m - freedom);
   const costsUnder = (own: readonly Block[], given: boolean): ((correlation: number) => number) => {
     const strengths = given
       ? weights.map((weight) => 2 * weight)
@@ -55,7 +57,8 @@ export function hiddenCorrelation(
     return (correlation) => {
       const other = task.withCorrelation(correlation);
       const linearized = new Linearized(other, other.reweighted(point), regularizersOf(own, strengths));
-      return evidenceCost(linearized) + pairs * Math.log1p(-(correlation ** 2));
+      const { cost } = evidenceCost(linearized, false, { ...linearized.context, knownNoise, variance: 1 });
+      return cost + pairs * Math.log1p(-(correlation ** 2));
     };
   };
   // A prior that is not quadratic has no evidence, and `smooth` stands in for it.

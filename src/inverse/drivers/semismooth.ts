@@ -181,7 +181,7 @@ export class SemismoothSteps {
     const weightsAt = (level: number): number[] =>
       blocks.map((block, j) => (isQuadratic(block) ? rough.weights[j] : Math.max(block.weight ?? 0, level * still[j])));
     const m = point.residual.length;
-    const context = { observations: m, rank: 0, knownNoise: task.knownNoise };
+    const context = { observations: m, rank: 0, knownNoise: task.knownNoise, variance: this.pilot.variance };
     const path: PathPoint[] = [];
     const solutions: Float64Array[] = [];
     let u: Float64Array = new Float64Array(point.x.length);

@@ -10,6 +10,7 @@ import { type Block, partOf, withLength } from '../priors/prior.js';
 import {
   chooseWeight,
   curveOf,
+  heedingResiduals,
   type PathPoint,
   type RuleContext,
   weightForMisfit,
@@ -69,6 +70,8 @@ export class TikhonovSteps {
   /** The blocks whose length is still sought. */
   private readonly open: Set<number>;
   private weightCurve?: WeightCurve;
+  /** That of a known noise, in units of sigma², as the rule last took it. */
+  variance = 1;
 
   constructor(
     private readonly task: Task,
@@ -121,12 +124,11 @@ export class TikhonovSteps {
       const [least, most] = lengthRange(grid);
       const withFactor = (factor: number): Block[] =>
         this.blocks.with(j, withLength(this.blocks[j], Math.min(most, Math.max(least, factor * length))));
-      const [shorter, here, longer] = [
-        withFactor(1 / lengthSteps.tried),
-        this.blocks,
-        withFactor(lengthSteps.tried),
-      ].map((blocks) =>
-        evidenceCost(new Linearized(this.task, point, regularizersOf(blocks, this.strengths)), this.given),
+      const costOf = (blocks: readonly Block[], context?: RuleContext): ReturnType<typeof evidenceCost> =>
+        evidenceCost(new Linearized(this.task, point, regularizersOf(blocks, this.strengths)), this.given, context);
+      const { cost: here, context } = costOf(this.blocks);
+      const [shorter, longer] = [1 / lengthSteps.tried, lengthSteps.tried].map(
+        (factor) => costOf(withFactor(factor), context).cost,
       );
       const bend = shorter - 2 * here + longer;
       const steps = Math.max(-1.5, Math.min(1.5, (shorter - longer) / (2 * Math.max(bend, 1e-9)))) || 0;
@@ -186,6 +188,7 @@ export class TikhonovSteps {
     const spectrum = balancing ? linearized.spectrumWithVectors(pick) : linearized.spectrum(pick);
     const path = spectralPath(spectrum, context.rank);
     const multiple = pick(path);
+    this.variance = heedingResiduals(path, context).variance ?? 1;
     const factors = balancing ? this.evidenceFactors(spectrum, multiple) : free.map(() => 1);
     if (!this.given) this.weightCurve = curveOf(path, rule, context, multiple, this.strengths[free.indexOf(true)] / 2);
     this.near = pathPoint(spectrum, multiple, 0).misfit > 0.3 * unforced;

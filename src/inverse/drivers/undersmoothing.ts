@@ -16,6 +16,7 @@ import {
   multiply,
   transpose,
 } from '../../linalg/dense/matrix.js';
+import { excessOverNoise } from '../../special/chi-square.js';
 import { covarianceTimes } from '../linearization/covariance.js';
 import { dampedSolution, pathPoint } from '../linearization/spectrum.js';
 import type { Point, Task } from '../problem/task.js';
@@ -104,7 +105,8 @@ export class Undersmoothing {
     const { form } = linearized;
     const spectrum = linearized.solvedFor(multiple);
     const { misfit, freedom } = pathPoint(spectrum, multiple, form.rank);
-    const variance = task.knownNoise ? 1 : misfit / Math.max(1, task.data.length - freedom);
+    const left = Math.max(1, task.data.length - freedom);
+    const variance = task.knownNoise ? (excessOverNoise(misfit, left) ?? 1) : misfit / left;
     const column = (damping: number, i: number): Float64Array =>
       scaled(gather(covarianceTimes(form, spectrum, damping, unitVector(task.start.length, i)), numbers), variance);
     return [multiple, undersmoothed * multiple].map((damping) => ({

@@ -2,6 +2,7 @@
 
 import { InputError } from '../../core/errors.js';
 import { sum } from '../../core/vector.js';
+import { excessOverNoise } from '../../special/chi-square.js';
 import type { RuleName, WeightCurve } from '../types.js';
 
 /** The solution for one weight, in the numbers that the rules look at. */
@@ -23,6 +24,8 @@ export interface RuleContext {
   /** The number of directions that are not penalised. */
   readonly rank: number;
   readonly knownNoise: boolean;
+  /** The variance of a known noise, in units of sigma². If it is absent, `heedingResiduals` settles it for each path. */
+  readonly variance?: number;
 }
 
 /**
@@ -30,6 +33,12 @@ export interface RuleContext {
  * 2, which is best for predicting data. An ill-posed unknown pays far more for fitted noise than its prediction does.
  */
 const freedomCost = 3.5;
+
+/**
+ * Sigma is not believed if it takes this many times the penalty to fit the last share of the data down to it. Noise does that to
+ * an ill-posed unknown. A rough function that is well measured leaves a larger share to its rough part, or costs less.
+ */
+const blowUp = { penalty: 100, share: 0.1 };
 
 /** A fit that all but interpolates leaves no residuals from which to judge the noise. */
 function interpolates({ freedom }: PathPoint, observations: number, rank: number): boolean {
@@ -83,28 +92,25 @@ function bluntness(path: readonly PathPoint[]): number[] {
 /** Minus twice the logarithm of the evidence, but for terms that no weight changes. An unknown noise takes its best level. */
 export function evidenceCostAt(
   { weight, misfit, penalty, volume = 0 }: PathPoint,
-  { observations, rank, knownNoise }: RuleContext,
+  { observations, rank, knownNoise, variance = 1 }: RuleContext,
 ): number {
   const total = misfit + weight * penalty;
-  return volume + (knownNoise ? total : (observations - rank) * Math.log(total));
+  return volume + (knownNoise ? total / variance : (observations - rank) * Math.log(total));
 }
 
 /** What a rule minimises; for `discrepancy`, the misfit per observation. */
-export function scoresOf(
-  path: readonly PathPoint[],
-  rule: RuleName,
-  { observations: m, rank, knownNoise }: RuleContext,
-): number[] {
+export function scoresOf(path: readonly PathPoint[], rule: RuleName, context: RuleContext): number[] {
+  const { observations: m, rank, knownNoise, variance = 1 } = context;
   if (rule === 'l-curve') return bluntness(path);
   if (rule === 'evidence') {
-    const costs = path.map((point) => evidenceCostAt(point, { observations: m, rank, knownNoise }));
+    const costs = path.map((point) => evidenceCostAt(point, context));
     const least = Math.min(...costs);
     return costs.map((cost) => 1 + cost - least);
   }
   return path.map((point) => {
     if (rule === 'discrepancy') return point.misfit / m;
     if (rule === 'quasi-optimality') return Math.sqrt(point.drift);
-    if (rule === 'risk' && knownNoise) return (point.misfit + freedomCost * point.freedom) / m;
+    if (rule === 'risk' && knownNoise) return (point.misfit / variance + freedomCost * point.freedom) / m;
     if (interpolates(point, m, rank)) return Infinity;
     return point.misfit / m / (1 - point.freedom / m) ** (rule === 'gcv' ? 2 : freedomCost);
   });
@@ -118,18 +124,35 @@ function quasiOptimal(scores: readonly number[]): number {
   return peaks.length > 1 ? lowest(scores, peaks[0], peaks[peaks.length - 1]) : lowest(scores, peaks[0] ?? 0);
 }
 
+/** GCV now and then has a second, deeper minimum that fits the noise. The risk tells the two apart. */
+function crossValidated(path: readonly PathPoint[], context: RuleContext): number {
+  const [scores, risks] = [scoresOf(path, 'gcv', context), scoresOf(path, 'risk', context)];
+  const minima = [...scores.keys()].filter((k) => !(scores[k - 1] <= scores[k]) && !(scores[k + 1] < scores[k]));
+  const best = minima.reduce((a, b) => (risks[b] < risks[a] ? b : a));
+  return lowest(scores, best, best);
+}
+
+/**
+ * The context with the variance that the rules should reckon with. A sigma that is too small, or that leaves out an error of the
+ * model, would have them fit the noise without end. Where the data refute it, the variance is that which cross-validation leaves.
+ */
+export function heedingResiduals(path: readonly PathPoint[], context: RuleContext): RuleContext {
+  if (!context.knownNoise || context.variance !== undefined) return context;
+  const excessAt = ({ misfit, freedom }: PathPoint): number | undefined =>
+    excessOverNoise(misfit, context.observations - freedom);
+  const trusting = path[Math.round(lowest(scoresOf(path, 'risk', context)))];
+  const blind = path[Math.round(crossValidated(path, { ...context, knownNoise: false }))];
+  const blownUp = trusting.penalty > blowUp.penalty * blind.penalty && blind.misfit < blowUp.share * path[0].misfit;
+  return { ...context, variance: ((blownUp || excessAt(trusting)) && excessAt(blind)) || 1 };
+}
+
 /** The weight that a rule picks on a path of falling weights. */
-export function chooseWeight(path: readonly PathPoint[], rule: RuleName, context: RuleContext): number {
+export function chooseWeight(path: readonly PathPoint[], rule: RuleName, stated: RuleContext): number {
+  const context = heedingResiduals(path, stated);
+  if (rule === 'gcv') return weightAt(path, crossValidated(path, context));
   const scores = scoresOf(path, rule, context);
   if (rule === 'quasi-optimality') return weightAt(path, quasiOptimal(scores));
   if (rule === 'l-curve' && !scores.some((score) => score < 0)) return chooseWeight(path, 'risk', context);
-  if (rule === 'gcv') {
-    // GCV now and then has a second, deeper minimum that fits the noise. The risk tells the two apart.
-    const risks = scoresOf(path, 'risk', context);
-    const minima = [...scores.keys()].filter((k) => !(scores[k - 1] <= scores[k]) && !(scores[k + 1] < scores[k]));
-    const best = minima.reduce((a, b) => (risks[b] < risks[a] ? b : a));
-    return weightAt(path, lowest(scores, best, best));
-  }
   if (rule !== 'discrepancy') return weightAt(path, lowest(scores));
   if (!context.knownNoise) {
     throw new InputError('the discrepancy principle needs the noise level. Give sigma, or use gcv or risk', [
@@ -175,7 +198,7 @@ export function curveOf(
   chosen: number,
   factor: number,
 ): WeightCurve {
-  const scores = scoresOf(path, rule, context);
+  const scores = scoresOf(path, rule, heedingResiduals(path, context));
   const near = [...path.keys()].filter(
     (k) => Math.abs(Math.log10(path[k].weight / chosen)) <= 5 && Number.isFinite(scores[k]),
   );

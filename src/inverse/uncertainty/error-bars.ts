@@ -2,6 +2,7 @@
 
 import { createRandom } from '../../core/random.js';
 import { axpy, dot, gather, mapped, sum, times } from '../../core/vector.js';
+import { excessOverNoise } from '../../special/chi-square.js';
 import { student95, studentTail } from '../../special/student.js';
 import type { Point, Task } from '../problem/task.js';
 import { type Findings, findingsOf } from './findings.js';
@@ -24,14 +25,11 @@ function halfWidthOf(mixture: readonly { weight: number; scale: number; freedom:
   return high;
 }
 
-/** How many times the misfit exceeds a stated noise, if that is half as much again and four standard deviations out. */
+/** How many times the misfit exceeds a stated noise, if it clearly does. */
 function excessOf(task: Task, { residual }: Point, freedom: number): number | undefined {
   const own = residual.subarray(0, task.data.length);
-  const expected = Math.max(own.length - freedom, 1);
-  const ratio = dot(own, own) / expected;
-  // The cube root of χ² is close to normal (Wilson and Hilferty).
-  const deviations = (Math.cbrt(ratio) - 1 + 2 / (9 * expected)) / Math.sqrt(2 / (9 * expected));
-  return task.knownNoise && !task.likelihood?.estimatesNoise && ratio >= 1.5 && deviations >= 4 ? ratio : undefined;
+  const stated = task.knownNoise && !task.likelihood?.estimatesNoise;
+  return stated ? excessOverNoise(dot(own, own), own.length - freedom) : undefined;
 }
 
 export class ErrorBars {

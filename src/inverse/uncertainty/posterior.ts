@@ -23,7 +23,7 @@ import { balancedStrengths, Linearized, regularizersOf } from '../linearization/
 import { dampedSolution, pathPoint, type Spectrum, spectralPath } from '../linearization/spectrum.js';
 import type { Regularizer, StandardForm } from '../linearization/standard-form.js';
 import { type Block, isQuadratic, partOf, Quadratic, steepness } from '../priors/prior.js';
-import { chooseWeight, type PathPoint, scoresOf, weightForMisfit } from '../priors/weight-rules.js';
+import { chooseWeight, heedingResiduals, type PathPoint, scoresOf, weightForMisfit } from '../priors/weight-rules.js';
 import type { Jacobian } from '../problem/jacobian.js';
 import type { Task } from '../problem/task.js';
 
@@ -113,8 +113,8 @@ export class Posterior {
       !blocks.every((block) => isQuadratic(block) && block.matern?.sd === undefined)
     )
       return;
-    const { context } = linearized;
     const path = spectralPath(this.spectrum, form.rank);
+    const context = heedingResiduals(path, linearized.context);
     const fair = Math.max(
       chooseWeight(path, 'risk', context),
       chooseWeight(path, 'evidence', context) / 10,
