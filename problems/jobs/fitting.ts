@@ -9,7 +9,7 @@ import type { Warning } from '../../src/inverse/types.js';
 import type { Discretization } from '../discrete/discretize.js';
 import { coarsest, type Resolution } from '../discrete/grids.js';
 import { assumptionWarnings } from '../resolution/assumptions.js';
-import { type Axis, axesOf, isAffordable } from '../resolution/builder.js';
+import { type Axis, axesOf, isAffordable, productsPerRun } from '../resolution/builder.js';
 import type { DiscreteProblem } from '../resolution/discrete-problem.js';
 import { Refinement } from '../resolution/refinement.js';
 import {
@@ -33,6 +33,8 @@ const refit = { iterations: 2, checks: 4 };
 
 /** Cells that miss their goal this many times move a number by half a standard error. That is worth so many times the usual work. */
 const gross = { excess: 10, work: 3 };
+/** From this excess on, a function fits the error of the cells. Its products with the Jacobian then count only what they cost. */
+const ruinousExcess = 100;
 
 /** Automatic cells that miss their goal by less than this factor are good enough to settle the length of a prior. */
 const soundExcess = 4;
@@ -156,9 +158,12 @@ class Fitting {
     const excess = new Map(automatic.map(({ axis }) => [axis, effects.get(axis)?.excess ?? 0]));
     const weights = (): Float64Array =>
       errorWeights(discrete.description, prediction, precisionOf(minimum), effects.get('space')?.change);
-    const allowance = (excess.get('space') ?? 0) > gross.excess ? gross.work : 1;
+    const ofCells = excess.get('space') ?? 0;
+    const ruined = minimum.task.blocks.length > 0 && ofCells > ruinousExcess;
+    const allowance = (ofCells > gross.excess ? gross.work : 1) * (ruined ? productsPerRun(grids) : 1);
     const crowded =
-      coarseFunction(discrete, level, minimum)?.space?.refinable && isAffordable(grids, { time: 1 }, 2 * solves);
+      coarseFunction(discrete, level, minimum)?.space?.refinable &&
+      isAffordable(grids, { time: 1 }, (2 * solves) / (ruined ? allowance : 1));
     const moved = crowded ? discrete.parameters(level + 1).transfer(discrete.parameters(level), x) : undefined;
     if (moved && refinement.refineFunctions(moved)) this.from = moved;
     else if (!refinement.refine(excess, x, weights, solves / allowance)) return false;

@@ -2,6 +2,7 @@
 
 import { takesNoSteps } from '../../adjoints/shortcuts/krylov/krylov.js';
 import { InputError } from '../../src/core/errors.js';
+import type { Evolution } from '../../src/forward/evolution.js';
 import type { Description } from '../description/description.js';
 import type { Run } from '../description/runs.js';
 import { hasAutomaticCells } from '../description/shape.js';
@@ -70,6 +71,22 @@ const mostStepless = 2000;
 /** A fit may take as much work as this many of the largest runs. */
 const runsInAFit = 2;
 
+/** What one product with a Jacobian costs beyond its stages, in the same units. */
+const productCost = 15;
+
+function stagesOf(evolution: Evolution, steps: number, d: number, halvings: number = 0): number {
+  const stepped = evolution.spec.scheme.nodes.length * Math.max(steps, 1) * 2 ** halvings;
+  const stages = takesNoSteps(evolution) && stepped < mostStepless ? Math.min(stepped, steplessCost) : stepped;
+  return stages * (evolution.stepper.linear ? 1 : nonlinearCost[d]);
+}
+
+/** How many products with a Jacobian cost as much as one run, which must make its mesh too. */
+export function productsPerRun({ runs: [{ run, evolution, steps }] }: Discretization): number {
+  const d = run.scope.description.axes.length;
+  const stages = evolution ? stagesOf(evolution, steps, d) : 1;
+  return Math.max(1, (meshCost[d] + stages) / (productCost + stages));
+}
+
 /** Whether grids that are finer than these by some levels can be run `solves` times within the limit of work. */
 export function isAffordable({ runs }: Discretization, more: Partial<Record<Axis, number>>, solves: number): boolean {
   const d = runs[0].run.scope.description.axes.length;
@@ -79,9 +96,7 @@ export function isAffordable({ runs }: Discretization, more: Partial<Record<Axis
     const weight = d === 3 && !meshes[0].bricks ? tetrahedronCost : 1;
     const unknowns = weight * evolution.spec.system.size * 2 ** (d * (more.space ?? 0));
     if (unknowns > mostUnknowns[d]) return false;
-    const stepped = evolution.spec.scheme.nodes.length * Math.max(steps, 1) * 2 ** (more.time ?? 0);
-    const stages = takesNoSteps(evolution) && stepped < mostStepless ? Math.min(stepped, steplessCost) : stepped;
-    work += unknowns * (meshCost[d] + stages * (evolution.stepper.linear ? 1 : nonlinearCost[d]));
+    work += unknowns * (meshCost[d] + stagesOf(evolution, steps, d, more.time));
   }
   return work <= mostWork[d] * Math.min(1, runsInAFit / solves);
 }
