@@ -35,10 +35,11 @@ export interface RuleContext {
 const freedomCost = 3.5;
 
 /**
- * Sigma is not believed if it takes this many times the penalty to fit the last share of the data down to it. Noise does that to
- * an ill-posed unknown. A rough function that is well measured leaves a larger share to its rough part, or costs less.
+ * Sigma is not believed if the last `share` of the data, or less, takes this many times the `penalty` of the rest to fit, and this
+ * many times its `price` for the same misfit. Noise does that to an ill-posed unknown. A rough function that is well measured
+ * leaves a larger share to its rough part, or costs less.
  */
-const blowUp = { penalty: 100, share: 0.1 };
+const blowUp = { share: 0.3, penalty: 10, price: 1000 };
 
 /** A fit that all but interpolates leaves no residuals from which to judge the noise. */
 function interpolates({ freedom }: PathPoint, observations: number, rank: number): boolean {
@@ -142,7 +143,8 @@ export function heedingResiduals(path: readonly PathPoint[], context: RuleContex
     excessOverNoise(misfit, context.observations - freedom);
   const trusting = path[Math.round(lowest(scoresOf(path, 'risk', context)))];
   const blind = path[Math.round(crossValidated(path, { ...context, knownNoise: false }))];
-  const blownUp = trusting.penalty > blowUp.penalty * blind.penalty && blind.misfit < blowUp.share * path[0].misfit;
+  const [share, rise] = [blind.misfit / path[0].misfit, trusting.penalty / blind.penalty];
+  const blownUp = share < blowUp.share && rise > Math.max(blowUp.penalty, blowUp.price * share);
   return { ...context, variance: ((blownUp || excessAt(trusting)) && excessAt(blind)) || 1 };
 }
 
