@@ -208,11 +208,15 @@ function inSpace(run: Run, parameters: Parameters | undefined, resolution: Resol
   return found.levels;
 }
 
+function takesLogarithms({ readings }: Run): boolean {
+  return readings.some(({ series }) => series.observation.transform === 'log');
+}
+
 /** True if readings far below the largest must be right too. */
-export function heedsFaintValues({ readings }: Run): boolean {
-  const series = [...new Set(readings.map((reading) => reading.series))];
+export function heedsFaintValues(run: Run): boolean {
+  const series = [...new Set(run.readings.map((reading) => reading.series))];
   const [least, most] = extent(series.flatMap(({ sigma }) => (sigma ? extent(sigma) : [])));
-  return most > 1e5 * least || series.some(({ observation }) => observation.transform === 'log');
+  return most > 1e5 * least || takesLogarithms(run);
 }
 
 function onSteps(run: Run, made: InSpace, level: number, chosen?: ChosenSteps): DiscreteRun {
@@ -244,7 +248,9 @@ function onSteps(run: Run, made: InSpace, level: number, chosen?: ChosenSteps): 
       budget: ((problem.method?.memory ?? defaultMemory) * 2 ** 20) / groups.length,
     });
   const faint = axes.length > 1 && heedsFaintValues(run);
-  const observed = { rows: rows.length, columns: columns.length, sensors, evolution, faint };
+  // Threads share the model of a line between their starts, so it must remember nothing.
+  const logarithmic = axes.length > 1 && takesLogarithms(run);
+  const observed = { rows: rows.length, columns: columns.length, sensors, evolution, faint, logarithmic };
   const steps = timeline?.lengths.length ?? 0;
   return {
     run,

@@ -7,12 +7,13 @@ import { krylovShortcut } from '../../adjoints/shortcuts/krylov/krylov.js';
 import { toeplitzJacobian } from '../../adjoints/shortcuts/toeplitz/toeplitz.js';
 import { addTermAdjoint, addTermTangent } from '../../adjoints/term.js';
 import { requireLength } from '../../src/core/errors.js';
-import type { Linearization, Model } from '../../src/core/model.js';
+import type { DenseMatrix, Linearization, LinearOperator, Model } from '../../src/core/model.js';
 import type { Evolution, Watcher } from '../../src/forward/evolution.js';
 import type { Frame } from '../../src/forward/inputs.js';
 import { hasFixedOrders } from '../../src/forward/system.js';
 import type { Term } from '../../src/forward/term.js';
 import { disposable } from '../../src/inverse/problem/jacobian.js';
+import { copyOf, toDense } from '../../src/linalg/dense/matrix.js';
 import { wholeOf } from '../../src/linalg/dense/tall.js';
 import { longCurve } from './long-curve.js';
 
@@ -24,6 +25,8 @@ export interface Observed {
   readonly evolution?: Evolution;
   /** True if readings far below the largest must be right too, as they must where logarithms or far-apart weights are fitted. */
   readonly faint?: boolean;
+  /** True if logarithms are taken of the data, so that even a linear model is linearised at many points. Its matrix is then kept. */
+  readonly logarithmic?: boolean;
 }
 
 /** A model whose steps can be watched, if it takes any. */
@@ -121,8 +124,17 @@ export function observedModel(observed: Observed, shortcuts: boolean = true): St
   const affineReadings = !evolution || isAffine(evolution);
   const reader =
     evolution && (shortcuts ? quickestReader(evolution, observed, affineReadings) : steppingReader(evolution));
+  const linear = affineReadings && sensors.every(affine);
+  let constant: DenseMatrix | undefined;
+  const keeping = (jacobian: LinearOperator): LinearOperator => ({
+    ...jacobian,
+    toDense() {
+      constant ??= toDense(jacobian);
+      return copyOf(constant);
+    },
+  });
   return {
-    linear: affineReadings && sensors.every(affine),
+    linear,
     predict(parameters, watch) {
       requireLength('the parameter vector', parameters, columns);
       return sense(frameOf(parameters, reader?.read(parameters, watch)));
@@ -133,7 +145,8 @@ export function observedModel(observed: Observed, shortcuts: boolean = true): St
       const frame = frameOf(parameters, solution?.readings);
       const jacobian = operatorOf(sensorJacobian(observed, frame, solution?.jacobian));
       const prediction = sense(frame);
-      if (!curve) return disposable({ prediction, jacobian });
+      if (!curve)
+        return disposable({ prediction, jacobian: linear && observed.logarithmic ? keeping(jacobian) : jacobian });
       const blocks = curve.jacobian(frame);
       return disposable({ prediction, jacobian: { ...jacobian, toDense: () => wholeOf(blocks) } }, blocks);
     },

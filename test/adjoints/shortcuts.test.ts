@@ -333,3 +333,22 @@ test.each([0, 1, 2])(
     for (let seed = 0; seed < [150, 15, 8][dimension]; seed++) await compare(generateProblem(seed + 1, dimension));
   },
 );
+
+test('under logarithms, the matrix that a linear plate keeps serves every point', async () => {
+  const { model, start } = await modelOf({
+    model: {
+      type: 'pde',
+      domain: { x: [0, 1], y: [0, 1], cells: 6 },
+      time: { steps: 8 },
+      states: { u: { diffusivity: 0.2, source: 'f', initial: 0, boundary: { all: { value: 0 } } } },
+    },
+    unknowns: { f: { of: ['x', 'y'], start: 1 } },
+    observations: [{ at: { t: 1, x: [0.2, 0.7], y: [0.3, 0.5] }, values: [1, 1, 1, 1], transform: 'log' }],
+  });
+  const random = createRandom('logarithms');
+  for (const point of [start, start.map(() => 1 + 5 * random.uniform())]) {
+    const { jacobian } = model.linearize(point);
+    const byRows = toDense({ ...jacobian, toDense: undefined });
+    expect(relativeGap(toDense(jacobian).data, byRows.data)).toBeLessThan(1e-12);
+  }
+});
