@@ -212,11 +212,15 @@ function takesLogarithms({ readings }: Run): boolean {
   return readings.some(({ series }) => series.observation.transform === 'log');
 }
 
+function hasFarSigmas({ readings }: Run): boolean {
+  const series = [...new Set(readings.map((reading) => reading.series))];
+  const [least, most] = extent(series.flatMap(({ sigma }) => (sigma ? extent(sigma) : [])));
+  return most > 1e5 * least;
+}
+
 /** True if readings far below the largest must be right too. */
 export function heedsFaintValues(run: Run): boolean {
-  const series = [...new Set(run.readings.map((reading) => reading.series))];
-  const [least, most] = extent(series.flatMap(({ sigma }) => (sigma ? extent(sigma) : [])));
-  return most > 1e5 * least || takesLogarithms(run);
+  return hasFarSigmas(run) || takesLogarithms(run);
 }
 
 function onSteps(run: Run, made: InSpace, level: number, chosen?: ChosenSteps): DiscreteRun {
@@ -247,7 +251,7 @@ function onSteps(run: Run, made: InSpace, level: number, chosen?: ChosenSteps): 
       history: { history: historyOf(time, timeline), tolerance: historyTolerances[axes.length] },
       budget: ((problem.method?.memory ?? defaultMemory) * 2 ** 20) / groups.length,
     });
-  const faint = axes.length > 1 && heedsFaintValues(run);
+  const faint = axes.length > 1 && hasFarSigmas(run);
   // Threads share the model of a line between their starts, so it must remember nothing.
   const logarithmic = axes.length > 1 && takesLogarithms(run);
   const observed = { rows: rows.length, columns: columns.length, sensors, evolution, faint, logarithmic };

@@ -3,11 +3,13 @@
 import { type BatchedJacobian, operatorOf } from '../../adjoints/batched.js';
 import { preferring, type Reader, type ReadingJacobian, steppingReader } from '../../adjoints/readings.js';
 import { compiledShortcut } from '../../adjoints/shortcuts/compiled/compiled.js';
-import { krylovShortcut } from '../../adjoints/shortcuts/krylov/krylov.js';
+import { krylovShortcut, mostRemainder, takesNoSteps } from '../../adjoints/shortcuts/krylov/krylov.js';
 import { toeplitzJacobian } from '../../adjoints/shortcuts/toeplitz/toeplitz.js';
 import { addTermAdjoint, addTermTangent } from '../../adjoints/term.js';
 import { requireLength } from '../../src/core/errors.js';
 import type { DenseMatrix, Linearization, LinearOperator, Model } from '../../src/core/model.js';
+import { createRandom } from '../../src/core/random.js';
+import { mapped, maxAbs } from '../../src/core/vector.js';
 import type { Evolution, Watcher } from '../../src/forward/evolution.js';
 import type { Frame } from '../../src/forward/inputs.js';
 import { hasFixedOrders } from '../../src/forward/system.js';
@@ -23,9 +25,9 @@ export interface Observed {
   readonly columns: number;
   readonly sensors: readonly Term[];
   readonly evolution?: Evolution;
-  /** True if readings far below the largest must be right too, as they must where logarithms or far-apart weights are fitted. */
+  /** True if readings far below the largest must be right too, as they must under weights that are far apart. */
   readonly faint?: boolean;
-  /** True if logarithms are taken of the data, so that even a linear model is linearised at many points. Its matrix is then kept. */
+  /** True if logarithms are taken of the data. Each must then be right to its own size, and a linear model's matrix is kept. */
   readonly logarithmic?: boolean;
 }
 
@@ -102,37 +104,60 @@ export function sensorJacobian(
   };
 }
 
-function quickestReader(evolution: Evolution, { faint, sensors }: Observed, affineReadings: boolean): Reader {
+function sensed({ rows, sensors }: Observed, frame: Frame): Float64Array {
+  const prediction = new Float64Array(rows);
+  for (const sensor of sensors) sensor.addValue(frame, 1, prediction);
+  return prediction;
+}
+
+/** The most by which the remainder of the Krylov shortcut may move the logarithm of a datum. */
+const mostInLogarithm = 1e-5;
+
+/** Whether the data keep their logarithms under errors of the readings as large as that remainder may be. */
+function keepsLogarithms(observed: Observed, readings: Float64Array, parameters: Float64Array): boolean {
+  const [random, size] = [createRandom('remainder'), mostRemainder * maxAbs(readings)];
+  const disturbed = mapped(readings, (value) => value + size * (2 * random.uniform() - 1));
+  const [plain, moved] = [readings, disturbed].map((one) => sensed(observed, frameOf(parameters, one)));
+  return plain.every((value, i) => Math.abs(moved[i] - value) < mostInLogarithm * Math.abs(value));
+}
+
+function quickestReader(evolution: Evolution, observed: Observed, affineReadings: boolean): Reader {
+  const { faint, logarithmic, sensors } = observed;
   const stepping = steppingReader(evolution, toeplitzJacobian);
   const compiled = compiledShortcut(evolution);
   if (compiled) return preferring(compiled, stepping);
-  // A logarithm, a root or a ratio of readings can magnify the least of them.
-  const magnified = faint || !sensors.every((sensor) => sensor.isAffineIn('signals'));
-  return magnified ? stepping : preferring(krylovShortcut(evolution, affineReadings), stepping);
+  // A root or a ratio of readings can magnify the least of them.
+  if (faint || !sensors.every((sensor) => sensor.isAffineIn('signals'))) return stepping;
+  const tolerant = logarithmic ? keepsLogarithms.bind(undefined, observed) : undefined;
+  return preferring(krylovShortcut(evolution, affineReadings, tolerant), stepping);
+}
+
+/** Makes the Jacobians of a linear model share their matrix. One from a shortcut does not stand in for one from steps. */
+function matrixKeeper(evolution?: Evolution): (jacobian: LinearOperator) => LinearOperator {
+  const kept = new Map<boolean, DenseMatrix>();
+  return (jacobian) => {
+    const stepless = evolution !== undefined && takesNoSteps(evolution);
+    return {
+      ...jacobian,
+      toDense() {
+        const matrix = kept.get(stepless) ?? toDense(jacobian);
+        kept.set(stepless, matrix);
+        return copyOf(matrix);
+      },
+    };
+  };
 }
 
 /** The forward solver, its tangent and its adjoint, as a `Model`. Without `shortcuts` it always takes every step. */
 export function observedModel(observed: Observed, shortcuts: boolean = true): SteppedModel {
   const { rows, columns, sensors, evolution } = observed;
   const curve = shortcuts && !evolution ? longCurve(sensors, rows, columns) : undefined;
-  const sense = (frame: Frame): Float64Array => {
-    if (curve) return curve.predict(frame);
-    const prediction = new Float64Array(rows);
-    for (const sensor of sensors) sensor.addValue(frame, 1, prediction);
-    return prediction;
-  };
+  const sense = (frame: Frame): Float64Array => curve?.predict(frame) ?? sensed(observed, frame);
   const affineReadings = !evolution || isAffine(evolution);
   const reader =
     evolution && (shortcuts ? quickestReader(evolution, observed, affineReadings) : steppingReader(evolution));
   const linear = affineReadings && sensors.every(affine);
-  let constant: DenseMatrix | undefined;
-  const keeping = (jacobian: LinearOperator): LinearOperator => ({
-    ...jacobian,
-    toDense() {
-      constant ??= toDense(jacobian);
-      return copyOf(constant);
-    },
-  });
+  const keeping = linear && observed.logarithmic ? matrixKeeper(evolution) : undefined;
   return {
     linear,
     predict(parameters, watch) {
@@ -145,8 +170,7 @@ export function observedModel(observed: Observed, shortcuts: boolean = true): St
       const frame = frameOf(parameters, solution?.readings);
       const jacobian = operatorOf(sensorJacobian(observed, frame, solution?.jacobian));
       const prediction = sense(frame);
-      if (!curve)
-        return disposable({ prediction, jacobian: linear && observed.logarithmic ? keeping(jacobian) : jacobian });
+      if (!curve) return disposable({ prediction, jacobian: keeping?.(jacobian) ?? jacobian });
       const blocks = curve.jacobian(frame);
       return disposable({ prediction, jacobian: { ...jacobian, toDense: () => wholeOf(blocks) } }, blocks);
     },

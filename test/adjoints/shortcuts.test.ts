@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compiledShortcut } from '../../adjoints/shortcuts/compiled/compiled.js';
-import { krylovShortcut } from '../../adjoints/shortcuts/krylov/krylov.js';
+import { krylovShortcut, takesNoSteps } from '../../adjoints/shortcuts/krylov/krylov.js';
 import { toeplitzJacobian } from '../../adjoints/shortcuts/toeplitz/toeplitz.js';
 import { dotTest } from '../../index.js';
 import { coarsest } from '../../problems/discrete/grids.js';
@@ -8,7 +8,7 @@ import { observedModel } from '../../problems/discrete/observed-model.js';
 import { withLeeway } from '../../src/core/leeway.js';
 import { createRandom } from '../../src/core/random.js';
 import { toDense } from '../../src/linalg/dense/matrix.js';
-import { modelOf, range, relativeGap } from '../support.js';
+import { largestGap, modelOf, range, relativeGap } from '../support.js';
 import { generateProblem } from './generated.js';
 
 /** Checks the model against plain stepping, and says which shortcuts it has. */
@@ -193,10 +193,6 @@ test.each([
   ],
   ['a capacity that no longer matters', plate({ diffusivity: 1, source: 1, capacity: '0.7*f' }, { steps: 100 })],
   ['a state that has all but died away', plate({ diffusivity: 'f', source: 0, initial: 1 }, { steps: 200 })],
-  [
-    'logarithms of the data',
-    { ...plate({}, { steps: 60 }), observations: [{ at: { t: 1, x: 0.5, y: 0.5 }, transform: 'log' }] },
-  ],
   ['a wave', plate({ order: 2, diffusivity: 5 }, { steps: 60 })],
 ])('it is not taken for %s', async (_, problem) => {
   expect((await compare(problem)).rational).toBe(false);
@@ -204,6 +200,7 @@ test.each([
 
 test.each([
   ['a logarithm', { of: 'log(u)' }],
+  ['the logarithm of the data', { transform: 'log' }],
   ['weights that follow the decay', { values: [1, 1, 1], sigma: [1e-3, 1e-8, 1e-13] }],
 ])('the faintest readings are right where %s magnifies them', async (_, observation) => {
   const problem = plate({ diffusivity: 'f', source: 0, initial: 1 }, { steps: 100 });
@@ -334,21 +331,30 @@ test.each([0, 1, 2])(
   },
 );
 
-test('under logarithms, the matrix that a linear plate keeps serves every point', async () => {
-  const { model, start } = await modelOf({
+test('under logarithms the Krylov evaluation serves while no reading is faint, and each point gets its own Jacobian', async () => {
+  const { discrete, start } = await modelOf({
     model: {
       type: 'pde',
-      domain: { x: [0, 1], y: [0, 1], cells: 6 },
-      time: { steps: 8 },
-      states: { u: { diffusivity: 0.2, source: 'f', initial: 0, boundary: { all: { value: 0 } } } },
+      domain: { x: [0, 1], y: [0, 1], cells: 16 },
+      time: { steps: 60 },
+      states: { u: { diffusivity: 0.005, source: 'f', initial: 0, boundary: { all: { value: 0 } } } },
     },
     unknowns: { f: { of: ['x', 'y'], start: 1 } },
-    observations: [{ at: { t: 1, x: [0.2, 0.7], y: [0.3, 0.5] }, values: [1, 1, 1, 1], transform: 'log' }],
+    observations: [{ at: { t: 1, x: [0.1, 0.9], y: [0.1, 0.5] }, values: [1, 1, 1, 1], transform: 'log' }],
   });
-  const random = createRandom('logarithms');
-  for (const point of [start, start.map(() => 1 + 5 * random.uniform())]) {
-    const { jacobian } = model.linearize(point);
-    const byRows = toDense({ ...jacobian, toDense: undefined });
-    expect(relativeGap(toDense(jacobian).data, byRows.data)).toBeLessThan(1e-12);
+  const [{ observed, evolution, model }] = discrete.build(coarsest).runs;
+  const plain = observedModel({ ...observed, logarithmic: false }, false);
+  const inCorner = start.map((_, i) => Number(i === 18));
+  for (const [point, stepless] of [
+    [start, true],
+    [inCorner, false],
+    [start.map((_, i) => 2 + Math.sin(i)), true],
+  ]) {
+    const [found, exact] = [model, plain].map((one) => one.linearize(point));
+    expect(takesNoSteps(evolution)).toBe(stepless);
+    const relative = ({ jacobian }) =>
+      toDense(jacobian).data.map((entry, k) => entry / exact.prediction[Math.floor(k / point.length)]);
+    expect(largestGap(found.prediction.map(Math.log), exact.prediction.map(Math.log))).toBeLessThan(1e-8);
+    expect(relativeGap(relative(found), relative(exact))).toBeLessThan(1e-8);
   }
 });

@@ -30,7 +30,7 @@ import { type Form, formOf, type Plan, planOf, tolerance } from './plan.js';
 import { shortening } from './shortening.js';
 
 /** The largest remainder of the series, relative to the largest reading. */
-const mostRemainder = 5e-9;
+export const mostRemainder = 5e-9;
 
 /** Readings, or their changes, with a bound on what the series leave out of them. */
 interface Summed {
@@ -217,9 +217,14 @@ export function takesNoSteps(evolution: Evolution): boolean {
 
 /**
  * Readings without steps, where the evolution has the form above. The readings and their derivative are each checked against
- * the remainder of the series. An `affine` evolution has one derivative at all parameters.
+ * the remainder of the series. An `affine` evolution has one derivative at all parameters. Points whose readings are not
+ * `tolerant` of that remainder are declined.
  */
-export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut {
+export function krylovShortcut(
+  evolution: Evolution,
+  affine: boolean,
+  tolerant: (readings: Float64Array, parameters: Float64Array) => boolean = () => true,
+): Shortcut {
   let form: Form | false | undefined;
   let last: { order: number; plan?: Plan } | undefined;
   let constant: ReadingJacobian | false | undefined;
@@ -232,7 +237,10 @@ export function krylovShortcut(evolution: Evolution, affine: boolean): Shortcut 
     const frame = initial.forward.frames[0].atPoint;
     if (last?.order !== order) last = { order, plan: planOf(evolution, form, frame) };
     const shifted = last.plan?.factorsAt(frame);
-    return last.plan && shifted && new KrylovSolution(last.plan, shifted, initial, readsOnly);
+    const solution = last.plan && shifted && new KrylovSolution(last.plan, shifted, initial, readsOnly);
+    if (!solution || tolerant(solution.readings, parameters)) return solution;
+    stepless.delete(evolution);
+    return undefined;
   };
   return {
     read(parameters) {
