@@ -45,7 +45,7 @@ function pose(name, base, changes) {
 
 function family(name) {
   const { base, ...variants } = families[name];
-  const before = retrodict('solve', pose(name, base, {}), limit).processorSeconds;
+  const before = retrodict('solve', pose(`${name}.base`, base, {}), limit).processorSeconds;
   for (const [change, changes] of Object.entries(variants)) {
     const { work = 1 } = changes;
     try {
