@@ -1,7 +1,7 @@
 /** The job `preview`: the model at its start values beside the data, without a fit. */
 
 import { InputError, ModelError } from '../../src/core/errors.js';
-import { extent, median, rootMeanSquare, subtract, sum } from '../../src/core/vector.js';
+import { extent, isZero, median, rootMeanSquare, subtract, sum } from '../../src/core/vector.js';
 import { version } from '../../src/core/version.js';
 import type { Warning } from '../../src/inverse/types.js';
 import { describe } from '../description/describe.js';
@@ -164,9 +164,7 @@ function runAtStart(description: Description): Start {
     starts: Object.fromEntries(entries.flatMap(({ label, offset, space }) => (space ? [] : [[label, start[offset]]]))),
     functions: entries.flatMap(({ label, space }) => (space ? [label] : [])),
     curves: curvesAtStart(description, layout, grids),
-    blank: entries.some(
-      ({ space, offset, size }) => space && start.subarray(offset, offset + size).every((value) => value === 0),
-    ),
+    blank: entries.some(({ space, offset, size }) => space && isZero(start.subarray(offset, offset + size))),
   };
 }
 

@@ -269,10 +269,8 @@ export class Refinement {
       resolution = { ...next, space: Math.min(resolution.space, space ?? 0) };
     }
     const changed = resolution.meshes !== this.resolution.meshes;
-    const { lastTimeError } = this;
-    if (changed) this.moveTo(this.builder.build(resolution));
-    // The steps stay at their level.
-    this.lastTimeError = lastTimeError;
+    // The steps stay at their level, so their error still holds.
+    if (changed) [this.grids, this.lastHalving] = [this.builder.build(resolution), undefined];
     this.even = { meshes: resolution.meshes, gain };
     return changed;
   }

@@ -1,7 +1,7 @@
 /** Solves the stage equations R(t_i, z_i; p) = 0 of one step after another. */
 
 import { brief, ModelError } from '../core/errors.js';
-import { allFinite, axpy, clear, copy, maxAbs } from '../core/vector.js';
+import { allFinite, axpy, clear, copy, isZero, maxAbs } from '../core/vector.js';
 import { type Factorization, SingularMatrixError } from '../linalg/sparse/factorization.js';
 import type { Integration } from './integration.js';
 import {
@@ -69,7 +69,7 @@ export class ForwardSweep extends Sweep {
         const factors = this.factorOrFail(n, g);
         clear(this.groups[g]);
         for (const i of group) this.subtractTerms(loads, i, this.unknowns[i]);
-        this.atRest &&= maxAbs(this.groups[g]) === 0 && maxAbs(this.start) === 0 && maxAbs(this.rate) === 0;
+        this.atRest &&= isZero(this.groups[g]) && isZero(this.start) && isZero(this.rate);
         if (!this.atRest) this.solveLinear(g, factors);
       } else if (!this.solvedFromGuess(n, g)) {
         for (const i of group) copy(this.unknowns[i], g === 0 ? this.start : this.unknowns[group[0] - 1]);

@@ -1,7 +1,7 @@
 /** Decides whether the Krylov shortcut applies, and prepares its series. */
 
 import { unlessModelFails } from '../../../src/core/errors.js';
-import { distinct, mapped, maxAbs } from '../../../src/core/vector.js';
+import { distinct, isZero, mapped, maxAbs } from '../../../src/core/vector.js';
 import type { VaryingBlock } from '../../../src/forward/blocks.js';
 import type { Evolution } from '../../../src/forward/evolution.js';
 import type { Frame } from '../../../src/forward/inputs.js';
@@ -96,7 +96,7 @@ export function formOf(evolution: Evolution, parameters: Float64Array): Form | u
       .filter(
         ({ offset }) =>
           offset < spec.initial.size &&
-          (!initial || maxAbs(initial.forward.unknowns[0].subarray(offset, offset + system.size)) !== 0),
+          (!initial || !isZero(initial.forward.unknowns[0].subarray(offset, offset + system.size))),
       ),
     ...loads.map(({ profile, terms }) => ({
       cause: profile,

@@ -142,9 +142,10 @@ export class TikhonovSteps {
   }
 
   /** The multiple that the rule picks. */
-  private ruled(path: PathPoint[], context: RuleContext): number {
+  private ruled(path: PathPoint[], own: RuleContext): number {
     const { blocks, rule } = this;
     if (this.given) return 1;
+    const context = heedingResiduals(path, own);
     const stated = blocks.findIndex(({ matern, weight }) => matern?.sd !== undefined && weight === undefined);
     if (stated >= 0)
       return weightForSize(path, this.strengths[stated] * (blocks[stated].matern?.sd ?? 1) ** 2, context);
@@ -183,14 +184,16 @@ export class TikhonovSteps {
     if (this.frozen) return proposal(1, true);
 
     const cautious = (path: PathPoint[]): number => cautiousWeight(task, unforced, path, trustedFalls[0]);
-    const pick = (path: PathPoint[]): number => Math.max(this.ruled(path, context), cautious(path));
+    const pick = (path: PathPoint[], own: RuleContext = context): number =>
+      Math.max(this.ruled(path, own), cautious(path));
     const balancing = blocks.length > 1 && !mixed;
     const spectrum = balancing ? linearized.spectrumWithVectors(pick) : linearized.spectrum(pick);
     const path = spectralPath(spectrum, context.rank);
-    const multiple = pick(path);
-    this.variance = heedingResiduals(path, context).variance ?? 1;
+    const heeded = heedingResiduals(path, context);
+    const multiple = pick(path, heeded);
+    this.variance = heeded.variance ?? 1;
     const factors = balancing ? this.evidenceFactors(spectrum, multiple) : free.map(() => 1);
-    if (!this.given) this.weightCurve = curveOf(path, rule, context, multiple, this.strengths[free.indexOf(true)] / 2);
+    if (!this.given) this.weightCurve = curveOf(path, rule, heeded, multiple, this.strengths[free.indexOf(true)] / 2);
     this.near = pathPoint(spectrum, multiple, 0).misfit > 0.3 * unforced;
     // Where the solution hardly depends on the weight, the weight need not come to rest.
     const indifferent = Math.abs(pathPoint(spectrum, multiple, 0).freedom - pathPoint(spectrum, 1, 0).freedom) < 0.01;

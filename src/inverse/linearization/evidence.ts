@@ -22,10 +22,11 @@ export function evidenceCost(
 ): { cost: number; context: RuleContext } {
   const { rank } = linearized.context;
   const own = { ...stated, rank };
-  const pick = (path: PathPoint[]): number => (given ? 1 : chooseWeight(path, 'evidence', own));
+  const pick = (path: PathPoint[], under: RuleContext = own): number =>
+    given ? 1 : chooseWeight(path, 'evidence', under);
   const spectrum = linearized.spectrum(pick);
   const path = spectralPath(spectrum, rank);
   const context = given ? own : heedingResiduals(path, own);
-  const best = pathPoint(spectrum, pick(path), rank);
+  const best = pathPoint(spectrum, pick(path, context), rank);
   return { cost: evidenceCostAt(best, context) + 2 * sum(linearized.form.freeLogSizes), context };
 }

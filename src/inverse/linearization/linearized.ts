@@ -1,7 +1,7 @@
 /** The linearised problem with quadratic penalties, factored once for all weights. */
 
 import { createRandom } from '../../core/random.js';
-import { dot, scaled, subtract } from '../../core/vector.js';
+import { dot, isZero, scaled, subtract } from '../../core/vector.js';
 import { type Block, partOf } from '../priors/prior.js';
 import type { RuleContext } from '../priors/weight-rules.js';
 import type { Jacobian } from '../problem/jacobian.js';
@@ -101,7 +101,7 @@ export class Linearized {
     if (!this.knownRotated) {
       const { jacobian, x, residual } = this.point;
       const offset = subtract(x, this.origin);
-      const b = offset.some((entry) => entry !== 0) ? subtract(jacobian.apply(offset), residual) : scaled(residual, -1);
+      const b = isZero(offset) ? scaled(residual, -1) : subtract(jacobian.apply(offset), residual);
       this.knownRotated = this.form.rotate(b);
     }
     return this.knownRotated;

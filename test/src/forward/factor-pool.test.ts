@@ -34,20 +34,22 @@ test('three holders that are used in turn come to rest, each with factors of its
   expect(new Set(holders.flatMap(({ own }) => own)).size).toBe(3);
 });
 
+const plate = (u, steps) => ({
+  model: {
+    type: 'pde',
+    domain: { x: [0, 1], y: [0, 1], cells: 12 },
+    time: { steps },
+    states: { u: { initial: 0, boundary: { all: { value: 0 } }, ...u } },
+  },
+  unknowns: { k: { start: 0.5 } },
+  observations: [{ at: { t: [0.5, 1], x: 0.5, y: 0.5 } }],
+});
+
 test.each(['k', 'k*(1 + u)'])(
   'a Jacobian whose factors were taken gives the same bits (diffusivity %s)',
   async (diffusivity) => {
     const { model, start } = await modelOf({
-      model: {
-        type: 'pde',
-        domain: { x: [0, 1], y: [0, 1], cells: 12 },
-        time: { steps: 6 },
-        states: {
-          u: { order: 0.7, diffusivity, velocity: [30, 0], source: 1, initial: 0, boundary: { all: { value: 0 } } },
-        },
-      },
-      unknowns: { k: { start: 0.5 } },
-      observations: [{ at: { t: [0.5, 1], x: 0.5, y: 0.5 } }],
+      ...plate({ order: 0.7, diffusivity, velocity: [30, 0], source: 1 }, 6),
       truth: { k: 1 },
     });
     const { jacobian } = model.linearize(start);
@@ -61,16 +63,7 @@ test.each(['k', 'k*(1 + u)'])(
 
 test.each([600, 0.5])('later sweeps of a nonlinear model give the bits of the first, within %d MiB', async (memory) => {
   const { model, start } = await modelOf({
-    model: {
-      type: 'pde',
-      domain: { x: [0, 1], y: [0, 1], cells: 12 },
-      time: { steps: 8 },
-      states: {
-        u: { capacity: '1 + u', diffusivity: 'k*(1 + u)', source: 5, initial: 0, boundary: { all: { value: 0 } } },
-      },
-    },
-    unknowns: { k: { start: 0.5 } },
-    observations: [{ at: { t: [0.5, 1], x: 0.5, y: 0.5 } }],
+    ...plate({ capacity: '1 + u', diffusivity: 'k*(1 + u)', source: 5 }, 8),
     method: { memory },
   });
   const { jacobian } = model.linearize(start);

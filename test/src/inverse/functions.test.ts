@@ -10,10 +10,8 @@ import { Task } from '../../../src/inverse/problem/task.js';
 import { denseOperator, fromRows } from '../../../src/linalg/dense/matrix.js';
 import { diagonalMatrix } from '../../../src/linalg/sparse/matrix.js';
 import { codes, largestGap, measure, range, relativeGap } from '../../support.js';
-import { blurProblem } from './support.js';
+import { blurProblem, step, wave } from './support.js';
 
-const wave = (x) => 1 + Math.sin(2 * Math.PI * x) + 0.5 * Math.cos(5 * Math.PI * x);
-const step = (x) => (x > 0.3 && x < 0.62 ? 1 : 0);
 const spikes = (x) => Math.max(0, 1 - 64 * Math.abs(x - 0.25)) + 0.7 * Math.max(0, 1 - 64 * Math.abs(x - 0.6875));
 const priors = ['small', 'smooth', 'smoother'];
 

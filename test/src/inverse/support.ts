@@ -17,6 +17,9 @@ export function ownModel(xs, f) {
   };
 }
 
+export const wave = (x) => 1 + Math.sin(2 * Math.PI * x) + 0.5 * Math.cos(5 * Math.PI * x);
+export const step = (x) => (x > 0.3 && x < 0.62 ? 1 : 0);
+
 function blurRows(sensors, nodes, width) {
   const { weights } = lineGrid(nodes);
   return sensors.map((s) =>

@@ -3,10 +3,7 @@ import { fit, lineGrid, matrixModel } from '../../../index.js';
 import { createRandom } from '../../../src/core/random.js';
 import { indices } from '../../../src/core/vector.js';
 import { codes, relativeGap } from '../../support.js';
-import { blurProblem } from './support.js';
-
-const wave = (x) => 1 + Math.sin(2 * Math.PI * x) + 0.5 * Math.cos(5 * Math.PI * x);
-const step = (x) => (x > 0.3 && x < 0.62 ? 1 : 0);
+import { blurProblem, step, wave } from './support.js';
 
 const cases = {
   'the default prior': { truth: wave },

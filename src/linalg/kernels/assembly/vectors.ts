@@ -50,8 +50,3 @@ export function zero(x: usize, count: i32): void {
   if (count > 32) memory.fill(x, 0, (count as usize) << 3);
   else for (let i = 0; i < count; i++) store<f64>(at(x, i), 0);
 }
-
-export function copy(to: usize, from: usize, count: i32): void {
-  if (count > 32) memory.copy(to, from, (count as usize) << 3);
-  else for (let i = 0; i < count; i++) store<f64>(at(to, i), load<f64>(at(from, i)));
-}
